@@ -1,0 +1,24 @@
+"""A step sequencer: press pads, or turn knobs past the middle."""
+
+import numpy as np
+
+from lcxl_anim import Frame, draw, euclid, hsv, pulse
+
+
+def main(f: Frame) -> None:
+    if not hasattr(f.state, "steps"):
+        f.state.steps = np.array([euclid(1 + row % 3, 8, 1, offset=3 * row)(np.arange(8)) > 0 for row in range(f.rows)])
+    steps = f.state.steps
+    for event in f.events:
+        if event.kind == "press" and event.name == "pad":
+            steps[event.row, event.col] ^= True
+        elif event.kind == "turn" and event.row is not None and event.row < f.rows:
+            steps[event.row, event.col] = event.value > 0.5
+
+    now = int(f.beat * 2) % f.cols
+    hues = np.arange(f.rows)[:, None] / f.rows
+    f.grid[:] = hsv(hues, 1, 0.5 * steps)
+    f.grid[:, now] = np.where(steps[:, now, None], hsv(hues[:, 0], 1 - 0.7 * pulse(f.beat * 2)), 0.2)
+
+    draw.picture(f.screen, steps * 0.4, height=56)
+    draw.rect(f.screen, 16 * now, 59, 16, 5)

@@ -1,0 +1,1 @@
+"""Colour, waves, rhythm and drawing, on plain arrays."""

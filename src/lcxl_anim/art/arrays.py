@@ -1,0 +1,27 @@
+"""The array types that the package speaks, and three things that it often does to them."""
+
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float32]
+Bytes = NDArray[np.uint8]
+A = TypeVar("A", bound=NDArray[Any])
+
+
+def clipped(values: Floats) -> Floats:
+    """A copy in 0..1, with NaN as 0."""
+    result: Floats = np.fmax(values, 0)
+    return np.minimum(result, 1, out=result)
+
+
+def brightness(colors: NDArray[Any]) -> Floats:
+    """The strongest channel of each colour."""
+    strongest: Floats = np.maximum(np.maximum(colors[..., 0], colors[..., 1]), colors[..., 2])
+    return strongest
+
+
+def read_only(array: A) -> A:
+    array.setflags(write=False)
+    return array

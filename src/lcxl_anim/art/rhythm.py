@@ -1,0 +1,78 @@
+"""Patterns that repeat over beats."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import checks
+from .colors import Color, color
+from .waves import Values
+
+_MARKS = {"x": 1.0, "X": 1.0, "o": 0.5, ".": 0.0, "-": 0.0, "_": 0.0}
+_SPACERS = " |\t\r\n"
+MOST_STEPS = 4096
+
+
+class Rhythm:
+    """Call it with a beat, or an array of beats, for the value of the step that is playing."""
+
+    def __init__(self, values: ArrayLike, step: float, swing: float, glide: bool) -> None:
+        self._values = np.asarray(values, float)
+        self._step = checks.positive("step", step)
+        self._swing = checks.number("swing", swing, 0, 0.9)
+        self._glide = glide
+        count = checks.whole("the number of steps", len(self._values), 1, MOST_STEPS)
+        # For each step, how many steps back the latest one that is not a rest lies.
+        twice = np.arange(2 * count)
+        sounding = np.tile(self._values.reshape(count, -1).any(axis=1), 2)
+        self._back = (twice - np.maximum.accumulate(np.where(sounding, twice, 0)))[count:]
+
+    def __call__(self, beat: ArrayLike) -> Values:
+        index = self._index(beat)
+        if not self._glide:
+            return self._value(index)
+        share = (beat - self._start(index)) / (self._start(index + 1) - self._start(index))
+        return self._value(index) + self._scaled(self._value(index + 1) - self._value(index), share)
+
+    def envelope(self, beat: ArrayLike, decay: float = 0.5) -> Values:
+        """The latest hit's value, dying away to 0 over `decay` beats."""
+        index = self._index(beat)
+        hit = index - self._back[index % len(self._back)]
+        left = np.clip(1 - (beat - self._start(hit)) / checks.positive("decay", decay), 0, 1)
+        return self._scaled(self._value(hit), left**2)
+
+    def _index(self, beat: ArrayLike) -> Values:
+        pair, within = np.divmod(np.divide(beat, self._step) + 1e-9, 2)
+        return (2 * pair + (within >= 1 + self._swing)).astype(int)
+
+    def _start(self, index: Values) -> Values:
+        return (index + index % 2 * self._swing) * self._step
+
+    def _value(self, index: Values) -> Values:
+        return self._values.take(index % len(self._values), axis=0)
+
+    def _scaled(self, values: Values, share: Values) -> Values:
+        return values * (np.asarray(share)[..., None] if self._values.ndim > 1 else share)
+
+
+def steps(pattern: str | Sequence[Color], step: float = 0.25, *, swing: float = 0, glide: bool = False) -> Rhythm:
+    """A rhythm from text such as "x..x..o." (hit, rest, soft hit), or from a list of numbers or colours.
+
+    `step` is in beats. `swing` delays every second step by that share of a step. `glide` slides between values.
+    """
+    if not isinstance(pattern, str):
+        colored = any(isinstance(item, str) for item in pattern)
+        return Rhythm([color(item) for item in pattern] if colored else np.array(pattern), step, swing, glide)
+    for place, mark in enumerate(pattern, 1):
+        if mark not in _MARKS and mark not in _SPACERS:
+            raise ValueError(f"character {place} of the pattern is {mark!r}; use x (hit), o (soft hit) or . (rest)")
+    return Rhythm([_MARKS[mark] for mark in pattern if mark in _MARKS], step, swing, glide)
+
+
+def euclid(hits: int, length: int, step: float = 0.25, *, offset: int = 0, swing: float = 0) -> Rhythm:
+    """`hits` spread as evenly as can be over `length` steps, the first of them on step `offset`."""
+    length = checks.whole("length", length, 1, MOST_STEPS)
+    hits = checks.whole("hits", hits, 0, length)
+    offset = checks.whole("offset", offset, -MOST_STEPS, MOST_STEPS)
+    return Rhythm((np.arange(length) - offset) * hits % length < hits, step, swing, False)

@@ -1,0 +1,60 @@
+"""Checks on what users hand in. Each error names the cause and the choices."""
+
+import difflib
+import math
+import numbers
+from collections.abc import Collection
+from typing import TypeVar
+
+T = TypeVar("T")
+
+
+def number(what: str, value: object, low: float = -math.inf, high: float = math.inf) -> float:
+    """Return `value` if it is a finite number from `low` to `high`."""
+    if isinstance(value, numbers.Real) and math.isfinite(value) and low <= float(value) <= high:
+        return float(value)
+    if math.isfinite(high):
+        wanted = f"a number from {low:g} to {high:g}"
+    else:
+        wanted = f"a number, {low:g} or more" if math.isfinite(low) else "a finite number"
+    raise ValueError(f"{what} must be {wanted}, not {value!r}")
+
+
+def positive(what: str, value: object) -> float:
+    if isinstance(value, numbers.Real) and 0 < float(value) < math.inf:
+        return float(value)
+    raise ValueError(f"{what} must be a number above 0, not {value!r}")
+
+
+def whole(what: str, value: object, low: int, high: int) -> int:
+    if isinstance(value, numbers.Integral) and low <= int(value) <= high:
+        return int(value)
+    raise ValueError(f"{what} must be a whole number from {low} to {high}, not {value!r}")
+
+
+def tempo(bpm: object) -> float:
+    return number("bpm", bpm, 1, 1000)
+
+
+def frame_rate(fps: object) -> float:
+    return number("fps", fps, 1, 1000)
+
+
+def choice(what: str, value: T, choices: Collection[T]) -> T:
+    if any(value == known for known in choices):
+        return value
+    raise ValueError(f"unknown {what} {value!r}{suggest(value, choices)}; the choices are {listed(choices)}")
+
+
+def suggest(value: object, choices: Collection[object]) -> str:
+    close = difflib.get_close_matches(str(value).lower(), [str(known) for known in choices], n=1)
+    return f" (did you mean {close[0]!r}?)" if close else ""
+
+
+def listed(choices: Collection[object]) -> str:
+    return ", ".join(map(str, choices))
+
+
+def printable(text: str) -> str:
+    """Spell out control characters, so that a name or a message cannot steer the terminal."""
+    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)

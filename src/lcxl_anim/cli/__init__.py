@@ -1,0 +1,45 @@
+"""The `lcxl-anim` command: arguments in, calls out."""
+
+import sys
+from contextlib import suppress
+
+import typer
+
+from .. import checks
+from . import doctor, lists, modes, play
+
+app = typer.Typer(
+    help="Live-code light shows on Novation controllers.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (play.run, play.render, play.live, lists.sketches, lists.devices, doctor.doctor):
+    app.command()(command)
+app.add_typer(modes.app, name="mode")
+
+
+def main() -> None:
+    """Bad input ends in one line that names the cause."""
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(AttributeError):
+            stream.reconfigure(errors="replace")  # type: ignore[union-attr]
+    try:
+        sys.exit(app(prog_name="lcxl-anim", standalone_mode=False, args=sys.argv[1:] or ["--help"]))
+    except BrokenPipeError:
+        sys.exit(1)
+    except (typer.Abort, KeyboardInterrupt):
+        sys.exit(130)
+    except (ValueError, OSError) as error:
+        _fail(str(error), 1)
+    except Exception as error:
+        if not hasattr(error, "format_message"):  # typer's usage errors have no public base class
+            raise
+        _fail(f"{error.format_message()} See --help.", 2)
+
+
+def _fail(message: str, status: int) -> None:
+    print(f"lcxl-anim: {checks.printable(message)}", file=sys.stderr)
+    sys.exit(status)

@@ -1,0 +1,40 @@
+"""`sketches` and `devices`."""
+
+from collections.abc import Iterable, Sequence
+from contextlib import closing
+
+from .. import checks
+from ..devices import catalog
+from ..engine.timing import Timer
+from ..live.source import bundled, summary
+from ..midi.ports import Ports
+
+
+def sketches() -> None:
+    """List the bundled sketches."""
+    found = bundled()
+    print_table([name, summary(path)] for name, path in found.items())
+    print(f"\nPlay one with 'lcxl-anim run NAME', or copy it from {found['plasma'].parent}")
+
+
+def devices() -> None:
+    """List the models, and which of them are plugged in."""
+    with closing(Ports(Timer.now)) as ports:
+        inputs, outputs = ports.scan("input"), ports.scan("output")
+    units = catalog.units(inputs, outputs)
+    rows = [["ID", "MODEL", "GRID", "PLUGGED IN"]]
+    for model in catalog.MODELS.values():
+        plugged = ", ".join(unit.input.name for unit in units if unit.model is model)
+        rows.append([model.id, model.name, f"{model.surface.rows}x{model.surface.cols}", plugged or "-"])
+    print_table(rows)
+    print("" if units else "\nNo controller found. Shows will run on an emulator.")
+    for title, found in (("MIDI inputs", inputs), ("MIDI outputs", outputs)):
+        print(checks.printable(f"{title}: {', '.join(repr(port.name) for port in found) or 'none'}"))
+
+
+def print_table(rows: Iterable[Sequence[object]]) -> None:
+    """Plain columns, which stay whole in a pipe and in a bug report."""
+    cells = [[checks.printable(str(cell)).replace("\n", "\\n") for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    for row in cells:
+        print("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())

@@ -1,0 +1,108 @@
+"""`mode show`, `mode pull` and `mode push`."""
+
+import itertools
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from datetime import datetime
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option, Typer
+
+from .. import checks
+from ..devices import catalog
+from ..devices.xl3 import slots
+from ..devices.xl3.protocol import CUSTOM_MODE_PORT
+from ..engine.connect import exchange, named_pair, open_hardware
+from ..engine.timing import Timer
+from ..formats.custom_mode import CustomMode
+from ..formats.files import writable
+from ..midi.ports import Ports
+from .lists import print_table
+from .play import InPort, OutPort
+
+app = Typer(help="Read and write the XL 3's Custom Modes.", rich_markup_mode=None)
+File = Annotated[Path, Argument(help="A .syx file, as Novation Components exports it.")]
+Slot = Annotated[int, Argument(help="1-15.")]
+
+
+@app.command()
+def show(file: File) -> None:
+    """Print a Custom Mode as a table."""
+    mode = CustomMode.load(file)
+    rows: list[list[object]] = [["CONTROL", "MESSAGE", "CHANNEL", "RANGE", "BEHAVIOR", "COLORS", "LABEL"]]
+    for name, c in mode.controls.items():
+        if c.number is None:
+            rows.append([name, c.message, "", "", "", "", c.label])
+        else:
+            span = "" if c.high is None else c.high if c.low is None else f"{c.low}-{c.high}"
+            colors = f"{c.color}/{c.on_color}"
+            rows.append([name, f"{c.message} {c.number}", c.channel or "global", span, c.behavior, colors, c.label])
+    print(checks.printable(mode.name), end="\n\n")
+    print_table(rows)
+
+
+@app.command()
+def pull(
+    slot: Slot,
+    output: Annotated[Path, Option("--output", "-o", metavar="FILE", help="Where to save it.")],
+    in_port: InPort = None,
+    out_port: OutPort = None,
+) -> None:
+    """Save a slot's Custom Mode to a file."""
+    slots.slot_index(slot)
+    writable(output)
+    with _asking(in_port, out_port) as ask:
+        mode = slots.read_slot(ask, slot)
+    mode.save(output)
+    print(f"Saved slot {slot}, {mode.name!r}, to {checks.printable(str(output))}")
+
+
+@app.command()
+def push(file: File, slot: Slot, in_port: InPort = None, out_port: OutPort = None) -> None:
+    """Write a Custom Mode to a slot, after saving what the slot held."""
+    slots.slot_index(slot)
+    mode = CustomMode.load(file)
+    with _asking(in_port, out_port) as ask:
+        old = slots.read_slot(ask, slot)
+        old.save(backup := _backup_path(slot))
+        print(f"Saved what slot {slot} held, {old.name!r}, to {backup}", flush=True)
+        slots.write_slot(ask, slot, mode)
+    print(f"Wrote {mode.name!r} to slot {slot}, and read it back.")
+
+
+def _backup_path(slot: int) -> Path:
+    import platformdirs
+
+    folder = platformdirs.user_data_path("lcxl-anim", appauthor=False) / "custom-modes"
+    folder.mkdir(parents=True, exist_ok=True)
+    paths = (folder / f"slot-{slot}-{datetime.now():%Y%m%d-%H%M%S}-{n}.syx" for n in itertools.count(1))
+    return next(path for path in paths if not path.exists())
+
+
+@contextmanager
+def _asking(in_port: str | None, out_port: str | None) -> Iterator[slots.Ask]:
+    timer = Timer()
+    with closing(Ports(timer.now)) as ports:
+        if in_port or out_port:
+            pair = named_pair(ports, in_port, out_port, role=CUSTOM_MODE_PORT)
+        else:
+            units = catalog.units(ports.scan("input"), ports.scan("output"), CUSTOM_MODE_PORT)
+            pairs = [(unit.input, unit.output) for unit in units if unit.model.id == "lcxl3"]
+            if not pairs:
+                raise ConnectionError("no Launch Control XL 3 found; 'lcxl-anim doctor' may tell why")
+            if len(pairs) > 1:
+                names = checks.listed([repr(input.name) for input, _ in pairs])
+                raise ValueError(f"several XL 3s are plugged in; choose one with --in-port: {names}")
+            pair = pairs[0]
+        with closing(open_hardware(ports, *pair)) as hardware:
+
+            def ask(message: bytes, start: bytes) -> bytes:
+                reply = exchange(hardware, timer, message, lambda reply: reply.startswith(start), slots.PATIENCE)
+                if reply is None:
+                    raise TimeoutError(
+                        f"no answer on {pair[0].name!r}; Custom Modes use the MIDI port, not the DAW port"
+                    )
+                return reply
+
+            yield ask

@@ -1,0 +1,27 @@
+"""The one interface of every clock, and the MIDI messages that carry time."""
+
+from typing import Protocol
+
+PULSES_PER_BEAT = 24
+PULSES_PER_SIXTEENTH = 6  # Song Position counts sixteenths
+SONG_POSITION, PULSE, START, CONTINUE, STOP = 0xF2, 0xF8, 0xFA, 0xFB, 0xFC
+
+
+class Clock(Protocol):
+    @property
+    def bpm(self) -> float: ...
+
+    @property
+    def running(self) -> bool: ...
+
+    @property
+    def jumps(self) -> int:
+        """A count that changes whenever the position is set, and does not just move on."""
+
+    def beat_at(self, seconds: float) -> float: ...
+
+    def time_at(self, beat: float) -> float:
+        """When the position reaches `beat` at the present tempo. Infinite while the position holds."""
+
+    def downbeat(self, seconds: float, beats_per_bar: float = 4) -> None:
+        """Make this moment the start of the nearest bar."""

@@ -1,0 +1,115 @@
+"""Finding the steady beat in pulses that jitter, stall and go missing.
+
+The answer is a line through the latest pulses. A long window is steady and a short one is quick, so the line is fitted
+over many windows, and the longest one that still agrees with all the shorter ones is taken.
+"""
+
+import math
+from collections import deque
+
+import numpy as np
+
+WINDOWS = np.array([9, 13, 19, 28, 42, 63, 96, 144, 216, 324, 486, 768])
+AGREEMENT = 5.0  # standard errors by which two windows may differ
+LEAST_JITTER = 0.0003  # what whole-millisecond timestamps hide, in seconds
+SHORTEST, LONGEST = 0.002, 0.6  # seconds a pulse: 1,250 and 4 BPM
+SETTLED = 6  # pulses that a line needs before it can call another one stray
+STEADY = 4  # stray pulses in an even row that overrule the line
+
+
+class PulseFit:
+    """Pulse number `count`, the latest, belongs at the time `seconds`, and pulses come `period` apart."""
+
+    def __init__(self, period: float) -> None:
+        self.count, self.seconds, self.period = -1, -math.inf, period
+        self.last_seen = -math.inf
+        self._pulses = np.empty((0, 2))  # the number and the time of each trusted pulse
+        self._strays: list[float] = []  # the times of the latest pulses, while they miss the line
+        self._bends: deque[float] = deque([6e-6], maxlen=192)  # squared second differences, which tempo hardly touches
+        self._known_period: float | None = None  # the tempo from before a restart
+        self._after_silence = False
+
+    def silent(self, seconds: float) -> bool:
+        return seconds - self.last_seen > max(0.5, 4 * self.period)
+
+    def add(self, seconds: float, fresh: bool = False) -> None:
+        """Take a pulse. A `fresh` one, the first after Start or Continue, need not keep step with those before it."""
+        silence, self.last_seen = self.silent(seconds), seconds
+        self.count += 1
+        self.seconds += self.period
+        miss, jitter = abs(seconds - self.seconds), self._jitter()
+        young = len(self._pulses) < SETTLED
+        if not self.count or (fresh and miss > 3 * jitter):
+            self._restart([seconds])
+        elif miss < max(6 * jitter, self.period / 5) or (young and not self._strays and self._could_follow(seconds)):
+            self._trust([seconds])
+        else:
+            self._after_silence = self._after_silence if self._strays else silence
+            self._strays.append(seconds)
+            self._judge_strays(jitter)
+
+    def _could_follow(self, seconds: float) -> bool:
+        return bool(SHORTEST <= seconds - self._pulses[-1, 1] <= LONGEST)
+
+    def _judge_strays(self, jitter: float) -> None:
+        """A stall's pulses come back to the line by themselves. Lost pulses, or a new tempo, leave it for good."""
+        row = self._strays[-STEADY:]
+        gaps = np.diff(row)
+        if len(row) < STEADY or not SHORTEST <= (gap := float(gaps.mean())) <= LONGEST:
+            del self._strays[: -WINDOWS[-1]]
+            return
+        even = np.ptp(gaps) < max(6 * jitter, gap / 10) and gaps.min() > gap / 3
+        if not even and len(self._strays) < 24:
+            return
+        late = (sum(row) / STEADY - (self.seconds - self.period * (STEADY - 1) / 2)) / self.period
+        same_tempo = abs(gap - self.period) < 1.5 * jitter
+        if self._after_silence and not same_tempo:
+            late = (row[0] - self.seconds) / self.period + STEADY - 1
+        lost = round(late) if same_tempo or self._after_silence else 0
+        self.count += lost
+        if same_tempo and abs(late - lost) * self.period < 2 * jitter:
+            self._trust(row)
+        else:
+            self._restart(row if even else self._strays[-12:])
+
+    def _restart(self, times: list[float]) -> None:
+        if len(self._pulses) >= 24:
+            self._known_period = self.period
+        self._pulses = self._pulses[:0]
+        self._trust(times)
+
+    def _trust(self, times: list[float]) -> None:
+        self._strays = []
+        for number, seconds in enumerate(times, self.count + 1 - len(times)):
+            pulses = self._pulses = np.append(self._pulses[1 - WINDOWS[-1] :], [[number, seconds]], axis=0)
+            if len(pulses) > 2 and pulses[-3, 0] == number - 2:
+                self._bends.append(float(seconds - 2 * pulses[-2, 1] + pulses[-3, 1]) ** 2)
+        self._fit()
+
+    def _jitter(self) -> float:
+        return max(math.sqrt(sum(self._bends) / len(self._bends) / 6), LEAST_JITTER)
+
+    def _fit(self) -> None:
+        latest = float(self._pulses[-1, 1])
+        if len(self._pulses) == 1:
+            self.seconds = latest
+            return
+        x, y = (self._pulses[::-1] - self._pulses[-1]).T
+        n = np.append(WINDOWS[len(x) > WINDOWS], len(x))
+        sx, sy, sxx, sxy = np.add.reduceat([x, y, x * x, x * y], [0, *n[:-1]], axis=1).cumsum(axis=1)
+        spread = np.maximum(sxx - sx * sx / n, 1e-9)
+        periods = (sxy - sx * sy / n) / spread
+        ends = (sy - periods * sx) / n
+        variances = 1 / n + (sx / n) ** 2 / spread  # of each end, in units of the jitter's
+        jitter = self._jitter()
+        allowed = AGREEMENT * jitter * np.sqrt(np.abs(variances[:, None] - variances))
+        clashes = ((np.abs(ends[:, None] - ends) > allowed) & (n[:, None] > n)).any(axis=1)
+        best = int(clashes.argmax()) - 1 if clashes.any() else -1
+        period, known = float(periods[best]), self._known_period
+        if known and len(x) < 48 and abs(period - known) < 3 * jitter / math.sqrt(spread[best]):
+            period = known  # a few pulses say less than the tempo from before them, unless they contradict it
+        else:
+            self._known_period = None
+        if SHORTEST <= period <= LONGEST:
+            self.period = period
+        self.seconds = latest + float(sy[best] - self.period * sx[best]) / int(n[best])

@@ -1,0 +1,111 @@
+"""Following someone else's MIDI clock."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from .. import checks
+from .base import CONTINUE, PULSE, PULSES_PER_BEAT, PULSES_PER_SIXTEENTH, SONG_POSITION, START, STOP
+from .fit import PulseFit
+
+
+class _Course(NamedTuple):
+    """Where the position goes from `since` on, in pulses: from `start` onto the fitted line, with no step back."""
+
+    since: float
+    start: float
+    line: float = 0.0  # the fitted line's position at `since`
+    period: float = math.inf  # infinite while the position holds
+
+    def at(self, seconds: float) -> float:
+        if self.period == math.inf or seconds <= self.since:
+            return self.start
+        moved, ahead = (seconds - self.since) / self.period, self.start - self.line
+        return self.line + moved + ahead * max(1 - moved / max(2 * ahead, 0.25), 0)
+
+
+class ClockFollower:
+    """Turns MIDI clock into a smooth song position. It has no thread and no port: feed it messages and their times."""
+
+    def __init__(self, bpm: float = 120) -> None:
+        """`bpm` is the tempo to assume until the pulses tell."""
+        self._fit = PulseFit(60 / PULSES_PER_BEAT / checks.tempo(bpm))
+        self._course = _Course(-math.inf, 0.0)
+        self._cue: int | None = 0  # while the position holds: the position of the next pulse that plays
+        self._origin = 0  # the number of the pulse at position 0
+        self._running = self._stopped = False  # neither, until the source has said or done anything
+        self._jumps = 0
+
+    @property
+    def bpm(self) -> float:
+        return 60 / PULSES_PER_BEAT / self._fit.period
+
+    @property
+    def running(self) -> bool:
+        return self._running
+
+    @property
+    def jumps(self) -> int:
+        """A count that changes whenever the position is set, and does not just move on."""
+        return self._jumps
+
+    def feed(self, message: bytes | Sequence[int], seconds: float) -> None:
+        """Take one MIDI message and the time of its arrival. Messages that are not about time are ignored."""
+        if not len(message) or not math.isfinite(seconds):
+            return
+        seconds, status = max(seconds, self._fit.last_seen), message[0]
+        if status == PULSE:
+            self._pulse(seconds)
+        elif status in (START, CONTINUE):
+            self._running, self._stopped = True, False
+            if status == START:
+                self._seek(0, seconds)
+        elif status == STOP:
+            self._stop(seconds)
+        elif status == SONG_POSITION and len(message) == 3:
+            self._seek((int(message[1]) + 128 * int(message[2])) * PULSES_PER_SIXTEENTH, seconds)
+
+    def beat_at(self, seconds: float) -> float:
+        """The position at a time from the latest message on. It runs on at the last tempo if the pulses cease."""
+        return self._course.at(seconds) / PULSES_PER_BEAT
+
+    def time_at(self, beat: float) -> float:
+        """When the position reaches `beat` at the present tempo. Infinite while the position holds."""
+        since, _, line, period = self._course
+        return since + (beat * PULSES_PER_BEAT - line) * period if period < math.inf else math.inf
+
+    def downbeat(self, seconds: float, beats_per_bar: float = 4) -> None:
+        """Make the pulse nearest to this moment the start of the nearest bar."""
+        course, bar = self._course, beats_per_bar * PULSES_PER_BEAT
+        here = course.at(seconds)
+        shift = round(round(here / bar) * bar) - round(here)
+        if self._cue is not None:
+            self._seek(round(here) + shift, seconds)
+            return
+        self._origin -= shift
+        self._course = course._replace(start=course.start + shift, line=course.line + shift)
+        self._jumps += 1
+
+    def _pulse(self, seconds: float) -> None:
+        fit, position = self._fit, self._course.at(seconds)
+        self._running = not self._stopped  # a source that was already playing sends no Start
+        fit.add(seconds, fresh=self._running and self._cue is not None)
+        if not self._running:
+            return
+        if self._cue is not None:
+            self._origin, position, self._cue = fit.count - self._cue, self._cue, None
+        line = fit.count - self._origin + (seconds - fit.seconds) / fit.period
+        self._course = _Course(seconds, position, line, fit.period)
+
+    def _stop(self, seconds: float) -> None:
+        self._running, self._stopped = False, True
+        if self._cue is None:
+            position = self._course.at(seconds)
+            self._cue = math.ceil(position) if self._fit.silent(seconds) else self._fit.count + 1 - self._origin
+            # Hold where we are. Only a Stop that comes late, after the position has passed the cue, steps back to it.
+            self._jumps += position > self._cue
+            self._course = _Course(seconds, min(position, self._cue))
+
+    def _seek(self, position: int, seconds: float) -> None:
+        self._cue, self._course = position, _Course(seconds, position)
+        self._jumps += 1

@@ -1,0 +1,54 @@
+"""Telling others the time."""
+
+import math
+
+from .base import CONTINUE, PULSE, PULSES_PER_BEAT, PULSES_PER_SIXTEENTH, SONG_POSITION, START, STOP, Clock
+
+
+class ClockSender:
+    """The MIDI clock of any clock. Each pulse is timed from the position, not from the last pulse, so none drifts."""
+
+    def __init__(self, clock: Clock) -> None:
+        self._clock = clock
+        self._jumps: int | None = None
+        self._playing = False
+        self._next = 0  # the position of the next pulse that plays
+        self._last_pulse = -math.inf
+
+    def messages(self, now: float) -> list[bytes]:
+        """What is due by `now`."""
+        due = self._transport(now)
+        while (at := self.next_at()) <= now:
+            due.append(bytes([PULSE]))
+            self._next += self._playing
+            self._last_pulse = max(at, now - self._period() / 2)
+        return due
+
+    def next_at(self) -> float:
+        if self._playing:
+            return self._clock.time_at(self._next / PULSES_PER_BEAT)
+        return self._last_pulse + self._period()  # pulses go on while stopped, so that followers keep the tempo
+
+    def farewell(self) -> list[bytes]:
+        return [bytes([STOP])] if self._playing else []
+
+    def _period(self) -> float:
+        return 60 / PULSES_PER_BEAT / self._clock.bpm
+
+    def _transport(self, now: float) -> list[bytes]:
+        jumps, moving = self._clock.jumps, self._clock.time_at(0) < math.inf
+        # After a long stall, such as a laptop's sleep, say where we are and do not send every pulse that was missed.
+        jumped = jumps != self._jumps or (self._playing and self.next_at() < now - 2)
+        due = []
+        if self._playing and (jumped or not moving):
+            due, self._playing = self.farewell(), False
+        if jumped:
+            # The nearest sixteenth that is not well past: a jump is noticed a moment after it is made.
+            sixteenths = math.ceil(self._clock.beat_at(now) * 4 - 0.25)
+            self._jumps, self._next = jumps, sixteenths * PULSES_PER_SIXTEENTH
+            if sixteenths or not moving:
+                due.append(bytes([SONG_POSITION, sixteenths % 128, sixteenths // 128 % 128]))
+        if moving and not self._playing:
+            self._playing = True
+            due.append(bytes([CONTINUE if self._next else START]))
+        return due

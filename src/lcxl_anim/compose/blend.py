@@ -1,0 +1,92 @@
+"""Laying one picture on another."""
+
+from collections.abc import Callable
+from typing import Any, Literal
+
+import numpy as np
+
+from .. import checks
+from ..art.arrays import Floats, brightness
+from ..frame import Frame, Picture, Sketch, name_of
+from ..surface import SCREEN_SHAPE
+from .parts import checked, drawn, inside, length_of, named, put
+
+Blend = Literal["over", "add", "multiply", "screen", "max", "mask"]
+Opacity = float | Callable[[Frame], Any]
+_DARK = np.zeros(SCREEN_SHAPE, np.float32)
+
+
+def _strength(values: Floats) -> Floats:
+    return brightness(values)[:, None] if values.shape[1] == 3 else values
+
+
+BLENDS: dict[str, Callable[[Floats, Floats], Any]] = {
+    "over": lambda below, top: np.where(_strength(top) > 0, top, below),
+    "add": lambda below, top: np.minimum(below + top, 1),
+    "multiply": lambda below, top: below * top,
+    "screen": lambda below, top: 1 - (1 - below) * (1 - top),
+    "max": np.maximum,
+    "mask": lambda below, top: below * _strength(top),
+}
+
+
+def blended(below: Picture, top: Picture, mode: str, opacity: float = 1) -> Picture:
+    """A layer that has never touched its screen leaves the screen below it alone, in every mode."""
+    screen = below.screen if top.screen is None else BLENDS[mode](_or_dark(below.screen), top.screen)
+    return between(below, Picture(BLENDS[mode](below.leds, top.leds), screen), opacity)
+
+
+def between(a: Picture, b: Picture, share: Any, screen_share: Any = None) -> Picture:
+    """From `a` at 0 to `b` at 1. The LEDs and the screen may each have an array of shares."""
+    if screen_share is None:
+        if share >= 1:
+            return b
+        screen_share = share
+    leds = a.leds + (b.leds - a.leds) * share
+    if a.screen is b.screen:
+        return Picture(leds, a.screen)
+    return Picture(leds, _or_dark(a.screen) + (_or_dark(b.screen) - _or_dark(a.screen)) * screen_share)
+
+
+def check_style(blend: str, opacity: Opacity) -> None:
+    checks.choice("blend", blend, BLENDS)
+    if not callable(opacity):
+        checks.number("opacity", opacity, 0, 1)
+
+
+def opacity_in(f: Frame, opacity: Opacity) -> float:
+    value = float(opacity(f) if callable(opacity) else opacity)
+    return min(value, 1.0) if value > 0 else 0.0
+
+
+def layer(sketch: Sketch, blend: Blend = "over", opacity: Opacity = 1) -> Sketch:
+    """A sketch that blends with what lies under it in a `stack`. `opacity` may be a function of the frame."""
+    check_style(blend, opacity)
+
+    @named(name_of(checked(sketch)), length_of(sketch))
+    def layered(f: Frame) -> None:
+        put(f, blended(drawn(f), inside(f, sketch), blend, opacity_in(f, opacity)))
+
+    layered._blends = True  # type: ignore[attr-defined]
+    return layered
+
+
+def stack(*sketches: Sketch, blend: Blend = "over") -> Sketch:
+    """Sketches on top of each other, the first lowest. Wrap one in `layer` to give it its own blend and opacity."""
+    check_style(blend, 1)
+    layers = [
+        sketch if hasattr(sketch, "_blends") else layer(sketch, blend if n else "over")
+        for n, sketch in enumerate(sketches)
+    ]
+    lengths = [beats for beats in map(length_of, sketches) if beats]
+
+    @named("stack", max(lengths, default=None))
+    def stacked(f: Frame) -> None:
+        for draw in layers:
+            draw(f)
+
+    return stacked
+
+
+def _or_dark(screen: Floats | None) -> Floats:
+    return _DARK if screen is None else screen

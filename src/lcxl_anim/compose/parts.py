@@ -1,0 +1,49 @@
+"""What the combinators share."""
+
+from collections.abc import Callable
+from typing import Any
+
+from ..frame import Frame, Moment, Picture, Sketch, name_of
+
+
+def checked(sketch: Any) -> Sketch:
+    if not callable(sketch):
+        raise ValueError(f"a sketch is a function of one frame, not {sketch!r:.60}")
+    result: Sketch = sketch
+    return result
+
+
+def named(name: str, beats: float | None = None) -> Callable[[Sketch], Sketch]:
+    """Give a sketch the name of its layer, and its length if it has one."""
+
+    def label(sketch: Any) -> Sketch:
+        sketch.__name__ = sketch.__qualname__ = name
+        sketch.beats = beats
+        return checked(sketch)
+
+    return label
+
+
+def length_of(sketch: Sketch) -> float | None:
+    return getattr(sketch, "beats", None)
+
+
+def inside(f: Frame, sketch: Sketch, moment: Moment | None = None, key: object = None) -> Picture:
+    """Draw a sketch on a frame of its own."""
+    return f._child((name_of(sketch), key))._run(sketch, moment or f._now)
+
+
+def later(moment: Moment, beats: float) -> Moment:
+    """The moment as it is seen by something that starts at `beats`."""
+    beat = moment.beat - beats
+    return moment._replace(beat=0.0 if -1e-9 < beat < 0 else beat, since=moment.since - beats)
+
+
+def drawn(f: Frame) -> Picture:
+    return Picture(f.leds, f._screen)
+
+
+def put(f: Frame, picture: Picture) -> None:
+    f.leds[:] = picture.leds
+    if picture.screen is not None:
+        f.screen[:] = picture.screen

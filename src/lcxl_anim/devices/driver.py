@@ -1,0 +1,118 @@
+"""What every driver does: frames in and messages out, messages in and events out."""
+
+import math
+from abc import ABC, abstractmethod
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..art.arrays import Bytes, Floats
+from ..controls import Cell, Event
+from ..surface import Part
+from .model import Model
+
+Step = bytes | float  # a message, or seconds to wait
+UNKNOWN = 255  # a level that no frame has, so that the LED is always sent
+
+
+class Driver(ABC):
+    """The host's side of a protocol. It remembers what the device shows, and sends only what differs."""
+
+    def __init__(self, model: Model) -> None:
+        self.model, self.rate = model, model.rate
+        self.queued: list[Step] = []  # what it wants sent besides frames
+        self.paused = False  # the device is not showing our colours
+        self.leaving = False  # the show is over: start nothing new, whatever the device reports
+        self.shown = self.quantise(np.zeros((len(model.surface.leds), 3), np.float32))
+        self._parts = {
+            (part.note, part.number): part for part in model.surface.parts if part.kind in ("button", "knob", "fader")
+        }
+
+    @abstractmethod
+    def start(self) -> None:
+        """Queue what takes the device over, whatever state it is in."""
+
+    @abstractmethod
+    def stop(self, now: float) -> None:
+        """Queue what leaves it dark and in its own mode."""
+
+    @abstractmethod
+    def quantise(self, leds: Floats) -> Bytes:
+        """Colours in 0..1 as the device's levels."""
+
+    @abstractmethod
+    def encode(self, levels: Bytes) -> list[bytes]:
+        """The messages that lead from `shown` to `levels`."""
+
+    @abstractmethod
+    def decode(self, message: bytes, now: float) -> Event | None: ...
+
+    def count(self, old: Bytes, new: Bytes) -> int:
+        """How many messages lead from one frame to another."""
+        return int(old.tobytes() != new.tobytes())
+
+    def heaviest(self) -> int:
+        """The most messages that a frame can take."""
+        return len(self.shown)
+
+    def flush(self, levels: Bytes) -> list[bytes]:
+        if levels.tobytes() == self.shown.tobytes():
+            return []
+        messages = self.encode(levels)
+        self.shown = levels
+        return messages
+
+    def forget(self, led: int | slice = slice(None)) -> None:
+        """Have the next frame repaint LEDs that may show something else."""
+        self.shown = self.shown.copy()
+        self.shown[led] = UNKNOWN
+
+    # Only some models have anything to do for the rest.
+
+    def frame_due(self, beat: float, screen: Floats | None) -> None:  # noqa: B027
+        """Called as each frame falls due, whether or not there is room to send its LEDs."""
+
+    def tick(self, now: float) -> None:  # noqa: B027
+        """Queue whatever has become due."""
+
+    def awaiting_since(self) -> float:
+        """When the message was sent whose reply is still to come."""
+        return math.inf
+
+    def pictures(self) -> int:
+        """How many screen pictures the device has acknowledged."""
+        return 0
+
+    def place_knob(self, knob: Cell, position: float, is_there: bool = False) -> None:  # noqa: B027
+        """Move an endless encoder to a position in 0..1, or note that the player has."""
+
+    def announce(self, knob: Cell, name: str, value: str) -> None:  # noqa: B027
+        """Show what a knob has just done."""
+
+    def _event(self, note: bool, number: int, value: int) -> Event | None:
+        part = self._parts.get((note, number))
+        if part is None:
+            return None
+        if part.kind != "button":
+            return Event("turn", part.name, part.row, part.col, value / 127)
+        return Event("press" if value else "release", part.name, part.row, part.col, value / 127, 0, *self._place(part))
+
+    def _channel_event(self, message: bytes) -> Event | None:
+        """The event of a note or a CC, on any channel."""
+        kind = message[0] & 0xF0
+        if kind not in (0x80, 0x90, 0xB0):
+            return None
+        return self._event(kind != 0xB0, message[1], 0 if kind == 0x80 else message[2])
+
+    def _place(self, part: Part) -> tuple[float, float]:
+        surface = self.model.surface
+        if not part.light:
+            return part.box.x / surface.width, part.box.y / surface.height
+        led = surface.leds.index(part)
+        return float(surface.x[led]), float(surface.y[led])
+
+
+def changed(old: Bytes, new: Bytes) -> NDArray[np.intp]:
+    """The indices of the LEDs that differ."""
+    differs: NDArray[np.bool_] = old != new
+    return (differs if differs.ndim == 1 else differs[:, 0] | differs[:, 1] | differs[:, 2]).nonzero()[0]

@@ -1,0 +1,82 @@
+"""What every emulator does: take wire bytes at the device's own pace, and show what the device would."""
+
+import math
+from abc import ABC, abstractmethod
+from collections import deque
+from contextlib import suppress
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..art.arrays import Floats
+from ..surface import Part
+from .model import Model
+
+
+class Emulator(ABC):
+    """The device's side of a protocol. It shares no encoding with the driver, so each checks the other."""
+
+    def __init__(self, model: Model) -> None:
+        self.model, self.rate = model, model.rate
+        self.now = -math.inf
+        self._free_at = -math.inf
+        self._inbox: deque[tuple[float, list[bytes]]] = deque()
+        self._replies: list[tuple[float, bytes]] = []
+
+    @property
+    @abstractmethod
+    def leds(self) -> Floats:
+        """What the LEDs show, as `(n, 3)` screen colours."""
+
+    @property
+    def screen(self) -> NDArray[np.bool_] | None:
+        return None
+
+    @abstractmethod
+    def _receive(self, message: bytes) -> None: ...
+
+    def feed(self, messages: list[bytes], now: float) -> None:
+        """On a paced model, messages that come too fast wait their turn, as they do in the system's USB queue."""
+        if not self.model.paced:
+            self._inbox.append((now, messages))
+            return
+        for message in messages:
+            start = max(now, self._free_at)
+            self._inbox.append((start, [message]))
+            self._free_at = start + 1 / self.rate
+
+    def advance(self, now: float) -> list[bytes]:
+        """Run until `now`, and return what the device has sent."""
+        while self._inbox and self._inbox[0][0] <= now + 1e-9:
+            self.now, messages = self._inbox.popleft()
+            for message in messages:
+                if message == b"\xf0\x7e\x7f\x06\x01\xf7":
+                    self._identify()
+                else:
+                    with suppress(LookupError, ValueError):  # hardware ignores what it cannot use
+                        self._receive(message)
+        self.now = now
+        if not self._replies:
+            return []
+        due = [reply for at, reply in sorted(self._replies, key=lambda reply: reply[0]) if at <= now]
+        self._replies = [reply for reply in self._replies if reply[0] > now]
+        return due
+
+    def operate(self, part: Part, value: int) -> list[bytes]:
+        """What the device sends when the player sets a control to 0..127."""
+        return [bytes([0x90 if part.note else 0xB0, part.number, value])]
+
+    def overhear(self, message: bytes) -> None:  # noqa: B027
+        """Follow a change that the real device reports, so as to stay its mirror."""
+
+    def _reply(self, message: bytes, delay: float = 0) -> None:
+        self._replies.append((self.now + delay, message))
+
+    def _identify(self, tail: bytes = bytes(6)) -> None:
+        if self.model.identities:
+            self._reply(b"\xf0\x7e\x00\x06\x02\x00\x20\x29" + self.model.identities[0] + tail + b"\xf7")
+
+    def _command(self, message: bytes) -> tuple[int | None, bytes]:
+        """The command byte and the data of a SysEx that is meant for this model."""
+        is_ours = message.startswith(self.model.header) and message[-1] == 0xF7 and len(message) > 7
+        return (message[6], message[7:-1]) if is_ours else (None, b"")

@@ -1,0 +1,21 @@
+"""The Universal Device Inquiry."""
+
+from typing import NamedTuple
+
+INQUIRY = bytes.fromhex("F0 7E 7F 06 01 F7")
+
+
+class Identity(NamedTuple):
+    family: bytes
+    version: bytes
+
+    @property
+    def is_bootloader(self) -> bool:
+        return self.family[1] == 0x11
+
+
+def parse(message: bytes) -> Identity | None:
+    """The identity in a reply from a Novation device."""
+    if message[:2] == b"\xf0\x7e" and message[3:8] == b"\x06\x02\x00\x20\x29" and len(message) >= 17:
+        return Identity(message[8:10], message[12:16])
+    return None

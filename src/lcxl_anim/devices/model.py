@@ -1,0 +1,42 @@
+"""A model is a row of data."""
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from ..surface import Surface
+
+if TYPE_CHECKING:
+    from .device import Device
+    from .driver import Driver
+    from .emulator import Emulator
+
+NOVATION = bytes.fromhex("F0 00 20 29 02")
+
+
+@dataclass(frozen=True)
+class Family:
+    driver: "type[Driver]"
+    emulator: "type[Emulator]"
+    device: "type[Device]"
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Model:
+    id: str
+    name: str
+    family: Family
+    surface: Surface
+    called: str  # a pattern that the names of all its ports match
+    port: str = ""  # and one that only the port to use matches
+    identities: tuple[bytes, ...] = ()  # family codes in its identity reply, where known
+    product: int = 0  # its byte in Novation's SysEx header
+    rate: float = math.inf  # LED messages a second
+    paced: bool = False  # its messages must be evenly spaced, and not sent in bursts
+
+    @property
+    def header(self) -> bytes:
+        return NOVATION + bytes([self.product])
+
+    def sysex(self, *data: int) -> bytes:
+        return self.header + bytes(data) + b"\xf7"

@@ -1,0 +1,173 @@
+"""A frame goes into the hidden buffer, and then the buffers swap."""
+
+from abc import abstractmethod
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...art.arrays import Bytes, Floats
+from ...controls import Event
+from ..driver import Driver, changed
+from ..model import Model
+
+BOTH_BUFFERS, FLASHING = 0x0C, 0x08  # flags in a velocity
+RESET, LIT, UNLIT, FLASH_TIMER = 0x00, 0x20, 0x21, 0x28  # values of CC 0
+SHOW_1, SHOW_0 = 0x31, 0x34  # each also copies what it shows to the other buffer, which keeps the diff valid
+BLUE = np.array([0.4, 0.7], np.float32)  # the red and green that stand in for it
+FACTORY_TEMPLATE = 8
+
+
+class BufferedDriver(Driver):
+    """Levels are velocities without flags: 16 x green + red."""
+
+    channel = 0
+
+    def __init__(self, model: Model) -> None:
+        self._single: list[int] = []  # the LEDs that have one colour
+        super().__init__(model)
+        self.flashing: NDArray[np.bool_] | None = None  # flashing needs both buffers, so frames then go out direct
+        self.flash_beats: float | None = None  # None for the device's own timer
+        self._buffers = SHOW_1  # the last buffer command
+
+    def start(self) -> None:
+        self.queued.append(self.control(RESET))
+        self.after_reset()
+
+    def stop(self, now: float) -> None:
+        self.queued.append(self.control(RESET))
+
+    def after_reset(self) -> None:
+        self.set_up_buffers()
+        self.shown = np.zeros_like(self.shown)
+
+    def set_up_buffers(self) -> None:
+        self._buffers = SHOW_1 if self.flashing is None else LIT if self.flash_beats else FLASH_TIMER
+        self.queued.append(self.control(self._buffers))
+        self.forget()
+
+    def control(self, value: int) -> bytes:
+        return bytes([0xB0 + self.channel, 0, value])
+
+    def quantise(self, leds: Floats) -> Bytes:
+        red, green = (np.maximum(leds[:, :2], leds[:, 2:] * BLUE) * 3 + 0.5).astype(np.uint8).T
+        if self._single:
+            red[self._single] = green[self._single] = np.maximum(red, green)[self._single]
+        levels: Bytes = 16 * green + red
+        return levels
+
+    def encode(self, levels: Bytes) -> list[bytes]:
+        leds = changed(self.shown, levels)
+        if self.flashing is not None:
+            return self._write(leds, levels + np.where(self.flashing, FLASHING, BOTH_BUFFERS).astype(np.uint8))
+        return self._write_hidden(leds, levels)
+
+    def frame_due(self, beat: float, screen: Floats | None) -> None:
+        if self.flashing is not None and self.flash_beats:
+            wanted = LIT if (beat / self.flash_beats + 1e-9) % 1 < 0.5 else UNLIT
+            if wanted != self._buffers:
+                self._buffers = wanted
+                self.queued.append(self.control(wanted))
+
+    @abstractmethod
+    def _write(self, leds: NDArray[np.intp], velocities: Bytes) -> list[bytes]: ...
+
+    def _write_hidden(self, leds: NDArray[np.intp], levels: Bytes) -> list[bytes]:
+        return [*self._write(leds, levels), self._swap()]
+
+    def _swap(self) -> bytes:
+        self._buffers = SHOW_0 if self._buffers == SHOW_1 else SHOW_1
+        return self.control(self._buffers)
+
+
+class LaunchpadDriver(BufferedDriver):
+    def __init__(self, model: Model) -> None:
+        super().__init__(model)
+        self.duty: bytes | None = None
+        self.homed = True  # whether the rapid cursor is at the first LED; any message on channel 1 puts it there
+        self.set_layout(drum=False)
+
+    def set_layout(self, drum: bool) -> None:
+        self.drum, leds = drum, self.model.surface.leds
+        numbers = [led.number for led in leds]
+        if drum:
+            numbers[:64] = [36 + 4 * (7 - row) + col % 4 + 32 * (col // 4) for row in range(8) for col in range(8)]
+            numbers[64:72] = range(100, 108)
+        self._parts = {(led.note, number): led for led, number in zip(leds, numbers, strict=True)}
+        self._addresses = [bytes([0x90 if note else 0xB0, number]) for note, number in self._parts]
+
+    def after_reset(self) -> None:
+        self.queued += [self.control(2)] * self.drum + ([self.duty] if self.duty else [])
+        super().after_reset()
+
+    def count(self, old: Bytes, new: Bytes) -> int:
+        leds = changed(old, new)
+        if len(leds) < 2 or self.flashing is not None:
+            return len(leds)
+        pairs, rest = self._cheapest(leds)
+        return pairs + len(rest) + 1
+
+    def heaviest(self) -> int:
+        return len(self.shown) // 2 + 1 if self.flashing is None else len(self.shown)
+
+    def decode(self, message: bytes, now: float) -> Event | None:
+        return self._channel_event(message) if message[0] % 16 == 0 else None
+
+    def _write(self, leds: NDArray[np.intp], velocities: Bytes) -> list[bytes]:
+        self.homed, data = True, velocities.tobytes()
+        return [self._addresses[led] + data[led : led + 1] for led in leds.tolist()]
+
+    def _write_hidden(self, leds: NDArray[np.intp], levels: Bytes) -> list[bytes]:
+        if len(leds) == 1:  # one write is whole by itself
+            return self._write(leds, levels + BOTH_BUFFERS)
+        pairs, rest = self._cheapest(leds)
+        data = levels.tobytes()
+        return [b"\x92" + data[2 * n : 2 * n + 2] for n in range(pairs)] + super()._write_hidden(rest, levels)
+
+    def _cheapest(self, leds: NDArray[np.intp]) -> tuple[int, NDArray[np.intp]]:
+        """How many rapid pairs to send from the first LED, and the changes beyond them, which go singly."""
+        savings = np.arange(len(leds)) - leds // 2  # of a run that ends with each change
+        best = int(savings.argmax())
+        if savings[best] <= 0 or not self.homed:
+            return 0, leds
+        return int(leds[best]) // 2 + 1, leds[best + 1 :]
+
+
+class LaunchControlDriver(BufferedDriver):
+    """The channel is the template that shows."""
+
+    channel = FACTORY_TEMPLATE
+
+    def __init__(self, model: Model) -> None:
+        super().__init__(model)
+        self._single = list(model.surface.names.values())
+        self._pairs = np.arange(len(self.shown), dtype=np.uint8)[:, None].repeat(2, axis=1)
+        self._painted = {self.channel}
+
+    def start(self) -> None:
+        # The template that shows cannot be asked for, and writes to any other are invisible.
+        self.queued.append(self.model.sysex(0x77, self.channel))
+        super().start()
+
+    def stop(self, now: float) -> None:
+        self.queued += [bytes([0xB0 + template, 0, RESET]) for template in sorted(self._painted)]
+
+    def follow(self, template: int) -> None:
+        if template != self.channel and not self.leaving:
+            self.channel = template
+            self._painted.add(template)
+            self.set_up_buffers()
+
+    def count(self, old: Bytes, new: Bytes) -> int:
+        return 2 * super().count(old, new)
+
+    def decode(self, message: bytes, now: float) -> Event | None:
+        if message[:-2] == self.model.header + b"\x77" and message[-2] < 16:
+            self.follow(message[-2])
+        event = self._channel_event(message)
+        if event and event.kind == "release":  # the device lights a pressed button by itself
+            self.forget(self.model.surface.leds.index(self._parts[message[0] < 0xB0, message[1]]))
+        return event
+
+    def _write(self, leds: NDArray[np.intp], velocities: Bytes) -> list[bytes]:
+        self._pairs[:, 1] = velocities
+        return [self.model.header + bytes([0x78, self.channel]) + self._pairs.take(leds, axis=0).tobytes() + b"\xf7"]

@@ -1,0 +1,127 @@
+"""`show.device` on the Launch Control XL 3 and the Launch Control 3."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ... import checks
+from ...art import draw
+from ...controls import Cell
+from ...surface import SCREEN_SHAPE
+from .. import identity
+from ..device import Device
+from .driver import Xl3Driver
+from .protocol import FEATURES, FIELD_WIDTH, FIELDS, MODES, SERIAL_REQUEST, STATIONARY, SYMBOLS, TEMPORARY, Feature
+from .screen import CANCEL, TRIGGER, pack
+
+
+class LaunchControl3(Device):
+    _driver: Xl3Driver
+
+    def light(self, led: str | Cell, index: int) -> None:
+        """Give an LED a palette colour, 0-127. It stays until a frame changes that LED."""
+        part = self._model.surface.leds[self._model.surface.index(led)]
+        self._send(bytes([0xB0, part.number, checks.whole("a palette index", index, 0, 127)]))
+
+    def set_encoder(self, row: int, col: int, position: float) -> None:
+        """Move an encoder, and with it `f.knobs[row, col]`, to a position in 0..1."""
+        knob = checks.whole("row", row, 0, self._model.surface.rows - 1), checks.whole("col", col, 0, 7)
+        if self._model.surface.leds[self._model.surface.index(knob)].kind != "knob":
+            raise ValueError(f"row {row} has no encoders")
+        self._wire.place_knob(knob, checks.number("position", position, 0, 1))
+
+    def text(self, *fields: str, target: str = "stationary", arrangement: int | None = None) -> None:
+        """Show text in the device's own font: a name and a value; a title and those two; or a title and eight names.
+
+        `target` is "stationary", "temporary", or a control such as "knob3" or "fader1", whose text pops up when it
+        moves. Arrangement 4 is a name above the control's own number. ☐, ■, ♭ and ♥ may be used.
+        """
+        if arrangement is None:
+            arrangement = 1 if len(fields) <= 2 else 2 if len(fields) == 3 else 3
+        room = FIELDS[checks.whole("arrangement", arrangement, 1, 4)]
+        if len(fields) > room:
+            raise ValueError(f"arrangement {arrangement} holds {room} texts, not {len(fields)}")
+        encoded, number = [_field(str(field)) for field in fields] + [b""] * (room - len(fields)), self._target(target)
+        with self._wire.commanding():
+            self._driver.queued += self._driver.screen.text(number, arrangement, encoded)
+
+    def bitmap(self, picture: ArrayLike, *, temporary: bool = False) -> None:
+        """Hold a picture on the screen, in place of the sketches', until `cancel` is called for its target."""
+        canvas = np.zeros(SCREEN_SHAPE, np.float32)
+        draw.picture(canvas, picture)
+        with self._wire.commanding():
+            self._driver.screen.pinned = TEMPORARY if temporary else STATIONARY, pack(canvas)
+
+    def trigger(self, target: str = "temporary") -> None:
+        """Bring a display up with the text that it holds."""
+        self._send(self._driver.screen.configure(self._target(target), TRIGGER))
+
+    def cancel(self, target: str = "temporary") -> None:
+        """Take a text or a bitmap down."""
+        number, screen = self._target(target), self._driver.screen
+        with self._wire.commanding():
+            if screen.pinned and screen.pinned[0] == number:
+                screen.pinned = None
+            self._driver.queued.append(screen.configure(number, CANCEL))
+            if number == STATIONARY:
+                screen.forget()  # that took the sketches' picture down too
+
+    @property
+    def mode(self) -> str:
+        """As last reported: "mixer", "control", or "custom1" to "custom16". The show pauses in a Custom Mode."""
+        return str(_meaning(MODES, self._driver.mode))
+
+    def select_mode(self, mode: str) -> None:
+        self.set_feature("mode", mode)
+
+    def set_feature(self, name: str, value: bool | int | str) -> None:
+        """Set a feature control. Some are stored in flash, which wears: do not set those in every frame."""
+        feature = _feature(name)
+        if len(feature.values) > 2 and all(isinstance(known, int) for known in feature.values):
+            numbers = [known for known in feature.values if isinstance(known, int)]
+            checks.whole(name, value, numbers[0], numbers[-1])
+        byte = feature.values[checks.choice(f"value of {name}", value, feature.values)]
+        with self._wire.commanding():
+            self._driver.queued.append(bytes([0xB6, feature.cc, byte]))
+            self._driver.remember(feature.cc, byte)
+
+    def feature(self, name: str) -> object:
+        """Ask the device for a feature control's value."""
+        feature = _feature(name)
+        # In DAW mode most controls answer only between these two notes.
+        question = [b"\x9f\x0b\x7f", bytes([0xB7, feature.cc, 0]), b"\x9f\x0b\x00"]
+        byte = self._wire.ask(question, lambda reply: reply[:2] == bytes([0xB6, feature.cc]), name)[2]
+        return byte > 0 if len(feature.values) == 2 else _meaning(feature.values, byte)
+
+    def firmware(self) -> str:
+        """The version and build, such as "1.2.1563"."""
+        major, minor, high, low = self._wire.ask([identity.INQUIRY], identity.parse, "its identity")[12:16]
+        return f"{major}.{minor}.{128 * high + low}"
+
+    def serial_number(self) -> str:
+        head = SERIAL_REQUEST[:-1]
+        reply = self._wire.ask([SERIAL_REQUEST], lambda m: m.startswith(head) and len(m) > 8, "its serial number")
+        return checks.printable(reply[len(head) : -1].decode())
+
+    def _target(self, name: str) -> int:
+        targets = {"stationary": STATIONARY, "temporary": TEMPORARY} | {
+            f"{part.kind}{8 * (part.row or 0) + (part.col or 0) + 1}": part.number
+            for part in self._model.surface.parts
+            if part.kind in ("knob", "fader")
+        }
+        return targets[checks.choice("target", name, targets)]
+
+
+def _feature(name: str) -> Feature:
+    return FEATURES[checks.choice("feature", name, FEATURES)]
+
+
+def _meaning(values: dict[object, int], byte: int) -> object:
+    return next((meaning for meaning, known in values.items() if known == byte), byte)
+
+
+def _field(text: str) -> bytes:
+    if len(text) > FIELD_WIDTH:
+        raise ValueError(f"{text!r} is too long: a field holds {FIELD_WIDTH} characters")
+    if odd := [character for character in text if not " " <= character <= "~" and character not in SYMBOLS]:
+        raise ValueError(f"the screen's font has no {odd[0]!r}; it has ASCII and {' '.join(SYMBOLS)}")
+    return bytes(SYMBOLS.get(character, ord(character)) for character in text)

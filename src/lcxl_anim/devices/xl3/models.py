@@ -1,0 +1,71 @@
+"""The table of the XL 3 and its smaller sibling. The XL 3's sizes are measured; the LC 3's are drawn to look right."""
+
+from ...surface import Box, Part, Surface
+from ..model import Family, Model
+from .commands import LaunchControl3
+from .driver import Xl3Driver
+from .emulator import Xl3Emulator
+from .protocol import SHIFT
+
+_COLUMNS = list(enumerate(58.7 + 24.06 * n for n in range(8)))
+
+
+def _button(
+    name: str, x: float, y: float, width: float, cc: int, row: int | None = None, col: int | None = None
+) -> Part:
+    light = Box(x, y - 3, min(9, width - 5), 1.4)
+    return Part("button", name, Box(x, y, width, 11), light, row, col, cc, label=name if row is None else "")
+
+
+def _shared(knob_rows: int, shift_y: float) -> list[Part]:
+    knobs = [
+        Part("knob", "knob", Box(x, y, 12, 12, True), Box(x, y + 10, 4, 1.8), row, col, 13 + 8 * row + col)
+        for row, y in enumerate((29, 59, 89)[:knob_rows])
+        for col, x in _COLUMNS
+    ]
+    arrows = [("up", 16.5, 59, 106), ("down", 28.5, 59, 107), ("left", 16.5, 89, 103), ("right", 28.5, 89, 102)]
+    return [
+        *knobs,
+        *(_button(name, x, y, 11, cc) for name, x, y, cc in arrows),
+        Part("screen", "screen", Box(22.5, 29, 28, 17)),
+        Part("button", "shift", Box(22.5, shift_y, 23, 11), number=SHIFT, label="shift"),
+        Part("fixed", "mode", Box(22.5, shift_y + 12, 23, 11), label="mode"),
+    ]
+
+
+def _pads(row: int, y: float, first: int) -> list[Part]:
+    return [_button("pad", x, y, 22, first + col, row, col) for col, x in _COLUMNS]
+
+
+_XL3 = [
+    *_shared(3, 164),
+    *_pads(3, 204, 37),
+    *_pads(4, 223, 45),
+    *(Part("fader", "fader", Box(x, 149, 17, 68), col=col, number=5 + col) for col, x in _COLUMNS),
+    _button("record", 22.5, 122, 23, 118),
+    _button("play", 22.5, 135, 23, 116),
+    _button("solo", 22, 204, 23, 65),
+    _button("mute", 22, 223, 23, 66),
+    Part("button", "logo", Box(40.5, 204, 10, 11), number=104),
+]
+_LC3 = [*_shared(2, 116), *_pads(2, 89, 37), _button("function", 22.5, 104, 23, 66)]
+
+
+def _model(id: str, name: str, surface: Surface, called: str, product: int, first_identity: int) -> Model:
+    return Model(
+        id=id,
+        name=name,
+        family=Family(Xl3Driver, Xl3Emulator, LaunchControl3),
+        surface=surface,
+        called=called,
+        port="DAW|MIDI(IN|OUT)2|:.*MIDI 2",
+        identities=tuple(bytes([first_identity + n, 1]) for n in range(8)),  # one for each device id
+        product=product,
+        rate=1440,  # no limit is published; 40 LEDs at 30 frames a second are known to work
+    )
+
+
+MODELS = [
+    _model("lcxl3", "Launch Control XL 3", Surface(250, 239, _XL3), r"\bLCXL3 ", 0x15, 0x48),
+    _model("lc3", "Launch Control 3", Surface(250, 143, _LC3), r"\bLC3 ", 0x16, 0x57),
+]

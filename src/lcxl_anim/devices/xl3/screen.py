@@ -1,0 +1,100 @@
+"""The screen, paced by the device's acknowledgement: one bitmap in flight, and the newest sent when the reply comes."""
+
+import math
+
+import numpy as np
+
+from ...art.arrays import Floats
+from ...art.dither import dither
+from ..model import Model
+from .protocol import POP_UPS, STATIONARY
+
+TIMEOUT = 0.55  # replies take about 70 ms, and one has been seen at 340 ms
+BLANK = bytes(1216)
+_QUIET, _DEFAULT, CANCEL, TRIGGER = 0x04, 0x64, 0x00, 0x7F  # display configurations
+
+
+def pack(screen: Floats) -> bytes:
+    """19 bytes a row, seven pixels a byte, the leftmost in bit 6."""
+    rows = np.zeros((64, 19 * 7), bool)
+    rows[:, :128] = dither(screen)
+    # Read each run of seven pixels as the low bytes of one integer; the product gathers their bits in its top byte.
+    runs = np.ndarray((1216,), "<u8", rows.tobytes() + b"\0", strides=(7,)) & np.uint64(0x00FF_FFFF_FFFF_FFFF)
+    return bytes((runs * np.uint64(0x4020_1008_0402_0100) >> np.uint64(56)).astype(np.uint8))
+
+
+class Screen:
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self.picture: Floats | None = None  # the sketches' newest
+        self.pinned: tuple[int, bytes] | None = None  # a target and a bitmap from a command, shown instead
+        self.sent_at = math.inf  # of the bitmap in flight
+        self.pictures = 0  # how many the device has acknowledged
+        self.reply, self.reply_delay = b"", math.nan  # the latest, for the doctor
+        self.configured: dict[int, int] = {}  # pop-ups that are not at their default, which outlives the host
+        self._showing: tuple[int, bytes] | None = None  # None while the device shows its own display
+        self._seen: Floats | None = None  # the picture that was last looked at
+
+    def forget(self) -> None:
+        """What the device shows is unknown: set it up again with the next picture."""
+        self._showing = self._showing and (self._showing[0], b"")
+        self._seen, self.configured = None, dict.fromkeys(self.configured, -1)
+
+    def acknowledge(self, reply: bytes, now: float) -> None:
+        if self.sent_at < math.inf:
+            self.reply, self.reply_delay = reply, now - self.sent_at
+            self.sent_at, self.pictures = math.inf, self.pictures + 1
+
+    def messages(self, now: float) -> list[bytes]:
+        if self.sent_at < math.inf:
+            if now < self.sent_at + TIMEOUT:
+                return []  # a bitmap sent now would be lost
+            self.sent_at, self._seen = math.inf, None
+            self._showing = self._showing and (self._showing[0], b"")
+        if self.pinned:
+            wanted, self._seen = self.pinned, None
+        elif self.picture is None:
+            self._seen = None
+            return self.release(now) if self._showing else []
+        elif self.picture is self._seen:
+            return []
+        else:
+            wanted, self._seen = (STATIONARY, pack(self.picture)), self.picture
+        if wanted == self._showing:
+            return []
+        # Value pop-ups would cover the picture.
+        quiet = [] if self._showing and self._showing[1] else self.quieten(*POP_UPS)
+        uncover = [self.configure(self._showing[0], CANCEL)] if self._showing and self._showing[0] > wanted[0] else []
+        self._showing = wanted
+        return [*quiet, *uncover, self._bitmap(*wanted, now)]
+
+    def release(self, now: float) -> list[bytes]:
+        """Blank the screen, and give the device its own display and pop-ups back."""
+        messages = []
+        if self._showing:
+            target = self._showing[0]
+            messages += [self._bitmap(target, BLANK, now), *[self.configure(target, CANCEL)] * (target != STATIONARY)]
+            messages.append(self.configure(STATIONARY, TRIGGER))
+        messages += [self._model.sysex(0x04, target, _DEFAULT) for target in self.configured]
+        self._showing, self.configured = None, {}
+        return messages
+
+    def quieten(self, *targets: int) -> list[bytes]:
+        """Stop controls' own pop-ups, unless the user has given them a text."""
+        return [self.configure(target, _QUIET) for target in targets if self.configured.get(target, -1) < 0]
+
+    def configure(self, target: int, config: int) -> bytes:
+        if target in POP_UPS and config not in (CANCEL, TRIGGER):
+            self.configured[target] = config
+        return self._model.sysex(0x04, target, config)
+
+    def text(self, target: int, arrangement: int, fields: list[bytes]) -> list[bytes]:
+        """A control's text pops up when it is moved or touched; the other two targets show at once."""
+        texts = [self._model.sysex(0x06, target, number, *field) for number, field in enumerate(fields)]
+        if target in POP_UPS:
+            return [self.configure(target, 0x60 | arrangement), *texts]
+        return [self.configure(target, arrangement), *texts, self.configure(target, TRIGGER)]
+
+    def _bitmap(self, target: int, bitmap: bytes, now: float) -> bytes:
+        self.sent_at = now
+        return self._model.header + bytes([0x09, target]) + bitmap + b"\xf7"  # the guide's closing 7F is a misprint

@@ -1,0 +1,27 @@
+"""Reading and writing the Custom Mode slots, one page at a time, over the XL 3's main MIDI port."""
+
+from collections.abc import Callable
+
+from ... import checks
+from ...formats.custom_mode import PAGES, PREFIX, READ, REPLY, WRITTEN, CustomMode
+
+PATIENCE = 3.0  # an answer takes 20-40 ms, but over 2 s after a write
+Ask = Callable[[bytes, bytes], bytes]  # sends a message, and returns the first reply that starts as given
+
+
+def slot_index(slot: int) -> int:
+    return checks.whole("the slot (16 is fixed)", slot, 1, 15) - 1
+
+
+def read_slot(ask: Ask, slot: int) -> CustomMode:
+    index = slot_index(slot)
+    replies = (ask(PREFIX + bytes([READ, page, index, 0xF7]), PREFIX + bytes([REPLY, page])) for page in PAGES)
+    return CustomMode.from_bytes(b"".join(replies))
+
+
+def write_slot(ask: Ask, slot: int, mode: CustomMode) -> None:
+    """The device acknowledges even a write that it has not understood, so the slot is read back."""
+    for page, message in zip(PAGES, mode._writes(slot_index(slot)), strict=True):
+        ask(message, PREFIX + bytes([WRITTEN, page]))
+    if differences := mode._differences(read_slot(ask, slot)):
+        raise ConnectionError(f"slot {slot} reads back differently from what was written: {checks.listed(differences)}")

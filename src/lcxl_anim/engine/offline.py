@@ -1,0 +1,54 @@
+"""Virtual time: drawing a sketch's frames with no clock, and playing them to an emulator."""
+
+import math
+import random
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+import numpy as np
+
+from ..art.arrays import read_only
+from ..controls import Controls
+from ..devices.model import Model
+from ..frame import Frame, Moment, Picture, Sketch
+from ..preview.snapshot import Sight
+from .link import Link
+from .schedule import Slot
+from .timing import Timer
+
+
+def draw_frames(sketch: Sketch, model: Model, beats: Sequence[float], bpm: float, fps: float) -> Iterator[Picture]:
+    frame, controls, since = Frame(model.surface), Controls(), -1e-6
+    held = read_only(np.zeros((frame.rows, frame.cols), bool))
+    with _same_randomness():
+        for index, beat in enumerate(beats):
+            yield frame._run(sketch, Moment(beat, since, bpm, 4, index / fps, 1 / fps, controls, held))
+            since = beat
+
+
+def as_shown(model: Model, pictures: Sequence[Picture], beats: Sequence[float], bpm: float) -> Iterator[Sight]:
+    """What the device would show at each frame's time, with its colours, its dither and its pace."""
+    link, now, offered = Link(model, Timer(), Controls()), -1.0, 0
+    for beat in beats:
+        while now <= beat * 60 / bpm + 0.002:
+            while offered < len(beats) and beats[offered] * 60 / bpm <= now + link.pacer.longest_lead + 0.02:
+                at = beats[offered]
+                link.offer(Slot(at * 60 / bpm, at, at - 1, (math.floor(at) + 1) * 60 / bpm), pictures[offered], now)
+                offered += 1
+            wake = link.pump(now)
+            link.poll(now)
+            now = max(wake, now + 1e-6)
+        yield Sight(model, link.emulator.leds, link.emulator.screen)
+
+
+@contextmanager
+def _same_randomness() -> Iterator[None]:
+    """Seed Python's and numpy's shared generators, so that two renders are identical."""
+    python_state, numpy_state = random.getstate(), np.random.get_state()
+    random.seed(0)
+    np.random.seed(0)
+    try:
+        yield
+    finally:
+        random.setstate(python_state)
+        np.random.set_state(numpy_state)

@@ -1,0 +1,117 @@
+"""One layer on one controller: swapping its versions on the beat, and surviving them."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ..compose.blend import between, blended, opacity_in
+from ..frame import Frame, Moment, Picture, count
+from .failure import Failure
+from .guard import Guard, TooSlow
+from .layers import Layer, Version
+from .notices import Notices
+from .timing import Abandoned
+
+RETRY = 0.5  # seconds
+
+
+class Minders(NamedTuple):
+    guard: Guard
+    notices: Notices
+    restart: Callable[[], None]  # carries the show on in a new thread
+
+
+@dataclass
+class _Take:
+    """A version as it runs here. Its last whole picture is what the layer holds when nothing works."""
+
+    frame: Frame
+    version: Version | None = None
+    picture: Picture | None = None
+    blend: str = "over"
+    opacity: float = 1
+
+    def over(self, below: Picture) -> Picture:
+        return below if self.picture is None else blended(below, self.picture, self.blend, self.opacity)
+
+
+class Player:
+    def __init__(self, layer: Layer, frame: Frame, minders: Minders) -> None:
+        self.layer, self._minders = layer, minders
+        self._take = _Take(frame)
+        self._fading: _Take | None = None
+        self._progress = 0.0
+
+    def draw(self, moment: Moment, below: Picture) -> Picture:
+        while version := self._choose(moment):
+            if self._try(version, moment):
+                break
+        else:
+            if (version := self.layer.second_chance(moment.t)) and self._try(version, moment):
+                version.retry_at = None
+                self._minders.notices.solve(self.layer.name)
+        result, fading, fade = self._take.over(below), self._fading, self._take.version and self._take.version.fade
+        if not fading or not fade or self._progress >= fade:
+            self._fading = None
+            return result
+        if fading.version and fading.version.retry_at is None:
+            self._run(fading, fading.version, moment)
+        share, self._progress = self._progress / fade, self._progress + moment.dt * moment.bpm / 60
+        return between(fading.over(below), result, share)
+
+    def _choose(self, moment: Moment) -> Version | None:
+        wanted, current = self.layer.wanted(), self._take.version
+        if wanted is None or wanted is current or wanted is not self.layer.versions[-1] or _is_due(wanted, moment):
+            return wanted
+        return current if current and current.retry_at is None else None
+
+    def _try(self, version: Version, moment: Moment) -> bool:
+        old = self._take
+        if version is old.version:
+            return self._run(old, version, moment)
+        fades = version.fade and version is self.layer.versions[-1]
+        twin, state = old.frame._twin() if fades else None, dict(vars(old.frame.state))
+        old.frame._screen = None  # the device gets its display back, unless the new version draws there too
+        new = _Take(old.frame, version)
+        if not self._run(new, version, moment):
+            vars(new.frame.state).clear()
+            vars(new.frame.state).update(state)
+            return False
+        self._take, self._fading, self._progress = new, old if twin else None, 0.0
+        old.frame = twin or old.frame
+        return True
+
+    def _run(self, take: _Take, version: Version, moment: Moment) -> bool:
+        def job() -> tuple[Picture, float]:
+            frame = take.frame
+            return frame._run(version.sketch, moment), opacity_in(frame, version.opacity)
+
+        def stuck() -> None:
+            self._fail(version, TooSlow(), moment)
+            self._take.frame, self._fading = self._take.frame._twin(), None  # the lost thread keeps the old one
+            self._minders.restart()
+
+        try:
+            take.picture, take.opacity = self._minders.guard.run(job, stuck)
+        except Abandoned:
+            raise
+        except BaseException as error:
+            self._fail(version, error, moment)
+            return False
+        take.blend, version.worked = version.blend, True
+        return True
+
+    def _fail(self, version: Version, error: BaseException, moment: Moment) -> None:
+        if version.retry_at is None:
+            self._minders.notices.fail(Failure.of(self.layer.name, error))
+        version.retry_at = math.inf if isinstance(error, TooSlow) else moment.t + RETRY
+
+
+def _is_due(version: Version, moment: Moment) -> bool:
+    """At once while the transport is stopped, as no boundary would come."""
+    if not version.quantize or moment.since == moment.beat:
+        return True
+    span = count(moment.beat, version.quantize)
+    # On a boundary, wherever a jump has led; or past the one that a frame drawn ahead has already reached.
+    return span != count(moment.since, version.quantize) or span > count(version.asked, version.quantize)

@@ -1,0 +1,68 @@
+"""What running shows change in the process, and how they are closed however it ends."""
+
+import atexit
+import builtins
+import os
+import signal
+import sys
+import threading
+from contextlib import ExitStack, suppress
+from types import FrameType
+from typing import Any
+
+from . import notices
+
+# A thread that wants the interpreter back waits this long for a busy one, and does so after each numpy call that
+# lets go of it. At Python's default of 5 ms, a busy notebook cell halves the frame rate.
+SWITCH_INTERVAL = 0.0001
+FATAL = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)]
+
+running: list[Any] = []  # the shows that are open
+_changes = ExitStack()
+_lock = threading.RLock()
+
+
+def enter(show: Any) -> None:
+    with _lock:
+        if not running:
+            _changes.callback(sys.setswitchinterval, sys.getswitchinterval())
+            sys.setswitchinterval(SWITCH_INTERVAL)
+            if builtins.print is notices.plain_print:
+                _changes.callback(setattr, builtins, "print", notices.plain_print)
+                builtins.print = notices.sketch_aware_print
+            for number in FATAL:
+                if signal.getsignal(number) == signal.SIG_DFL:  # a program's own handler stays
+                    _swap_handler(number, signal.SIG_DFL, _die)
+                    _changes.callback(_swap_handler, number, _die, signal.SIG_DFL)
+        running.append(show)
+
+
+def leave(show: Any) -> None:
+    with _lock:
+        running.remove(show)
+        if not running:
+            _changes.close()
+
+
+@atexit.register
+def close_all() -> None:
+    for show in list(running):
+        show.close()
+
+
+def _swap_handler(number: int, old: Any, new: Any) -> None:
+    with suppress(ValueError):  # only the main thread may
+        if signal.getsignal(number) == old:
+            signal.signal(number, new)
+
+
+def _die(number: int, frame: FrameType | None) -> None:
+    try:
+        close_all()
+    finally:
+        signal.signal(number, signal.SIG_DFL)
+        signal.raise_signal(number)
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=running.clear)  # a forked worker must not hand the parent's controller back

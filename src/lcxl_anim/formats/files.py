@@ -1,0 +1,60 @@
+"""What every reader and writer shares: size limits, text encodings, and saves that cannot leave half a file."""
+
+import codecs
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+PathLike = str | os.PathLike[str]
+
+
+def read_bytes(path: PathLike, limit: int) -> bytes:
+    file = Path(path).expanduser()
+    if not file.exists():
+        raise FileNotFoundError(f"{path}: no such file")
+    if not file.is_file():
+        raise ValueError(f"{path} is not a file")
+    with file.open("rb") as stream:
+        data = stream.read(limit + 1)
+    if len(data) > limit:
+        size = f"{limit >> 20} MB" if limit >> 20 else f"{limit >> 10} kB"
+        raise ValueError(f"{path} is larger than the limit of {size}")
+    return data
+
+
+def marked_encoding(data: bytes) -> str | None:
+    """The encoding that a text's first bytes give away."""
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    if len(data) > 1 and (data[0] == 0) != (data[1] == 0):
+        return "utf-16-le" if data[0] else "utf-16-be"
+    return "utf-8-sig" if data.startswith(codecs.BOM_UTF8) else None
+
+
+def writable(path: PathLike) -> Path:
+    """Check a place to save to, before any work is done for it."""
+    file = Path(path).expanduser()
+    if not file.parent.is_dir():
+        raise FileNotFoundError(f"cannot save {path}: there is no folder {file.parent}")
+    if file.is_dir():
+        raise ValueError(f"cannot save {path}: it is a folder")
+    return file
+
+
+@contextmanager
+def saving(path: PathLike) -> Iterator[BinaryIO]:
+    """Write beside `path`, and put the file in place only when it is whole."""
+    file = writable(path).resolve()
+    draft = file.with_name(f".{file.name}.{os.getpid()}.part")
+    try:
+        with draft.open("wb") as stream:
+            yield stream
+            stream.flush()
+            os.fsync(stream.fileno())
+        draft.replace(file)
+    finally:
+        draft.unlink(missing_ok=True)

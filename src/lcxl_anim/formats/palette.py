@@ -1,0 +1,32 @@
+"""The community's palette files: 128 records of the form `index, r g b;` with values 0-63."""
+
+import re
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .files import PathLike, marked_encoding, read_bytes
+
+LIMIT = 64 << 10
+TOP = 63
+_RECORD = re.compile(r"\s*(\d{1,9})\s*,\s*(\d{1,9})\s+(\d{1,9})\s+(\d{1,9})\s*")
+
+
+def read_palette(path: PathLike) -> NDArray[np.uint8]:
+    """`(128, 3)` drive levels."""
+    data = read_bytes(path, LIMIT)
+    text = data.decode(marked_encoding(data) or "utf-8", errors="replace").rstrip("\x1a\0")
+    colors: dict[int, list[int]] = {}
+    for number, line in enumerate(text.splitlines(), 1):
+        for record in filter(str.strip, line.split(";")):
+            where = f"{path}, line {number}: {record.strip()[:40]!r}"
+            if not (match := _RECORD.fullmatch(record)):
+                raise ValueError(f"{where} is not a palette record, which looks like '5, 63 0 0;'")
+            index, *levels = map(int, match.groups())
+            if index > 127 or max(levels) > TOP:
+                raise ValueError(f"{where} is out of range: the index is 0-127, and each level 0-{TOP}")
+            if colors.setdefault(index, levels) != levels:
+                raise ValueError(f"{where} gives entry {index} a second colour")
+    if missing := [index for index in range(128) if index not in colors]:
+        raise ValueError(f"{path} holds {len(colors)} of a palette's 128 colours; entry {missing[0]} is missing")
+    return np.array([colors[index] for index in range(128)], np.uint8)

@@ -1,0 +1,1 @@
+"""Loading and watching sketch files, and the IPython prompt."""

@@ -1,0 +1,88 @@
+"""Playing a file, and playing it again whenever it or a module beside it is saved."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import watchfiles
+
+from ..engine.failure import Failure
+from ..engine.guard import Guard
+from ..engine.timing import Ticker
+from ..show import Show
+from .source import BrokenSketch, Source, stamp_of
+
+QUIET_MS = 25  # an editor's save is several changes: wait until they stop
+LOOK_MS = 250  # files are also compared this often, for drives that report no changes
+PATIENCE = 50  # tenths of a second that a file may take to load; it may import something large
+
+
+@contextmanager
+def watching(source: Source, show: Show, layer: str) -> Iterator[None]:
+    watcher = _Watcher(source, show, layer)
+    thread = threading.Thread(target=watcher.run, name="lcxl-anim watch", daemon=True)
+    minder = Ticker("watch guard", watcher.guard.watch, lambda error: None)
+    thread.start()
+    try:
+        yield
+    finally:
+        watcher.stopping.set()
+        thread.join(1)
+        minder.stop()
+
+
+class _Watcher:
+    def __init__(self, source: Source, show: Show, layer: str) -> None:
+        self._source, self._show, self._layer = source, show, layer
+        self.guard, self.stopping = Guard(PATIENCE), threading.Event()
+        self._files, self._broken = {source.path}, False
+        self._stamps = self._look() | {source.path: source.stamp}
+
+    def run(self) -> None:
+        while not self.stopping.is_set():
+            folders = self._folders()
+            try:
+                # Folders, and not files: an editor that saves by rename would leave a file's watch behind.
+                for _ in watchfiles.watch(
+                    *folders,
+                    watch_filter=None,
+                    recursive=False,
+                    step=QUIET_MS,
+                    debounce=200,
+                    rust_timeout=LOOK_MS,
+                    yield_on_timeout=True,
+                    stop_event=self.stopping,
+                ):
+                    self._check()
+                    if self._folders() != folders:
+                        break
+            except (OSError, RuntimeError):  # the folder is away, or the system has no watches left
+                self.stopping.wait(LOOK_MS / 1000)
+                self._check()
+
+    def _folders(self) -> set[Path]:
+        return {file.parent for file in self._files}
+
+    def _look(self) -> dict[Path, object]:
+        self._files |= set(self._source.local_modules().values())
+        # While it is broken, the cure may be in a module that has never yet been imported.
+        nearby = {file for folder in self._folders() for file in folder.glob("*.py")} if self._broken else set()
+        return {file: stamp_of(file) for file in self._files | nearby}
+
+    def _check(self) -> None:
+        before, self._stamps = self._stamps, self._look()
+        if all(before.get(file, None if self._broken else stamp) == stamp for file, stamp in self._stamps.items()):
+            return
+        notices, name = self._show._engine.notices, self._source.path.name
+        try:
+            sketch = self.guard.run(self._source.load)
+        except BaseException as error:
+            self._broken = True
+            notices.fail(error.failure if isinstance(error, BrokenSketch) else Failure(name, error, str(error)))
+        else:
+            self._broken = False
+            notices.solve(name)
+            with suppress(ValueError):  # the show has closed meanwhile
+                self._show.play(sketch, name=self._layer)
+        self._stamps = self._look() | self._stamps  # a save during the load is still to be noticed

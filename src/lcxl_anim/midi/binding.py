@@ -1,0 +1,37 @@
+"""RtMidi, through whichever binding is installed."""
+
+import importlib
+import os
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from typing import Any
+
+API_NAMES = {1: "CoreMIDI", 2: "ALSA", 3: "JACK", 4: "Windows"}  # RtMidi's numbers
+_quiet = threading.RLock()
+
+
+def load() -> Any:
+    """The binding's module, or None. With none there are no ports, and all else works."""
+    for name in ("rtmidi", "supriya_midi"):
+        with suppress(ImportError):
+            return importlib.import_module(name)
+    return None
+
+
+def apis(module: Any) -> dict[str, Any]:
+    compiled = module.get_compiled_apis if hasattr(module, "get_compiled_apis") else module.get_compiled_api
+    return {API_NAMES[int(api)]: api for api in compiled() if int(api) in API_NAMES}
+
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    """Hide what the C libraries of ALSA and JACK print to standard error."""
+    with _quiet, ExitStack() as undo:
+        with suppress(OSError):  # a windowed program has no standard error
+            saved = os.dup(2)
+            undo.callback(os.close, saved)
+            undo.callback(os.dup2, saved, 2)
+            with open(os.devnull, "wb") as nowhere:
+                os.dup2(nowhere.fileno(), 2)
+        yield

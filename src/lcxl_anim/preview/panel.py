@@ -1,0 +1,106 @@
+"""The panel's side of the conversation, whichever host carries it.
+
+The viewer says which frame it has drawn, and is never sent more than a window of frames beyond that. So a slow or
+closed viewer piles nothing up.
+"""
+
+import base64
+import math
+from collections.abc import Callable
+from dataclasses import astuple
+from importlib import resources
+from typing import Any
+
+import numpy as np
+
+from ..devices.model import Model
+from .snapshot import Sight, Snapshot, Source
+
+INTERVAL = 1 / 30
+WINDOW = 45  # frames; the viewer reports twice a second
+Message = dict[str, Any]
+
+
+def asset(name: str) -> str:
+    return (resources.files(__package__) / "static" / name).read_text("utf-8")
+
+
+class Conversation:
+    def __init__(self, source: Source, send: Callable[[Message], object]) -> None:
+        self._source, self._send = source, send
+        self._sent = self._limit = 0
+        self._models: list[Model] = []
+        self._down: set[tuple[int, int]] = set()
+
+    def hear(self, message: object) -> None:
+        """Act on a viewer's message. It is data from outside: whatever does not fit is ignored."""
+        try:
+            match message:
+                case {"type": "hello"}:
+                    self._models, self._limit = [], self._sent + WINDOW
+                case {"type": "seen", "frame": int(frame)}:
+                    self._limit = max(self._limit, min(frame, self._sent) + WINDOW)
+                case {"type": "press" | "move" as kind, "device": int(device), "part": int(part), "value": int(value)}:
+                    if min(device, part, value) >= 0 and value < 128:
+                        self._source.operate(device, part, value)
+                        (self._down.add if kind == "press" and value else self._down.discard)((device, part))
+                case {"type": "slide", "name": str(name), "position": int() | float() as position} if (
+                    0 <= position <= 1
+                ):
+                    self._source.slide(name, position)
+        except LookupError:
+            return  # for a control that has just gone
+
+    def speak(self) -> None:
+        """Send the newest frame, if the viewer has room for it."""
+        if self._sent >= self._limit:
+            return
+        snapshot = self._source.snapshot()
+        models = [sight.model for sight in snapshot.sights]
+        if models != self._models:
+            self._models = models
+            self._send({"type": "models", "models": [_geometry(model) for model in models]})
+        self._sent += 1
+        self._send({"type": "frame", "frame": self._sent, **_state(snapshot)})
+
+    def end(self) -> None:
+        """Let go of the buttons that a vanished viewer was holding."""
+        for device, part in list(self._down):
+            self.hear({"type": "press", "device": device, "part": part, "value": 0})
+
+
+def _geometry(model: Model) -> Message:
+    surface = model.surface
+    parts = [
+        {
+            **{key: getattr(part, key) for key in ("kind", "name", "row", "col", "label")},
+            "box": astuple(part.box),
+            "light": part.light and astuple(part.light),
+            "led": surface.leds.index(part) if part.light else None,
+        }
+        for part in surface.parts
+    ]
+    return {"name": model.name, "width": surface.width, "height": surface.height, "parts": parts}
+
+
+def _state(snapshot: Snapshot) -> Message:
+    return {
+        **{
+            key: getattr(snapshot, key)
+            for key in ("bpm", "beat", "position", "running", "fps", "layers", "error", "notice")
+        },
+        "perBar": snapshot.beats_per_bar,
+        "knobs": snapshot.knobs.tolist(),
+        "faders": snapshot.faders.tolist(),
+        "params": [[p.name, p.position, f"{p.value:.4g}"] for p in snapshot.params if math.isfinite(p.position)],
+        "devices": [_sight(sight) for sight in snapshot.sights],
+    }
+
+
+def _sight(sight: Sight) -> Message:
+    return {
+        "leds": (sight.leds * 255 + 0.5).astype(np.uint8).tobytes().hex(),
+        "screen": None if sight.screen is None else base64.b64encode(np.packbits(sight.screen).tobytes()).decode(),
+        "connected": sight.connected,
+        "down": [n for n, part in enumerate(sight.model.surface.parts) if sight.is_down(part)],
+    }

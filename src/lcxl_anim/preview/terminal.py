@@ -1,0 +1,76 @@
+"""The preview in the terminal. Only changed lines are written, and nothing is cleared, so it does not flicker."""
+
+import itertools
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from rich.color import Color
+from rich.console import Console
+from rich.control import Control
+from rich.style import Style
+from rich.text import Text
+
+from .. import checks
+from .cells import Cell, Rgb, beside, device_cells
+from .snapshot import Snapshot
+
+STATUS_LINES = 2
+
+
+@contextmanager
+def terminal_preview(console: Console) -> Iterator[Callable[[Snapshot], None]]:
+    """Take the terminal over, yield a function that draws, and put the terminal back."""
+    shown: dict[int, object] = {}
+    size = console.size
+
+    def draw(snapshot: Snapshot) -> None:
+        nonlocal size
+        if size != (size := console.size):
+            shown.clear()
+        with console:  # one write for the whole frame
+            for y, line in enumerate(lines(snapshot, *size)):
+                if shown.get(y) != line:
+                    shown[y] = line
+                    console.control(Control.move_to(0, y))
+                    text = line.copy() if isinstance(line, Text) else _styled(line)
+                    # The last column stays empty: writing there scrolls some terminals.
+                    text.truncate(size.width - 1, overflow="ellipsis", pad=True)
+                    console.print(text, end="", soft_wrap=True)
+
+    with console.screen(hide_cursor=True):
+        yield draw
+
+
+def lines(snapshot: Snapshot, width: int, height: int) -> list[list[Cell] | Text]:
+    room, each = max(height - STATUS_LINES, 1), max((width + 1) // len(snapshot.sights) - 2, 12)
+    picture = beside([device_cells(sight, snapshot, each, room) for sight in snapshot.sights])[:room]
+    margin: list[Cell] = [(" ", None, None)] * ((width - len(picture[0])) // 2)
+    trouble = checks.printable(snapshot.error).splitlines()
+    message = Text("  ".join([*trouble[:1], *map(str.strip, trouble[1:][-1:])]), "bold red")
+    rows: list[list[Cell] | Text] = [margin + row for row in picture]
+    rows += [Text()] * (room - len(rows))
+    return [*rows, _status(snapshot), message or Text(snapshot.notice.partition("\n")[0], "dim")][:height]
+
+
+def _status(snapshot: Snapshot) -> Text:
+    beats = min(round(snapshot.beats_per_bar), 16)
+    now = int(snapshot.beat % snapshot.beats_per_bar)
+    return Text.assemble(
+        ("▶ " if snapshot.running else "■ ", "green" if snapshot.running else "yellow"),
+        (f"{snapshot.bpm:.1f} BPM  {snapshot.position:>5} ", "bold"),
+        *(("●", "cyan") if n == now else ("○", "dim") for n in range(beats)),
+        f"  {snapshot.fps:.0f} fps  ",
+        (checks.printable(", ".join(snapshot.layers)).replace("\n", " "), "bold"),
+        (f"  {' + '.join(sight.model.name for sight in snapshot.sights)}  Ctrl-C quits", "dim"),
+    )
+
+
+def _styled(cells: list[Cell]) -> Text:
+    runs = itertools.groupby(cells, key=lambda cell: cell[1:])
+    return Text.assemble(
+        *(("".join(cell[0] for cell in run), Style.from_color(*map(_color, key))) for key, run in runs)
+    )
+
+
+def _color(rgb: Rgb | None) -> Color | None:
+    return rgb and Color.from_rgb(*rgb)

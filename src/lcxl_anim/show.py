@@ -1,0 +1,285 @@
+"""The front door to real time."""
+
+import math
+import threading
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from typing import Any, Self, TypeVar, overload
+
+from . import checks
+from .clock.internal import InternalClock
+from .compose.blend import Blend, Opacity, check_style
+from .compose.parts import checked
+from .devices.catalog import model_called
+from .engine import process
+from .engine.engine import COUNT_IN, Engine
+from .engine.failure import Failure
+from .engine.layers import Version
+from .engine.settings import Settings
+from .engine.stats import Stats
+from .engine.timing import Timer
+from .engine.viewing import Viewing
+from .frame import Sketch, name_of
+
+S = TypeVar("S", bound=Sketch)
+
+
+class Show:
+    """A running light show. It starts at once, plays in the background, and hands the controller back when closed.
+
+    `device` is a model id, a list of them, or None for the controller that is plugged in; one that is missing is
+    emulated until it comes. `clock`, `clock_out` and the two ports take part of a port's name, and either clock may be
+    "virtual". `latency` delays the lights by that many seconds. `virtual=True` touches no controller. Several
+    controllers mirror each other, unless they are `side_by_side`.
+    """
+
+    def __init__(
+        self,
+        device: str | Sequence[str] | None = None,
+        *,
+        bpm: float = 120,
+        fps: float = 60,
+        beats_per_bar: float = 4,
+        clock: str | None = None,
+        clock_out: str | None = None,
+        latency: float = 0,
+        virtual: bool = False,
+        in_port: str | None = None,
+        out_port: str | None = None,
+        side_by_side: bool = False,
+    ) -> None:
+        ids: Sequence[Any] = device if isinstance(device, list | tuple) else [device]
+        settings = Settings(
+            models=tuple(None if id is None else model_called(id) for id in ids),
+            bpm=bpm,
+            fps=fps,
+            beats_per_bar=beats_per_bar,
+            clock=clock,
+            clock_out=clock_out,
+            latency=latency,
+            virtual=virtual,
+            in_port=in_port,
+            out_port=out_port,
+            side_by_side=side_by_side,
+        )
+
+        def take_over() -> None:
+            for earlier in list(process.running):
+                if settings.displaces(earlier._engine.settings):
+                    earlier.close()
+
+        self._engine = Engine(settings, Timer(), take_over)
+        self._closing, self._close_lock = ExitStack(), threading.Lock()
+        self._closed = threading.Event()
+        self._server: Any = None
+        self._widget: Any = None
+        process.enter(self)
+        self._closing.callback(process.leave, self)
+        self._engine.start()
+
+    @overload
+    def play(
+        self,
+        sketch: S,
+        *,
+        name: str | None = None,
+        quantize: float = 1,
+        fade: float = 0,
+        blend: Blend = "over",
+        opacity: Opacity = 1,
+    ) -> S: ...
+
+    @overload
+    def play(
+        self,
+        *,
+        name: str | None = None,
+        quantize: float = 1,
+        fade: float = 0,
+        blend: Blend = "over",
+        opacity: Opacity = 1,
+    ) -> Callable[[S], S]: ...
+
+    def play(
+        self,
+        sketch: Sketch | None = None,
+        *,
+        name: str | None = None,
+        quantize: float = 1,
+        fade: float = 0,
+        blend: Blend = "over",
+        opacity: Opacity = 1,
+    ) -> Any:
+        """Play a sketch as the layer `name`, by default its own name, in place of what played there. Also a decorator.
+
+        It comes in at the next multiple of `quantize` beats, over `fade` beats, and keeps the layer's `f.state`.
+        """
+        quantize, fade = checks.number("quantize", quantize, 0), checks.number("fade", fade, 0)
+        check_style(blend, opacity)
+
+        def start(sketch: S) -> S:
+            if self._engine.closed:
+                raise ValueError("this show is closed; a newer Show may have taken its place")
+            layer = name_of(checked(sketch)) if name is None else str(name)
+            self._engine.notices.solve(layer)
+            self._engine.layers.play(layer, Version(sketch, blend, opacity, quantize, fade, self.beat))
+            return sketch
+
+        return start if sketch is None else start(sketch)
+
+    def stop(self, name: str | Sketch | None = None) -> None:
+        """Remove one layer, or all."""
+        before = self.layers
+        self._engine.layers.stop(name_of(name) if callable(name) else name)
+        for gone in set(before) - set(self.layers):
+            self._engine.notices.solve(gone)
+
+    def undo(self, name: str | None = None) -> None:
+        """Bring back, at once, the version before the one that plays: on one layer, or on the one played last."""
+        self._engine.notices.solve(self._engine.layers.undo(name))
+
+    def wait(self, seconds: float | None = None) -> None:
+        """Block for a time, or until the show is closed. Interrupting this does not stop the show."""
+        deadline = Timer.now() + (math.inf if seconds is None else checks.number("seconds", seconds, 0))
+        while (left := deadline - Timer.now()) > 0 and not self._closed.wait(min(left, 0.1)):
+            pass  # in short waits, as Windows cannot interrupt a long one
+
+    def close(self) -> None:
+        """Leave the controller dark and in its own mode."""
+        if self._close_lock.acquire(blocking=False):
+            try:
+                with self._closing:
+                    self._engine.close()
+            finally:
+                self._closed.set()
+        elif threading.current_thread() is threading.main_thread():
+            self._closed.wait(5)  # another thread is closing it, and the program must not end before it has
+
+    @property
+    def bpm(self) -> float:
+        """The tempo. Setting it does not move the position."""
+        return self._engine.clock.bpm
+
+    @bpm.setter
+    def bpm(self, bpm: float) -> None:
+        _own_clock(self._engine).set_bpm(checks.tempo(bpm), self._engine.timer.now())
+
+    @property
+    def beat(self) -> float:
+        return self._engine.clock.beat_at(self._engine.timer.now())
+
+    @property
+    def transport(self) -> "Transport":
+        return Transport(self._engine)
+
+    def tap(self) -> None:
+        """Tap the tempo."""
+        _own_clock(self._engine).tap(self._engine.timer.now())
+
+    def downbeat(self) -> None:
+        """Say that this is the one: the position jumps to the start of the nearest bar."""
+        self._engine.clock.downbeat(self._engine.timer.now(), self._engine.settings.beats_per_bar)
+
+    @property
+    def brightness(self) -> float:
+        """Scales every LED, 0..1."""
+        return self._engine.brightness
+
+    @brightness.setter
+    def brightness(self, brightness: float) -> None:
+        self._engine.brightness = checks.number("brightness", brightness, 0, 1)
+
+    @property
+    def layers(self) -> list[str]:
+        """The layers' names, the lowest first."""
+        return list(self._engine.layers.playing)
+
+    @property
+    def errors(self) -> list[Failure]:
+        """The latest hundred errors, the oldest first. Each has a `name`, an `exception` and a `text`."""
+        return list(self._engine.notices.errors)
+
+    @property
+    def stats(self) -> Stats:
+        """How the frames of the first controller are faring."""
+        return self._engine.lanes[0].stats()
+
+    @property
+    def device(self) -> Any:
+        """The first controller, for the commands that are not frames. Which it has depends on the model."""
+        return self.devices[0]
+
+    @property
+    def devices(self) -> list[Any]:
+        return [lane.link.device for lane in self._engine.lanes]
+
+    def preview(self, open: bool = True) -> str:
+        """Serve the panel to this machine alone, open it in the browser, and return its address."""
+        import webbrowser
+
+        from .preview.server import PanelServer
+
+        if self._engine.closed:
+            raise ValueError("this show is closed")
+        if self._server is None:
+            self._server = PanelServer(Viewing(self._engine))
+            self._closing.callback(self._server.close)
+        if open:
+            threading.Thread(target=webbrowser.open, args=(self._server.url,), daemon=True).start()  # it may block
+        return str(self._server.url)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        state = "closed" if self._engine.closed else f"{self.bpm:.1f} BPM, playing {self.layers}"
+        return f"<Show on {checks.listed([repr(device)[1:-1] for device in self.devices])}; {state}>"
+
+    def _repr_mimebundle_(self, **options: Any) -> Any:
+        """In a notebook, the live panel."""
+        from IPython.core.getipython import get_ipython
+
+        if self._engine.closed or not hasattr(get_ipython(), "kernel"):
+            return None
+        if self._widget is None:
+            from .preview.widget import PanelWidget
+
+            self._widget = PanelWidget(Viewing(self._engine))
+            self._closing.callback(self._widget.finish)
+        data, metadata = self._widget._repr_mimebundle_(**options)
+        return data | {"text/plain": repr(self)}, metadata
+
+
+class Transport:
+    """`show.transport`: the show's own clock. With `clock_out`, followers are told of each change."""
+
+    def __init__(self, engine: Engine) -> None:
+        self._engine = engine
+
+    @property
+    def running(self) -> bool:
+        return self._engine.clock.running
+
+    def start(self) -> None:
+        """Play from beat 0."""
+        _own_clock(self._engine).seek(0, self._engine.timer.now() + COUNT_IN, running=True)
+
+    def stop(self) -> None:
+        """Hold the position. Sketches are still drawn, and `f.t` runs on."""
+        _own_clock(self._engine).set_running(False, self._engine.timer.now())
+
+    def resume(self) -> None:
+        """Play on from where it stopped."""
+        _own_clock(self._engine).set_running(True, self._engine.timer.now())
+
+    def seek(self, beat: float) -> None:
+        _own_clock(self._engine).seek(checks.number("beat", beat, 0, 1e7), self._engine.timer.now() + COUNT_IN)
+
+
+def _own_clock(engine: Engine) -> InternalClock:
+    if not isinstance(engine.clock, InternalClock):
+        raise ValueError("this show follows MIDI clock: change the tempo and the transport at the clock's source")
+    return engine.clock
