@@ -11,7 +11,7 @@ def main(f: Frame) -> None:
         alive = ages > 0
         around = sum(np.roll(alive, (down, across), (0, 1)) for down in (-1, 0, 1) for across in (-1, 0, 1))
         ages[:] = ((around == 3) | (alive & (around == 4))) * (ages + 1)  # `around` counts the cell itself
-    if np.count_nonzero((ages > 0) & (ages < 6)) < 3:  # it has died out, or settled
+    while np.count_nonzero((ages > 0) & (ages < 6)) < 3:  # it has died out, or settled
         ages[np.random.random(ages.shape) < 0.3] = 1
     ages[f.held] = 1
     embers = f.last[: ages.size].reshape(f.grid.shape) * 0.002**f.dt

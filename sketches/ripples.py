@@ -13,5 +13,5 @@ def main(f: Frame) -> None:
     rings[:] = [ring for ring in rings if f.t - ring[2] < 1.6][-16:]
     for x, y, born in rings:
         age = f.t - born
-        off_the_ring = np.hypot(f.x - x, f.y - y) - 0.7 * age
+        off_the_ring = np.hypot(f.x - x, f.y - y) - 0.08 - 0.7 * age
         f.leds += hsv(0.5 + born / 9, 1, np.exp(-((off_the_ring / 0.09) ** 2)) * (1 - age / 1.6))

@@ -33,7 +33,7 @@ def counter(f: Frame) -> None:
 
 
 def flourish(f: Frame) -> None:
-    f.leds[:] = np.exp(-(((f.x + 1 - f.y - 2.4 * f.beat) / 0.2) ** 2))
+    f.leds = np.exp(-(((f.x + 1 - f.y - 2.4 * f.beat) / 0.2) ** 2))
 
 
 sections = sequence(

@@ -24,7 +24,7 @@ from .lists import print_table
 _PACKAGES = {"rtmidi": "python-rtmidi", "supriya_midi": "supriya-midi"}
 _API_ADVICE = {
     "ALSA": "load its sequencer with 'sudo modprobe snd-seq'; a container has none unless it is given /dev/snd",
-    "JACK": "this matters only if you use JACK: start its server, and from Python 3.13 set LD_PRELOAD=libjack.so.0",
+    "JACK": "this matters only if you use JACK: start its server first",
 }
 _NONE_FOUND = """No controller found.
   - Try another USB cable (some only carry power), and a port on the computer itself.

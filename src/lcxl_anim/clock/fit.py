@@ -5,7 +5,6 @@ over many windows, and the longest one that still agrees with all the shorter on
 """
 
 import math
-from collections import deque
 
 import numpy as np
 
@@ -15,6 +14,29 @@ LEAST_JITTER = 0.0003  # what whole-millisecond timestamps hide, in seconds
 SHORTEST, LONGEST = 0.002, 0.6  # seconds a pulse: 1,250 and 4 BPM
 SETTLED = 6  # pulses that a line needs before it can call another one stray
 STEADY = 4  # stray pulses in an even row that overrule the line
+# Pulses that are stamped once an audio block, as JACK's are, skip a block now and then without any being lost.
+AUDIO_BLOCKS = np.array([size / rate for size in (512, 1024, 2048) for rate in (44100, 48000)])
+
+
+class _Jitter:
+    """The timing noise, from the differences between gaps, which a change of tempo hardly touches."""
+
+    ACCIDENTS = 6  # the largest differences are left out: a stall makes three, and a lost pulse two
+
+    def __init__(self) -> None:
+        self.size = 0.001
+        self._bends = np.full(self.ACCIDENTS + 2, self.size * math.sqrt(6))
+        self._before = self._last = math.nan
+
+    def add(self, seconds: float) -> float:
+        bend, self._before, self._last = abs(seconds - 2 * self._last + self._before), self._last, seconds
+        if math.isfinite(bend):
+            self._bends = np.append(self._bends[-383:], bend)
+            usual = np.sort(self._bends)[: -self.ACCIDENTS]
+            # Coarse timestamps move in rare steps, which are noise too, though they hardly lift the mean.
+            step = float(usual[-1] - 2.5 * usual[len(usual) // 2])
+            self.size = max(math.sqrt(usual @ usual / len(usual) / 6), step / 3, LEAST_JITTER)
+        return self.size
 
 
 class PulseFit:
@@ -25,7 +47,7 @@ class PulseFit:
         self.last_seen = -math.inf
         self._pulses = np.empty((0, 2))  # the number and the time of each trusted pulse
         self._strays: list[float] = []  # the times of the latest pulses, while they miss the line
-        self._bends: deque[float] = deque([6e-6], maxlen=192)  # squared second differences, which tempo hardly touches
+        self._jitter = _Jitter()
         self._known_period: float | None = None  # the tempo from before a restart
         self._after_silence = False
 
@@ -37,7 +59,7 @@ class PulseFit:
         silence, self.last_seen = self.silent(seconds), seconds
         self.count += 1
         self.seconds += self.period
-        miss, jitter = abs(seconds - self.seconds), self._jitter()
+        miss, jitter = abs(seconds - self.seconds), self._jitter.add(seconds)
         young = len(self._pulses) < SETTLED
         if not self.count or (fresh and miss > 3 * jitter):
             self._restart([seconds])
@@ -65,7 +87,8 @@ class PulseFit:
         same_tempo = abs(gap - self.period) < 1.5 * jitter
         if self._after_silence and not same_tempo:
             late = (row[0] - self.seconds) / self.period + STEADY - 1
-        lost = round(late) if same_tempo or self._after_silence else 0
+        could_be_lost = same_tempo and late > 0 and not np.isclose(self.period, AUDIO_BLOCKS, rtol=0.0015).any()
+        lost = round(late) if could_be_lost or self._after_silence else 0
         self.count += lost
         if same_tempo and abs(late - lost) * self.period < 2 * jitter:
             self._trust(row)
@@ -80,14 +103,9 @@ class PulseFit:
 
     def _trust(self, times: list[float]) -> None:
         self._strays = []
-        for number, seconds in enumerate(times, self.count + 1 - len(times)):
-            pulses = self._pulses = np.append(self._pulses[1 - WINDOWS[-1] :], [[number, seconds]], axis=0)
-            if len(pulses) > 2 and pulses[-3, 0] == number - 2:
-                self._bends.append(float(seconds - 2 * pulses[-2, 1] + pulses[-3, 1]) ** 2)
+        new = list(enumerate(times, self.count + 1 - len(times)))
+        self._pulses = np.append(self._pulses, new, axis=0)[-WINDOWS[-1] :]
         self._fit()
-
-    def _jitter(self) -> float:
-        return max(math.sqrt(sum(self._bends) / len(self._bends) / 6), LEAST_JITTER)
 
     def _fit(self) -> None:
         latest = float(self._pulses[-1, 1])
@@ -101,7 +119,7 @@ class PulseFit:
         periods = (sxy - sx * sy / n) / spread
         ends = (sy - periods * sx) / n
         variances = 1 / n + (sx / n) ** 2 / spread  # of each end, in units of the jitter's
-        jitter = self._jitter()
+        jitter = self._jitter.size
         allowed = AGREEMENT * jitter * np.sqrt(np.abs(variances[:, None] - variances))
         clashes = ((np.abs(ends[:, None] - ends) > allowed) & (n[:, None] > n)).any(axis=1)
         best = int(clashes.argmax()) - 1 if clashes.any() else -1

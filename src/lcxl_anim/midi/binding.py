@@ -1,7 +1,9 @@
 """RtMidi, through whichever binding is installed."""
 
+import ctypes
 import importlib
 import os
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -13,6 +15,10 @@ _quiet = threading.RLock()
 
 def load() -> Any:
     """The binding's module, or None. With none there are no ports, and all else works."""
+    if sys.platform == "linux":
+        # The wheels bundle a libjack that the system's server may refuse. Loaded first, the system's own is used.
+        with suppress(OSError):
+            ctypes.CDLL("libjack.so.0", ctypes.RTLD_GLOBAL)
     for name in ("rtmidi", "supriya_midi"):
         with suppress(ImportError):
             return importlib.import_module(name)

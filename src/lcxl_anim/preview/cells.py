@@ -11,16 +11,18 @@ Cell = tuple[str, Rgb | None, Rgb | None]  # a character, its colour and the col
 Cells = list[list[Cell]]
 
 BLANK: Cell = (" ", None, None)
-BODY, UNLIT, METAL, GLASS, OLED = (26, 27, 31), (56, 58, 64), (150, 153, 162), (0, 0, 0), (215, 235, 255)
+BODY, UNLIT, METAL, GLASS, OLED = (23, 24, 27), (48, 50, 56), (150, 153, 162), (0, 0, 0), (215, 235, 255)
 _DOTS = np.array([[1, 8], [2, 16], [4, 32], [64, 128]])
 _POINTERS = "↙←↖↑↗→↘"
-_SYMBOLS = {"up": "▲", "down": "▼", "left": "◀", "right": "▶"}
+_LABELS = {"up": "▲", "down": "▼", "left": "◀", "right": "▶", "record": "rec", "user": "U", "factory": "F"}
+_NUDGES = {"record": (-3, 0), "play": (2, 0), "function": (0, -2)}  # to free cells, when the panel is flat
+FAINT = (95, 98, 106)
 _SCREEN_ROWS, _SCREEN_COLS = 16, 64
 
 
 def device_cells(sight: Sight, snapshot: Snapshot, width: int, height: int) -> Cells:
     """The screen takes 64 x 16 cells: beside the panel if there is room, and else above a flatter one."""
-    if sight.screen is None or not sight.screen.any() or width < _SCREEN_COLS or height < _SCREEN_ROWS + 6:
+    if sight.screen is None or width < _SCREEN_COLS or height < _SCREEN_ROWS + 6:
         return _panel(sight, snapshot, min(width, 76), min(height, 22))
     if width >= _SCREEN_COLS + 58:
         return beside(
@@ -65,6 +67,8 @@ def _panel(sight: Sight, snapshot: Snapshot, width: int, height: int) -> Cells:
         shape = _shape(part, snapshot, span, color, 1 if is_flat else part.box.height * height / surface.height)
         left = round(offset + first * scale) + round((part.box.x - first) * scale) - len(shape[0]) // 2
         top = rows[part] - (len(shape) - 1) // 2
+        if is_flat and part.name in _NUDGES:
+            left, top = left + _NUDGES[part.name][0], top + _NUDGES[part.name][1]
         for y, line in enumerate(shape, top):
             is_inside = 0 <= y < height and 0 <= left <= width - len(line)
             if is_inside and all(cell[0] == " " for cell in cells[y][left : left + len(line)]):
@@ -101,19 +105,19 @@ def _shape(part: Part, snapshot: Snapshot, span: int, color: Rgb, rows: float) -
     if part.kind == "knob":
         pointer = _POINTERS[round(snapshot.value_of(part) * 6)]
         if rows == 1:
-            return [line("██", color) + line(pointer, METAL) + line("██", color)]
+            return [line(" ▄▄▄", color) + line(pointer, FAINT)]
         return [line(f"({pointer})", METAL), line("▀▀▀" if part.light else "   ", color)]
     if part.kind == "fader":
         count = max(round(rows), 1)
         if count == 1:
-            return [line("▁▂▃▄▅▆▇█"[round(snapshot.value_of(part) * 7)], METAL)]
+            level = round(snapshot.value_of(part) * 4)
+            return [line("─" * level, FAINT) + line("▪", METAL) + line("─" * (4 - level), UNLIT)]
         cap = round((1 - snapshot.value_of(part)) * (count - 1))
         return [line("━━━", METAL) if n == cap else line(" │ ", UNLIT) for n in range(count)]
     if part.kind == "screen":
         return [[(" ", None, BODY if rows == 1 else GLASS)] * span] * max(round(rows), 1)
-    if part.name in _SYMBOLS or part.label:
-        label = _SYMBOLS.get(part.name) or part.label[: max(span, 4)].center(span)
-        return [line(label, color if color != UNLIT else (90, 93, 101))]
+    if part.label:
+        return [line(_LABELS.get(part.name, part.label), color if color != UNLIT else FAINT)]
     if part.name != "pad":
         return [line("▗▖" if part.kind == "lamp" else "▄▄" if rows > 1.1 else "■", color), line("▀▀", color)][
             : 2 if rows > 1.1 else 1

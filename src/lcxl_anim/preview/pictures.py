@@ -1,6 +1,7 @@
 """The device as a picture: an animated GIF, and a contact sheet."""
 
 import functools
+import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import BinaryIO
@@ -55,7 +56,8 @@ class Painter:
         self._owners.putpalette(bytes(3) + (sight.leds * 255 + 0.5).astype(np.uint8).tobytes())
         colors, black = self._owners.convert("RGB"), Image.new("RGB", self.size)
         light = Image.composite(colors, black, self._lit)
-        glow = Image.composite(colors, black, self._halo).filter(ImageFilter.GaussianBlur(2.6 * self._scale))
+        glow = Image.composite(colors, black, self._halo).reduce(2)  # blurring is slow, and needs no detail
+        glow = glow.filter(ImageFilter.GaussianBlur(1.3 * self._scale)).resize(self.size, Image.Resampling.BILINEAR)
         # The plastic's own grey gives way as an LED lights, or colours would look washed out.
         body = Image.composite(black, self._body, functools.reduce(ImageChops.lighter, light.split()))
         image = ImageChops.screen(ImageChops.add(body, light), glow)
@@ -105,7 +107,7 @@ def write_gif(
 ) -> None:
     painter = Painter(sights, 1.5, 3)
     # A GIF counts in hundredths of a second, and players slow down any frame shorter than two.
-    kept = sorted({round(n * max(fps / 50, 1)) for n in range(len(sights))} & set(range(len(sights))))
+    kept = list(range(0, len(sights), math.ceil(fps / 50)))
     durations = (10 * np.maximum(np.diff(np.rint(np.array([*kept, len(sights)]) * 100 / fps)), 2)).astype(int).tolist()
     # One palette for all frames keeps the body from shimmering. Each colour counts once, however much of it there is.
     samples = [np.asarray(painter.paint(sights[n])) for n in _spread(len(sights), 24)]

@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 from rich.color import Color
 from rich.console import Console
@@ -21,10 +22,14 @@ STATUS_LINES = 2
 def terminal_preview(console: Console) -> Iterator[Callable[[Snapshot], None]]:
     """Take the terminal over, yield a function that draws, and put the terminal back."""
     shown: dict[int, object] = {}
-    size = console.size
+    size, screen_used = console.size, False
 
     def draw(snapshot: Snapshot) -> None:
-        nonlocal size
+        nonlocal size, screen_used
+        # The screen gets its room once it has lit, and keeps it, or a blank picture would make the layout jump.
+        screen_used = screen_used or any(sight.screen is not None and sight.screen.any() for sight in snapshot.sights)
+        if not screen_used:
+            snapshot = replace(snapshot, sights=[sight._replace(screen=None) for sight in snapshot.sights])
         if size != (size := console.size):
             shown.clear()
         with console:  # one write for the whole frame

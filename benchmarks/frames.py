@@ -1,0 +1,91 @@
+"""What a frame costs, in virtual time. Run: python -m benchmarks.frames"""
+
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+import timeit
+from collections.abc import Callable, Sequence
+from itertools import cycle
+
+import numpy as np
+import pytest
+
+from lcxl_anim import Frame, Show, clip, render, sequence
+from lcxl_anim.devices.catalog import MODELS
+from lcxl_anim.devices.xl3.screen import Screen
+from lcxl_anim.frame import Sketch
+from lcxl_anim.live.source import Source, bundled
+from tests.support.world import World
+
+
+def microseconds(job: Callable[[], object], number: int = 500) -> float:
+    return min(timeit.repeat(job, number=number, repeat=5)) / number * 1e6
+
+
+def screen() -> float:
+    paced = Screen(MODELS["lcxl3"])
+    pictures = cycle(list(np.random.default_rng(0).random((2, 64, 128), np.float32)))
+
+    def job() -> None:
+        paced.picture = next(pictures)
+        assert paced.messages(0)
+        paced.acknowledge(b"", 0)
+
+    return microseconds(job)
+
+
+def frame(sketches: Sequence[Sketch], devices: int = 1) -> float:
+    """All that the engine does in a sixtieth of a second: every wake-up, with the emulator's share."""
+    with pytest.MonkeyPatch.context() as patch:
+        world = World().install(patch)
+        with Show(["lcxl3"] * devices, virtual=True) as show:
+            for number, sketch in enumerate(sketches):
+                show.play(sketch, name=str(number), quantize=0)
+            cost = microseconds(lambda: world.run(1), 2) / 60
+            assert not show.errors and show.stats.frames >= 600
+    return cost
+
+
+def lookups() -> None:
+    def marker(f: Frame) -> None:
+        f.leds[int(f.beat * 8) % len(f.x)] = 1
+
+    with tempfile.TemporaryDirectory() as folder:
+        for beats in (100, 1000):
+            render(marker, beats=beats, fps=16).save(f"{folder}/clip.mid")
+            for name, sketch in (("clip", clip(f"{folder}/clip.mid")), ("sequence", sequence(*[(marker, 1)] * beats))):
+                cost = microseconds(lambda s=sketch, b=beats: render(s, beats=b, bpm=b, fps=5), 1) / 300
+                print(f"A frame of a {name} of {beats} beats: {cost:.0f} µs")
+
+
+def import_time() -> None:
+    code = "from time import perf_counter as t; a = t(); import numpy; b = t(); import lcxl_anim; print(b - a, t() - b)"
+    runs = [subprocess.check_output([sys.executable, "-c", code]).split() for _ in range(15)]
+    numpy, ours = (statistics.median(float(run[n]) for run in runs) * 1000 for n in (0, 1))
+    print(f"Import: numpy {numpy:.0f} ms, and lcxl_anim {ours:.0f} ms more")
+
+
+def main() -> None:
+    gallery = {name: Source(name).load() for name in bundled()}
+    print(f"Screen (dither, pack and diff): {screen():.0f} µs")
+    print(f"A whole XL 3 frame with an empty sketch: {frame([lambda f: None]):.0f} µs")
+    costs = {name: frame([sketch]) for name, sketch in gallery.items()}
+    heaviest = sorted(costs, key=costs.get)[-8:]
+    print(f"Eight layers, the heaviest ({', '.join(heaviest)}): {frame([gallery[name] for name in heaviest]):.0f} µs")
+    fire = gallery["fire"]
+    print(f"Ten times the layers: {frame([fire] * 10) / frame([fire]):.1f} times the time")
+    print(f"Ten times the controllers: {frame([fire], 10) / frame([fire]):.1f} times the time")
+    lookups()
+    speeds = {}
+    for name, sketch in gallery.items():
+        start = time.perf_counter()
+        render(sketch, beats=128)
+        speeds[name] = 64 / (time.perf_counter() - start)
+    print(f"render: {min(speeds.values()):.0f} times real time at the slowest ({min(speeds, key=speeds.get)})")
+    import_time()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,95 @@
+"""A show in real time, on an emulated XL 3. Run: python -m benchmarks.live"""
+
+import gc
+import statistics
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from pathlib import Path
+
+import psutil
+
+from lcxl_anim import Frame, Show
+from lcxl_anim.live.source import Source
+from lcxl_anim.live.watch import watching
+
+
+def resources() -> None:
+    """The real command, in a process of its own."""
+    with subprocess.Popen(
+        [sys.executable, "-m", "lcxl_anim", "run", "plasma", "--virtual", "--seconds", "36"]
+    ) as child:
+        process = psutil.Process(child.pid)
+        time.sleep(4)
+        cpu, memory = process.cpu_percent(30), process.memory_info().rss / 1e6
+    print(f"'lcxl-anim run plasma': {cpu:.1f}% of a core, {memory:.0f} MB")
+
+
+def plasma() -> None:
+    with Show(virtual=True) as show:
+        show.play(Source("plasma").load())
+        show.wait(30)
+        stats = show.stats
+        print(f"plasma: {stats.frames / 30:.1f} frames/s, p99 lateness {stats.late * 1000:.2f} ms")
+        end = time.perf_counter() + 10
+        while time.perf_counter() < end:
+            sum(n * n for n in range(1000))
+        print(f"Beside a busy main thread: {100 - (show.stats.frames - stats.frames) / 6:.1f}% of the frames lost")
+
+
+def saves(file: Path) -> None:
+    marker = file.with_suffix(".time")
+    code = "import time\nfirst = []\ndef main(f):\n    first.append(time.perf_counter())\n"
+    code += f"    if len(first) == 1: open({str(marker)!r}, 'w').write(repr(first[0]))\n"
+    file.write_text("def main(f): pass")
+    source, delays = Source(str(file)), []
+    with Show(virtual=True) as show, watching(source, show, "file"):
+        show.transport.stop()  # so that nothing is quantised
+        for n in range(30):
+            time.sleep(0.2 + n / 300)
+            start = time.perf_counter()
+            file.write_text(code)
+            time.sleep(0.6)
+            delays.append((float(marker.read_text()) - start) * 1000)
+    print(f"A save to its first frame: median {statistics.median(delays):.0f} ms, worst {max(delays):.0f} ms")
+
+
+def swaps(file: Path) -> None:
+    file.write_text("import numpy\nBALLAST = numpy.ones(10_000)\ndef main(f):\n    f.screen[:] = BALLAST[0]\n")
+    source = Source(str(file))
+    with Show(virtual=True, fps=250) as show:
+        for swap in range(1, 1101):
+            show.play(source.load(), quantize=0, fade=0.01)
+            show.wait(0.01)
+            if swap in (100, 1100):
+                gc.collect()
+                memory = psutil.Process().memory_info().rss / 1e6
+                print(f"After {swap} swaps: {threading.active_count()} threads, {memory:.1f} MB")
+
+
+def endless_loop() -> None:
+    def endless(f: Frame) -> None:
+        while True:
+            pass
+
+    with Show(virtual=True) as show:
+        start = time.perf_counter()
+        show.play(endless)
+        while not show.errors:
+            show.wait(0.005)
+        print(f"An endless loop is broken after {time.perf_counter() - start:.2f} s")
+
+
+def main() -> None:
+    resources()
+    plasma()
+    with tempfile.TemporaryDirectory() as folder:
+        saves(Path(folder, "saved.py"))
+        swaps(Path(folder, "swapped.py"))
+    endless_loop()
+
+
+if __name__ == "__main__":
+    main()

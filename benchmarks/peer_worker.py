@@ -1,0 +1,97 @@
+"""Times one peer on saved frames. It runs in the peer's own environment, and so imports nothing of ours."""
+
+import json
+import sys
+import time
+from collections.abc import Callable
+from typing import Any
+from unittest import mock
+
+import numpy as np
+
+
+class Wire:
+    """Stands in for the port of any of the three libraries, at the same small cost to each."""
+
+    def __init__(self) -> None:
+        self.sizes: list[int] = []
+
+    def send_message(self, message: Any) -> None:
+        self.sizes.append(len(message))
+
+    def write_short(self, *message: int) -> None:
+        self.sizes.append(len(message))
+
+    def write_sys_ex(self, when: int, message: Any) -> None:
+        self.sizes.append(len(message))
+
+    def close_port(self) -> None:
+        pass
+
+    close = close_port
+
+
+def measure(send: Callable[[Any], object], frames: Any, wire: Wire) -> dict[str, float]:
+    """Per frame: the median time of the best of five passes, and the mean traffic once the first frame is out."""
+    medians = []
+    for _ in range(5):
+        send(frames[0])
+        wire.sizes.clear()
+        times = []
+        for frame in frames[1:]:
+            start = time.perf_counter()
+            send(frame)
+            times.append(time.perf_counter() - start)
+        medians.append(np.median(times))
+    return {"us": min(medians) * 1e6, "messages": len(wire.sizes) / len(times), "bytes": sum(wire.sizes) / len(times)}
+
+
+def ledfx(id: str, frames: Any, numbers: list[int]) -> dict[str, float] | None:
+    names = {"launchpad-x": "LPX", "launchpad-mini-mk3": "MiniMk3", "launchpad-mk2": "Mk2", "launchpad-s": "S"}
+    if id not in names:
+        return None
+    from ledfx.devices import launchpad_lib
+
+    device, wire = getattr(launchpad_lib, f"Launchpad{names[id]}")(), Wire()
+    device.midi.devOut = wire
+    ready = np.zeros((len(frames), 81, 3))  # its own scale and size, made before the clock starts
+    ready[:, : frames.shape[1]] = frames * 255
+    return measure(lambda frame: device.flush(frame, False, False), ready, wire)
+
+
+def launchpad_py(id: str, frames: Any, numbers: list[int]) -> dict[str, float] | None:
+    import launchpad_py as library
+
+    red_green = dict.fromkeys(["launchpad", "launchpad-s", "launchpad-mini"], "Launchpad")
+    red_green |= {"lcxl": "LaunchControlXL", "lc": "LaunchControl"}
+    names = red_green | {
+        "launchpad-mk2": "LaunchpadMk2",
+        "launchpad-pro": "LaunchpadPro",
+        "launchpad-x": "LaunchpadLPX",
+    }
+    names |= {"launchpad-mini-mk3": "LaunchpadMiniMk3", "launchpad-pro-mk3": "LaunchpadProMk3"}
+    if id not in names:
+        return None
+    with mock.patch("pygame.midi.init"), mock.patch("pygame.midi.get_count"):
+        device, wire = getattr(library, names[id])(), Wire()
+    device.midi.devOut = wire
+    if names[id] == "Launchpad":
+        numbers = numbers[:72] + list(range(200, 208))
+    elif id in red_green:
+        numbers = list(range(len(numbers)))
+    ready = (frames[..., :2] * 3 if id in red_green else frames * 63).round().astype(int).tolist()
+
+    def send(frame: list[list[int]]) -> None:
+        for number, color in zip(numbers, frame, strict=True):
+            device.LedCtrlRaw(number, *color)
+
+    with mock.patch("pygame.midi.time", lambda: 0):
+        return measure(send, ready, wire)
+
+
+if __name__ == "__main__":
+    peer, id, path = sys.argv[1:]
+    with np.load(path) as saved:
+        scenes = {name: saved[name] for name in saved if name != "numbers"}
+        run = {"LedFx": ledfx, "launchpad-py": launchpad_py}[peer]
+        print(json.dumps({name: run(id, frames, saved["numbers"].tolist()) for name, frames in scenes.items()}))

@@ -1,0 +1,89 @@
+"""From a float frame to bytes at the port, beside LedFx and launchpad-py. Run: python -m benchmarks.peers [PYTHON]
+
+PYTHON is an interpreter that has LedFx. Without it, LedFx (350 MB) is installed into .venv-ledfx.
+"""
+
+import json
+import math
+import subprocess
+import sys
+import tempfile
+import venv
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from lcxl_anim import Frame, draw, render
+from lcxl_anim.controls import Controls
+from lcxl_anim.devices.catalog import MODELS
+from lcxl_anim.engine.link import Hardware, Link
+from lcxl_anim.engine.schedule import Slot
+from lcxl_anim.engine.timing import Timer
+from lcxl_anim.frame import Picture
+from lcxl_anim.live.source import Source
+from lcxl_anim.midi.ports import Output
+
+from . import peer_worker
+
+
+def still(f: Frame) -> None:
+    f.leds[:, 0] = f.x
+
+
+def dot(f: Frame) -> None:
+    f.leds[round(f.t * 10) % (f.rows * f.cols)] = 1
+
+
+def scroll(f: Frame) -> None:
+    draw.scroll(f.grid, "Hello, stage!", round(f.t * 10), color="orange")
+
+
+SCENES = {"still": still, "dot": dot, "scroll": scroll, "plasma": Source("plasma").load()}
+
+
+def ours(id: str, frames: Any) -> dict[str, float]:
+    """The whole link: quantise, diff, encode, write, and the copy for the emulator. As for the peers, nothing waits."""
+    link, wire, seconds = Link(MODELS[id], Timer(), Controls()), peer_worker.Wire(), count(2.0)
+    link.driver.rate = link.emulator.rate = math.inf
+    link.hardware = Hardware(None, Output(wire))
+    for now in (0, 0.5, 1):
+        link.pump(now)
+
+    def send(leds: Any) -> None:
+        now = next(seconds)
+        link.offer(Slot(now, 0.5, 0.4), Picture(leds), now)
+        link.pump(now)
+
+    return peer_worker.measure(send, frames, wire)
+
+
+def ledfx_python() -> str:
+    python = Path(".venv-ledfx", "Scripts/python.exe" if sys.platform == "win32" else "bin/python").absolute()
+    if not python.exists():
+        venv.create(".venv-ledfx", with_pip=True)
+    subprocess.run([python, "-m", "pip", "install", "-q", "ledfx==2.2.1"], check=True)
+    return str(python)
+
+
+def main() -> None:
+    peers = {"LedFx": sys.argv[1] if sys.argv[1:] else ledfx_python(), "launchpad-py": sys.executable}
+    print("Per frame: µs / messages / bytes\n\n| Model | Library |", " | ".join(SCENES), "|\n" + "|---" * 6 + "|")
+    for id, model in MODELS.items():
+        scenes = {name: render(sketch, id, beats=40, fps=10).leds for name, sketch in SCENES.items()}
+        results = {}
+        with tempfile.TemporaryDirectory() as folder:
+            np.savez(path := f"{folder}/scenes.npz", numbers=[led.number for led in model.surface.leds], **scenes)
+            for peer, python in peers.items():
+                output = subprocess.run([python, peer_worker.__file__, peer, id, path], check=True, capture_output=True)
+                results[peer] = json.loads(output.stdout.splitlines()[-1])
+        results = {"lcxl_anim": {name: ours(id, frames) for name, frames in scenes.items()}} | results
+        for library, row in results.items():
+            if row["still"]:
+                cells = (f"{cell['us']:.0f} / {cell['messages']:.3g} / {cell['bytes']:.0f}" for cell in row.values())
+                print(f"| {id} | {library} |", " | ".join(cells), "|", flush=True)
+
+
+if __name__ == "__main__":
+    main()

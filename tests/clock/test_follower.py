@@ -1,0 +1,170 @@
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from lcxl_anim.clock import ClockFollower
+
+PULSE, START, CONTINUE, STOP = b"\xf8", b"\xfa", b"\xfb", b"\xfc"
+
+
+class Source:
+    """Sends pulses, and reads the position four times between each two."""
+
+    def __init__(self, jitter=0.0, seed=0):
+        self.follower, self.time, self.beats, self.tempos = ClockFollower(), 5.0, [], []
+        self._jitter, self._random = jitter, np.random.default_rng(seed)
+
+    def send(self, *messages):
+        for message in messages:
+            self.follower.feed(message, self.time)
+
+    def pulses(self, count, bpm=120, lost=False):
+        for _ in range(count):
+            arrival = self.time + self._random.uniform(-self._jitter, self._jitter)
+            if not lost:
+                self.follower.feed(PULSE, arrival)
+            self.at_pulse = self.follower.beat_at(max(arrival, self.time))
+            self.beats += [self.follower.beat_at(arrival + n * 0.5 / bpm) for n in range(4)]
+            self.tempos.append(self.follower.bpm)
+            self.time += 2.5 / bpm
+
+    @property
+    def beat(self):
+        return self.follower.beat_at(self.time)
+
+    def never_went_back(self):
+        return np.diff(self.beats).min() >= -1e-12
+
+
+def test_stop_holds_the_position_and_follows_the_tempo():
+    source = Source()
+    source.send(START)
+    source.pulses(24)
+    source.send(STOP)
+    source.pulses(48, 140)
+    assert (source.beat, source.follower.running) == (pytest.approx(1), False)
+    assert source.follower.bpm == pytest.approx(140)
+    source.send(CONTINUE)
+    source.pulses(25, 140)
+    assert source.at_pulse == pytest.approx(2) and source.follower.running and source.never_went_back()
+
+
+def test_start_and_song_position():
+    source = Source()
+    source.pulses(10)
+    source.send(START)
+    source.pulses(1)
+    assert source.at_pulse == 0
+    source.send(STOP, b"\xf2\x10\x00", CONTINUE)
+    source.pulses(1)
+    assert source.at_pulse == 4
+
+
+def test_a_loop_lands_in_place_with_no_stop():
+    source = Source(0.001)
+    source.pulses(96)
+    source.send([0xF2, 0x00, 0x01])
+    source.pulses(24)
+    assert source.beat == pytest.approx(33, abs=0.003)
+
+
+def test_start_twice_and_two_pulses_at_one_time():
+    source = Source()
+    source.send(START, PULSE, PULSE)
+    source.pulses(30)
+    source.send(START, START)
+    source.pulses(48)
+    assert (source.beat, source.follower.bpm) == pytest.approx((2, 120), abs=0.01)
+
+
+@pytest.mark.parametrize("jitter", [0, 0.001])
+@pytest.mark.parametrize("seed", range(5))
+def test_a_stall_and_a_lost_pulse(jitter, seed):
+    source = Source(jitter, seed)
+    source.pulses(96)
+    source.pulses(5, lost=True)
+    source.send(*[PULSE] * 5)
+    source.pulses(48)
+    source.pulses(1, lost=True)
+    source.pulses(42)
+    assert np.allclose(source.tempos[48:], 120, rtol=0.01) and source.never_went_back()
+    assert source.beat == pytest.approx(8, abs=0.002)
+
+
+@pytest.mark.parametrize("bpm", [120, 97])
+def test_it_runs_on_through_a_silence_and_locks_again(bpm):
+    source = Source(0.001)
+    source.pulses(96)
+    source.pulses(480, lost=True)
+    assert source.beat == pytest.approx(24, abs=0.03)
+    source.pulses(96, bpm)
+    assert source.follower.bpm == pytest.approx(bpm, abs=0.1) and source.never_went_back()
+    assert source.beat == pytest.approx(28, abs=0.002)
+
+
+def test_a_source_that_is_silent_while_stopped_restarts_in_step():
+    source = Source(0.001)
+    source.pulses(96, 133)
+    source.send(STOP)
+    source.time += 3.21
+    source.send(START)
+    source.pulses(24, 133)
+    assert np.allclose(source.tempos[-24:], 133, atol=0.2) and source.beat == pytest.approx(1, abs=0.002)
+
+
+@pytest.mark.parametrize(("old", "new"), [(123.4, 140.4), (123.4, 106.4), (120, 60), (60, 180), (20, 300), (300, 20)])
+def test_no_pulse_is_miscounted_in_a_change_of_tempo(old, new):
+    source = Source(0.001)
+    source.pulses(96, old)
+    source.pulses(192, new)
+    assert source.follower.bpm == pytest.approx(new, rel=0.003)
+    assert source.beat == pytest.approx(12, abs=0.005) and source.never_went_back()
+
+
+@pytest.mark.parametrize("block", [128, 512, 1024])
+@pytest.mark.parametrize("bpm", [90, 110, 120, 126, 174])
+def test_pulses_that_come_at_the_edges_of_audio_blocks(block, bpm):
+    follower, length = ClockFollower(), block / 48000
+    for pulse in range(960):
+        follower.feed(PULSE, math.ceil(pulse * 2.5 / bpm / length) * length)
+    assert follower.bpm == pytest.approx(bpm, abs=0.1)
+    assert follower.beat_at(960 * 2.5 / bpm) == pytest.approx(40, abs=0.04)
+
+
+def test_jitter_is_averaged_away():
+    source = Source(0.001)
+    source.pulses(960, 123.4)
+    assert np.allclose(source.tempos[480:], 123.4, atol=0.01) and source.beat == pytest.approx(40, abs=0.0004)
+
+
+def test_the_downbeat_can_be_marked_by_hand():
+    source = Source()
+    source.pulses(110)
+    source.follower.downbeat(source.time + 0.003)
+    source.pulses(24)
+    assert source.beat == pytest.approx(5)
+
+
+MESSAGES = st.sampled_from([PULSE] * 8 + [START, STOP, CONTINUE, b"\xf2\x7f\x7f", b"\xf2\x01", b"", b"\x90\x01\x02"])
+GAPS = st.sampled_from([0, 0.02, 0.02, 0.021, 1e-9, -1, 0.3, 1000, math.nan]) | st.floats(0, 0.1)
+
+
+@settings(max_examples=150)
+@given(st.lists(st.tuples(MESSAGES, GAPS, st.integers(1, 12)), max_size=30))
+def test_any_order_of_messages(history):
+    follower, time = ClockFollower(), 0.0
+    for message, gap, repeats in history:
+        for _ in range(repeats):
+            time = time + gap if gap > 0 else time
+            before, jumps = follower.beat_at(time), follower.jumps
+            follower.feed(message, time if gap >= 0 else time + gap)
+            after = follower.beat_at(time)
+            assert 1 < follower.bpm < 2000 and 0 <= after <= follower.beat_at(time + 0.01) < math.inf
+            assert after >= before - 1e-9 or follower.jumps != jumps or not gap >= 0
+    follower.feed(START, time + 1)
+    for pulse in range(97):
+        follower.feed(PULSE, time + 1 + pulse / 40)
+    assert (follower.bpm, follower.beat_at(time + 1 + 96 / 40)) == pytest.approx((100, 4), rel=0.02)

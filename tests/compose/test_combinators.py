@@ -1,0 +1,183 @@
+import numpy as np
+import pytest
+
+from lcxl_anim import Show, launch, layer, mirror, region, render, rotate, sequence, shift, speed, stack
+from tests.support.helpers import BLACK, BLUE, GREEN, RED, all_are, fill, shown
+
+
+def at(sketch, beat=0, device="launchpad"):
+    recording = render(sketch, device, beats=beat + 0.1, fps=8)
+    return recording.grid[-1], recording.screen[-1]
+
+
+def both(color, grey):
+    def sketch(f):
+        f.leds, f.screen = color, grey
+
+    return sketch
+
+
+def corner(f):
+    f.grid[0, 1], f.screen[0, 1] = RED, 1
+
+
+@pytest.mark.parametrize(
+    ("blend", "color", "grey"),
+    [
+        ("over", (0.5, 0, 0), 0.5),
+        ("add", (1, 0.5, 0), 1),
+        ("multiply", (0.4, 0, 0), 0.4),
+        ("screen", (0.9, 0.5, 0), 0.9),
+        ("max", (0.8, 0.5, 0), 0.8),
+        ("mask", (0.4, 0.25, 0), 0.4),
+    ],
+)
+def test_blends(blend, color, grey):
+    below, top = both((0.8, 0.5, 0), 0.8), both((0.5, 0, 0), 0.5)
+    for stacked in (stack(below, layer(top, blend)), stack(below, top, blend=blend)):
+        grid, screen = at(stacked)
+        assert all_are(grid, color) and all_are(screen, grey)
+    assert all_are(at(stack(below, layer(fill(RED), blend)))[1], 0.8)  # it has never touched its screen
+
+
+def test_black_is_clear_and_opacity_may_be_a_function():
+    assert all_are(at(stack(fill(RED), fill(BLACK)))[0], RED)
+    assert all_are(at(stack(fill(RED), layer(fill(BLUE), opacity=lambda f: f.beat)), 0.25)[0], (0.75, 0, 0.25))
+
+
+def test_each_use_of_a_sketch_has_its_own_state_even_when_built_in_every_frame():
+    counts = []
+
+    def counter(f):
+        f.state.n = f.state.setdefault("n", 0) + 1
+        counts.append(f.state.n)
+
+    render(lambda f: stack(counter, stack(counter), counter)(f), beats=0.75, fps=8)
+    assert counts == [1, 1, 1, 2, 2, 2, 3, 3, 3]
+
+
+def test_sections_have_their_own_beat_and_state():
+    seen = []
+
+    def section(f):
+        seen.append((f.beat, f.state.setdefault("born", f.t), f.every(4)))
+
+    render(sequence((section, 1), (section, 0.5)), beats=2, fps=4)
+    assert seen == [(0, 0, True), (0.5, 0, False), (0, 0.5, True), (0, 0.75, True)]
+
+
+def test_sequences_nest_and_may_play_once():
+    song = sequence(sequence((fill(RED), 1), (fill(GREEN), 1)), (fill(BLUE), 1), loop=False)
+    assert [tuple(at(song, beat)[0][0, 0]) for beat in range(4)] == [RED, GREEN, BLUE, BLACK]
+
+
+def test_transitions():
+    def halfway(transition):
+        return at(sequence((both(RED, 0), 4), (both(BLUE, 1), 4, transition), fade=2), 5)
+
+    assert all_are(halfway("cut")[0], BLUE)
+    grid, screen = halfway("crossfade")
+    assert all_are(grid, (0.5, 0, 0.5)) and all_are(screen, 0.5)
+    grid, screen = halfway("wipe")
+    assert (
+        all_are(grid[:, :4], BLUE) and all_are(grid[:, 4:], RED) and screen[:, :64].all() and not screen[:, 64:].any()
+    )
+    grid, screen = halfway("dissolve")
+    assert (
+        set(grid.ravel()) == {0, 1} and 20 < grid[..., 2].sum() < 44 and screen.mean() == pytest.approx(0.5, abs=0.03)
+    )
+
+
+def test_a_jump_lands_in_the_right_section(world):
+    show = Show("launchpad-x", virtual=True)
+    show.play(sequence((fill(RED), 16), (fill(GREEN), 16), (fill(BLUE), 16)))
+    for beat, color in ((40, BLUE), (16, GREEN), (48_000, RED)):
+        show.transport.seek(beat)
+        world.run(0.1)
+        assert all_are(shown(show), color)
+
+
+def test_time_transforms():
+    def clock(f):
+        f.leds = f.beat / 10
+
+    assert all_are(at(speed(clock, 2), 2)[0], 0.4) and all_are(at(shift(clock, 0.5), 2)[0], 0.15)
+
+
+@pytest.mark.parametrize(
+    ("sketch", "cells", "pixels"),
+    [
+        (mirror(corner), [[0, 6]], [[0, 126]]),
+        (mirror(corner, "y"), [[7, 1]], [[63, 1]]),
+        (mirror(corner, fold=True), [[0, 1], [0, 6]], [[0, 1], [0, 126]]),
+        (rotate(corner), [[1, 7]], []),
+        (rotate(corner, lambda f: 180), [[7, 6]], [[63, 126]]),
+        (region(corner, rows=(4, 8), cols=slice(2, None)), [[4, 3]], [[0, 1]]),
+        (region(corner, rows=-1), [[7, 1]], [[0, 1]]),
+        (region(corner, rows=(9, 12)), [], []),
+    ],
+)
+def test_space_transforms(sketch, cells, pixels):
+    grid, screen = at(sketch)
+    assert np.argwhere(grid[..., 0]).tolist() == cells and np.argwhere(screen).tolist() == pixels
+
+
+@pytest.mark.parametrize("transform", [mirror, rotate, lambda sketch: region(sketch, (2, 6), (1, 5))])
+def test_lights_still_answer_under_the_finger(world, transform):
+    def touch(f):
+        f.grid[f.held] = RED
+        for event in f.state.setdefault("pressed", []) + list(f.events):
+            f.state.pressed = [event]
+            f.grid[event.row, event.col, 1] = 1
+
+    gear, show = world.plug("launchpad-x"), Show()
+    show.play(transform(touch))
+    gear.operate(127, "pad", 2, 3)
+    world.run(0.2)
+    assert np.argwhere(gear.leds[:64]).tolist() == [[19, 0], [19, 1]]
+
+
+@pytest.mark.parametrize(
+    ("options", "lit"),
+    [
+        ({"mode": "once"}, "####....####...."),
+        ({"mode": "once", "beats": 0.5}, "##......##......"),
+        ({"mode": "hold"}, "#.......#......."),
+        ({"mode": "toggle"}, "########........"),
+        ({"mode": "once", "quantize": 1}, "...####....####."),
+        ({"mode": "toggle", "quantize": 1}, "...########....."),
+    ],
+)
+@pytest.mark.parametrize(
+    ("trigger", "down", "up"),
+    [((-1, 0), "90 0B 7F", "90 0B 00"), ("top1", "B0 5B 7F", "B0 5B 00"), (5, "99 05 40", "89 05 00")],
+)
+def test_launching(world, options, lit, trigger, down, up):
+    gear = world.plug("launchpad-x")
+    show, seen = Show(clock="Launchpad"), ""
+    show.play(launch({trigger: fill(RED)}, **options))
+    world.pulses(gear, 7)
+    for step in range(16):
+        gear.say(*{0: [down], 1: [up]}.get(step % 8, []))
+        world.pulses(gear, 3)
+        seen += "#" if gear.leds.any() else "."
+        world.pulses(gear, 3)
+    assert seen == lit
+
+
+@pytest.mark.parametrize(
+    ("make", "cause"),
+    [
+        (lambda: stack("red"), "function of one frame"),
+        (lambda: layer(corner, "darken"), "over, add"),
+        (lambda: sequence(), "at least one"),
+        (lambda: sequence(corner), r"\(sketch, beats\)"),
+        (lambda: sequence((corner, 0)), "above 0"),
+        (lambda: sequence((corner, 1, "fade")), "crossfade"),
+        (lambda: launch({"paly": corner}), "did you mean 'play'"),
+        (lambda: speed(corner, 0), "above 0"),
+    ],
+)
+def test_mistakes_are_caught_when_it_is_built(make, cause):
+    with pytest.raises(ValueError, match=cause):
+        make()

@@ -1,0 +1,58 @@
+import os
+import shutil
+import sys
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from lcxl_anim.cli import main
+from lcxl_anim.engine import process
+from tests.support.helpers import need
+from tests.support.world import World
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def leave_nothing_behind(monkeypatch):
+    monkeypatch.setattr("lcxl_anim.midi.binding.load", lambda: None)  # no test may touch a developer's own controller
+    monkeypatch.setattr(sys, "path", sys.path.copy())
+    monkeypatch.setattr(sys, "dont_write_bytecode", sys.dont_write_bytecode)
+    yield
+    process.close_all()
+
+
+@pytest.fixture
+def world(monkeypatch):
+    """Shows made in this test run in virtual time, on stand-in ports."""
+    return World().install(monkeypatch)
+
+
+@pytest.fixture
+def cli(monkeypatch, capfd):
+    """Run the command in this process. Returns its status, its output and its errors."""
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["lcxl-anim", *map(str, arguments)])
+        with pytest.raises(SystemExit) as ending:
+            main()
+        return ending.value.code or 0, *capfd.readouterr()
+
+    return run
+
+
+@pytest.fixture
+def page():
+    from playwright.sync_api import sync_playwright
+
+    found = os.environ.get("LCXL_ANIM_CHROMIUM") or shutil.which("chromium") or shutil.which("google-chrome")
+    path = need(found, "Chromium on the PATH, or in LCXL_ANIM_CHROMIUM")
+    with sync_playwright() as playwright:
+        # No name resolves, so the browser's own background traffic cannot leave the machine.
+        offline = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+        browser = playwright.chromium.launch(executable_path=path, args=[offline, "--no-proxy-server"])
+        yield browser.new_page(viewport={"width": 1300, "height": 1100})
+        browser.close()

@@ -1,0 +1,278 @@
+"""Bytes as Novation's reference gives them, with its bitmap message corrected."""
+
+import itertools
+
+import numpy as np
+import pytest
+
+from lcxl_anim import Show, hsv
+from lcxl_anim.devices.xl3.protocol import FEATURES
+from lcxl_anim.devices.xl3.screen import pack
+from tests.support.helpers import RED, all_are, events, fill, spy
+
+H = "F0 00 20 29 02 15"
+
+
+@pytest.fixture
+def gear(world):
+    return world.plug("lcxl3")
+
+
+@pytest.fixture
+def show(world, gear):
+    show = Show()
+    world.run(0.2)
+    return show
+
+
+@pytest.fixture
+def after(world, gear, show):
+    def sent_after(action=lambda: None, seconds=0.2):
+        gear.sent()
+        action()
+        world.run(seconds)
+        return gear.sent()
+
+    return sent_after
+
+
+def moving(f):
+    f.leds[:] = hsv(f.x + f.t)
+    f.screen[:, int(f.t * 60) % 128] = 1
+
+
+def bitmap_times(gear):
+    return [time for time, message in gear.log if message[6:7] == b"\x09"]
+
+
+def test_start(gear, show):
+    sent = gear.sent()
+    assert sent[:5] == ["F0 7E 7F 06 01 F7", f"{H} 02 00 F7", f"{H} 02 7F F7", "B6 1E 01", "B6 47 7F"]
+    assert sent[5:29] == [f"BF {cc:02X} 40" for cc in range(13, 37)]  # where f.knobs says that they are
+    assert len(sent) == 29 + 48
+
+
+def test_only_changed_leds_are_sent_with_gamma(show, after):
+    def two(f):
+        f.grid[0, 0], f["left"] = (1, 0.5, 0.01), "blue"
+
+    assert after(lambda: show.play(two)) == [f"{H} 01 53 0D 7F 1C 00 F7", f"{H} 01 53 67 00 00 7F F7"]
+
+
+def test_a_sketch_that_leaves_the_screen_alone_sends_nothing_to_it(world, gear, show):
+    show.play(fill(RED))
+    world.run(1)
+    show.close()
+    assert not [message for message in gear.sent() if message.startswith((f"{H} 04", f"{H} 06", f"{H} 09"))]
+
+
+def test_every_pixel_has_its_place():
+    screen = np.random.default_rng(1).random((64, 128)) < 0.5
+    data = bytearray(1216)
+    for y, x in np.argwhere(screen):
+        data[19 * y + x // 7] |= 0x40 >> x % 7
+    assert pack(screen.astype(np.float32)) == data
+
+
+@pytest.mark.parametrize("grey", [0, 0.25, 0.5, 1])
+def test_a_grey_lights_its_share_of_the_pixels(gear, show, after, grey):
+    after(lambda: show.play(lambda f: setattr(f, "screen", grey)))
+    assert gear.emulator.screen.mean() == grey
+
+
+def test_the_screen_is_taken_and_given_back(gear, show, after):
+    sent = after(lambda: show.play(lambda f: f.screen.__setitem__((0, 0), 1)), 2)
+    assert sent == [f"{H} 04 {t:02X} 04 F7" for t in range(5, 37)] + [f"{H} 09 35 40 {'00 ' * 1215}F7"]
+    given_back = [f"{H} 09 35 {'00 ' * 1216}F7", f"{H} 04 35 7F F7"] + [f"{H} 04 {t:02X} 64 F7" for t in range(5, 37)]
+    assert after(show.stop) == given_back
+    after(lambda: show.play(moving))
+    assert after(show.close)[48:] == [*given_back, "B6 47 00", f"{H} 02 00 F7"]
+    gear.advance()
+    assert gear.emulator.lost_bitmaps == 0
+
+
+def test_the_screen_keeps_the_pace_of_the_replies(world, gear, show):
+    show.play(moving)
+    world.run(10)
+    gaps = np.diff(bitmap_times(gear))
+    assert gaps.min() >= 0.068 - 1e-9 and 1 / gaps.mean() >= 0.92 / 0.068
+    assert gear.emulator.lost_bitmaps == 0 and show.stats.screen_fps > 13
+
+
+def test_a_lost_reply_holds_up_the_screen_for_a_time_and_the_leds_not_at_all(world, gear, show):
+    gear.loses = lambda reply: reply[6:7] == b"\x09"
+    gear.sent()
+    show.play(moving)
+    world.run(3)
+    assert all(0.5 <= gap <= 0.6 for gap in np.diff(bitmap_times(gear))) and len(bitmap_times(gear)) == 6
+    assert 1300 < sum(message[6:7] == b"\x01" for _, message in gear.log) / 3 <= 1440 + 48 / 3
+
+
+def test_any_reply_that_starts_right_counts(world, gear, show):
+    gear.loses = lambda reply: True
+    show.play(moving)
+    world.run(0.2)
+    gear.say(f"{H} 09 7F 01 F7")
+    world.run(0.01)
+    assert len(bitmap_times(gear)) == 2
+
+
+def test_a_visit_to_a_custom_mode_pauses_and_ends_in_a_repaint(gear, show, after):
+    def still(f):
+        f.leds, f.screen = RED, 1
+
+    after(lambda: (show.play(still), show.device.set_feature("relative_row2", True)))
+    assert after(lambda: (gear.say("B6 1E 07"), show.play(moving, name="brief", quantize=0))) == []
+    assert show.device.mode == "custom2"
+    sent = after(lambda: (show.stop("brief"), gear.say("B6 1E 02")))
+    assert "B6 48 7F" in sent and f"{H} 04 05 04 F7" in sent
+    assert [sum(message.startswith(f"{H} {kind}") for message in sent) for kind in ("01", "09")] == [48, 1]
+
+
+def test_relative_turns_touch_and_shift(gear, show, after):
+    frames = spy(show)
+    after(lambda: gear.say("BF 4D 41", "BF 4D 43", "BF 64 3F", "BE 05 7F", "BE 55 00", "B6 3F 7F", "B6 45 7F"))
+    assert [(e.kind, e.name, e.row, e.col, round(e.delta * 127)) for e in events(frames)] == [
+        ("turn", "knob", 0, 0, 1),
+        ("turn", "knob", 0, 0, 3),
+        ("turn", "knob", 2, 7, -1),
+        ("touch", "fader", None, 0, 0),
+        ("untouch", "knob", 1, 0, 0),
+        ("press", "shift", None, None, 0),
+    ]
+    assert frames[-1].knobs[0, 0] == pytest.approx(0.5 + 4 / 127)
+
+
+def test_an_encoder_can_be_set(show, after):
+    frames = spy(show)
+    assert after(lambda: show.device.set_encoder(2, 7, 1)) == ["BF 24 7F"]
+    assert frames[-1].knobs[2, 7] == 1
+    with pytest.raises(ValueError, match="no encoders"):
+        show.device.set_encoder(3, 0, 1)
+
+
+def test_a_param_starts_its_encoder_and_shows_itself_while_it_turns(world, gear, show, after):
+    values = []
+    assert after(lambda: show.play(lambda f: values.append(f.param("Speed", 0, 10, default=2, knob=(0, 1))))) == [
+        "BF 0E 19"
+    ]
+    assert values[-1] == 2
+    sent = after(lambda: gear.operate(127, "knob", 0, 1))
+    assert values[-1] == 10 and not any(message.startswith("BF") for message in sent)
+    assert gear.emulator.display.words(world.time) == ["Speed", "10"]
+    assert f"{H} 04 0E 64 F7" in after(show.close)
+
+
+def test_palette_colours(gear, show, after):
+    assert after(lambda: show.device.light("play", 5)) == ["B0 74 05"]
+    assert all_are(gear.leds[gear.emulator.model.surface.names["play"]], RED)
+
+
+def test_text(world, gear, show, after):
+    assert after(lambda: show.device.text("A", "☐■♭♥")) == [
+        f"{H} 04 35 01 F7",
+        f"{H} 06 35 00 41 F7",
+        f"{H} 06 35 01 1B 1C 1D 1E F7",
+        f"{H} 04 35 7F F7",
+    ]
+    assert gear.emulator.screen.any()
+    assert after(lambda: show.device.cancel("stationary")) == [f"{H} 04 35 00 F7"]
+    assert not gear.emulator.screen.any()
+
+
+@pytest.mark.parametrize(
+    ("target", "layout"),
+    list(itertools.product(["stationary", "temporary", "knob24", "fader1"], [(1, 2), (2, 3), (3, 9), (4, 1)])),
+)
+def test_each_arrangement_on_each_target(world, gear, show, after, target, layout):
+    fields = [f"field {n}" for n in range(layout[1])]
+    after(lambda: show.device.text(*fields, target=target, arrangement=layout[0]))
+    if target[-1].isdigit():
+        assert gear.emulator.display.words(world.time) is None
+        gear.operate(9, *(("knob", 2, 7) if target == "knob24" else ("fader", None, 0)))
+    assert gear.emulator.display.words(world.time)[: len(fields)] == fields
+    after(seconds=2)
+    assert bool(gear.emulator.display.words(world.time)) == (target == "stationary")
+    after(lambda: show.device.trigger(target))
+    assert gear.emulator.screen.any()
+
+
+def test_a_temporary_bitmap_waits_its_turn_and_holds_until_cancelled(gear, show, after):
+    after(lambda: show.play(moving))
+    sent = after(lambda: show.device.bitmap(np.ones((64, 128)), temporary=True), 1)
+    assert [message[:23] for message in sent if message.startswith(f"{H} 09")] == [f"{H} 09 36"]
+    assert gear.emulator.screen.all()
+    after(show.device.cancel)
+    assert gear.emulator.screen.sum() == 64 and gear.emulator.lost_bitmaps == 0
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "message"),
+    [
+        ("mode", "control", "1E 02"),
+        ("mode", "custom4", "1E 09"),
+        ("mode", "custom5", "1E 12"),
+        ("mode", "custom16", "1E 1D"),
+        ("shift", True, "3F 7F"),
+        ("relative_row1", True, "45 7F"),
+        ("relative_row2", True, "48 7F"),
+        ("relative_row3", True, "49 7F"),
+        ("fader_pickup", True, "46 7F"),
+        ("touch", False, "47 00"),
+        ("led_brightness", 3, "6F 03"),
+        ("screen_brightness", 100, "70 64"),
+        ("display_timeout", 99, "71 63"),
+        ("out2_thru", True, "78 7F"),
+        ("global_channel", 16, "64 0F"),
+        ("encoder_curve", "fast", "79 02"),
+    ],
+)
+def test_features_are_set_and_queried(gear, show, after, name, value, message):
+    assert after(lambda: show.device.set_feature(name, value))[0] == f"B6 {message}"
+    assert show.device.feature(name) == value
+    assert gear.sent() == ["9F 0B 7F", f"B7 {message[:2]} 00", "9F 0B 00"]
+
+
+def test_nothing_in_flash_is_written_unasked(world, gear, show):
+    show.play(moving)
+    world.run(1)
+    for name in FEATURES:
+        show.device.feature(name)
+    show.close()
+    assert not [m for _, m in gear.log if m[0] == 0xB6 and m[1] in (100, 111, 112, 113, 120, 121)]
+
+
+def test_questions_are_answered_or_time_out(gear, show):
+    assert (show.device.firmware(), show.device.serial_number()) == ("1.2.1563", "EMULATED000000")
+    gear.loses = lambda reply: True
+    with pytest.raises(TimeoutError, match="serial number"):
+        show.device.serial_number()
+
+
+def test_a_command_just_before_the_end_is_still_sent(gear, show):
+    show.device.set_feature("led_brightness", 9)
+    show.close()
+    assert "B6 6F 09" in gear.sent()
+    with pytest.raises(ConnectionError, match="closed"):
+        show.device.light("play", 5)
+
+
+@pytest.mark.parametrize(
+    ("command", "cause"),
+    [
+        (lambda d: d.text("x" * 21), "20 characters"),
+        (lambda d: d.text("é"), "no 'é'"),
+        (lambda d: d.text("a", "b", arrangement=4), "holds 1"),
+        (lambda d: d.text("a", target="knob25"), "unknown target"),
+        (lambda d: d.light("play", 128), "0 to 127"),
+        (lambda d: d.select_mode("daw"), "mixer, control"),
+        (lambda d: d.set_feature("global_channel", 0), "1 to 16"),
+        (lambda d: d.set_feature("brightness", 1), "led_brightness"),
+    ],
+)
+def test_bad_commands_send_nothing(show, after, command, cause):
+    def attempt():
+        with pytest.raises(ValueError, match=cause):
+            command(show.device)
+
+    assert after(attempt) == []

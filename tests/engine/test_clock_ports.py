@@ -1,0 +1,77 @@
+import pytest
+
+from lcxl_anim import Show
+from tests.support.helpers import RED, all_are, events, fill, shown, spy
+
+
+def test_a_show_waits_lit_then_follows_runs_on_and_locks_again(world, capsys):
+    daw = world.plug(name="DAW 128:0")
+    show = Show(virtual=True, clock="daw 128:0")
+    show.play(fill(RED))
+    frames = spy(show)
+    world.run(1)
+    assert all_are(shown(show), RED) and show.beat == 0 and not any(frame.every for frame in frames)
+    assert capsys.readouterr().err == "Waiting for MIDI clock on 'DAW 128:0'.\n"
+    daw.say("FA")
+    world.pulses(daw, 96, 100)
+    assert (show.bpm, show.beat) == pytest.approx((100, 4), abs=0.01)
+    world.plugged.remove(daw)
+    world.run(6)
+    assert show.beat == pytest.approx(14, abs=0.02)
+    daw = world.plug(name="DAW 130:0")
+    world.pulses(daw, 96, 100)
+    assert show.beat == pytest.approx(18, abs=0.005)
+    assert [frame.beat for frame in frames if frame.every][:18] == list(range(18))
+    following = "Following MIDI clock on 'DAW 128:0'."
+    silent = "The MIDI clock has gone silent; running on at 100.0 BPM."
+    assert capsys.readouterr().err.splitlines() == [following, silent, following]
+
+
+def test_a_jump_lands_on_its_beat(world):
+    show = Show(virtual=True, clock="virtual")
+    daw, frames = world.virtual["lcxl-anim"], spy(show)
+    world.pulses(daw, 60)
+    daw.say("FC", "F2 40 00", "FB")
+    frames.clear()
+    world.pulses(daw, 30)
+    assert [frame.beat for frame in frames if frame.every] == [16, 17]
+    for change in (lambda: setattr(show, "bpm", 90), show.tap, show.transport.stop):
+        with pytest.raises(ValueError, match="follows MIDI clock"):
+            change()
+
+
+def test_notes_and_ccs_reach_the_sketch(world):
+    drums = world.plug(name="Drums")
+    frames = spy(Show(virtual=True, clock="drums"))
+    drums.say("99 24 7F", "99 24 00", "89 26 40", "B0 07 00", "E0 00 00")
+    world.run(0.1)
+    assert [(e.kind, e.number, e.channel, e.value) for e in events(frames)] == [
+        ("note", 36, 10, 1),
+        ("note_off", 36, 10, 0),
+        ("note_off", 38, 10, 0),
+        ("cc", 7, 1, 0),
+    ]
+
+
+def test_clock_on_the_controllers_own_port_even_where_ports_are_exclusive(world):
+    world.api = 4
+    gear = world.plug("launchpad-pro-mk3", "LPProMK3 MIDI")
+    gear.emulator._identify = lambda: gear.say("F0 7E 00 06 02 00 20", "F8", "29 23 01 00 00 00 04 06 05 F7")
+    show = Show(clock="LPPro")
+    frames = spy(show)
+    world.run(0.025)
+    world.pulses(gear, 47, 100)
+    gear.operate(127, "pad", 0, 0)
+    world.run(0.02)
+    assert show._engine.clock._fit.count == 47  # the pulse inside the identity reply counts
+    assert show.bpm == pytest.approx(100, abs=0.5) and frames[-1].held[0, 0]
+
+
+def test_clock_is_passed_on(world):
+    daw, synth = world.plug(name="DAW"), world.plug(name="Synth")
+    Show(virtual=True, clock="DAW", clock_out="Synth")
+    world.run(0.1)
+    daw.say("FA")
+    world.pulses(daw, 48)
+    sent = synth.sent()
+    assert sent[sent.index("FA") + 1 :] in (["F8"] * 48, ["F8"] * 49)

@@ -1,0 +1,199 @@
+"""Swapping layers, and surviving them."""
+
+import sys
+import threading
+import time
+
+import pytest
+
+from lcxl_anim import Show
+from tests.support.helpers import BLACK, BLUE, GREEN, RED, all_are, fill, shown, until
+
+
+@pytest.fixture
+def show(world):
+    show = Show("launchpad-x", virtual=True)
+    show.play(fill(RED, "bass"))
+    world.run_to(show, 0.3)
+    return show
+
+
+def broken(error):
+    def bass(f):
+        f.leds = BLUE
+        f.state.count = "spoilt"
+        raise error
+
+    return bass
+
+
+@pytest.mark.parametrize("quantize", [0.5, 1, 4])
+def test_a_swap_waits_for_its_boundary(world, show, quantize):
+    sketch = fill(GREEN, "bass")
+    assert show.play(quantize=quantize)(sketch) is sketch
+    world.run_to(show, quantize - 0.001)
+    assert all_are(shown(show), RED)
+    world.run_to(show, quantize + 0.025)
+    assert all_are(shown(show), GREEN) and show.layers == ["bass"]
+
+
+@pytest.mark.parametrize("stopped", [False, True])
+def test_a_swap_is_at_once_if_asked_or_stopped(world, show, stopped):
+    if stopped:
+        show.transport.stop()
+    show.play(fill(GREEN, "bass"), quantize=4 * stopped)
+    world.run(0.05)
+    assert all_are(shown(show), GREEN)
+
+
+def test_a_jump_back_does_not_strand_a_swap(world, show):
+    world.run_to(show, 7.5)
+    show.play(fill(GREEN, "bass"), quantize=4)
+    show.transport.seek(4)
+    world.run(0.1)
+    assert all_are(shown(show), GREEN)
+
+
+def test_a_fade_runs_both_versions_and_keeps_the_state_apart(world, show):
+    counts = []
+
+    def counter(color):
+        def bass(f):
+            f.state.setdefault("calls", []).append(1)
+            f.leds = color
+            if color == GREEN:
+                counts.append(len(f.state.calls))
+
+        return bass
+
+    show.play(counter(RED), quantize=0)
+    show.play(counter(RED), quantize=0)
+    world.run(0.1)
+    show.play(counter(GREEN), fade=2)
+    world.run_to(show, 2.025)
+    assert shown(show)[0] == pytest.approx((0.5, 0.5, 0), abs=0.02)
+    world.run_to(show, 3.1)
+    assert all_are(shown(show), GREEN)
+    assert counts[0] > 15 and counts == list(range(counts[0], counts[0] + len(counts)))
+
+
+def test_undo_goes_back_through_versions(world, show):
+    for color in (GREEN, BLUE):
+        show.play(fill(color, "bass"), quantize=0)
+        world.run(0.05)
+    for color in (GREEN, RED):
+        show.undo()
+        world.run(0.05)
+        assert all_are(shown(show), color)
+    with pytest.raises(ValueError, match="no earlier version"):
+        show.undo("bass")
+
+
+@pytest.mark.parametrize("error", [ValueError("oops"), SystemExit("oops"), KeyboardInterrupt("oops")])
+def test_a_broken_version_never_shows_and_is_reported_once(world, capsys, error):
+    gear, show = world.plug("launchpad-x"), Show()
+
+    @show.play
+    def bass(f):
+        f.state.count = f.state.setdefault("count", 0) + 1
+        f.leds = RED
+
+    world.run(0.2)
+    gear.sent()
+    show.play(broken(error))
+    world.run(3)
+    assert gear.sent() == [] and all_are(gear.leds, RED)
+    (failure,) = show.errors
+    assert (failure.name, failure.exception) == ("bass", error)
+    first, place = capsys.readouterr().err.splitlines()
+    assert first == f"bass: {type(error).__name__}: oops"
+    assert place.startswith("  test_swapping.py, line") and place.endswith("raise error")
+
+
+def test_many_broken_versions_do_not_push_out_the_good_one(world, show):
+    for n in range(80):
+        show.play(broken(ValueError(n)), quantize=0)
+        world.run(0.02 * (n < 40))
+    world.run(0.1)
+    assert all_are(shown(show), RED)
+
+
+def test_with_nothing_to_go_back_to_a_layer_holds_and_recovers_with_its_variable(world, show):
+    notebook = {"color": GREEN}
+    show.play(lambda f: f.grid.__setitem__(0, notebook["color"]), name="top", quantize=0)
+    world.run(0.1)
+    notebook["color"] = "oops"
+    show.play(fill(BLUE, "bass"))
+    world.run(3)
+    assert all_are(shown(show)[:8], GREEN) and all_are(shown(show)[8:], BLUE) and len(show.errors) == 1
+    notebook["color"] = RED
+    world.run(1)
+    assert all_are(shown(show)[:8], RED) and not show._engine.notices.unsolved
+
+
+def test_a_broken_opacity_is_the_sketchs_error(world, show):
+    show.play(fill(GREEN, "bass"), opacity=lambda f: f.faders[9])
+    world.run(1)
+    assert all_are(shown(show), RED) and isinstance(show.errors[0].exception, IndexError)
+
+
+def test_layers_blend_dim_and_stop(world, show):
+    green = show.play(fill(GREEN), blend="add", opacity=lambda f: f.knobs[0, 0], quantize=0)
+    world.run(0.1)
+    assert all_are(shown(show), (1, 0.5, 0))
+    show.stop(green)
+    show.brightness = 0.5
+    world.run(0.1)
+    assert all_are(shown(show), (0.5, 0, 0))
+    with pytest.raises(ValueError, match="did you mean 'bass'"):
+        show.stop("bas")
+    show.stop()
+    world.run(0.1)
+    assert all_are(shown(show), BLACK) and show.layers == []
+
+
+def test_prints_do_not_flood_and_cannot_steer_the_terminal(world, show, capsys):
+    show.play(lambda f: print("\x1b[2J", f.t))
+    world.run(10)
+    print("mine")
+    lines = capsys.readouterr().out.splitlines()
+    assert 8 <= len(lines) <= 14 and lines[0].startswith("\\x1b[2J") and "left out" in lines[-2] and lines[-1] == "mine"
+
+
+# The rest need real threads.
+
+
+def endless(f):
+    while True:
+        try:  # noqa: SIM105
+            f.leds = BLUE
+        except Exception:
+            pass
+
+
+def asleep(f):
+    time.sleep(2)
+    f.leds = BLUE
+
+
+@pytest.mark.parametrize("sketch", [endless, asleep])
+def test_a_sketch_that_does_not_return_is_given_up(sketch):
+    before = threading.active_count()
+    with Show("launchpad-x", virtual=True) as show:
+        show.play(fill(RED, "bass"))
+        until(lambda: all_are(shown(show), RED))
+        show.play(sketch, name="bass", quantize=0)
+        assert "ran too long" in str(until(lambda: show.errors)[0])
+        frames = show.stats.frames
+        until(lambda: show.stats.frames > frames + 5 and threading.active_count() == before + 3)
+        assert all_are(shown(show), RED) and len(show.errors) == 1
+
+
+def test_a_sketch_may_give_commands_and_close_its_own_show():
+    before, interval, answers = threading.active_count(), sys.getswitchinterval(), []
+    show = Show(virtual=True)
+    assert sys.getswitchinterval() < interval
+    show.play(lambda f: (answers.append(show.device.firmware()), show.close()))
+    show.wait()
+    until(lambda: threading.active_count() == before)
+    assert answers == ["1.2.1563"] and not show.errors and sys.getswitchinterval() == interval

@@ -1,0 +1,120 @@
+import struct
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from lcxl_anim.formats.midi_file import LIMIT, read_notes
+from lcxl_anim.formats.palette import read_palette
+from tests.support.files import END, midi, track
+from tests.support.helpers import sample
+
+EVENTS = f"00 90 40 05  60 80 40 7F  00 90 41 15  60 90 41 00 {END}"
+NOTES = [(0, 64, 5), (1, 64, 0), (1, 65, 21), (2, 65, 0)]
+PLAIN = midi(track(EVENTS))
+FIRST, SECOND = f"00 90 40 05 60 80 40 00 {END}", f"90 41 15 60 80 41 00 {END}"
+
+
+@pytest.fixture
+def file(tmp_path):
+    def write(data):
+        (tmp_path / "file").write_bytes(data)
+        return tmp_path / "file"
+
+    return write
+
+
+FORMS = {
+    "plain": PLAIN,
+    "channel 16": midi(track(EVENTS.replace("90", "9F").replace("80", "8F"))),
+    "type 1": midi(track(FIRST), track(f"60 {SECOND}"), kind=1),
+    "type 2": midi(track(FIRST), track(f"00 {SECOND}"), kind=2),
+    "another resolution": midi(track(EVENTS.replace("60", "83 60")), division=480),
+    "SMPTE": midi(track(EVENTS.replace("60", "83 74")), division=0xE728),
+    "RIFF": b"RIFF" + struct.pack("<L", len(PLAIN) + 12) + b"RMIDdata" + struct.pack("<L", len(PLAIN)) + PLAIN,
+    "an unknown chunk": midi(track(EVENTS), between=b"XFIH\0\0\0\x04MTrk"),
+    "short lengths": midi(track(FIRST, -5), track(f"60 {SECOND}", -1), kind=1),
+    "long lengths": midi(track(FIRST, 9), track(f"60 {SECOND}", 10**6), kind=1),
+    "trailing bytes": PLAIN + b"\0\r\n\x1a",
+    "no end mark": midi(track(EVENTS.removesuffix(END))),
+    "running status": midi(
+        track(f"00 90 40 05  00 F0 02 01 F7  60 40 00  00 FF 59 02 63 63  00 41 15  60 41 00 {END}")
+    ),
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_every_form_reads_alike(file, form):
+    assert read_notes(file(FORMS[form])) == (NOTES, 2)
+
+
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [
+        (b"", "is empty"),
+        (b"<html>", "not a MIDI file"),
+        (PLAIN[:10], "cut short"),
+        (PLAIN[:-6], "cut short"),
+        (PLAIN[:-8], "cut short"),
+        (midi(track(EVENTS), division=0), "division is 0"),
+        (midi(track("00 40 05")), "no status"),
+        (PLAIN + bytes(LIMIT), "limit of 2 MB"),
+    ],
+    ids=range(8),
+)
+def test_bad_midi_files(file, data, cause):
+    with pytest.raises(ValueError, match=f"file .*{cause}"):
+        read_notes(file(data))
+
+
+@settings(max_examples=300)
+@given(st.dictionaries(st.integers(4, len(PLAIN) - 1), st.integers(0, 255), max_size=4))
+def test_damage_is_read_or_refused_by_name(file, changes):
+    path = file(bytes(changes.get(place, byte) for place, byte in enumerate(PLAIN)))
+    try:
+        notes, length = read_notes(path)
+    except ValueError as error:
+        assert str(path) in str(error)
+    else:
+        assert all(0 <= note.beat <= length and note.number < 128 > note.velocity for note in notes)
+
+
+def test_the_third_party_midi_files():
+    counts = {"empty": 0, "track-length": 1, "2-tracks-type-1": 16, "2-tracks-type-2": 16, "karaoke-kar": 29}
+    lengths = {}
+    for path in sample("midi-files").glob("*.mid"):
+        notes, lengths[path.stem] = read_notes(path)
+        assert sum(note.velocity > 0 for note in notes) == counts.get(path.stem.removeprefix("test-"), 8), path
+    assert len(lengths) == 10 and lengths["test-2-tracks-type-2"] == 2 * lengths["test-2-tracks-type-1"]
+
+
+PALETTE = "".join(f"{n}, {n // 2} 0 63;\n" for n in range(128))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be"])
+@pytest.mark.parametrize(
+    "change", [("\n", "\r"), ("\n", "\r\n"), ("\n", " \n\n"), (" ", " \t "), ("\n", ""), (";", "")]
+)
+def test_a_palette_reads_the_same_however_it_is_saved(file, encoding, change):
+    assert read_palette(file(PALETTE.replace(*change).encode(encoding))).tolist() == [
+        [n // 2, 0, 63] for n in range(128)
+    ]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (PALETTE.replace("2, 1 0 63", "2, 1 0"), "line 3: '2, 1 0' is not"),
+        (PALETTE.replace("63", "255", 1), "line 1.*out of range"),
+        (PALETTE + "5, 0 0 0;", "second colour"),
+        (PALETTE[:11], "entry 1 is missing"),
+    ],
+    ids=range(4),
+)
+def test_bad_palettes(file, text, cause):
+    with pytest.raises(ValueError, match=cause):
+        read_palette(file(text.encode()))
+
+
+def test_the_third_party_palettes():
+    assert [read_palette(path).max() for path in sample("light-shows").glob("retina_*")] == [63, 63]

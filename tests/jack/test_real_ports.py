@@ -1,0 +1,175 @@
+"""The product in one process and a stand-in device in this one, joined by real JACK ports."""
+
+import shutil
+import signal
+import subprocess
+import sys
+import textwrap
+
+import pytest
+
+from lcxl_anim import CustomMode
+from lcxl_anim.midi.binding import apis, load
+from tests.support import jack
+from tests.support.files import ModeStore, custom_mode
+from tests.support.helpers import COMMAND, GREEN, RED, all_are, need, until
+from tests.support.jack import StandIn
+
+PIPES = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+# Leaves the product only JACK, so that a developer's own controller on ALSA is never touched.
+JACK_ONLY = "import lcxl_anim.midi.binding as b; b.API_NAMES = {3: 'JACK'}\n"
+CLI = [sys.executable, "-c", JACK_ONLY + "from lcxl_anim.cli import main; main()"]
+SKETCH = """
+def main(f):
+    f.leds = (0, 1, 0) if f.held.any() else (1, 0, 0)
+    f.screen[:, :100] = 1
+    f.screen[0, 100 + int(f.t * 20) % 28] = 1
+"""
+
+
+@pytest.fixture(scope="module", autouse=True)
+def server():
+    need(all(map(shutil.which, jack.TOOLS)) and load() and "JACK" in apis(load()), "jackd2 and jack-midi-clock")
+    with jack.server():
+        yield
+
+
+@pytest.fixture
+def sketch(tmp_path):
+    (tmp_path / "sketch.py").write_text(SKETCH)
+    return tmp_path / "sketch.py"
+
+
+def script(code):
+    return jack.running(sys.executable, "-u", "-c", JACK_ONLY + textwrap.dedent(code), stdin=subprocess.PIPE, **PIPES)
+
+
+def is_handed_back(device):
+    return not device.leds.any() and not getattr(device.emulator, "daw_mode", getattr(device.emulator, "taken_over", 0))
+
+
+@pytest.mark.parametrize(
+    ("id", "press"),
+    [("lcxl3", "B0 25 7F"), ("lcxl", "98 29 7F"), ("launchpad", "90 00 7F"), ("launchpad-x", "90 51 7F")],
+)
+def test_a_sketch_plays_answers_and_hands_back(sketch, id, press):
+    with StandIn(id) as device, jack.running(*CLI, "run", sketch, **PIPES) as product:
+        until(lambda: all_are(device.leds[:40], RED))
+        device.say(press)
+        until(lambda: all_are(device.leds[:40], GREEN))
+        if id == "lcxl3":
+            until(lambda: sum(len(message) == 1225 for _, message in device.heard()) > 10)
+            assert device.emulator.screen[:, :100].all() and device.emulator.screen.sum() == 6401
+        product.send_signal(signal.SIGTERM)
+        assert product.communicate(timeout=20) == ("", "") and product.returncode == 143
+        until(lambda: is_handed_back(device))
+        assert getattr(device.emulator, "lost_bitmaps", 0) == 0
+
+
+@pytest.mark.parametrize("ending", ["pass", "1 / 0", "sys.exit(3)", signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
+def test_however_a_program_ends_the_device_is_handed_back(ending):
+    code = f"""
+        import signal, sys, lcxl_anim
+        signal.signal(signal.SIGHUP, signal.SIG_DFL), signal.signal(signal.SIGINT, signal.default_int_handler)
+        lcxl_anim.Show().play(lambda f: (f.leds.fill(1), f.screen.fill(1)))
+        input()
+        {ending if isinstance(ending, str) else "pass"}
+    """
+    with StandIn("lcxl3") as device, script(code) as product:
+        until(lambda: device.leds.all() and device.emulator.screen.all())
+        product.communicate("\n", 20) if isinstance(ending, str) else product.send_signal(ending)
+        product.wait(20)
+        until(lambda: is_handed_back(device))
+        assert device.emulator.display.bitmap is None and set(device.emulator.display.configs.values()) == {0, 0x64}
+
+
+def test_plugged_in_late_and_again(sketch):
+    with jack.running(*CLI, "run", sketch, **PIPES) as product:
+        assert "No controller found" in product.stderr.readline()
+        for _ in range(2):
+            with StandIn("launchpad-s") as device:
+                until(lambda: all_are(device.leds, RED))
+                assert "is connected" in product.stderr.readline()
+            assert "is gone" in product.stderr.readline()
+
+
+def test_following_jack_midi_clock():
+    code = """
+        import sys, lcxl_anim
+        show = lcxl_anim.Show(virtual=True, clock="virtual")
+        for line in sys.stdin:
+            print(int(show.transport.running), show.beat, show.bpm)
+    """
+    with script(code) as product:
+
+        def state():
+            print(file=product.stdin, flush=True)
+            return [float(word) for word in product.stdout.readline().split()]
+
+        assert state()[:2] == [0, 0]
+        with (
+            StandIn(name="witness:in") as witness,
+            jack.midi_clock(150, "lcxl-anim:lcxl-anim", witness.name) as transport,
+        ):
+
+            def beats_sent():
+                messages = b"".join(message for _, message in witness.heard())
+                return messages[messages.rindex(0xFA) :].count(0xF8) / 24
+
+            for command, beat, message in (("play", 6, b"\xfa"), ("play", 9, b"\xfb"), ("again", 2, b"\xfa")):
+                before = len(witness.heard())
+                for word in ["locate 0", "play"] if command == "again" else [command]:
+                    transport(word)
+                until(lambda beat=beat: (now := state())[0] and now[1] > beat)
+                transport("stop")
+                until(lambda: not state()[0] and witness.heard()[-1][1] == b"\xfc")
+                assert message in [heard for _, heard in witness.heard()[before:]]
+                # A server without real-time priority can stall, which the follower may take for lost pulses.
+                assert state()[1] == pytest.approx(beats_sent(), abs=0.25) and state()[1] == state()[1]
+            assert state()[2] == pytest.approx(150, rel=0.1)
+
+
+def test_clock_out():
+    with StandIn(name="synth:in") as synth:
+        arguments = ["run", "rainbow", "--virtual", "--clock-out", "synth", "--seconds", "1"]
+        subprocess.run([*CLI, *arguments], check=True)
+        until(lambda: synth.heard()[-1][1] == b"\xfc")
+        start, *pulses, _ = [message for _, message in synth.heard()]
+        assert start == b"\xfa" and set(pulses) == {b"\xf8"} and len(pulses) >= 47
+
+
+def test_200_opens_and_closes_under_running_clock():
+    code = """
+        import psutil, time
+        from lcxl_anim.midi.ports import Ports
+        ports, process, levels, heard = Ports(time.perf_counter), psutil.Process(), [], 0
+        for n in range(200):
+            port = ports.open_input(ports.find("input", "mclk_out"))
+            time.sleep(0.01)
+            heard += len(port.read())
+            port.close()
+            for _ in range(5):
+                ports.scan("input")
+            levels.append((process.num_threads(), process.num_fds()))
+        ports.close()
+        print(heard > 0, levels[5] == levels[-1])
+    """
+    with jack.midi_clock(300) as transport:
+        transport("play")
+        with script(code) as product:
+            assert product.communicate(timeout=240) == ("True True\n", "")
+
+
+def test_custom_modes_and_the_doctor(tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path))
+    (tmp_path / "new.syx").write_bytes(custom_mode(b"New"))
+    with StandIn("lcxl3"), StandIn(name="LCXL3 1:LCXL3 1 MIDI In", emulator=ModeStore(custom_mode(b"Old"))):
+        subprocess.run([*CLI, "mode", "push", tmp_path / "new.syx", "3"], check=True)
+        assert CustomMode.load(next(tmp_path.glob("lcxl-anim/*/slot-3-*.syx"))).name == "Old"
+        report = subprocess.run([*CLI, "doctor"], check=True, **PIPES)
+    assert "Bitmap reply: F0 00 20 29 02 15 09 F7" in report.stdout and report.stderr == ""
+
+
+def test_no_noise_from_systems_that_are_not_running(monkeypatch):
+    monkeypatch.setenv("JACK_DEFAULT_SERVER", "none-of-this-name")
+    assert subprocess.run([*COMMAND, "devices"], check=True, **PIPES).stderr == ""

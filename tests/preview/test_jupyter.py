@@ -1,0 +1,87 @@
+"""A real kernel, and real JupyterLab in a real browser."""
+
+import json
+import os
+import secrets
+import subprocess
+import sys
+
+import nbformat
+import pytest
+from nbclient import NotebookClient
+
+from tests.support.helpers import ROOT, until
+
+PAD = '[aria-label="pad 4 0"]'
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda path: path.stem)
+def test_the_notebooks_run(path, tmp_path):
+    notebook = nbformat.read(path, 4)
+    notebook.cells.insert(0, nbformat.v4.new_code_cell("import lcxl_anim.midi.binding as b; b.load = lambda: None"))
+    for cell in notebook.cells:
+        if cell.cell_type == "code" and "@show.play" in cell.source:
+            cell.source += "\nshow.wait(0.7)"  # long enough for it to be drawn
+    notebook.cells.append(nbformat.v4.new_code_cell("print([error.name for error in show.errors])"))
+    NotebookClient(notebook, timeout=120, resources={"metadata": {"path": str(tmp_path)}}).execute()
+    assert notebook.cells[-1].outputs[0].text.strip() == ("['wave']" if "first" in path.stem else "[]")
+
+
+@pytest.fixture
+def lab(tmp_path):
+    folders = ("JUPYTER_RUNTIME_DIR", "JUPYTER_CONFIG_DIR", "IPYTHONDIR")
+    token = secrets.token_hex()
+    offline = ["--LabApp.news_url=None", "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
+    options = ["--no-browser", "--allow-root", "--ip=127.0.0.1", "--LabApp.extension_manager=readonly", *offline]
+    server = subprocess.Popen(
+        [sys.executable, "-m", "jupyterlab", *options],
+        cwd=tmp_path,
+        env=os.environ | dict.fromkeys(folders, str(tmp_path / "jupyter")) | {"JUPYTER_TOKEN": token},
+        stderr=subprocess.DEVNULL,
+    )
+    try:
+        until(lambda: list(tmp_path.glob("jupyter/jpserver-*-open.html")), 90)
+        url = json.loads(next(tmp_path.glob("jupyter/jpserver-*.json")).read_text())["url"]
+        yield f"{url}lab/tree/show.ipynb?token={token}"
+    finally:
+        server.terminate()
+        server.wait(30)
+
+
+def test_live_coding_in_jupyterlab(lab, page, tmp_path):
+    from playwright.sync_api import expect
+
+    cells = [
+        "import threading\nfrom lcxl_anim import Show\nshow = Show(virtual=True)\ncolor = 'red'\n"
+        "@show.play\ndef base(f):\n    f.leds = color\nshow",
+        "color = 'yellow'",
+        "@show.play\ndef base(f):\n    f.leds = 'blue'\n    f.grid[f.held] = 0, 1, 0",
+        "show = Show(virtual=True)\nprint('threads:', sum(t.name.startswith('lcxl') for t in threading.enumerate()))",
+    ]
+    kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
+    nbformat.write(
+        nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells)), metadata=kernel),
+        tmp_path / "show.ipynb",
+    )
+    page.goto(lab)
+    expect(page.get_by_text("Python 3 (ipykernel) | Idle")).to_be_visible(timeout=90_000)
+    led, pictures = page.locator(f"{PAD} .lx-led"), set()
+
+    def run(cell):
+        page.locator(".jp-Notebook .jp-Cell .cm-content").nth(cell).click()
+        page.keyboard.press("Control+Enter")
+
+    for cell, fill in enumerate(["rgb(255,0,0)", "rgb(255,255,0)", "rgb(0,0,255)"]):
+        run(cell)
+        expect(led).to_have_attribute("fill", fill, timeout=60_000)
+        pictures.add(page.locator(PAD).screenshot())
+    assert len(pictures) == 3
+    page.hover(PAD)
+    page.mouse.down()
+    expect(led).to_have_attribute("fill", "rgb(0,255,0)")
+    page.mouse.up()
+    expect(led).to_have_attribute("fill", "rgb(0,0,255)")
+    if folder := os.environ.get("LCXL_ANIM_SCREENSHOTS"):
+        page.screenshot(path=f"{folder}/jupyterlab.png")
+    run(3)
+    expect(page.locator(".jp-OutputArea").last).to_contain_text("threads: 3", timeout=30_000)

@@ -1,0 +1,120 @@
+import http.client
+import json
+from urllib.parse import urlsplit
+
+import pytest
+from websockets.exceptions import ConnectionClosed, InvalidStatus
+from websockets.sync.client import connect
+
+from lcxl_anim import Show
+from lcxl_anim.devices.catalog import MODELS
+from lcxl_anim.engine.viewing import Viewing
+from lcxl_anim.preview.panel import WINDOW, Conversation
+from tests.support.helpers import fill, until
+
+PAD = '[aria-label="pad 4 0"]'
+
+
+def test_a_viewer_that_falls_behind_is_sent_no_more(world):
+    sent = []
+    conversation = Conversation(Viewing(Show(virtual=True)._engine), sent.append)
+    for message, total in [(None, 0), ({"type": "hello"}, WINDOW), ({"type": "seen", "frame": 10}, WINDOW + 10)]:
+        conversation.hear(message)
+        for _ in range(200):
+            conversation.speak()
+        assert sum(message["type"] == "frame" for message in sent) == total
+
+
+def test_who_is_let_in():
+    with Show(virtual=True) as show:
+        url = urlsplit(show.preview(open=False))
+        assert url.hostname == "127.0.0.1"
+
+        def status(path, **headers):
+            connection = http.client.HTTPConnection(url.netloc, timeout=10)
+            connection.request("GET", path, headers=headers)
+            return connection.getresponse().status
+
+        assert status(f"/?{url.query}") == 200
+        assert status("/") == status("/?token=wrong") == status("/?token=%C3%A9") == 403
+        assert status(f"/?{url.query}", Host="other.example") == status(f"/?{url.query}", Origin="null") == 403
+        assert status(f"/panel.js?{url.query}") == 404
+        for origin in (None, "http://other.example"):
+            with pytest.raises(InvalidStatus):
+                connect(f"ws://{url.netloc}/?{url.query}", origin=origin, proxy=None)
+
+
+def test_nonsense_is_ignored_and_a_vanished_viewer_lets_go():
+    held = []
+    with Show("launchpad-x", virtual=True) as show:
+        show.play(lambda f: held.append(f.held.any()))
+        url = urlsplit(show.preview(open=False))
+        with connect(f"ws://{url.netloc}/?{url.query}", origin=f"http://{url.netloc}", proxy=None) as viewer:
+            press = {"type": "press", "device": 0, "part": 0, "value": 127}
+            nonsense = [
+                press | {"part": 999},
+                press | {"value": 999},
+                {"type": "slide", "name": "x", "position": 1},
+                [],
+            ]
+            for message in ["{", "[" * 2000, b"\xff", *map(json.dumps, [*nonsense, press])]:
+                viewer.send(message)
+            until(lambda: held and held[-1])
+            viewer.send("x" * 5000)
+            with pytest.raises(ConnectionClosed, match="1009"):
+                viewer.recv(10)
+        until(lambda: not held[-1])
+        assert not show.errors
+
+
+def test_the_page_in_a_real_browser(page):
+    from playwright.sync_api import expect
+
+    requests, problems, seen = [], [], {}
+    page.on("request", lambda request: requests.append(request.url))
+    page.on("console", lambda message: problems.append(message.text))
+    page.on("pageerror", problems.append)
+    with Show(virtual=True) as show:
+        show.play(fill("red", "base"))
+        page.goto(show.preview(open=False))
+        led = page.locator(f"{PAD} .lx-led")
+        expect(led).to_have_attribute("fill", "rgb(255,0,0)")
+        red = page.locator(PAD).screenshot()
+
+        @show.play
+        def base(f):
+            f.leds = "blue"
+            f.grid[f.held] = 0, 1, 0
+            seen.update(speed=f.param("<i>speed</i>", 0, 10, 1), knob=f.knobs[1, 1], fader=f.faders[2])
+
+        expect(led).to_have_attribute("fill", "rgb(0,0,255)")
+        assert page.locator(PAD).screenshot() != red
+        page.hover(PAD)
+        page.mouse.down()
+        expect(led).to_have_attribute("fill", "rgb(0,255,0)")
+        page.mouse.up()
+        expect(led).to_have_attribute("fill", "rgb(0,0,255)")
+
+        for control, pixels in (("knob 1 1", -100), ("fader 2", 300)):
+            box = page.locator(f'[aria-label="{control}"]').bounding_box()
+            page.mouse.move(box["x"] + 20, box["y"] + 20)
+            page.mouse.down()
+            page.mouse.move(box["x"] + 20, box["y"] + 20 + pixels, steps=3)
+            page.mouse.up()
+        page.locator("input[type=range]").press("End")
+        until(lambda: seen == {"speed": 10, "knob": 1, "fader": 0})
+
+        show.play(lambda f: int("<img src=x>"), name="<b>bad</b>", quantize=0)
+        expect(page.locator(".lx-error")).to_contain_text("<b>bad</b>: ValueError")
+        assert page.locator(".lx-side").locator("b, img, span i:not(.lx-dots i)").count() == 0
+    expect(page.locator(".lx-notice")).to_have_text("The show has ended.")
+    assert len(requests) == 1 and problems == []
+
+
+def test_every_model_is_drawn(page):
+    from playwright.sync_api import expect
+
+    with Show(list(MODELS), virtual=True, fps=5) as show:
+        page.goto(show.preview(open=False))
+        expect(page.locator("figcaption")).to_have_text([f"{model.name} · emulated" for model in MODELS.values()])
+        assert page.locator(".lx-led").count() == sum(len(model.surface.leds) for model in MODELS.values())

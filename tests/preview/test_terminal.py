@@ -1,0 +1,40 @@
+import signal
+from contextlib import closing
+
+import pytest
+
+from lcxl_anim import Show
+from lcxl_anim.devices.catalog import MODELS
+from lcxl_anim.engine.viewing import Viewing
+from lcxl_anim.preview.cells import device_cells
+from lcxl_anim.preview.terminal import lines
+from tests.support.terminal import Terminal
+
+
+@pytest.mark.parametrize("id", MODELS)
+@pytest.mark.parametrize("with_screen", [False, True])
+def test_every_led_is_drawn_within_80_by_24(world, id, with_screen):
+    snapshot = Viewing(Show(id, virtual=True)._engine).snapshot()
+    sight = snapshot.sights[0] if with_screen else snapshot.sights[0]._replace(screen=None)
+    sight.leds[:] = [(1, n / 255, 0) for n in range(len(sight.leds))]
+    cells = device_cells(sight, snapshot, 78, 22)
+    assert len(cells) <= 22 and max(map(len, cells)) <= 78
+    assert {cell[1] for row in cells for cell in row} >= {(255, n, 0) for n in range(len(sight.leds))}
+
+
+def test_any_size_of_terminal(world):
+    snapshot = Viewing(Show(list(MODELS)[:5], virtual=True)._engine).snapshot()
+    for width, height in [(1, 1), (20, 5), (40, 14), (80, 24), (400, 100)]:
+        assert len(lines(snapshot, width, height)) == height
+
+
+@pytest.mark.parametrize(("ending", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, 143)])
+def test_in_a_real_terminal(ending, status):
+    with closing(Terminal("run", "plasma", "--virtual")) as terminal:
+        terminal.see("120.0 BPM    1.3")
+        assert sum("\u2800" < character <= "\u28ff" for character in terminal.text()) > 200
+        assert len({cell.fg for row in terminal.screen.buffer.values() for cell in row.values()}) > 15
+        terminal.child.kill(ending)
+        assert terminal.end() == status
+        assert "\x1b[2J" not in terminal.raw and "\n" not in terminal.raw  # nothing is cleared, and nothing scrolls
+        assert "\x1b[?1049l" in terminal.raw[-40:] and "\x1b[?25h" in terminal.raw[-40:]

@@ -1,0 +1,110 @@
+"""Real MIDI ports with no hardware: a JACK server on its dummy driver, and stand-in devices on it."""
+
+import os
+import subprocess
+import threading
+import time
+from collections import deque
+from contextlib import contextmanager
+from unittest import mock
+
+from lcxl_anim.devices.catalog import MODELS
+from lcxl_anim.midi.binding import apis, load
+
+from .helpers import until
+from .world import PORT_NAMES
+
+TOOLS = ("jackd", "jack_wait", "jack_lsp", "jack_midi_clock", "jack_transport")
+QUIET = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+
+
+@contextmanager
+def running(*command, **options):
+    process = subprocess.Popen([str(word) for word in command], **options)
+    try:
+        yield process
+    finally:
+        process.terminate()
+        try:
+            process.communicate(timeout=20)
+        finally:
+            process.kill()
+
+
+@contextmanager
+def server():
+    name = f"lcxl-{os.getpid()}"
+    options = ["--no-realtime", "--sync", "--timeout", 30, "-d", "dummy", "-r", 48000, "-p", 128]
+    with (
+        mock.patch.dict(os.environ, JACK_DEFAULT_SERVER=name, JACK_NO_AUDIO_RESERVATION="1"),
+        running("jackd", "-n", name, *options, **QUIET),
+    ):
+        subprocess.run(["jack_wait", "--wait", "--timeout", "20"], check=True, **QUIET)
+        yield
+
+
+@contextmanager
+def midi_clock(bpm, *targets):
+    """jack_midi_clock, which we did not write. Yields a function that works the transport."""
+
+    def transport(command):
+        subprocess.run(["jack_transport"], input=f"{command}\n".encode(), check=True, **QUIET)
+
+    transport("stop\nlocate 0")
+    with running("jack_midi_clock", "-b", bpm, "-B", *targets, **QUIET):
+        until(lambda: b"jack_midi_clock" in subprocess.run(["jack_lsp"], capture_output=True).stdout)
+        yield transport
+        transport("stop")
+
+
+class StandIn:
+    """An emulator behind real ports that have the real device's names. `log` holds what came, with times."""
+
+    def __init__(self, id=None, name=None, emulator=None):
+        binding, model = load(), MODELS.get(id)
+        client, port = (name or PORT_NAMES[id]).split(":")
+        self.emulator = emulator or (model and model.family.emulator(model))
+        self._input = binding.MidiIn(apis(binding)["JACK"], client, 8192)
+        self._output = binding.MidiOut(apis(binding)["JACK"], client)
+        self._input.ignore_types(False, False, False)
+        for end in (self._input, self._output):
+            end.open_virtual_port(port)
+        self.name, self.log, self.lock = f"{client}:{port}", deque(), threading.Lock()
+        self._stopping = threading.Event()
+        self._thread = threading.Thread(target=self._run)
+        self._thread.start()
+
+    def say(self, *messages):
+        with self.lock:
+            for message in messages:
+                self._output.send_message(bytes.fromhex(message) if isinstance(message, str) else message)
+
+    @property
+    def leds(self):
+        with self.lock:
+            return self.emulator.leds
+
+    def heard(self):
+        with self.lock:
+            return list(self.log)
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *error):
+        self._stopping.set()
+        self._thread.join()
+        for end in (self._input, self._output):
+            end.close_port()
+            end.delete()
+
+    def _run(self):
+        while not self._stopping.wait(0.0003):
+            with self.lock:
+                now = time.perf_counter()
+                messages = [bytes(data) for data, _ in iter(self._input.get_message, None)]
+                self.log += ((now, message) for message in messages)
+                if self.emulator:
+                    self.emulator.feed(messages, now)
+                replies = self.emulator.advance(now) if self.emulator else []
+            self.say(*replies)

@@ -1,0 +1,86 @@
+import numpy as np
+import pytest
+
+from lcxl_anim import Show, render
+from tests.support.helpers import RED, fill
+
+
+def one(sketch, device="lcxl3"):
+    return render(sketch, device, beats=0.01)
+
+
+def test_the_grid_is_a_view_and_each_frame_starts_black():
+    def sketch(f):
+        assert not f.leds.any() and not f.screen.any() and f.leds.dtype == np.float32
+        f.grid[1, 2], f.screen[3, 4] = RED, 1
+
+    recording = render(sketch)
+    assert np.argwhere(recording.leds[-1]).tolist() == [[10, 0]] and recording.screen[-1].sum() == 1
+
+
+@pytest.mark.parametrize("value", ["red", "#f00", "#FF0000", RED, np.tile([9, -1, np.nan], (48, 1))])
+def test_assigning_copies_names_and_clips(value):
+    assert (one(fill(value)).leds == RED).all()
+
+
+def test_plain_values_are_greys():
+    def sketch(f):
+        f.leds, f.grid, f.screen = f.y, f.held + 0.25, "white"
+
+    recording = one(sketch)
+    assert (recording.grid == 0.25).all() and recording.screen.all() and np.ptp(recording.leds, axis=2).max() == 0
+
+
+def test_side_leds_by_name():
+    def sketch(f):
+        f["play"] = "red"
+        f["top1"] = f["play"]
+
+    assert one(sketch).leds.sum() == 1 and one(sketch, "lcxl").leds.sum() == 0
+    with pytest.raises(KeyError, match="did you mean 'play'"):
+        one(lambda f: f["paly"])
+
+
+@pytest.mark.parametrize("name", ["x", "y", "last", "knobs", "faders", "held"])
+def test_what_is_read_only(name):
+    with pytest.raises(ValueError, match="read-only"):
+        one(lambda f: getattr(f, name).fill(0))
+
+
+def test_a_misspelt_name_is_an_error():
+    with pytest.raises(AttributeError, match="led"):
+        one(lambda f: setattr(f, "led", 1))
+
+
+def test_last_is_the_frame_before():
+    assert render(lambda f: setattr(f, "leds", f.last + 0.25)).leds[:5, 0, 0].tolist() == [0.25, 0.5, 0.75, 1, 1]
+
+
+@pytest.mark.parametrize(("beats", "times"), [(1, 12), (1 / 3, 36), (4, 3), (0.1, 120)])
+def test_every_is_true_once_for_each_multiple(beats, times):
+    hits = []
+    render(lambda f: hits.append(f.every(beats)), beats=12, bpm=97, fps=41)
+    assert hits[0] and sum(hits) == times
+
+
+def test_params_take_free_knobs_and_follow_their_code(world):
+    gear, show, seen = world.plug("lcxl"), Show(), {}
+
+    def play(default):
+        show.play(lambda f: seen.update(a=f.param("a", 0, 10, default), b=f.param("b", 1, -1)), quantize=0)
+        world.run(0.1)
+
+    play(3)
+    assert seen == {"a": 3, "b": 0}
+    gear.operate(127, "knob", 0, 0)
+    gear.operate(127, "knob", 0, 1)
+    play(3)
+    assert seen == {"a": 10, "b": -1}
+    play(4)
+    assert seen == {"a": 4, "b": -1}
+
+
+@pytest.mark.parametrize("arguments", [(1, 1), (0, 1, 2), (0, 1, None, 24), (0, 1, None, (3, 0)), (0, np.nan)])
+def test_a_bad_param(arguments):
+    with pytest.raises(ValueError, match=r"must be|needs a range"):
+        one(lambda f: f.param("p", *arguments))

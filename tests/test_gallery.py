@@ -1,0 +1,52 @@
+import numpy as np
+import pytest
+
+from lcxl_anim import Show, render
+from lcxl_anim.devices.catalog import MODELS
+from lcxl_anim.live.source import Source, bundled
+
+
+@pytest.mark.parametrize("name", bundled())
+def test_it_is_lit_and_moves_on_every_model(name):
+    for id in MODELS:
+        leds = render(Source(name).load(), id, fps=8).leds
+        assert leds[0].max() > 0.15 and np.ptp(leds, axis=0).max() > 0.15, id
+
+
+def flashes_per_second(levels):
+    """The most in any one second. A flash is a rise and a fall of a tenth of full light, over the whole surface."""
+    turns, extreme, direction = [], levels[0], 1
+    for frame, level in enumerate(levels):
+        if (level - extreme) * direction > 0:
+            extreme = level
+        elif abs(level - extreme) > 0.1:
+            extreme, direction = level, -direction
+            turns.append(frame)
+    return max((sum(start <= turn < start + 60 for turn in turns) for start in turns), default=0) / 2
+
+
+def test_the_flash_count_can_fail():
+    assert flashes_per_second(np.arange(240) // 6 % 2) == 5
+
+
+@pytest.mark.parametrize("name", bundled())
+@pytest.mark.parametrize("id", ["lcxl3", "launchpad"])
+def test_none_strobes(name, id):
+    leds = render(Source(name).load(), id, beats=128 if name == "song" else 8, fps=60).leds
+    assert flashes_per_second((leds.max(axis=2) ** 2.2).mean(axis=1)) <= 3
+
+
+@pytest.mark.parametrize("name", ["ripples", "life", "sequencer", "song"])
+def test_the_playable_ones_answer_a_press(world, name):
+    pictures = []
+    for press in (False, True):
+        np.random.seed(0)
+        world.plugged.clear()
+        gear = world.plug("launchpad-x")
+        with Show() as show:
+            show.play(Source(name).load())
+            world.run_to(show, 0.2)
+            gear.say(*["90 0B 7F"] * press)
+            world.run_to(show, 0.4)
+            pictures.append(gear.leds)
+    assert abs(pictures[0] - pictures[1]).max() > 0.3

@@ -1,0 +1,80 @@
+import random
+
+import numpy as np
+import pytest
+from PIL import Image, ImageSequence
+
+from lcxl_anim import hsv, render
+from tests.support.helpers import BLUE, fill
+
+
+def restless(f):
+    f.leds[:] = hsv(np.random.random(len(f.x)) + random.random())
+    f.screen[int(f.beat * 16) % 64] = 1
+
+
+def test_frame_times():
+    times = []
+    recording = render(lambda f: times.append(f.t), "launchpad", beats=2, bpm=90, fps=6)
+    assert times == [n / 6 for n in range(8)] and recording.beats.tolist() == [n / 4 for n in range(8)]
+    assert (recording.leds.shape, recording.grid.shape, recording.screen.shape) == (
+        (8, 80, 3),
+        (8, 8, 8, 3),
+        (8, 64, 128),
+    )
+
+
+@pytest.mark.parametrize("kind", [".gif", ".PNG", ".npz", ".mid"])
+def test_two_renders_are_identical(tmp_path, kind):
+    for name in "ab":
+        random.random()
+        render(restless, beats=1, fps=8).save(tmp_path / f"{name}{kind}")
+    assert (tmp_path / f"a{kind}").read_bytes() == (tmp_path / f"b{kind}").read_bytes()
+
+
+def test_rendering_leaves_the_users_random_numbers_alone():
+    before = random.getstate()
+    render(restless, beats=1)
+    assert random.getstate() == before
+
+
+def test_the_arrays_are_saved_whole(tmp_path):
+    recording = render(restless, beats=1)
+    recording.save(tmp_path / "a.npz")
+    with np.load(tmp_path / "a.npz") as saved:
+        assert (saved["version"], saved["device"], saved["bpm"], saved["fps"]) == (1, "lcxl3", 120, 30)
+        assert all(
+            np.array_equal(saved[name], getattr(recording, name)) for name in ("beats", "leds", "grid", "screen")
+        )
+
+
+@pytest.mark.parametrize("fps", [30, 60])
+def test_a_gif_lasts_as_long_as_the_recording(tmp_path, fps):
+    render(restless, "launchpad-x", beats=1, fps=fps).save(tmp_path / "a.gif")
+    with Image.open(tmp_path / "a.gif") as gif:
+        durations = [frame.info["duration"] for frame in ImageSequence.Iterator(gif)]
+    assert sum(durations) == 500 and min(durations) >= 20
+
+
+@pytest.mark.parametrize(("id", "has_blue"), [("launchpad", False), ("launchpad-x", True)])
+def test_a_gif_has_the_devices_own_colours(tmp_path, id, has_blue):
+    render(fill(BLUE), id, beats=0.1).save(tmp_path / "a.gif")
+    with Image.open(tmp_path / "a.gif") as gif:
+        pixels = np.asarray(gif.convert("RGB"))
+    assert pixels.max() > 150 and (pixels[..., 2].max() > 150) == has_blue
+
+
+def test_an_interrupted_save_leaves_the_old_file(tmp_path, monkeypatch):
+    def interrupted(stream, **arrays):
+        stream.write(b"half")
+        raise KeyboardInterrupt
+
+    (tmp_path / "a.npz").write_text("old")
+    monkeypatch.setattr(np, "savez_compressed", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        render(restless).save(tmp_path / "a.npz")
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+def test_it_plays_inline():
+    assert "data:image/gif;base64,R0lGOD" in render(restless, beats=0.2)._repr_html_()
