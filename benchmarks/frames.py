@@ -21,7 +21,7 @@ from tests.support.world import World
 
 
 def microseconds(job: Callable[[], object], number: int = 500) -> float:
-    return min(timeit.repeat(job, number=number, repeat=5)) / number * 1e6
+    return min(timeit.repeat(job, number=number, repeat=15)) / number * 1e6
 
 
 def screen() -> float:
@@ -44,7 +44,7 @@ def frame(sketches: Sequence[Sketch], devices: int = 1) -> float:
             for number, sketch in enumerate(sketches):
                 show.play(sketch, name=str(number), quantize=0)
             cost = microseconds(lambda: world.run(1), 2) / 60
-            assert not show.errors and show.stats.frames >= 600
+            assert not show.errors and show.stats.frames >= 1795
     return cost
 
 
@@ -61,19 +61,22 @@ def lookups() -> None:
 
 
 def import_time() -> None:
-    code = "from time import perf_counter as t; a = t(); import numpy; b = t(); import lcxl_anim; print(b - a, t() - b)"
+    steps = "a = t(); import numpy; b = t(); import lcxl_anim; c = t(); lcxl_anim.Show"
+    code = f"from time import perf_counter as t; {steps}; print(b - a, c - b, t() - c)"
     runs = [subprocess.check_output([sys.executable, "-c", code]).split() for _ in range(15)]
-    numpy, ours = (statistics.median(float(run[n]) for run in runs) * 1000 for n in (0, 1))
-    print(f"Import: numpy {numpy:.0f} ms, and lcxl_anim {ours:.0f} ms more")
+    numpy, ours, show = (statistics.median(float(run[n]) for run in runs) * 1000 for n in range(3))
+    print(f"Import: numpy {numpy:.0f} ms, lcxl_anim {ours:.0f} ms more, and the first use of Show {show:.0f} ms more")
 
 
 def main() -> None:
     gallery = {name: Source(name).load() for name in bundled()}
+    print(f"For scale, one turn of an empty Python loop: {microseconds(lambda: [0 for _ in range(1000)]):.0f} ns")
     print(f"Screen (dither, pack and diff): {screen():.0f} µs")
     print(f"A whole XL 3 frame with an empty sketch: {frame([lambda f: None]):.0f} µs")
     costs = {name: frame([sketch]) for name, sketch in gallery.items()}
-    heaviest = sorted(costs, key=costs.get)[-8:]
-    print(f"Eight layers, the heaviest ({', '.join(heaviest)}): {frame([gallery[name] for name in heaviest]):.0f} µs")
+    ranked = sorted(costs, key=costs.get)
+    for which, names in (("lightest", ranked[:8]), ("heaviest", ranked[-8:])):
+        print(f"Eight layers, the {which} ({', '.join(names)}): {frame([gallery[name] for name in names]):.0f} µs")
     fire = gallery["fire"]
     print(f"Ten times the layers: {frame([fire] * 10) / frame([fire]):.1f} times the time")
     print(f"Ten times the controllers: {frame([fire], 10) / frame([fire]):.1f} times the time")

@@ -56,9 +56,8 @@ def saves(file: Path) -> None:
     print(f"A save to its first frame: median {statistics.median(delays):.0f} ms, worst {max(delays):.0f} ms")
 
 
-def swaps(file: Path) -> None:
-    file.write_text("import numpy\nBALLAST = numpy.ones(10_000)\ndef main(f):\n    f.screen[:] = BALLAST[0]\n")
-    source = Source(str(file))
+def swaps() -> None:
+    source = Source("plasma")
     with Show(virtual=True, fps=250) as show:
         for swap in range(1, 1101):
             show.play(source.load(), quantize=0, fade=0.01)
@@ -87,7 +86,7 @@ def main() -> None:
     plasma()
     with tempfile.TemporaryDirectory() as folder:
         saves(Path(folder, "saved.py"))
-        swaps(Path(folder, "swapped.py"))
+    swaps()
     endless_loop()
 
 

@@ -32,9 +32,9 @@ class Wire:
 
 
 def measure(send: Callable[[Any], object], frames: Any, wire: Wire) -> dict[str, float]:
-    """Per frame: the median time of the best of five passes, and the mean traffic once the first frame is out."""
+    """Per frame: the median time of the best of 25 passes, and the mean traffic once the first frame is out."""
     medians = []
-    for _ in range(5):
+    for _ in range(25):
         send(frames[0])
         wire.sizes.clear()
         times = []
@@ -79,14 +79,15 @@ def launchpad_py(id: str, frames: Any, numbers: list[int]) -> dict[str, float] |
         numbers = numbers[:72] + list(range(200, 208))
     elif id in red_green:
         numbers = list(range(len(numbers)))
-    ready = (frames[..., :2] * 3 if id in red_green else frames * 63).round().astype(int).tolist()
+    channels, top = (2, 3) if id in red_green else (3, 63)
 
-    def send(frame: list[list[int]]) -> None:
-        for number, color in zip(numbers, frame, strict=True):
+    def send(frame: Any) -> None:
+        levels = (frame[:, :channels] * top + 0.5).astype(int).tolist()  # it takes only whole numbers
+        for number, color in zip(numbers, levels, strict=True):
             device.LedCtrlRaw(number, *color)
 
     with mock.patch("pygame.midi.time", lambda: 0):
-        return measure(send, ready, wire)
+        return measure(send, frames, wire)
 
 
 if __name__ == "__main__":

@@ -36,7 +36,7 @@ def turns_red(id: str, log: list[tuple[float, bytes]]) -> list[float]:
     for number, (arrival, message) in enumerate(log):
         emulator.feed([message], number)
         emulator.advance(number)
-        if number + 1 == len(log) or log[number + 1][0] != arrival:
+        if number + 1 == len(log) or log[number + 1][0] - arrival > 0.0002 or len(message) == 3:
             is_red = bool((emulator.leds[:cells] == (1, 0, 0)).all())
             times += [arrival] * (is_red and not was_red)
             was_red = is_red
@@ -56,7 +56,7 @@ def measure(id: str, seconds: float) -> None:
             memory = []
             for _ in range(10):
                 time.sleep(seconds / 10)
-                memory.append(psutil.Process(show.pid).memory_info().rss / 1e6)
+                memory.append(psutil.Process(show.pid).memory_full_info().uss / 1e6)
         time.sleep(0.5)
         beat, errors = show.communicate("\n")[0].split()
     pulses = [arrival for arrival, message in witness.heard() if message == b"\xf8"]
@@ -72,9 +72,7 @@ def measure(id: str, seconds: float) -> None:
         arrival for arrival, message in device.heard() if len(message) == 1225 and beats[0] < arrival < beats[-1]
     ]:
         rate = 1 / np.diff(bitmaps).mean()
-        print(
-            f"  Screen: {rate:.2f} frames/s, {rate * 6.8:.1f}% of what 68 ms allows; {device.emulator.lost_bitmaps} lost"
-        )
+        print(f"  Screen: {rate:.2f} frames/s, {rate * 6.8:.1f}% of the most; {device.emulator.lost_bitmaps} lost")
 
 
 def main() -> None:

@@ -1,5 +1,9 @@
 """Live-code light shows on Novation controllers. What is listed here, and `clock.ClockFollower`, is the public API."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from . import clock as clock
 from .art import draw
 from .art.colors import color, gradient, hsv, mix
 from .art.rhythm import euclid, steps
@@ -10,10 +14,24 @@ from .compose.media import clip, picture
 from .compose.sequence import sequence
 from .compose.transform import mirror, region, rotate, shift, speed
 from .controls import Event
-from .formats.custom_mode import CustomMode
 from .frame import Frame
-from .recording import Recording, render
-from .show import Show
+
+if TYPE_CHECKING:
+    from .formats.custom_mode import CustomMode
+    from .recording import Recording, render
+    from .show import Show
+else:
+    # These bring the engine and every model's tables with them, which a sketch file has no use for.
+    _LAZY = {"CustomMode": "formats.custom_mode", "Recording": "recording", "render": "recording", "Show": "show"}
+
+    def __getattr__(name: str) -> object:
+        if name not in _LAZY:
+            raise AttributeError(f"module 'lcxl_anim' has no attribute {name!r}")
+        return getattr(import_module(f".{_LAZY[name]}", __name__), name)
+
+    def __dir__() -> list[str]:
+        return __all__
+
 
 __all__ = [
     "CustomMode", "Event", "Frame", "Recording", "Show", "clip", "color", "draw", "ease_in", "ease_in_out", "ease_out",

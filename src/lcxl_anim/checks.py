@@ -7,11 +7,12 @@ from collections.abc import Collection
 from typing import TypeVar
 
 T = TypeVar("T")
+_REAL = (float, int, numbers.Real)  # the plain types first, as they are far quicker to test for
 
 
 def number(what: str, value: object, low: float = -math.inf, high: float = math.inf) -> float:
     """Return `value` if it is a finite number from `low` to `high`."""
-    if isinstance(value, numbers.Real) and math.isfinite(value) and low <= float(value) <= high:
+    if isinstance(value, _REAL) and math.isfinite(value) and low <= float(value) <= high:
         return float(value)
     if math.isfinite(high):
         wanted = f"a number from {low:g} to {high:g}"
@@ -21,7 +22,7 @@ def number(what: str, value: object, low: float = -math.inf, high: float = math.
 
 
 def positive(what: str, value: object) -> float:
-    if isinstance(value, numbers.Real) and 0 < float(value) < math.inf:
+    if isinstance(value, _REAL) and 0 < float(value) < math.inf:
         return float(value)
     raise ValueError(f"{what} must be a number above 0, not {value!r}")
 

@@ -1,8 +1,7 @@
 """Where a controller's parts sit, and the order of its LEDs."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from typing import Literal, Self
+from typing import Literal, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,8 +19,7 @@ SIDE_NAMES = frozenset(
 Kind = Literal["button", "knob", "fader", "screen", "lamp", "fixed"]  # a lamp is no button; a fixed key sends nothing
 
 
-@dataclass(frozen=True)
-class Box:
+class Box(NamedTuple):
     """A centre and a size, in millimetres from the top left of the body."""
 
     x: float
@@ -31,8 +29,7 @@ class Box:
     round: bool = False
 
 
-@dataclass(frozen=True, eq=False)
-class Part:
+class Part(NamedTuple):
     kind: Kind
     name: str  # "pad", "knob", "fader", "screen", or a side button's own name
     box: Box

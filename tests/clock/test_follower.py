@@ -94,6 +94,15 @@ def test_a_stall_and_a_lost_pulse(jitter, seed):
     assert source.beat == pytest.approx(8, abs=0.002)
 
 
+@pytest.mark.parametrize("pause", [0.007, 0.03, 0.115])
+def test_a_source_that_hiccups_has_lost_no_pulses(pause):
+    source = Source(0.001)
+    source.pulses(96)
+    source.time += pause
+    source.pulses(96)
+    assert source.beat == pytest.approx(8, abs=0.002) and source.never_went_back()
+
+
 @pytest.mark.parametrize("bpm", [120, 97])
 def test_it_runs_on_through_a_silence_and_locks_again(bpm):
     source = Source(0.001)

@@ -1,12 +1,15 @@
 """Swapping layers, and surviving them."""
 
+import gc
 import sys
 import threading
 import time
+import weakref
 
 import pytest
 
 from lcxl_anim import Show
+from lcxl_anim.engine.layers import HISTORY
 from tests.support.helpers import BLACK, BLUE, GREEN, RED, all_are, fill, shown, until
 
 
@@ -116,6 +119,15 @@ def test_many_broken_versions_do_not_push_out_the_good_one(world, show):
         world.run(0.02 * (n < 40))
     world.run(0.1)
     assert all_are(shown(show), RED)
+
+
+def test_a_thousand_swaps_keep_only_the_undo_history(world, show):
+    alive = weakref.WeakSet()
+    for n in range(1000):
+        alive.add(show.play(fill(n / 1000, "bass"), quantize=0, fade=0.1))
+        world.run(0.02)
+    gc.collect()
+    assert len(alive) == HISTORY + 1
 
 
 def test_with_nothing_to_go_back_to_a_layer_holds_and_recovers_with_its_variable(world, show):

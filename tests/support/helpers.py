@@ -42,6 +42,7 @@ def shown(show, place=0):
     """What a show's own emulator shows."""
     link = show._engine.lanes[place].link
     with link.lock:
+        link.poll(show._engine.timer.now())
         return link.emulator.leds
 
 

@@ -1,5 +1,6 @@
 """Real MIDI ports with no hardware: a JACK server on its dummy driver, and stand-in devices on it."""
 
+import math
 import os
 import subprocess
 import threading
@@ -58,7 +59,7 @@ def midi_clock(bpm, *targets):
 
 
 class StandIn:
-    """An emulator behind real ports that have the real device's names. `log` holds what came, with times."""
+    """An emulator behind real ports that have the real device's names."""
 
     def __init__(self, id=None, name=None, emulator=None):
         binding, model = load(), MODELS.get(id)
@@ -69,8 +70,8 @@ class StandIn:
         self._input.ignore_types(False, False, False)
         for end in (self._input, self._output):
             end.open_virtual_port(port)
-        self.name, self.log, self.lock = f"{client}:{port}", deque(), threading.Lock()
-        self._stopping = threading.Event()
+        self.name, self._log, self.lock = f"{client}:{port}", deque(), threading.Lock()
+        self._stopping, self._clock, self._offset = threading.Event(), 0.0, math.inf
         self._thread = threading.Thread(target=self._run)
         self._thread.start()
 
@@ -85,8 +86,9 @@ class StandIn:
             return self.emulator.leds
 
     def heard(self):
+        """Each message, with the driver's own time for it."""
         with self.lock:
-            return list(self.log)
+            return [(stamp + self._offset, message) for stamp, message in self._log]
 
     def __enter__(self):
         return self
@@ -99,11 +101,14 @@ class StandIn:
             end.delete()
 
     def _run(self):
-        while not self._stopping.wait(0.0003):
+        while not self._stopping.wait(0.001 if self.emulator else 0.013):
             with self.lock:
-                now = time.perf_counter()
-                messages = [bytes(data) for data, _ in iter(self._input.get_message, None)]
-                self.log += ((now, message) for message in messages)
+                pieces = list(iter(self._input.get_message, None))
+                now, messages = time.perf_counter(), [bytes(data) for data, _ in pieces]
+                for message, (_, gap) in zip(messages, pieces, strict=True):
+                    self._clock += gap
+                    self._offset = min(self._offset, now - self._clock)
+                    self._log.append((self._clock, message))
                 if self.emulator:
                     self.emulator.feed(messages, now)
                 replies = self.emulator.advance(now) if self.emulator else []

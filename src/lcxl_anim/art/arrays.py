@@ -1,5 +1,6 @@
 """The array types that the package speaks, and three things that it often does to them."""
 
+from functools import lru_cache
 from typing import Any, TypeVar
 
 import numpy as np
@@ -12,8 +13,15 @@ A = TypeVar("A", bound=NDArray[Any])
 
 def clipped(values: Floats) -> Floats:
     """A copy in 0..1, with NaN as 0."""
-    result: Floats = np.fmax(values, 0)
-    return np.minimum(result, 1, out=result)
+    zeros, ones = _limits(values.shape)
+    result: Floats = np.fmax(values, zeros)
+    return np.minimum(result, ones, out=result)
+
+
+@lru_cache(maxsize=32)
+def _limits(shape: tuple[int, ...]) -> tuple[Floats, Floats]:
+    """numpy compares two arrays several times faster than an array and a number."""
+    return np.zeros(shape, np.float32), np.ones(shape, np.float32)
 
 
 def brightness(colors: NDArray[Any]) -> Floats:

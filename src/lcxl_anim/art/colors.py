@@ -42,10 +42,10 @@ def color(value: Color) -> Floats:
 
 def hsv(hue: ArrayLike, saturation: ArrayLike = 1, value: ArrayLike = 1) -> Floats:
     """Colours from hue (which wraps at 1), saturation and value. The three broadcast together."""
-    sixths = (np.asarray(hue)[..., None] % 1 * 6 + _HUE_OFFSETS) % 6
-    missing = np.minimum(np.maximum(2 - np.abs(sixths - 3), 0), 1)
-    rgb: Floats = np.asarray(value)[..., None] * (1 - np.asarray(saturation)[..., None] * (1 - missing))
-    return rgb.astype(np.float32)
+    sixths = (np.asarray(hue)[..., None] * 6 + _HUE_OFFSETS) % 6 - 3
+    lack = clipped((np.abs(sixths) - 1).astype(np.float32))  # how far each channel is from full
+    rgb: Floats = np.asarray(value)[..., None] * (1 - np.asarray(saturation)[..., None] * lack)
+    return rgb.astype(np.float32, copy=False)
 
 
 def gradient(colors: str | Sequence[Color], position: ArrayLike) -> Floats:

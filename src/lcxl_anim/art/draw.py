@@ -39,19 +39,26 @@ def rect(
     canvas: Floats, x: float, y: float, width: float, height: float, color: Color = 1, *, fill: bool = True
 ) -> None:
     """A rectangle whose top left corner is (x, y)."""
-    rows, cols = _pixels(canvas)
-    left, top, right, bottom = np.floor(np.array([x, y, x + width, y + height]) + 0.5)
-    mask = ((cols >= left) & (cols < right)) & ((rows >= top) & (rows < bottom))
-    if not fill:
-        mask &= (cols == left) | (cols == right - 1) | (rows == top) | (rows == bottom - 1)
-    _paint(canvas, mask, color)
+    left, top, right, bottom = (
+        math.floor(checks.number("an edge", edge) + 0.5) for edge in (x, y, x + width, y + height)
+    )
+    if fill:
+        _paint(canvas, True, color, _overlap(canvas, (bottom - top, right - left), left, top)[0])
+    elif right > left and bottom > top:
+        for edge in (left, right - 1):
+            rect(canvas, edge, top, 1, bottom - top, color)
+        for edge in (top, bottom - 1):
+            rect(canvas, left, edge, right - left, 1, color)
 
 
 def circle(canvas: Floats, x: float, y: float, radius: float, color: Color = 1, *, fill: bool = False) -> None:
     """A ring, or a disc, about (x, y)."""
-    rows, cols = _pixels(canvas)
-    beyond = np.sqrt((cols - float(x)) ** 2 + (rows - float(y)) ** 2) - radius
-    _paint(canvas, beyond < 0.5 if fill else np.abs(beyond) < 0.5, color)
+    reach = math.ceil(checks.number("radius", radius)) + 1
+    area, _ = _overlap(canvas, (2 * reach + 1,) * 2, x - reach, y - reach)
+    down, across = (np.arange(span.start, span.stop) - centre for span, centre in zip(area, (y, x), strict=True))
+    squares = (down * down)[:, None] + across * across
+    mask = squares < max(radius + 0.5, 0) ** 2
+    _paint(canvas, mask if fill or radius < 0.5 else mask & (squares > (radius - 0.5) ** 2), color, area)
 
 
 def bars(canvas: Floats, values: ArrayLike, color: Color = 1) -> None:
@@ -62,7 +69,7 @@ def bars(canvas: Floats, values: ArrayLike, color: Color = 1) -> None:
     if levels.size:
         bar = cols * levels.size // width
         is_gap = (bar != (cols + 1) * levels.size // width) & (width >= 3 * levels.size)
-        _paint(canvas, (height - rows <= levels[bar] * height + 0.5) & ~is_gap, color)
+        _paint(canvas, height - rows <= np.where(is_gap, 0, levels[bar] * height + 0.5), color)
 
 
 def plot(canvas: Floats, values: ArrayLike, color: Color = 1) -> None:
@@ -126,16 +133,27 @@ def picture(
     target, (rows, cols) = _overlap(canvas, box, x, y)
     rows_taken = (2 * np.arange(rows.start, rows.stop) + 1) * pixels.shape[0] // max(2 * box[0], 1)
     cols_taken = (2 * np.arange(cols.start, cols.stop) + 1) * pixels.shape[1] // max(2 * box[1], 1)
-    taken = pixels.take(rows_taken, axis=0).take(cols_taken, axis=1).astype(np.float32)
-    taken = clipped(taken / 255 if pixels.dtype == np.uint8 else taken)
-    ink, alpha = taken[..., :3], taken[..., 3:] if pixels.shape[2] == 4 else np.ones(1, np.float32)
-    if canvas.ndim == 2:
-        ink, alpha = (ink.mean(axis=-1) + brightness(ink)) / 2, alpha[..., 0]
-    canvas[target] += (ink - canvas[target]) * alpha
+    # Work out the ink on whichever is smaller: the picture, or the part of it that shows.
+    is_enlarged = pixels.shape[0] * pixels.shape[1] < len(rows_taken) * len(cols_taken)
+    ink = _ink(canvas, pixels if is_enlarged else pixels[rows_taken][:, cols_taken])
+    if is_enlarged:
+        ink = [part[rows_taken].take(cols_taken, axis=1) for part in ink]
+    canvas[target] = ink[0] if len(ink) == 1 else canvas[target] + (ink[0] - canvas[target]) * ink[1]
+
+
+def _ink(canvas: Floats, pixels: Any) -> list[Any]:
+    """A picture's colours in the canvas's own form, and its alpha if it has one."""
+    values = clipped((pixels / 255 if pixels.dtype == np.uint8 else pixels).astype(np.float32))
+    colors, alpha = values[..., :3], [values[..., 3:]] * (values.shape[2] == 4)
+    if canvas.ndim == 3:
+        return [colors, *alpha]
+    # Halfway between the mean and the strongest channel: hues keep some contrast, and none is nearly black.
+    grey = ((colors[..., 0] + colors[..., 1] + colors[..., 2]) / 3 + brightness(colors)) / 2
+    return [grey, *(part[..., 0] for part in alpha)]
 
 
 def _size(canvas: Floats) -> tuple[int, int]:
-    shape = np.shape(canvas)
+    shape: tuple[int, ...] = getattr(canvas, "shape", ())
     if not (len(shape) == 2 and shape[1] != 3) and shape[2:] != (3,):
         raise ValueError(f"draw on f.grid, f.screen or a slice of one, not on something of the shape {shape}")
     return shape[0], shape[1]
@@ -146,21 +164,23 @@ def _pixels(canvas: Floats) -> tuple[Any, Any]:
     return np.arange(height)[:, None], np.arange(width)
 
 
-def _paint(canvas: Floats, mask: font.Bits, color: Color) -> None:
-    np.copyto(canvas, for_canvas(canvas, color), where=mask if canvas.ndim == 2 else mask[..., None])
+def _paint(canvas: Floats, mask: Any, color: Color, area: tuple[slice, ...] = ()) -> None:
+    """`mask` is for `area`, but an array of colours is for the whole canvas."""
+    ink = for_canvas(canvas, color)
+    if area and ink.ndim > canvas.ndim - 2:
+        ink = np.broadcast_to(ink, canvas.shape)[area]
+    np.copyto(canvas[area], ink, where=mask if canvas.ndim == 2 or mask is True else mask[..., None])
 
 
 def _stamp(canvas: Floats, bits: font.Bits, x: float, y: float, color: Color) -> None:
     target, source = _overlap(canvas, bits.shape, x, y)
-    mask = np.zeros(canvas.shape[:2], bool)
-    mask[target] = bits[source]
-    _paint(canvas, mask, color)
+    _paint(canvas, bits[source], color, target)
 
 
 def _overlap(canvas: Floats, box: tuple[int, ...], x: float, y: float) -> tuple[tuple[slice, ...], tuple[slice, ...]]:
     """The part of the canvas that a box at (x, y) covers, and the same part of the box."""
     target, source = [], []
-    for room, length, at in zip(canvas.shape, box, (checks.number("y", y), checks.number("x", x)), strict=False):
+    for room, length, at in zip(_size(canvas), box, (checks.number("y", y), checks.number("x", x)), strict=False):
         start = min(max(math.floor(at + 0.5), -length), room)
         first = max(start, 0)
         end = max(min(start + length, room), first)

@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 from .arrays import Bytes, Floats, read_only
 
 GAMMA = 2.2
+_GAMMA, _HALF = np.array(GAMMA, np.float32), np.array(0.5, np.float32)  # converted once, for the frame path
 
 # Drive levels, 0-255. The figures are those of Ableton's controller scripts.
 _LEVELS = """
@@ -27,9 +28,9 @@ def from_drive(levels: ArrayLike, top: int) -> Floats:
 
 
 def to_drive(colors: Floats, top: int) -> Bytes:
-    levels = colors**GAMMA
+    levels = colors**_GAMMA
     levels *= top
-    levels += 0.5
+    levels += _HALF
     return levels.astype(np.uint8)
 
 

@@ -51,10 +51,13 @@ def ease_in_out(x: ArrayLike) -> Values:
 
 def noise(x: ArrayLike, y: ArrayLike = 0, z: ArrayLike = 0, *, seed: int = 0) -> Values:
     """Smooth randomness, with about one bump per unit. The same arguments always give the same result."""
-    points = np.nan_to_num(np.array(np.broadcast_arrays(x, y, z), float), copy=False, posinf=0, neginf=0) % _SIZE
-    cells = points.astype(int).reshape(3, -1)
-    corners = _lattice(seed).take((_STRIDES @ cells + _CORNERS) % _SIZE)
-    for share in _smooth(points.reshape(3, -1) - cells):
+    points = np.empty((3, *np.broadcast(x, y, z).shape))
+    points[0], points[1], points[2] = x, y, z
+    flat = points.reshape(3, -1)
+    cells = np.floor(flat)
+    with np.errstate(invalid="ignore"):  # NaN in, NaN out
+        corners = _lattice(seed).take((_STRIDES.dot(cells.astype(np.int64)) + _CORNERS) & (_SIZE - 1))
+    for share in _smooth(flat - cells):
         half = len(corners) // 2
         corners = corners[:half] + (corners[half:] - corners[:half]) * share
     return corners.reshape(points.shape[1:])[()]

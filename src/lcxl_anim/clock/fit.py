@@ -87,10 +87,11 @@ class PulseFit:
         same_tempo = abs(gap - self.period) < 1.5 * jitter
         if self._after_silence and not same_tempo:
             late = (row[0] - self.seconds) / self.period + STEADY - 1
-        could_be_lost = same_tempo and late > 0 and not np.isclose(self.period, AUDIO_BLOCKS, rtol=0.0015).any()
-        lost = round(late) if could_be_lost or self._after_silence else 0
-        self.count += lost
-        if same_tempo and abs(late - lost) * self.period < 2 * jitter:
+        # Only a slip of whole pulses is a loss. Any other is the source's own hiccup, and its count still holds.
+        in_step = same_tempo and abs(late - round(late)) * self.period < min(2 * jitter, self.period / 10)
+        is_loss = in_step and late > 0 and not np.isclose(self.period, AUDIO_BLOCKS, rtol=0.0015).any()
+        self.count += round(late) if is_loss or self._after_silence else 0
+        if is_loss:
             self._trust(row)
         else:
             self._restart(row if even else self._strays[-12:])

@@ -21,7 +21,7 @@ def _strength(values: Floats) -> Floats:
 
 
 BLENDS: dict[str, Callable[[Floats, Floats], Any]] = {
-    "over": lambda below, top: np.where(_strength(top) > 0, top, below),
+    "over": lambda below, top: top + below * (_strength(top) == 0),
     "add": lambda below, top: np.minimum(below + top, 1),
     "multiply": lambda below, top: below * top,
     "screen": lambda below, top: 1 - (1 - below) * (1 - top),
@@ -32,7 +32,12 @@ BLENDS: dict[str, Callable[[Floats, Floats], Any]] = {
 
 def blended(below: Picture, top: Picture, mode: str, opacity: float = 1) -> Picture:
     """A layer that has never touched its screen leaves the screen below it alone, in every mode."""
-    screen = below.screen if top.screen is None else BLENDS[mode](_or_dark(below.screen), top.screen)
+    if top.screen is None:
+        screen = below.screen
+    elif below.screen is None and mode == "over":
+        screen = top.screen
+    else:
+        screen = BLENDS[mode](_or_dark(below.screen), top.screen)
     return between(below, Picture(BLENDS[mode](below.leds, top.leds), screen), opacity)
 
 

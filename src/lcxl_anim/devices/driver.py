@@ -75,8 +75,8 @@ class Driver(ABC):
     def tick(self, now: float) -> None:  # noqa: B027
         """Queue whatever has become due."""
 
-    def awaiting_since(self) -> float:
-        """When the message was sent whose reply is still to come."""
+    def reply_due(self) -> float:
+        """From when a reply that is awaited can be expected."""
         return math.inf
 
     def pictures(self) -> int:

@@ -3,7 +3,6 @@
 import math
 from abc import ABC, abstractmethod
 from collections import deque
-from contextlib import suppress
 
 import numpy as np
 from numpy.typing import NDArray
@@ -36,25 +35,23 @@ class Emulator(ABC):
     def _receive(self, message: bytes) -> None: ...
 
     def feed(self, messages: list[bytes], now: float) -> None:
-        """On a paced model, messages that come too fast wait their turn, as they do in the system's USB queue."""
-        if not self.model.paced:
-            self._inbox.append((now, messages))
-            return
-        for message in messages:
-            start = max(now, self._free_at)
-            self._inbox.append((start, [message]))
-            self._free_at = start + 1 / self.rate
+        self._inbox.append((now, messages))
 
     def advance(self, now: float) -> list[bytes]:
         """Run until `now`, and return what the device has sent."""
-        while self._inbox and self._inbox[0][0] <= now + 1e-9:
-            self.now, messages = self._inbox.popleft()
+        while self._inbox and (start := max(self._inbox[0][0], self._free_at)) <= now + 1e-9:
+            self.now, (_, messages) = start, self._inbox.popleft()
+            if self.model.paced and messages:  # what comes too fast waits its turn, as in the system's USB queue
+                self._inbox.appendleft((start, messages[1:]))
+                messages, self._free_at = messages[:1], start + 1 / self.rate
             for message in messages:
                 if message == b"\xf0\x7e\x7f\x06\x01\xf7":
                     self._identify()
-                else:
-                    with suppress(LookupError, ValueError):  # hardware ignores what it cannot use
-                        self._receive(message)
+                    continue
+                try:
+                    self._receive(message)
+                except (LookupError, ValueError):
+                    continue  # hardware ignores what it cannot use
         self.now = now
         if not self._replies:
             return []

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from ..surface import Surface
@@ -34,7 +35,7 @@ class Model:
     rate: float = math.inf  # LED messages a second
     paced: bool = False  # its messages must be evenly spaced, and not sent in bursts
 
-    @property
+    @cached_property
     def header(self) -> bytes:
         return NOVATION + bytes([self.product])
 

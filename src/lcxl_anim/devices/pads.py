@@ -1,7 +1,6 @@
 """The shape that all Launchpads share. Its sizes are drawn to look right, and are not measurements."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 
 from ..surface import Box, Kind, Part, Surface
 
@@ -32,6 +31,6 @@ def launchpad(parts: Iterable[Part]) -> Surface:
     """Put a body around parts that are placed by row and column."""
     parts = list(parts)
     left, top = min(part.box.x for part in parts) - MARGIN, min(part.box.y for part in parts) - MARGIN
-    boxes = [replace(part.box, x=part.box.x - left, y=part.box.y - top) for part in parts]
-    placed = (replace(part, box=box, light=box) for part, box in zip(parts, boxes, strict=True))
+    boxes = [part.box._replace(x=part.box.x - left, y=part.box.y - top) for part in parts]
+    placed = (part._replace(box=box, light=box) for part, box in zip(parts, boxes, strict=True))
     return Surface(max(box.x for box in boxes) + MARGIN, max(box.y for box in boxes) + MARGIN, placed)

@@ -13,7 +13,7 @@ from . import notices
 from .clock_ports import ClockIn, ClockOut
 from .connect import named_pair
 from .failure import Failure
-from .guard import TICK, Guard
+from .guard import Guard
 from .keeper import Keeper
 from .lane import Lane
 from .layers import Layers
@@ -94,12 +94,12 @@ class Engine:
         return min(wake, now + QUICK_POLL) if self.clock_in else wake
 
     def step_chores(self, now: float) -> float:
-        if now >= self._scanned + SCAN:
+        if now >= self._scanned + 0.9 * SCAN:
             self._scanned = now
             for keep in self._keepers:
                 keep()
-        self.notices.flush(TICK)
-        return now + TICK
+        self.notices.flush(SCAN / 2)
+        return now + SCAN / 2
 
     def _open(self, make_way: Callable[[], None]) -> None:
         settings = self.settings

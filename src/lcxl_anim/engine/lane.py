@@ -11,6 +11,7 @@ from ..controls import Event
 from ..devices.model import Model
 from ..frame import Frame, Moment, Picture
 from .link import Link
+from .pacer import NEAR
 from .player import Player
 from .schedule import Schedule, Slot
 from .stats import Rates, Stats
@@ -53,11 +54,14 @@ class Lane:
         """Draw the next frame if its time has come, send what is due, and return when to come back."""
         slot = self._schedule.peek(now)
         if (start := self._start_of(slot)) <= now + 1e-9:
-            self.link.pump(now)  # what is already drawn must not wait for this
+            if self.link.pacer.is_waiting:
+                self.link.pump(now)  # what is already drawn must not wait for this
             self._schedule.take(slot)
             picture = self._draw(slot)
             began, now = now, self._engine.timer.now()
             self._cost += (min(now - began, 0.02) - self._cost) / 8
+            if now < slot.due < now + NEAR and not slot.on_beat:
+                slot = slot._replace(due=now)  # not worth another wake-up
             self.link.offer(slot, picture, now)
             self._frames += 1
             self._rates.sample(now, self._frames, self._frames - self.link.pacer.skipped, self.link.driver.pictures())
@@ -77,10 +81,11 @@ class Lane:
         return Stats(next(rates), next(rates), next(rates), *counts, max(late[len(late) * 99 // 100], 0.0))
 
     def _start_of(self, slot: Slot) -> float:
-        pacer = self.link.pacer
+        pacer, longest = self.link.pacer, self.link.pacer.longest_lead
+        if slot.on_beat:
+            return slot.due - 1.15 * longest - 2 * self._cost - 0.001
         # A beat's frame may be the heaviest, so it, and all before it, must be known in time to send that.
-        beat_due = slot.due if slot.on_beat else slot.next_beat_due
-        return min(slot.due - pacer.lead, beat_due - 1.15 * pacer.longest_lead) - 1.5 * self._cost - 0.0005
+        return min(slot.due - pacer.lead, slot.next_beat_due - 1.15 * longest) - self._cost
 
     def _draw(self, slot: Slot) -> Picture:
         engine, picture = self._engine, self._dark
@@ -97,13 +102,13 @@ class Lane:
         engine, settings = self._engine, self._engine.settings
         t = max(slot.due - engine.began, self._t or 0.0)
         dt, self._t = 1 / settings.fps if self._t is None else t - self._t, t
-        events = tuple(self._events.popleft() for _ in range(len(self._events)))
+        events = tuple(self._events)
+        self._events.clear()
         held = self._none_held
         if pads := [e for e in (*self.down.values(), *events) if e.kind == "press" and e.name == "pad"]:
             held = held.copy()
             for pad in pads:
                 held[pad.row, pad.col] = True
+            read_only(held)
         bpm = engine.clock.bpm
-        return Moment(
-            slot.beat, slot.since, bpm, settings.beats_per_bar, t, dt, engine.controls, read_only(held), events
-        )
+        return Moment(slot.beat, slot.since, bpm, settings.beats_per_bar, t, dt, engine.controls, held, events)

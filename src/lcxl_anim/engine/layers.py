@@ -31,7 +31,9 @@ class Layer:
     def wanted(self) -> Version | None:
         """The newest version, or if that has failed, the last one that worked."""
         versions = self.versions
-        return next((v for v in reversed(versions) if v.retry_at is None and (v.worked or v is versions[-1])), None)
+        if versions[-1].retry_at is None:
+            return versions[-1]
+        return next((v for v in reversed(versions) if v.retry_at is None and v.worked), None)
 
     def second_chance(self, t: float) -> Version | None:
         """The fault may lie in a notebook variable, which the user can mend without playing the sketch again."""

@@ -16,8 +16,7 @@ from .pacer import Pacer
 from .schedule import Slot
 from .timing import Timer
 
-POLL, QUICK_POLL = 0.01, 0.001  # seconds between looks at the input: at rest, and when a reply is near
-REPLY_NEAR = 0.06  # no bitmap has been seen answered sooner
+POLL, QUICK_POLL = 0.02, 0.001  # seconds between looks at the input: at rest, and when a reply is near
 MOST_COMMANDS = 4096
 
 
@@ -67,7 +66,7 @@ class Link:
         """Send what is due, and return when to come back."""
         with self.lock:
             wake = self.pacer.pump(now)
-            return min(wake, now + POLL, max(self.driver.awaiting_since() + REPLY_NEAR, now + QUICK_POLL))
+            return min(wake, now + POLL, max(self.driver.reply_due(), now + QUICK_POLL))
 
     def poll(self, now: float) -> None:
         with self.lock:
@@ -149,7 +148,7 @@ class Link:
 
     def _settle(self) -> None:
         self.pacer.hurry(self._timer.now())
-        self._work_until(lambda now: self.pacer.is_idle(now) and self.driver.awaiting_since() == math.inf, 0.7)
+        self._work_until(lambda now: self.pacer.is_idle(now) and self.driver.reply_due() == math.inf, 0.7)
 
     def _work_until(self, is_done: Callable[[float], bool], seconds: float) -> None:
         """Work the wire on this thread, so that it does not matter which thread waits."""

@@ -16,6 +16,7 @@ from .schedule import GRACE, Slot
 
 SLACK = 0.003  # seconds by which a hidden buffer is filled early, so that a late wake-up does not delay its swap
 CATCH_UP = 0.005  # how far a late sender may hurry to make up its pace
+NEAR = 0.002  # how far from its time a frame between beats may be sent
 MEMORY = 2.0  # seconds for which a heavy frame keeps later ones drawn early
 _TINY = 1e-9
 
@@ -57,6 +58,10 @@ class Pacer:
     def backlog(self) -> int:
         return len(self._outbox) + len(self._driver.queued)
 
+    @property
+    def is_waiting(self) -> bool:
+        return bool(self._cues or self._outbox)
+
     def is_idle(self, now: float) -> bool:
         return not self.backlog and now >= self._free_at
 
@@ -86,16 +91,21 @@ class Pacer:
     def pump(self, now: float) -> float:
         """Send what is due, and return when there will be more."""
         driver, wake = self._driver, math.inf
-        self._drain(now)
-        if self._cues and not self._outbox:
-            free_at = max(self._free_at, self._frame_at)
-            wake = self._choose(now) if free_at <= now + _TINY else free_at
+        if driver.queued or self._outbox:
             self._drain(now)
+        if self._cues and not self._outbox:
+            if self._free_at > now + _TINY:
+                wake = self._free_at
+            elif self._frame_at <= now + NEAR:
+                wake = self._choose(now)
+            elif self._cues[-1].slot.on_beat:  # any other will have been overtaken by then
+                wake = self._frame_at
         while self._coming and self._coming[0][0].due <= now + _TINY:  # after the LEDs, which never wait on the screen
             slot, screen = self._coming.popleft()
             driver.frame_due(slot.beat, screen)
         driver.tick(now)
-        self._drain(now)
+        if driver.queued:
+            self._drain(now)
         if self._outbox:
             wake = max(self._outbox[0].not_before, self._free_at)
         return min(wake, self._coming[0][0].due) if self._coming else wake
@@ -117,7 +127,9 @@ class Pacer:
     def _choose(self, now: float) -> float:
         """Start the best frame that can start. Return when to look again."""
         cues, wake = self._cues, math.inf
-        last = next((n for n, cue in enumerate(cues) if cue.slot.on_beat), len(cues) - 1)
+        last = 0
+        while last + 1 < len(cues) and not cues[last].slot.on_beat:
+            last += 1
         beat = cues[last] if cues[last].slot.on_beat else None
         for n in range(last, -1, -1):
             cue = cues[n]
@@ -126,6 +138,8 @@ class Pacer:
                 wake = min(wake, cue.slot.due - before)
                 continue
             if after and cue is not beat:
+                if cue.slot.due < self._frame_at - NEAR:
+                    continue  # its moment has passed; the next one will be on time
                 needed = self._occupancy(cue.levels, beat.levels)[0] if beat else self.longest_lead
                 if max(now + before, cue.slot.due) + after + needed > cue.slot.next_beat_due + 0.001:
                     continue
@@ -143,14 +157,18 @@ class Pacer:
         if gap and messages:
             self._outbox += (_Parcel(now, [message], gap) for message in messages[:-1])
             self._outbox.append(_Parcel(due, messages[-1:], gap, True))  # the swap waits for its moment
+            self._drain(now)
         elif messages:
-            self._outbox.append(_Parcel(due, messages, 0, True))
+            self._write(messages, now)
+            self.lateness.append(now - due)
             self._frame_at = max(self._frame_at, due, now - CATCH_UP) + after
 
     def _occupancy(self, old: Bytes, new: Bytes) -> tuple[float, float]:
         """Seconds on the wire before and after a frame shows."""
         rate = self._driver.rate
-        count = 0 if rate == math.inf else self._driver.count(old, new)
+        if rate == math.inf:
+            return 0, 0
+        count = self._driver.count(old, new)
         if count and self._driver.model.paced:
             return (count - 1) / rate + SLACK * (count > 1), 1 / rate
         return 0, count / rate

@@ -42,7 +42,7 @@ class Ticker:
                 except BaseException as error:  # a fault of ours must not end the show either
                     self._on_error(error)
                     delay = 0.05
-                if delay > 0.02:
+                if delay > 0.03:
                     self._stopping.wait(delay)
                 elif delay > 0:
                     Timer.sleep(delay)  # on Windows an Event waits in steps of 16 ms, and sleep does not

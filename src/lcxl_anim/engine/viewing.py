@@ -17,6 +17,7 @@ class Viewing:
         for lane in engine.lanes:
             link = lane.link
             with link.lock:
+                link.poll(now)  # the emulator takes in what has just been sent
                 sights.append(
                     Sight(link.model, link.emulator.leds, link.emulator.screen, link.connected, set(lane.down))
                 )

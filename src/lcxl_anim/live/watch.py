@@ -13,8 +13,8 @@ from ..engine.timing import Ticker
 from ..show import Show
 from .source import BrokenSketch, Source, stamp_of
 
-QUIET_MS = 25  # an editor's save is several changes: wait until they stop
-LOOK_MS = 250  # files are also compared this often, for drives that report no changes
+QUIET_MS = 40  # an editor's save is several changes: wait until they stop
+LOOK_MS = 500  # files are also compared this often, for drives that report no changes
 PATIENCE = 50  # tenths of a second that a file may take to load; it may import something large
 
 
@@ -22,20 +22,18 @@ PATIENCE = 50  # tenths of a second that a file may take to load; it may import 
 def watching(source: Source, show: Show, layer: str) -> Iterator[None]:
     watcher = _Watcher(source, show, layer)
     thread = threading.Thread(target=watcher.run, name="lcxl-anim watch", daemon=True)
-    minder = Ticker("watch guard", watcher.guard.watch, lambda error: None)
     thread.start()
     try:
         yield
     finally:
         watcher.stopping.set()
         thread.join(1)
-        minder.stop()
 
 
 class _Watcher:
     def __init__(self, source: Source, show: Show, layer: str) -> None:
         self._source, self._show, self._layer = source, show, layer
-        self.guard, self.stopping = Guard(PATIENCE), threading.Event()
+        self.stopping = threading.Event()
         self._files, self._broken = {source.path}, False
         self._stamps = self._look() | {source.path: source.stamp}
 
@@ -75,8 +73,10 @@ class _Watcher:
         if all(before.get(file, None if self._broken else stamp) == stamp for file, stamp in self._stamps.items()):
             return
         notices, name = self._show._engine.notices, self._source.path.name
+        guard = Guard(PATIENCE)
+        minder = Ticker("load guard", guard.watch, lambda error: None)
         try:
-            sketch = self.guard.run(self._source.load)
+            sketch = guard.run(self._source.load)
         except BaseException as error:
             self._broken = True
             notices.fail(error.failure if isinstance(error, BrokenSketch) else Failure(name, error, str(error)))
@@ -85,4 +85,5 @@ class _Watcher:
             notices.solve(name)
             with suppress(ValueError):  # the show has closed meanwhile
                 self._show.play(sketch, name=self._layer)
+        minder.stop()
         self._stamps = self._look() | self._stamps  # a save during the load is still to be noticed

@@ -7,7 +7,6 @@ closed viewer piles nothing up.
 import base64
 import math
 from collections.abc import Callable
-from dataclasses import astuple
 from importlib import resources
 from typing import Any
 
@@ -74,8 +73,8 @@ def _geometry(model: Model) -> Message:
     parts = [
         {
             **{key: getattr(part, key) for key in ("kind", "name", "row", "col", "label")},
-            "box": astuple(part.box),
-            "light": part.light and astuple(part.light),
+            "box": part.box,
+            "light": part.light,
             "led": surface.leds.index(part) if part.light else None,
         }
         for part in surface.parts

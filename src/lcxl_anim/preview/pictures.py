@@ -3,7 +3,6 @@
 import functools
 import math
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
 from typing import BinaryIO
 
 import numpy as np
@@ -46,7 +45,7 @@ class Painter:
             box = part.light or part.box
             self._shape(ImageDraw.Draw(lit), box, 255)
             is_small = box.height < 4  # a light bar needs a wider and stronger glow than a pad
-            around = replace(box, width=box.width + 2 + 3 * is_small, height=box.height + 2 + 3 * is_small)
+            around = box._replace(width=box.width + 2 + 3 * is_small, height=box.height + 2 + 3 * is_small)
             self._shape(ImageDraw.Draw(halo), around, 230 if is_small else 100)
             self._shape(ImageDraw.Draw(owners), around, index)
         self._body, self._lit, self._halo = body.reduce(_FINE), lit.reduce(_FINE), halo.reduce(_FINE)

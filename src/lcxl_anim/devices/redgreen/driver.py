@@ -13,8 +13,21 @@ from ..model import Model
 BOTH_BUFFERS, FLASHING = 0x0C, 0x08  # flags in a velocity
 RESET, LIT, UNLIT, FLASH_TIMER = 0x00, 0x20, 0x21, 0x28  # values of CC 0
 SHOW_1, SHOW_0 = 0x31, 0x34  # each also copies what it shows to the other buffer, which keeps the diff valid
-BLUE = np.array([0.4, 0.7], np.float32)  # the red and green that stand in for it
 FACTORY_TEMPLATE = 8
+
+# A colour becomes four levels of 0-3: red, green, and the red and the green that stand in for blue. With a last bit
+# for an LED of one colour, they index a table of velocities.
+_STRENGTHS = 3 * np.array([[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 0.4, 0.7]], np.float32)
+_PLACES = np.array([1, 4, 16, 64])
+_COUNTING = np.arange(80)
+
+
+def _velocity(index: int) -> int:
+    red, green = max(index & 3, index >> 4 & 3), max(index >> 2 & 3, index >> 6 & 3)
+    return 0x11 * max(red, green) if index >> 8 else 16 * green + red
+
+
+_VELOCITIES = np.array([_velocity(index) for index in range(512)], np.uint8)
 
 
 class BufferedDriver(Driver):
@@ -23,7 +36,7 @@ class BufferedDriver(Driver):
     channel = 0
 
     def __init__(self, model: Model) -> None:
-        self._single: list[int] = []  # the LEDs that have one colour
+        self._rounding = np.full((len(model.surface.leds), 4), 0.5, np.float32)
         super().__init__(model)
         self.flashing: NDArray[np.bool_] | None = None  # flashing needs both buffers, so frames then go out direct
         self.flash_beats: float | None = None  # None for the device's own timer
@@ -49,10 +62,7 @@ class BufferedDriver(Driver):
         return bytes([0xB0 + self.channel, 0, value])
 
     def quantise(self, leds: Floats) -> Bytes:
-        red, green = (np.maximum(leds[:, :2], leds[:, 2:] * BLUE) * 3 + 0.5).astype(np.uint8).T
-        if self._single:
-            red[self._single] = green[self._single] = np.maximum(red, green)[self._single]
-        levels: Bytes = 16 * green + red
+        levels: Bytes = _VELOCITIES.take((leds.dot(_STRENGTHS) + self._rounding).astype(np.intp).dot(_PLACES))
         return levels
 
     def encode(self, levels: Bytes) -> list[bytes]:
@@ -121,11 +131,11 @@ class LaunchpadDriver(BufferedDriver):
             return self._write(leds, levels + BOTH_BUFFERS)
         pairs, rest = self._cheapest(leds)
         data = levels.tobytes()
-        return [b"\x92" + data[2 * n : 2 * n + 2] for n in range(pairs)] + super()._write_hidden(rest, levels)
+        return [b"\x92" + data[n : n + 2] for n in range(0, 2 * pairs, 2)] + super()._write_hidden(rest, levels)
 
     def _cheapest(self, leds: NDArray[np.intp]) -> tuple[int, NDArray[np.intp]]:
         """How many rapid pairs to send from the first LED, and the changes beyond them, which go singly."""
-        savings = np.arange(len(leds)) - leds // 2  # of a run that ends with each change
+        savings = _COUNTING[: len(leds)] - (leds >> 1)  # of a run that ends with each change
         best = int(savings.argmax())
         if savings[best] <= 0 or not self.homed:
             return 0, leds
@@ -139,7 +149,7 @@ class LaunchControlDriver(BufferedDriver):
 
     def __init__(self, model: Model) -> None:
         super().__init__(model)
-        self._single = list(model.surface.names.values())
+        self._rounding[list(model.surface.names.values()), 3] += 4  # the side LEDs have one colour
         self._pairs = np.arange(len(self.shown), dtype=np.uint8)[:, None].repeat(2, axis=1)
         self._painted = {self.channel}
 

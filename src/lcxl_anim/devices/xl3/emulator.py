@@ -29,6 +29,7 @@ class Xl3Emulator(Emulator):
         self._answers_all = False
         self._drive = bytearray(3 * 128)  # by CC
         self._busy_until = -math.inf
+        self._rgb = model.header + b"\x01\x53"
         self._ccs = [led.number for led in model.surface.leds]
 
     @property
@@ -59,10 +60,11 @@ class Xl3Emulator(Emulator):
         super()._identify(tail)
 
     def _receive(self, message: bytes) -> None:
+        if len(message) == 13 and message.startswith(self._rgb):  # nearly all of them
+            self._drive[3 * message[8] : 3 * message[8] + 3] = message[9:12]
+            return
         command, data = self._command(message)
-        if command == 0x01 and data[0] == 0x53 and len(data) == 5:
-            self._drive[3 * data[1] : 3 * data[1] + 3] = data[2:]
-        elif command == 0x02:
+        if command == 0x02:
             self.daw_mode = data[0] == 127
             self._reply(message)
         elif command == 0x04:

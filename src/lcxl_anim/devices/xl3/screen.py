@@ -10,17 +10,19 @@ from ..model import Model
 from .protocol import POP_UPS, STATIONARY
 
 TIMEOUT = 0.55  # replies take about 70 ms, and one has been seen at 340 ms
+SOONEST_REPLY = 0.066  # that has been published
 BLANK = bytes(1216)
 _QUIET, _DEFAULT, CANCEL, TRIGGER = 0x04, 0x64, 0x00, 0x7F  # display configurations
+_GATHER = np.array(0x4020_1008_0402_0100, "<u8")
 
 
 def pack(screen: Floats) -> bytes:
     """19 bytes a row, seven pixels a byte, the leftmost in bit 6."""
-    rows = np.zeros((64, 19 * 7), bool)
-    rows[:, :128] = dither(screen)
+    pixels = np.zeros(64 * 19 * 7 + 1, bool)
+    pixels[:-1].reshape(64, 19 * 7)[:, :128] = dither(screen)
     # Read each run of seven pixels as the low bytes of one integer; the product gathers their bits in its top byte.
-    runs = np.ndarray((1216,), "<u8", rows.tobytes() + b"\0", strides=(7,)) & np.uint64(0x00FF_FFFF_FFFF_FFFF)
-    return bytes((runs * np.uint64(0x4020_1008_0402_0100) >> np.uint64(56)).astype(np.uint8))
+    runs = np.ndarray((1216,), "<u8", pixels, strides=(7,))
+    return bytes((runs * _GATHER).view(np.uint8)[7::8].tobytes())
 
 
 class Screen:
@@ -30,7 +32,7 @@ class Screen:
         self.pinned: tuple[int, bytes] | None = None  # a target and a bitmap from a command, shown instead
         self.sent_at = math.inf  # of the bitmap in flight
         self.pictures = 0  # how many the device has acknowledged
-        self.reply, self.reply_delay = b"", math.nan  # the latest, for the doctor
+        self.reply, self.reply_delay = b"", 0.0  # the latest
         self.configured: dict[int, int] = {}  # pop-ups that are not at their default, which outlives the host
         self._showing: tuple[int, bytes] | None = None  # None while the device shows its own display
         self._seen: Floats | None = None  # the picture that was last looked at
