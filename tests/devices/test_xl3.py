@@ -164,7 +164,7 @@ def test_a_param_starts_its_encoder_and_shows_itself_while_it_turns(world, gear,
 
 
 def test_palette_colours(gear, show, after):
-    assert after(lambda: show.device.light("play", 5)) == ["B0 74 05"]
+    assert after(lambda: show.device.set_palette_color("play", 5)) == ["B0 74 05"]
     assert all_are(gear.leds[gear.emulator.model.surface.names["play"]], RED)
 
 
@@ -254,7 +254,7 @@ def test_a_command_just_before_the_end_is_still_sent(gear, show):
     show.close()
     assert "B6 6F 09" in gear.sent()
     with pytest.raises(ConnectionError, match="closed"):
-        show.device.light("play", 5)
+        show.device.set_palette_color("play", 5)
 
 
 @pytest.mark.parametrize(
@@ -264,7 +264,7 @@ def test_a_command_just_before_the_end_is_still_sent(gear, show):
         (lambda d: d.text("é"), "no 'é'"),
         (lambda d: d.text("a", "b", arrangement=4), "holds 1"),
         (lambda d: d.text("a", target="knob25"), "unknown target"),
-        (lambda d: d.light("play", 128), "0 to 127"),
+        (lambda d: d.set_palette_color("play", 128), "0 to 127"),
         (lambda d: d.select_mode("daw"), "mixer, control"),
         (lambda d: d.set_feature("global_channel", 0), "1 to 16"),
         (lambda d: d.set_feature("brightness", 1), "led_brightness"),

@@ -81,7 +81,5 @@ def test_live_coding_in_jupyterlab(lab, page, tmp_path):
     expect(led).to_have_attribute("fill", "rgb(0,255,0)")
     page.mouse.up()
     expect(led).to_have_attribute("fill", "rgb(0,0,255)")
-    if folder := os.environ.get("LCXL_ANIM_SCREENSHOTS"):
-        page.screenshot(path=f"{folder}/jupyterlab.png")
     run(3)
     expect(page.locator(".jp-OutputArea").last).to_contain_text("threads: 3", timeout=30_000)

@@ -12,19 +12,20 @@ from lcxl_anim import Show, hsv
 
 from .helpers import RED, all_are, fill
 
+FPS = 15
 ROUND = 5  # seconds between mishaps
 
 
 def play_the_night(world, seconds):
     chance = random.Random(7)
     gears = [world.plug("lcxl3"), world.plug("launchpad")]
-    show = Show(["lcxl3", "launchpad"])
+    show = Show(["lcxl3", "launchpad"], fps=FPS)
     world.run_to(show, 0)
     truth, objects, replugs = Fraction(0), [], 0
 
     def sketch(hue, fails_at):
         def wave(f):
-            f.leds[:] = hsv(f.x + hue + f.bar)
+            f.grid[:, int(f.beat * 2) % 8] = hsv(hue + f.bar)
             f.screen[:, int(f.beat * 8) % 128] = 1
             if f.beat > fails_at:
                 raise RuntimeError(f"typo {hue}")

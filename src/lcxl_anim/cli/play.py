@@ -14,7 +14,7 @@ from typer import Argument, Option
 from .. import checks
 from ..devices.catalog import model_called
 from ..engine import process
-from ..engine.failure import Failure
+from ..engine.failure import failure_of
 from ..engine.timing import Timer
 from ..engine.viewing import Viewing
 from ..live.source import BrokenSketch, Source
@@ -134,7 +134,7 @@ def render(
         try:
             recording._draw(drawing)
         except Exception as error:
-            raise BrokenSketch(Failure.of(source.path.name, error)) from None
+            raise BrokenSketch(failure_of(source.path.name, error)) from None
         recording.save(output)
     print(checks.printable(f"Saved {len(recording)} frames to {output}"))
 

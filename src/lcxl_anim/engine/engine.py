@@ -12,7 +12,7 @@ from ..midi.ports import Ports
 from . import notices
 from .clock_ports import ClockIn, ClockOut
 from .connect import named_pair
-from .failure import Failure
+from .failure import failure_of
 from .guard import Guard
 from .keeper import Keeper
 from .lane import Lane
@@ -159,4 +159,4 @@ class Engine:
                     lane.link.driver.place_knob(knob, float(self.controls.knobs[knob]), is_there=lane is turned_on)
 
     def _own_fault(self, error: BaseException) -> None:
-        self.notices.fail(Failure.of("lcxl-anim itself", error))
+        self.notices.fail(failure_of("lcxl-anim itself", error))

@@ -4,7 +4,6 @@ import sysconfig
 import traceback
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Self
 
 _PACKAGE = Path(__file__).parent.parent
 _NOT_THEIRS = (str(_PACKAGE / "_")[:-1], "<frozen", *(sysconfig.get_path(name) for name in ("stdlib", "purelib")))
@@ -19,22 +18,22 @@ class Failure:
     exception: BaseException
     text: str
 
-    @classmethod
-    def of(cls, name: str, error: BaseException) -> Self:
-        frames = traceback.extract_tb(error.__traceback__)
-        own = [f for f in frames if not f.filename.startswith(_NOT_THEIRS) or f.filename.startswith(_BUNDLED)]
-        places = [(frame.filename, frame.lineno, frame.line) for frame in own[-4:]]
-        if isinstance(error, SyntaxError):
-            places.append((error.filename or name, error.lineno, error.text))
-        lines = [f"{name}: {type(error).__name__}: {_message(error)}".removesuffix(": ")]
-        for file, number, source in dict.fromkeys(places):
-            lines.append(f"  {Path(file).name}, line {number}: {(source or '').strip()[:200]}".removesuffix(": "))
-        return cls(name, error.with_traceback(None), "\n".join(lines))  # a traceback would keep every local alive
-
     def __str__(self) -> str:
         return self.text
 
     __repr__ = __str__
+
+
+def failure_of(name: str, error: BaseException) -> Failure:
+    frames = traceback.extract_tb(error.__traceback__)
+    own = [f for f in frames if not f.filename.startswith(_NOT_THEIRS) or f.filename.startswith(_BUNDLED)]
+    places = [(frame.filename, frame.lineno, frame.line) for frame in own[-4:]]
+    if isinstance(error, SyntaxError):
+        places.append((error.filename or name, error.lineno, error.text))
+    lines = [f"{name}: {type(error).__name__}: {_message(error)}".removesuffix(": ")]
+    for file, number, source in dict.fromkeys(places):
+        lines.append(f"  {Path(file).name}, line {number}: {(source or '').strip()[:200]}".removesuffix(": "))
+    return Failure(name, error.with_traceback(None), "\n".join(lines))  # a traceback would keep every local alive
 
 
 def _message(error: BaseException) -> str:

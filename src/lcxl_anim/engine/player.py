@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..compose.blend import between, blended, opacity_in
 from ..frame import Frame, Moment, Picture, count
-from .failure import Failure
+from .failure import failure_of
 from .guard import Guard, TooSlow
 from .layers import Layer, Version
 from .notices import Notices
@@ -104,7 +104,7 @@ class Player:
 
     def _fail(self, version: Version, error: BaseException, moment: Moment) -> None:
         if version.retry_at is None:
-            self._minders.notices.fail(Failure.of(self.layer.name, error))
+            self._minders.notices.fail(failure_of(self.layer.name, error))
         version.retry_at = math.inf if isinstance(error, TooSlow) else moment.t + RETRY
 
 

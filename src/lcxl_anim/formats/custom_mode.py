@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
 from .. import checks
-from .custom_control import IDS, Control
+from .custom_control import IDS, Control, as_stored, decode, edit, padded
 from .files import PathLike, read_bytes, saving
 
 PREFIX = bytes.fromhex("F0 00 20 29 02 15 05 00")
@@ -71,7 +71,7 @@ class CustomMode:
     def controls(self) -> dict[str, Control]:
         """By name: "knob1" to "knob24", "fader1" to "fader8", and "button1" to "button16"."""
         return {
-            name: Control.decode(number, self._data(DEFINITION, number), self._data(LABEL, number).decode())
+            name: decode(number, self._data(DEFINITION, number), self._data(LABEL, number).decode())
             for name, number in IDS.items()
         }
 
@@ -84,7 +84,7 @@ class CustomMode:
         if "label" in fields:
             mode = mode._with(_Item(LABEL, number, _text("label", fields.pop("label"), 31)))
         if fields:
-            mode = mode._with(_Item(DEFINITION, number, Control.edit(number, self._data(DEFINITION, number), fields)))
+            mode = mode._with(_Item(DEFINITION, number, edit(number, self._data(DEFINITION, number), fields)))
         return mode
 
     def __repr__(self) -> str:
@@ -98,7 +98,7 @@ class CustomMode:
         """What differs, apart from what a device changes when it stores a mode."""
 
         def stored(mode: Self, number: int) -> tuple[bytes, bytes]:
-            return Control.as_stored(number, mode._data(DEFINITION, number)), mode._data(LABEL, number)
+            return as_stored(number, mode._data(DEFINITION, number)), mode._data(LABEL, number)
 
         names = [name for name, number in IDS.items() if stored(self, number) != stored(other, number)]
         return names if self.name == other.name else ["the name", *names]
@@ -134,7 +134,7 @@ def _parse(message: bytes, page: int) -> tuple[_Item, ...]:
     if {(NAME, 0), *((DEFINITION, number) for number in PAGES[page])} - {item[:2] for item in items}:
         raise ValueError(f"cut short: page {page} lacks its name or some of its controls")
     if head[8] == REPLY:  # put it as Components would export it
-        items = [item._replace(data=Control.padded(item.data)) if item.tag == DEFINITION else item for item in items]
+        items = [item._replace(data=padded(item.data)) if item.tag == DEFINITION else item for item in items]
         items.sort(key=lambda item: (item.control >= IDS["button1"], item.tag))
     return tuple(items)
 

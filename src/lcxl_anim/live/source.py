@@ -14,7 +14,7 @@ from types import ModuleType
 from .. import checks
 from ..compose.media import clip, picture
 from ..compose.parts import checked
-from ..engine.failure import Failure
+from ..engine.failure import Failure, failure_of
 from ..formats.files import marked_encoding, read_bytes
 from ..frame import Sketch
 
@@ -91,7 +91,7 @@ class Source:
         except KeyboardInterrupt:
             raise
         except BaseException as error:
-            raise BrokenSketch(Failure.of(self.path.name, error)) from None
+            raise BrokenSketch(failure_of(self.path.name, error)) from None
         return self._pick(module)
 
     def local_modules(self) -> dict[str, Path]:

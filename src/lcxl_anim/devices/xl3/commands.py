@@ -17,7 +17,7 @@ from .screen import CANCEL, TRIGGER, pack
 class LaunchControl3(Device):
     _driver: Xl3Driver
 
-    def light(self, led: str | Cell, index: int) -> None:
+    def set_palette_color(self, led: str | Cell, index: int) -> None:
         """Give an LED a palette colour, 0-127. It stays until a frame changes that LED."""
         part = self._model.surface.leds[self._model.surface.index(led)]
         self._send(bytes([0xB0, part.number, checks.whole("a palette index", index, 0, 127)]))
