@@ -38,3 +38,15 @@ def test_in_a_real_terminal(ending, status):
         assert terminal.end() == status
         assert "\x1b[2J" not in terminal.raw and "\n" not in terminal.raw  # nothing is cleared, and nothing scrolls
         assert "\x1b[?1049l" in terminal.raw[-40:] and "\x1b[?25h" in terminal.raw[-40:]
+
+
+def test_warnings_and_errors_stay_on_their_line_and_are_written_out_at_the_end(tmp_path):
+    (tmp_path / "noisy.py").write_text(
+        "def main(f):\n    if f.t > 0.7:\n        f.x / 0\n    assert f.t < 2, '[b]late'\n"
+    )
+    with closing(Terminal("run", str(tmp_path / "noisy.py"), "--virtual")) as terminal:
+        terminal.see("noisy: AssertionError: [b]late")
+        assert "AssertionError" in terminal.screen.display[23] and "\n" not in terminal.raw
+        terminal.child.sendintr()
+        terminal.end()
+        assert "divide by zero" in terminal.raw.partition("\x1b[?1049l")[2]

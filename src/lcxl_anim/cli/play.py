@@ -4,7 +4,7 @@ import math
 import signal
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, redirect_stderr, redirect_stdout
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
@@ -15,6 +15,7 @@ from .. import checks
 from ..devices.catalog import model_called
 from ..engine import process
 from ..engine.failure import failure_of
+from ..engine.notices import Relay
 from ..engine.timing import Timer
 from ..engine.viewing import Viewing
 from ..live.source import BrokenSketch, Source
@@ -148,11 +149,12 @@ def _show_in_terminal(show: Show, seconds: float) -> None:
 
     from ..preview.terminal import terminal_preview
 
-    console, viewing, end = Console(), Viewing(show._engine), Timer.now() + seconds
+    console, viewing, end = Console(file=sys.stdout), Viewing(show._engine), Timer.now() + seconds
     if console.is_dumb_terminal:
         return show.wait(None if seconds == math.inf else seconds)
     show._engine.notices.held = True  # the preview shows the latest, and the rest are written when it is over
-    with terminal_preview(console) as draw:
+    relay: Any = Relay(show._engine.notices)  # or a warning would be written across the picture
+    with terminal_preview(console) as draw, redirect_stdout(relay), redirect_stderr(relay):
         while (now := Timer.now()) < end and not viewing.closed:
             draw(viewing.snapshot())
             show.wait(max(now + 1 / 30 - Timer.now(), 0.01))

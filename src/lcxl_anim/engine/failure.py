@@ -28,7 +28,7 @@ def failure_of(name: str, error: BaseException) -> Failure:
     frames = traceback.extract_tb(error.__traceback__)
     own = [f for f in frames if not f.filename.startswith(_NOT_THEIRS) or f.filename.startswith(_BUNDLED)]
     places = [(frame.filename, frame.lineno, frame.line) for frame in own[-4:]]
-    if isinstance(error, SyntaxError):
+    if isinstance(error, SyntaxError) and error.lineno:
         places.append((error.filename or name, error.lineno, error.text))
     lines = [f"{name}: {type(error).__name__}: {_message(error)}".removesuffix(": ")]
     for file, number, source in dict.fromkeys(places):

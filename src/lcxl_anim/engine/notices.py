@@ -1,6 +1,7 @@
 """What a show has to say. Nothing is written from the frame path, as a terminal can block."""
 
 import builtins
+import io
 import sys
 import threading
 from collections import deque
@@ -58,6 +59,19 @@ class Notices:
                 encoding = getattr(stream, "encoding", None) or "utf-8"
                 stream.write(text.encode(encoding, "replace").decode(encoding) + "\n")
                 stream.flush()
+
+
+class Relay(io.TextIOBase):
+    """A stream whose lines become notices, for while a preview has the terminal."""
+
+    def __init__(self, notices: Notices) -> None:
+        self._notices, self._open = notices, ""
+
+    def write(self, text: str) -> int:
+        lines, _, self._open = (self._open + text).rpartition("\n")
+        if lines:
+            self._notices.relay(lines)
+        return len(text)
 
 
 drawing = threading.local()  # `notices` is set on a thread while it runs sketches
