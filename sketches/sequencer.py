@@ -7,7 +7,9 @@ from lcxl_anim import Frame, draw, euclid, hsv, pulse
 
 def main(f: Frame) -> None:
     if not hasattr(f.state, "steps"):
-        f.state.steps = np.array([euclid(1 + row % 3, 8, 1, offset=3 * row)(np.arange(8)) > 0 for row in range(f.rows)])
+        f.state.steps = np.array(
+            [euclid(1 + row % 3, 8, step=1, offset=3 * row)(np.arange(8)) > 0 for row in range(f.rows)]
+        )
     steps = f.state.steps
     for event in f.events:
         if event.kind == "press" and event.name == "pad":

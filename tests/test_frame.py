@@ -50,6 +50,10 @@ def test_what_is_read_only(name):
 def test_a_misspelt_name_is_an_error():
     with pytest.raises(AttributeError, match="led"):
         one(lambda f: setattr(f, "led", 1))
+    with pytest.raises(AttributeError, match="setdefault"):
+        one(lambda f: f.state.count)
+    with pytest.raises(AttributeError, match="bmp"):
+        Show(virtual=True).bmp = 140
 
 
 def test_last_is_the_frame_before():
@@ -78,6 +82,15 @@ def test_params_take_free_knobs_and_follow_their_code(world):
     assert seen == {"a": 10, "b": -1}
     play(4)
     assert seen == {"a": 4, "b": -1}
+
+
+def test_two_declarations_of_one_name_share_the_knob(world):
+    gear, show, seen = world.plug("lcxl"), Show(), []
+    show.play(lambda f: seen.append((f.param("a", 0, 10, 3), f.param("a", 0, 1, 0.5))))
+    world.run(0.1)
+    gear.operate(127, "knob", 0, 0)
+    world.run(1)
+    assert seen[-1] == (10, 1)
 
 
 @pytest.mark.parametrize("arguments", [(1, 1), (0, 1, 2), (0, 1, None, 24), (0, 1, None, (3, 0)), (0, np.nan)])

@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -37,6 +37,7 @@ class Param:
     knob: Cell | None
     value: float
     seen: float
+    asked: dict[object, float] = field(default_factory=dict)  # when each recent declaration was last made
 
     @property
     def position(self) -> float:
@@ -88,10 +89,12 @@ class Controls:
         self, name: str, low: float, high: float, default: float | None, knob: int | Cell | None, t: float
     ) -> float:
         param = self.params.get(name)
-        if param is None or param.declared != (low, high, default, knob):
-            param = self._declare(name, low, high, default, knob, t)
-        param.seen = t
-        return param.value
+        asked = (low, high, default, tuple(knob) if isinstance(knob, list) else knob)
+        if param is None or (asked != param.declared and param.asked.get(asked, -math.inf) < t - PARAM_LIFE / 4):
+            param = self._declare(name, *asked, t)
+        param.seen = param.asked[asked] = t
+        # Two layers, or two versions in a fade, may each have their own range for one name. They share the position.
+        return param.value if asked[:2] == param.declared[:2] else low + param.position * (high - low)
 
     def _declare(
         self, name: str, low: float, high: float, default: float | None, knob: int | Cell | None, t: float
@@ -109,6 +112,7 @@ class Controls:
             param.value = default  # exact, whatever the round trip through a position did
         else:
             param.slide(float(self._knobs[cell]) if cell else old.position if old else 0.5)
+        param.asked = {asked: at for asked, at in old.asked.items() if at > t - PARAM_LIFE} if old else {}
         self.params[name] = param
         return param
 

@@ -49,6 +49,9 @@ class State(SimpleNamespace):
         entry: T = vars(self).setdefault(name, value)
         return entry
 
+    def __getattr__(self, name: str) -> Any:
+        raise AttributeError(f"f.state has no {name!r} yet; start it with f.state.setdefault({name!r}, ...)")
+
 
 class Frame:
     """The one argument of a sketch: the lights to draw on, the time, and the controls."""

@@ -36,10 +36,16 @@ def _silent(work: Iterable[Any], size: int, what: str) -> Iterable[Any]:
 
 
 def render(
-    sketch: Sketch, device: str = "lcxl3", *, beats: float = 4, bpm: float = 120, fps: float = 30
+    sketch: Sketch,
+    device: str = "lcxl3",
+    *,
+    beats: float = 4,
+    bpm: float = 120,
+    fps: float = 30,
+    beats_per_bar: float = 4,
 ) -> "Recording":
     """Run a sketch in virtual time. Frame `i` is at `i / fps` seconds. An error in the sketch is raised."""
-    return Recording(model_called(device), beats, bpm, fps)._draw(checked(sketch))
+    return Recording(model_called(device), beats, bpm, fps)._draw(checked(sketch), beats_per_bar)
 
 
 class Recording:
@@ -79,8 +85,9 @@ class Recording:
         data = base64.b64encode(stream.getvalue()).decode()
         return f'<img alt="{len(self)} frames" src="data:image/{"gif" if is_short else "png"};base64,{data}">'
 
-    def _draw(self, sketch: Sketch) -> "Recording":
-        pictures = draw_frames(sketch, self._model, self.beats.tolist(), self._bpm, self._fps)
+    def _draw(self, sketch: Sketch, beats_per_bar: float) -> "Recording":
+        checks.positive("beats_per_bar", beats_per_bar)
+        pictures = draw_frames(sketch, self._model, self.beats.tolist(), self._bpm, self._fps, beats_per_bar)
         for index, (leds, screen) in enumerate(self._progress(pictures, len(self), "Drawing")):
             self.leds[index] = leds
             if screen is not None:

@@ -8,7 +8,7 @@ from typing import Any, Self, TypeVar, overload
 
 from . import checks
 from .clock.internal import InternalClock
-from .compose.blend import Blend, Opacity, check_style
+from .compose.blend import Blend, Opacity, check_style, style_of
 from .compose.parts import checked
 from .devices.catalog import model_called
 from .engine import process
@@ -17,6 +17,7 @@ from .engine.failure import Failure
 from .engine.layers import Version
 from .engine.settings import Settings
 from .engine.stats import Stats
+from .engine.takeover import Earlier
 from .engine.timing import Timer
 from .engine.viewing import Viewing
 from .frame import Sketch, name_of
@@ -33,6 +34,8 @@ class Show:
     controllers mirror each other, unless they are `side_by_side`.
     """
 
+    __slots__ = ("__weakref__", "_close_lock", "_closed", "_closing", "_engine", "_server", "_widget")  # no `bmp`
+
     def __init__(
         self,
         device: str | Sequence[str] | None = None,
@@ -48,6 +51,8 @@ class Show:
         out_port: str | None = None,
         side_by_side: bool = False,
     ) -> None:
+        if file := getattr(process.loading, "file", None):
+            raise ValueError(f"{file} makes its own Show: run it with python, or leave that out and define main(f)")
         ids: Sequence[Any] = device if isinstance(device, list | tuple) else [device]
         settings = Settings(
             models=tuple(None if id is None else model_called(id) for id in ids),
@@ -62,19 +67,13 @@ class Show:
             out_port=out_port,
             side_by_side=side_by_side,
         )
-
-        def take_over() -> None:
-            for earlier in list(process.running):
-                if settings.displaces(earlier._engine.settings):
-                    earlier.close()
-
-        self._engine = Engine(settings, Timer(), take_over)
+        earlier = [Earlier(show._engine.settings, show._engine.claims, show.close) for show in process.running]
+        self._engine = Engine(settings, Timer(), earlier)
         self._closing, self._close_lock = ExitStack(), threading.Lock()
         self._closed = threading.Event()
         self._server: Any = None
         self._widget: Any = None
         process.enter(self)
-        self._closing.callback(process.leave, self)
         self._engine.start()
 
     @overload
@@ -121,8 +120,10 @@ class Show:
             if self._engine.closed:
                 raise ValueError("this show is closed; a newer Show may have taken its place")
             layer = name_of(checked(sketch)) if name is None else str(name)
+            own_style = style_of(sketch) if (blend, opacity) == ("over", 1) else None
+            style = own_style or (sketch, blend, opacity)
             self._engine.notices.solve(layer)
-            self._engine.layers.play(layer, Version(sketch, blend, opacity, quantize, fade, self.beat))
+            self._engine.layers.play(layer, Version(*style, quantize, fade, self.beat))
             return sketch
 
         return start if sketch is None else start(sketch)
@@ -146,14 +147,16 @@ class Show:
 
     def close(self) -> None:
         """Leave the controller dark and in its own mode."""
-        if self._close_lock.acquire(blocking=False):
-            try:
-                with self._closing:
-                    self._engine.close()
-            finally:
-                self._closed.set()
-        elif threading.current_thread() is threading.main_thread():
-            self._closed.wait(5)  # another thread is closing it, and the program must not end before it has
+        with process.undisturbed():
+            if self._close_lock.acquire(blocking=False):
+                try:
+                    with self._closing:
+                        self._engine.close()
+                finally:
+                    self._closed.set()
+            elif threading.current_thread() is threading.main_thread():
+                self._closed.wait(5)  # another thread is closing it, and the program must not end before it has
+        process.leave(self)
 
     @property
     def bpm(self) -> float:

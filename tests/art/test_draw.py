@@ -24,6 +24,12 @@ def test_shapes():
     assert art(draw.plot, [0, 0, 1, 1], cols=4) == "..## ..#. ..#. ..#. ##.."
 
 
+def test_each_bar_may_have_its_own_colour():
+    grid = np.zeros((5, 8, 3), np.float32)
+    draw.bars(grid, [1, 1], ["red", "blue"])
+    assert grid[0, [0, 4]].tolist() == [[1, 0, 0], [0, 0, 1]]
+
+
 def test_text_on_five_rows():
     assert art(draw.text, "Hi", 0, 0) == "#.#.###. #.#..#.. ###..#.. #.#..#.. #.#.###."
     assert art(draw.text, "é") == art(draw.text, "E")

@@ -21,6 +21,7 @@ def folder(tmp_path, monkeypatch):
     ("arguments", "words"),
     [
         ("run missing.py", "missing.py: no such file"),
+        ("run empty", "did you mean 'empty.py'"),
         ("run plsma", "did you mean 'plasma'"),
         ("run empty.py", "def main(f)"),
         ("run fake.mid", "fake.mid is not a MIDI file"),
@@ -64,12 +65,13 @@ def test_the_lists(world, cli):
     assert "Launchpad S MIDI 1" in next(
         line for line in cli("devices")[1].splitlines() if line.startswith("launchpad-s")
     )
-    assert "plasma " in cli("sketches")[1] and "render" in cli()[1]
+    assert "plasma " in cli("sketches")[1] and "render" in cli()[1] and cli("--version")[1].startswith("lcxl-anim 0.")
 
 
 def test_render(cli, folder):
     (folder / "show.MID").write_bytes(midi(track(f"00 90 40 05 {END}")))
     assert cli("render", "show.MID", "-o", "a.png", "--beats", 1) == (0, "Saved 15 frames to a.png\n", "")
+    assert "add --beats 128" in cli("render", "song", "-o", "a.mid", "--beats-per-bar", 3)[1]
     assert cli("render", "a.png", "-o", "b.npz", "--device", "lc")[0] == 0
     (folder / "bad.py").write_text("def main(f):\n    f.leds = 'gren'\n")
     status, _, err = cli("render", "bad.py", "-o", "c.gif")

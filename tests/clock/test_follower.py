@@ -168,12 +168,21 @@ def test_any_order_of_messages(history):
     for message, gap, repeats in history:
         for _ in range(repeats):
             time = time + gap if gap > 0 else time
-            before, jumps = follower.beat_at(time), follower.jumps
+            before, jumps = follower.beat_at(time), follower.last_jump
             follower.feed(message, time if gap >= 0 else time + gap)
             after = follower.beat_at(time)
             assert 1 < follower.bpm < 2000 and 0 <= after <= follower.beat_at(time + 0.01) < math.inf
-            assert after >= before - 1e-9 or follower.jumps != jumps or not gap >= 0
+            assert after >= before - 1e-9 or follower.last_jump != jumps or not gap >= 0
     follower.feed(START, time + 1)
     for pulse in range(97):
         follower.feed(PULSE, time + 1 + pulse / 40)
     assert (follower.bpm, follower.beat_at(time + 1 + 96 / 40)) == pytest.approx((100, 4), rel=0.02)
+
+
+def test_a_stop_just_after_a_silence_does_not_undo_the_silence():
+    source = Source()
+    source.pulses(96)
+    source.pulses(192, lost=True)
+    source.pulses(2)
+    source.send(STOP)
+    assert source.beat == pytest.approx(12.08, abs=0.05)

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from lcxl_anim import Show, launch, layer, mirror, region, render, rotate, sequence, shift, speed, stack
+from lcxl_anim import Show, launch, layer, mirror, region, render, rotate, sequence, shift, speed, stack, steps
 from tests.support.helpers import BLACK, BLUE, GREEN, RED, all_are, fill, shown
 
 
@@ -181,3 +181,25 @@ def test_launching(world, options, lit, trigger, down, up):
 def test_mistakes_are_caught_when_it_is_built(make, cause):
     with pytest.raises(ValueError, match=cause):
         make()
+
+
+def test_a_transform_keeps_a_layers_blend_and_a_playing_sketchs_state(world):
+    assert all_are(at(stack([fill(BLUE), mirror(layer(fill(RED), "add"))]))[0], (1, 0, 1))
+    show, counts = Show("launchpad-x", virtual=True), []
+
+    def counter(f):
+        f.state.n = f.state.setdefault("n", 0) + 1
+        counts.append(f.state.n)
+        f.leds = RED
+
+    show.play(fill(BLUE))
+    for sketch in (counter, mirror(counter), speed(region(counter), 2), layer(counter, "add")):
+        show.play(sketch, quantize=0)
+        world.run(0.1)
+    assert counts == list(range(1, len(counts) + 1)) and all_are(shown(show), (1, 0, 1))
+
+
+def test_a_shifted_sequence_waits_and_a_rhythm_can_be_an_opacity():
+    late = shift(sequence((fill(RED), 1)), 4)
+    assert all_are(at(late, 3.75)[0], BLACK) and all_are(at(late, 4)[0], RED)
+    assert all_are(at(layer(fill(RED), opacity=steps("x...").envelope), 0.25)[0], (0.25, 0, 0))

@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 from lcxl_anim import Show
@@ -75,3 +76,37 @@ def test_clock_is_passed_on(world):
     world.pulses(daw, 48)
     sent = synth.sent()
     assert sent[sent.index("FA") + 1 :] in (["F8"] * 48, ["F8"] * 49)
+
+
+@pytest.mark.parametrize("id", ["lcxl3", "launchpad"])
+@pytest.mark.parametrize("latency", [-0.2, 0.02, 0.04, 0.3, 2])
+def test_latency_costs_no_frames_through_stops_and_jumps(world, id, latency):
+    show = Show(id, virtual=True, clock="virtual", latency=latency)
+    daw, frames = world.virtual["lcxl-anim"], spy(show)
+    for messages in (["FA"], ["FC"], ["FB"]):
+        daw.say(*messages)
+        world.pulses(daw, 130)
+    assert np.diff([frame.beat for frame in frames]).min() >= 0
+    assert frames[-1].beat == pytest.approx(show.beat - 2 * latency, abs=0.3)
+    daw.say("F2 0A 00")
+    world.pulses(daw, 130)
+    assert max(frame.dt for frame in frames) < 0.06 and len(frames) > 520 * 60 / 48 * 0.97
+
+
+@pytest.mark.parametrize(("old", "pause", "new"), [(120, 0.26, 120), (180, 0, 60), (300, 0, 20)])
+def test_frames_go_on_while_the_clock_falls_back(world, old, pause, new):
+    show = Show(virtual=True, clock="virtual")
+    daw, frames = world.virtual["lcxl-anim"], spy(show)
+    world.pulses(daw, 96, old)
+    world.run(pause)
+    world.pulses(daw, 96, new)
+    assert max(frame.dt for frame in frames) < 0.07 and np.diff([frame.beat for frame in frames]).min() >= 0
+
+
+def test_every_sees_the_step_that_a_jump_lands_on(world):
+    show, hits = Show(virtual=True, clock="virtual"), []
+    show.play(lambda f: f.every(0.25) and hits.append(f.beat // 0.25 / 4))
+    daw = world.virtual["lcxl-anim"]
+    daw.say("F2 09 00", "FB")
+    world.pulses(daw, 10)
+    assert hits == [2.25, 2.5]

@@ -144,8 +144,11 @@ def test_a_new_show_takes_over(world):
     gear = world.plug("lcxl3", "MIDIIN2 (LCXL3 1 MIDI)")
     first = Show()
     level = len(world.clients)
-    for bad in ({"bpm": 0}, {"clock": "typo"}, {"in_port": "typo"}, {"device": "typo"}):
-        with pytest.raises(ValueError, match=r"typo|bpm"):
+    world.plug(name="Synth")
+    world.plug(name="Busy").busy.add("input")
+    typos = [{name: "typo"} for name in ("bpm", "clock", "in_port", "device")]
+    for bad in [*typos, {"clock": "virtual"}, {"clock": "Busy"}, {"in_port": "Synth"}]:
+        with pytest.raises((ValueError, ConnectionError), match=r"typo|loopMIDI|Busy|Synth"):
             Show(**bad)
     Show(virtual=True).close()
     assert first.device.connected
@@ -154,6 +157,44 @@ def test_a_new_show_takes_over(world):
     assert all_are(gear.leds, RED) and len(world.clients) == level
     with pytest.raises(ValueError, match="closed"):
         first.play(fill(GREEN))
+
+
+def test_which_shows_run_together(world):
+    world.api = 4
+    for number in (1, 2):
+        world.plug("lcxl3", f"LCXL3 {number} DAW")
+    world.plug(name="Clock")
+    one, two = Show(in_port="1 DAW"), Show(in_port="2 DAW", clock="Clock")
+    assert one.device.connected and two.device.connected
+    again = Show(out_port="LCXL3 1")
+    assert (one.device.connected, two.device.connected) == (False, True)
+    Show("launchpad", clock="clock")
+    assert (again._engine.closed, two._engine.closed) == (True, True)
+
+
+def test_a_free_controller_is_taken_before_a_busy_one_is_an_error(world):
+    world.plug("lcxl3").busy.add("output")
+    world.plug("launchpad-x")
+    assert Show().device.model == "launchpad-x"
+
+
+def test_a_controller_that_loses_its_seat_to_its_twin_is_handed_back(world):
+    first, show = world.plug("launchpad-x", "Launchpad X LPX MIDI"), Show()
+    show.play(fill(RED))
+    world.run(1)
+    world.plug("launchpad-x", first.name)
+    world.plugged.reverse()
+    world.run(2)
+    assert sorted(gear.leds.any() for gear in world.plugged) == [False, True]
+
+
+def test_a_pad_that_is_held_into_a_custom_mode_is_let_go(world):
+    gear = world.plug("lcxl3")
+    frames = spy(Show())
+    world.run(0.1)
+    gear.say("B0 25 7F", "B6 1E 06")
+    world.run(0.2)
+    assert [event.kind for event in events(frames)] == ["press", "release"] and not frames[-1].held.any()
 
 
 def test_a_slow_controller_does_not_hold_back_a_fast_one(world):

@@ -143,6 +143,38 @@ def test_with_nothing_to_go_back_to_a_layer_holds_and_recovers_with_its_variable
     assert all_are(shown(show)[:8], RED) and not show._engine.notices.unsolved
 
 
+def test_an_error_that_comes_and_goes_is_reported_once(world, show):
+    show.play(lambda f: f.grid[0, int(f.beat * 4) % 11], name="chaser")
+    world.run(20)
+    assert len(show.errors) == 1
+
+
+def test_a_sketch_that_fails_on_one_model_plays_on_the_other(world):
+    show, beats = Show(["launchpad-x", "lcxl3"], virtual=True), []
+    show.play(lambda f: (f.grid[7], beats.append(f.beat)))
+    world.run(2)
+    assert len(beats) > 115 and len(show.errors) == 1
+
+
+def test_a_failed_version_does_not_take_the_screen(world):
+    gear, show = world.plug("lcxl3"), Show()
+    show.play(fill(RED, "bass"))
+    world.run(0.1)
+    show.play(lambda f: f.screen[99], name="bass")
+    world.run(1)
+    assert show.errors and gear.emulator.display.bitmap is None
+
+
+def test_a_controller_that_comes_while_a_swap_waits_plays_the_old_version(world):
+    show = Show()
+    show.play(fill(RED, "bass"))
+    world.run(0.1)
+    show.play(fill(GREEN, "bass"), quantize=16)
+    gear = world.plug("launchpad-x")
+    world.run(1)
+    assert all_are(gear.leds, RED)
+
+
 def test_a_broken_opacity_is_the_sketchs_error(world, show):
     show.play(fill(GREEN, "bass"), opacity=lambda f: f.faders[9])
     world.run(1)

@@ -23,7 +23,7 @@ def test_a_whole_number_of_frames_to_the_beat(world, bpm, fps, per_beat):
 
 
 @pytest.mark.parametrize("id", MODELS)
-@pytest.mark.parametrize("latency", [0, 0.03, -0.03])
+@pytest.mark.parametrize("latency", [0, 0.2, -0.03])
 def test_the_frame_of_a_beat_shows_when_the_beat_falls(world, id, latency):
     gear, show = world.plug(id), Show(bpm=128, latency=latency)
     show.play(restless)

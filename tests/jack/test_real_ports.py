@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import textwrap
+import time
 
 import pytest
 
@@ -81,6 +82,24 @@ def test_however_a_program_ends_the_device_is_handed_back(ending):
         product.wait(20)
         until(lambda: is_handed_back(device))
         assert device.emulator.display.bitmap is None and set(device.emulator.display.configs.values()) == {0, 0x64}
+
+
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM])
+def test_a_second_signal_does_not_cut_the_handing_back_short(ending):
+    code = """
+        import signal, lcxl_anim
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        with lcxl_anim.Show() as show:
+            show.play(lambda f: (f.leds.fill(1), f.screen[int(f.t * 60) % 64].fill(1)))
+            show.wait()
+    """
+    with StandIn("lcxl3") as device, script(code) as product:
+        until(lambda: device.leds.all() and device.emulator.screen.any())
+        for _ in range(3):
+            product.send_signal(ending)
+            time.sleep(0.02)
+        product.wait(20)
+        until(lambda: is_handed_back(device))
 
 
 def test_plugged_in_late_and_again(sketch):

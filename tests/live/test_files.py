@@ -35,8 +35,8 @@ def test_a_code_page_is_not_guessed_where_it_would_show(file):
 def test_which_function_is_the_sketch(file):
     file.write_text("from lcxl_anim import saw\ndef helper(a, b): pass\n" + code(RED, "only"), "utf-8")
     assert Source(str(file)).load().__name__ == "only"
-    file.write_text(code(RED, "one") + code(GREEN, "two"), "utf-8")
-    assert Source(f"{file}:two").load().__name__ == "two"
+    file.write_text("from lcxl_anim import stack\n" + code(RED, "one") + "two = stack(one)", "utf-8")
+    assert Source(f"{file}:two").load().__name__ == "stack"
     for text in (file, f"{file}:three"):
         with pytest.raises(ValueError, match="its sketches are one, two"):
             Source(str(text)).load()
@@ -72,6 +72,7 @@ def test_saves_take_over(file, playing):
         ("", "no sketch called 'main'"),
         ("def helper(x):\n    return x\n", "no sketch called 'main'"),
         ("raise SystemExit", "SystemExit"),
+        ("import lcxl_anim\nlcxl_anim.Show(virtual=True)", "makes its own Show"),
         ("while True: pass", "ran too long"),
         (code("nope"), "NameError"),
         (None, "no such file"),

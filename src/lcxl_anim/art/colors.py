@@ -22,7 +22,7 @@ GRADIENTS = {
     "meter": ("#00ff00", "#00ff00", "#ffff00", "#ff0000"),
     "rainbow": ("#ff0000", "#ffff00", "#00ff00", "#00ffff", "#0000ff", "#ff00ff", "#ff0000"),
 }
-_OWN_NAMES = {"green": "#00ff00", "amber": "#ffbf00"}  # the web's green is only half lit
+_OWN_NAMES = {"green": "#00ff00", "amber": "#ffbf00", "off": "#000000"}  # the web's green is only half lit
 _HUE_OFFSETS = np.array([3, 1, 5], np.float32)
 
 

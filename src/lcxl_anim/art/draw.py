@@ -62,12 +62,14 @@ def circle(canvas: Floats, x: float, y: float, radius: float, color: Color = 1, 
 
 
 def bars(canvas: Floats, values: ArrayLike, color: Color = 1) -> None:
-    """A bar meter across the canvas: one upright bar for each value in 0..1."""
+    """A bar meter across the canvas: one upright bar for each value in 0..1. Each may have its own colour."""
     height, width = _size(canvas)
     rows, cols = _pixels(canvas)
     levels = np.ravel(values)
     if levels.size:
         bar = cols * levels.size // width
+        if np.ndim(colors := for_canvas(canvas, color)) == canvas.ndim - 1 and len(colors) == levels.size:
+            color = colors[bar]
         is_gap = (bar != (cols + 1) * levels.size // width) & (width >= 3 * levels.size)
         _paint(canvas, height - rows <= np.where(is_gap, 0, levels[bar] * height + 0.5), color)
 

@@ -1,6 +1,7 @@
 """Patterns that repeat over beats."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,7 +16,7 @@ MOST_STEPS = 4096
 
 
 class Rhythm:
-    """Call it with a beat, or an array of beats, for the value of the step that is playing."""
+    """Call it with a beat, an array of beats or a frame, for the value of the step that is playing."""
 
     def __init__(self, values: ArrayLike, step: float, swing: float, glide: bool) -> None:
         self._values = np.asarray(values, float)
@@ -28,16 +29,16 @@ class Rhythm:
         sounding = np.tile(self._values.reshape(count, -1).any(axis=1), 2)
         self._back = (twice - np.maximum.accumulate(np.where(sounding, twice, 0)))[count:]
 
-    def __call__(self, beat: ArrayLike) -> Values:
-        index = self._index(beat)
+    def __call__(self, beat: Any) -> Values:
+        index = self._index(beat := getattr(beat, "beat", beat))
         if not self._glide:
             return self._value(index)
         share = (beat - self._start(index)) / (self._start(index + 1) - self._start(index))
         return self._value(index) + self._scaled(self._value(index + 1) - self._value(index), share)
 
-    def envelope(self, beat: ArrayLike, decay: float = 0.5) -> Values:
+    def envelope(self, beat: Any, decay: float = 0.5) -> Values:
         """The latest hit's value, dying away to 0 over `decay` beats."""
-        index = self._index(beat)
+        index = self._index(beat := getattr(beat, "beat", beat))
         hit = index - self._back[index % len(self._back)]
         left = np.clip(1 - (beat - self._start(hit)) / checks.positive("decay", decay), 0, 1)
         return self._scaled(self._value(hit), left**2)
@@ -70,7 +71,7 @@ def steps(pattern: str | Sequence[Color], step: float = 0.25, *, swing: float = 
     return Rhythm([_MARKS[mark] for mark in pattern if mark in _MARKS], step, swing, glide)
 
 
-def euclid(hits: int, length: int, step: float = 0.25, *, offset: int = 0, swing: float = 0) -> Rhythm:
+def euclid(hits: int, length: int, *, step: float = 0.25, offset: int = 0, swing: float = 0) -> Rhythm:
     """`hits` spread as evenly as can be over `length` steps, the first of them on step `offset`."""
     length = checks.whole("length", length, 1, MOST_STEPS)
     hits = checks.whole("hits", hits, 0, length)

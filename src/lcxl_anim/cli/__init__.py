@@ -2,6 +2,8 @@
 
 import sys
 from contextlib import suppress
+from importlib import metadata
+from typing import Annotated
 
 import typer
 
@@ -19,6 +21,21 @@ app = typer.Typer(
 for command in (play.run, play.render, play.live, lists.sketches, lists.devices, doctor.doctor):
     app.command()(command)
 app.add_typer(modes.app, name="mode")
+
+
+def _version(is_asked: bool) -> None:
+    if is_asked:
+        print("lcxl-anim", metadata.version("lcxl-anim"))
+        raise typer.Exit
+
+
+@app.callback()
+def _flags(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
 
 
 def main() -> None:

@@ -1,10 +1,11 @@
 """`run`, `render` and `live`."""
 
+import inspect
 import math
 import signal
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager, redirect_stderr, redirect_stdout
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
@@ -12,6 +13,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from .. import checks
+from ..compose.parts import length_of
 from ..devices.catalog import model_called
 from ..engine import process
 from ..engine.failure import failure_of
@@ -44,6 +46,7 @@ InPort = Annotated[str | None, Option(metavar="TEXT", help="Part of the name of 
 OutPort = Annotated[str | None, Option(metavar="TEXT", help="Part of the name of the port to write to it on.")]
 Bpm = Annotated[float, Option(metavar="N", help="Beats a minute.")]
 Fps = Annotated[float, Option(metavar="N", help="Frames a second.")]
+BeatsPerBar = Annotated[float, Option(metavar="N", help="Beats in a bar.")]
 ClockIn = Annotated[str | None, Option(metavar="TEXT", help="Follow MIDI clock on this port; 'virtual' makes one.")]
 ClockOut = Annotated[str | None, Option(metavar="TEXT", help="Send MIDI clock to this port; 'virtual' makes one.")]
 Latency = Annotated[float, Option(metavar="MS", help="Delay the lights, or bring them forward if negative.")]
@@ -58,6 +61,7 @@ def run(
     out_port: OutPort = None,
     bpm: Bpm = 120,
     fps: Fps = 60,
+    beats_per_bar: BeatsPerBar = 4,
     clock: ClockIn = None,
     clock_out: ClockOut = None,
     latency: Latency = 0,
@@ -65,25 +69,21 @@ def run(
     preview: Annotated[Preview, Option(help="Where to show the controller.")] = Preview.terminal,
 ) -> None:
     """Play a sketch, and take up each save of it on the next beat."""
+    flags = dict(locals())
     from ..live.watch import watching
 
     length = math.inf if seconds is None else checks.number("--seconds", seconds, 0)
     source = Source(sketch)
     first = source.load()
-    with ExitStack() as stack:
-        stack.enter_context(_exiting_on_signals())
-        show = stack.enter_context(
-            _show(device, latency, side_by_side=side_by_side, virtual=virtual, in_port=in_port, out_port=out_port,
-                  bpm=bpm, fps=fps, clock=clock, clock_out=clock_out)
-        )  # fmt: skip
+    with _exiting_on_signals(), _show(flags) as show:
         show.play(first, name=source.path.stem)
-        stack.enter_context(watching(source, show, source.path.stem))
-        if preview is Preview.browser:
-            print(f"The panel is at {show.preview()}", flush=True)
-        if preview is Preview.terminal and sys.stdout.isatty():
-            _show_in_terminal(show, length)
-        else:
-            show.wait(seconds)
+        with watching(source, show, source.path.stem):
+            if preview is Preview.browser:
+                print(f"The panel is at {show.preview()}", flush=True)
+            if preview is Preview.terminal and sys.stdout.isatty():
+                _show_in_terminal(show, length)
+            else:
+                show.wait(seconds)
 
 
 def live(
@@ -94,16 +94,17 @@ def live(
     out_port: OutPort = None,
     bpm: Bpm = 120,
     fps: Fps = 60,
+    beats_per_bar: BeatsPerBar = 4,
     clock: ClockIn = None,
     clock_out: ClockOut = None,
     latency: Latency = 0,
     preview: Annotated[LivePreview | None, Option(help="Open the panel, or do not even offer it.")] = None,
 ) -> None:
     """Start IPython with a show ready to play on."""
+    flags = dict(locals())
     from ..live.shell import start_shell
 
-    with _show(device, latency, side_by_side=side_by_side, virtual=virtual, in_port=in_port, out_port=out_port,
-               bpm=bpm, fps=fps, clock=clock, clock_out=clock_out) as show:  # fmt: skip
+    with _show(flags) as show:
         opens = preview is LivePreview.browser
         offers = opens or (preview is None and not show.device.connected)
         start_shell(show, show.preview(open=opens) if offers else None)
@@ -116,11 +117,13 @@ def render(
     beats: Annotated[float, Option(metavar="N", help="How many beats.")] = 4,
     bpm: Bpm = 120,
     fps: Fps = 30,
+    beats_per_bar: BeatsPerBar = 4,
 ) -> None:
     """Draw a sketch in virtual time, and save it."""
     from rich.console import Console
     from rich.progress import Progress
 
+    checks.positive("--beats-per-bar", beats_per_bar)
     source, console = Source(sketch), Console(stderr=True)
     if output.exists() and output.samefile(source.path):
         raise ValueError(f"{output} is the sketch itself; save to another file")
@@ -133,15 +136,22 @@ def render(
         recording._format_of(output)
         drawing = source.load()
         try:
-            recording._draw(drawing)
+            recording._draw(drawing, beats_per_bar)
         except Exception as error:
             raise BrokenSketch(failure_of(source.path.name, error)) from None
         recording.save(output)
     print(checks.printable(f"Saved {len(recording)} frames to {output}"))
+    if (length := length_of(drawing) or 0) > beats:
+        print(f"That is the first {beats:g} beats of {length:g}. For all of it, add --beats {length:g}")
 
 
-def _show(devices: list[str] | None, latency_ms: float, **options: Any) -> Show:
-    return Show(devices or None, latency=checks.number("--latency", latency_ms, -2000, 2000) / 1000, **options)
+def _show(flags: dict[str, Any]) -> Show:
+    """Each of Show's arguments has a flag of the same name."""
+    options = {name: flags[name] for name in inspect.signature(Show).parameters}
+    options.update(
+        device=flags["device"] or None, latency=checks.number("--latency", flags["latency"], -2000, 2000) / 1000
+    )
+    return Show(**options)
 
 
 def _show_in_terminal(show: Show, seconds: float) -> None:

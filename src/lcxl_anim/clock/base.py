@@ -1,10 +1,17 @@
 """The one interface of every clock, and the MIDI messages that carry time."""
 
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 PULSES_PER_BEAT = 24
 PULSES_PER_SIXTEENTH = 6  # Song Position counts sixteenths
 SONG_POSITION, PULSE, START, CONTINUE, STOP = 0xF2, 0xF8, 0xFA, 0xFB, 0xFC
+
+
+class Jump(NamedTuple):
+    """The position was set, and did not just move on."""
+
+    number: int = 0
+    beat: float = 0.0
 
 
 class Clock(Protocol):
@@ -15,8 +22,7 @@ class Clock(Protocol):
     def running(self) -> bool: ...
 
     @property
-    def jumps(self) -> int:
-        """A count that changes whenever the position is set, and does not just move on."""
+    def last_jump(self) -> Jump: ...
 
     def beat_at(self, seconds: float) -> float: ...
 

@@ -54,6 +54,10 @@ class PulseFit:
     def silent(self, seconds: float) -> bool:
         return seconds - self.last_seen > max(0.5, 4 * self.period)
 
+    def adrift(self, seconds: float) -> bool:
+        """Whether the count lacks the pulses of a silence."""
+        return self.silent(seconds) or bool(self._strays and self._after_silence)
+
     def add(self, seconds: float, fresh: bool = False) -> None:
         """Take a pulse. A `fresh` one, the first after Start or Continue, need not keep step with those before it."""
         silence, self.last_seen = self.silent(seconds), seconds

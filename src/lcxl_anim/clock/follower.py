@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from .. import checks
-from .base import CONTINUE, PULSE, PULSES_PER_BEAT, PULSES_PER_SIXTEENTH, SONG_POSITION, START, STOP
+from .base import CONTINUE, PULSE, PULSES_PER_BEAT, PULSES_PER_SIXTEENTH, SONG_POSITION, START, STOP, Jump
 from .fit import PulseFit
 
 
@@ -34,7 +34,7 @@ class ClockFollower:
         self._cue: int | None = 0  # while the position holds: the position of the next pulse that plays
         self._origin = 0  # the number of the pulse at position 0
         self._running = self._stopped = False  # neither, until the source has said or done anything
-        self._jumps = 0
+        self._jump = Jump()
 
     @property
     def bpm(self) -> float:
@@ -45,9 +45,9 @@ class ClockFollower:
         return self._running
 
     @property
-    def jumps(self) -> int:
-        """A count that changes whenever the position is set, and does not just move on."""
-        return self._jumps
+    def last_jump(self) -> Jump:
+        """The `number` of the latest Start, Song Position or downbeat, and the `beat` that it led to."""
+        return self._jump
 
     def feed(self, message: bytes | Sequence[int], seconds: float) -> None:
         """Take one MIDI message and the time of its arrival. Messages that are not about time are ignored."""
@@ -84,7 +84,7 @@ class ClockFollower:
             return
         self._origin -= shift
         self._course = course._replace(start=course.start + shift, line=course.line + shift)
-        self._jumps += 1
+        self._jumped(round(here) + shift)
 
     def _pulse(self, seconds: float) -> None:
         fit, position = self._fit, self._course.at(seconds)
@@ -101,11 +101,15 @@ class ClockFollower:
         self._running, self._stopped = False, True
         if self._cue is None:
             position = self._course.at(seconds)
-            self._cue = math.ceil(position) if self._fit.silent(seconds) else self._fit.count + 1 - self._origin
+            self._cue = math.ceil(position) if self._fit.adrift(seconds) else self._fit.count + 1 - self._origin
             # Hold where we are. Only a Stop that comes late, after the position has passed the cue, steps back to it.
-            self._jumps += position > self._cue
             self._course = _Course(seconds, min(position, self._cue))
+            if position > self._cue:
+                self._jumped(self._cue)
 
     def _seek(self, position: int, seconds: float) -> None:
         self._cue, self._course = position, _Course(seconds, position)
-        self._jumps += 1
+        self._jumped(position)
+
+    def _jumped(self, position: int) -> None:
+        self._jump = Jump(self._jump.number + 1, position / PULSES_PER_BEAT)

@@ -3,6 +3,8 @@
 import math
 from typing import NamedTuple
 
+from .base import Jump
+
 TAP_GAP = 3.0  # seconds between taps that start a new count
 TAPS_KEPT = 8
 
@@ -12,14 +14,14 @@ class _Anchor(NamedTuple):
     beat: float
     bpm: float
     running: bool
-    jumps: int
+    jump: Jump
 
 
 class InternalClock:
     """Position is a straight line from the last change, so it cannot drift. Each change is one assignment."""
 
     def __init__(self, bpm: float, seconds: float) -> None:
-        self._anchor = _Anchor(seconds, 0.0, bpm, True, 0)
+        self._anchor = _Anchor(seconds, 0.0, bpm, True, Jump())
         self._taps: list[float] = []
 
     @property
@@ -31,8 +33,8 @@ class InternalClock:
         return self._anchor.running
 
     @property
-    def jumps(self) -> int:
-        return self._anchor.jumps
+    def last_jump(self) -> Jump:
+        return self._anchor.jump
 
     def beat_at(self, seconds: float) -> float:
         start, beat, bpm, running, _ = self._anchor
@@ -49,7 +51,8 @@ class InternalClock:
         self._anchor = self._here(seconds)._replace(running=running)
 
     def seek(self, beat: float, seconds: float, running: bool | None = None) -> None:
-        self._anchor = _Anchor(seconds, beat, self.bpm, self.running if running is None else running, self.jumps + 1)
+        jump = Jump(self.last_jump.number + 1, float(beat))
+        self._anchor = _Anchor(seconds, jump.beat, self.bpm, self.running if running is None else running, jump)
 
     def downbeat(self, seconds: float, beats_per_bar: float = 4) -> None:
         self.seek(round(self.beat_at(seconds) / beats_per_bar) * float(beats_per_bar), seconds)

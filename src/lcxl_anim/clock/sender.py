@@ -2,7 +2,7 @@
 
 import math
 
-from .base import CONTINUE, PULSE, PULSES_PER_BEAT, PULSES_PER_SIXTEENTH, SONG_POSITION, START, STOP, Clock
+from .base import CONTINUE, PULSE, PULSES_PER_BEAT, PULSES_PER_SIXTEENTH, SONG_POSITION, START, STOP, Clock, Jump
 
 
 class ClockSender:
@@ -10,7 +10,7 @@ class ClockSender:
 
     def __init__(self, clock: Clock) -> None:
         self._clock = clock
-        self._jumps: int | None = None
+        self._jump: Jump | None = None
         self._playing = False
         self._next = 0  # the position of the next pulse that plays
         self._last_pulse = -math.inf
@@ -36,16 +36,16 @@ class ClockSender:
         return 60 / PULSES_PER_BEAT / self._clock.bpm
 
     def _transport(self, now: float) -> list[bytes]:
-        jumps, moving = self._clock.jumps, self._clock.time_at(0) < math.inf
+        jump, moving = self._clock.last_jump, self._clock.time_at(0) < math.inf
         # After a long stall, such as a laptop's sleep, say where we are and do not send every pulse that was missed.
-        jumped = jumps != self._jumps or (self._playing and self.next_at() < now - 2)
+        jumped = jump != self._jump or (self._playing and self.next_at() < now - 2)
         due = []
         if self._playing and (jumped or not moving):
             due, self._playing = self.farewell(), False
         if jumped:
             # The nearest sixteenth that is not well past: a jump is noticed a moment after it is made.
             sixteenths = math.ceil(self._clock.beat_at(now) * 4 - 0.25)
-            self._jumps, self._next = jumps, sixteenths * PULSES_PER_SIXTEENTH
+            self._jump, self._next = jump, sixteenths * PULSES_PER_SIXTEENTH
             if sixteenths or not moving:
                 due.append(bytes([SONG_POSITION, sixteenths % 128, sixteenths // 128 % 128]))
         if moving and not self._playing:

@@ -9,7 +9,7 @@ from .. import checks
 from ..art.arrays import Floats, brightness
 from ..frame import Frame, Picture, Sketch, name_of
 from ..surface import SCREEN_SHAPE
-from .parts import checked, drawn, inside, length_of, named, put
+from .parts import checked, drawn, inside, length_of, named, put, unpacked
 
 Blend = Literal["over", "add", "multiply", "screen", "max", "mask"]
 Opacity = float | Callable[[Frame], Any]
@@ -72,16 +72,21 @@ def layer(sketch: Sketch, blend: Blend = "over", opacity: Opacity = 1) -> Sketch
     def layered(f: Frame) -> None:
         put(f, blended(drawn(f), inside(f, sketch), blend, opacity_in(f, opacity)))
 
-    layered._blends = True  # type: ignore[attr-defined]
+    layered._style = sketch, blend, opacity  # type: ignore[attr-defined]
     return layered
+
+
+def style_of(sketch: Sketch) -> tuple[Sketch, Blend, Opacity] | None:
+    """The arguments of the `layer` that made a sketch, if one did."""
+    return getattr(sketch, "_style", None)
 
 
 def stack(*sketches: Sketch, blend: Blend = "over") -> Sketch:
     """Sketches on top of each other, the first lowest. Wrap one in `layer` to give it its own blend and opacity."""
     check_style(blend, 1)
+    sketches = unpacked(sketches)
     layers = [
-        sketch if hasattr(sketch, "_blends") else layer(sketch, blend if n else "over")
-        for n, sketch in enumerate(sketches)
+        sketch if style_of(sketch) else layer(sketch, blend if n else "over") for n, sketch in enumerate(sketches)
     ]
     lengths = [beats for beats in map(length_of, sketches) if beats]
 

@@ -33,6 +33,10 @@ def launch(
 
     Each sees `f.beat` from 0 at its start. "once" lasts for `beats`, or else the sketch's own length, or else a beat.
     """
+    if not isinstance(sketches, Mapping):
+        raise ValueError(
+            f"launch takes a dict from triggers to sketches, such as {{(0, 0): flash}}, not {sketches!r:.40}"
+        )
     tied = {_trigger(trigger): checked(sketch) for trigger, sketch in sketches.items()}
     checks.choice("mode", mode, ("once", "hold", "toggle"))
     check_style(blend, 1)

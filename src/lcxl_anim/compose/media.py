@@ -54,7 +54,7 @@ def picture(
 ) -> Sketch:
     """A PNG, JPEG or GIF. It fills the grid, and keeps its shape on the screen.
 
-    An animation loops at its own speed, or once in `beats` or `seconds`.
+    An animation loops, at its own speed or with each lap taking `beats` or `seconds`.
     """
     checks.choice("place for a picture", on, ("grid", "screen", "both"))
     if beats is not None and seconds is not None:

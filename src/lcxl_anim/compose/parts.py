@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ..frame import Frame, Moment, Picture, Sketch, name_of
+from ..surface import Surface
 
 
 def checked(sketch: Any) -> Sketch:
@@ -13,24 +14,36 @@ def checked(sketch: Any) -> Sketch:
     return result
 
 
+def unpacked(arguments: tuple[Any, ...]) -> tuple[Any, ...]:
+    """One list does as well as its items."""
+    return tuple(arguments[0]) if len(arguments) == 1 and isinstance(arguments[0], list) else arguments
+
+
 def named(name: str, beats: float | None = None) -> Callable[[Sketch], Sketch]:
     """Give a sketch the name of its layer, and its length if it has one."""
 
     def label(sketch: Any) -> Sketch:
         sketch.__name__ = sketch.__qualname__ = name
-        sketch.beats = beats
+        sketch._beats = beats
         return checked(sketch)
 
     return label
 
 
 def length_of(sketch: Sketch) -> float | None:
-    return getattr(sketch, "beats", None)
+    return getattr(sketch, "_beats", None)
 
 
 def inside(f: Frame, sketch: Sketch, moment: Moment | None = None, key: object = None) -> Picture:
     """Draw a sketch on a frame of its own."""
     return f._child((name_of(sketch), key))._run(sketch, moment or f._now)
+
+
+def wrapped(f: Frame, sketch: Sketch, moment: Moment, surface: Surface | None = None) -> Picture:
+    """The same for a transform, which shares its state, so that it can be put on and taken off while playing."""
+    child = f._child(name_of(sketch), surface)
+    child._state = f.state
+    return child._run(sketch, moment)
 
 
 def later(moment: Moment, beats: float) -> Moment:

@@ -2,7 +2,6 @@
 
 import bisect
 import itertools
-from collections.abc import Sequence
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -11,7 +10,7 @@ from .. import checks
 from ..frame import EPSILON, Frame, Picture, Sketch, count
 from ..surface import SCREEN_SHAPE
 from .blend import between
-from .parts import checked, inside, later, length_of, named, put
+from .parts import checked, inside, later, length_of, named, put, unpacked
 
 Transition = Literal["cut", "crossfade", "wipe", "dissolve"]
 TRANSITIONS = ("cut", "crossfade", "wipe", "dissolve")
@@ -37,8 +36,7 @@ def sequence(
     A transition takes a section's first `fade` beats, while the one before it plays on. Each section sees its own
     `f.beat` from 0 and starts with a new state, so what plays depends on the song position alone.
     """
-    given: Sequence[Any] = sections[0] if len(sections) == 1 and isinstance(sections[0], list) else sections
-    parts = [_section(section, transition) for section in given]
+    parts = [_section(section, transition) for section in unpacked(sections)]
     if not parts:
         raise ValueError("a sequence needs at least one section")
     fade = checks.number("fade", fade, 0)
@@ -54,7 +52,7 @@ def sequence(
     @named("sequence", length)
     def sequenced(f: Frame) -> None:
         laps = count(f.beat, length)
-        if laps and not loop:
+        if laps < 0 or (laps and not loop):
             return
         index = max(bisect.bisect_right(starts, f.beat - laps * length + EPSILON) - 1, 0)
         turn, part = laps * len(parts) + index, parts[index]

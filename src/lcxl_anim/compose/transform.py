@@ -3,8 +3,8 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import lru_cache
-from typing import Any, Literal
+from functools import lru_cache, wraps
+from typing import Any, Literal, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,12 +14,27 @@ from ..art.arrays import read_only
 from ..controls import Event
 from ..frame import Frame, Picture, Sketch, name_of
 from ..surface import SCREEN_SHAPE, Surface
-from .parts import checked, inside, later, length_of, named, put
+from .blend import layer, style_of
+from .parts import checked, later, length_of, named, put, wrapped
 
-Span = int | tuple[int, int] | slice | None
+Span = int | tuple[int | None, int | None] | slice | range | None
 Warp = tuple[float, float, float, float, str]  # a matrix from a shown place to the drawn one, and the axes to fold
+Transform = TypeVar("Transform", bound=Callable[..., Sketch])
 
 
+def _inside_its_layer(transform: Transform) -> Transform:
+    """Let a transformed `layer` keep its blend and its opacity."""
+
+    @wraps(transform)
+    def keeping(sketch: Sketch, *arguments: Any, **options: Any) -> Sketch:
+        inner, *style = style_of(sketch) or (sketch,)
+        result = transform(inner, *arguments, **options)
+        return layer(result, *style) if style else result  # type: ignore[arg-type]
+
+    return cast(Transform, keeping)
+
+
+@_inside_its_layer
 def speed(sketch: Sketch, factor: float) -> Sketch:
     """Run a sketch's beats and seconds `factor` times as fast."""
     factor, beats = checks.positive("factor", factor), length_of(sketch)
@@ -27,22 +42,24 @@ def speed(sketch: Sketch, factor: float) -> Sketch:
     @named(name_of(checked(sketch)), beats and beats / factor)
     def sped(f: Frame) -> None:
         times = {name: getattr(f._now, name) * factor for name in ("beat", "since", "t", "dt")}
-        put(f, inside(f, sketch, f._now._replace(**times)))
+        put(f, wrapped(f, sketch, f._now._replace(**times)))
 
     return sped
 
 
+@_inside_its_layer
 def shift(sketch: Sketch, beats: float) -> Sketch:
     """Play a sketch `beats` later."""
     beats = checks.number("beats", beats)
 
     @named(name_of(checked(sketch)), length_of(sketch))
     def shifted(f: Frame) -> None:
-        put(f, inside(f, sketch, later(f._now, beats)))
+        put(f, wrapped(f, sketch, later(f._now, beats)))
 
     return shifted
 
 
+@_inside_its_layer
 def mirror(sketch: Sketch, axis: Literal["x", "y", "xy"] = "x", *, fold: bool = False) -> Sketch:
     """Flip left for right ("x"), top for bottom ("y") or both. With `fold`, the first half stays and is reflected."""
     checks.choice("axis", axis, ("x", "y", "xy"))
@@ -50,6 +67,7 @@ def mirror(sketch: Sketch, axis: Literal["x", "y", "xy"] = "x", *, fold: bool = 
     return _warped(sketch, lambda f: warp)
 
 
+@_inside_its_layer
 def rotate(sketch: Sketch, degrees: float | Callable[[Frame], float] = 90) -> Sketch:
     """Turn clockwise about the centre. `degrees` may be a function of the frame."""
 
@@ -63,6 +81,7 @@ def rotate(sketch: Sketch, degrees: float | Callable[[Frame], float] = 90) -> Sk
     return _warped(sketch, warp)
 
 
+@_inside_its_layer
 def region(sketch: Sketch, rows: Span = None, cols: Span = None) -> Sketch:
     """Confine a sketch to part of the grid, which it sees as a whole one. Give an index, `(start, stop)` or a slice."""
     area = _slice("rows", rows), _slice("cols", cols)
@@ -77,7 +96,7 @@ def region(sketch: Sketch, rows: Span = None, cols: Span = None) -> Sketch:
         )
         surface = _plain(len(own_rows), len(own_cols))
         moment = f._now._replace(held=f.held[area], events=tuple(_moved(f.events, cells, surface)))
-        picture = f._child((name_of(sketch), "region"), surface)._run(sketch, moment)
+        picture = wrapped(f, sketch, moment, surface)
         f.grid[area] = picture.leds.reshape(surface.rows, surface.cols, 3)
         put(f, Picture(f.leds, picture.screen))
 
@@ -94,7 +113,7 @@ def _warped(sketch: Sketch, warp_in: Callable[[Frame], Warp]) -> Sketch:
             held = read_only(np.isin(np.arange(f.held.size), drawn_at[f.held.ravel()]).reshape(f.held.shape))
             cells = {divmod(led, f.cols): divmod(source, f.cols) for led, source in enumerate(drawn_at.tolist())}
             moment = moment._replace(held=held, events=tuple(_moved(f.events, cells, f._surface)))
-        leds, screen = inside(f, sketch, moment)
+        leds, screen = wrapped(f, sketch, moment)
         put(f, Picture(leds[sources], None if screen is None else np.append(screen, 0)[_screen_sources(warp)]))
 
     return warped
@@ -144,7 +163,9 @@ _plain = lru_cache(Surface.plain)
 def _slice(what: str, span: Span) -> slice:
     if span is None or isinstance(span, slice):
         return span or slice(None)
-    if isinstance(span, tuple) and len(span) == 2:
-        return slice(*(checks.whole(what, end, -64, 64) for end in span))
-    index = checks.whole(what, span, -64, 64)
+    if isinstance(span, range):
+        return slice(span.start, span.stop, span.step)
+    if isinstance(span, tuple | list) and len(span) == 2:
+        return slice(*(end if end is None else checks.whole(f"each end of {what}", end, -64, 64) for end in span))
+    index = checks.whole(f"{what}, unless it is (start, stop) or a slice,", span, -64, 64)
     return slice(index, index + 1 or None)

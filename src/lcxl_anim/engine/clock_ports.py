@@ -27,6 +27,10 @@ class _ClockPort(ABC, Generic[End]):
     @abstractmethod
     def _open(self, port: Port | None) -> list[End]: ...
 
+    @property
+    def claims(self) -> set[tuple[Direction, Port]]:
+        return {(self.direction, self._port)} if self._port and self._ends else set()
+
     def keep(self) -> None:
         if self._text == VIRTUAL_PORT or (self._ends and self._port in self._ports.scan(self.direction)):
             return
@@ -47,12 +51,13 @@ class ClockIn(_ClockPort[Input]):
     direction = "input"
 
     def __init__(self, ports: Ports, text: str, follower: ClockFollower, notices: Notices) -> None:
-        super().__init__(ports, text)
         self._follower, self._notices = follower, notices
+        super().__init__(ports, text)
         self.status = f"Waiting for MIDI clock on {self.name!r}."
         notices.say(self.status)
 
     def _open(self, port: Port | None) -> list[Input]:
+        self._follower._stopped = False  # a source that comes back may be playing, and send no Start
         return [self._ports.open_input(port)] if port else self._ports.virtual_inputs()
 
     def poll(self, now: float) -> list[Event]:

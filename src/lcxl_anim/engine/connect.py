@@ -49,13 +49,18 @@ def exchange(
     return None
 
 
-def confirm(hardware: Hardware, timer: Timer, name: str, expected: Model | None) -> Model:
-    """The model that answers on a port, or the expected one if nothing does."""
+def confirm(hardware: Hardware, timer: Timer, name: str, expected: Model | None, wished: Model | None) -> Model:
+    """The model that answers on a port, or the expected one if nothing does. It must be the one wished for, if any."""
     if expected and not expected.identities:
         return expected
     found = identity.parse(exchange(hardware, timer, identity.INQUIRY, identity.parse, IDENTITY_WAIT) or b"")
     if found and found.is_bootloader:
         raise ValueError(f"{name!r} is in its bootloader; unplug it, and plug it in with no button held")
-    if model := (found and catalog.model_answering(found)) or expected:
-        return model
-    raise ValueError(f"cannot tell which controller {name!r} is; name the device: one of {', '.join(catalog.MODELS)}")
+    model = (found and catalog.model_answering(found)) or expected
+    if not model:
+        raise ValueError(
+            f"cannot tell which controller {name!r} is; name the device: one of {', '.join(catalog.MODELS)}"
+        )
+    if wished not in (None, model):
+        raise ValueError(f"{name!r} answers as a {model.name} ({model.id}), not as the device asked for")
+    return model

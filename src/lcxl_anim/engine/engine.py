@@ -1,7 +1,7 @@
 """A show's parts put together. Each of the `step` methods takes the time, and returns when it wants to run again."""
 
-from collections.abc import Callable
-from contextlib import ExitStack
+from collections.abc import Sequence
+from contextlib import ExitStack, closing
 
 from ..clock import ClockFollower
 from ..clock.internal import InternalClock
@@ -11,7 +11,6 @@ from ..devices.model import Model
 from ..midi.ports import Ports
 from . import notices
 from .clock_ports import ClockIn, ClockOut
-from .connect import named_pair
 from .failure import failure_of
 from .guard import Guard
 from .keeper import Keeper
@@ -19,7 +18,8 @@ from .lane import Lane
 from .layers import Layers
 from .link import QUICK_POLL
 from .player import Minders
-from .settings import VIRTUAL_PORT, Settings
+from .settings import Settings
+from .takeover import Claim, Earlier, make_way
 from .timing import Ticker, Timer
 
 SCAN = 0.4  # seconds between looks at the port list
@@ -28,8 +28,7 @@ NO_CONTROLLER = f"No controller found: emulating a {catalog.DEFAULT.name}."
 
 
 class Engine:
-    def __init__(self, settings: Settings, timer: Timer, make_way: Callable[[], None] = lambda: None) -> None:
-        """`make_way` is called once the ports' names are known to be good, and before any port is opened."""
+    def __init__(self, settings: Settings, timer: Timer, earlier: Sequence[Earlier] = ()) -> None:
         self.settings, self.timer = settings, timer
         self.controls, self.layers, self.notices, self.guard = Controls(), Layers(), notices.Notices(), Guard()
         self.minders = Minders(self.guard, self.notices, lambda: self._tickers[0].start())
@@ -38,12 +37,12 @@ class Engine:
         self.lanes: list[Lane] = []
         self.clock_in: ClockIn | None = None
         self.clock_out: ClockOut | None = None
-        self._keepers: list[Callable[[], None]] = []
+        self._keepers: list[Keeper | ClockIn | ClockOut] = []
         self._tickers: list[Ticker] = []
         self._scanned = self.began
         self._closing = ExitStack()
         try:
-            self._open(make_way)
+            self._open(earlier)
         except BaseException:
             self._closing.close()
             raise
@@ -67,6 +66,10 @@ class Engine:
         self.notices.held = False
         self.notices.flush()
 
+    @property
+    def claims(self) -> set[Claim]:
+        return {claim for keeper in self._keepers for claim in keeper.claims}
+
     def seat(self, place: int, model: Model) -> Lane:
         """The lane at a place, made anew if it is for another model."""
         if place < len(self.lanes) and self.lanes[place].link.model is model:
@@ -82,6 +85,8 @@ class Engine:
             self._spread(event, None)
         for lane in self.lanes:
             lane.link.poll(now)
+            if lane.down and lane.link.driver.paused:
+                lane.let_go()
             while lane.link.events:
                 self._hear(lane, *lane.link.events.popleft())
         while self.controls.placed:
@@ -96,41 +101,32 @@ class Engine:
     def step_chores(self, now: float) -> float:
         if now >= self._scanned + 0.9 * SCAN:
             self._scanned = now
-            for keep in self._keepers:
-                keep()
+            for keeper in self._keepers:
+                keeper.keep()
         self.notices.flush(SCAN / 2)
         return now + SCAN / 2
 
-    def _open(self, make_way: Callable[[], None]) -> None:
+    def _open(self, earlier: Sequence[Earlier]) -> None:
         settings = self.settings
         for place, model in enumerate(settings.models):
             self.seat(place, model or catalog.DEFAULT)
-        if not settings.needs_ports:
-            make_way()
-            self._closing.callback(self._close_links)
-            return
-        ports = Ports(self.timer.now)
-        self._closing.callback(ports.close)
-        if settings.names_ports:
-            named_pair(ports, settings.in_port, settings.out_port)
-        if settings.clock not in (None, VIRTUAL_PORT):
-            ports.find("input", settings.clock)
-        if settings.clock_out not in (None, VIRTUAL_PORT):
-            ports.find("output", settings.clock_out)
-        make_way()
+        ports = self._closing.enter_context(closing(Ports(self.timer.now))) if settings.needs_ports else None
+        make_way(settings, ports, self.timer, earlier)
         self._closing.callback(self._close_links)
+        if ports is None:
+            return
         if settings.clock and isinstance(self.clock, ClockFollower):
             self.clock_in = ClockIn(ports, settings.clock, self.clock, self.notices)
         if settings.clock_out:
             self.clock_out = ClockOut(ports, settings.clock_out, self.clock)
         if not settings.virtual:
             keeper = Keeper(self, ports)
-            keeper.scan(first=True)
-            self._keepers.append(keeper.scan)
+            keeper.keep(first=True)
+            self._keepers.append(keeper)
             for wished, lane in zip(settings.models, self.lanes, strict=True):
                 if not lane.link.connected:
                     self.notices.say(f"No {wished.name} found: emulating one." if wished else NO_CONTROLLER)
-        self._keepers += [port.keep for port in (self.clock_in, self.clock_out) if port]
+        self._keepers += [port for port in (self.clock_in, self.clock_out) if port]
 
     def _close_links(self) -> None:
         with ExitStack() as each:  # one that fails must not keep the others lit

@@ -8,6 +8,10 @@ from pathlib import Path
 _PACKAGE = Path(__file__).parent.parent
 _NOT_THEIRS = (str(_PACKAGE / "_")[:-1], "<frozen", *(sysconfig.get_path(name) for name in ("stdlib", "purelib")))
 _BUNDLED = str(_PACKAGE / "sketches")
+_HINTS = {  # numpy's words for the commonest first mistakes
+    "broadcast": "Colours have a last axis of 3. Turn plain values into colours with hsv(0, 0, values).",
+    "convert string to float": "An array takes only numbers: write color('red').",
+}
 
 
 @dataclass(frozen=True, repr=False)
@@ -33,6 +37,7 @@ def failure_of(name: str, error: BaseException) -> Failure:
     lines = [f"{name}: {type(error).__name__}: {_message(error)}".removesuffix(": ")]
     for file, number, source in dict.fromkeys(places):
         lines.append(f"  {Path(file).name}, line {number}: {(source or '').strip()[:200]}".removesuffix(": "))
+    lines += [f"  {hint}" for words, hint in _HINTS.items() if words in lines[0]]
     return Failure(name, error.with_traceback(None), "\n".join(lines))  # a traceback would keep every local alive
 
 

@@ -1,12 +1,11 @@
 """Keeping controllers connected. Unplugging raises no error, so the port list is watched, off the frame path."""
 
 import math
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from ..devices import catalog
 from ..devices.model import Model
-from ..midi.ports import Port, Ports
+from ..midi.ports import Direction, Port, Ports
 from .connect import Pair, confirm, named_pair, open_hardware
 
 if TYPE_CHECKING:
@@ -21,7 +20,7 @@ class Keeper:
         self._seats: dict[int, Pair] = {}  # the ports of each lane that is connected
         self._refused: dict[tuple[int, Pair], float] = {}  # and when each may be tried again
 
-    def scan(self, first: bool = False) -> None:
+    def keep(self, first: bool = False) -> None:
         """Drop what has gone and connect what has come. The first scan raises where later ones only tell."""
         inputs, outputs = self._ports.scan("input"), self._ports.scan("output")
 
@@ -35,9 +34,13 @@ class Keeper:
                 self._drop(seat)
         for seat in range(len(self._settings.models)):
             if seat not in self._seats:
-                for model, pair in self._candidates(seat, inputs, outputs, first):
-                    if pair not in self._seats.values() and self._connect(seat, model, pair, first):
-                        break
+                self._fill(seat, self._candidates(seat, inputs, outputs, first), first)
+
+    @property
+    def claims(self) -> set[tuple[Direction, Port]]:
+        return {
+            claim for input, output in list(self._seats.values()) for claim in (("input", input), ("output", output))
+        }
 
     def _candidates(
         self, seat: int, inputs: list[Port], outputs: list[Port], first: bool
@@ -54,39 +57,42 @@ class Keeper:
             return []
         return [(wished or catalog.model_of(pair[0].name) or catalog.model_of(pair[1].name), pair)]
 
-    def _connect(self, seat: int, expected: Model | None, pair: Pair, first: bool) -> bool:
-        engine, wished, hardware = self._engine, self._settings.models[seat], None
-        if engine.timer.now() < self._refused.get((seat, pair), -math.inf):
-            return False
+    def _fill(self, seat: int, candidates: list[tuple[Model | None, Pair]], first: bool) -> None:
+        engine, fatal = self._engine, None
+        for expected, pair in candidates:
+            if pair in self._seats.values() or engine.timer.now() < self._refused.get((seat, pair), -math.inf):
+                continue
+            try:
+                model = self._connect(seat, expected, pair)
+            except (ValueError, ConnectionError) as error:
+                is_busy = isinstance(error, ConnectionError)
+                if first and (is_busy or self._settings.names_ports):
+                    fatal = error  # unless another controller will do
+                elif (seat, pair) not in self._refused:
+                    engine.notices.say(str(error))
+                self._refused[seat, pair] = engine.timer.now() + RETRY if is_busy else math.inf
+            else:
+                if not first:
+                    engine.notices.say(f"The {model.name} is connected.")
+                return
+        if fatal:
+            raise fatal
+
+    def _connect(self, seat: int, expected: Model | None, pair: Pair) -> Model:
+        hardware = open_hardware(self._ports, *pair)
         try:
-            hardware = open_hardware(self._ports, *pair)
-            model = confirm(hardware, engine.timer, pair[0].name, expected)
-            if wished not in (None, model):
-                raise ValueError(
-                    f"{pair[0].name!r} answers as a {model.name} ({model.id}), not as the device asked for"
-                )
-        except BaseException as error:
-            if hardware:
-                hardware.close()
-            is_busy = isinstance(error, ConnectionError)
-            if not isinstance(error, ValueError | ConnectionError) or (
-                first and (is_busy or self._settings.names_ports)
-            ):
-                raise
-            if (seat, pair) not in self._refused:
-                engine.notices.say(str(error))
-            self._refused[seat, pair] = engine.timer.now() + RETRY if is_busy else math.inf
-            return False
-        engine.seat(seat, model).link.attach(hardware)
+            model = confirm(hardware, self._engine.timer, pair[0].name, expected, self._settings.models[seat])
+        except BaseException:
+            hardware.close()
+            raise
+        self._engine.seat(seat, model).link.attach(hardware)
         self._seats[seat] = pair
         self._refused.pop((seat, pair), None)
-        if not first:
-            engine.notices.say(f"The {model.name} is connected.")
-        return True
+        return model
 
     def _drop(self, seat: int) -> None:
         lane = self._engine.lanes[seat]
         del self._seats[seat]
         lane.link.attach(None)
-        lane.link.events += ((replace(press, kind="release", value=0.0), False) for press in lane.down.values())
+        lane.let_go()
         self._engine.notices.say(f"The {lane.link.model.name} is gone. The show runs on, and waits for it.")

@@ -26,7 +26,7 @@ class Lane:
         self._engine, self._place, self._across = engine, place, across
         self.link, self.surface = Link(model, engine.timer, engine.controls), model.surface
         self.down: dict[tuple[str, int | None, int | None], Event] = {}  # the press of each button that is down
-        self._schedule = Schedule(engine.clock, engine.settings.fps, engine.settings.latency)
+        self._schedule = Schedule(engine.clock, engine.settings.fps, engine.settings.latency, engine.timer.now())
         self._x = read_only(((self.surface.x + place) / across).astype(np.float32))
         self._dark = Picture(np.zeros((len(self._x), 3), np.float32))
         self._none_held = read_only(np.zeros((self.surface.rows, self.surface.cols), bool))
@@ -49,6 +49,10 @@ class Lane:
                 self.down | {key: event} if event.kind == "press" else {k: e for k, e in self.down.items() if k != key}
             )
         self._events.append(event)
+
+    def let_go(self) -> None:
+        """Release the buttons that are down, when their own releases will never come."""
+        self.link.events.extend([(replace(press, kind="release", value=0.0), False) for press in self.down.values()])
 
     def step(self, now: float) -> float:
         """Draw the next frame if its time has come, send what is due, and return when to come back."""

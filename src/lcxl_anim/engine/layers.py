@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from .. import checks
 from ..compose.blend import Opacity
 from ..frame import Sketch
+from ..surface import Surface
 
 HISTORY = 32  # versions that undo can go back through
 
@@ -20,7 +21,8 @@ class Version:
     fade: float
     asked: float  # the beat at which it was played
     worked: bool = False
-    retry_at: float | None = None  # set when it fails: when it may try again, if the layer has nothing else
+    failed: dict[Surface, float] = field(default_factory=dict)  # where it has failed, and when it may try again there
+    reported: set[object] = field(default_factory=set)
 
 
 @dataclass(eq=False)
@@ -28,16 +30,12 @@ class Layer:
     name: str
     versions: list[Version] = field(default_factory=list)
 
-    def wanted(self) -> Version | None:
-        """The newest version, or if that has failed, the last one that worked."""
-        versions = self.versions
-        if versions[-1].retry_at is None:
-            return versions[-1]
-        return next((v for v in reversed(versions) if v.retry_at is None and v.worked), None)
+    def last_working(self, on: Surface, but: Version) -> Version | None:
+        return next((v for v in reversed(self.versions) if v.worked and on not in v.failed and v is not but), None)
 
-    def second_chance(self, t: float) -> Version | None:
+    def second_chance(self, on: Surface, t: float) -> Version | None:
         """The fault may lie in a notebook variable, which the user can mend without playing the sketch again."""
-        due = [v for v in self.versions if (v.worked or v is self.versions[-1]) and (v.retry_at or math.inf) <= t]
+        due = [v for v in self.versions if (v.worked or v is self.versions[-1]) and v.failed.get(on, math.inf) <= t]
         return due[-1] if due else None
 
 
@@ -55,8 +53,8 @@ class Layers:
                 version.quantize = 0  # there is nothing to keep time with
             layer = self.playing.get(name) or Layer(name)
             # Versions that failed are no use to undo, and must not push out the last one that worked.
-            kept = [v for v in layer.versions if v.retry_at is None or v.worked][-HISTORY:]
-            fallback = [v for v in layer.versions if v.worked and v.retry_at is None][-1:]
+            kept = [v for v in layer.versions if not v.failed or v.worked][-HISTORY:]
+            fallback = [v for v in layer.versions if v.worked and not v.failed][-1:]
             layer.versions = [*(v for v in fallback if v not in kept), *kept, version]
             self.playing, self._latest = self.playing | {name: layer}, name
 
@@ -71,9 +69,9 @@ class Layers:
             if name is None:
                 name = self._latest if self._latest in self.playing else next(reversed(self.playing), "")
             layer = self._called(name)
-            current = layer.wanted()
-            earlier = layer.versions[: layer.versions.index(current) if current else -1]
-            earlier = [version for version in earlier if version.retry_at is None]
+            # A version that has failed is not the one that plays, so it is the one before that to go back from.
+            sound = [version for version in layer.versions if not version.failed]
+            earlier = sound[:-1] or (sound if layer.versions[-1].failed else [])
             if not earlier:
                 raise ValueError(f"{name!r} has no earlier version")
             layer.versions = [*earlier[:-1], replace(earlier[-1], quantize=0, fade=0)]

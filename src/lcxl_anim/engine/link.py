@@ -50,9 +50,12 @@ class Link:
         """Change to other hardware, or to none, and set it up from nothing."""
         with self.lock:
             old, self.hardware = self.hardware, hardware
-            if hardware:
+            self.pacer.clear()
+            if old:  # it may be there after all: one of two with the same name cannot be told from the other
+                self.driver.stop(self._timer.now())
+                old.output.send([step for step in self.driver.queued if isinstance(step, bytes)])
                 self.pacer.clear()
-                self.emulator = self.model.family.emulator(self.model)
+            self.emulator = self.model.family.emulator(self.model)
             self.driver.start()
         if old:
             old.close()

@@ -27,11 +27,11 @@ class Notices:
         self.latest = checks.printable(text)
         self._unsaid.append((self.latest, stream))
 
-    def fail(self, failure: Failure) -> None:
+    def fail(self, failure: Failure, is_news: bool = True) -> None:
         """Report an error, unless it is the one that already stands."""
         standing = self.unsolved.pop(failure.name, None)
         self.unsolved[failure.name] = failure
-        if standing is None or standing.text != failure.text:
+        if is_news and (standing is None or standing.text != failure.text):
             self.errors.append(failure)
             self._unsaid.append((checks.printable(failure.text), "stderr"))
 

@@ -17,12 +17,14 @@ from .schedule import Slot
 from .timing import Timer
 
 
-def draw_frames(sketch: Sketch, model: Model, beats: Sequence[float], bpm: float, fps: float) -> Iterator[Picture]:
+def draw_frames(
+    sketch: Sketch, model: Model, beats: Sequence[float], bpm: float, fps: float, beats_per_bar: float
+) -> Iterator[Picture]:
     frame, controls, since = Frame(model.surface), Controls(), -1e-6
     held = read_only(np.zeros((frame.rows, frame.cols), bool))
     with _same_randomness():
         for index, beat in enumerate(beats):
-            yield frame._run(sketch, Moment(beat, since, bpm, 4, index / fps, 1 / fps, controls, held))
+            yield frame._run(sketch, Moment(beat, since, bpm, beats_per_bar, index / fps, 1 / fps, controls, held))
             since = beat
 
 

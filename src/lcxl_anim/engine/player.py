@@ -39,7 +39,7 @@ class _Take:
 class Player:
     def __init__(self, layer: Layer, frame: Frame, minders: Minders) -> None:
         self.layer, self._minders = layer, minders
-        self._take = _Take(frame)
+        self._take, self._surface = _Take(frame), frame._surface
         self._fading: _Take | None = None
         self._progress = 0.0
 
@@ -48,23 +48,27 @@ class Player:
             if self._try(version, moment):
                 break
         else:
-            if (version := self.layer.second_chance(moment.t)) and self._try(version, moment):
-                version.retry_at = None
-                self._minders.notices.solve(self.layer.name)
+            if (version := self.layer.second_chance(self._surface, moment.t)) and self._try(version, moment):
+                version.failed.pop(self._surface, None)
+                if not version.failed:
+                    self._minders.notices.solve(self.layer.name)
         result, fading, fade = self._take.over(below), self._fading, self._take.version and self._take.version.fade
         if not fading or not fade or self._progress >= fade:
             self._fading = None
             return result
-        if fading.version and fading.version.retry_at is None:
+        if fading.version and self._surface not in fading.version.failed:
             self._run(fading, fading.version, moment)
         share, self._progress = self._progress / fade, self._progress + moment.dt * moment.bpm / 60
         return between(fading.over(below), result, share)
 
     def _choose(self, moment: Moment) -> Version | None:
-        wanted, current = self.layer.wanted(), self._take.version
-        if wanted is None or wanted is current or wanted is not self.layer.versions[-1] or _is_due(wanted, moment):
-            return wanted
-        return current if current and current.retry_at is None else None
+        newest = self.layer.versions[-1]
+        if self._surface not in newest.failed and (newest is self._take.version or _is_due(newest, moment)):
+            return newest
+        current = self._take.version
+        if current and self._surface not in current.failed and self._surface not in newest.failed:
+            return current
+        return self.layer.last_working(self._surface, but=newest)
 
     def _try(self, version: Version, moment: Moment) -> bool:
         old = self._take
@@ -72,9 +76,10 @@ class Player:
             return self._run(old, version, moment)
         fades = version.fade and version is self.layer.versions[-1]
         twin, state = old.frame._twin() if fades else None, dict(vars(old.frame.state))
-        old.frame._screen = None  # the device gets its display back, unless the new version draws there too
+        screen, old.frame._screen = old.frame._screen, None  # the new version may leave the display to the device
         new = _Take(old.frame, version)
         if not self._run(new, version, moment):
+            old.frame._screen = screen
             vars(new.frame.state).clear()
             vars(new.frame.state).update(state)
             return False
@@ -103,9 +108,11 @@ class Player:
         return True
 
     def _fail(self, version: Version, error: BaseException, moment: Moment) -> None:
-        if version.retry_at is None:
-            self._minders.notices.fail(failure_of(self.layer.name, error))
-        version.retry_at = math.inf if isinstance(error, TooSlow) else moment.t + RETRY
+        failure = failure_of(self.layer.name, error)
+        kind = type(error), failure.text.partition("\n")[2]  # the same error on the same line, whatever its numbers
+        self._minders.notices.fail(failure, is_news=kind not in version.reported)
+        version.reported.add(kind)
+        version.failed[self._surface] = math.inf if isinstance(error, TooSlow) else moment.t + RETRY
 
 
 def _is_due(version: Version, moment: Moment) -> bool:

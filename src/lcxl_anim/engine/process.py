@@ -6,7 +6,8 @@ import os
 import signal
 import sys
 import threading
-from contextlib import ExitStack, suppress
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from types import FrameType
 from typing import Any
 
@@ -18,6 +19,7 @@ SWITCH_INTERVAL = 0.0001
 FATAL = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)]
 
 running: list[Any] = []  # the shows that are open
+loading = threading.local()  # `file` is set on a thread while it loads a sketch file
 _changes = ExitStack()
 _lock = threading.RLock()
 
@@ -39,15 +41,35 @@ def enter(show: Any) -> None:
 
 def leave(show: Any) -> None:
     with _lock:
-        running.remove(show)
+        if show in running:
+            running.remove(show)
         if not running:
             _changes.close()
 
 
+@contextmanager
+def undisturbed() -> Iterator[None]:
+    """Put off signals, so that a second Ctrl-C cannot cut the handing back short."""
+    caught: list[int] = []
+
+    def put_off(number: int, frame: FrameType | None) -> None:
+        caught.append(number)
+
+    with ExitStack() as handlers:
+        for number in (signal.SIGINT, *FATAL):
+            if (handler := signal.getsignal(number)) is not None:
+                _swap_handler(number, handler, put_off)
+                handlers.callback(_swap_handler, number, put_off, handler)
+        yield
+    if caught:
+        signal.raise_signal(caught[0])
+
+
 @atexit.register
 def close_all() -> None:
-    for show in list(running):
-        show.close()
+    with ExitStack() as each:
+        for show in running:
+            each.callback(show.close)
 
 
 def _swap_handler(number: int, old: Any, new: Any) -> None:

@@ -21,37 +21,49 @@ class Slot(NamedTuple):
 
 
 class Schedule:
-    def __init__(self, clock: Clock, fps: float, latency: float) -> None:
+    def __init__(self, clock: Clock, fps: float, latency: float, now: float) -> None:
         self._clock, self._fps, self._latency = clock, fps, latency
-        self._jumps = clock.jumps
+        self._jump, self._moving = clock.last_jump, True
+        self._changed_at = -math.inf  # when the clock last jumped or stopped
         self._reached: float | None = None  # the last position drawn while moving; None after a jump
-        self._due = -math.inf
+        self._last = Slot(-math.inf, 0.0, 0.0)
+        if (joined := (now - self._time_of(0)) * clock.bpm / 60) > self._jump.beat:  # a show that is under way
+            self._reached = joined
 
     def peek(self, now: float) -> Slot:
-        clock = self._clock
-        if self._jumps != clock.jumps:
-            self._jumps, self._reached, self._due = clock.jumps, None, -math.inf
-        if clock.time_at(0) == math.inf:
+        clock, last = self._clock, self._last
+        jump, moving = clock.last_jump, clock.time_at(0) < math.inf
+        if jump != self._jump:
+            self._jump, self._reached, self._changed_at = jump, None, now
+            last = self._last = last._replace(due=min(last.due, now))
+        if moving != self._moving:
+            self._moving, self._changed_at = moving, now
+        if not moving:
             # Frames are drawn ahead, so one may be past the stop. Hold there and do not step back.
             beat = max(clock.beat_at(now), self._reached or 0.0)
-            return Slot(max(self._due + 1 / self._fps, now), beat, beat)
-        per_beat = max(round(self._fps * 60 / clock.bpm), 1)
+            return self._held(beat if now >= self._changed_at + self._latency else last.beat, now)
+        per_second = clock.bpm / 60
+        per_beat = max(round(self._fps / per_second), 1)
         if self._reached is None:
-            beat = self._or_recent_beat(clock.beat_at(now), now + self._latency, -math.inf)
-            since = beat - _JUST
+            beat, since = jump.beat, jump.beat - _JUST
         else:
-            since = self._reached
-            beat = (math.floor(since * per_beat + _JUST) + 1) / per_beat
-        current = math.floor(clock.beat_at(now - self._latency) * per_beat) / per_beat
-        if current > beat:  # running late: skip, never queue
-            beat = self._or_recent_beat(current, now, since)
-        due = min(self._time_of(beat), now + 3600)  # finite, even if another thread has just stopped the clock
-        return Slot(due, beat, since, self._time_of(math.floor(beat) + 1))
+            beat, since = (math.floor(max(self._reached, last.beat) * per_beat + _JUST) + 1) / per_beat, self._reached
+        due = self._time_of(beat)
+        if (behind := (now - due) * per_second) * per_beat >= 1:  # skip, and never queue
+            beat = self._or_recent_beat(math.floor((beat + behind) * per_beat) / per_beat, now, since)
+            due = self._time_of(beat)
+        if due > max(last.due, now) + 2.5 * max(1 / self._fps, 1 / (per_beat * per_second)):
+            # The clock has fallen back, or latency holds a jump up. Seconds and controls must go on meanwhile.
+            return self._held(last.beat, now)._replace(next_beat_due=self._time_of(math.ceil(beat)))
+        return Slot(due, beat, since, due + (math.floor(beat) + 1 - beat) / per_second)
 
     def take(self, slot: Slot) -> None:
-        self._due = slot.due
+        self._last = slot
         if slot.since != slot.beat:
             self._reached = slot.beat
+
+    def _held(self, beat: float, now: float) -> Slot:
+        return Slot(max(self._last.due + 1 / self._fps, now), beat, beat)
 
     def _time_of(self, beat: float) -> float:
         return self._clock.time_at(beat) + self._latency

@@ -43,11 +43,3 @@ class Settings:
     @property
     def needs_ports(self) -> bool:
         return bool(not self.virtual or self.clock or self.clock_out)
-
-    def displaces(self, earlier: "Settings") -> bool:
-        """Whether a new show takes over from one that is running: it does if they could want the same thing."""
-        if self.virtual and not earlier.virtual:
-            return False
-        if self.names_ports and earlier.names_ports:
-            return self.in_port == earlier.in_port and self.out_port == earlier.out_port
-        return None in self.models + earlier.models or bool(set(self.models) & set(earlier.models))

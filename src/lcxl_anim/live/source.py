@@ -14,6 +14,7 @@ from types import ModuleType
 from .. import checks
 from ..compose.media import clip, picture
 from ..compose.parts import checked
+from ..engine import process
 from ..engine.failure import Failure, failure_of
 from ..formats.files import marked_encoding, read_bytes
 from ..frame import Sketch
@@ -64,7 +65,7 @@ class Source:
         path = Path(file).expanduser()
         self._is_bundled = not path.is_file() and file in bundled()
         if not self._is_bundled and not path.exists():
-            hint = "" if path.suffix else checks.suggest(file, bundled())
+            hint = "" if path.suffix else checks.suggest(file, [*bundled(), *map(str, path.parent.glob("*.py"))])
             raise FileNotFoundError(f"{file}: no such file{hint}; the bundled sketches are {checks.listed(bundled())}")
         self.path = bundled()[file] if self._is_bundled else path.resolve()
         self.stamp = stamp_of(self.path)
@@ -86,12 +87,15 @@ class Source:
         importlib.invalidate_caches()
         linecache.cache[str(self.path)] = (len(text), None, text.splitlines(True), str(self.path))
         sys.modules[MODULE] = module  # dataclasses look for it there
+        process.loading.file = self.path.name
         try:
             exec(compile(text, self.path, "exec", dont_inherit=True), vars(module))
         except KeyboardInterrupt:
             raise
         except BaseException as error:
             raise BrokenSketch(failure_of(self.path.name, error)) from None
+        finally:
+            process.loading.file = None
         return self._pick(module)
 
     def local_modules(self) -> dict[str, Path]:
@@ -108,7 +112,7 @@ class Source:
 
     def _pick(self, module: ModuleType) -> Sketch:
         names = vars(module)
-        own = [name for name, value in names.items() if _is_sketch(value) and value.__module__ == MODULE]
+        own = [name for name, value in names.items() if _is_sketch(value) and _is_theirs(value)]
         # Once it has been `main` it stays `main`, so that a half-written file cannot put a helper on stage.
         self._name = self._name or ("main" if "main" in names else "")
         name = self._name or (own[0] if len(own) == 1 else "")
@@ -120,6 +124,11 @@ class Source:
         if own:
             raise ValueError(f"{self.path.name} has no main; {choices}: choose one, as in {self.path.name}:{own[0]}")
         raise ValueError(f"{self.path.name} has no sketch; write one, starting with 'def main(f):'")
+
+
+def _is_theirs(function: object) -> bool:
+    """Defined in the file, or made there by a combinator."""
+    return function.__module__ == MODULE or hasattr(function, "_beats")
 
 
 def _is_sketch(value: object, any_callable: bool = False) -> bool:

@@ -176,11 +176,14 @@ class Ports:
             ) from None
         return client
 
-    def _virtual(self, direction: Direction, name: str) -> list[Any]:
+    def check_virtual(self) -> None:
         if "Windows" in self._apis:
             raise ValueError("Windows has no virtual MIDI ports; make one with loopMIDI, and give its name")
         if not self._apis:
             raise ValueError("cannot make a virtual MIDI port, as no MIDI system works here; run 'lcxl-anim doctor'")
+
+    def _virtual(self, direction: Direction, name: str) -> list[Any]:
+        self.check_virtual()
         with binding.quietly():
             clients = [self._client(api, direction, name) for api in self._apis]
             for client in clients:

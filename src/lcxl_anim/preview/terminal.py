@@ -50,8 +50,9 @@ def lines(snapshot: Snapshot, width: int, height: int) -> list[list[Cell] | Text
     room, each = max(height - STATUS_LINES, 1), max((width + 1) // len(snapshot.sights) - 2, 12)
     picture = beside([device_cells(sight, snapshot, each, room) for sight in snapshot.sights])[:room]
     margin: list[Cell] = [(" ", None, None)] * ((width - len(picture[0])) // 2)
-    trouble = checks.printable(snapshot.error).splitlines()
-    message = Text("  ".join([*trouble[:1], *map(str.strip, trouble[1:][-1:])]), "bold red")
+    trouble, *details = checks.printable(snapshot.error).splitlines() or [""]
+    places = [line.strip().partition(": ")[0] for line in details if ", line " in line]
+    message = Text(" in ".join([*places[-1:], trouble]), "bold red")  # the place first, as the end may be cut off
     rows: list[list[Cell] | Text] = [margin + row for row in picture]
     rows += [Text()] * (room - len(rows))
     return [*rows, _status(snapshot), message or Text(snapshot.notice.partition("\n")[0], "dim")][:height]

@@ -24,7 +24,7 @@ class _Buffered(Device):
         """Put the device's settings back to their defaults. The show then repaints it."""
         with self._wire.commanding():
             self._defaults()
-            self._driver.start()
+            self._driver.reset()
 
     def test_lights(self, level: Literal["low", "medium", "full"] = "full", seconds: float = 1) -> None:
         """Light every LED for a while. The show then carries on."""
@@ -32,7 +32,7 @@ class _Buffered(Device):
         seconds = checks.number("seconds", seconds, 0, 60)
         with self._wire.commanding():
             self._driver.queued += [self._driver.control(value), seconds]
-            self._driver.start()
+            self._driver.reset()
 
     def flash(self, leds: bool | Led | Iterable[Led] = True, beats: float | None = None) -> None:
         """Flash some LEDs, all (True) or none (False): once every `beats`, or else by the device's own timer.

@@ -43,6 +43,9 @@ class BufferedDriver(Driver):
         self._buffers = SHOW_1  # the last buffer command
 
     def start(self) -> None:
+        self.reset()
+
+    def reset(self) -> None:
         self.queued.append(self.control(RESET))
         self.after_reset()
 
@@ -155,6 +158,7 @@ class LaunchControlDriver(BufferedDriver):
 
     def start(self) -> None:
         # The template that shows cannot be asked for, and writes to any other are invisible.
+        self.channel = FACTORY_TEMPLATE
         self.queued.append(self.model.sysex(0x77, self.channel))
         super().start()
 

@@ -37,7 +37,6 @@ class Xl3Driver(Driver):
     def stop(self, now: float) -> None:
         self.forget()
         self.queued += self.flush(np.zeros_like(self.shown))
-        self.screen.picture = self.screen.pinned = self._announcement = None
         self.queued += self.screen.release(now)
         self.queued += [bytes([0xB6, cc, 0]) for cc, value in self.switches.items() if value]
         self.queued.append(self.model.sysex(2, 0))

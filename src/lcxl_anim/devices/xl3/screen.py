@@ -40,7 +40,8 @@ class Screen:
     def forget(self) -> None:
         """What the device shows is unknown: set it up again with the next picture."""
         self._showing = self._showing and (self._showing[0], b"")
-        self._seen, self.configured = None, dict.fromkeys(self.configured, -1)
+        self._seen = None
+        self.configured = {target: -1 if config == _QUIET else config for target, config in self.configured.items()}
 
     def acknowledge(self, reply: bytes, now: float) -> None:
         if self.sent_at < math.inf:
@@ -78,7 +79,7 @@ class Screen:
             messages += [self._bitmap(target, BLANK, now), *[self.configure(target, CANCEL)] * (target != STATIONARY)]
             messages.append(self.configure(STATIONARY, TRIGGER))
         messages += [self._model.sysex(0x04, target, _DEFAULT) for target in self.configured]
-        self._showing, self.configured = None, {}
+        self._showing, self._seen, self.configured = None, None, {}
         return messages
 
     def quieten(self, *targets: int) -> list[bytes]:

@@ -1,0 +1,63 @@
+"""Making way for a new show. What can be checked is checked first, so a typo leaves the earlier show playing."""
+
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from typing import NamedTuple
+
+from ..devices import catalog
+from ..midi.ports import Direction, Port, Ports
+from .connect import confirm, named_pair, open_hardware
+from .settings import VIRTUAL_PORT, Settings
+from .timing import Timer
+
+Claim = tuple[Direction, Port]
+
+
+class Earlier(NamedTuple):
+    """A show that is running."""
+
+    settings: Settings
+    claims: set[Claim]  # the ports that it holds
+    close: Callable[[], None]
+
+
+def make_way(settings: Settings, ports: Ports | None, timer: Timer, shows: Sequence[Earlier]) -> None:
+    held = {claim for show in shows for claim in show.claims}
+    exclusive = _check(settings, ports, timer, held) if ports and shows else set()
+    for show in shows:
+        if _displaces(settings, show.settings, bool(exclusive & show.claims)):
+            show.close()
+
+
+def _check(settings: Settings, ports: Ports, timer: Timer, held: set[Claim]) -> set[Claim]:
+    """Try the named ports that no show holds. Return those that the new show cannot share."""
+    exclusive: set[Claim] = set()
+    if settings.names_ports:
+        input, output = named_pair(ports, settings.in_port, settings.out_port)
+        exclusive = {("input", input), ("output", output)}
+        if not exclusive & held:
+            with closing(open_hardware(ports, input, output)) as hardware:
+                wished = settings.models[0]
+                confirm(hardware, timer, input.name, wished or catalog.model_of(input.name), wished)
+    clocks: dict[Direction, str | None] = {"input": settings.clock, "output": settings.clock_out}
+    for direction, text in clocks.items():
+        if text == VIRTUAL_PORT:
+            ports.check_virtual()
+        elif text:
+            port = ports.find(direction, text)
+            if (direction, port) not in held:
+                (ports.open_input if direction == "input" else ports.open_output)(port).close()
+            if port.api == "Windows" or direction == "output":
+                exclusive.add((direction, port))
+    return exclusive
+
+
+def _displaces(new: Settings, old: Settings, shares_a_port: bool) -> bool:
+    """A new show takes over if the two could want the same thing."""
+    if new.virtual and not old.virtual:
+        return False
+    if shares_a_port or new.clock == old.clock == VIRTUAL_PORT or new.clock_out == old.clock_out == VIRTUAL_PORT:
+        return True
+    if new.names_ports and old.names_ports:
+        return False
+    return None in new.models + old.models or bool(set(new.models) & set(old.models))
