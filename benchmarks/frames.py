@@ -7,6 +7,7 @@ import tempfile
 import time
 import timeit
 from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import cycle
 
 import numpy as np
@@ -21,7 +22,7 @@ from tests.support.world import World
 
 
 def microseconds(job: Callable[[], object], number: int = 500) -> float:
-    return min(timeit.repeat(job, number=number, repeat=15)) / number * 1e6
+    return min(timeit.repeat(job, number=number, repeat=30)) / number * 1e6
 
 
 def screen() -> float:
@@ -43,7 +44,7 @@ def frame(sketches: Sequence[Sketch], devices: int = 1) -> float:
         with Show(["lcxl3"] * devices, virtual=True) as show:
             for number, sketch in enumerate(sketches):
                 show.play(sketch, name=str(number), quantize=0)
-            cost = microseconds(lambda: world.run(1), 2) / 60
+            cost = microseconds(lambda: world.run(1), 1) / 60
             assert not show.errors and show.stats.frames >= 1795
     return cost
 
@@ -52,12 +53,16 @@ def lookups() -> None:
     def marker(f: Frame) -> None:
         f.leds[int(f.beat * 8) % len(f.x)] = 1
 
+    jobs = {}
     with tempfile.TemporaryDirectory() as folder:
         for beats in (100, 1000):
             render(marker, beats=beats, fps=16).save(f"{folder}/clip.mid")
             for name, sketch in (("clip", clip(f"{folder}/clip.mid")), ("sequence", sequence(*[(marker, 1)] * beats))):
-                cost = microseconds(lambda s=sketch, b=beats: render(s, beats=b, bpm=b, fps=5), 1) / 300
-                print(f"A frame of a {name} of {beats} beats: {cost:.0f} µs")
+                jobs[f"{name} of {beats} beats"] = partial(render, sketch, beats=beats, bpm=beats, fps=5)  # 300 frames
+    # In turns, so that a change in the machine's speed falls on all alike.
+    turns = [[timeit.timeit(job, number=1) for job in jobs.values()] for _ in range(30)]
+    for name, seconds in zip(jobs, np.min(turns, axis=0), strict=True):
+        print(f"A frame of a {name}: {seconds / 300 * 1e6:.0f} µs")
 
 
 def import_time() -> None:

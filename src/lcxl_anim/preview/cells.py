@@ -11,12 +11,12 @@ Cell = tuple[str, Rgb | None, Rgb | None]  # a character, its colour and the col
 Cells = list[list[Cell]]
 
 BLANK: Cell = (" ", None, None)
-BODY, UNLIT, METAL, GLASS, OLED = (23, 24, 27), (48, 50, 56), (150, 153, 162), (0, 0, 0), (215, 235, 255)
+BODY, UNLIT, FAINT, METAL = (23, 24, 27), (48, 50, 56), (95, 98, 106), (150, 153, 162)
+GLASS, OLED = (0, 0, 0), (215, 235, 255)
 _DOTS = np.array([[1, 8], [2, 16], [4, 32], [64, 128]])
 _POINTERS = "↙←↖↑↗→↘"
 _LABELS = {"up": "▲", "down": "▼", "left": "◀", "right": "▶", "record": "rec", "user": "U", "factory": "F"}
 _NUDGES = {"record": (-3, 0), "play": (2, 0), "function": (0, -2)}  # to free cells, when the panel is flat
-FAINT = (95, 98, 106)
 _SCREEN_ROWS, _SCREEN_COLS = 16, 64
 
 
@@ -119,9 +119,8 @@ def _shape(part: Part, snapshot: Snapshot, span: int, color: Rgb, rows: float) -
     if part.label:
         return [line(_LABELS.get(part.name, part.label), color if color != UNLIT else FAINT)]
     if part.name != "pad":
-        return [line("▗▖" if part.kind == "lamp" else "▄▄" if rows > 1.1 else "■", color), line("▀▀", color)][
-            : 2 if rows > 1.1 else 1
-        ]
+        is_small = part.kind == "lamp" or rows <= 1.1
+        return [line("■", color)] if is_small else [line("▄▄", color), line("▀▀", color)]
     return [line("█" * span, color), line("▀" * span, color)] if rows > 1.5 else [line("▆" * span, color)]
 
 
