@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lcxl_anim import Frame, draw, gradient, hsv, launch, layer, mirror, noise, pulse, rotate, saw, sequence, stack
+from lcxl_anim import Frame, draw, gradient, launch, layer, mirror, noise, pulse, rotate, saw, sequence, stack
 
 
 def mist(f: Frame) -> None:
@@ -19,7 +19,7 @@ def rise(f: Frame) -> None:
 
 def rings(f: Frame) -> None:
     radius = np.hypot(f.x - 0.5, f.y - 0.5)
-    f.leds[:] = hsv(np.floor(f.beat - radius) / 6, 1, 0.2 + 0.8 * pulse(f.beat - radius))
+    f.leds[:] = gradient("neon", saw(radius - f.bar / 2)) * pulse(f.beat - 1.5 * radius, 1.5)[:, None]
 
 
 def beams(f: Frame) -> None:

@@ -98,8 +98,9 @@ def test_a_stall_and_a_lost_pulse(jitter, seed):
 def test_a_source_that_hiccups_has_lost_no_pulses(pause):
     source = Source(0.001)
     source.pulses(96)
-    source.time += pause
-    source.pulses(96)
+    for gap in (pause, 5 / 48):  # the second could pass for five lost pulses
+        source.time += gap
+        source.pulses(48)
     assert source.beat == pytest.approx(8, abs=0.002) and source.never_went_back()
 
 

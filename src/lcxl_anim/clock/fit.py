@@ -13,6 +13,7 @@ AGREEMENT = 5.0  # standard errors by which two windows may differ
 LEAST_JITTER = 0.0003  # what whole-millisecond timestamps hide, in seconds
 SHORTEST, LONGEST = 0.002, 0.6  # seconds a pulse: 1,250 and 4 BPM
 SETTLED = 6  # pulses that a line needs before it can call another one stray
+DOUBT = 15_000  # pulses after a hiccup in which a slip of whole pulses is likelier to be another one than a loss
 STEADY = 4  # stray pulses in an even row that overrule the line
 # Pulses that are stamped once an audio block, as JACK's are, skip a block now and then without any being lost.
 AUDIO_BLOCKS = np.array([size / rate for size in (512, 1024, 2048) for rate in (44100, 48000)])
@@ -50,6 +51,7 @@ class PulseFit:
         self._jitter = _Jitter()
         self._known_period: float | None = None  # the tempo from before a restart
         self._after_silence = False
+        self._doubt_until = 0
 
     def silent(self, seconds: float) -> bool:
         return seconds - self.last_seen > max(0.5, 4 * self.period)
@@ -93,7 +95,10 @@ class PulseFit:
             late = (row[0] - self.seconds) / self.period + STEADY - 1
         # Only a slip of whole pulses is a loss. Any other is the source's own hiccup, and its count still holds.
         in_step = same_tempo and abs(late - round(late)) * self.period < min(2 * jitter, self.period / 10)
-        is_loss = in_step and late > 0 and not np.isclose(self.period, AUDIO_BLOCKS, rtol=0.0015).any()
+        if not in_step and not self._after_silence and (same_tempo or not even):
+            self._doubt_until = self.count + DOUBT
+        is_block = np.isclose(self.period, AUDIO_BLOCKS, rtol=0.0015).any()
+        is_loss = in_step and late > 0 and not is_block and self.count > self._doubt_until
         self.count += round(late) if is_loss or self._after_silence else 0
         if is_loss:
             self._trust(row)
