@@ -64,13 +64,14 @@ class _Watcher:
 
     def _look(self) -> dict[Path, object]:
         self._files |= set(self._source.local_modules().values())
-        # While it is broken, the cure may be in a module that has never yet been imported.
-        nearby = {file for folder in self._folders() for file in folder.glob("*.py")} if self._broken else set()
+        nearby = {file for folder in self._folders() for file in folder.glob("*.py")}
         return {file: stamp_of(file) for file in self._files | nearby}
 
     def _check(self) -> None:
         before, self._stamps = self._stamps, self._look()
-        if all(before.get(file, None if self._broken else stamp) == stamp for file, stamp in self._stamps.items()):
+        saved = {file for file, stamp in self._stamps.items() if before.get(file) != stamp}
+        # While it is broken, the cure may be in a module that has never yet been imported.
+        if not (saved if self._broken else saved & self._files & before.keys()):
             return
         notices, name = self._show._engine.notices, self._source.path.name
         guard = Guard(PATIENCE)
@@ -86,4 +87,5 @@ class _Watcher:
             with suppress(ValueError):  # the show has closed meanwhile
                 self._show.play(sketch, name=self._layer)
         minder.stop()
-        self._stamps = self._look() | self._stamps  # a save during the load is still to be noticed
+        # Take in the modules that it has just imported. Whatever was saved during the load is still to be noticed.
+        self._stamps = {file: stamp for file, stamp in self._look().items() if file in self._files} | self._stamps
