@@ -8,7 +8,7 @@ from ..clock import ClockFollower
 from ..clock.base import Clock
 from ..clock.sender import ClockSender
 from ..controls import Event
-from ..midi.ports import Direction, Input, Output, Port, Ports
+from ..midi.ports import Claim, Direction, Input, Output, Port, Ports
 from .notices import Notices
 from .settings import VIRTUAL_PORT
 
@@ -28,7 +28,7 @@ class _ClockPort(ABC, Generic[End]):
     def _open(self, port: Port | None) -> list[End]: ...
 
     @property
-    def claims(self) -> set[tuple[Direction, Port]]:
+    def claims(self) -> set[Claim]:
         return {(self.direction, self._port)} if self._port and self._ends else set()
 
     def keep(self) -> None:

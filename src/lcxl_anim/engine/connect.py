@@ -3,14 +3,19 @@
 from collections.abc import Callable
 from contextlib import ExitStack
 
+from .. import checks
 from ..devices import catalog, identity
 from ..devices.model import Model
-from ..midi.ports import Port, Ports
+from ..midi.ports import Claim, Port, Ports
 from .link import Hardware
 from .timing import Timer
 
 IDENTITY_WAIT = 0.3
 Pair = tuple[Port, Port]  # an input and an output
+
+
+def claims_of(pair: Pair) -> set[Claim]:
+    return {("input", pair[0]), ("output", pair[1])}
 
 
 def named_pair(
@@ -59,7 +64,7 @@ def confirm(hardware: Hardware, timer: Timer, name: str, expected: Model | None,
     model = (found and catalog.model_answering(found)) or expected
     if not model:
         raise ValueError(
-            f"cannot tell which controller {name!r} is; name the device: one of {', '.join(catalog.MODELS)}"
+            f"cannot tell which controller {name!r} is; name the device: one of {checks.listed(catalog.MODELS)}"
         )
     if wished not in (None, model):
         raise ValueError(f"{name!r} answers as a {model.name} ({model.id}), not as the device asked for")

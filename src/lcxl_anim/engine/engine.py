@@ -8,7 +8,7 @@ from ..clock.internal import InternalClock
 from ..controls import KNOBS, Controls, Event
 from ..devices import catalog
 from ..devices.model import Model
-from ..midi.ports import Ports
+from ..midi.ports import Claim, Ports
 from . import notices
 from .clock_ports import ClockIn, ClockOut
 from .failure import failure_of
@@ -19,7 +19,7 @@ from .layers import Layers
 from .link import QUICK_POLL
 from .player import Minders
 from .settings import Settings
-from .takeover import Claim, Earlier, make_way
+from .takeover import Earlier, make_way
 from .timing import Ticker, Timer
 
 SCAN = 0.4  # seconds between looks at the port list

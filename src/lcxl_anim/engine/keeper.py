@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 from ..devices import catalog
 from ..devices.model import Model
-from ..midi.ports import Direction, Port, Ports
-from .connect import Pair, confirm, named_pair, open_hardware
+from ..midi.ports import Claim, Port, Ports
+from .connect import Pair, claims_of, confirm, named_pair, open_hardware
 
 if TYPE_CHECKING:
     from .engine import Engine
@@ -37,10 +37,8 @@ class Keeper:
                 self._fill(seat, self._candidates(seat, inputs, outputs, first), first)
 
     @property
-    def claims(self) -> set[tuple[Direction, Port]]:
-        return {
-            claim for input, output in list(self._seats.values()) for claim in (("input", input), ("output", output))
-        }
+    def claims(self) -> set[Claim]:
+        return {claim for pair in list(self._seats.values()) for claim in claims_of(pair)}
 
     def _candidates(
         self, seat: int, inputs: list[Port], outputs: list[Port], first: bool

@@ -5,12 +5,10 @@ from contextlib import closing
 from typing import NamedTuple
 
 from ..devices import catalog
-from ..midi.ports import Direction, Port, Ports
-from .connect import confirm, named_pair, open_hardware
+from ..midi.ports import Claim, Direction, Ports
+from .connect import claims_of, confirm, named_pair, open_hardware
 from .settings import VIRTUAL_PORT, Settings
 from .timing import Timer
-
-Claim = tuple[Direction, Port]
 
 
 class Earlier(NamedTuple):
@@ -33,8 +31,8 @@ def _check(settings: Settings, ports: Ports, timer: Timer, held: set[Claim]) -> 
     """Try the named ports that no show holds. Return those that the new show cannot share."""
     exclusive: set[Claim] = set()
     if settings.names_ports:
-        input, output = named_pair(ports, settings.in_port, settings.out_port)
-        exclusive = {("input", input), ("output", output)}
+        input, output = pair = named_pair(ports, settings.in_port, settings.out_port)
+        exclusive = claims_of(pair)
         if not exclusive & held:
             with closing(open_hardware(ports, input, output)) as hardware:
                 wished = settings.models[0]

@@ -25,6 +25,9 @@ class Port(NamedTuple):
     twins: int = 1  # how many those are: when one goes, there is no telling which, so all count as new
 
 
+Claim = tuple[Direction, Port]  # a port that a show holds open
+
+
 class Input:
     """One reader of an open port. Several can share it, as Windows lets a port be opened only once."""
 

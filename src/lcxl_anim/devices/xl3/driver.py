@@ -10,7 +10,7 @@ from ...controls import Cell, Event
 from ..driver import Driver, changed
 from ..model import Model
 from .protocol import FIELD_WIDTH, MODE, RELATIVE_ROWS, SHIFT, TEMPORARY, TOUCH
-from .screen import SOONEST_REPLY, Screen
+from .screen import REPLY_SPREAD, SOONEST_REPLY, Screen
 
 DAW_MODES = (1, 2)
 
@@ -76,7 +76,7 @@ class Xl3Driver(Driver):
             self.queued += self.screen.messages(now)
 
     def reply_due(self) -> float:
-        return self.screen.sent_at + min(self.screen.reply_delay, SOONEST_REPLY + 0.003) - 0.003
+        return self.screen.sent_at + min(self.screen.reply_delay - REPLY_SPREAD, SOONEST_REPLY)
 
     def pictures(self) -> int:
         return self.screen.pictures
