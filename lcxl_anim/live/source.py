@@ -37,8 +37,8 @@ class BrokenSketch(ValueError):
 
 
 def bundled() -> dict[str, Path]:
-    """The gallery: inside the package once installed, and beside `src` in a checkout."""
-    folder = next(path for path in (_PACKAGE / "sketches", _PACKAGE.parent.parent / "sketches") if path.is_dir())
+    """The gallery: inside the package once installed, and beside it in a checkout."""
+    folder = next(path for path in (_PACKAGE / "sketches", _PACKAGE.parent / "sketches") if path.is_dir())
     return {path.stem: path for path in sorted(folder.glob("*.py"))}
 
 
