@@ -17,7 +17,7 @@ from lcxl_anim import Frame, Show, clip, render, sequence
 from lcxl_anim.devices.catalog import MODELS
 from lcxl_anim.devices.xl3.screen import Screen
 from lcxl_anim.frame import Sketch
-from lcxl_anim.live.source import Source, bundled
+from lcxl_anim.playback.source import Source, bundled
 from tests.support.world import World
 
 

@@ -12,8 +12,8 @@ from pathlib import Path
 import psutil
 
 from lcxl_anim import Frame, Show
-from lcxl_anim.live.source import Source
-from lcxl_anim.live.watch import watching
+from lcxl_anim.playback.source import Source
+from lcxl_anim.playback.watch import watching
 
 
 def resources() -> None:
@@ -45,7 +45,10 @@ def saves(file: Path) -> None:
     code += f"    if len(first) == 1: open({str(marker)!r}, 'w').write(repr(first[0]))\n"
     file.write_text("def main(f): pass")
     source, delays = Source(str(file)), []
-    with Show(virtual=True) as show, watching(source, show, "file"):
+    with (
+        Show(virtual=True) as show,
+        watching(source, lambda sketch: show.play(sketch, name="file"), show._engine.notices),
+    ):
         show.transport.stop()  # so that nothing is quantised
         for n in range(30):
             time.sleep(0.2 + n / 300)

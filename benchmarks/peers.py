@@ -16,14 +16,14 @@ from typing import Any
 import numpy as np
 
 from lcxl_anim import Frame, draw, render
+from lcxl_anim.art.arrays import Picture
+from lcxl_anim.clock.beats import FrameTime
+from lcxl_anim.connections.connection import Connection, ControllerPorts
 from lcxl_anim.controls import Controls
 from lcxl_anim.devices.catalog import MODELS
-from lcxl_anim.engine.link import Hardware, Link
-from lcxl_anim.engine.schedule import Slot
-from lcxl_anim.engine.timing import Timer
-from lcxl_anim.frame import Picture
-from lcxl_anim.live.source import Source
 from lcxl_anim.midi.ports import Output
+from lcxl_anim.playback.source import Source
+from lcxl_anim.runtime.timing import Timer
 
 from . import peer_worker
 
@@ -44,17 +44,17 @@ SCENES = {"still": still, "dot": dot, "scroll": scroll, "plasma": Source("plasma
 
 
 def ours(id: str, frames: Any) -> dict[str, float]:
-    """The whole link: quantise, diff, encode, write, and the copy for the emulator. As for the peers, nothing waits."""
-    link, wire, seconds = Link(MODELS[id], Timer(), Controls()), peer_worker.Wire(), count(2.0)
-    link.driver.rate = link.emulator.rate = math.inf
-    link.hardware = Hardware(None, Output(wire))
+    """Quantise, diff, encode, write, and the copy for the emulator. As for the peers, nothing waits."""
+    connection, wire, seconds = Connection(MODELS[id], Timer(), Controls()), peer_worker.Wire(), count(2.0)
+    connection.driver.rate = connection.emulator.rate = math.inf
+    connection.hardware = ControllerPorts(None, Output(wire))
     for now in (0, 0.5, 1):
-        link.pump(now)
+        connection.pump(now)
 
     def send(leds: Any) -> None:
         now = next(seconds)
-        link.offer(Slot(now, 0.5, 0.4), Picture(leds), now)
-        link.pump(now)
+        connection.offer(FrameTime(now, 0.5, 0.4), Picture(leds), now)
+        connection.pump(now)
 
     return peer_worker.measure(send, frames, wire)
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from PIL import Image
 
 from lcxl_anim import render, shift
-from lcxl_anim.live.source import Source
+from lcxl_anim.playback.source import Source
 
 DOCS = Path(__file__).parent
 GALLERY = [("fire", "launchpad", 0), ("ripples", "launchpad-x", -2), ("song", "launchpad-pro", -100)]

@@ -1,7 +1,6 @@
 """What a sketch sees."""
 
 import copy
-import math
 from collections.abc import Callable, Hashable
 from types import SimpleNamespace
 from typing import Any, NamedTuple, TypeVar
@@ -10,21 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import checks
-from .art.arrays import Floats, clipped, read_only
+from .art.arrays import Floats, Picture, clipped, read_only
 from .art.colors import Color, for_canvas
+from .clock.beats import count
 from .controls import Cell, Controls, Event
 from .surface import SCREEN_SHAPE, SIDE_NAMES, Surface
 
 T = TypeVar("T")
 Sketch = Callable[["Frame"], object]
-EPSILON = 1e-9  # of a beat: what rounding may take from a position that is exact on paper
-
-
-class Picture(NamedTuple):
-    """A finished frame, in 0..1. `screen` is None while the sketch has never touched it."""
-
-    leds: Floats
-    screen: Floats | None = None
 
 
 class Moment(NamedTuple):
@@ -229,11 +221,6 @@ class Frame:
         twin._children = {key: child._twin() for key, child in self._children.items()}
         vars(twin._state).update({name: _copied(value) for name, value in vars(self._state).items()})
         return twin
-
-
-def count(beat: float, beats: float) -> int:
-    """How many whole spans of `beats` lie before `beat`."""
-    return math.floor((beat + EPSILON) / beats)
 
 
 def name_of(sketch: Any) -> str:

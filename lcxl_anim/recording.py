@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import checks
-from .art.arrays import Floats
+from .art.arrays import Floats, Picture
 from .art.palette import nearest_index
 from .compose.media import led_notes
 from .compose.parts import checked
@@ -20,8 +20,8 @@ from .devices.model import Model
 from .engine.offline import as_shown, draw_frames
 from .formats.files import PathLike, saving, writable
 from .formats.light_show import write_light_show
-from .frame import Picture, Sketch
-from .preview.snapshot import Sight
+from .frame import Sketch
+from .preview.snapshot import DeviceView
 from .surface import SCREEN_SHAPE
 
 MOST_FRAMES = 36_000  # twenty minutes at 30 a second, and 1.2 GB of screens
@@ -101,7 +101,7 @@ class Recording:
         writable(path)
         return kind
 
-    def _sights(self) -> list[Sight]:
+    def _views(self) -> list[DeviceView]:
         pictures = [Picture(self.leds[n], self.screen[n] if used else None) for n, used in enumerate(self._has_screen)]
         return list(
             self._progress(as_shown(self._model, pictures, self.beats.tolist(), self._bpm), len(self), "Emulating")
@@ -110,12 +110,12 @@ class Recording:
     def _gif(self, stream: BinaryIO) -> None:
         from .preview.pictures import write_gif
 
-        write_gif(stream, self._sights(), self._fps, lambda work: self._progress(work, len(work), "Painting"))
+        write_gif(stream, self._views(), self._fps, lambda work: self._progress(work, len(work), "Painting"))
 
     def _png(self, stream: BinaryIO) -> None:
         from .preview.pictures import write_sheet
 
-        write_sheet(stream, self._sights(), self.beats.tolist())
+        write_sheet(stream, self._views(), self.beats.tolist())
 
     def _npz(self, stream: BinaryIO) -> None:
         arrays: dict[str, Any] = {name: getattr(self, name) for name in ("beats", "leds", "grid", "screen")}

@@ -11,16 +11,16 @@ from .clock.internal import InternalClock
 from .compose.blend import Blend, Opacity, check_style, style_of
 from .compose.parts import checked
 from .devices.catalog import model_called
-from .engine import process
 from .engine.engine import COUNT_IN, Engine
-from .engine.failure import Failure
-from .engine.layers import Version
 from .engine.settings import Settings
 from .engine.stats import Stats
-from .engine.takeover import Earlier
-from .engine.timing import Timer
-from .engine.viewing import Viewing
+from .engine.takeover import RunningShow
+from .engine.view import EngineView
 from .frame import Sketch, name_of
+from .playback.layers import Version
+from .runtime import process
+from .runtime.failure import Failure
+from .runtime.timing import Timer
 
 S = TypeVar("S", bound=Sketch)
 
@@ -67,7 +67,7 @@ class Show:
             out_port=out_port,
             side_by_side=side_by_side,
         )
-        earlier = [Earlier(show._engine.settings, show._engine.claims, show.close) for show in process.running]
+        earlier = [RunningShow(show._engine.settings, show._engine.claims, show.close) for show in process.running]
         self._engine = Engine(settings, Timer(), earlier)
         self._closing, self._close_lock = ExitStack(), threading.Lock()
         self._closed = threading.Event()
@@ -186,11 +186,11 @@ class Show:
     @property
     def brightness(self) -> float:
         """Scales every LED, 0..1."""
-        return self._engine.brightness
+        return self._engine.layers.brightness
 
     @brightness.setter
     def brightness(self, brightness: float) -> None:
-        self._engine.brightness = checks.number("brightness", brightness, 0, 1)
+        self._engine.layers.brightness = checks.number("brightness", brightness, 0, 1)
 
     @property
     def layers(self) -> list[str]:
@@ -205,7 +205,7 @@ class Show:
     @property
     def stats(self) -> Stats:
         """How the frames of the first controller are faring."""
-        return self._engine.lanes[0].stats()
+        return self._engine.renderers[0].stats()
 
     @property
     def device(self) -> Any:
@@ -214,7 +214,7 @@ class Show:
 
     @property
     def devices(self) -> list[Any]:
-        return [lane.link.device for lane in self._engine.lanes]
+        return [renderer.connection.device for renderer in self._engine.renderers]
 
     def preview(self, open: bool = True) -> str:
         """Serve the panel to this machine alone, open it in the browser, and return its address."""
@@ -225,7 +225,7 @@ class Show:
         if self._engine.closed:
             raise ValueError("this show is closed")
         if self._server is None:
-            self._server = PanelServer(Viewing(self._engine))
+            self._server = PanelServer(EngineView(self._engine))
             self._closing.callback(self._server.close)
         if open:
             threading.Thread(target=webbrowser.open, args=(self._server.url,), daemon=True).start()  # it may block
@@ -250,7 +250,7 @@ class Show:
         if self._widget is None:
             from .preview.widget import PanelWidget
 
-            self._widget = PanelWidget(Viewing(self._engine))
+            self._widget = PanelWidget(EngineView(self._engine))
             self._closing.callback(self._widget.finish)
         data, metadata = self._widget._repr_mimebundle_(**options)
         return data | {"text/plain": repr(self)}, metadata

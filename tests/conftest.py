@@ -6,7 +6,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from lcxl_anim.cli import main
-from lcxl_anim.engine import process
+from lcxl_anim.runtime import process
 from tests.support.helpers import need
 from tests.support.world import World
 

@@ -3,7 +3,7 @@ import pytest
 
 from lcxl_anim import Show, render
 from lcxl_anim.devices.catalog import MODELS
-from lcxl_anim.live.source import Source, bundled
+from lcxl_anim.playback.source import Source, bundled
 
 
 @pytest.mark.parametrize("name", bundled())

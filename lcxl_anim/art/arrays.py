@@ -1,7 +1,7 @@
 """The array types that the package speaks, and three things that it often does to them."""
 
 from functools import lru_cache
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +9,13 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float32]
 Bytes = NDArray[np.uint8]
 A = TypeVar("A", bound=NDArray[Any])
+
+
+class Picture(NamedTuple):
+    """A finished frame, in 0..1. `screen` is None while the sketch has never touched it."""
+
+    leds: Floats
+    screen: Floats | None = None
 
 
 def clipped(values: Floats) -> Floats:

@@ -11,13 +11,13 @@ import typer
 from .. import checks
 from ..art import draw
 from ..art.colors import hsv
+from ..connections.opening import IDENTITY_WAIT, exchange, open_controller
 from ..devices import catalog, identity
 from ..devices.catalog import Unit
 from ..devices.xl3.protocol import CUSTOM_MODE_PORT
-from ..engine.connect import IDENTITY_WAIT, exchange, open_hardware
-from ..engine.timing import Timer
 from ..frame import Frame
 from ..midi.ports import Ports
+from ..runtime.timing import Timer
 from ..show import Show
 from .lists import print_table
 
@@ -85,7 +85,7 @@ def _examine(ports: Ports, unit: Unit) -> bool:
 
 
 def _report_identity(ports: Ports, unit: Unit) -> None:
-    with closing(open_hardware(ports, unit.input, unit.output)) as hardware:
+    with closing(open_controller(ports, unit.input, unit.output)) as hardware:
         reply = exchange(hardware, Timer(), identity.INQUIRY, identity.parse, IDENTITY_WAIT)
     if reply and (found := identity.parse(reply)):
         print(f"  Identity: {reply.hex(' ').upper()}\n  Firmware bytes: {found.version.hex(' ').upper()}")
@@ -95,7 +95,7 @@ def _report_identity(ports: Ports, unit: Unit) -> None:
 
 
 def _measure(show: Show) -> bool:
-    has_screen = show._engine.lanes[0].surface.has_screen
+    has_screen = show._engine.renderers[0].connection.model.surface.has_screen
 
     def test_picture(f: Frame) -> None:
         f.leds[:] = hsv(f.x + f.t / 2)
@@ -103,7 +103,7 @@ def _measure(show: Show) -> bool:
         draw.text(f.screen, f"{f.t:.2f}", size=24)
 
     show.play(test_picture)
-    driver, delays = show._engine.lanes[0].link.driver, {}
+    driver, delays = show._engine.renderers[0].connection.driver, {}
     for _ in range(round(SECONDS / 0.02)):
         show.wait(0.02)
         if has_screen and driver.pictures():

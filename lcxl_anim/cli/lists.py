@@ -5,9 +5,9 @@ from contextlib import closing
 
 from .. import checks
 from ..devices import catalog
-from ..engine.timing import Timer
-from ..live.source import bundled, summary
 from ..midi.ports import Ports
+from ..playback.source import bundled, summary
+from ..runtime.timing import Timer
 
 
 def sketches() -> None:

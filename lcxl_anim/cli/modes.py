@@ -10,14 +10,14 @@ from typing import Annotated
 from typer import Argument, Option, Typer
 
 from .. import checks
+from ..connections.opening import exchange, named_pair, open_controller
 from ..devices import catalog
 from ..devices.xl3 import slots
 from ..devices.xl3.protocol import CUSTOM_MODE_PORT
-from ..engine.connect import exchange, named_pair, open_hardware
-from ..engine.timing import Timer
 from ..formats.custom_mode import CustomMode
 from ..formats.files import writable
 from ..midi.ports import Ports
+from ..runtime.timing import Timer
 from .lists import print_table
 from .play import InPort, OutPort
 
@@ -95,7 +95,7 @@ def _asking(in_port: str | None, out_port: str | None) -> Iterator[slots.Ask]:
                 names = checks.listed([repr(input.name) for input, _ in pairs])
                 raise ValueError(f"several XL 3s are plugged in; choose one with --in-port: {names}")
             pair = pairs[0]
-        with closing(open_hardware(ports, *pair)) as hardware:
+        with closing(open_controller(ports, *pair)) as hardware:
 
             def ask(message: bytes, start: bytes) -> bytes:
                 reply = exchange(hardware, timer, message, lambda reply: reply.startswith(start), slots.PATIENCE)

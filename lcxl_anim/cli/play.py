@@ -7,6 +7,7 @@ import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -15,13 +16,13 @@ from typer import Argument, Option
 from .. import checks
 from ..compose.parts import length_of
 from ..devices.catalog import model_called
-from ..engine import process
-from ..engine.failure import failure_of
-from ..engine.notices import Relay
-from ..engine.timing import Timer
-from ..engine.viewing import Viewing
-from ..live.source import BrokenSketch, Source
+from ..engine.view import EngineView
+from ..playback.source import BrokenSketch, Source
 from ..recording import Recording
+from ..runtime import process
+from ..runtime.failure import failure_of
+from ..runtime.notices import Relay
+from ..runtime.timing import Timer
 from ..show import Show
 
 
@@ -70,14 +71,15 @@ def run(
 ) -> None:
     """Play a sketch, and take up each save of it on the next beat."""
     flags = dict(locals())
-    from ..live.watch import watching
+    from ..playback.watch import watching
 
     length = math.inf if seconds is None else checks.number("--seconds", seconds, 0)
     source = Source(sketch)
     first = source.load()
     with _exiting_on_signals(), _show(flags) as show:
-        show.play(first, name=source.path.stem)
-        with watching(source, show, source.path.stem):
+        play = partial(show.play, name=source.path.stem)
+        play(first)
+        with watching(source, play, show._engine.notices):
             if preview is Preview.browser:
                 print(f"The panel is at {show.preview()}", flush=True)
             if preview is Preview.terminal and sys.stdout.isatty():
@@ -102,7 +104,7 @@ def live(
 ) -> None:
     """Start IPython with a show ready to play on."""
     flags = dict(locals())
-    from ..live.shell import start_shell
+    from .shell import start_shell
 
     with _show(flags) as show:
         opens = preview is LivePreview.browser
@@ -159,14 +161,14 @@ def _show_in_terminal(show: Show, seconds: float) -> None:
 
     from ..preview.terminal import terminal_preview
 
-    console, viewing, end = Console(file=sys.stdout), Viewing(show._engine), Timer.now() + seconds
+    console, view, end = Console(file=sys.stdout), EngineView(show._engine), Timer.now() + seconds
     if console.is_dumb_terminal:
         return show.wait(None if seconds == math.inf else seconds)
     show._engine.notices.held = True  # the preview shows the latest, and the rest are written when it is over
     relay: Any = Relay(show._engine.notices)  # or a warning would be written across the picture
     with terminal_preview(console) as draw, redirect_stdout(relay), redirect_stderr(relay):
-        while (now := Timer.now()) < end and not viewing.closed:
-            draw(viewing.snapshot())
+        while (now := Timer.now()) < end and not view.closed:
+            draw(view.snapshot())
             show.wait(max(now + 1 / 30 - Timer.now(), 0.01))
     return None
 

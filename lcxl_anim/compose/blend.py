@@ -6,8 +6,8 @@ from typing import Any, Literal
 import numpy as np
 
 from .. import checks
-from ..art.arrays import Floats, brightness
-from ..frame import Frame, Picture, Sketch, name_of
+from ..art.arrays import Floats, Picture, brightness
+from ..frame import Frame, Sketch, name_of
 from ..surface import SCREEN_SHAPE
 from .parts import checked, drawn, inside, length_of, named, put, unpacked
 

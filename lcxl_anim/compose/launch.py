@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from .. import checks
+from ..clock.beats import EPSILON, count
 from ..controls import Cell, Event
-from ..frame import EPSILON, Frame, Sketch, count
+from ..frame import Frame, Sketch
 from ..surface import SIDE_NAMES
 from .blend import Blend, blended, check_style
 from .parts import checked, drawn, inside, length_of, named, put

@@ -12,11 +12,12 @@ from numpy.typing import NDArray
 from .. import checks
 from ..art import draw
 from ..art.palette import PALETTE, from_drive
+from ..clock.beats import EPSILON
 from ..formats import light_show
 from ..formats import palette as palette_files
 from ..formats.files import PathLike
 from ..formats.image import read_animation
-from ..frame import EPSILON, Frame, Sketch
+from ..frame import Frame, Sketch
 from ..surface import SCREEN_SHAPE, Surface
 from .parts import named
 

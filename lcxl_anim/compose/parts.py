@@ -3,7 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
-from ..frame import Frame, Moment, Picture, Sketch, name_of
+from ..art.arrays import Picture
+from ..frame import Frame, Moment, Sketch, name_of
 from ..surface import Surface
 
 

@@ -7,7 +7,9 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from .. import checks
-from ..frame import EPSILON, Frame, Picture, Sketch, count
+from ..art.arrays import Picture
+from ..clock.beats import EPSILON, count
+from ..frame import Frame, Sketch
 from ..surface import SCREEN_SHAPE
 from .blend import between
 from .parts import checked, inside, later, length_of, named, put, unpacked

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import checks
-from ..art.arrays import read_only
+from ..art.arrays import Picture, read_only
 from ..controls import Event
-from ..frame import Frame, Picture, Sketch, name_of
+from ..frame import Frame, Sketch, name_of
 from ..surface import SCREEN_SHAPE, Surface
 from .blend import layer, style_of
 from .parts import checked, later, length_of, named, put, wrapped

@@ -1,1 +1,1 @@
-"""The threads and sleeps of the frame path. All of it also runs in virtual time, with another `Timer`."""
+"""Putting the parts together, and deciding which moment each controller draws next."""

@@ -3,24 +3,29 @@
 from collections.abc import Sequence
 from contextlib import ExitStack, closing
 
+import numpy as np
+
+from ..art.arrays import read_only
 from ..clock import ClockFollower
 from ..clock.internal import InternalClock
-from ..controls import KNOBS, Controls, Event
+from ..connections.connection import QUICK_POLL, Connection
+from ..connections.connector import Connector, Wanted
+from ..controls import KNOBS, Cell, Controls, Event
 from ..devices import catalog
 from ..devices.model import Model
 from ..midi.ports import Claim, Ports
-from . import notices
-from .clock_ports import ClockIn, ClockOut
-from .failure import failure_of
-from .guard import Guard
-from .keeper import Keeper
-from .lane import Lane
-from .layers import Layers
-from .link import QUICK_POLL
-from .player import Minders
+from ..playback.guard import Guard
+from ..playback.layers import Layers
+from ..playback.mixer import Mixer
+from ..runtime import notices
+from ..runtime.failure import failure_of
+from ..runtime.timing import Ticker, Timer
+from ..sync.clock_ports import ClockIn, ClockOut
+from .inputs import Inputs, Placement
+from .renderer import Renderer
 from .settings import Settings
-from .takeover import Earlier, make_way
-from .timing import Ticker, Timer
+from .takeover import RunningShow, make_way
+from .timeline import Timeline
 
 SCAN = 0.4  # seconds between looks at the port list
 COUNT_IN = 0.02  # from a start to beat 0: time to draw that frame, and for followers to hear Start
@@ -28,32 +33,32 @@ NO_CONTROLLER = f"No controller found: emulating a {catalog.DEFAULT.name}."
 
 
 class Engine:
-    def __init__(self, settings: Settings, timer: Timer, earlier: Sequence[Earlier] = ()) -> None:
-        self.settings, self.timer = settings, timer
-        self.controls, self.layers, self.notices, self.guard = Controls(), Layers(), notices.Notices(), Guard()
-        self.minders = Minders(self.guard, self.notices, lambda: self._tickers[0].start())
+    def __init__(self, settings: Settings, timer: Timer, running: Sequence[RunningShow] = ()) -> None:
+        self.settings, self.timer, self.closed = settings, timer, False
+        self.controls, self.layers, self.notices = Controls(), Layers(), notices.Notices()
         self.clock = ClockFollower(settings.bpm) if settings.clock else InternalClock(settings.bpm, timer.now())
-        self.brightness, self.began, self.closed = 1.0, timer.now(), False
-        self.lanes: list[Lane] = []
+        self.timeline = Timeline(self.clock, settings.fps, settings.latency, settings.beats_per_bar, timer.now())
         self.clock_in: ClockIn | None = None
         self.clock_out: ClockOut | None = None
-        self._keepers: list[Keeper | ClockIn | ClockOut] = []
+        self._guard = Guard(replace_thread=lambda: self._tickers[0].start())
+        self.renderers = [self._renderer(n, model or catalog.DEFAULT) for n, model in enumerate(settings.models)]
+        self._port_holders: list[Connector | ClockIn | ClockOut] = []
         self._tickers: list[Ticker] = []
-        self._scanned = self.began
+        self._scanned = timer.now()
         self._closing = ExitStack()
         try:
-            self._open(earlier)
+            self._open(running)
         except BaseException:
             self._closing.close()
             raise
-        self.began = timer.now() + COUNT_IN
+        self.timeline.began = timer.now() + COUNT_IN
         if isinstance(self.clock, InternalClock):
-            self.clock.seek(0, self.began)
+            self.clock.seek(0, self.timeline.began)
         self.notices.flush()
 
     def start(self) -> None:
         """Run in real time. Clock has its own thread, so that a slow sketch cannot shake it."""
-        steps = {"frames": self.step_frames, "guard": self.guard.watch, "ports": self.step_chores}
+        steps = {"frames": self.step_frames, "guard": self._guard.watch, "ports": self.step_chores}
         if self.clock_out:
             steps["clock"] = self.clock_out.step
         self._tickers += [Ticker(name, step, self._own_fault) for name, step in steps.items()]
@@ -68,51 +73,49 @@ class Engine:
 
     @property
     def claims(self) -> set[Claim]:
-        return {claim for keeper in self._keepers for claim in keeper.claims}
-
-    def seat(self, place: int, model: Model) -> Lane:
-        """The lane at a place, made anew if it is for another model."""
-        if place < len(self.lanes) and self.lanes[place].link.model is model:
-            return self.lanes[place]
-        lane = Lane(self, model, *((place, len(self.settings.models)) if self.settings.side_by_side else (0, 1)))
-        for knob in KNOBS:
-            lane.link.driver.place_knob(knob, float(self.controls.knobs[knob]))
-        self.lanes = [*self.lanes[:place], lane, *self.lanes[place + 1 :]]
-        return lane
+        return {claim for holder in self._port_holders for claim in holder.claims}
 
     def step_frames(self, now: float) -> float:
-        for event in self.clock_in.poll(now) if self.clock_in else ():
-            self._spread(event, None)
-        for lane in self.lanes:
-            lane.link.poll(now)
-            if lane.down and lane.link.driver.paused:
-                lane.let_go()
-            while lane.link.events:
-                self._hear(lane, *lane.link.events.popleft())
+        self._read_ports(now)
         while self.controls.placed:
-            self._place(self.controls.placed.popleft(), None)
+            self._place_knob(self.controls.placed.popleft(), None)
         notices.drawing.notices = self.notices
         try:
-            wake = min([lane.step(self.timer.now()) for lane in self.lanes])
+            wake = min([renderer.step(self.timer.now()) for renderer in self.renderers])
         finally:
             notices.drawing.notices = None
         return min(wake, now + QUICK_POLL) if self.clock_in else wake
 
     def step_chores(self, now: float) -> float:
-        if now >= self._scanned + 0.9 * SCAN:
+        if now >= self._scanned + 0.9 * SCAN:  # on every second step, even one that comes a little early
             self._scanned = now
-            for keeper in self._keepers:
-                keeper.keep()
+            for holder in self._port_holders:
+                holder.reconnect()
         self.notices.flush(SCAN / 2)
         return now + SCAN / 2
 
-    def _open(self, earlier: Sequence[Earlier]) -> None:
+    # Putting it together.
+
+    def _renderer(self, place: int, model: Model) -> Renderer:
+        placement = Placement(place, len(self.settings.models)) if self.settings.side_by_side else Placement()
+        x = read_only(((model.surface.x + placement.place) / placement.across).astype(np.float32))
+        connection = Connection(model, self.timer, self.controls)
+        for knob in KNOBS:
+            connection.driver.place_knob(knob, float(self.controls.knobs[knob]))
+        mixer = Mixer(self.layers, model.surface, x, self._guard, self.notices)
+        return Renderer(connection, mixer, Inputs(model.surface, placement), self.controls, self.timeline, self.timer)
+
+    def _connection_for(self, place: int, model: Model) -> Connection:
+        """A place gets a new renderer when another model comes to it."""
+        if self.renderers[place].connection.model is not model:
+            self.renderers = [*self.renderers[:place], self._renderer(place, model), *self.renderers[place + 1 :]]
+        return self.renderers[place].connection
+
+    def _open(self, running: Sequence[RunningShow]) -> None:
         settings = self.settings
-        for place, model in enumerate(settings.models):
-            self.seat(place, model or catalog.DEFAULT)
         ports = self._closing.enter_context(closing(Ports(self.timer.now))) if settings.needs_ports else None
-        make_way(settings, ports, self.timer, earlier)
-        self._closing.callback(self._close_links)
+        make_way(settings, ports, self.timer, running)
+        self._closing.callback(self._close_ports)
         if ports is None:
             return
         if settings.clock and isinstance(self.clock, ClockFollower):
@@ -120,39 +123,62 @@ class Engine:
         if settings.clock_out:
             self.clock_out = ClockOut(ports, settings.clock_out, self.clock)
         if not settings.virtual:
-            keeper = Keeper(self, ports)
-            keeper.keep(first=True)
-            self._keepers.append(keeper)
-            for wished, lane in zip(settings.models, self.lanes, strict=True):
-                if not lane.link.connected:
-                    self.notices.say(f"No {wished.name} found: emulating one." if wished else NO_CONTROLLER)
-        self._keepers += [port for port in (self.clock_in, self.clock_out) if port]
+            self._port_holders.append(self._connect_controllers(ports))
+        self._port_holders += [port for port in (self.clock_in, self.clock_out) if port]
 
-    def _close_links(self) -> None:
+    def _connect_controllers(self, ports: Ports) -> Connector:
+        wanted = Wanted(self.settings.models, self.settings.in_port, self.settings.out_port)
+        connector = Connector(
+            wanted, ports, self.timer, self.notices, self._connection_for, lambda place: self.renderers[place].let_go()
+        )
+        connector.reconnect(first=True)
+        for wished, renderer in zip(wanted.models, self.renderers, strict=True):
+            if not renderer.connection.connected:
+                self.notices.say(f"No {wished.name} found: emulating one." if wished else NO_CONTROLLER)
+        return connector
+
+    def _close_ports(self) -> None:
         with ExitStack() as each:  # one that fails must not keep the others lit
-            for part in (self.clock_in, *(lane.link for lane in self.lanes), self.clock_out):
+            for part in (self.clock_in, *(renderer.connection for renderer in self.renderers), self.clock_out):
                 if part:
                     each.callback(part.close)
 
-    def _hear(self, lane: Lane, event: Event, from_panel: bool) -> None:
-        if event.kind == "turn":
-            event = self.controls.turn(event)
-            if event.row is not None and event.col is not None:
-                self._place((event.row, event.col), None if from_panel else lane)
-                for param in self.controls.live_params(self.timer.now() - self.began):
-                    if param.knob == (event.row, event.col):
-                        lane.link.driver.announce((event.row, event.col), param.name, f"{param.value:.4g}")
-        self._spread(event, lane)
-
-    def _spread(self, event: Event, source: Lane | None) -> None:
-        for lane in self.lanes:
-            lane.hear(event, source)
-
-    def _place(self, knob: tuple[int, int], turned_on: Lane | None) -> None:
-        for lane in self.lanes:
-            with lane.link.lock:
-                if not self.closed:
-                    lane.link.driver.place_knob(knob, float(self.controls.knobs[knob]), is_there=lane is turned_on)
-
     def _own_fault(self, error: BaseException) -> None:
         self.notices.fail(failure_of("lcxl-anim itself", error))
+
+    # Passing on what the player does.
+
+    def _read_ports(self, now: float) -> None:
+        for event in self.clock_in.poll(now) if self.clock_in else ():
+            self._spread(event, None)
+        for renderer in self.renderers:
+            connection = renderer.connection
+            connection.poll(now)
+            if renderer.inputs.down and connection.driver.paused:
+                renderer.let_go()
+            while connection.events:
+                event, from_panel = connection.events.popleft()
+                if event.kind == "turn":
+                    event = self._turn(event, connection, from_panel)
+                self._spread(event, renderer.inputs)
+
+    def _turn(self, event: Event, source: Connection, from_panel: bool) -> Event:
+        event = self.controls.turn(event)
+        if event.row is not None and event.col is not None:
+            knob = event.row, event.col
+            self._place_knob(knob, None if from_panel else source)
+            for param in self.controls.live_params(self.timer.now() - self.timeline.began):
+                if param.knob == knob:
+                    source.driver.announce(knob, param.name, f"{param.value:.4g}")
+        return event
+
+    def _spread(self, event: Event, source: Inputs | None) -> None:
+        for renderer in self.renderers:
+            renderer.inputs.hear(event, source)
+
+    def _place_knob(self, knob: Cell, turned_on: Connection | None) -> None:
+        for connection in (renderer.connection for renderer in self.renderers):
+            with connection.lock:
+                if not self.closed:
+                    position = float(self.controls.knobs[knob])
+                    connection.driver.place_knob(knob, position, is_there=connection is turned_on)

@@ -7,14 +7,14 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from ..art.arrays import read_only
+from ..art.arrays import Picture, read_only
+from ..clock.beats import FrameTime
+from ..connections.connection import Connection
 from ..controls import Controls
 from ..devices.model import Model
-from ..frame import Frame, Moment, Picture, Sketch
-from ..preview.snapshot import Sight
-from .link import Link
-from .schedule import Slot
-from .timing import Timer
+from ..frame import Frame, Moment, Sketch
+from ..preview.snapshot import DeviceView
+from ..runtime.timing import Timer
 
 
 def draw_frames(
@@ -28,19 +28,21 @@ def draw_frames(
             since = beat
 
 
-def as_shown(model: Model, pictures: Sequence[Picture], beats: Sequence[float], bpm: float) -> Iterator[Sight]:
+def as_shown(model: Model, pictures: Sequence[Picture], beats: Sequence[float], bpm: float) -> Iterator[DeviceView]:
     """What the device would show at each frame's time, with its colours, its dither and its pace."""
-    link, now, offered = Link(model, Timer(), Controls()), -1.0, 0
+    connection, now, offered = Connection(model, Timer(), Controls()), -1.0, 0
     for beat in beats:
         while now <= beat * 60 / bpm + 0.002:
-            while offered < len(beats) and beats[offered] * 60 / bpm <= now + link.pacer.longest_lead + 0.02:
+            while offered < len(beats) and beats[offered] * 60 / bpm <= now + connection.pacer.longest_lead + 0.02:
                 at = beats[offered]
-                link.offer(Slot(at * 60 / bpm, at, at - 1, (math.floor(at) + 1) * 60 / bpm), pictures[offered], now)
+                connection.offer(
+                    FrameTime(at * 60 / bpm, at, at - 1, (math.floor(at) + 1) * 60 / bpm), pictures[offered], now
+                )
                 offered += 1
-            wake = link.pump(now)
-            link.poll(now)
+            wake = connection.pump(now)
+            connection.poll(now)
             now = max(wake, now + 1e-6)
-        yield Sight(model, link.emulator.leds, link.emulator.screen)
+        yield DeviceView(model, connection.emulator.leds, connection.emulator.screen)
 
 
 @contextmanager

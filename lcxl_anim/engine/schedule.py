@@ -1,23 +1,9 @@
 """Which moment to draw next. Frames sit on the beat grid, and one of each beat's is exactly on the beat."""
 
 import math
-from typing import NamedTuple
 
 from ..clock.base import Clock
-
-GRACE = 0.05  # seconds for which a beat's frame is still worth showing late
-_JUST = 1e-6
-
-
-class Slot(NamedTuple):
-    due: float  # when it should be seen
-    beat: float
-    since: float  # the position of the frame before
-    next_beat_due: float = math.inf
-
-    @property
-    def on_beat(self) -> bool:
-        return self.beat % 1 == 0 and self.since != self.beat
+from ..clock.beats import GRACE, JUST_BEFORE, FrameTime
 
 
 class Schedule:
@@ -26,11 +12,11 @@ class Schedule:
         self._jump, self._moving = clock.last_jump, True
         self._changed_at = -math.inf  # when the clock last jumped or stopped
         self._reached: float | None = None  # the last position drawn while moving; None after a jump
-        self._last = Slot(-math.inf, 0.0, 0.0)
+        self._last = FrameTime(-math.inf, 0.0, 0.0)
         if (joined := (now - self._time_of(0)) * clock.bpm / 60) > self._jump.beat:  # a show that is under way
             self._reached = joined
 
-    def peek(self, now: float) -> Slot:
+    def peek(self, now: float) -> FrameTime:
         clock, last = self._clock, self._last
         jump, moving = clock.last_jump, clock.time_at(0) < math.inf
         if jump != self._jump:
@@ -45,9 +31,12 @@ class Schedule:
         per_second = clock.bpm / 60
         per_beat = max(round(self._fps / per_second), 1)
         if self._reached is None:
-            beat, since = jump.beat, jump.beat - _JUST
+            beat, since = jump.beat, jump.beat - JUST_BEFORE
         else:
-            beat, since = (math.floor(max(self._reached, last.beat) * per_beat + _JUST) + 1) / per_beat, self._reached
+            beat, since = (
+                (math.floor(max(self._reached, last.beat) * per_beat + JUST_BEFORE) + 1) / per_beat,
+                self._reached,
+            )
         due = self._time_of(beat)
         if (behind := (now - due) * per_second) * per_beat >= 1:  # skip, and never queue
             beat = self._or_recent_beat(math.floor((beat + behind) * per_beat) / per_beat, now, since)
@@ -55,15 +44,15 @@ class Schedule:
         if due > max(last.due, now) + 2.5 * max(1 / self._fps, 1 / (per_beat * per_second)):
             # The clock has fallen back, or latency holds a jump up. Seconds and controls must go on meanwhile.
             return self._held(last.beat, now)._replace(next_beat_due=self._time_of(math.ceil(beat)))
-        return Slot(due, beat, since, due + (math.floor(beat) + 1 - beat) / per_second)
+        return FrameTime(due, beat, since, due + (math.floor(beat) + 1 - beat) / per_second)
 
-    def take(self, slot: Slot) -> None:
-        self._last = slot
-        if slot.since != slot.beat:
-            self._reached = slot.beat
+    def take(self, when: FrameTime) -> None:
+        self._last = when
+        if when.since != when.beat:
+            self._reached = when.beat
 
-    def _held(self, beat: float, now: float) -> Slot:
-        return Slot(max(self._last.due + 1 / self._fps, now), beat, beat)
+    def _held(self, beat: float, now: float) -> FrameTime:
+        return FrameTime(max(self._last.due + 1 / self._fps, now), beat, beat)
 
     def _time_of(self, beat: float) -> float:
         return self._clock.time_at(beat) + self._latency

@@ -5,8 +5,6 @@ from dataclasses import dataclass
 from .. import checks
 from ..devices.model import Model
 
-VIRTUAL_PORT = "virtual"
-
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:

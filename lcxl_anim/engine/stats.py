@@ -9,7 +9,7 @@ class Stats:
     """`show.stats`. The rates are over the last two seconds, and the counts from the start."""
 
     fps: float  # frames drawn a second
-    led_fps: float  # of those, the ones that the link had room for
+    led_fps: float  # of those, the ones that the connection had room for
     screen_fps: float  # bitmaps acknowledged a second
     frames: int
     skipped: int  # drawn, but not sent

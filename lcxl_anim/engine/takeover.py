@@ -4,14 +4,14 @@ from collections.abc import Callable, Sequence
 from contextlib import closing
 from typing import NamedTuple
 
+from ..connections.opening import claims_of, confirm, named_pair, open_controller
 from ..devices import catalog
-from ..midi.ports import Claim, Direction, Ports
-from .connect import claims_of, confirm, named_pair, open_hardware
-from .settings import VIRTUAL_PORT, Settings
-from .timing import Timer
+from ..midi.ports import VIRTUAL_PORT, Claim, Direction, Ports
+from ..runtime.timing import Timer
+from .settings import Settings
 
 
-class Earlier(NamedTuple):
+class RunningShow(NamedTuple):
     """A show that is running."""
 
     settings: Settings
@@ -19,7 +19,7 @@ class Earlier(NamedTuple):
     close: Callable[[], None]
 
 
-def make_way(settings: Settings, ports: Ports | None, timer: Timer, shows: Sequence[Earlier]) -> None:
+def make_way(settings: Settings, ports: Ports | None, timer: Timer, shows: Sequence[RunningShow]) -> None:
     held = {claim for show in shows for claim in show.claims}
     exclusive = _check(settings, ports, timer, held) if ports and shows else set()
     for show in shows:
@@ -34,7 +34,7 @@ def _check(settings: Settings, ports: Ports, timer: Timer, held: set[Claim]) -> 
         input, output = pair = named_pair(ports, settings.in_port, settings.out_port)
         exclusive = claims_of(pair)
         if not exclusive & held:
-            with closing(open_hardware(ports, input, output)) as hardware:
+            with closing(open_controller(ports, input, output)) as hardware:
                 wished = settings.models[0]
                 confirm(hardware, timer, input.name, wished or catalog.model_of(input.name), wished)
     clocks: dict[Direction, str | None] = {"input": settings.clock, "output": settings.clock_out}

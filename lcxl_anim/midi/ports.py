@@ -13,6 +13,7 @@ from .stream import Splitter, Stamper
 Direction = Literal["input", "output"]
 Stamped = tuple[bytes, float]
 CLIENT = "lcxl-anim"
+VIRTUAL_PORT = "virtual"  # in place of a name: make a port
 QUEUE = 8192  # RtMidi drops the newest messages when its queue is full
 
 
@@ -123,7 +124,7 @@ class Ports:
         for api in self._apis:
             with suppress(Exception):  # a port can vanish while it is being listed
                 found += _ports(api, self._scanners[api, direction])
-        return [port for port in found if not port.name.startswith(f"{CLIENT} link")]
+        return [port for port in found if not port.name.startswith(f"{CLIENT} wire")]
 
     def find(self, direction: Direction, text: str, again: bool = False) -> Port:
         """The one port whose name is `text`, or else holds it. Looking `again` allows for a new ALSA client number."""
@@ -168,7 +169,7 @@ class Ports:
         client = None
         try:
             with binding.quietly():
-                client = self._client(port.api, direction, f"{CLIENT} link")
+                client = self._client(port.api, direction, f"{CLIENT} wire")
                 client.open_port(_ports(port.api, client).index(port), direction)
         except Exception as error:
             if client:

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..surface import Part, Surface
-from .snapshot import Sight, Snapshot
+from .snapshot import DeviceView, Snapshot
 
 Rgb = tuple[int, int, int]
 Cell = tuple[str, Rgb | None, Rgb | None]  # a character, its colour and the colour behind it
@@ -20,18 +20,18 @@ _NUDGES = {"record": (-3, 0), "play": (2, 0), "function": (0, -2)}  # to free ce
 _SCREEN_ROWS, _SCREEN_COLS = 16, 64
 
 
-def device_cells(sight: Sight, snapshot: Snapshot, width: int, height: int) -> Cells:
+def device_cells(view: DeviceView, snapshot: Snapshot, width: int, height: int) -> Cells:
     """The screen takes 64 x 16 cells: beside the panel if there is room, and else above a flatter one."""
-    if sight.screen is None or width < _SCREEN_COLS or height < _SCREEN_ROWS + 6:
-        return _panel(sight, snapshot, min(width, 76), min(height, 22))
+    if view.screen is None or width < _SCREEN_COLS or height < _SCREEN_ROWS + 6:
+        return _panel(view, snapshot, min(width, 76), min(height, 22))
     if width >= _SCREEN_COLS + 58:
         return beside(
-            [_braille(sight.screen), _panel(sight, snapshot, min(width - _SCREEN_COLS - 2, 76), min(height, 22))]
+            [_braille(view.screen), _panel(view, snapshot, min(width - _SCREEN_COLS - 2, 76), min(height, 22))]
         )
-    panel = _panel(sight, snapshot, min(width, 76), min(height - _SCREEN_ROWS, 22))
+    panel = _panel(view, snapshot, min(width, 76), min(height - _SCREEN_ROWS, 22))
     left = (len(panel[0]) - _SCREEN_COLS) // 2
     body: Cell = (" ", None, BODY)
-    return [[body] * left + row + [body] * (len(panel[0]) - left - len(row)) for row in _braille(sight.screen)] + panel
+    return [[body] * left + row + [body] * (len(panel[0]) - left - len(row)) for row in _braille(view.screen)] + panel
 
 
 def beside(blocks: list[Cells]) -> Cells:
@@ -47,15 +47,15 @@ def _braille(screen: NDArray[np.bool_]) -> Cells:
     return [[(chr(0x2800 + code) if code else " ", OLED, GLASS) for code in row] for row in codes.tolist()]
 
 
-def _panel(sight: Sight, snapshot: Snapshot, width: int, height: int) -> Cells:
-    surface = sight.model.surface
+def _panel(view: DeviceView, snapshot: Snapshot, width: int, height: int) -> Cells:
+    surface = view.model.surface
     is_flat = height < 14
     if not is_flat:  # a cell is about twice as tall as it is wide
         height = min(height, round(surface.height / 11))
         width = min(width, round(surface.width / (4.8 if surface.rows == 8 else 3.3)))
     rows, height = _rows(surface, height, is_flat)
     cells: Cells = [[(" ", None, BODY)] * width for _ in range(height)]
-    colors = {part: _rgb(led) for part, led in zip(surface.leds, sight.leds, strict=True)}
+    colors = {part: _rgb(led) for part, led in zip(surface.leds, view.leds, strict=True)}
     # A whole number of cells from column to column, or the gaps would be uneven.
     first, last = surface.leds[0].box.x, surface.leds[surface.cols - 1].box.x
     pitch_mm = (last - first) / (surface.cols - 1)
@@ -63,7 +63,7 @@ def _panel(sight: Sight, snapshot: Snapshot, width: int, height: int) -> Cells:
     offset = (width - surface.width * scale) / 2
     for part in sorted(surface.parts, key=lambda part: (part.kind == "fixed", part.box.y)):
         span = max(round(part.box.width * scale - 0.6), 1)
-        color = METAL if sight.is_down(part) and colors.get(part, UNLIT) == UNLIT else colors.get(part, UNLIT)
+        color = METAL if view.is_down(part) and colors.get(part, UNLIT) == UNLIT else colors.get(part, UNLIT)
         shape = _shape(part, snapshot, span, color, 1 if is_flat else part.box.height * height / surface.height)
         left = round(offset + first * scale) + round((part.box.x - first) * scale) - len(shape[0]) // 2
         top = rows[part] - (len(shape) - 1) // 2

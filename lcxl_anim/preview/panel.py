@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from ..devices.model import Model
-from .snapshot import Sight, Snapshot, Source
+from .snapshot import DeviceView, ShowView, Snapshot
 
 INTERVAL = 1 / 30
 WINDOW = 45  # frames; the viewer reports twice a second
@@ -25,8 +25,8 @@ def asset(name: str) -> str:
 
 
 class Conversation:
-    def __init__(self, source: Source, send: Callable[[Message], object]) -> None:
-        self._source, self._send = source, send
+    def __init__(self, show: ShowView, send: Callable[[Message], object]) -> None:
+        self._show, self._send = show, send
         self._sent = self._limit = 0
         self._models: list[Model] = []
         self._down: set[tuple[int, int]] = set()
@@ -41,12 +41,12 @@ class Conversation:
                     self._limit = max(self._limit, min(frame, self._sent) + WINDOW)
                 case {"type": "press" | "move" as kind, "device": int(device), "part": int(part), "value": int(value)}:
                     if min(device, part, value) >= 0 and value < 128:
-                        self._source.operate(device, part, value)
+                        self._show.operate(device, part, value)
                         (self._down.add if kind == "press" and value else self._down.discard)((device, part))
                 case {"type": "slide", "name": str(name), "position": int() | float() as position} if (
                     0 <= position <= 1
                 ):
-                    self._source.slide(name, position)
+                    self._show.slide(name, position)
         except LookupError:
             return  # for a control that has just gone
 
@@ -54,8 +54,8 @@ class Conversation:
         """Send the newest frame, if the viewer has room for it."""
         if self._sent >= self._limit:
             return
-        snapshot = self._source.snapshot()
-        models = [sight.model for sight in snapshot.sights]
+        snapshot = self._show.snapshot()
+        models = [view.model for view in snapshot.views]
         if models != self._models:
             self._models = models
             self._send({"type": "models", "models": [_geometry(model) for model in models]})
@@ -92,14 +92,14 @@ def _state(snapshot: Snapshot) -> Message:
         "knobs": snapshot.knobs.tolist(),
         "faders": snapshot.faders.tolist(),
         "params": [[p.name, p.position, f"{p.value:.4g}"] for p in snapshot.params if math.isfinite(p.position)],
-        "devices": [_sight(sight) for sight in snapshot.sights],
+        "devices": [_device(view) for view in snapshot.views],
     }
 
 
-def _sight(sight: Sight) -> Message:
+def _device(view: DeviceView) -> Message:
     return {
-        "leds": (sight.leds * 255 + 0.5).astype(np.uint8).tobytes().hex(),
-        "screen": None if sight.screen is None else base64.b64encode(np.packbits(sight.screen).tobytes()).decode(),
-        "connected": sight.connected,
-        "down": [n for n, part in enumerate(sight.model.surface.parts) if sight.is_down(part)],
+        "leds": (view.leds * 255 + 0.5).astype(np.uint8).tobytes().hex(),
+        "screen": None if view.screen is None else base64.b64encode(np.packbits(view.screen).tobytes()).decode(),
+        "connected": view.connected,
+        "down": [n for n, part in enumerate(view.model.surface.parts) if view.is_down(part)],
     }

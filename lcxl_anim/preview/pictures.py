@@ -9,7 +9,7 @@ import numpy as np
 from PIL import Image, ImageChops, ImageColor, ImageDraw, ImageFilter, ImageFont
 
 from ..surface import Box, Part
-from .snapshot import Sight
+from .snapshot import DeviceView
 
 BACKDROP, BODY, EDGE, KEY, UNLIT, METAL, OLED = (
     "#0b0c0e",
@@ -25,11 +25,11 @@ _MARGIN = 6  # millimetres
 
 
 class Painter:
-    """Paints one model at `scale` pixels a millimetre, with its screen enlarged beside it if any sight uses that."""
+    """Paints one model at `scale` pixels a millimetre, with its screen enlarged beside it if any view uses that."""
 
-    def __init__(self, sights: Sequence[Sight], scale: float, zoom: int) -> None:
-        self._surface, self._scale = sights[0].model.surface, scale
-        self._zoom = zoom * any(sight.screen is not None and sight.screen.any() for sight in sights)
+    def __init__(self, views: Sequence[DeviceView], scale: float, zoom: int) -> None:
+        self._surface, self._scale = views[0].model.surface, scale
+        self._zoom = zoom * any(view.screen is not None and view.screen.any() for view in views)
         self._left = (128 * self._zoom + 16) * bool(self._zoom)
         width, height = (round((side + 2 * _MARGIN) * scale) for side in (self._surface.width, self._surface.height))
         self.size = width + self._left, height
@@ -51,8 +51,8 @@ class Painter:
         self._body, self._lit, self._halo = body.reduce(_FINE), lit.reduce(_FINE), halo.reduce(_FINE)
         self._owners = owners.resize(self.size, Image.Resampling.NEAREST)
 
-    def paint(self, sight: Sight) -> Image.Image:
-        self._owners.putpalette(bytes(3) + (sight.leds * 255 + 0.5).astype(np.uint8).tobytes())
+    def paint(self, view: DeviceView) -> Image.Image:
+        self._owners.putpalette(bytes(3) + (view.leds * 255 + 0.5).astype(np.uint8).tobytes())
         colors, black = self._owners.convert("RGB"), Image.new("RGB", self.size)
         light = Image.composite(colors, black, self._lit)
         glow = Image.composite(colors, black, self._halo).reduce(2)  # blurring is slow, and needs no detail
@@ -60,8 +60,8 @@ class Painter:
         # The plastic's own grey gives way as an LED lights, or colours would look washed out.
         body = Image.composite(black, self._body, functools.reduce(ImageChops.lighter, light.split()))
         image = ImageChops.screen(ImageChops.add(body, light), glow)
-        if sight.screen is not None and self._zoom:
-            pixels = Image.fromarray(sight.screen.astype(np.uint8) * 255)
+        if view.screen is not None and self._zoom:
+            pixels = Image.fromarray(view.screen.astype(np.uint8) * 255)
             glass = next(part.box for part in self._surface.parts if part.kind == "screen")
             left, top, right, bottom = (round(edge / _FINE) for edge in self._edges(Box(glass.x, glass.y, 24, 12)))
             image.paste(OLED, (left, top), pixels.resize((right - left, bottom - top), Image.Resampling.BOX))
@@ -102,21 +102,21 @@ class Painter:
 
 
 def write_gif(
-    stream: BinaryIO, sights: Sequence[Sight], fps: float, progress: Callable[[list[int]], Iterable[int]] = iter
+    stream: BinaryIO, views: Sequence[DeviceView], fps: float, progress: Callable[[list[int]], Iterable[int]] = iter
 ) -> None:
-    painter = Painter(sights, 1.5, 3)
+    painter = Painter(views, 1.5, 3)
     # A GIF counts in hundredths of a second, and players slow down any frame shorter than two.
-    kept = list(range(0, len(sights), math.ceil(fps / 50)))
-    durations = (10 * np.maximum(np.diff(np.rint(np.array([*kept, len(sights)]) * 100 / fps)), 2)).astype(int).tolist()
+    kept = list(range(0, len(views), math.ceil(fps / 50)))
+    durations = (10 * np.maximum(np.diff(np.rint(np.array([*kept, len(views)]) * 100 / fps)), 2)).astype(int).tolist()
     # One palette for all frames keeps the body from shimmering. Each colour counts once, however much of it there is.
-    samples = [np.asarray(painter.paint(sights[n])) for n in _spread(len(sights), 24)]
+    samples = [np.asarray(painter.paint(views[n])) for n in _spread(len(views), 24)]
     colors = np.unique(np.concatenate(samples)[::2, ::2].reshape(-1, 3) @ np.array([65536, 256, 1]))
     swatch = Image.fromarray((colors[None, :, None] >> np.array([16, 8, 0])).astype(np.uint8))
     fixed = Image.new("RGB", (7, 1))
     fixed.putdata([ImageColor.getrgb(name) for name in (BACKDROP, BODY, EDGE, KEY, UNLIT, OLED, "black")])
     palette = Image.new("P", (1, 1))
     palette.putpalette(fixed.tobytes() + bytes(swatch.quantize(248).getpalette() or []))
-    frames = (painter.paint(sights[n]).quantize(palette=palette, dither=Image.Dither.NONE) for n in progress(kept))
+    frames = (painter.paint(views[n]).quantize(palette=palette, dither=Image.Dither.NONE) for n in progress(kept))
     next(frames).save(
         stream,
         "GIF",
@@ -127,14 +127,14 @@ def write_gif(
     )
 
 
-def write_sheet(stream: BinaryIO, sights: Sequence[Sight], beats: Sequence[float]) -> None:
+def write_sheet(stream: BinaryIO, views: Sequence[DeviceView], beats: Sequence[float]) -> None:
     """Up to sixteen frames, evenly spaced, each under its beat."""
-    painter, chosen, caption = Painter(sights, 0.9, 1), _spread(len(sights), 16), 18
+    painter, chosen, caption = Painter(views, 0.9, 1), _spread(len(views), 16), 18
     width, height, across = painter.size[0], painter.size[1] + caption, min(len(chosen), 4)
     sheet = Image.new("RGB", (width * across, height * -(-len(chosen) // across)), BACKDROP)
     for place, n in enumerate(chosen):
         x, y = place % across * width, place // across * height
-        sheet.paste(painter.paint(sights[n]), (x, y + caption))
+        sheet.paste(painter.paint(views[n]), (x, y + caption))
         ImageDraw.Draw(sheet).text((x + 8, y + 5), f"beat {beats[n]:.2f}", METAL, ImageFont.load_default(12))
     sheet.save(stream, "PNG")
 

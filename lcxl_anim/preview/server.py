@@ -17,14 +17,14 @@ from websockets.http11 import Request, Response
 from websockets.sync.server import ServerConnection, serve
 
 from .panel import INTERVAL, Conversation, asset
-from .snapshot import Source
+from .snapshot import ShowView
 
 LARGEST_MESSAGE = 2048
 
 
 class PanelServer:
-    def __init__(self, source: Source) -> None:
-        self._source, self._token = source, secrets.token_urlsafe(16)
+    def __init__(self, show: ShowView) -> None:
+        self._show, self._token = show, secrets.token_urlsafe(16)
         self._viewers: set[ServerConnection] = set()
         self._page, self._policy = _page()
         quiet = logging.Logger("panel")
@@ -82,11 +82,11 @@ class PanelServer:
         return response
 
     def _converse(self, viewer: ServerConnection) -> None:
-        conversation = Conversation(self._source, lambda message: viewer.send(json.dumps(message)))
+        conversation = Conversation(self._show, lambda message: viewer.send(json.dumps(message)))
         self._viewers.add(viewer)
         try:
             with suppress(ConnectionClosed):
-                while not self._source.closed:
+                while not self._show.closed:
                     conversation.speak()
                     next_frame = time.perf_counter() + INTERVAL
                     while (left := next_frame - time.perf_counter()) > 0:
@@ -102,7 +102,7 @@ def _page() -> tuple[str, str]:
     script, style = asset("panel.js") + asset("page.js"), asset("panel.css") + asset("page.css")
     page = (
         '<!doctype html><html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width">'
-        f'<title>lcxl-anim</title><link rel="icon" href="data:,"><style>{style}</style>'
+        f'<title>lcxl-anim</title><connection rel="icon" href="data:,"><style>{style}</style>'
         f'<body><script type="module">{script}</script></body></html>'
     )
     own = [f"'sha256-{base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()}'" for text in (script, style)]

@@ -13,7 +13,7 @@ from ..devices.model import Model
 from ..surface import Part
 
 
-class Sight(NamedTuple):
+class DeviceView(NamedTuple):
     """What one controller shows."""
 
     model: Model
@@ -28,7 +28,7 @@ class Sight(NamedTuple):
 
 @dataclass(frozen=True)
 class Snapshot:
-    sights: list[Sight]
+    views: list[DeviceView]
     knobs: Floats
     faders: Floats
     bpm: float
@@ -51,7 +51,7 @@ class Snapshot:
         return float(self.knobs[part.row, part.col] if part.kind == "knob" else self.faders[part.col])
 
 
-class Source(Protocol):
+class ShowView(Protocol):
     @property
     def closed(self) -> bool: ...
 

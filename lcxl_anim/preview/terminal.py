@@ -27,9 +27,9 @@ def terminal_preview(console: Console) -> Iterator[Callable[[Snapshot], None]]:
     def draw(snapshot: Snapshot) -> None:
         nonlocal size, screen_used
         # The screen gets its room once it has lit, and keeps it, or a blank picture would make the layout jump.
-        screen_used = screen_used or any(sight.screen is not None and sight.screen.any() for sight in snapshot.sights)
+        screen_used = screen_used or any(view.screen is not None and view.screen.any() for view in snapshot.views)
         if not screen_used:
-            snapshot = replace(snapshot, sights=[sight._replace(screen=None) for sight in snapshot.sights])
+            snapshot = replace(snapshot, views=[view._replace(screen=None) for view in snapshot.views])
         if size != (size := console.size):
             shown.clear()
         with console:  # one write for the whole frame
@@ -47,8 +47,8 @@ def terminal_preview(console: Console) -> Iterator[Callable[[Snapshot], None]]:
 
 
 def lines(snapshot: Snapshot, width: int, height: int) -> list[list[Cell] | Text]:
-    room, each = max(height - STATUS_LINES, 1), max((width + 1) // len(snapshot.sights) - 2, 12)
-    picture = beside([device_cells(sight, snapshot, each, room) for sight in snapshot.sights])[:room]
+    room, each = max(height - STATUS_LINES, 1), max((width + 1) // len(snapshot.views) - 2, 12)
+    picture = beside([device_cells(view, snapshot, each, room) for view in snapshot.views])[:room]
     margin: list[Cell] = [(" ", None, None)] * ((width - len(picture[0])) // 2)
     trouble, *details = checks.printable(snapshot.error).splitlines() or [""]
     places = [line.strip().partition(": ")[0] for line in details if ", line " in line]
@@ -67,7 +67,7 @@ def _status(snapshot: Snapshot) -> Text:
         *(("●", "cyan") if n == now else ("○", "dim") for n in range(beats)),
         f"  {snapshot.fps:.0f} fps  ",
         (checks.printable(", ".join(snapshot.layers)).replace("\n", " "), "bold"),
-        (f"  {' + '.join(sight.model.name for sight in snapshot.sights)}  Ctrl-C quits", "dim"),
+        (f"  {' + '.join(view.model.name for view in snapshot.views)}  Ctrl-C quits", "dim"),
     )
 
 

@@ -6,16 +6,16 @@ from typing import Any
 import anywidget
 
 from .panel import INTERVAL, Conversation, asset
-from .snapshot import Source
+from .snapshot import ShowView
 
 
 class PanelWidget(anywidget.AnyWidget):
     _esm = asset("panel.js")
     _css = asset("panel.css")
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, show: ShowView) -> None:
         super().__init__()
-        self._conversation, self._finished = Conversation(source, self.send), threading.Event()
+        self._conversation, self._finished = Conversation(show, self.send), threading.Event()
         self.on_msg(self._hear)
         self._thread = threading.Thread(target=self._speak, name="lcxl-anim widget", daemon=True)
         self._thread.start()

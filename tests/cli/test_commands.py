@@ -1,7 +1,7 @@
 import pytest
 
 from lcxl_anim import CustomMode
-from lcxl_anim.engine.timing import Timer
+from lcxl_anim.runtime.timing import Timer
 from tests.support.files import END, ModeStore, custom_mode, midi, track
 
 

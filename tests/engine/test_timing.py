@@ -1,4 +1,4 @@
-"""Frames on the beat grid, on every link."""
+"""Frames on the beat grid, on every connection."""
 
 import numpy as np
 import pytest

@@ -8,7 +8,7 @@ from websockets.sync.client import connect
 
 from lcxl_anim import Show
 from lcxl_anim.devices.catalog import MODELS
-from lcxl_anim.engine.viewing import Viewing
+from lcxl_anim.engine.view import EngineView
 from lcxl_anim.preview.panel import WINDOW, Conversation
 from tests.support.helpers import fill, until
 
@@ -17,7 +17,7 @@ PAD = '[aria-label="pad 4 0"]'
 
 def test_a_viewer_that_falls_behind_is_sent_no_more(world):
     sent = []
-    conversation = Conversation(Viewing(Show(virtual=True)._engine), sent.append)
+    conversation = Conversation(EngineView(Show(virtual=True)._engine), sent.append)
     for message, total in [(None, 0), ({"type": "hello"}, WINDOW), ({"type": "seen", "frame": 10}, WINDOW + 10)]:
         conversation.hear(message)
         for _ in range(200):

@@ -5,7 +5,7 @@ import pytest
 
 from lcxl_anim import Show
 from lcxl_anim.devices.catalog import MODELS
-from lcxl_anim.engine.viewing import Viewing
+from lcxl_anim.engine.view import EngineView
 from lcxl_anim.preview.cells import device_cells
 from lcxl_anim.preview.terminal import lines
 from tests.support.terminal import Terminal
@@ -14,16 +14,16 @@ from tests.support.terminal import Terminal
 @pytest.mark.parametrize("id", MODELS)
 @pytest.mark.parametrize("with_screen", [False, True])
 def test_every_led_is_drawn_within_80_by_24(world, id, with_screen):
-    snapshot = Viewing(Show(id, virtual=True)._engine).snapshot()
-    sight = snapshot.sights[0] if with_screen else snapshot.sights[0]._replace(screen=None)
-    sight.leds[:] = [(1, n / 255, 0) for n in range(len(sight.leds))]
-    cells = device_cells(sight, snapshot, 78, 22)
+    snapshot = EngineView(Show(id, virtual=True)._engine).snapshot()
+    view = snapshot.views[0] if with_screen else snapshot.views[0]._replace(screen=None)
+    view.leds[:] = [(1, n / 255, 0) for n in range(len(view.leds))]
+    cells = device_cells(view, snapshot, 78, 22)
     assert len(cells) <= 22 and max(map(len, cells)) <= 78
-    assert {cell[1] for row in cells for cell in row} >= {(255, n, 0) for n in range(len(sight.leds))}
+    assert {cell[1] for row in cells for cell in row} >= {(255, n, 0) for n in range(len(view.leds))}
 
 
 def test_any_size_of_terminal(world):
-    snapshot = Viewing(Show(list(MODELS)[:5], virtual=True)._engine).snapshot()
+    snapshot = EngineView(Show(list(MODELS)[:5], virtual=True)._engine).snapshot()
     for width, height in [(1, 1), (20, 5), (40, 14), (80, 24), (400, 100)]:
         assert len(lines(snapshot, width, height)) == height
 

@@ -2,7 +2,7 @@ import re
 from pathlib import Path
 
 from lcxl_anim import render
-from lcxl_anim.engine import process
+from lcxl_anim.runtime import process
 
 from .files import custom_mode
 

@@ -40,10 +40,10 @@ def events(frames):
 
 def shown(show, place=0):
     """What a show's own emulator shows."""
-    link = show._engine.lanes[place].link
-    with link.lock:
-        link.poll(show._engine.timer.now())
-        return link.emulator.leds
+    connection = show._engine.renderers[place].connection
+    with connection.lock:
+        connection.poll(show._engine.timer.now())
+        return connection.emulator.leds
 
 
 def all_are(leds, color):

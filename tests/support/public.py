@@ -8,7 +8,7 @@ import lcxl_anim
 from lcxl_anim.cli import app
 from lcxl_anim.clock import ClockFollower
 from lcxl_anim.devices.catalog import MODELS
-from lcxl_anim.engine.failure import Failure
+from lcxl_anim.runtime.failure import Failure
 
 from .files import custom_mode
 

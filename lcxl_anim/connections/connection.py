@@ -7,20 +7,20 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
+from ..art.arrays import Picture
+from ..clock.beats import FrameTime
 from ..controls import Cell, Controls, Event
 from ..devices.model import Model
-from ..frame import Picture
 from ..midi.ports import Input, Output
+from ..runtime.timing import Timer
 from ..surface import Part
 from .pacer import Pacer
-from .schedule import Slot
-from .timing import Timer
 
 POLL, QUICK_POLL = 0.02, 0.001  # seconds between looks at the input: at rest, and when a reply is near
 MOST_COMMANDS = 4096
 
 
-class Hardware(NamedTuple):
+class ControllerPorts(NamedTuple):
     input: Input
     output: Output
 
@@ -29,13 +29,13 @@ class Hardware(NamedTuple):
         self.output.close()
 
 
-class Link:
+class Connection:
     def __init__(self, model: Model, timer: Timer, controls: Controls) -> None:
         self.model, self._timer, self._controls = model, timer, controls
         self.driver, self.emulator = model.family.driver(model), model.family.emulator(model)
         self.pacer = Pacer(self.driver, self._write)
         self.device = model.family.device(self)
-        self.hardware: Hardware | None = None
+        self.hardware: ControllerPorts | None = None
         self.events: deque[tuple[Event, bool]] = deque(maxlen=4096)  # each with whether it came from the panel
         self.messages_sent = self.bytes_sent = 0
         self.lock = threading.RLock()
@@ -46,7 +46,7 @@ class Link:
     def connected(self) -> bool:
         return self.hardware is not None
 
-    def attach(self, hardware: Hardware | None) -> None:
+    def attach(self, hardware: ControllerPorts | None) -> None:
         """Change to other hardware, or to none, and set it up from nothing."""
         with self.lock:
             old, self.hardware = self.hardware, hardware
@@ -60,10 +60,10 @@ class Link:
         if old:
             old.close()
 
-    def offer(self, slot: Slot, picture: Picture, now: float) -> None:
+    def offer(self, when: FrameTime, picture: Picture, now: float) -> None:
         with self.lock:
             if not self.driver.leaving:
-                self.pacer.offer(slot, picture, now)
+                self.pacer.offer(when, picture, now)
 
     def pump(self, now: float) -> float:
         """Send what is due, and return when to come back."""

@@ -7,8 +7,8 @@ from .. import checks
 from ..devices import catalog, identity
 from ..devices.model import Model
 from ..midi.ports import Claim, Port, Ports
-from .link import Hardware
-from .timing import Timer
+from ..runtime.timing import Timer
+from .connection import ControllerPorts
 
 IDENTITY_WAIT = 0.3
 Pair = tuple[Port, Port]  # an input and an output
@@ -31,17 +31,17 @@ def named_pair(
     return input or ports.find("input", text, again), output or ports.find("output", text, again)
 
 
-def open_hardware(ports: Ports, input: Port, output: Port) -> Hardware:
+def open_controller(ports: Ports, input: Port, output: Port) -> ControllerPorts:
     with ExitStack() as on_failure:
         sending = ports.open_output(output)
         on_failure.callback(sending.close)
-        hardware = Hardware(ports.open_input(input), sending)
+        hardware = ControllerPorts(ports.open_input(input), sending)
         on_failure.pop_all()
     return hardware
 
 
 def exchange(
-    hardware: Hardware, timer: Timer, message: bytes, is_reply: Callable[[bytes], object], seconds: float
+    hardware: ControllerPorts, timer: Timer, message: bytes, is_reply: Callable[[bytes], object], seconds: float
 ) -> bytes | None:
     """Send a message, and wait for the reply to it among whatever else comes."""
     hardware.output.send([message])
@@ -54,7 +54,7 @@ def exchange(
     return None
 
 
-def confirm(hardware: Hardware, timer: Timer, name: str, expected: Model | None, wished: Model | None) -> Model:
+def confirm(hardware: ControllerPorts, timer: Timer, name: str, expected: Model | None, wished: Model | None) -> Model:
     """The model that answers on a port, or the expected one if nothing does. It must be the one wished for, if any."""
     if expected and not expected.identities:
         return expected

@@ -14,10 +14,10 @@ from types import ModuleType
 from .. import checks
 from ..compose.media import clip, picture
 from ..compose.parts import checked
-from ..engine import process
-from ..engine.failure import Failure, failure_of
 from ..formats.files import marked_encoding, read_bytes
 from ..frame import Sketch
+from ..runtime import process
+from ..runtime.failure import Failure, failure_of
 
 LIMIT = 1 << 20
 MODULE = "__sketch__"

@@ -1,16 +1,17 @@
 """Playing a file, and playing it again whenever it or a module beside it is saved."""
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import watchfiles
 
-from ..engine.failure import Failure
-from ..engine.guard import Guard
-from ..engine.timing import Ticker
-from ..show import Show
+from ..frame import Sketch
+from ..runtime.failure import Failure
+from ..runtime.notices import Notices
+from ..runtime.timing import Ticker
+from .guard import Guard
 from .source import BrokenSketch, Source, stamp_of
 
 QUIET_MS = 40  # an editor's save is several changes: wait until they stop
@@ -19,8 +20,8 @@ PATIENCE = 50  # tenths of a second that a file may take to load; it may import 
 
 
 @contextmanager
-def watching(source: Source, show: Show, layer: str) -> Iterator[None]:
-    watcher = _Watcher(source, show, layer)
+def watching(source: Source, play: Callable[[Sketch], object], notices: Notices) -> Iterator[None]:
+    watcher = _Watcher(source, play, notices)
     thread = threading.Thread(target=watcher.run, name="lcxl-anim watch", daemon=True)
     thread.start()
     try:
@@ -31,8 +32,8 @@ def watching(source: Source, show: Show, layer: str) -> Iterator[None]:
 
 
 class _Watcher:
-    def __init__(self, source: Source, show: Show, layer: str) -> None:
-        self._source, self._show, self._layer = source, show, layer
+    def __init__(self, source: Source, play: Callable[[Sketch], object], notices: Notices) -> None:
+        self._source, self._play, self._notices = source, play, notices
         self.stopping = threading.Event()
         self._files, self._broken = {source.path}, False
         self._stamps = self._look() | {source.path: source.stamp}
@@ -73,9 +74,9 @@ class _Watcher:
         # While it is broken, the cure may be in a module that has never yet been imported.
         if not (saved if self._broken else saved & self._files & before.keys()):
             return
-        notices, name = self._show._engine.notices, self._source.path.name
+        notices, name = self._notices, self._source.path.name
         guard = Guard(PATIENCE)
-        minder = Ticker("load guard", guard.watch, lambda error: None)
+        guarding = Ticker("load guard", guard.watch, lambda error: None)
         try:
             sketch = guard.run(self._source.load)
         except BaseException as error:
@@ -85,7 +86,7 @@ class _Watcher:
             self._broken = False
             notices.solve(name)
             with suppress(ValueError):  # the show has closed meanwhile
-                self._show.play(sketch, name=self._layer)
-        minder.stop()
+                self._play(sketch)
+        guarding.stop()
         # Take in the modules that it has just imported. Whatever was saved during the load is still to be noticed.
         self._stamps = {file: stamp for file, stamp in self._look().items() if file in self._files} | self._stamps

@@ -1,29 +1,23 @@
 """One layer on one controller: swapping its versions on the beat, and surviving them."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
 
+from ..art.arrays import Picture
+from ..clock.beats import count
 from ..compose.blend import between, blended, opacity_in
-from ..frame import Frame, Moment, Picture, count
-from .failure import failure_of
+from ..frame import Frame, Moment
+from ..runtime.failure import failure_of
+from ..runtime.notices import Notices
+from ..runtime.timing import Abandoned
 from .guard import Guard, TooSlow
 from .layers import Layer, Version
-from .notices import Notices
-from .timing import Abandoned
 
 RETRY = 0.5  # seconds
 
 
-class Minders(NamedTuple):
-    guard: Guard
-    notices: Notices
-    restart: Callable[[], None]  # carries the show on in a new thread
-
-
 @dataclass
-class _Take:
+class _RunningVersion:
     """A version as it runs here. Its last whole picture is what the layer holds when nothing works."""
 
     frame: Frame
@@ -37,10 +31,10 @@ class _Take:
 
 
 class Player:
-    def __init__(self, layer: Layer, frame: Frame, minders: Minders) -> None:
-        self.layer, self._minders = layer, minders
-        self._take, self._surface = _Take(frame), frame._surface
-        self._fading: _Take | None = None
+    def __init__(self, layer: Layer, frame: Frame, guard: Guard, notices: Notices) -> None:
+        self.layer, self._guard, self._notices = layer, guard, notices
+        self._take, self._surface = _RunningVersion(frame), frame._surface
+        self._fading: _RunningVersion | None = None
         self._progress = 0.0
 
     def draw(self, moment: Moment, below: Picture) -> Picture:
@@ -51,7 +45,7 @@ class Player:
             if (version := self.layer.second_chance(self._surface, moment.t)) and self._try(version, moment):
                 version.failed.pop(self._surface, None)
                 if not version.failed:
-                    self._minders.notices.solve(self.layer.name)
+                    self._notices.solve(self.layer.name)
         result, fading, fade = self._take.over(below), self._fading, self._take.version and self._take.version.fade
         if not fading or not fade or self._progress >= fade:
             self._fading = None
@@ -77,7 +71,7 @@ class Player:
         fades = version.fade and version is self.layer.versions[-1]
         twin, state = old.frame._twin() if fades else None, dict(vars(old.frame.state))
         screen, old.frame._screen = old.frame._screen, None  # the new version may leave the display to the device
-        new = _Take(old.frame, version)
+        new = _RunningVersion(old.frame, version)
         if not self._run(new, version, moment):
             old.frame._screen = screen
             vars(new.frame.state).clear()
@@ -87,7 +81,7 @@ class Player:
         old.frame = twin or old.frame
         return True
 
-    def _run(self, take: _Take, version: Version, moment: Moment) -> bool:
+    def _run(self, take: _RunningVersion, version: Version, moment: Moment) -> bool:
         def job() -> tuple[Picture, float]:
             frame = take.frame
             return frame._run(version.sketch, moment), opacity_in(frame, version.opacity)
@@ -95,10 +89,9 @@ class Player:
         def stuck() -> None:
             self._fail(version, TooSlow(), moment)
             self._take.frame, self._fading = self._take.frame._twin(), None  # the lost thread keeps the old one
-            self._minders.restart()
 
         try:
-            take.picture, take.opacity = self._minders.guard.run(job, stuck)
+            take.picture, take.opacity = self._guard.run(job, stuck)
         except Abandoned:
             raise
         except BaseException as error:
@@ -110,7 +103,7 @@ class Player:
     def _fail(self, version: Version, error: BaseException, moment: Moment) -> None:
         failure = failure_of(self.layer.name, error)
         kind = type(error), failure.text.partition("\n")[2]  # the same error on the same line, whatever its numbers
-        self._minders.notices.fail(failure, is_news=kind not in version.reported)
+        self._notices.fail(failure, is_news=kind not in version.reported)
         version.reported.add(kind)
         version.failed[self._surface] = math.inf if isinstance(error, TooSlow) else moment.t + RETRY
 

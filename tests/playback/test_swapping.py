@@ -9,7 +9,7 @@ import weakref
 import pytest
 
 from lcxl_anim import Show
-from lcxl_anim.engine.layers import HISTORY
+from lcxl_anim.playback.layers import HISTORY
 from tests.support.helpers import BLACK, BLUE, GREEN, RED, all_are, fill, shown, until
 
 

@@ -9,24 +9,23 @@ from collections import deque
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ..art.arrays import Bytes, Floats
+from ..art.arrays import Bytes, Floats, Picture
+from ..clock.beats import GRACE, FrameTime
 from ..devices.driver import Driver
-from ..frame import Picture
-from .schedule import GRACE, Slot
 
 SLACK = 0.003  # seconds by which a hidden buffer is filled early, so that a late wake-up does not delay its swap
 CATCH_UP = 0.005  # how far a late sender may hurry to make up its pace
 NEAR = 0.002  # how far from its time a frame between beats may be sent
 MEMORY = 2.0  # seconds for which a heavy frame keeps later ones drawn early
-_TINY = 1e-9
+TINY = 1e-9  # seconds: what rounding may add to a time
 
 
-class _Cue(NamedTuple):
-    slot: Slot
+class _DrawnFrame(NamedTuple):
+    when: FrameTime
     levels: Bytes
 
 
-class _Parcel(NamedTuple):
+class _Outgoing(NamedTuple):
     not_before: float
     messages: list[bytes]
     rest: float  # how long the wire is busy after it
@@ -36,9 +35,9 @@ class _Parcel(NamedTuple):
 class Pacer:
     def __init__(self, driver: Driver, write: Callable[[list[bytes], float], None]) -> None:
         self._driver, self._write = driver, write
-        self._cues: list[_Cue] = []  # drawn, and not yet sent or skipped
-        self._coming: deque[tuple[Slot, Floats | None]] = deque()  # every drawn frame, until it is due
-        self._outbox: deque[_Parcel] = deque()
+        self._cues: list[_DrawnFrame] = []  # drawn, and not yet sent or skipped
+        self._coming: deque[tuple[FrameTime, Floats | None]] = deque()  # every drawn frame, until it is due
+        self._outbox: deque[_Outgoing] = deque()
         self._free_at = self._frame_at = -math.inf  # for the next message, and for the next frame
         self._lead = (0.0, -math.inf)
         self.skipped = 0
@@ -65,22 +64,22 @@ class Pacer:
     def is_idle(self, now: float) -> bool:
         return not self.backlog and now >= self._free_at
 
-    def offer(self, slot: Slot, picture: Picture, now: float) -> None:
-        while self._coming and self._coming[-1][0].due >= slot.due:  # drawn before a jump
+    def offer(self, when: FrameTime, picture: Picture, now: float) -> None:
+        while self._coming and self._coming[-1][0].due >= when.due:  # drawn before a jump
             self._coming.pop()
-        self._coming.append((slot, picture.screen))
+        self._coming.append((when, picture.screen))
         if self._cues:
-            fresh = [cue for cue in self._cues if now - GRACE <= cue.slot.due < slot.due]
+            fresh = [cue for cue in self._cues if now - GRACE <= cue.when.due < when.due]
             self.skipped += len(self._cues) - len(fresh)
             self._cues = fresh
-        self._cues.append(_Cue(slot, self._driver.quantise(picture.leds)))
+        self._cues.append(_DrawnFrame(when, self._driver.quantise(picture.leds)))
 
     def hurry(self, now: float) -> None:
         """Drop the frames that wait, and cut long pauses short. Commands still go."""
         self._cues.clear()
         self._coming.clear()
         self._collect(now)
-        self._outbox = deque(_Parcel(now, parcel.messages, min(parcel.rest, 0.1)) for parcel in self._outbox)
+        self._outbox = deque(_Outgoing(now, outgoing.messages, min(outgoing.rest, 0.1)) for outgoing in self._outbox)
         self._free_at = min(self._free_at, now + 0.1)
 
     def clear(self) -> None:
@@ -94,15 +93,15 @@ class Pacer:
         if driver.queued or self._outbox:
             self._drain(now)
         if self._cues and not self._outbox:
-            if self._free_at > now + _TINY:
+            if self._free_at > now + TINY:
                 wake = self._free_at
             elif self._frame_at <= now + NEAR:
                 wake = self._choose(now)
-            elif self._cues[-1].slot.on_beat:  # any other will have been overtaken by then
+            elif self._cues[-1].when.on_beat:  # any other will have been overtaken by then
                 wake = self._frame_at
-        while self._coming and self._coming[0][0].due <= now + _TINY:  # after the LEDs, which never wait on the screen
-            slot, screen = self._coming.popleft()
-            driver.frame_due(slot.beat, screen)
+        while self._coming and self._coming[0][0].due <= now + TINY:  # after the LEDs, which never wait on the screen
+            when, screen = self._coming.popleft()
+            driver.frame_due(when.beat, screen)
         driver.tick(now)
         if driver.queued:
             self._drain(now)
@@ -112,36 +111,36 @@ class Pacer:
 
     def _collect(self, now: float) -> None:
         steps, self._driver.queued, gap = self._driver.queued, [], self._gap()
-        self._outbox += (_Parcel(now, [s], gap) if isinstance(s, bytes) else _Parcel(now, [], s) for s in steps)
+        self._outbox += (_Outgoing(now, [s], gap) if isinstance(s, bytes) else _Outgoing(now, [], s) for s in steps)
 
     def _drain(self, now: float) -> None:
         if self._driver.queued:
             self._collect(now)
-        while self._outbox and (start := max(self._outbox[0].not_before, self._free_at)) <= now + _TINY:
-            parcel = self._outbox.popleft()
-            self._write(parcel.messages, now)
-            self._free_at = (max(start, now - CATCH_UP) if parcel.messages else now) + parcel.rest
-            if parcel.shows_frame:
-                self.lateness.append(now - parcel.not_before)
+        while self._outbox and (start := max(self._outbox[0].not_before, self._free_at)) <= now + TINY:
+            outgoing = self._outbox.popleft()
+            self._write(outgoing.messages, now)
+            self._free_at = (max(start, now - CATCH_UP) if outgoing.messages else now) + outgoing.rest
+            if outgoing.shows_frame:
+                self.lateness.append(now - outgoing.not_before)
 
     def _choose(self, now: float) -> float:
         """Start the best frame that can start. Return when to look again."""
         cues, wake = self._cues, math.inf
         last = 0
-        while last + 1 < len(cues) and not cues[last].slot.on_beat:
+        while last + 1 < len(cues) and not cues[last].when.on_beat:
             last += 1
-        beat = cues[last] if cues[last].slot.on_beat else None
+        beat = cues[last] if cues[last].when.on_beat else None
         for n in range(last, -1, -1):
             cue = cues[n]
             before, after = self._occupancy(self._driver.shown, cue.levels)
-            if cue.slot.due - before > now + _TINY:
-                wake = min(wake, cue.slot.due - before)
+            if cue.when.due - before > now + TINY:
+                wake = min(wake, cue.when.due - before)
                 continue
             if after and cue is not beat:
-                if cue.slot.due < self._frame_at - NEAR:
+                if cue.when.due < self._frame_at - NEAR:
                     continue  # its moment has passed; the next one will be on time
                 needed = self._occupancy(cue.levels, beat.levels)[0] if beat else self.longest_lead
-                if max(now + before, cue.slot.due) + after + needed > cue.slot.next_beat_due + 0.001:
+                if max(now + before, cue.when.due) + after + needed > cue.when.next_beat_due + 0.001:
                     continue
             self.skipped += n
             del cues[: n + 1]
@@ -152,11 +151,11 @@ class Pacer:
             return now if cues else math.inf
         return wake
 
-    def _start(self, cue: _Cue, after: float, now: float) -> None:
-        messages, gap, due = self._driver.flush(cue.levels), self._gap(), cue.slot.due
+    def _start(self, cue: _DrawnFrame, after: float, now: float) -> None:
+        messages, gap, due = self._driver.flush(cue.levels), self._gap(), cue.when.due
         if gap and messages:
-            self._outbox += (_Parcel(now, [message], gap) for message in messages[:-1])
-            self._outbox.append(_Parcel(due, messages[-1:], gap, True))  # the swap waits for its moment
+            self._outbox += (_Outgoing(now, [message], gap) for message in messages[:-1])
+            self._outbox.append(_Outgoing(due, messages[-1:], gap, True))  # the swap waits for its moment
             self._drain(now)
         elif messages:
             self._write(messages, now)

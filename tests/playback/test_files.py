@@ -3,8 +3,8 @@ import sys
 import pytest
 
 from lcxl_anim import Show, render
-from lcxl_anim.live.source import Source
-from lcxl_anim.live.watch import watching
+from lcxl_anim.playback.source import Source
+from lcxl_anim.playback.watch import watching
 from tests.support.helpers import BLUE, GREEN, RED, all_are, shown, until
 
 
@@ -49,7 +49,7 @@ def playing(file):
     source = Source(str(file))
     with Show("launchpad-x", virtual=True, bpm=600) as show:
         show.play(source.load(), name="file")
-        with watching(source, show, "file"):
+        with watching(source, lambda sketch: show.play(sketch, name="file"), show._engine.notices):
             until(lambda: all_are(shown(show), RED))
             yield show
 

@@ -44,6 +44,7 @@ class Layers:
 
     def __init__(self) -> None:
         self.playing: dict[str, Layer] = {}
+        self.brightness = 1.0  # of them all
         self._latest = ""
         self._lock = threading.RLock()
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeVar
 
-from .timing import Abandoned
+from ..runtime.timing import Abandoned
 
 T = TypeVar("T")
 TICK = 0.1  # seconds between calls of `watch`
@@ -30,8 +30,9 @@ class _Call:
 class Guard:
     """Patience is counted in ticks and not in seconds, so a pause of the whole process blames no one."""
 
-    def __init__(self, patience: int = 7) -> None:
-        self._patience, self._lock = patience, threading.RLock()
+    def __init__(self, patience: int = 7, replace_thread: Callable[[], None] = lambda: None) -> None:
+        """`replace_thread` carries the work on in a new thread, when a call has had to be abandoned."""
+        self._patience, self._replace_thread, self._lock = patience, replace_thread, threading.RLock()
         self._calls: dict[int, _Call] = {}
 
     def run(self, job: Callable[[], T], on_stuck: Callable[[], None] | None = None) -> T:
@@ -55,6 +56,7 @@ class Guard:
                 if call.ticks > self._patience + 1 and call.on_stuck and not call.abandoned:
                     call.abandoned = True  # it is blocked outside Python, or it swallows the exception
                     call.on_stuck()
+                    self._replace_thread()
                 if call.ticks >= self._patience:
                     _raise_in(call.thread, TooSlow)
         return now + TICK

@@ -8,9 +8,8 @@ from ..clock import ClockFollower
 from ..clock.base import Clock
 from ..clock.sender import ClockSender
 from ..controls import Event
-from ..midi.ports import Claim, Direction, Input, Output, Port, Ports
-from .notices import Notices
-from .settings import VIRTUAL_PORT
+from ..midi.ports import VIRTUAL_PORT, Claim, Direction, Input, Output, Port, Ports
+from ..runtime.notices import Notices
 
 End = TypeVar("End", Input, Output)
 
@@ -31,7 +30,7 @@ class _ClockPort(ABC, Generic[End]):
     def claims(self) -> set[Claim]:
         return {(self.direction, self._port)} if self._port and self._ends else set()
 
-    def keep(self) -> None:
+    def reconnect(self) -> None:
         if self._text == VIRTUAL_PORT or (self._ends and self._port in self._ports.scan(self.direction)):
             return
         self.close()
@@ -91,11 +90,11 @@ class ClockOut(_ClockPort[Output]):
     def _open(self, port: Port | None) -> list[Output]:
         return [self._ports.open_output(port)] if port else self._ports.virtual_outputs()
 
-    def keep(self) -> None:
+    def reconnect(self) -> None:
         ends = self._ends
         if any(end.broken for end in ends) and self._port:
             self.close()
-        super().keep()
+        super().reconnect()
         if self._ends and self._ends is not ends:
             self._sender = ClockSender(self._clock)  # whoever is there now needs to be told the position
 

@@ -1,0 +1,1 @@
+"""One controller's wire: finding, opening, setting up, pacing, losing and regaining it."""

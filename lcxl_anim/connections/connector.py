@@ -1,0 +1,117 @@
+"""Keeping controllers connected. Unplugging raises no error, so the port list is watched, off the frame path."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+from ..devices import catalog
+from ..devices.model import Model
+from ..midi.ports import Claim, Port, Ports
+from ..runtime.notices import Notices
+from ..runtime.timing import Timer
+from .connection import Connection
+from .opening import Pair, claims_of, confirm, named_pair, open_controller
+
+RETRY = 1.0  # seconds before a port that was busy is tried again
+
+
+class Wanted(NamedTuple):
+    """The controllers that a show asks for."""
+
+    models: tuple[Model | None, ...]  # one for each place; None for whichever is plugged in
+    in_port: str | None
+    out_port: str | None
+
+    @property
+    def names_ports(self) -> bool:
+        return bool(self.in_port or self.out_port)
+
+
+class Connector:
+    def __init__(
+        self,
+        wanted: Wanted,
+        ports: Ports,
+        timer: Timer,
+        notices: Notices,
+        connection_for: Callable[[int, Model], Connection],
+        on_loss: Callable[[int], None],
+    ) -> None:
+        """`connection_for` gives the connection for a model found for a place. `on_loss` is told the place."""
+        self._wanted, self._ports, self._timer, self._notices = wanted, ports, timer, notices
+        self._connection_for, self._on_loss = connection_for, on_loss
+        self._connected: dict[int, tuple[Pair, Connection]] = {}  # by place
+        self._refused: dict[tuple[int, Pair], float] = {}  # and when each may be tried again
+
+    def reconnect(self, first: bool = False) -> None:
+        """Drop what has gone and connect what has come. The first scan raises where later ones only tell."""
+        inputs, outputs = self._ports.scan("input"), self._ports.scan("output")
+
+        def is_listed(pair: Pair) -> bool:
+            return pair[0] in inputs and pair[1] in outputs
+
+        self._refused = {key: retry_at for key, retry_at in self._refused.items() if is_listed(key[1])}
+        for place, (pair, connection) in list(self._connected.items()):
+            if not is_listed(pair) or not connection.hardware or connection.hardware.output.broken:
+                self._drop(place)
+        for place in range(len(self._wanted.models)):
+            if place not in self._connected:
+                self._fill(place, self._candidates(place, inputs, outputs, first), first)
+
+    @property
+    def claims(self) -> set[Claim]:
+        return {claim for pair, _ in list(self._connected.values()) for claim in claims_of(pair)}
+
+    def _candidates(
+        self, place: int, inputs: list[Port], outputs: list[Port], first: bool
+    ) -> list[tuple[Model | None, Pair]]:
+        wished = self._wanted.models[place]
+        if not self._wanted.names_ports:
+            return [(unit.model, unit[1:]) for unit in catalog.units(inputs, outputs) if wished in (None, unit.model)]
+        try:
+            pair = named_pair(self._ports, self._wanted.in_port, self._wanted.out_port, again=not first)
+        except ValueError:
+            if first:
+                raise
+            return []
+        return [(wished or catalog.model_of(pair[0].name) or catalog.model_of(pair[1].name), pair)]
+
+    def _fill(self, place: int, candidates: list[tuple[Model | None, Pair]], first: bool) -> None:
+        fatal, taken = None, [pair for pair, _ in self._connected.values()]
+        for expected, pair in candidates:
+            if pair in taken or self._timer.now() < self._refused.get((place, pair), -math.inf):
+                continue
+            try:
+                model = self._connect(place, expected, pair)
+            except (ValueError, ConnectionError) as error:
+                is_busy = isinstance(error, ConnectionError)
+                if first and (is_busy or self._wanted.names_ports):
+                    fatal = error  # unless another controller will do
+                elif (place, pair) not in self._refused:
+                    self._notices.say(str(error))
+                self._refused[place, pair] = self._timer.now() + RETRY if is_busy else math.inf
+            else:
+                if not first:
+                    self._notices.say(f"The {model.name} is connected.")
+                return
+        if fatal:
+            raise fatal
+
+    def _connect(self, place: int, expected: Model | None, pair: Pair) -> Model:
+        hardware = open_controller(self._ports, *pair)
+        try:
+            model = confirm(hardware, self._timer, pair[0].name, expected, self._wanted.models[place])
+        except BaseException:
+            hardware.close()
+            raise
+        connection = self._connection_for(place, model)
+        connection.attach(hardware)
+        self._connected[place] = pair, connection
+        self._refused.pop((place, pair), None)
+        return model
+
+    def _drop(self, place: int) -> None:
+        _, connection = self._connected.pop(place)
+        connection.attach(None)
+        self._on_loss(place)
+        self._notices.say(f"The {connection.model.name} is gone. The show runs on, and waits for it.")

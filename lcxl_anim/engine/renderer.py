@@ -1,0 +1,88 @@
+"""One controller's share of a show: it draws every layer at its own pace, as early as its wire needs."""
+
+from ..clock.beats import FrameTime
+from ..connections.connection import Connection
+from ..connections.pacer import NEAR, TINY
+from ..controls import Controls
+from ..frame import Moment
+from ..playback.mixer import Mixer
+from ..runtime.timing import Timer
+from .inputs import Inputs
+from .schedule import Schedule
+from .stats import Rates, Stats
+from .timeline import Timeline
+
+LEAD_MARGIN = 1.15  # a frame is drawn this much earlier than its sending needs, as the tempo may rise meanwhile
+COST_MARGIN = 2  # a beat's frame is allowed this many times the usual drawing: it often has more to do
+WAKE_MARGIN = 0.001  # seconds by which a sleep may run over
+COST_MEMORY = 8  # frames over which the cost of drawing is averaged
+LONGEST_COST = 0.02  # seconds; drawing further ahead for a slower sketch would slow the pads' response
+
+
+class Renderer:
+    def __init__(
+        self, connection: Connection, mixer: Mixer, inputs: Inputs, controls: Controls, timeline: Timeline, timer: Timer
+    ) -> None:
+        self.connection, self.inputs = connection, inputs
+        self._mixer, self._controls, self._timeline, self._timer = mixer, controls, timeline, timer
+        self._schedule = Schedule(timeline.clock, timeline.fps, timeline.latency, timer.now())
+        self._t: float | None = None
+        self._frames, self._cost, self._rates = 0, 0.0, Rates()
+
+    def step(self, now: float) -> float:
+        """Draw the next frame if its time has come, send what is due, and return when to come back."""
+        when = self._schedule.peek(now)
+        if (start := self._start_of(when)) <= now + TINY:
+            if self.connection.pacer.is_waiting:
+                self.connection.pump(now)  # what is already drawn must not wait for this
+            now = self._render(when, now)
+            start = self._start_of(self._schedule.peek(now))
+        return min(start, self.connection.pump(now))
+
+    def let_go(self) -> None:
+        """Release the buttons that are down, when their own releases will never come."""
+        self.connection.events.extend([(release, False) for release in self.inputs.releases()])
+
+    @property
+    def fps(self) -> float:
+        return self._rates.per_second(0)
+
+    def stats(self) -> Stats:
+        connection = self.connection
+        with connection.lock:
+            late = sorted(connection.pacer.lateness) or [0.0]
+        rates = (round(self._rates.per_second(index), 2) for index in range(3))
+        counts = self._frames, connection.pacer.skipped, connection.messages_sent, connection.bytes_sent
+        return Stats(next(rates), next(rates), next(rates), *counts, max(late[len(late) * 99 // 100], 0.0))
+
+    def _start_of(self, when: FrameTime) -> float:
+        """When to start drawing a frame, for it to be sent in time."""
+        pacer = self.connection.pacer
+        heaviest_lead = LEAD_MARGIN * pacer.longest_lead
+        if when.on_beat:
+            return when.due - heaviest_lead - COST_MARGIN * self._cost - WAKE_MARGIN
+        for_itself = when.due - pacer.lead
+        # A beat's frame may be the heaviest, so it, and all before it, must be known in time to send that.
+        for_the_next_beat = when.next_beat_due - heaviest_lead
+        return min(for_itself, for_the_next_beat) - self._cost
+
+    def _render(self, when: FrameTime, began: float) -> float:
+        """Draw a frame and offer it to the wire. Return the time afterwards."""
+        connection = self.connection
+        self._schedule.take(when)
+        picture = self._mixer.draw(self._moment(when))
+        now = self._timer.now()
+        self._cost += (min(now - began, LONGEST_COST) - self._cost) / COST_MEMORY
+        if now < when.due < now + NEAR and not when.on_beat:
+            when = when._replace(due=now)  # not worth another wake-up
+        connection.offer(when, picture, now)
+        self._frames += 1
+        self._rates.sample(now, self._frames, self._frames - connection.pacer.skipped, connection.driver.pictures())
+        return now
+
+    def _moment(self, when: FrameTime) -> Moment:
+        timeline = self._timeline
+        t = max(when.due - timeline.began, self._t or 0.0)
+        dt, self._t = 1 / timeline.fps if self._t is None else t - self._t, t
+        bpm = timeline.clock.bpm
+        return Moment(when.beat, when.since, bpm, timeline.beats_per_bar, t, dt, self._controls, *self.inputs.take())

@@ -1,1 +1,0 @@
-"""Loading and watching sketch files, and the IPython prompt."""

@@ -1,0 +1,1 @@
+"""The outside's time: MIDI clock in and out."""
