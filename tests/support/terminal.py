@@ -21,8 +21,14 @@ class Terminal:
         self._stream = pyte.Stream(self.screen)
         clean = {name: value for name, value in os.environ.items() if name not in ("NO_COLOR", "COLUMNS", "LINES")}
         env = clean | {"TERM": "xterm-256color", "COLORTERM": "truecolor", "PYTHONUTF8": "1"} | environment
+        # A signal may cut a write short in the middle of a character, which a terminal takes in its stride.
         self.child = pexpect.spawn(
-            COMMAND[0], [*COMMAND[1:], *arguments], env=env, encoding="utf-8", dimensions=(24, 80)
+            COMMAND[0],
+            [*COMMAND[1:], *arguments],
+            env=env,
+            encoding="utf-8",
+            codec_errors="replace",
+            dimensions=(24, 80),
         )
         self.screen.write_process_input = self.child.send
 
