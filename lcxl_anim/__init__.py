@@ -8,10 +8,10 @@ from .art import draw
 from .art.colors import color, gradient, hsv, mix
 from .art.rhythm import euclid, steps
 from .art.waves import ease_in, ease_in_out, ease_out, noise, pulse, saw, sine, square, triangle
-from .compose.blend import layer, stack
 from .compose.launch import launch
 from .compose.media import clip, picture
 from .compose.sequence import sequence
+from .compose.stack import layer, stack
 from .compose.transform import mirror, region, rotate, shift, speed
 from .controls import Event
 from .frame import Frame

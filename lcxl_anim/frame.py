@@ -1,7 +1,6 @@
 """What a sketch sees."""
 
-import copy
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from types import SimpleNamespace
 from typing import Any, NamedTuple, TypeVar
 
@@ -9,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import checks
-from .art.arrays import Floats, Picture, clipped, read_only
+from .art.arrays import Floats, read_only
 from .art.colors import Color, for_canvas
 from .clock.beats import count
 from .controls import Cell, Controls, Event
@@ -45,47 +44,54 @@ class State(SimpleNamespace):
         raise AttributeError(f"f.state has no {name!r} yet; start it with f.state.setdefault({name!r}, ...)")
 
 
+class FrameData:
+    """The arrays and values behind a `Frame`. Whoever runs the sketch fills them in, and reads the result here."""
+
+    __slots__ = ("grid", "last", "leds", "moment", "screen", "state", "surface", "x")
+    moment: Moment
+
+    def __init__(self, surface: Surface, x: Floats) -> None:
+        self.surface, self.x = surface, x
+        self.leds: Floats = np.zeros((len(surface.leds), 3), np.float32)
+        self.grid = self.leds[: surface.rows * surface.cols].reshape(surface.rows, surface.cols, 3)
+        self.screen: Floats | None = None  # until the sketch first touches it
+        self.last = read_only(self.leds.copy())
+        self.state = State()
+
+
 class Frame:
     """The one argument of a sketch: the lights to draw on, the time, and the controls."""
 
     # With slots, a typo such as `f.led = ...` is an error and not a dark controller.
-    __slots__ = ("_children", "_drawn", "_grid", "_leds", "_now", "_picture", "_screen", "_state", "_surface", "_x")
-    _now: Moment
+    __slots__ = ("_data",)
 
-    def __init__(self, surface: Surface, x: Floats | None = None) -> None:
-        self._surface, self._x = surface, surface.x if x is None else x
-        self._leds: Floats = np.zeros((len(surface.leds), 3), np.float32)
-        self._grid = self._leds[: surface.rows * surface.cols].reshape(surface.rows, surface.cols, 3)
-        self._screen: Floats | None = None
-        self._picture = Picture(read_only(self._leds.copy()))
-        self._state = State()
-        self._children: dict[Hashable, Frame] = {}
-        self._drawn: dict[Hashable, Frame] = {}
+    def __init__(self, data: FrameData) -> None:
+        self._data = data
 
     @property
     def leds(self) -> Floats:
         """Every LED, `(n, 3)`, as RGB in 0..1. Black at the start of each call."""
-        return self._leds
+        return self._data.leds
 
     @leds.setter
     def leds(self, value: Color) -> None:
-        self._leds[:] = for_canvas(self._leds, value)
+        self._data.leds[:] = for_canvas(self._data.leds, value)
 
     @property
     def grid(self) -> Floats:
         """The first LEDs as `(rows, cols, 3)`. Row 0 is the top."""
-        return self._grid
+        return self._data.grid
 
     @grid.setter
     def grid(self, value: Color) -> None:
-        self._grid[:] = for_canvas(self._grid, value)
+        self._data.grid[:] = for_canvas(self._data.grid, value)
 
     @property
     def screen(self) -> Floats:
         """The screen, `(64, 128)` in 0..1. Greys are dithered."""
-        if self._screen is None:
-            self._screen = np.zeros(SCREEN_SHAPE, np.float32)
-        return self._screen
+        if self._data.screen is None:
+            self._data.screen = np.zeros(SCREEN_SHAPE, np.float32)
+        return self._data.screen
 
     @screen.setter
     def screen(self, value: Color) -> None:
@@ -93,12 +99,12 @@ class Frame:
 
     def __getitem__(self, name: str) -> Floats:
         """One side LED by name. A name that only another model has gives a spare."""
-        if name in self._surface.names:
-            led: Floats = self._leds[self._surface.names[name]]
+        if name in self._data.surface.names:
+            led: Floats = self._data.leds[self._data.surface.names[name]]
             return led
         if name in SIDE_NAMES:
             return np.zeros(3, np.float32)
-        here = checks.listed(self._surface.names) or "none"
+        here = checks.listed(self._data.surface.names) or "none"
         raise KeyError(f"no LED is called {name!r}{checks.suggest(name, SIDE_NAMES)}; the names here are {here}")
 
     def __setitem__(self, name: str, value: Color) -> None:
@@ -107,128 +113,87 @@ class Frame:
 
     @property
     def rows(self) -> int:
-        return self._surface.rows
+        return self._data.surface.rows
 
     @property
     def cols(self) -> int:
-        return self._surface.cols
+        return self._data.surface.cols
 
     @property
     def x(self) -> Floats:
         """Each LED's place: 0 at the grid's left edge, 1 at its right."""
-        return self._x
+        return self._data.x
 
     @property
     def y(self) -> Floats:
         """Each LED's place: 0 at the grid's top edge, 1 at its bottom."""
-        return self._surface.y
+        return self._data.surface.y
 
     @property
     def beat(self) -> float:
         """The song position at the moment this frame will be seen."""
-        return self._now.beat
+        return self._data.moment.beat
 
     @property
     def phase(self) -> float:
-        return self._now.beat % 1
+        return self._data.moment.beat % 1
 
     @property
     def bar(self) -> float:
-        return self._now.beat / self._now.beats_per_bar
+        return self._data.moment.beat / self._data.moment.beats_per_bar
 
     @property
     def bpm(self) -> float:
-        return self._now.bpm
+        return self._data.moment.bpm
 
     @property
     def t(self) -> float:
         """Seconds since the show began. They run on while the transport is stopped."""
-        return self._now.t
+        return self._data.moment.t
 
     @property
     def dt(self) -> float:
         """Seconds since the last frame."""
-        return self._now.dt
+        return self._data.moment.dt
 
     def every(self, beats: float) -> bool:
         """True on the one frame that reaches each multiple of `beats`, even when frames are skipped."""
         beats = checks.positive("beats", beats)
-        return count(self._now.beat, beats) != count(self._now.since, beats)
+        return count(self._data.moment.beat, beats) != count(self._data.moment.since, beats)
 
     @property
     def last(self) -> Floats:
         """This sketch's previous `leds`."""
-        return self._picture.leds
+        return self._data.last
 
     @property
     def state(self) -> State:
         """The sketch's own namespace, kept when its code is swapped."""
-        return self._state
+        return self._data.state
 
     @property
     def knobs(self) -> Floats:
         """`(3, 8)` in 0..1; 0.5 until moved."""
-        return self._now.controls.knobs
+        return self._data.moment.controls.knobs
 
     @property
     def faders(self) -> Floats:
         """`(8,)` in 0..1; 1 until moved."""
-        return self._now.controls.faders
+        return self._data.moment.controls.faders
 
     @property
     def held(self) -> NDArray[np.bool_]:
         """`(rows, cols)`: the grid buttons that are down. A tap between two frames counts for one."""
-        return self._now.held
+        return self._data.moment.held
 
     @property
     def events(self) -> tuple[Event, ...]:
         """What happened since the last frame."""
-        return self._now.events
+        return self._data.moment.events
 
     def param(
         self, name: str, low: float = 0, high: float = 1, default: float | None = None, knob: int | Cell | None = None
     ) -> float:
         """A named value on a slider in the panel and on a knob: 0-23, (row, col), or else the first free one."""
-        return self._now.controls.param(name, low, high, default, knob, self._now.t)
-
-    # The rest is for the engine and the combinators.
-
-    def _run(self, sketch: Sketch, moment: Moment) -> Picture:
-        """Draw one frame. If the sketch raises, `_picture` is still the last whole one."""
-        self._now, self._drawn = moment, {}
-        self._leds.fill(0)
-        if self._screen is not None:
-            self._screen.fill(0)
-        sketch(self)
-        self._children = self._drawn  # a child lives for as long as it is drawn
-        self._picture = Picture(read_only(clipped(self._leds)), None if self._screen is None else clipped(self._screen))
-        return self._picture
-
-    def _child(self, key: Hashable, surface: Surface | None = None) -> "Frame":
-        """A frame with a state of its own, for a sketch inside this one."""
-        while key in self._drawn:
-            key = (key, "again")
-        child = self._children.get(key)
-        if child is None or child._surface is not (surface or self._surface):
-            child = Frame(surface) if surface else Frame(self._surface, self._x)
-        self._drawn[key] = child
-        return child
-
-    def _twin(self) -> "Frame":
-        """A copy that can be drawn on without disturbing this one."""
-        twin = Frame(self._surface, self._x)
-        twin._picture = self._picture
-        twin._children = {key: child._twin() for key, child in self._children.items()}
-        vars(twin._state).update({name: _copied(value) for name, value in vars(self._state).items()})
-        return twin
-
-
-def name_of(sketch: Any) -> str:
-    return str(getattr(getattr(sketch, "func", sketch), "__name__", type(sketch).__name__))
-
-
-def _copied(value: T) -> T:
-    try:
-        return copy.deepcopy(value)
-    except Exception:  # files, sockets and generators cannot be copied: share them
-        return value
+        moment = self._data.moment
+        return moment.controls.param(name, low, high, default, knob, moment.t)

@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from . import checks
 from .art.arrays import Floats, Picture
 from .art.palette import nearest_index
+from .compose.composite import checked
 from .compose.media import led_notes
-from .compose.parts import checked
 from .devices.catalog import model_called
 from .devices.model import Model
 from .engine.offline import as_shown, draw_frames

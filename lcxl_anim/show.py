@@ -8,15 +8,17 @@ from typing import Any, Self, TypeVar, overload
 
 from . import checks
 from .clock.internal import InternalClock
-from .compose.blend import Blend, Opacity, check_style, style_of
-from .compose.parts import checked
+from .compose.blend import Blend, Opacity, check_style
+from .compose.composite import checked
+from .compose.runner import name_of
+from .compose.stack import Blended
 from .devices.catalog import model_called
 from .engine.engine import COUNT_IN, Engine
 from .engine.settings import Settings
 from .engine.stats import Stats
 from .engine.takeover import RunningShow
 from .engine.view import EngineView
-from .frame import Sketch, name_of
+from .frame import Sketch
 from .playback.layers import Version
 from .runtime import process
 from .runtime.failure import Failure
@@ -120,10 +122,12 @@ class Show:
             if self._engine.closed:
                 raise ValueError("this show is closed; a newer Show may have taken its place")
             layer = name_of(checked(sketch)) if name is None else str(name)
-            own_style = style_of(sketch) if (blend, opacity) == ("over", 1) else None
-            style = own_style or (sketch, blend, opacity)
+            is_plain = (blend, opacity) == ("over", 1)
+            style = sketch if isinstance(sketch, Blended) and is_plain else Blended(sketch, blend, opacity)
             self._engine.notices.solve(layer)
-            self._engine.layers.play(layer, Version(*style, quantize, fade, self.beat))
+            self._engine.layers.play(
+                layer, Version(style.sketch, style.blend, style.opacity, quantize, fade, self.beat)
+            )
             return sketch
 
         return start if sketch is None else start(sketch)

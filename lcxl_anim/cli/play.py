@@ -14,7 +14,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from .. import checks
-from ..compose.parts import length_of
+from ..compose.composite import length_of
 from ..devices.catalog import model_called
 from ..engine.view import EngineView
 from ..playback.source import BrokenSketch, Source

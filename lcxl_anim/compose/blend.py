@@ -7,9 +7,8 @@ import numpy as np
 
 from .. import checks
 from ..art.arrays import Floats, Picture, brightness
-from ..frame import Frame, Sketch, name_of
+from ..frame import Frame
 from ..surface import SCREEN_SHAPE
-from .parts import checked, drawn, inside, length_of, named, put, unpacked
 
 Blend = Literal["over", "add", "multiply", "screen", "max", "mask"]
 Opacity = float | Callable[[Frame], Any]
@@ -62,40 +61,6 @@ def check_style(blend: str, opacity: Opacity) -> None:
 def opacity_in(f: Frame, opacity: Opacity) -> float:
     value = float(opacity(f) if callable(opacity) else opacity)
     return min(value, 1.0) if value > 0 else 0.0
-
-
-def layer(sketch: Sketch, blend: Blend = "over", opacity: Opacity = 1) -> Sketch:
-    """A sketch that blends with what lies under it in a `stack`. `opacity` may be a function of the frame."""
-    check_style(blend, opacity)
-
-    @named(name_of(checked(sketch)), length_of(sketch))
-    def layered(f: Frame) -> None:
-        put(f, blended(drawn(f), inside(f, sketch), blend, opacity_in(f, opacity)))
-
-    layered._style = sketch, blend, opacity  # type: ignore[attr-defined]
-    return layered
-
-
-def style_of(sketch: Sketch) -> tuple[Sketch, Blend, Opacity] | None:
-    """The arguments of the `layer` that made a sketch, if one did."""
-    return getattr(sketch, "_style", None)
-
-
-def stack(*sketches: Sketch, blend: Blend = "over") -> Sketch:
-    """Sketches on top of each other, the first lowest. Wrap one in `layer` to give it its own blend and opacity."""
-    check_style(blend, 1)
-    sketches = unpacked(sketches)
-    layers = [
-        sketch if style_of(sketch) else layer(sketch, blend if n else "over") for n, sketch in enumerate(sketches)
-    ]
-    lengths = [beats for beats in map(length_of, sketches) if beats]
-
-    @named("stack", max(lengths, default=None))
-    def stacked(f: Frame) -> None:
-        for draw in layers:
-            draw(f)
-
-    return stacked
 
 
 def _or_dark(screen: Floats | None) -> Floats:

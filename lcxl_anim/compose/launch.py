@@ -5,21 +5,15 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from .. import checks
-from ..clock.beats import EPSILON, count
+from ..clock.beats import EPSILON, JUST_BEFORE, count
 from ..controls import Cell, Event
 from ..frame import Frame, Sketch
 from ..surface import SIDE_NAMES
 from .blend import Blend, blended, check_style
-from .parts import checked, drawn, inside, length_of, named, put
+from .composite import Composite, checked, length_of
+from .runner import Runner, runner_of
 
 Trigger = Cell | str | int
-
-
-@dataclass
-class _Voice:
-    take: int  # a new take starts with a new state
-    beat: float | None = None  # its own position; None while it waits to start
-    ending: bool = False
 
 
 def launch(
@@ -43,46 +37,77 @@ def launch(
     check_style(blend, 1)
     quantize = checks.number("quantize", quantize, 0)
     beats = None if beats is None else checks.positive("beats", beats)
+    return Launcher(tied, mode, quantize, beats, blend)
 
-    def listen(f: Frame, voices: dict[Trigger, _Voice]) -> None:
-        for event in f.events:
-            trigger = next((trigger for trigger in _triggers(f, event) if trigger in tied), None)
-            if trigger is None:
-                continue
-            voice, is_down = voices.get(trigger), event.kind in ("press", "note")
-            if is_down and not (mode == "toggle" and voice):
-                f.state.takes = f.state.setdefault("takes", 0) + 1
-                voices[trigger] = _Voice(f.state.takes)
-            elif voice and mode == ("toggle" if is_down else "hold"):
-                voice.ending = not voice.ending if is_down else True
 
-    def play(f: Frame) -> None:
+@dataclass
+class _Voice:
+    """One launch of a sketch."""
+
+    number: int  # each launch has its own, and so starts with a new state
+    beat: float | None = None  # its own position; None while it waits to start
+    ending: bool = False
+
+
+class Launcher(Composite):
+    def __init__(
+        self, sketches: dict[Trigger, Sketch], mode: str, quantize: float, beats: float | None, blend: Blend
+    ) -> None:
+        super().__init__("launch")
+        self._sketches, self._mode, self._quantize, self._blend = sketches, mode, quantize, blend
+        self._lengths = {trigger: beats or length_of(sketch) or 1 for trigger, sketch in sketches.items()}
+
+    def draw(self, runner: Runner) -> None:
+        # The voices are kept in a part, out of the way of a sketch that calls a launcher with its own frame.
+        runner.put(blended(runner.so_far(), runner.run_part(self._play, key="launch"), "over"))
+
+    def _play(self, f: Frame) -> None:
+        runner = runner_of(f)
         voices: dict[Trigger, _Voice] = f.state.setdefault("voices", {})
-        listen(f, voices)
+        for event in f.events:
+            self._hear(f, event, voices)
         # With the transport stopped no boundary comes, and a launched sketch runs on the tempo alone.
-        is_moving = f._now.since != f.beat
-        on_time = not quantize or not is_moving or f.every(quantize)
+        is_quantized = bool(self._quantize) and runner.moment.since != f.beat
+        on_boundary = not is_quantized or f.every(self._quantize)
         for trigger, voice in list(voices.items()):
-            since, sketch = voice.beat, tied.get(trigger)
+            since = voice.beat
             if since is not None:
                 voice.beat = since + f.dt * f.bpm / 60
-            elif on_time:
-                voice.beat = max(f.beat - count(f.beat, quantize) * quantize, 0) if quantize and is_moving else 0.0
-            is_tap = since is None and on_time and mode == "hold"  # down and up within a frame still shows
-            if sketch is None or (voice.ending and not is_tap and (on_time or mode == "hold")):
+            elif on_boundary:
+                voice.beat = self._past_the_boundary(f.beat) if is_quantized else 0.0
+            if self._is_over(trigger, voice, on_boundary, was_playing=since is not None):
                 del voices[trigger]
             elif voice.beat is not None:
-                if mode == "once" and since is not None and voice.beat + EPSILON >= (beats or length_of(sketch) or 1):
-                    del voices[trigger]
-                    continue
-                moment = f._now._replace(beat=voice.beat, since=-1e-6 if since is None else since)
-                put(f, blended(drawn(f), inside(f, sketch, moment, key=voice.take), blend))
+                moment = runner.moment._replace(beat=voice.beat, since=-JUST_BEFORE if since is None else since)
+                picture = runner.run_part(self._sketches[trigger], moment, key=voice.number)
+                runner.put(blended(runner.so_far(), picture, self._blend))
 
-    @named("launch")
-    def launcher(f: Frame) -> None:
-        put(f, blended(drawn(f), inside(f, play, key="launch"), "over"))
+    def _hear(self, f: Frame, event: Event, voices: dict[Trigger, _Voice]) -> None:
+        trigger = next((trigger for trigger in _triggers(f, event) if trigger in self._sketches), None)
+        if trigger is None:
+            return
+        voice, is_down = voices.get(trigger), event.kind in ("press", "note")
+        if is_down and voice and self._mode == "toggle":
+            voice.ending = not voice.ending  # one more press before the boundary takes it back
+        elif is_down:
+            f.state.launches = f.state.setdefault("launches", 0) + 1
+            voices[trigger] = _Voice(f.state.launches)
+        elif voice and self._mode == "hold":
+            voice.ending = True
 
-    return launcher
+    def _past_the_boundary(self, beat: float) -> float:
+        """A voice starts in step with its boundary, even if the frame on it was skipped."""
+        return max(beat - count(beat, self._quantize) * self._quantize, 0)
+
+    def _is_over(self, trigger: Trigger, voice: _Voice, on_boundary: bool, was_playing: bool) -> bool:
+        if trigger not in self._sketches:  # a newer version has let the trigger go
+            return True
+        if self._mode == "hold":
+            is_tap = on_boundary and not was_playing  # down and up within one frame still shows
+            return voice.ending and not is_tap
+        if voice.ending and on_boundary:
+            return True
+        return self._mode == "once" and was_playing and (voice.beat or 0) + EPSILON >= self._lengths[trigger]
 
 
 def _trigger(trigger: Any) -> Trigger:

@@ -2,7 +2,7 @@
 
 import bisect
 import math
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any, Literal
 
@@ -11,15 +11,17 @@ from numpy.typing import NDArray
 
 from .. import checks
 from ..art import draw
+from ..art.arrays import Floats
 from ..art.palette import PALETTE, from_drive
 from ..clock.beats import EPSILON
 from ..formats import light_show
 from ..formats import palette as palette_files
 from ..formats.files import PathLike
-from ..formats.image import read_animation
-from ..frame import Frame, Sketch
+from ..formats.image import Animation, read_animation
+from ..frame import Sketch
 from ..surface import SCREEN_SHAPE, Surface
-from .parts import named
+from .composite import Composite
+from .runner import Runner
 
 
 def clip(path: PathLike, palette: PathLike | None = None, *, loop: bool = True, mk2: bool = False) -> Sketch:
@@ -29,21 +31,7 @@ def clip(path: PathLike, palette: PathLike | None = None, *, loop: bool = True, 
     """
     colors = PALETTE.copy() if palette is None else from_drive(palette_files.read_palette(palette), palette_files.TOP)
     colors[0] = 0
-    strengths = colors.sum(axis=1)
-    show = light_show.read_light_show(path, mk2)
-    # Notes that are struck at the very end and never released still get their turn.
-    is_struck_last = len(show.states) > 1 and (show.states[-1] > show.states[-2]).any()
-    length = max(math.ceil(show.length - EPSILON), math.floor(show.beats[-1]) + 1 if is_struck_last else 1)
-
-    @named(Path(path).stem, length)
-    def clipped(f: Frame) -> None:
-        beat = (f.beat + EPSILON) % length if loop else f.beat + EPSILON
-        if beat < length:
-            indices = np.append(show.states[bisect.bisect_right(show.beats, beat) - 1], 0)[_note_table(f._surface)]
-            # Where several notes fall on one LED, the brightest shows.
-            f.leds[:] = colors[indices[np.arange(len(indices)), strengths[indices].argmax(axis=1)]]
-
-    return clipped
+    return Clip(Path(path).stem, light_show.read_light_show(path, mk2), colors, loop)
 
 
 def picture(
@@ -60,29 +48,55 @@ def picture(
     checks.choice("place for a picture", on, ("grid", "screen", "both"))
     if beats is not None and seconds is not None:
         raise ValueError("time a picture in beats or in seconds, not in both")
-    frames, ends = read_animation(path)
-    lap = checks.positive("beats", beats) if beats is not None else ends[-1]
-    lap = checks.positive("seconds", seconds) if seconds is not None else lap
-    scale = min(SCREEN_SHAPE[0] / frames[0].height, SCREEN_SHAPE[1] / frames[0].width)
-    width, height = (max(round(side * scale), 1) for side in frames[0].size)
+    animation = read_animation(path)
+    beats = None if beats is None else checks.positive("beats", beats)
+    seconds = animation.ends[-1] if seconds is None else checks.positive("seconds", seconds)
+    return PictureFile(Path(path).stem, animation, on, beats, seconds)
 
-    @lru_cache(maxsize=256)
-    def sized(index: int, width: int, height: int) -> Any:
-        from PIL import Image
 
-        return np.asarray(frames[index].resize((width, height), Image.Resampling.BOX))
+class Clip(Composite):
+    def __init__(self, name: str, show: light_show.LightShow, colors: Floats, loop: bool) -> None:
+        # Notes that are struck at the very end and never released still get their turn.
+        is_struck_last = len(show.states) > 1 and (show.states[-1] > show.states[-2]).any()
+        self._lap = max(math.ceil(show.length - EPSILON), math.floor(show.beats[-1]) + 1 if is_struck_last else 1)
+        super().__init__(name, self._lap)
+        self._show, self._colors, self._strengths, self._loop = show, colors, colors.sum(axis=1), loop
 
-    @named(Path(path).stem, beats)
-    def pictured(f: Frame) -> None:
-        share = ((f.t if beats is None else f.beat) + EPSILON) / lap % 1
-        index = min(bisect.bisect_right(ends, share * ends[-1]), len(frames) - 1)
-        if on != "screen":
-            draw.picture(f.grid, sized(index, f.cols, f.rows))
-        if on != "grid":
+    def draw(self, runner: Runner) -> None:
+        show, beat = self._show, runner.moment.beat + EPSILON
+        beat = beat % self._lap if self._loop else beat
+        if beat < self._lap:
+            indices = np.append(show.states[bisect.bisect_right(show.beats, beat) - 1], 0)[_note_table(runner.surface)]
+            # Where several notes fall on one LED, the brightest shows.
+            brightest = indices[np.arange(len(indices)), self._strengths[indices].argmax(axis=1)]
+            runner.frame.leds[:] = self._colors[brightest]
+
+
+class PictureFile(Composite):
+    def __init__(self, name: str, animation: Animation, on: str, beats: float | None, seconds: float) -> None:
+        """A lap takes `beats`, or else `seconds`."""
+        super().__init__(name, beats)
+        self._animation, self._on, self._seconds = animation, on, seconds
+        first = animation.frames[0]
+        scale = min(SCREEN_SHAPE[0] / first.height, SCREEN_SHAPE[1] / first.width)
+        self._width, self._height = (max(round(side * scale), 1) for side in first.size)  # on the screen
+        self._sized = lru_cache(maxsize=256)(partial(_sized, animation))
+
+    def draw(self, runner: Runner) -> None:
+        f, ends, width, height = runner.frame, self._animation.ends, self._width, self._height
+        laps = (f.beat + EPSILON) / self.beats if self.beats else (f.t + EPSILON) / self._seconds
+        index = min(bisect.bisect_right(ends, laps % 1 * ends[-1]), len(ends) - 1)
+        if self._on != "screen":
+            draw.picture(f.grid, self._sized(index, f.cols, f.rows))
+        if self._on != "grid":
             left, top = (SCREEN_SHAPE[1] - width) // 2, (SCREEN_SHAPE[0] - height) // 2
-            draw.picture(f.screen, sized(index, width, height), left, top, width, height)
+            draw.picture(f.screen, self._sized(index, width, height), left, top, width, height)
 
-    return pictured
+
+def _sized(animation: Animation, index: int, width: int, height: int) -> Any:
+    from PIL import Image
+
+    return np.asarray(animation.frames[index].resize((width, height), Image.Resampling.BOX))
 
 
 def led_notes(surface: Surface) -> list[list[int]]:

@@ -12,7 +12,8 @@ from ..clock.beats import EPSILON, count
 from ..frame import Frame, Sketch
 from ..surface import SCREEN_SHAPE
 from .blend import between
-from .parts import checked, inside, later, length_of, named, put, unpacked
+from .composite import Composite, checked, later, length_of, unpacked
+from .runner import Runner
 
 Transition = Literal["cut", "crossfade", "wipe", "dissolve"]
 TRANSITIONS = ("cut", "crossfade", "wipe", "dissolve")
@@ -41,29 +42,37 @@ def sequence(
     parts = [_section(section, transition) for section in unpacked(sections)]
     if not parts:
         raise ValueError("a sequence needs at least one section")
-    fade = checks.number("fade", fade, 0)
-    *starts, length = itertools.accumulate((part.beats for part in parts), initial=0.0)
+    return Sequence(parts, loop, checks.number("fade", fade, 0))
 
-    def start_of(turn: int) -> float:
-        laps, index = divmod(turn, len(parts))
-        return laps * length + starts[index]
 
-    def play(f: Frame, turn: int) -> Picture:
-        return inside(f, parts[turn % len(parts)].sketch, later(f._now, start_of(turn)), key=turn)
+class Sequence(Composite):
+    """A turn is one playing of a section: turns count on through every lap."""
 
-    @named("sequence", length)
-    def sequenced(f: Frame) -> None:
-        laps = count(f.beat, length)
-        if laps < 0 or (laps and not loop):
+    def __init__(self, sections: list[_Section], loop: bool, fade: float) -> None:
+        *self._starts, self._lap = itertools.accumulate((section.beats for section in sections), initial=0.0)
+        super().__init__("sequence", self._lap)
+        self._sections, self._loop, self._fade = sections, loop, fade
+
+    def draw(self, runner: Runner) -> None:
+        beat = runner.moment.beat
+        laps = count(beat, self._lap)
+        if laps < 0 or (laps and not self._loop):
             return
-        index = max(bisect.bisect_right(starts, f.beat - laps * length + EPSILON) - 1, 0)
-        turn, part = laps * len(parts) + index, parts[index]
-        picture, span, into = play(f, turn), min(fade, part.beats), max(f.beat - start_of(turn), 0)
-        if turn and part.transition != "cut" and into < span:
-            picture = between(play(f, turn - 1), picture, *_shares(f, part.transition, into / span))
-        put(f, picture)
+        index = max(bisect.bisect_right(self._starts, beat - laps * self._lap + EPSILON) - 1, 0)
+        turn, section = laps * len(self._sections) + index, self._sections[index]
+        picture, span, into = self._play(runner, turn), min(self._fade, section.beats), max(beat - self._start(turn), 0)
+        if turn and section.transition != "cut" and into < span:
+            shares = _shares(runner.frame, section.transition, into / span)
+            picture = between(self._play(runner, turn - 1), picture, *shares)
+        runner.put(picture)
 
-    return sequenced
+    def _start(self, turn: int) -> float:
+        laps, index = divmod(turn, len(self._sections))
+        return laps * self._lap + self._starts[index]
+
+    def _play(self, runner: Runner, turn: int) -> Picture:
+        sketch = self._sections[turn % len(self._sections)].sketch
+        return runner.run_part(sketch, later(runner.moment, self._start(turn)), key=turn)
 
 
 def _section(section: Any, transition: str) -> _Section:

@@ -3,71 +3,42 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import lru_cache, wraps
-from typing import Any, Literal, TypeVar, cast
+from functools import lru_cache
+from typing import Any, Literal, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .. import checks
 from ..art.arrays import Picture, read_only
 from ..controls import Event
-from ..frame import Frame, Sketch, name_of
-from ..surface import SCREEN_SHAPE, Surface
-from .blend import layer, style_of
-from .parts import checked, later, length_of, named, put, wrapped
+from ..frame import Frame, Sketch
+from ..surface import Surface
+from .composite import Composite, checked, later, length_of
+from .runner import Runner, name_of
+from .stack import Blended
+from .warp import Warp, led_sources, screen_sources
 
+T = TypeVar("T")
 Span = int | tuple[int | None, int | None] | slice | range | None
-Warp = tuple[float, float, float, float, str]  # a matrix from a shown place to the drawn one, and the axes to fold
-Transform = TypeVar("Transform", bound=Callable[..., Sketch])
 
 
-def _inside_its_layer(transform: Transform) -> Transform:
-    """Let a transformed `layer` keep its blend and its opacity."""
-
-    @wraps(transform)
-    def keeping(sketch: Sketch, *arguments: Any, **options: Any) -> Sketch:
-        inner, *style = style_of(sketch) or (sketch,)
-        result = transform(inner, *arguments, **options)
-        return layer(result, *style) if style else result  # type: ignore[arg-type]
-
-    return cast(Transform, keeping)
-
-
-@_inside_its_layer
 def speed(sketch: Sketch, factor: float) -> Sketch:
     """Run a sketch's beats and seconds `factor` times as fast."""
-    factor, beats = checks.positive("factor", factor), length_of(sketch)
-
-    @named(name_of(checked(sketch)), beats and beats / factor)
-    def sped(f: Frame) -> None:
-        times = {name: getattr(f._now, name) * factor for name in ("beat", "since", "t", "dt")}
-        put(f, wrapped(f, sketch, f._now._replace(**times)))
-
-    return sped
+    return _transformed(sketch, Sped, checks.positive("factor", factor))
 
 
-@_inside_its_layer
 def shift(sketch: Sketch, beats: float) -> Sketch:
     """Play a sketch `beats` later."""
-    beats = checks.number("beats", beats)
-
-    @named(name_of(checked(sketch)), length_of(sketch))
-    def shifted(f: Frame) -> None:
-        put(f, wrapped(f, sketch, later(f._now, beats)))
-
-    return shifted
+    return _transformed(sketch, Shifted, checks.number("beats", beats))
 
 
-@_inside_its_layer
 def mirror(sketch: Sketch, axis: Literal["x", "y", "xy"] = "x", *, fold: bool = False) -> Sketch:
     """Flip left for right ("x"), top for bottom ("y") or both. With `fold`, the first half stays and is reflected."""
     checks.choice("axis", axis, ("x", "y", "xy"))
     warp = (1, 0, 0, 1, axis) if fold else (-1 if "x" in axis else 1, 0, 0, -1 if "y" in axis else 1, "")
-    return _warped(sketch, lambda f: warp)
+    return _transformed(sketch, Warped, lambda f: warp)
 
 
-@_inside_its_layer
 def rotate(sketch: Sketch, degrees: float | Callable[[Frame], float] = 90) -> Sketch:
     """Turn clockwise about the centre. `degrees` may be a function of the frame."""
 
@@ -78,72 +49,82 @@ def rotate(sketch: Sketch, degrees: float | Callable[[Frame], float] = 90) -> Sk
 
     if not callable(degrees):
         checks.number("degrees", degrees)
-    return _warped(sketch, warp)
+    return _transformed(sketch, Warped, warp)
 
 
-@_inside_its_layer
 def region(sketch: Sketch, rows: Span = None, cols: Span = None) -> Sketch:
     """Confine a sketch to part of the grid, which it sees as a whole one. Give an index, `(start, stop)` or a slice."""
-    area = _slice("rows", rows), _slice("cols", cols)
-
-    @named(name_of(checked(sketch)), length_of(sketch))
-    def confined(f: Frame) -> None:
-        own_rows, own_cols = range(f.rows)[area[0]], range(f.cols)[area[1]]
-        if not own_rows or not own_cols:
-            return  # this model is too small to have it
-        cells = (
-            {(row, col): (r, c) for r, row in enumerate(own_rows) for c, col in enumerate(own_cols)} if f.events else {}
-        )
-        surface = _plain(len(own_rows), len(own_cols))
-        moment = f._now._replace(held=f.held[area], events=tuple(_moved(f.events, cells, surface)))
-        picture = wrapped(f, sketch, moment, surface)
-        f.grid[area] = picture.leds.reshape(surface.rows, surface.cols, 3)
-        put(f, Picture(f.leds, picture.screen))
-
-    return confined
+    return _transformed(sketch, Confined, (_slice("rows", rows), _slice("cols", cols)))
 
 
-def _warped(sketch: Sketch, warp_in: Callable[[Frame], Warp]) -> Sketch:
-    @named(name_of(checked(sketch)), length_of(sketch))
-    def warped(f: Frame) -> None:
-        warp, moment = warp_in(f), f._now
-        sources = _led_sources(f._surface, warp)
+def _transformed(sketch: Sketch, transform: Callable[[Sketch, T], Sketch], argument: T) -> Sketch:
+    """A transformed `layer` keeps its blend and its opacity."""
+    if isinstance(sketch, Blended):
+        return Blended(transform(sketch.sketch, argument), sketch.blend, sketch.opacity)
+    return transform(checked(sketch), argument)
+
+
+class Transform(Composite):
+    """It keeps its sketch's name, and so its layer and its state."""
+
+    def __init__(self, sketch: Sketch) -> None:
+        super().__init__(name_of(sketch), length_of(sketch))
+        self._sketch = sketch
+
+
+class Sped(Transform):
+    def __init__(self, sketch: Sketch, factor: float) -> None:
+        super().__init__(sketch)
+        self.beats, self._factor = self.beats and self.beats / factor, factor
+
+    def draw(self, runner: Runner) -> None:
+        times = {name: getattr(runner.moment, name) * self._factor for name in ("beat", "since", "t", "dt")}
+        runner.put(runner.run_transformed(self._sketch, runner.moment._replace(**times)))
+
+
+class Shifted(Transform):
+    def __init__(self, sketch: Sketch, delay: float) -> None:
+        super().__init__(sketch)
+        self._delay = delay
+
+    def draw(self, runner: Runner) -> None:
+        runner.put(runner.run_transformed(self._sketch, later(runner.moment, self._delay)))
+
+
+class Warped(Transform):
+    def __init__(self, sketch: Sketch, warp_in: Callable[[Frame], Warp]) -> None:
+        super().__init__(sketch)
+        self._warp_in = warp_in
+
+    def draw(self, runner: Runner) -> None:
+        f, moment = runner.frame, runner.moment
+        warp = self._warp_in(f)
+        sources = led_sources(runner.surface, warp)
         if f.events or f.held.any():
             drawn_at = sources[: f.held.size]
             held = read_only(np.isin(np.arange(f.held.size), drawn_at[f.held.ravel()]).reshape(f.held.shape))
             cells = {divmod(led, f.cols): divmod(source, f.cols) for led, source in enumerate(drawn_at.tolist())}
-            moment = moment._replace(held=held, events=tuple(_moved(f.events, cells, f._surface)))
-        leds, screen = wrapped(f, sketch, moment)
-        put(f, Picture(leds[sources], None if screen is None else np.append(screen, 0)[_screen_sources(warp)]))
-
-    return warped
+            moment = moment._replace(held=held, events=tuple(_moved(f.events, cells, runner.surface)))
+        leds, screen = runner.run_transformed(self._sketch, moment)
+        runner.put(Picture(leds[sources], None if screen is None else np.append(screen, 0)[screen_sources(warp)]))
 
 
-def _source(x: Any, y: Any, warp: Warp) -> tuple[Any, Any]:
-    """Where a shown place was drawn, both measured from the centre."""
-    a, b, c, d, folds = warp
-    x, y = a * x + b * y, c * x + d * y
-    return -abs(x) if "x" in folds else x, -abs(y) if "y" in folds else y
+class Confined(Transform):
+    def __init__(self, sketch: Sketch, area: tuple[slice, slice]) -> None:
+        super().__init__(sketch)
+        self._area = area
 
-
-@lru_cache(maxsize=64)
-def _led_sources(surface: Surface, warp: Warp) -> NDArray[np.intp]:
-    """For each LED, the nearest to its source. Grid cells take only from the grid."""
-    x, y = _source(surface.x - 0.5, surface.y - 0.5, warp)
-    distances = np.hypot(x[:, None] + 0.5 - surface.x, y[:, None] + 0.5 - surface.y)
-    cells = surface.rows * surface.cols
-    distances[:cells, cells:] = np.inf
-    sources: NDArray[np.intp] = distances.argmin(axis=1)
-    return sources
-
-
-@lru_cache(maxsize=8)
-def _screen_sources(warp: Warp) -> NDArray[np.intp]:
-    """For each pixel, the flat index of its source, or -1 if that is off the screen."""
-    height, width = SCREEN_SHAPE
-    x, y = _source(np.arange(width) + (1 - width) / 2, np.arange(height)[:, None] + (1 - height) / 2, warp)
-    col, row = np.floor(x + width / 2).astype(int), np.floor(y + height / 2).astype(int)
-    return np.where((col >= 0) & (col < width) & (row >= 0) & (row < height), row * width + col, -1)
+    def draw(self, runner: Runner) -> None:
+        f, area = runner.frame, self._area
+        rows, cols = range(f.rows)[area[0]], range(f.cols)[area[1]]
+        if not rows or not cols:
+            return  # this model is too small to have it
+        cells = {(row, col): (r, c) for r, row in enumerate(rows) for c, col in enumerate(cols)} if f.events else {}
+        surface = _plain(len(rows), len(cols))
+        moment = runner.moment._replace(held=f.held[area], events=tuple(_moved(f.events, cells, surface)))
+        picture = runner.run_transformed(self._sketch, moment, surface)
+        f.grid[area] = picture.leds.reshape(surface.rows, surface.cols, 3)
+        runner.put(Picture(f.leds, picture.screen))
 
 
 def _moved(events: tuple[Event, ...], cells: dict[Any, tuple[int, int]], surface: Surface) -> Iterator[Event]:

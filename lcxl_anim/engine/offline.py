@@ -8,11 +8,12 @@ from contextlib import contextmanager
 import numpy as np
 
 from ..art.arrays import Picture, read_only
-from ..clock.beats import FrameTime
+from ..clock.beats import JUST_BEFORE, FrameTime
+from ..compose.runner import Runner
 from ..connections.connection import Connection
 from ..controls import Controls
 from ..devices.model import Model
-from ..frame import Frame, Moment, Sketch
+from ..frame import Moment, Sketch
 from ..preview.snapshot import DeviceView
 from ..runtime.timing import Timer
 
@@ -20,11 +21,11 @@ from ..runtime.timing import Timer
 def draw_frames(
     sketch: Sketch, model: Model, beats: Sequence[float], bpm: float, fps: float, beats_per_bar: float
 ) -> Iterator[Picture]:
-    frame, controls, since = Frame(model.surface), Controls(), -1e-6
-    held = read_only(np.zeros((frame.rows, frame.cols), bool))
+    runner, controls, since = Runner(model.surface), Controls(), -JUST_BEFORE
+    held = read_only(np.zeros((model.surface.rows, model.surface.cols), bool))
     with _same_randomness():
         for index, beat in enumerate(beats):
-            yield frame._run(sketch, Moment(beat, since, bpm, beats_per_bar, index / fps, 1 / fps, controls, held))
+            yield runner.run(sketch, Moment(beat, since, bpm, beats_per_bar, index / fps, 1 / fps, controls, held))
             since = beat
 
 

@@ -3,7 +3,8 @@
 import numpy as np
 
 from ..art.arrays import Floats, Picture
-from ..frame import Frame, Moment
+from ..compose.runner import Runner
+from ..frame import Moment
 from ..runtime.notices import Notices
 from ..surface import Surface
 from .guard import Guard
@@ -23,6 +24,6 @@ class Mixer:
         self._players = {name: player for name, player in self._players.items() if layers.get(name) is player.layer}
         for name, layer in layers.items():
             if name not in self._players:
-                self._players[name] = Player(layer, Frame(self._surface, self._x), self._guard, self._notices)
+                self._players[name] = Player(layer, Runner(self._surface, self._x), self._guard, self._notices)
             picture = self._players[name].draw(moment, picture)
         return picture if brightness == 1 else picture._replace(leds=picture.leds * brightness)

@@ -10,10 +10,11 @@ import tokenize
 from collections.abc import Callable
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
 from .. import checks
+from ..compose.composite import Composite, checked
 from ..compose.media import clip, picture
-from ..compose.parts import checked
 from ..formats.files import marked_encoding, read_bytes
 from ..frame import Sketch
 from ..runtime import process
@@ -112,11 +113,11 @@ class Source:
 
     def _pick(self, module: ModuleType) -> Sketch:
         names = vars(module)
-        own = [name for name, value in names.items() if _is_sketch(value) and _is_theirs(value)]
+        own = [name for name, value in names.items() if _is_theirs(value) and _is_sketch(value)]
         # Once it has been `main` it stays `main`, so that a half-written file cannot put a helper on stage.
         self._name = self._name or ("main" if "main" in names else "")
         name = self._name or (own[0] if len(own) == 1 else "")
-        if _is_sketch(sketch := names.get(name), any_callable=True):
+        if _is_sketch(sketch := names.get(name)):
             return checked(sketch)
         choices = f"its sketches are {checks.listed(own)}" if own else "it has no function of one argument"
         if name:
@@ -126,14 +127,14 @@ class Source:
         raise ValueError(f"{self.path.name} has no sketch; write one, starting with 'def main(f):'")
 
 
-def _is_theirs(function: object) -> bool:
-    """Defined in the file, or made there by a combinator."""
-    return function.__module__ == MODULE or hasattr(function, "_beats")
+def _is_theirs(value: Any) -> bool:
+    """A function that is defined in the file, or what a combinator has made there."""
+    if inspect.isfunction(value):
+        return value.__module__ == MODULE or isinstance(inspect.unwrap(value), Composite)
+    return isinstance(value, Composite)
 
 
-def _is_sketch(value: object, any_callable: bool = False) -> bool:
-    if not callable(value) or not (any_callable or inspect.isfunction(value)):
-        return False
+def _is_sketch(value: Any) -> bool:
     try:
         inspect.signature(value).bind(None)
     except (TypeError, ValueError):

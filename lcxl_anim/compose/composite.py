@@ -1,0 +1,49 @@
+"""What the combinators share."""
+
+import inspect
+from abc import ABC, abstractmethod
+from typing import Any
+
+from ..clock.beats import EPSILON
+from ..frame import Frame, Moment, Sketch
+from .runner import Runner, runner_of
+
+
+class Composite(ABC):
+    """A sketch that is made of other sketches, or from a file. It never changes: its state is in its frame."""
+
+    def __init__(self, name: str, beats: float | None = None) -> None:
+        self.__name__ = name  # as a function has one: it names the layer
+        self.beats = beats  # its length, if it has one
+
+    def __call__(self, f: Frame) -> None:
+        self.draw(runner_of(f))
+
+    def __repr__(self) -> str:
+        return f"<sketch {self.__name__!r}>"
+
+    @abstractmethod
+    def draw(self, runner: Runner) -> None: ...
+
+
+def length_of(sketch: Sketch) -> float | None:
+    sketch = inspect.unwrap(sketch)  # a user's decorator leaves it as long as it was
+    return sketch.beats if isinstance(sketch, Composite) else None
+
+
+def checked(sketch: Any) -> Sketch:
+    if not callable(sketch):
+        raise ValueError(f"a sketch is a function of one frame, not {sketch!r:.60}")
+    result: Sketch = sketch
+    return result
+
+
+def unpacked(arguments: tuple[Any, ...]) -> tuple[Any, ...]:
+    """One list does as well as its items."""
+    return tuple(arguments[0]) if len(arguments) == 1 and isinstance(arguments[0], list) else arguments
+
+
+def later(moment: Moment, beats: float) -> Moment:
+    """The moment as it is seen by something that starts at `beats`."""
+    beat = moment.beat - beats
+    return moment._replace(beat=0.0 if -EPSILON < beat < 0 else beat, since=moment.since - beats)
