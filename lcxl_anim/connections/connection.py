@@ -10,6 +10,7 @@ from typing import NamedTuple
 from ..art.arrays import Picture
 from ..clock.beats import FrameTime
 from ..controls import Cell, Controls, Event
+from ..devices.catalog import family_of
 from ..devices.model import Model
 from ..midi.ports import Input, Output
 from ..runtime.timing import Timer
@@ -32,9 +33,10 @@ class ControllerPorts(NamedTuple):
 class Connection:
     def __init__(self, model: Model, timer: Timer, controls: Controls) -> None:
         self.model, self._timer, self._controls = model, timer, controls
-        self.driver, self.emulator = model.family.driver(model), model.family.emulator(model)
+        family = family_of(model)
+        self.driver, self.emulator = family.driver(model), family.emulator(model)
         self.pacer = Pacer(self.driver, self._write)
-        self.device = model.family.device(self)
+        self.device = family.device(self)
         self.hardware: ControllerPorts | None = None
         self.events: deque[tuple[Event, bool]] = deque(maxlen=4096)  # each with whether it came from the panel
         self.messages_sent = self.bytes_sent = 0
@@ -55,7 +57,7 @@ class Connection:
                 self.driver.stop(self._timer.now())
                 old.output.send([step for step in self.driver.queued if isinstance(step, bytes)])
                 self.pacer.clear()
-            self.emulator = self.model.family.emulator(self.model)
+            self.emulator = family_of(self.model).emulator(self.model)
             self.driver.start()
         if old:
             old.close()

@@ -5,13 +5,15 @@ from typing import NamedTuple
 
 from .. import checks
 from ..midi.ports import Port
+from .family import Family
 from .identity import Identity
 from .model import Model
 from .redgreen import models as redgreen
 from .rgb import models as rgb
 from .xl3 import models as xl3
 
-MODELS = {model.id: model for model in (*xl3.MODELS, *redgreen.MODELS, *rgb.MODELS)}
+FAMILIES = (xl3.FAMILY, *redgreen.FAMILIES, rgb.FAMILY)
+MODELS = {model.id: model for family in FAMILIES for model in family.models}
 DEFAULT = MODELS["lcxl3"]
 
 
@@ -25,6 +27,10 @@ class Unit(NamedTuple):
 
 def model_called(id: str) -> Model:
     return MODELS[checks.choice("device", id, MODELS)]
+
+
+def family_of(model: Model) -> Family:
+    return next(family for family in FAMILIES if model in family.models)
 
 
 def model_answering(identity: Identity) -> Model | None:

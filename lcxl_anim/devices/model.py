@@ -3,30 +3,16 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 from ..surface import Surface
 
-if TYPE_CHECKING:
-    from .device import Device
-    from .driver import Driver
-    from .emulator import Emulator
-
 NOVATION = bytes.fromhex("F0 00 20 29 02")
-
-
-@dataclass(frozen=True)
-class Family:
-    driver: "type[Driver]"
-    emulator: "type[Emulator]"
-    device: "type[Device]"
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Model:
     id: str
     name: str
-    family: Family
     surface: Surface
     called: str  # a pattern that the names of all its ports match
     port: str = ""  # and one that only the port to use matches

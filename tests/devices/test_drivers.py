@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lcxl_anim import Show, hsv
-from lcxl_anim.devices.catalog import MODELS
+from lcxl_anim.devices.catalog import MODELS, family_of
 from lcxl_anim.surface import SIDE_NAMES
 from tests.support.helpers import events, fill, spy
 
@@ -17,7 +17,10 @@ BUFFERED = ["launchpad", "launchpad-s", "launchpad-mini", "lcxl", "lc"]
 class Bench:
     def __init__(self, id):
         self.model, self.time = MODELS[id], 0
-        self.driver, self.emulator = self.model.family.driver(self.model), self.model.family.emulator(self.model)
+        self.driver, self.emulator = (
+            family_of(self.model).driver(self.model),
+            family_of(self.model).emulator(self.model),
+        )
         self.driver.start()
         self.send([step for step in self.driver.queued if isinstance(step, bytes)])
 

@@ -9,7 +9,7 @@ from collections import deque
 from contextlib import contextmanager
 from unittest import mock
 
-from lcxl_anim.devices.catalog import MODELS
+from lcxl_anim.devices.catalog import MODELS, family_of
 from lcxl_anim.midi.binding import apis, load
 
 from .helpers import until
@@ -64,7 +64,7 @@ class StandIn:
     def __init__(self, id=None, name=None, emulator=None):
         binding, model = load(), MODELS.get(id)
         client, port = (name or PORT_NAMES[id]).split(":")
-        self.emulator = emulator or (model and model.family.emulator(model))
+        self.emulator = emulator or (model and family_of(model).emulator(model))
         self._input = binding.MidiIn(apis(binding)["JACK"], client, 8192)
         self._output = binding.MidiOut(apis(binding)["JACK"], client)
         self._input.ignore_types(False, False, False)

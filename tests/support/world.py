@@ -3,7 +3,7 @@
 from collections import deque
 
 from lcxl_anim import Show
-from lcxl_anim.devices.catalog import MODELS
+from lcxl_anim.devices.catalog import MODELS, family_of
 
 PORT_NAMES = {
     "lcxl3": "LCXL3 1:LCXL3 1 DAW In",
@@ -152,7 +152,7 @@ class World:
 
     def plug(self, id=None, name=None, number=20):
         model = MODELS.get(id)
-        gear = Gear(self, name or f"{PORT_NAMES[id]} {number}:0", model and model.family.emulator(model))
+        gear = Gear(self, name or f"{PORT_NAMES[id]} {number}:0", model and family_of(model).emulator(model))
         self.plugged.append(gear)
         return gear
 

@@ -1,7 +1,8 @@
 """The table of red and green controllers. Apart from the XL's body, sizes are drawn to look right."""
 
 from ...surface import Box, Part, Surface
-from ..model import Family, Model
+from ..family import Family
+from ..model import Model
 from ..pads import launchpad, pad, side
 from .commands import LaunchControl, Launchpad
 from .driver import LaunchControlDriver, LaunchpadDriver
@@ -54,30 +55,31 @@ _PADS = launchpad(
     + [side(f"right{n + 1}", n, 8, 16 * n + 8, round=True, note=True) for n in range(8)]
     + [side(f"top{n + 1}", -1, n, 104 + n, round=True) for n in range(8)]
 )
-_CONTROL = Family(LaunchControlDriver, LaunchControlEmulator, LaunchControl)
-_LAUNCHPAD = Family(LaunchpadDriver, LaunchpadEmulator, Launchpad)
 
 
 def _launchpad(id: str, name: str, called: str, rate: int, *identities: bytes) -> Model:
-    return Model(
-        id=id, name=name, family=_LAUNCHPAD, surface=_PADS, called=called, identities=identities, rate=rate, paced=True
-    )
+    return Model(id=id, name=name, surface=_PADS, called=called, identities=identities, rate=rate, paced=True)
 
 
-MODELS = [
+_LAUNCH_CONTROLS = [
     Model(
         id="lcxl",
         name="Launch Control XL",
-        family=_CONTROL,
         surface=_xl(),
         called="Launch Control XL",
         port=r"^(?!.*(HUI|MIDI(IN|OUT)2|MIDI 2|:1$))",
         identities=(b"\x61\x00",),
         product=0x11,
     ),
-    Model(id="lc", name="Launch Control", family=_CONTROL, surface=_lc(), called="Launch Control(?! XL)", product=0x0A),
+    Model(id="lc", name="Launch Control", surface=_lc(), called="Launch Control(?! XL)", product=0x0A),
+]
+_LAUNCHPADS = [
     # 400 is Novation's figure. The others are held under what one owner of each has measured: 800 and 16,000.
     _launchpad("launchpad", "Launchpad", r"^(?!.*Launchpad (S|Mini|MK2|Pro|X)\b).*Launchpad", 400),
     _launchpad("launchpad-s", "Launchpad S", r"Launchpad S\b", 800, b"\x20\x00"),
     _launchpad("launchpad-mini", "Launchpad Mini", "Launchpad Mini(?! MK3)", 4000, b"\x36\x00"),
+]
+FAMILIES = [
+    Family(LaunchControlDriver, LaunchControlEmulator, LaunchControl, _LAUNCH_CONTROLS),
+    Family(LaunchpadDriver, LaunchpadEmulator, Launchpad, _LAUNCHPADS),
 ]

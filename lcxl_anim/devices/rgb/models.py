@@ -2,7 +2,7 @@
 
 from ...surface import Part, Surface
 from ..device import Device
-from ..model import Family
+from ..family import Family
 from ..pads import launchpad, pad, side
 from .driver import RgbDriver
 from .emulator import RgbEmulator
@@ -26,15 +26,13 @@ def _below(name: str, row: float, first: int, round: bool, size: float = 16) -> 
     return [side(f"{name}{n + 1}", row, n, first + n, round=round, size=size) for n in range(8)]
 
 
-_FAMILY = Family(RgbDriver, RgbEmulator, Device)
 _LOGO = side("logo", -1, 8, 99, round=False, size=11, kind="lamp")
 _SECOND_PORT = r"MIDI(IN|OUT)2|(Launchpad (X|Mini MK3)).* (MIDI 2|(LPX|LPMiniMK3) MI)"
 
-MODELS = [
+_MODELS = [
     RgbModel(
         id="launchpad-mk2",
         name="Launchpad MK2",
-        family=_FAMILY,
         surface=_surface(round=True, top=104, right_notes=True),
         called="Launchpad MK2",
         identities=(b"\x69\x00",),
@@ -49,7 +47,6 @@ MODELS = [
     RgbModel(
         id="launchpad-pro",
         name="Launchpad Pro",
-        family=_FAMILY,
         surface=_surface(
             *_left(True),
             *_below("bottom", 8, 1, True),
@@ -70,7 +67,6 @@ MODELS = [
     RgbModel(
         id="launchpad-x",
         name="Launchpad X",
-        family=_FAMILY,
         surface=_surface(_LOGO, round=False),
         called="Launchpad X|LPX",
         port=_SECOND_PORT,
@@ -81,7 +77,6 @@ MODELS = [
     RgbModel(
         id="launchpad-mini-mk3",
         name="Launchpad Mini MK3",
-        family=_FAMILY,
         surface=_surface(_LOGO, round=False),
         called="Launchpad Mini MK3|LPMiniMK3",
         port=_SECOND_PORT,
@@ -92,7 +87,6 @@ MODELS = [
     RgbModel(
         id="launchpad-pro-mk3",
         name="Launchpad Pro MK3",
-        family=_FAMILY,
         surface=_surface(
             *_left(False),
             *_below("track", 7.85, 101, False, 12),
@@ -108,3 +102,4 @@ MODELS = [
         settle=0.1,
     ),
 ]
+FAMILY = Family(RgbDriver, RgbEmulator, Device, _MODELS)

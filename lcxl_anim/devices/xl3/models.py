@@ -1,7 +1,8 @@
 """The table of the XL 3 and its smaller sibling. The XL 3's sizes are measured; the LC 3's are drawn to look right."""
 
 from ...surface import Box, Part, Surface
-from ..model import Family, Model
+from ..family import Family
+from ..model import Model
 from .commands import LaunchControl3
 from .driver import Xl3Driver
 from .emulator import Xl3Emulator
@@ -55,7 +56,6 @@ def _model(id: str, name: str, surface: Surface, called: str, product: int, firs
     return Model(
         id=id,
         name=name,
-        family=Family(Xl3Driver, Xl3Emulator, LaunchControl3),
         surface=surface,
         called=called,
         port="DAW|MIDI(IN|OUT)2|:.*MIDI 2",
@@ -65,7 +65,8 @@ def _model(id: str, name: str, surface: Surface, called: str, product: int, firs
     )
 
 
-MODELS = [
+_MODELS = [
     _model("lcxl3", "Launch Control XL 3", Surface(250, 239, _XL3), r"\bLCXL3 ", 0x15, 0x48),
     _model("lc3", "Launch Control 3", Surface(250, 143, _LC3), r"\bLC3 ", 0x16, 0x57),
 ]
+FAMILY = Family(Xl3Driver, Xl3Emulator, LaunchControl3, _MODELS)

@@ -1,0 +1,16 @@
+"""A family is the models that speak one protocol, and the three classes that speak it for them."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from .device import Device
+from .driver import Driver
+from .emulator import Emulator
+from .model import Model
+
+
+class Family(NamedTuple):
+    driver: type[Driver]
+    emulator: type[Emulator]
+    device: type[Device]
+    models: Sequence[Model]
