@@ -7,7 +7,6 @@ from contextlib import ExitStack
 from typing import Any, Self, TypeVar, overload
 
 from . import checks
-from .clock.internal import InternalClock
 from .compose.blend import Blend, Opacity, check_style
 from .compose.composite import checked
 from .compose.runner import name_of
@@ -169,7 +168,7 @@ class Show:
 
     @bpm.setter
     def bpm(self, bpm: float) -> None:
-        _own_clock(self._engine).set_bpm(checks.tempo(bpm), self._engine.timer.now())
+        self._engine.clock.set_bpm(checks.tempo(bpm), self._engine.timer.now())
 
     @property
     def beat(self) -> float:
@@ -181,7 +180,7 @@ class Show:
 
     def tap(self) -> None:
         """Tap the tempo."""
-        _own_clock(self._engine).tap(self._engine.timer.now())
+        self._engine.clock.tap(self._engine.timer.now())
 
     def downbeat(self) -> None:
         """Say that this is the one: the position jumps to the start of the nearest bar."""
@@ -272,21 +271,15 @@ class Transport:
 
     def start(self) -> None:
         """Play from beat 0."""
-        _own_clock(self._engine).seek(0, self._engine.timer.now() + COUNT_IN, running=True)
+        self._engine.clock.seek(0, self._engine.timer.now() + COUNT_IN, running=True)
 
     def stop(self) -> None:
         """Hold the position. Sketches are still drawn, and `f.t` runs on."""
-        _own_clock(self._engine).set_running(False, self._engine.timer.now())
+        self._engine.clock.set_running(False, self._engine.timer.now())
 
     def resume(self) -> None:
         """Play on from where it stopped."""
-        _own_clock(self._engine).set_running(True, self._engine.timer.now())
+        self._engine.clock.set_running(True, self._engine.timer.now())
 
     def seek(self, beat: float) -> None:
-        _own_clock(self._engine).seek(checks.number("beat", beat, 0, 1e7), self._engine.timer.now() + COUNT_IN)
-
-
-def _own_clock(engine: Engine) -> InternalClock:
-    if not isinstance(engine.clock, InternalClock):
-        raise ValueError("this show follows MIDI clock: change the tempo and the transport at the clock's source")
-    return engine.clock
+        self._engine.clock.seek(checks.number("beat", beat, 0, 1e7), self._engine.timer.now() + COUNT_IN)

@@ -31,3 +31,18 @@ class Clock(Protocol):
 
     def downbeat(self, seconds: float, beats_per_bar: float = 4) -> None:
         """Make this moment the start of the nearest bar."""
+
+
+class ShowClock(Clock, Protocol):
+    """A clock as a show works it, whatever its source. One that cannot obey raises a ValueError that says why."""
+
+    def begin(self, seconds: float) -> None:
+        """The show is ready to play from this moment."""
+
+    def set_bpm(self, bpm: float, seconds: float) -> None: ...
+
+    def set_running(self, running: bool, seconds: float) -> None: ...
+
+    def seek(self, beat: float, seconds: float, running: bool | None = None) -> None: ...
+
+    def tap(self, seconds: float) -> None: ...

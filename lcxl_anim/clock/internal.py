@@ -44,6 +44,9 @@ class InternalClock:
         start, first, bpm, running, _ = self._anchor
         return start + (beat - first) * 60 / bpm if running else math.inf
 
+    def begin(self, seconds: float) -> None:
+        self.seek(0, seconds)
+
     def set_bpm(self, bpm: float, seconds: float) -> None:
         self._anchor = self._here(seconds)._replace(bpm=bpm)
 

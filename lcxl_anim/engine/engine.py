@@ -6,8 +6,9 @@ from contextlib import ExitStack, closing
 import numpy as np
 
 from ..art.arrays import read_only
-from ..clock import ClockFollower
+from ..clock.base import ShowClock
 from ..clock.internal import InternalClock
+from ..clock.midi_clock import MidiClock
 from ..connections.connection import QUICK_POLL, Connection
 from ..connections.connector import Connector, Wanted
 from ..controls import KNOBS, Cell, Controls, Event
@@ -20,7 +21,8 @@ from ..playback.mixer import Mixer
 from ..runtime import notices
 from ..runtime.failure import failure_of
 from ..runtime.timing import Ticker, Timer
-from ..sync.clock_ports import ClockIn, ClockOut
+from ..sync.clock_in import ClockIn
+from ..sync.clock_out import ClockOut
 from .inputs import Inputs, Placement
 from .renderer import Renderer
 from .settings import Settings
@@ -36,7 +38,8 @@ class Engine:
     def __init__(self, settings: Settings, timer: Timer, running: Sequence[RunningShow] = ()) -> None:
         self.settings, self.timer, self.closed = settings, timer, False
         self.controls, self.layers, self.notices = Controls(), Layers(), notices.Notices()
-        self.clock = ClockFollower(settings.bpm) if settings.clock else InternalClock(settings.bpm, timer.now())
+        self._midi_clock = MidiClock(settings.bpm) if settings.clock else None
+        self.clock: ShowClock = self._midi_clock or InternalClock(settings.bpm, timer.now())
         self.timeline = Timeline(self.clock, settings.fps, settings.latency, settings.beats_per_bar, timer.now())
         self.clock_in: ClockIn | None = None
         self.clock_out: ClockOut | None = None
@@ -52,8 +55,7 @@ class Engine:
             self._closing.close()
             raise
         self.timeline.began = timer.now() + COUNT_IN
-        if isinstance(self.clock, InternalClock):
-            self.clock.seek(0, self.timeline.began)
+        self.clock.begin(self.timeline.began)
         self.notices.flush()
 
     def start(self) -> None:
@@ -118,8 +120,8 @@ class Engine:
         self._closing.callback(self._close_ports)
         if ports is None:
             return
-        if settings.clock and isinstance(self.clock, ClockFollower):
-            self.clock_in = ClockIn(ports, settings.clock, self.clock, self.notices)
+        if settings.clock and self._midi_clock:
+            self.clock_in = ClockIn(ports, settings.clock, self._midi_clock, self.notices)
         if settings.clock_out:
             self.clock_out = ClockOut(ports, settings.clock_out, self.clock)
         if not settings.virtual:

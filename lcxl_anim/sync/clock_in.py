@@ -1,0 +1,53 @@
+"""The port that MIDI clock comes in on, with its notes and CCs."""
+
+import math
+from dataclasses import replace
+
+from ..clock.midi_clock import MidiClock
+from ..controls import Event
+from ..midi.ports import Input, Port, Ports
+from ..runtime.notices import Notices
+from .named_port import NamedPort
+
+
+class ClockIn(NamedPort[Input]):
+    direction = "input"
+
+    def __init__(self, ports: Ports, text: str, follower: MidiClock, notices: Notices) -> None:
+        self._follower, self._notices = follower, notices
+        super().__init__(ports, text)
+        self.status = f"Waiting for MIDI clock on {self.name!r}."
+        notices.say(self.status)
+
+    def _open(self, port: Port | None) -> list[Input]:
+        self._follower.expect_a_new_source()
+        return [self._ports.open_input(port)] if port else self._ports.virtual_inputs()
+
+    def poll(self, now: float) -> list[Event]:
+        """Feed the follower, and return the notes and CCs."""
+        events, follower = [], self._follower
+        for end in self._ends:
+            for message, seconds in end.read():
+                follower.feed(message, seconds)
+                events += _events(message)
+        if not follower.is_silent(now):
+            self._report("", f"Following MIDI clock on {self.name!r}.")
+        elif not self.status and follower.time_at(0) < math.inf:
+            self._report(f"The MIDI clock has gone silent; running on at {follower.bpm:.1f} BPM.")
+        elif not follower.running and follower.has_heard_a_pulse:
+            self.status = ""
+        return events
+
+    def _report(self, status: str, text: str = "") -> None:
+        if status != self.status:
+            self.status = status
+            self._notices.say(status or text)
+
+
+def _events(message: bytes) -> list[Event]:
+    status = message[0] & 0xF0
+    if status not in (0x80, 0x90, 0xB0):
+        return []
+    value = 0 if status == 0x80 else message[2] / 127
+    note = Event("note" if value else "note_off", "midi", value=value, number=message[1], channel=message[0] % 16 + 1)
+    return [replace(note, kind="cc") if status == 0xB0 else note]

@@ -1,0 +1,40 @@
+"""A port that the user has named, or a virtual one. It outlives an unplugging."""
+
+from abc import ABC, abstractmethod
+from typing import Generic, TypeVar
+
+from ..midi.ports import VIRTUAL_PORT, Claim, Direction, Input, Output, Port, Ports
+
+End = TypeVar("End", Input, Output)
+
+
+class NamedPort(ABC, Generic[End]):
+    direction: Direction
+
+    def __init__(self, ports: Ports, text: str) -> None:
+        self._ports, self._text = ports, text
+        self._port = None if text == VIRTUAL_PORT else ports.find(self.direction, text)
+        self.name = self._port.name if self._port else "lcxl-anim"
+        self._ends: list[End] = self._open(self._port)
+
+    @abstractmethod
+    def _open(self, port: Port | None) -> list[End]: ...
+
+    @property
+    def claims(self) -> set[Claim]:
+        return {(self.direction, self._port)} if self._port and self._ends else set()
+
+    def reconnect(self) -> None:
+        if self._text == VIRTUAL_PORT or (self._ends and self._port in self._ports.scan(self.direction)):
+            return
+        self.close()
+        try:
+            self._port = self._ports.find(self.direction, self._text, again=True)
+            self._ends = self._open(self._port)
+        except (ValueError, ConnectionError):
+            return  # not back yet
+
+    def close(self) -> None:
+        ends, self._ends = self._ends, []
+        for end in ends:
+            end.close()
