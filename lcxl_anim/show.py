@@ -1,19 +1,20 @@
 """The front door to real time."""
 
+import inspect
 import math
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import ExitStack
-from typing import Any, Self, TypeVar, overload
+from typing import Any, Concatenate, ParamSpec, Self, TypeVar, overload
+from weakref import WeakKeyDictionary
 
 from . import checks
 from .compose.blend import Blend, Opacity, check_style
 from .compose.composite import checked
 from .compose.runner import name_of
 from .compose.stack import Blended
-from .devices.catalog import model_called
 from .engine.engine import COUNT_IN, Engine
-from .engine.settings import Settings
+from .engine.settings import DECLARED, Settings
 from .engine.stats import Stats
 from .engine.takeover import RunningShow
 from .engine.view import EngineView
@@ -24,6 +25,28 @@ from .runtime.failure import Failure
 from .runtime.timing import Timer
 
 S = TypeVar("S", bound=Sketch)
+P = ParamSpec("P")
+_ENGINES: WeakKeyDictionary["Show", Engine] = WeakKeyDictionary()
+
+
+def engine_of(show: "Show") -> Engine:
+    """For the rest of the package. A member of `Show` would be public, and so for good."""
+    return _ENGINES[show]
+
+
+def _with_the_arguments_of(
+    settings: Callable[P, Settings],
+) -> Callable[[Callable[..., None]], Callable[Concatenate["Show", P], None]]:
+    """Have IPython and type checkers take a constructor's arguments for those of `Settings`."""
+
+    def decorate(constructor: Callable[..., None]) -> Callable[..., None]:
+        declared = inspect.signature(settings).parameters.values()
+        plain = [parameter.replace(annotation=DECLARED[parameter.name].type) for parameter in declared]
+        own = inspect.Parameter("self", inspect.Parameter.POSITIONAL_ONLY)
+        vars(constructor)["__signature__"] = inspect.Signature([own, *plain])
+        return constructor
+
+    return decorate
 
 
 class Show:
@@ -37,39 +60,17 @@ class Show:
 
     __slots__ = ("__weakref__", "_close_lock", "_closed", "_closing", "_engine", "_server", "_widget")  # no `bmp`
 
-    def __init__(
-        self,
-        device: str | Sequence[str] | None = None,
-        *,
-        bpm: float = 120,
-        fps: float = 60,
-        beats_per_bar: float = 4,
-        clock: str | None = None,
-        clock_out: str | None = None,
-        latency: float = 0,
-        virtual: bool = False,
-        in_port: str | None = None,
-        out_port: str | None = None,
-        side_by_side: bool = False,
-    ) -> None:
+    @_with_the_arguments_of(Settings)
+    def __init__(self, *arguments: Any, **options: Any) -> None:
         if file := getattr(process.loading, "file", None):
             raise ValueError(f"{file} makes its own Show: run it with python, or leave that out and define main(f)")
-        ids: Sequence[Any] = device if isinstance(device, list | tuple) else [device]
-        settings = Settings(
-            models=tuple(None if id is None else model_called(id) for id in ids),
-            bpm=bpm,
-            fps=fps,
-            beats_per_bar=beats_per_bar,
-            clock=clock,
-            clock_out=clock_out,
-            latency=latency,
-            virtual=virtual,
-            in_port=in_port,
-            out_port=out_port,
-            side_by_side=side_by_side,
-        )
-        earlier = [RunningShow(show._engine.settings, show._engine.claims, show.close) for show in process.running]
-        self._engine = Engine(settings, Timer(), earlier)
+        for name in options.keys() - DECLARED:
+            raise TypeError(f"Show takes no argument {name!r}{checks.suggest(name, DECLARED)}")
+        settings = Settings(*arguments, **options)
+        running = [
+            RunningShow(engine_of(show).settings, engine_of(show).claims, show.close) for show in process.running
+        ]
+        self._engine = _ENGINES[self] = Engine(settings, Timer(), running)
         self._closing, self._close_lock = ExitStack(), threading.Lock()
         self._closed = threading.Event()
         self._server: Any = None

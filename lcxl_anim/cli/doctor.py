@@ -18,7 +18,7 @@ from ..devices.xl3.protocol import CUSTOM_MODE_PORT
 from ..frame import Frame
 from ..midi.ports import Ports
 from ..runtime.timing import Timer
-from ..show import Show
+from ..show import Show, engine_of
 from .lists import print_table
 
 _PACKAGES = {"rtmidi": "python-rtmidi", "supriya_midi": "supriya-midi"}
@@ -95,7 +95,7 @@ def _report_identity(ports: Ports, unit: Unit) -> None:
 
 
 def _measure(show: Show) -> bool:
-    has_screen = show._engine.renderers[0].connection.model.surface.has_screen
+    has_screen = engine_of(show).renderers[0].connection.model.surface.has_screen
 
     def test_picture(f: Frame) -> None:
         f.leds[:] = hsv(f.x + f.t / 2)
@@ -103,7 +103,7 @@ def _measure(show: Show) -> bool:
         draw.text(f.screen, f"{f.t:.2f}", size=24)
 
     show.play(test_picture)
-    driver, delays = show._engine.renderers[0].connection.driver, {}
+    driver, delays = engine_of(show).renderers[0].connection.driver, {}
     for _ in range(round(SECONDS / 0.02)):
         show.wait(0.02)
         if has_screen and driver.pictures():

@@ -18,11 +18,13 @@ from ..formats.custom_mode import CustomMode
 from ..formats.files import writable
 from ..midi.ports import Ports
 from ..runtime.timing import Timer
+from .flags import flag
 from .lists import print_table
-from .play import InPort, OutPort
 
 app = Typer(help="Read and write the XL 3's Custom Modes.", rich_markup_mode=None)
 File = Annotated[Path, Argument(help="A .syx file, as Novation Components exports it.")]
+InPort = Annotated[str | None, flag("in_port")]
+OutPort = Annotated[str | None, flag("out_port")]
 Slot = Annotated[int, Argument(help="1-15.")]
 
 

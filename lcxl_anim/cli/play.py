@@ -1,6 +1,5 @@
 """`run`, `render` and `live`."""
 
-import inspect
 import math
 import signal
 import sys
@@ -11,7 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Option
 
 from .. import checks
 from ..compose.composite import length_of
@@ -23,7 +22,8 @@ from ..runtime import process
 from ..runtime.failure import failure_of
 from ..runtime.notices import Relay
 from ..runtime.timing import Timer
-from ..show import Show
+from ..show import Show, engine_of
+from .flags import SketchText, flag, with_show_flags
 
 
 class Preview(StrEnum):
@@ -37,49 +37,23 @@ class LivePreview(StrEnum):
     none = "none"
 
 
-SketchText = Annotated[
-    str, Argument(metavar="SKETCH", help="file.py, file.py:name, a bundled sketch, a .mid light show, or a picture.")
-]
-Devices = Annotated[list[str] | None, Option("--device", metavar="ID", help="A model id; repeat it for several.")]
-SideBySide = Annotated[bool, Option("--side-by-side", help="Several devices share one f.x, and do not mirror.")]
-Virtual = Annotated[bool, Option("--virtual", help="Emulate, and touch no controller.")]
-InPort = Annotated[str | None, Option(metavar="TEXT", help="Part of the name of the port to read the controller on.")]
-OutPort = Annotated[str | None, Option(metavar="TEXT", help="Part of the name of the port to write to it on.")]
-Bpm = Annotated[float, Option(metavar="N", help="Beats a minute.")]
-Fps = Annotated[float, Option(metavar="N", help="Frames a second.")]
-BeatsPerBar = Annotated[float, Option(metavar="N", help="Beats in a bar.")]
-ClockIn = Annotated[str | None, Option(metavar="TEXT", help="Follow MIDI clock on this port; 'virtual' makes one.")]
-ClockOut = Annotated[str | None, Option(metavar="TEXT", help="Send MIDI clock to this port; 'virtual' makes one.")]
-Latency = Annotated[float, Option(metavar="MS", help="Delay the lights, or bring them forward if negative.")]
-
-
+@with_show_flags
 def run(
     sketch: SketchText,
-    device: Devices = None,
-    side_by_side: SideBySide = False,
-    virtual: Virtual = False,
-    in_port: InPort = None,
-    out_port: OutPort = None,
-    bpm: Bpm = 120,
-    fps: Fps = 60,
-    beats_per_bar: BeatsPerBar = 4,
-    clock: ClockIn = None,
-    clock_out: ClockOut = None,
-    latency: Latency = 0,
     seconds: Annotated[float | None, Option(metavar="N", help="Stop after this long.")] = None,
     preview: Annotated[Preview, Option(help="Where to show the controller.")] = Preview.terminal,
+    **settings: Any,
 ) -> None:
     """Play a sketch, and take up each save of it on the next beat."""
-    flags = dict(locals())
     from ..playback.watch import watching
 
     length = math.inf if seconds is None else checks.number("--seconds", seconds, 0)
     source = Source(sketch)
     first = source.load()
-    with _exiting_on_signals(), _show(flags) as show:
+    with _exiting_on_signals(), Show(**settings) as show:
         play = partial(show.play, name=source.path.stem)
         play(first)
-        with watching(source, play, show._engine.notices):
+        with watching(source, play, engine_of(show).notices):
             if preview is Preview.browser:
                 print(f"The panel is at {show.preview()}", flush=True)
             if preview is Preview.terminal and sys.stdout.isatty():
@@ -88,25 +62,15 @@ def run(
                 show.wait(seconds)
 
 
+@with_show_flags
 def live(
-    device: Devices = None,
-    side_by_side: SideBySide = False,
-    virtual: Virtual = False,
-    in_port: InPort = None,
-    out_port: OutPort = None,
-    bpm: Bpm = 120,
-    fps: Fps = 60,
-    beats_per_bar: BeatsPerBar = 4,
-    clock: ClockIn = None,
-    clock_out: ClockOut = None,
-    latency: Latency = 0,
     preview: Annotated[LivePreview | None, Option(help="Open the panel, or do not even offer it.")] = None,
+    **settings: Any,
 ) -> None:
     """Start IPython with a show ready to play on."""
-    flags = dict(locals())
     from .shell import start_shell
 
-    with _show(flags) as show:
+    with Show(**settings) as show:
         opens = preview is LivePreview.browser
         offers = opens or (preview is None and not show.device.connected)
         start_shell(show, show.preview(open=opens) if offers else None)
@@ -117,9 +81,9 @@ def render(
     output: Annotated[Path, Option("--output", "-o", metavar="FILE", help="A .gif, .png, .npz or .mid file.")],
     device: Annotated[str, Option(metavar="ID", help="A model id.")] = "lcxl3",
     beats: Annotated[float, Option(metavar="N", help="How many beats.")] = 4,
-    bpm: Bpm = 120,
-    fps: Fps = 30,
-    beats_per_bar: BeatsPerBar = 4,
+    bpm: Annotated[float, flag("bpm")] = 120,
+    fps: Annotated[float, flag("fps")] = 30,
+    beats_per_bar: Annotated[float, flag("beats_per_bar")] = 4,
 ) -> None:
     """Draw a sketch in virtual time, and save it."""
     from rich.console import Console
@@ -147,25 +111,16 @@ def render(
         print(f"That is the first {beats:g} beats of {length:g}. For all of it, add --beats {length:g}")
 
 
-def _show(flags: dict[str, Any]) -> Show:
-    """Each of Show's arguments has a flag of the same name."""
-    options = {name: flags[name] for name in inspect.signature(Show).parameters}
-    options.update(
-        device=flags["device"] or None, latency=checks.number("--latency", flags["latency"], -2000, 2000) / 1000
-    )
-    return Show(**options)
-
-
 def _show_in_terminal(show: Show, seconds: float) -> None:
     from rich.console import Console
 
     from ..preview.terminal import terminal_preview
 
-    console, view, end = Console(file=sys.stdout), EngineView(show._engine), Timer.now() + seconds
+    console, view, end = Console(file=sys.stdout), EngineView(engine_of(show)), Timer.now() + seconds
     if console.is_dumb_terminal:
         return show.wait(None if seconds == math.inf else seconds)
-    show._engine.notices.held = True  # the preview shows the latest, and the rest are written when it is over
-    relay: Any = Relay(show._engine.notices)  # or a warning would be written across the picture
+    engine_of(show).notices.held = True  # the preview shows the latest, and the rest are written when it is over
+    relay: Any = Relay(engine_of(show).notices)  # or a warning would be written across the picture
     with terminal_preview(console) as draw, redirect_stdout(relay), redirect_stderr(relay):
         while (now := Timer.now()) < end and not view.closed:
             draw(view.snapshot())

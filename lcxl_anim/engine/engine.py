@@ -10,7 +10,7 @@ from ..clock.base import ShowClock
 from ..clock.internal import InternalClock
 from ..clock.midi_clock import MidiClock
 from ..connections.connection import QUICK_POLL, Connection
-from ..connections.connector import Connector, Wanted
+from ..connections.connector import Connector
 from ..controls import KNOBS, Cell, Controls, Event
 from ..devices import catalog
 from ..devices.model import Model
@@ -129,7 +129,7 @@ class Engine:
         self._port_holders += [port for port in (self.clock_in, self.clock_out) if port]
 
     def _connect_controllers(self, ports: Ports) -> Connector:
-        wanted = Wanted(self.settings.models, self.settings.in_port, self.settings.out_port)
+        wanted = self.settings.wanted
         connector = Connector(
             wanted, ports, self.timer, self.notices, self._connection_for, lambda place: self.renderers[place].let_go()
         )

@@ -1,43 +1,95 @@
-"""What a show is asked to be, checked before anything is touched."""
+"""A show's settings, declared once: they are the arguments of `Show`, and the flags of `run` and `live`."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import KW_ONLY, dataclass, fields
+from functools import cached_property, partial
+from typing import Annotated, Any, NamedTuple, get_args
 
 from .. import checks
+from ..connections.connector import Wanted
+from ..devices.catalog import model_called
 from ..devices.model import Model
 
+MOST_DEVICES = 32
+MOST_LATENCY = 2  # seconds, either way
 
-@dataclass(frozen=True, kw_only=True)
+
+class About(NamedTuple):
+    """What there is to know about a setting besides its name, its type and its default."""
+
+    help: str
+    metavar: str | None = None  # what its flag takes; None for a switch
+    check: Callable[[str, Any], object] | None = None  # is given the name and the value, and raises ValueError
+    flag_type: object = None  # where the flag takes something else than the argument does,
+    from_flag: Callable[[Any], object] = lambda value: value  # this turns the one into the other
+
+
+def _check_port(name: str, text: object) -> None:
+    if text is not None and not (isinstance(text, str) and text.strip()):
+        raise ValueError(f"{name} takes part of a port's name, not {text!r}")
+
+
+def _check_latency(name: str, seconds: object) -> None:
+    checks.number(f"{name}, in seconds,", seconds, -MOST_LATENCY, MOST_LATENCY)
+
+
+def _latency_from_flag(milliseconds: float) -> float:
+    return checks.number("--latency", milliseconds, -1000 * MOST_LATENCY, 1000 * MOST_LATENCY) / 1000
+
+
+_port = partial(About, metavar="TEXT", check=_check_port)
+_DEVICE = About("A model id; repeat it for several.", "ID", None, list[str] | None, lambda ids: ids or None)
+_LATENCY = About(
+    "Delay the lights, or bring them forward if negative.", "MS", _check_latency, float, _latency_from_flag
+)
+
+
+@dataclass(frozen=True)
 class Settings:
-    models: tuple[Model | None, ...] = (None,)  # None for whichever is plugged in
-    bpm: float = 120
-    fps: float = 60
-    beats_per_bar: float = 4
-    clock: str | None = None
-    clock_out: str | None = None
-    latency: float = 0
-    virtual: bool = False
-    in_port: str | None = None
-    out_port: str | None = None
-    side_by_side: bool = False
+    """They are all checked before anything is touched."""
+
+    device: Annotated[str | Sequence[str] | None, _DEVICE] = None
+    _: KW_ONLY
+    bpm: Annotated[float, About("Beats a minute.", "N", lambda name, bpm: checks.tempo(bpm))] = 120
+    fps: Annotated[float, About("Frames a second.", "N", lambda name, fps: checks.frame_rate(fps))] = 60
+    beats_per_bar: Annotated[float, About("Beats in a bar.", "N", checks.positive)] = 4
+    clock: Annotated[str | None, _port("Follow MIDI clock on this port; 'virtual' makes one.")] = None
+    clock_out: Annotated[str | None, _port("Send MIDI clock to this port; 'virtual' makes one.")] = None
+    latency: Annotated[float, _LATENCY] = 0
+    virtual: Annotated[bool, About("Emulate, and touch no controller.")] = False
+    in_port: Annotated[str | None, _port("Part of the name of the port to read the controller on.")] = None
+    out_port: Annotated[str | None, _port("Part of the name of the port to write to it on.")] = None
+    side_by_side: Annotated[bool, About("Several devices share one f.x, and do not mirror.")] = False
 
     def __post_init__(self) -> None:
-        checks.tempo(self.bpm)
-        checks.frame_rate(self.fps)
-        checks.positive("beats_per_bar", self.beats_per_bar)
-        checks.number("latency, in seconds,", self.latency, -2, 2)
-        checks.whole("the number of devices", len(self.models), 1, 32)
-        for name in ("clock", "clock_out", "in_port", "out_port"):
-            if (text := getattr(self, name)) is not None and not (isinstance(text, str) and text.strip()):
-                raise ValueError(f"{name} takes part of a port's name, not {text!r}")
-        if self.names_ports and self.virtual:
+        checks.whole("the number of devices", len(self.models), 1, MOST_DEVICES)
+        for name, setting in DECLARED.items():
+            if setting.about.check:
+                setting.about.check(name, getattr(self, name))
+        if self.wanted.names_ports and self.virtual:
             raise ValueError("a virtual show touches no controller, so it takes no input or output port")
-        if self.names_ports and len(self.models) > 1:
+        if self.wanted.names_ports and len(self.models) > 1:
             raise ValueError("an input or output port can be named for one device only")
 
+    @cached_property
+    def models(self) -> tuple[Model | None, ...]:
+        """One for each controller; None for whichever is plugged in."""
+        ids: Sequence[Any] = self.device if isinstance(self.device, list | tuple) else [self.device]
+        return tuple(None if id is None else model_called(id) for id in ids)
+
     @property
-    def names_ports(self) -> bool:
-        return bool(self.in_port or self.out_port)
+    def wanted(self) -> Wanted:
+        return Wanted(self.models, self.in_port, self.out_port)
 
     @property
     def needs_ports(self) -> bool:
         return bool(not self.virtual or self.clock or self.clock_out)
+
+
+class Declaration(NamedTuple):
+    default: object
+    type: object
+    about: About
+
+
+DECLARED = {field.name: Declaration(field.default, *get_args(field.type)) for field in fields(Settings)}

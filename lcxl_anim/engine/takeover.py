@@ -30,7 +30,7 @@ def make_way(settings: Settings, ports: Ports | None, timer: Timer, shows: Seque
 def _check(settings: Settings, ports: Ports, timer: Timer, held: set[Claim]) -> set[Claim]:
     """Try the named ports that no show holds. Return those that the new show cannot share."""
     exclusive: set[Claim] = set()
-    if settings.names_ports:
+    if settings.wanted.names_ports:
         input, output = pair = named_pair(ports, settings.in_port, settings.out_port)
         exclusive = claims_of(pair)
         if not exclusive & held:
@@ -56,6 +56,6 @@ def _displaces(new: Settings, old: Settings, shares_a_port: bool) -> bool:
         return False
     if shares_a_port or new.clock == old.clock == VIRTUAL_PORT or new.clock_out == old.clock_out == VIRTUAL_PORT:
         return True
-    if new.names_ports and old.names_ports:
+    if new.wanted.names_ports and old.wanted.names_ports:
         return False
     return None in new.models + old.models or bool(set(new.models) & set(old.models))
