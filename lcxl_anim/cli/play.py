@@ -17,7 +17,7 @@ from ..compose.composite import length_of
 from ..devices.catalog import model_called
 from ..engine.view import EngineView
 from ..playback.source import BrokenSketch, Source
-from ..recording import Recording
+from ..recording import Recording, RenderPlan
 from ..runtime import process
 from ..runtime.failure import failure_of
 from ..runtime.notices import Relay
@@ -98,11 +98,11 @@ def render(
         def track(work: Iterable[Any], size: int, what: str) -> Iterable[Any]:
             return bars.track(work, size, description=what)
 
-        recording = Recording(model_called(device), beats, bpm, fps, track)
-        recording._format_of(output)
+        plan = RenderPlan(model_called(device), beats, bpm, fps, beats_per_bar)
+        plan.format_of(output)
         drawing = source.load()
         try:
-            recording._draw(drawing, beats_per_bar)
+            recording = Recording(drawing, plan, track)
         except Exception as error:
             raise BrokenSketch(failure_of(source.path.name, error)) from None
         recording.save(output)

@@ -84,5 +84,7 @@ def test_the_published_captures():
     for number in ("01", "02", "05", "07", "08"):
         assert modes[number].to_bytes() == paths[number].read_bytes()
     assert modes["04"].to_bytes() == paths["05"].read_bytes()  # replies become what Components exports
-    assert modes["07"]._differences(modes["06"]) == [] != modes["07"]._differences(modes["05"])
+    assert (
+        modes["07"]._pages.differences(modes["06"]._pages) == [] != modes["07"]._pages.differences(modes["05"]._pages)
+    )
     assert modes["09"].name == "Default Custom M" and modes["08"].controls["knob1"].label == "Mic Gain"

@@ -3,7 +3,8 @@
 from collections.abc import Callable
 
 from ... import checks
-from ...formats.custom_mode import PAGES, PREFIX, READ, REPLY, WRITTEN, CustomMode
+from ...formats.custom_mode import CustomMode
+from ...formats.custom_pages import PAGES, PREFIX, READ, REPLY, WRITTEN, Pages
 
 PATIENCE = 3.0  # an answer takes 20-40 ms, but over 2 s after a write
 Ask = Callable[[bytes, bytes], bytes]  # sends a message, and returns the first reply that starts as given
@@ -21,7 +22,8 @@ def read_slot(ask: Ask, slot: int) -> CustomMode:
 
 def write_slot(ask: Ask, slot: int, mode: CustomMode) -> None:
     """The device acknowledges even a write that it has not understood, so the slot is read back."""
-    for page, message in zip(PAGES, mode._writes(slot_index(slot)), strict=True):
+    pages = Pages.parse(mode.to_bytes())._replace(slot_index=slot_index(slot))
+    for page, message in zip(PAGES, pages.writes(), strict=True):
         ask(message, PREFIX + bytes([WRITTEN, page]))
-    if differences := mode._differences(read_slot(ask, slot)):
+    if differences := pages.differences(Pages.parse(read_slot(ask, slot).to_bytes())):
         raise ConnectionError(f"slot {slot} reads back differently from what was written: {checks.listed(differences)}")
