@@ -15,8 +15,16 @@ SHORTEST, LONGEST = 0.002, 0.6  # seconds a pulse: 1,250 and 4 BPM
 SETTLED = 6  # pulses that a line needs before it can call another one stray
 DOUBT = 15_000  # pulses after a hiccup in which a slip of whole pulses is likelier to be another one than a loss
 STEADY = 4  # stray pulses in an even row that overrule the line
+PATIENCE = 24  # stray pulses in an uneven row that do so too; the line then starts again from their later half
+# How far a measure may be off and still count as right: in jitters, and as a share of a pulse's period.
+ON_THE_LINE, ON_THE_LINE_SHARE = 6, 1 / 5  # a pulse: so many jitters that noise alone never reaches it
+EVEN, EVEN_SHARE = 6, 1 / 10  # the gaps of a row, from the shortest to the longest
+SAME_TEMPO = 1.5  # a row's mean gap: three times its standard error, as it spans three gaps
+IN_STEP, IN_STEP_SHARE = 2, 1 / 10  # a row's mean slip from a whole number of pulses: four times its standard error
+BURST_SHARE = 1 / 3  # a gap shorter than this belongs to the burst after a stall, however bad the jitter
 # Pulses that are stamped once an audio block, as JACK's are, skip a block now and then without any being lost.
 AUDIO_BLOCKS = np.array([size / rate for size in (512, 1024, 2048) for rate in (44100, 48000)])
+BLOCK_SHARE = 0.0015  # a period this near to a block's length may be the block's: a fifth of a BPM at club tempos
 
 
 class _Jitter:
@@ -66,10 +74,11 @@ class PulseFit:
         self.count += 1
         self.seconds += self.period
         miss, jitter = abs(seconds - self.seconds), self._jitter.add(seconds)
+        is_on_the_line = miss < max(ON_THE_LINE * jitter, ON_THE_LINE_SHARE * self.period)
         young = len(self._pulses) < SETTLED
         if not self.count or (fresh and miss > 3 * jitter):
             self._restart([seconds])
-        elif miss < max(6 * jitter, self.period / 5) or (young and not self._strays and self._could_follow(seconds)):
+        elif is_on_the_line or (young and not self._strays and self._could_follow(seconds)):
             self._trust([seconds])
         else:
             self._after_silence = self._after_silence if self._strays else silence
@@ -86,24 +95,34 @@ class PulseFit:
         if len(row) < STEADY or not SHORTEST <= (gap := float(gaps.mean())) <= LONGEST:
             del self._strays[: -WINDOWS[-1]]
             return
-        even = np.ptp(gaps) < max(6 * jitter, gap / 10) and gaps.min() > gap / 3
-        if not even and len(self._strays) < 24:
+        is_even = np.ptp(gaps) < max(EVEN * jitter, EVEN_SHARE * gap) and gaps.min() > BURST_SHARE * gap
+        if not is_even and len(self._strays) < PATIENCE:
             return
-        late = (sum(row) / STEADY - (self.seconds - self.period * (STEADY - 1) / 2)) / self.period
-        same_tempo = abs(gap - self.period) < 1.5 * jitter
-        if self._after_silence and not same_tempo:
-            late = (row[0] - self.seconds) / self.period + STEADY - 1
+        same_tempo = abs(gap - self.period) < SAME_TEMPO * jitter
+        slip = self._slip(row, same_tempo)
         # Only a slip of whole pulses is a loss. Any other is the source's own hiccup, and its count still holds.
-        in_step = same_tempo and abs(late - round(late)) * self.period < min(2 * jitter, self.period / 10)
-        if not in_step and not self._after_silence and (same_tempo or not even):
+        in_step = same_tempo and abs(slip - round(slip)) < min(IN_STEP * jitter / self.period, IN_STEP_SHARE)
+        is_new_tempo = is_even and not same_tempo
+        if not (in_step or is_new_tempo or self._after_silence):
             self._doubt_until = self.count + DOUBT
-        is_block = np.isclose(self.period, AUDIO_BLOCKS, rtol=0.0015).any()
-        is_loss = in_step and late > 0 and not is_block and self.count > self._doubt_until
-        self.count += round(late) if is_loss or self._after_silence else 0
+        is_loss = in_step and slip > 0 and self._believes_in_losses()
+        if is_loss or self._after_silence:
+            self.count += round(slip)
         if is_loss:
             self._trust(row)
         else:
-            self._restart(row if even else self._strays[-12:])
+            self._restart(row if is_even else self._strays[-PATIENCE // 2 :])
+
+    def _slip(self, row: list[float], same_tempo: bool) -> float:
+        """By how many pulses a row comes later than the line has it."""
+        if self._after_silence and not same_tempo:  # only its first pulse can be measured by the old tempo
+            return (row[0] - self.seconds) / self.period + STEADY - 1
+        middle_on_the_line = self.seconds - self.period * (STEADY - 1) / 2
+        return (sum(row) / STEADY - middle_on_the_line) / self.period
+
+    def _believes_in_losses(self) -> bool:
+        has_hiccuped = self.count <= self._doubt_until
+        return not has_hiccuped and not np.isclose(self.period, AUDIO_BLOCKS, rtol=BLOCK_SHARE).any()
 
     def _restart(self, times: list[float]) -> None:
         if len(self._pulses) >= 24:

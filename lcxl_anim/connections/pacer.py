@@ -16,6 +16,7 @@ from ..devices.driver import Driver
 SLACK = 0.003  # seconds by which a hidden buffer is filled early, so that a late wake-up does not delay its swap
 CATCH_UP = 0.005  # how far a late sender may hurry to make up its pace
 NEAR = 0.002  # how far from its time a frame between beats may be sent
+UNSEEN = 0.001  # how late a beat's frame may be made, to get another in before it
 MEMORY = 2.0  # seconds for which a heavy frame keeps later ones drawn early
 TINY = 1e-9  # seconds: what rounding may add to a time
 
@@ -35,18 +36,13 @@ class _Outgoing(NamedTuple):
 class Pacer:
     def __init__(self, driver: Driver, write: Callable[[list[bytes], float], None]) -> None:
         self._driver, self._write = driver, write
-        self._cues: list[_DrawnFrame] = []  # drawn, and not yet sent or skipped
+        self._drawn: list[_DrawnFrame] = []  # drawn, and not yet sent or skipped
         self._coming: deque[tuple[FrameTime, Floats | None]] = deque()  # every drawn frame, until it is due
         self._outbox: deque[_Outgoing] = deque()
         self._free_at = self._frame_at = -math.inf  # for the next message, and for the next frame
-        self._lead = (0.0, -math.inf)
+        self.lead, self._lead_at = 0.0, -math.inf  # how early recent frames have had to start, and when one last did
         self.skipped = 0
         self.lateness: deque[float] = deque(maxlen=2048)
-
-    @property
-    def lead(self) -> float:
-        """How early recent frames have had to start."""
-        return self._lead[0]
 
     @property
     def longest_lead(self) -> float:
@@ -59,7 +55,7 @@ class Pacer:
 
     @property
     def is_waiting(self) -> bool:
-        return bool(self._cues or self._outbox)
+        return bool(self._drawn or self._outbox)
 
     def is_idle(self, now: float) -> bool:
         return not self.backlog and now >= self._free_at
@@ -68,15 +64,15 @@ class Pacer:
         while self._coming and self._coming[-1][0].due >= when.due:  # drawn before a jump
             self._coming.pop()
         self._coming.append((when, picture.screen))
-        if self._cues:
-            fresh = [cue for cue in self._cues if now - GRACE <= cue.when.due < when.due]
-            self.skipped += len(self._cues) - len(fresh)
-            self._cues = fresh
-        self._cues.append(_DrawnFrame(when, self._driver.quantise(picture.leds)))
+        if self._drawn:
+            fresh = [frame for frame in self._drawn if now - GRACE <= frame.when.due < when.due]
+            self.skipped += len(self._drawn) - len(fresh)
+            self._drawn = fresh
+        self._drawn.append(_DrawnFrame(when, self._driver.quantise(picture.leds)))
 
     def hurry(self, now: float) -> None:
         """Drop the frames that wait, and cut long pauses short. Commands still go."""
-        self._cues.clear()
+        self._drawn.clear()
         self._coming.clear()
         self._collect(now)
         self._outbox = deque(_Outgoing(now, outgoing.messages, min(outgoing.rest, 0.1)) for outgoing in self._outbox)
@@ -84,7 +80,7 @@ class Pacer:
 
     def clear(self) -> None:
         """Drop all that waits."""
-        self._driver.queued, self._cues, self._outbox = [], [], deque()
+        self._driver.queued, self._drawn, self._outbox = [], [], deque()
         self._free_at = self._frame_at = -math.inf
 
     def pump(self, now: float) -> float:
@@ -92,12 +88,12 @@ class Pacer:
         driver, wake = self._driver, math.inf
         if driver.queued or self._outbox:
             self._drain(now)
-        if self._cues and not self._outbox:
+        if self._drawn and not self._outbox:
             if self._free_at > now + TINY:
                 wake = self._free_at
             elif self._frame_at <= now + NEAR:
                 wake = self._choose(now)
-            elif self._cues[-1].when.on_beat:  # any other will have been overtaken by then
+            elif self._drawn[-1].when.on_beat:  # any other will have been overtaken by then
                 wake = self._frame_at
         while self._coming and self._coming[0][0].due <= now + TINY:  # after the LEDs, which never wait on the screen
             when, screen = self._coming.popleft()
@@ -124,35 +120,48 @@ class Pacer:
                 self.lateness.append(now - outgoing.not_before)
 
     def _choose(self, now: float) -> float:
-        """Start the best frame that can start. Return when to look again."""
-        cues, wake = self._cues, math.inf
-        last = 0
-        while last + 1 < len(cues) and not cues[last].when.on_beat:
-            last += 1
-        beat = cues[last] if cues[last].when.on_beat else None
-        for n in range(last, -1, -1):
-            cue = cues[n]
-            before, after = self._occupancy(self._driver.shown, cue.levels)
-            if cue.when.due - before > now + TINY:
-                wake = min(wake, cue.when.due - before)
+        """Start the newest frame that can start. Return when to look again."""
+        wake, choices = math.inf, self._up_to_the_beat()
+        beat = choices[-1] if choices[-1].when.on_beat else None
+        for skipped, frame in reversed(list(enumerate(choices))):
+            before, after = self._occupancy(self._driver.shown, frame.levels)
+            if frame.when.due - before > now + TINY:  # too early
+                wake = min(wake, frame.when.due - before)
                 continue
-            if after and cue is not beat:
-                if cue.when.due < self._frame_at - NEAR:
-                    continue  # its moment has passed; the next one will be on time
-                needed = self._occupancy(cue.levels, beat.levels)[0] if beat else self.longest_lead
-                if max(now + before, cue.when.due) + after + needed > cue.when.next_beat_due + 0.001:
-                    continue
-            self.skipped += n
-            del cues[: n + 1]
-            if before >= self._lead[0] or now > self._lead[1] + MEMORY:
-                self._lead = (before, now)
+            may_give_way = after and frame is not beat  # one that takes no time on the wire is in no one's way
+            if may_give_way and (self._is_stale(frame) or self._would_delay(beat, frame, now + before, after)):
+                continue
+            self.skipped += skipped
+            del self._drawn[: skipped + 1]
+            self._note_lead(before, now)
             if not self._driver.paused:
-                self._start(cue, after, now)
-            return now if cues else math.inf
+                self._start(frame, after, now)
+            return now if self._drawn else math.inf
         return wake
 
-    def _start(self, cue: _DrawnFrame, after: float, now: float) -> None:
-        messages, gap, due = self._driver.flush(cue.levels), self._gap(), cue.when.due
+    def _up_to_the_beat(self) -> list[_DrawnFrame]:
+        """No frame may overtake a beat's."""
+        for count, frame in enumerate(self._drawn, 1):
+            if frame.when.on_beat:
+                return self._drawn[:count]
+        return self._drawn
+
+    def _is_stale(self, frame: _DrawnFrame) -> bool:
+        """Its moment passed while the wire was busy. The next one will be on time."""
+        return frame.when.due < self._frame_at - NEAR
+
+    def _would_delay(self, beat: _DrawnFrame | None, frame: _DrawnFrame, ready: float, after: float) -> bool:
+        """Whether a frame would be in the way of the next beat's. Until that is drawn, it may be the heaviest."""
+        free_again = max(ready, frame.when.due) + after
+        needed = self._occupancy(frame.levels, beat.levels)[0] if beat else self.longest_lead
+        return free_again + needed > frame.when.next_beat_due + UNSEEN
+
+    def _note_lead(self, before: float, now: float) -> None:
+        if before >= self.lead or now > self._lead_at + MEMORY:
+            self.lead, self._lead_at = before, now
+
+    def _start(self, frame: _DrawnFrame, after: float, now: float) -> None:
+        messages, gap, due = self._driver.flush(frame.levels), self._gap(), frame.when.due
         if gap and messages:
             self._outbox += (_Outgoing(now, [message], gap) for message in messages[:-1])
             self._outbox.append(_Outgoing(due, messages[-1:], gap, True))  # the swap waits for its moment

@@ -5,6 +5,8 @@ import math
 from ..clock.base import Clock
 from ..clock.beats import GRACE, JUST_BEFORE, FrameTime
 
+LONGEST_WAIT = 2.5  # frames: the next is one away, and the rest is room for a followed clock's small corrections
+
 
 class Schedule:
     def __init__(self, clock: Clock, fps: float, latency: float, now: float) -> None:
@@ -17,46 +19,59 @@ class Schedule:
             self._reached = joined
 
     def peek(self, now: float) -> FrameTime:
-        clock, last = self._clock, self._last
-        jump, moving = clock.last_jump, clock.time_at(0) < math.inf
-        if jump != self._jump:
-            self._jump, self._reached, self._changed_at = jump, None, now
-            last = self._last = last._replace(due=min(last.due, now))
-        if moving != self._moving:
-            self._moving, self._changed_at = moving, now
-        if not moving:
-            # Frames are drawn ahead, so one may be past the stop. Hold there and do not step back.
-            beat = max(clock.beat_at(now), self._reached or 0.0)
-            return self._held(beat if now >= self._changed_at + self._latency else last.beat, now)
-        per_second = clock.bpm / 60
-        per_beat = max(round(self._fps / per_second), 1)
-        if self._reached is None:
-            beat, since = jump.beat, jump.beat - JUST_BEFORE
-        else:
-            beat, since = (
-                (math.floor(max(self._reached, last.beat) * per_beat + JUST_BEFORE) + 1) / per_beat,
-                self._reached,
-            )
+        """The next frame to draw. It stays the next until it is taken, or until the clock changes."""
+        self._notice_the_transport(now)
+        if not self._moving:
+            return self._while_stopped(now)
+        per_second = self._clock.bpm / 60
+        steps = max(round(self._fps / per_second), 1)  # frames to the beat
+        beat, since = self._next_step(steps)
         due = self._time_of(beat)
-        if (behind := (now - due) * per_second) * per_beat >= 1:  # skip, and never queue
-            beat = self._or_recent_beat(math.floor((beat + behind) * per_beat) / per_beat, now, since)
+        beats_behind = (now - due) * per_second
+        if beats_behind * steps >= 1:  # skip, and never queue
+            beat = self._catch_up(math.floor((beat + beats_behind) * steps) / steps, since, now)
             due = self._time_of(beat)
-        if due > max(last.due, now) + 2.5 * max(1 / self._fps, 1 / (per_beat * per_second)):
+        interval = max(1 / self._fps, 1 / (steps * per_second))
+        if due > max(self._last.due, now) + LONGEST_WAIT * interval:
             # The clock has fallen back, or latency holds a jump up. Seconds and controls must go on meanwhile.
-            return self._held(last.beat, now)._replace(next_beat_due=self._time_of(math.ceil(beat)))
-        return FrameTime(due, beat, since, due + (math.floor(beat) + 1 - beat) / per_second)
+            return self._held(self._last.beat, now)._replace(next_beat_due=self._time_of(math.ceil(beat)))
+        beats_to_go = math.floor(beat) + 1 - beat
+        return FrameTime(due, beat, since, next_beat_due=due + beats_to_go / per_second)
 
     def take(self, when: FrameTime) -> None:
         self._last = when
         if when.since != when.beat:
             self._reached = when.beat
 
+    def _notice_the_transport(self, now: float) -> None:
+        jump, moving = self._clock.last_jump, self._clock.time_at(0) < math.inf
+        if jump != self._jump:
+            self._jump, self._reached, self._changed_at = jump, None, now
+            self._last = self._last._replace(due=min(self._last.due, now))
+        if moving != self._moving:
+            self._moving, self._changed_at = moving, now
+
+    def _while_stopped(self, now: float) -> FrameTime:
+        if now < self._changed_at + self._latency:  # the lights are not to know yet
+            return self._held(self._last.beat, now)
+        # Frames are drawn ahead, so one may be past the stop. Hold there and do not step back.
+        return self._held(max(self._clock.beat_at(now), self._reached or 0.0), now)
+
+    def _next_step(self, steps: int) -> tuple[float, float]:
+        """The next position on the grid, and the one that it follows. After a jump, that is where the jump landed."""
+        if self._reached is None:
+            return self._jump.beat, self._jump.beat - JUST_BEFORE
+        drawn = math.floor(max(self._reached, self._last.beat) * steps + JUST_BEFORE)
+        return (drawn + 1) / steps, self._reached
+
+    def _catch_up(self, latest: float, since: float, now: float) -> float:
+        """The latest position that has passed; but a beat's frame that was only just missed is still shown."""
+        whole = float(math.floor(latest))
+        return whole if whole > since and now - self._time_of(whole) < GRACE else latest
+
     def _held(self, beat: float, now: float) -> FrameTime:
+        """A frame in which seconds pass and the position does not."""
         return FrameTime(max(self._last.due + 1 / self._fps, now), beat, beat)
 
     def _time_of(self, beat: float) -> float:
         return self._clock.time_at(beat) + self._latency
-
-    def _or_recent_beat(self, beat: float, now: float, after: float) -> float:
-        whole = float(math.floor(beat))
-        return whole if whole > after and now - self._time_of(whole) < GRACE else beat
