@@ -16,18 +16,25 @@ PARAM_LIFE = 2.0  # seconds for which a parameter that no sketch asks for keeps 
 
 @dataclass(frozen=True, slots=True)
 class Event:
-    """One thing that happened on a controller or on the clock port."""
+    """One thing that happened on a controller or on the clock port: an entry of `f.events`.
+
+    `kind` is "press", "release", "turn", "touch", "untouch", "note", "note_off" or "cc".
+    `name` is "pad", "knob", "fader", a side button's name, or "midi".
+    `row` and `col` say which pad, knob or fader; `x` and `y` where a button is, on the scale of `f.x` and `f.y`.
+    `value` is a position, a velocity or a CC's value, in 0..1; `delta` is how far a turn went.
+    `number` and `channel` (1-16) are those of a note or a CC.
+    """
 
     kind: Literal["press", "release", "turn", "touch", "untouch", "note", "note_off", "cc"]
-    name: str  # "pad", "knob", "fader", a side button's name, or "midi"
+    name: str
     row: int | None = None
     col: int | None = None
-    value: float = 0.0  # 0..1: a position, a velocity or a CC's value
-    delta: float = 0.0  # how far a turn went
-    x: float = 0.5  # where a button is, on the scale of f.x and f.y
+    value: float = 0.0
+    delta: float = 0.0
+    x: float = 0.5
     y: float = 0.5
-    number: int | None = None  # of a note or CC
-    channel: int | None = None  # 1-16
+    number: int | None = None
+    channel: int | None = None
 
 
 @dataclass

@@ -1,5 +1,7 @@
 """What a sketch sees."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from types import SimpleNamespace
 from typing import Any, NamedTuple, TypeVar
@@ -113,10 +115,12 @@ class Frame:
 
     @property
     def rows(self) -> int:
+        """How many rows `f.grid` has on this controller."""
         return self._data.surface.rows
 
     @property
     def cols(self) -> int:
+        """How many columns `f.grid` has on this controller."""
         return self._data.surface.cols
 
     @property
@@ -136,14 +140,17 @@ class Frame:
 
     @property
     def phase(self) -> float:
+        """How far into its beat this frame is, from 0 up to 1."""
         return self._data.moment.beat % 1
 
     @property
     def bar(self) -> float:
+        """The song position in bars, from 0, with its fraction."""
         return self._data.moment.beat / self._data.moment.beats_per_bar
 
     @property
     def bpm(self) -> float:
+        """The tempo, in beats a minute."""
         return self._data.moment.bpm
 
     @property

@@ -1,5 +1,7 @@
 """The front door to virtual time."""
 
+from __future__ import annotations
+
 import base64
 import io
 import math
@@ -43,7 +45,7 @@ def render(
     bpm: float = 120,
     fps: float = 30,
     beats_per_bar: float = 4,
-) -> "Recording":
+) -> Recording:
     """Run a sketch in virtual time. Frame `i` is at `i / fps` seconds. An error in the sketch is raised."""
     return Recording(checked(sketch), RenderPlan(model_called(device), beats, bpm, fps, beats_per_bar))
 

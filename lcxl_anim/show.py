@@ -1,11 +1,13 @@
 """The front door to real time."""
 
+from __future__ import annotations
+
 import inspect
 import math
 import threading
 from collections.abc import Callable
 from contextlib import ExitStack
-from typing import Any, Concatenate, ParamSpec, Self, TypeVar, overload
+from typing import Any, Concatenate, ParamSpec, Self, TypeVar, cast, overload
 from weakref import WeakKeyDictionary
 
 from . import checks
@@ -13,6 +15,7 @@ from .compose.blend import Blend, Opacity, check_style
 from .compose.composite import checked
 from .compose.runner import name_of
 from .compose.stack import Blended
+from .devices.any_device import AnyDevice
 from .engine.engine import COUNT_IN, Engine
 from .engine.settings import DECLARED, Settings
 from .engine.stats import Stats
@@ -26,17 +29,17 @@ from .runtime.timing import Timer
 
 S = TypeVar("S", bound=Sketch)
 P = ParamSpec("P")
-_ENGINES: WeakKeyDictionary["Show", Engine] = WeakKeyDictionary()
+_ENGINES: WeakKeyDictionary[Show, Engine] = WeakKeyDictionary()
 
 
-def engine_of(show: "Show") -> Engine:
+def engine_of(show: Show) -> Engine:
     """For the rest of the package. A member of `Show` would be public, and so for good."""
     return _ENGINES[show]
 
 
 def _with_the_arguments_of(
     settings: Callable[P, Settings],
-) -> Callable[[Callable[..., None]], Callable[Concatenate["Show", P], None]]:
+) -> Callable[[Callable[..., None]], Callable[Concatenate[Show, P], None]]:
     """Have IPython and type checkers take a constructor's arguments for those of `Settings`."""
 
     def decorate(constructor: Callable[..., None]) -> Callable[..., None]:
@@ -133,7 +136,7 @@ class Show:
         return start if sketch is None else start(sketch)
 
     def stop(self, name: str | Sketch | None = None) -> None:
-        """Remove one layer, or all."""
+        """Remove one layer, by its name or its sketch, with its `f.state`; or else all of them."""
         before = self.layers
         self._engine.layers.stop(name_of(name) if callable(name) else name)
         for gone in set(before) - set(self.layers):
@@ -173,14 +176,16 @@ class Show:
 
     @property
     def beat(self) -> float:
+        """The song position now, in beats from 0."""
         return self._engine.clock.beat_at(self._engine.timer.now())
 
     @property
-    def transport(self) -> "Transport":
+    def transport(self) -> Transport:
+        """The show's own clock: `start()`, `stop()`, `resume()`, `seek(beat)` and `running`."""
         return Transport(self._engine)
 
     def tap(self) -> None:
-        """Tap the tempo."""
+        """Tap the tempo. From the second tap on, it is the mean of the latest taps; the position does not jump."""
         self._engine.clock.tap(self._engine.timer.now())
 
     def downbeat(self) -> None:
@@ -212,13 +217,14 @@ class Show:
         return self._engine.renderers[0].stats()
 
     @property
-    def device(self) -> Any:
+    def device(self) -> AnyDevice:
         """The first controller, for the commands that are not frames. Which it has depends on the model."""
         return self.devices[0]
 
     @property
-    def devices(self) -> list[Any]:
-        return [renderer.connection.device for renderer in self._engine.renderers]
+    def devices(self) -> list[AnyDevice]:
+        """Every controller, in the order given, each with its commands."""
+        return [cast(AnyDevice, renderer.connection.device) for renderer in self._engine.renderers]
 
     def preview(self, open: bool = True) -> str:
         """Serve the panel to this machine alone, open it in the browser, and return its address."""
@@ -268,10 +274,11 @@ class Transport:
 
     @property
     def running(self) -> bool:
+        """Whether the position is moving, on the show's own clock or on the one that it follows."""
         return self._engine.clock.running
 
     def start(self) -> None:
-        """Play from beat 0."""
+        """Play from beat 0, whether it was stopped or not."""
         self._engine.clock.seek(0, self._engine.timer.now() + COUNT_IN, running=True)
 
     def stop(self) -> None:
@@ -283,4 +290,5 @@ class Transport:
         self._engine.clock.set_running(True, self._engine.timer.now())
 
     def seek(self, beat: float) -> None:
+        """Jump to a position, in beats from 0. A stopped transport stays stopped."""
         self._engine.clock.seek(checks.number("beat", beat, 0, 1e7), self._engine.timer.now() + COUNT_IN)

@@ -1,5 +1,7 @@
 """Colours are arrays whose last axis is red, green and blue, in 0..1."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any

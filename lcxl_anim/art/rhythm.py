@@ -1,5 +1,7 @@
 """Patterns that repeat over beats."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from typing import Any
 

@@ -1,5 +1,7 @@
 """Shapes in time. Each takes a number or an array, and gives values in 0..1. The waves repeat every 1."""
 
+from __future__ import annotations
+
 from functools import lru_cache
 from typing import Any
 
@@ -10,17 +12,17 @@ Values = Any  # a number for a number, and an array for an array
 
 
 def saw(x: ArrayLike) -> Values:
-    """Rises from 0 to 1."""
+    """Rises from 0 to 1, and drops back on each whole number."""
     return np.mod(x, 1.0)
 
 
 def sine(x: ArrayLike) -> Values:
-    """Starts at 0.5, rising."""
+    """A sine wave in 0..1 that repeats every 1. It starts at 0.5, rising."""
     return 0.5 + 0.5 * np.sin(np.multiply(x, 2 * np.pi))
 
 
 def triangle(x: ArrayLike) -> Values:
-    """Rises from 0 to 1, and falls back."""
+    """Rises from 0 to 1 and falls back, once in every 1."""
     return 1 - np.abs(2 * saw(x) - 1)
 
 

@@ -1,5 +1,7 @@
 """Following someone else's MIDI clock."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -38,10 +40,12 @@ class ClockFollower:
 
     @property
     def bpm(self) -> float:
+        """The source's tempo, in beats a minute. It is followed while the source is stopped, too."""
         return 60 / PULSES_PER_BEAT / self._fit.period
 
     @property
     def running(self) -> bool:
+        """Whether the source is playing, and not stopped."""
         return self._running
 
     @property

@@ -1,5 +1,7 @@
 """Sketches on buttons and notes."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -26,7 +28,8 @@ def launch(
 ) -> Sketch:
     """Tie sketches to triggers: a pad's `(row, col)`, a side button's name, or a note number on the clock port.
 
-    Each sees `f.beat` from 0 at its start. "once" lasts for `beats`, or else the sketch's own length, or else a beat.
+    Each sees `f.beat` from 0 at its start, which waits for the next multiple of `quantize` beats. "once" lasts for
+    `beats`, or else the sketch's own length, or else a beat; "hold" until the release; "toggle" until the next press.
     """
     if not isinstance(sketches, Mapping):
         raise ValueError(

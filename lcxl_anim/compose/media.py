@@ -1,5 +1,7 @@
 """Files as sketches."""
 
+from __future__ import annotations
+
 import bisect
 import math
 from functools import lru_cache, partial

@@ -1,5 +1,7 @@
 """Sections in time."""
 
+from __future__ import annotations
+
 import bisect
 import itertools
 from typing import Any, Literal, NamedTuple

@@ -1,5 +1,7 @@
 """Sketches on top of each other."""
 
+from __future__ import annotations
+
 from ..frame import Sketch
 from .blend import Blend, Opacity, blended, check_style, opacity_in
 from .composite import Composite, checked, length_of, unpacked

@@ -1,5 +1,7 @@
 """Any sketch, changed in time or in space. Presses are carried along, so lights still answer under the finger."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace

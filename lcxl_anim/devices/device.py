@@ -1,5 +1,7 @@
 """`show.device`: the commands that are not frames."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager

@@ -6,16 +6,21 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Stats:
-    """`show.stats`. The rates are over the last two seconds, and the counts from the start."""
+    """How a controller's frames are faring: `show.stats`.
 
-    fps: float  # frames drawn a second
-    led_fps: float  # of those, the ones that the connection had room for
-    screen_fps: float  # bitmaps acknowledged a second
+    A second, over the last two: `fps` frames drawn, `led_fps` of them sent, and `screen_fps` pictures acknowledged.
+    From the start: `frames` drawn, `skipped` for want of room on the wire, and `messages` and `bytes` sent.
+    `late` is the seconds from when a frame was due until it was sent: the 99th percentile of the latest ones.
+    """
+
+    fps: float
+    led_fps: float
+    screen_fps: float
     frames: int
-    skipped: int  # drawn, but not sent
+    skipped: int
     messages: int
     bytes: int
-    late: float  # seconds from when a frame was due until it was sent: the 99th percentile of the latest ones
+    late: float
 
 
 class Rates:

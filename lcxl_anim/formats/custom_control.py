@@ -21,14 +21,23 @@ _GLOBAL, _BUTTON, _STORED, _RELATIVE, _TOGGLE, _NOTE = 0x40, 0x10, 0x08, 0x02, 0
 
 @dataclass(frozen=True)
 class Control:
-    message: str  # "cc", "note", "program", "off", or "unknown" for a record that is kept as it is
+    """One control of a Custom Mode. A field that does not apply is None.
+
+    `message` is "cc", "note", "program", "off", or "unknown" for a record that is kept as it is.
+    `number` is its CC, note or program, and `channel` is 1-16, or None for the device's global channel.
+    `low` and `high` are its range; a note's `high` is its velocity.
+    `behavior` is "absolute" or "relative", "momentary" or "toggle".
+    `color` and `on_color` are palette indices, and `label` is what the screen calls it.
+    """
+
+    message: str
     label: str = ""
     number: int | None = None
-    channel: int | None = None  # 1-16, or None for the device's global channel
+    channel: int | None = None
     low: int | None = None
-    high: int | None = None  # a note's velocity
-    behavior: str | None = None  # "absolute" or "relative", "momentary" or "toggle"
-    color: int | None = None  # a palette index
+    high: int | None = None
+    behavior: str | None = None
+    color: int | None = None
     on_color: int | None = None
 
 

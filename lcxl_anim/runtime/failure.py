@@ -16,9 +16,9 @@ _HINTS = {  # numpy's words for the commonest first mistakes
 
 @dataclass(frozen=True, repr=False)
 class Failure:
-    """An entry of `show.errors`."""
+    """An entry of `show.errors`: the `name` of the layer or file, the `exception`, and the `text` that was shown."""
 
-    name: str  # of the layer or the file
+    name: str
     exception: BaseException
     text: str
 

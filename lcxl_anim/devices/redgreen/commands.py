@@ -1,5 +1,7 @@
 """`show.device` on the red and green controllers."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Iterable, Mapping
 from typing import Any, Literal
@@ -55,6 +57,8 @@ class _Buffered(Device):
 
 
 class Launchpad(_Buffered):
+    """A red and green Launchpad: flashing, its note layout, and how bright its dim levels are."""
+
     _driver: LaunchpadDriver
 
     def set_layout(self, layout: Literal["xy", "drum"]) -> None:
@@ -86,6 +90,8 @@ class Launchpad(_Buffered):
 
 
 class LaunchControl(_Buffered):
+    """A Launch Control XL or Launch Control: flashing, and its templates."""
+
     _driver: LaunchControlDriver
 
     @property
@@ -94,6 +100,7 @@ class LaunchControl(_Buffered):
         return self._driver.channel
 
     def select_template(self, template: int) -> None:
+        """Show another template: 0-7 are the user's, 8-15 the factory's. The show plays on in it."""
         template = checks.whole("template", template, 0, 15)
         with self._wire.commanding():
             self._driver.queued.append(self._model.sysex(0x77, template))

@@ -1,5 +1,7 @@
 """`show.device` on the Launch Control XL 3 and the Launch Control 3."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -15,6 +17,8 @@ from .screen import CANCEL, TRIGGER, pack
 
 
 class LaunchControl3(Device):
+    """A Launch Control XL 3 or Launch Control 3: its screen, its encoders and its settings."""
+
     _driver: Xl3Driver
 
     def set_palette_color(self, led: str | Cell, index: int) -> None:
@@ -71,6 +75,7 @@ class LaunchControl3(Device):
         return str(_meaning(MODES, self._driver.mode))
 
     def select_mode(self, mode: str) -> None:
+        """Change to "mixer", "control", or "custom1" to "custom16". The show pauses in a Custom Mode."""
         self.set_feature("mode", mode)
 
     def set_feature(self, name: str, value: bool | int | str) -> None:
@@ -98,6 +103,7 @@ class LaunchControl3(Device):
         return f"{major}.{minor}.{128 * high + low}"
 
     def serial_number(self) -> str:
+        """Ask the device for its serial number."""
         head = SERIAL_REQUEST[:-1]
         reply = self._wire.ask([SERIAL_REQUEST], lambda m: m.startswith(head) and len(m) > 8, "its serial number")
         return checks.printable(reply[len(head) : -1].decode())

@@ -1,0 +1,56 @@
+"""What IPython and editors offer and explain."""
+
+import inspect
+
+import jedi
+import pytest
+from IPython.core.oinspect import _render_signature
+
+import lcxl_anim
+from tests.support.public import owners
+
+
+def offered(code, **names):
+    """By an editor, or by IPython if there are live objects."""
+    completer = jedi.Interpreter(code, [names]) if names else jedi.Script(f"from lcxl_anim import *\n{code}")
+    return {choice.name for choice in completer.complete() if not choice.name.startswith("_")}
+
+
+def test_a_devices_commands_are_completed():
+    every = {name for id in ("lcxl3", "lcxl", "launchpad") for name in dir(owners()[id]) if not name.startswith("_")}
+    assert offered("Show().device.") == offered("Show().devices[1].") == every
+    with lcxl_anim.Show(virtual=True) as show:
+        assert {"text", "set_encoder", "send"} <= offered("show.device.", show=show) <= every
+
+
+def test_a_shows_settings_are_completed():
+    assert offered("Show(clock_") == offered("Show(clock_", Show=lcxl_anim.Show) == {"clock_out="}
+    with pytest.raises(TypeError, match="did you mean 'bpm'"):
+        lcxl_anim.Show(bmp=120)
+
+
+def test_draw_offers_only_what_draws():
+    assert offered("draw.") == offered("draw.", draw=lcxl_anim.draw) == set(lcxl_anim.draw.__all__)
+
+
+def public_things():
+    """Each with its name. A plain field has no docstring of its own, so its class's must name it."""
+    for module in (lcxl_anim, lcxl_anim.draw):
+        yield from ((name, getattr(module, name)) for name in module.__all__)
+    for title, owner in owners().items():
+        kind = owner if isinstance(owner, type) else type(owner)
+        yield title, kind
+        for name in (name for name in dir(owner) if not name.startswith("_")):
+            member = getattr(kind, name, None)
+            if isinstance(member, property) or callable(member):
+                yield f"{title}.{name}", member
+            else:
+                assert f"`{name}`" in kind.__doc__, f"{title}.{name}"
+
+
+def test_every_public_name_is_explained_and_fits_on_the_screen():
+    for name, thing in public_things():
+        assert thing.__doc__ and len(thing.__doc__.split()) >= 4, name
+        if callable(thing):
+            lines = _render_signature(inspect.signature(thing), name).splitlines()
+            assert len(lines) <= 24 and max(map(len, lines)) <= 100, "\n".join(lines)
