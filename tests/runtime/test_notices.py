@@ -1,0 +1,10 @@
+from lcxl_anim import Show
+
+
+def test_prints_do_not_flood_and_cannot_steer_the_terminal(world, capsys):
+    show = Show(virtual=True)
+    show.play(lambda f: print("\x1b[2J", f.t))
+    world.run(10)
+    print("mine")
+    lines = capsys.readouterr().out.splitlines()
+    assert 8 <= len(lines) <= 14 and lines[0].startswith("\\x1b[2J") and "left out" in lines[-2] and lines[-1] == "mine"
