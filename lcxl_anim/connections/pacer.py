@@ -47,7 +47,8 @@ class Pacer:
     @property
     def longest_lead(self) -> float:
         """How early the heaviest frame has to start."""
-        return (self._driver.heaviest() - 1) * self._gap() + SLACK if self._gap() else 0
+        driver = self._driver
+        return (driver.heaviest() - 1) / driver.rate + SLACK if driver.model.paced and driver.rate < math.inf else 0
 
     @property
     def backlog(self) -> int:
@@ -174,7 +175,7 @@ class Pacer:
     def _occupancy(self, old: Bytes, new: Bytes) -> tuple[float, float]:
         """Seconds on the wire before and after a frame shows."""
         rate = self._driver.rate
-        if rate == math.inf:
+        if rate == math.inf or old.tobytes() == new.tobytes():
             return 0, 0
         count = self._driver.count(old, new)
         if count and self._driver.model.paced:
