@@ -62,7 +62,10 @@ class FrameData:
 
 
 class Frame:
-    """The one argument of a sketch: the lights to draw on, the time, and the controls."""
+    """The one argument of a sketch: the lights to draw on, the time, and the controls.
+
+    Draw on `f.leds`, `f.grid` and `f.screen`, or on one side LED by its name, as in `f["play"] = "red"`.
+    """
 
     # With slots, a typo such as `f.led = ...` is an error and not a dark controller.
     __slots__ = ("_data",)
@@ -175,7 +178,7 @@ class Frame:
 
     @property
     def state(self) -> State:
-        """The sketch's own namespace, kept when its code is swapped."""
+        """The sketch's own namespace, kept when its code is swapped. `f.state.setdefault("n", 0)` starts an `n`."""
         return self._data.state
 
     @property

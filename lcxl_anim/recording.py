@@ -46,7 +46,10 @@ def render(
     fps: float = 30,
     beats_per_bar: float = 4,
 ) -> Recording:
-    """Run a sketch in virtual time. Frame `i` is at `i / fps` seconds. An error in the sketch is raised."""
+    """Run a sketch in virtual time, on a model such as "launchpad-x"; the command `lcxl-anim devices` lists them.
+
+    Frame `i` is at `i / fps` seconds. An error in the sketch is raised.
+    """
     return Recording(checked(sketch), RenderPlan(model_called(device), beats, bpm, fps, beats_per_bar))
 
 

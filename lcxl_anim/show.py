@@ -5,16 +5,16 @@ from __future__ import annotations
 import inspect
 import math
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from typing import Any, Concatenate, ParamSpec, Self, TypeVar, cast, overload
-from weakref import WeakKeyDictionary
+from weakref import WeakValueDictionary
 
 from . import checks
 from .compose.blend import Blend, Opacity, check_style
 from .compose.composite import checked
 from .compose.runner import name_of
-from .compose.stack import Blended
+from .compose.stack import Blended, layer_in
 from .devices.any_device import AnyDevice
 from .engine.engine import COUNT_IN, Engine
 from .engine.settings import DECLARED, Settings
@@ -29,12 +29,12 @@ from .runtime.timing import Timer
 
 S = TypeVar("S", bound=Sketch)
 P = ParamSpec("P")
-_ENGINES: WeakKeyDictionary[Show, Engine] = WeakKeyDictionary()
+_ENGINES: WeakValueDictionary[int, Engine] = WeakValueDictionary()  # by the id of the show
 
 
 def engine_of(show: Show) -> Engine:
     """For the rest of the package. A member of `Show` would be public, and so for good."""
-    return _ENGINES[show]
+    return _ENGINES[id(show)]
 
 
 def _with_the_arguments_of(
@@ -58,22 +58,22 @@ class Show:
     `device` is a model id, a list of them, or None for the controller that is plugged in; one that is missing is
     emulated until it comes. `clock`, `clock_out` and the two ports take part of a port's name, and either clock may be
     "virtual". `latency` delays the lights by that many seconds. `virtual=True` touches no controller. Several
-    controllers mirror each other, unless they are `side_by_side`.
+    controllers mirror each other, unless they are `side_by_side`. The command `lcxl-anim devices` lists the ids.
     """
 
     __slots__ = ("__weakref__", "_close_lock", "_closed", "_closing", "_engine", "_server", "_widget")  # no `bmp`
 
     @_with_the_arguments_of(Settings)
-    def __init__(self, *arguments: Any, **options: Any) -> None:
+    def __init__(self, device: str | Sequence[str] | None = None, **options: Any) -> None:
         if file := getattr(process.loading, "file", None):
             raise ValueError(f"{file} makes its own Show: run it with python, or leave that out and define main(f)")
         for name in options.keys() - DECLARED:
             raise TypeError(f"Show takes no argument {name!r}{checks.suggest(name, DECLARED)}")
-        settings = Settings(*arguments, **options)
+        settings = Settings(device, **options)
         running = [
             RunningShow(engine_of(show).settings, engine_of(show).claims, show.close) for show in process.running
         ]
-        self._engine = _ENGINES[self] = Engine(settings, Timer(), running)
+        self._engine = _ENGINES[id(self)] = Engine(settings, Timer(), running)
         self._closing, self._close_lock = ExitStack(), threading.Lock()
         self._closed = threading.Event()
         self._server: Any = None
@@ -117,6 +117,7 @@ class Show:
         """Play a sketch as the layer `name`, by default its own name, in place of what played there. Also a decorator.
 
         It comes in at the next multiple of `quantize` beats, over `fade` beats, and keeps the layer's `f.state`.
+        `blend` is "over", "add", "multiply", "screen", "max" or "mask". `opacity` is 0..1, or a function of the frame.
         """
         quantize, fade = checks.number("quantize", quantize, 0), checks.number("fade", fade, 0)
         check_style(blend, opacity)
@@ -125,8 +126,8 @@ class Show:
             if self._engine.closed:
                 raise ValueError("this show is closed; a newer Show may have taken its place")
             layer = name_of(checked(sketch)) if name is None else str(name)
-            is_plain = (blend, opacity) == ("over", 1)
-            style = sketch if isinstance(sketch, Blended) and is_plain else Blended(sketch, blend, opacity)
+            own_style = layer_in(sketch) if (blend, opacity) == ("over", 1) else None
+            style = own_style or Blended(sketch, blend, opacity)
             self._engine.notices.solve(layer)
             self._engine.layers.play(
                 layer, Version(style.sketch, style.blend, style.opacity, quantize, fade, self.beat)

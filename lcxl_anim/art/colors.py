@@ -51,7 +51,10 @@ def hsv(hue: ArrayLike, saturation: ArrayLike = 1, value: ArrayLike = 1) -> Floa
 
 
 def gradient(colors: str | Sequence[Color], position: ArrayLike) -> Floats:
-    """The colour at each position, 0..1, along a preset or a list of colours. "novation" is the 128-colour palette."""
+    """The colour at each position, 0..1, along a list of colours or a preset.
+
+    The presets are "fire", "ice", "ocean", "sunset", "neon", "meter", "rainbow", and "novation" (its 128 colours).
+    """
     at = clipped(np.array(position, np.float32, ndmin=1)).reshape(np.shape(position))
     if isinstance(colors, str) and colors == "novation":
         return PALETTE.take(np.rint(at * 127).astype(int), axis=0)

@@ -2,7 +2,7 @@
 
 import inspect
 from abc import ABC, abstractmethod
-from typing import Any
+from typing import Any, Self
 
 from ..clock.beats import EPSILON
 from ..frame import Frame, Moment, Sketch
@@ -12,12 +12,17 @@ from .runner import Runner, runner_of
 class Composite(ABC):
     """A sketch that is made of other sketches, or from a file. It never changes: its state is in its frame."""
 
-    def __init__(self, name: str, beats: float | None = None) -> None:
-        self.__name__ = name  # as a function has one: it names the layer
-        self.beats = beats  # its length, if it has one
+    __slots__ = ("__dict__", "__weakref__", "length")  # the dict is left to users' tags, which decorators copy
+
+    def __init__(self, name: str, length: float | None = None) -> None:
+        self.__name__ = self.__qualname__ = name  # as a function has them: the name is its layer's
+        self.length = length  # in beats, if it has one
 
     def __call__(self, f: Frame) -> None:
         self.draw(runner_of(f))
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return self  # as a function is not copied, when the state that holds it is
 
     def __repr__(self) -> str:
         return f"<sketch {self.__name__!r}>"
@@ -28,7 +33,7 @@ class Composite(ABC):
 
 def length_of(sketch: Sketch) -> float | None:
     sketch = inspect.unwrap(sketch)  # a user's decorator leaves it as long as it was
-    return sketch.beats if isinstance(sketch, Composite) else None
+    return sketch.length if isinstance(sketch, Composite) else None
 
 
 def checked(sketch: Any) -> Sketch:

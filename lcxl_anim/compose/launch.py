@@ -30,6 +30,7 @@ def launch(
 
     Each sees `f.beat` from 0 at its start, which waits for the next multiple of `quantize` beats. "once" lasts for
     `beats`, or else the sketch's own length, or else a beat; "hold" until the release; "toggle" until the next press.
+    `blend` is how they lie on each other, as in `stack`.
     """
     if not isinstance(sketches, Mapping):
         raise ValueError(
@@ -53,6 +54,8 @@ class _Voice:
 
 
 class Launcher(Composite):
+    """Sketches that wait for their triggers, made by `launch`."""
+
     def __init__(
         self, sketches: dict[Trigger, Sketch], mode: str, quantize: float, beats: float | None, blend: Blend
     ) -> None:

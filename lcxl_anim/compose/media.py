@@ -57,6 +57,8 @@ def picture(
 
 
 class Clip(Composite):
+    """A light show from a file, made by `clip`."""
+
     def __init__(self, name: str, show: light_show.LightShow, colors: Floats, loop: bool) -> None:
         # Notes that are struck at the very end and never released still get their turn.
         is_struck_last = len(show.states) > 1 and (show.states[-1] > show.states[-2]).any()
@@ -75,6 +77,8 @@ class Clip(Composite):
 
 
 class PictureFile(Composite):
+    """A picture or an animation from a file, made by `picture`."""
+
     def __init__(self, name: str, animation: Animation, on: str, beats: float | None, seconds: float) -> None:
         """A lap takes `beats`, or else `seconds`."""
         super().__init__(name, beats)
@@ -86,7 +90,7 @@ class PictureFile(Composite):
 
     def draw(self, runner: Runner) -> None:
         f, ends, width, height = runner.frame, self._animation.ends, self._width, self._height
-        laps = (f.beat + EPSILON) / self.beats if self.beats else (f.t + EPSILON) / self._seconds
+        laps = (f.beat + EPSILON) / self.length if self.length else (f.t + EPSILON) / self._seconds
         index = min(bisect.bisect_right(ends, laps % 1 * ends[-1]), len(ends) - 1)
         if self._on != "screen":
             draw.picture(f.grid, self._sized(index, f.cols, f.rows))

@@ -22,7 +22,7 @@ class Runner:
         self.frame = Frame(self.data)
         self._children = children or {}  # those of the last whole frame
         self._drawn: dict[Hashable, Runner] = {}  # and of the one that is being drawn
-        _RUNNERS[self.frame] = self
+        _RUNNERS[id(self.data.grid)] = self
 
     @property
     def moment(self) -> Moment:
@@ -82,12 +82,13 @@ class Runner:
         return child
 
 
-# A sketch is called with nothing but its frame, and a frame shows nothing of who runs it.
-_RUNNERS: WeakValueDictionary[Frame, Runner] = WeakValueDictionary()
+# A sketch is called with nothing but its frame, which shows nothing of who runs it. So runners are looked up by the
+# grid's array, which a copy of the frame shares.
+_RUNNERS: WeakValueDictionary[int, Runner] = WeakValueDictionary()
 
 
 def runner_of(frame: Frame) -> Runner:
-    return _RUNNERS[frame]
+    return _RUNNERS[id(frame.grid)]
 
 
 def name_of(sketch: Any) -> str:

@@ -38,8 +38,9 @@ def sequence(
 ) -> Sketch:
     """Sections one after another, each `(sketch, beats)` or `(sketch, beats, transition)`.
 
-    A transition takes a section's first `fade` beats, while the one before it plays on. Each section sees its own
-    `f.beat` from 0 and starts with a new state, so what plays depends on the song position alone.
+    A transition is "cut", "crossfade", "wipe" or "dissolve". It takes a section's first `fade` beats, while the one
+    before it plays on. Each section sees its own `f.beat` from 0 and starts with a new state, so what plays depends on
+    the song position alone.
     """
     parts = [_section(section, transition) for section in unpacked(sections)]
     if not parts:
@@ -48,7 +49,7 @@ def sequence(
 
 
 class Sequence(Composite):
-    """A turn is one playing of a section: turns count on through every lap."""
+    """Sections one after another, made by `sequence`."""
 
     def __init__(self, sections: list[_Section], loop: bool, fade: float) -> None:
         *self._starts, self._lap = itertools.accumulate((section.beats for section in sections), initial=0.0)
@@ -61,6 +62,7 @@ class Sequence(Composite):
         if laps < 0 or (laps and not self._loop):
             return
         index = max(bisect.bisect_right(self._starts, beat - laps * self._lap + EPSILON) - 1, 0)
+        # A turn is one playing of a section: turns count on through every lap.
         turn, section = laps * len(self._sections) + index, self._sections[index]
         picture, span, into = self._play(runner, turn), min(self._fade, section.beats), max(beat - self._start(turn), 0)
         if turn and section.transition != "cut" and into < span:

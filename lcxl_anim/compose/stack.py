@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import inspect
+
 from ..frame import Sketch
 from .blend import Blend, Opacity, blended, check_style, opacity_in
 from .composite import Composite, checked, length_of, unpacked
@@ -9,19 +11,35 @@ from .runner import Runner, name_of
 
 
 def layer(sketch: Sketch, blend: Blend = "over", opacity: Opacity = 1) -> Sketch:
-    """A sketch that blends with what lies under it in a `stack`. `opacity` may be a function of the frame."""
+    """A sketch that blends with what lies under it in a `stack`.
+
+    `blend` is "over", "add", "multiply", "screen", "max" or "mask". `opacity` is 0..1, or a function of the frame.
+    """
     check_style(blend, opacity)
     return Blended(checked(sketch), blend, opacity)
 
 
 def stack(*sketches: Sketch, blend: Blend = "over") -> Sketch:
-    """Sketches on top of each other, the first lowest. Wrap one in `layer` to give it its own blend and opacity."""
+    """Sketches on top of each other, the first lowest.
+
+    `blend` is "over", "add", "multiply", "screen", "max" or "mask". Wrap a sketch in `layer` to give it its own.
+    """
     check_style(blend, 1)
     parts = enumerate(unpacked(sketches))
-    return Stack([part if isinstance(part, Blended) else layer(part, blend if n else "over") for n, part in parts])
+    return Stack([part if layer_in(part) else layer(part, blend if n else "over") for n, part in parts])
+
+
+def layer_in(sketch: Sketch) -> Blended | None:
+    """What `layer` made, if that is what a sketch is, under any decorators."""
+    inner = inspect.unwrap(sketch)
+    return inner if isinstance(inner, Blended) else None
 
 
 class Blended(Composite):
+    """A sketch with a blend and an opacity, made by `layer`."""
+
+    __slots__ = ("blend", "opacity", "sketch")
+
     def __init__(self, sketch: Sketch, blend: Blend, opacity: Opacity) -> None:
         super().__init__(name_of(sketch), length_of(sketch))
         self.sketch, self.blend, self.opacity = sketch, blend, opacity
@@ -32,6 +50,8 @@ class Blended(Composite):
 
 
 class Stack(Composite):
+    """Sketches on top of each other, made by `stack`."""
+
     def __init__(self, layers: list[Sketch]) -> None:
         super().__init__("stack", max(filter(None, map(length_of, layers)), default=None))
         self._layers = layers

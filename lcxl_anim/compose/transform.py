@@ -17,7 +17,7 @@ from ..frame import Frame, Sketch
 from ..surface import Surface
 from .composite import Composite, checked, later, length_of
 from .runner import Runner, name_of
-from .stack import Blended
+from .stack import Blended, layer_in
 from .warp import Warp, led_sources, screen_sources
 
 T = TypeVar("T")
@@ -61,13 +61,15 @@ def region(sketch: Sketch, rows: Span = None, cols: Span = None) -> Sketch:
 
 def _transformed(sketch: Sketch, transform: Callable[[Sketch, T], Sketch], argument: T) -> Sketch:
     """A transformed `layer` keeps its blend and its opacity."""
-    if isinstance(sketch, Blended):
-        return Blended(transform(sketch.sketch, argument), sketch.blend, sketch.opacity)
+    if layer := layer_in(sketch):
+        return Blended(transform(layer.sketch, argument), layer.blend, layer.opacity)
     return transform(checked(sketch), argument)
 
 
 class Transform(Composite):
     """It keeps its sketch's name, and so its layer and its state."""
+
+    __slots__ = ("_sketch",)
 
     def __init__(self, sketch: Sketch) -> None:
         super().__init__(name_of(sketch), length_of(sketch))
@@ -75,9 +77,11 @@ class Transform(Composite):
 
 
 class Sped(Transform):
+    """A sketch made faster or slower by `speed`."""
+
     def __init__(self, sketch: Sketch, factor: float) -> None:
         super().__init__(sketch)
-        self.beats, self._factor = self.beats and self.beats / factor, factor
+        self.length, self._factor = self.length and self.length / factor, factor
 
     def draw(self, runner: Runner) -> None:
         times = {name: getattr(runner.moment, name) * self._factor for name in ("beat", "since", "t", "dt")}
@@ -85,6 +89,8 @@ class Sped(Transform):
 
 
 class Shifted(Transform):
+    """A sketch made later by `shift`."""
+
     def __init__(self, sketch: Sketch, delay: float) -> None:
         super().__init__(sketch)
         self._delay = delay
@@ -94,6 +100,8 @@ class Shifted(Transform):
 
 
 class Warped(Transform):
+    """A sketch flipped by `mirror`, or turned by `rotate`."""
+
     def __init__(self, sketch: Sketch, warp_in: Callable[[Frame], Warp]) -> None:
         super().__init__(sketch)
         self._warp_in = warp_in
@@ -112,6 +120,8 @@ class Warped(Transform):
 
 
 class Confined(Transform):
+    """A sketch kept to part of the grid by `region`."""
+
     def __init__(self, sketch: Sketch, area: tuple[slice, slice]) -> None:
         super().__init__(sketch)
         self._area = area

@@ -1,7 +1,7 @@
 """A show's settings, declared once: they are the arguments of `Show`, and the flags of `run` and `live`."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import KW_ONLY, dataclass, fields
+from dataclasses import dataclass, field, fields
 from functools import cached_property, partial
 from typing import Annotated, Any, NamedTuple, get_args
 
@@ -44,12 +44,11 @@ _LATENCY = About(
 )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Settings:
     """They are all checked before anything is touched."""
 
-    device: Annotated[str | Sequence[str] | None, _DEVICE] = None
-    _: KW_ONLY
+    device: Annotated[str | Sequence[str] | None, _DEVICE] = field(default=None, kw_only=False)
     bpm: Annotated[float, About("Beats a minute.", "N", lambda name, bpm: checks.tempo(bpm))] = 120
     fps: Annotated[float, About("Frames a second.", "N", lambda name, fps: checks.frame_rate(fps))] = 60
     beats_per_bar: Annotated[float, About("Beats in a bar.", "N", checks.positive)] = 4
@@ -92,4 +91,4 @@ class Declaration(NamedTuple):
     about: About
 
 
-DECLARED = {field.name: Declaration(field.default, *get_args(field.type)) for field in fields(Settings)}
+DECLARED = {each.name: Declaration(each.default, *get_args(each.type)) for each in fields(Settings)}

@@ -61,7 +61,10 @@ class CustomMode:
         return type(self)(self._pages.with_item(Item(NAME, 0, encoded("name", name, 16))))
 
     def changed(self, control: str, **fields: Any) -> Self:
-        """With some of a control's fields changed, as in `mode.changed("knob1", number=74, label="Cutoff")`."""
+        """With some of a control's fields changed, as in `mode.changed("knob1", number=74, label="Cutoff")`.
+
+        The fields are `message`, `number`, `channel`, `low`, `high`, `behavior`, `color`, `on_color` and `label`.
+        """
         id, pages = IDS[checks.choice("control", control, IDS)], self._pages
         if "label" in fields:
             pages = pages.with_item(Item(LABEL, id, encoded("label", fields.pop("label"), 31)))

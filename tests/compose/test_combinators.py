@@ -1,3 +1,6 @@
+import copy
+import functools
+
 import numpy as np
 import pytest
 
@@ -203,3 +206,21 @@ def test_a_shifted_sequence_waits_and_a_rhythm_can_be_an_opacity():
     late = shift(sequence((fill(RED), 1)), 4)
     assert all_are(at(late, 3.75)[0], BLACK) and all_are(at(late, 4)[0], RED)
     assert all_are(at(layer(fill(RED), opacity=steps("x...").envelope), 0.25)[0], (0.25, 0, 0))
+
+
+def decorated(sketch):
+    return functools.wraps(sketch)(lambda f: sketch(f))
+
+
+def test_a_decorated_combinator_keeps_its_blend_and_its_length():
+    added = decorated(layer(fill(BLUE), "add"))
+    for top in (added, mirror(added)):
+        assert all_are(at(stack(fill(RED), top))[0], (1, 0, 1))
+    assert all_are(at(sequence(decorated(sequence((fill(RED), 2))), (fill(BLUE), 1)), 2)[0], BLUE)
+
+
+def test_a_combinator_is_as_easy_to_keep_and_to_call_as_a_function():
+    scene = mirror(fill(RED))
+    scene.beats = "a user's own tag"
+    assert copy.deepcopy({scene: 1}) == {scene: 1} and scene.__qualname__ == "filled"
+    assert all_are(at(stack(lambda f: scene(copy.copy(f)), scene))[0], RED)

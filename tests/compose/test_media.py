@@ -57,7 +57,7 @@ def test_the_communitys_light_shows():
     assert len(paths) == 7
     for path in paths:
         sketch = clip(path, sample("light-shows/retina_NovationPalette"))
-        assert render(sketch, "launchpad-pro", beats=sketch.beats, fps=120).leds.any(), path
+        assert render(sketch, "launchpad-pro", beats=sketch.length, fps=120).leds.any(), path
     everywhere = render(clip(sample("light-shows/lightpad_Light_Output_Test.mid")), "launchpad-pro", beats=24)
     assert everywhere.leds.any(axis=(0, 2)).sum() == 96
 

@@ -233,3 +233,14 @@ def test_a_sketch_may_give_commands_and_close_its_own_show():
     show.wait()
     until(lambda: threading.active_count() == before)
     assert answers == ["1.2.1563"] and not show.errors and sys.getswitchinterval() == interval
+
+
+def test_a_closed_show_is_freed_though_its_sketch_knows_it():
+    def played():
+        with Show(virtual=True) as show:
+            show.play(lambda f: show.brightness)
+        return weakref.ref(show)
+
+    show = played()
+    gc.collect()
+    assert show() is None

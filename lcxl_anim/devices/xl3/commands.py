@@ -49,18 +49,21 @@ class LaunchControl3(Device):
             self._driver.queued += self._driver.screen.text(number, arrangement, encoded)
 
     def bitmap(self, picture: ArrayLike, *, temporary: bool = False) -> None:
-        """Hold a picture on the screen, in place of the sketches', until `cancel` is called for its target."""
+        """Hold a picture on the screen, in place of the sketches'.
+
+        `cancel("stationary")` takes it down, or `cancel()` if it is `temporary`.
+        """
         canvas = np.zeros(SCREEN_SHAPE, np.float32)
         draw.picture(canvas, picture)
         with self._wire.commanding():
             self._driver.screen.pinned = TEMPORARY if temporary else STATIONARY, pack(canvas)
 
     def trigger(self, target: str = "temporary") -> None:
-        """Bring a display up with the text that it holds."""
+        """Bring a display up with the text that it holds: "stationary", "temporary", or a control such as "knob3"."""
         self._send(self._driver.screen.configure(self._target(target), TRIGGER))
 
     def cancel(self, target: str = "temporary") -> None:
-        """Take a text or a bitmap down."""
+        """Take a text or a bitmap down from "stationary", "temporary", or a control such as "knob3"."""
         number, screen = self._target(target), self._driver.screen
         with self._wire.commanding():
             if screen.pinned and screen.pinned[0] == number:
@@ -79,7 +82,12 @@ class LaunchControl3(Device):
         self.set_feature("mode", mode)
 
     def set_feature(self, name: str, value: bool | int | str) -> None:
-        """Set a feature control. Some are stored in flash, which wears: do not set those in every frame."""
+        """Set a feature control.
+
+        True or False: "relative_row1" to "relative_row3", "fader_pickup", "shift" and "touch". "mode": see `mode`.
+        Stored in flash, which wears, so never in every frame: "led_brightness" and "screen_brightness" (0-127),
+        "display_timeout" (0-99), "global_channel" (1-16), "out2_thru", and "encoder_curve" ("slow", "medium", "fast").
+        """
         feature = _feature(name)
         if len(feature.values) > 2 and all(isinstance(known, int) for known in feature.values):
             numbers = [known for known in feature.values if isinstance(known, int)]
@@ -90,7 +98,7 @@ class LaunchControl3(Device):
             self._driver.remember(feature.cc, byte)
 
     def feature(self, name: str) -> object:
-        """Ask the device for a feature control's value."""
+        """Ask the device for a feature control's value. `set_feature` lists them."""
         feature = _feature(name)
         # In DAW mode most controls answer only between these two notes.
         question = [b"\x9f\x0b\x7f", bytes([0xB7, feature.cc, 0]), b"\x9f\x0b\x00"]
