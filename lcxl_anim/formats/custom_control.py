@@ -1,6 +1,6 @@
 """One control of a Custom Mode, and the record that defines it."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 from .. import checks
@@ -16,7 +16,12 @@ _LAYOUTS = {
 }
 _MESSAGES = {first: message for message, (first, _, _) in _LAYOUTS.items()}
 _COLORS = {"color": 1, "on_color": 2}
-_GLOBAL, _BUTTON, _STORED, _RELATIVE, _TOGGLE, _NOTE = 0x40, 0x10, 0x08, 0x02, 0x20, 0x10
+# The byte after the colours holds the channel and the behaviour, and the one after that the flags.
+_BEHAVIOR, _FLAGS = 3, 4
+_CHANNEL, _NOTE, _TOGGLE, _STEPPING = 0x0F, 0x10, 0x20, 0x70
+_GLOBAL, _BUTTON, _STORED, _RELATIVE = 0x40, 0x10, 0x08, 0x02
+_FIXED_VELOCITY, _OF_THE_MESSAGE = 0x04, 0x0C  # two flags mean something else for each kind of message
+_FRESH = {"cc": (0, 0), "note": (_NOTE, _FIXED_VELOCITY), "program": (_TOGGLE, 0)}  # as Components writes the two
 
 
 @dataclass(frozen=True)
@@ -26,7 +31,7 @@ class Control:
     `message` is "cc", "note", "program", "off", or "unknown" for a record that is kept as it is.
     `number` is its CC, note or program, and `channel` is 1-16, or None for the device's global channel.
     `low` and `high` are its range; a note's `high` is its velocity.
-    `behavior` is "absolute" or "relative", "momentary" or "toggle".
+    `behavior` is "absolute" or "relative", "momentary" or "toggle"; a button that steps through programs is "step".
     `color` and `on_color` are palette indices, and `label` is what the screen calls it.
     """
 
@@ -47,13 +52,16 @@ def decode(control: int, record: bytes, label: str = "") -> Control:
     if message not in _LAYOUTS or len(record) != _LAYOUTS[message][1]:
         return Control("unknown" if record else "off", label)
     fields: dict[str, Any] = {name: record[place] for name, place in (_LAYOUTS[message][2] | _COLORS).items()}
-    is_special = record[3] & _TOGGLE if control >= IDS["button1"] else record[4] & _RELATIVE
-    channel = None if record[4] & _GLOBAL else record[3] % 16 + 1
-    return Control(message, label, channel=channel, behavior=_behaviors(control)[-1 if is_special else 0], **fields)
+    is_special = record[_BEHAVIOR] & _TOGGLE if control >= IDS["button1"] else record[_FLAGS] & _RELATIVE
+    behavior = _behaviors(control)[-1 if is_special else 0]
+    if message == "program" and record[_BEHAVIOR] & _STEPPING == _STEPPING:
+        behavior, fields["number"] = "step", None
+    channel = None if record[_FLAGS] & _GLOBAL else (record[_BEHAVIOR] & _CHANNEL) + 1
+    return Control(message, label, channel=channel, behavior=behavior, **fields)
 
 
 def edit(control: int, record: bytes, changes: dict[str, Any]) -> bytes:
-    """The record with some fields changed, and its other bits left as they are."""
+    """The record with some fields changed. Its other bits are left as they are, unless its message changes."""
     old, is_button = decode(control, record), control >= IDS["button1"]
     messages = ["cc", "off", *(["note", "program"] if is_button else [])]
     message = checks.choice("message", changes.get("message", old.message), [*messages, old.message])
@@ -61,27 +69,49 @@ def edit(control: int, record: bytes, changes: dict[str, Any]) -> bytes:
         if changes != {"message": "off"}:
             raise ValueError(f"this control's message is {message}: give it one too, such as message='cc'")
         return b""
-    first, length, places = _LAYOUTS[message]
+    places = _LAYOUTS[message][2] | _COLORS
     for name in changes:
-        checks.choice(f"field of a {message} control", name, ["message", "channel", "behavior", *places, *_COLORS])
-    known = {name: value for name, value in asdict(old).items() if value is not None}
-    fields = {"high": 127, "channel": None, "behavior": _behaviors(control)[0]} | known | changes
-    head = record[:6] if old.message in _LAYOUTS else bytes([0, 0, 0, 0, _BUTTON * is_button, 0])
-    new = bytearray(padded(record) if message == old.message else head.ljust(length, b"\0"))
-    new[0] = first
-    for name, place in (places | _COLORS).items():
-        new[place] = checks.whole(name, fields.get(name, 0), 0, 127)
-    if message == "program" and changes.keys() & {"message", "number"}:
+        checks.choice(f"field of a {message} control", name, ["message", "channel", "behavior", *places])
+    stops_stepping = old.behavior == "step" and "number" in changes
+    new = _rebuilt(control, record, message) if message != old.message or stops_stepping else bytearray(padded(record))
+    for name in places.keys() & changes:
+        new[places[name]] = checks.whole(name, changes[name], 0, 127)
+    if message == "program" and (message != old.message or "number" in changes):
         new[8] = new[7]
-    new[4] = new[4] & ~_GLOBAL | _GLOBAL * (fields["channel"] is None)
-    if fields["channel"] is not None:
-        new[3] = new[3] & 0x70 | checks.whole("channel", fields["channel"], 1, 16) - 1
-    is_special = checks.choice("behavior", fields["behavior"], _behaviors(control)) != _behaviors(control)[0]
-    if is_button:
-        new[3] = new[3] & ~(_TOGGLE | _NOTE) | _TOGGLE * is_special | _NOTE * (message == "note")
-    else:
-        new[4] = new[4] & ~_RELATIVE | _RELATIVE * is_special
+    if "channel" in changes:
+        _set_channel(new, changes["channel"])
+    if "behavior" in changes:
+        _set_behavior(control, new, checks.choice("behavior", changes["behavior"], _behaviors(control)))
     return bytes(new)
+
+
+def _rebuilt(control: int, record: bytes, message: str) -> bytearray:
+    """A record for another message, with all that the old one can pass on to it."""
+    old, (first, length, places) = decode(control, record), _LAYOUTS[message]
+    blank = bytes([0, 0, 0, 0, _GLOBAL | _BUTTON * (control >= IDS["button1"]), 0])
+    new = bytearray((record[:6] if old.message in _LAYOUTS else blank).ljust(length, b"\0"))
+    behavior, flags = _FRESH[message]
+    stays_a_toggle = old.behavior == "toggle" and old.message != "program"
+    new[0] = first
+    new[_BEHAVIOR] = new[_BEHAVIOR] & _CHANNEL | behavior | _TOGGLE * stays_a_toggle
+    new[_FLAGS] = new[_FLAGS] & ~_OF_THE_MESSAGE | flags
+    for name, place in places.items():
+        value = getattr(old, name)
+        new[place] = 127 * (name == "high") if value is None else value
+    return new
+
+
+def _set_channel(record: bytearray, channel: int | None) -> None:
+    record[_FLAGS] = record[_FLAGS] & ~_GLOBAL | _GLOBAL * (channel is None)
+    if channel is not None:
+        record[_BEHAVIOR] = record[_BEHAVIOR] & ~_CHANNEL | checks.whole("channel", channel, 1, 16) - 1
+
+
+def _set_behavior(control: int, record: bytearray, behavior: str) -> None:
+    if control < IDS["button1"]:
+        record[_FLAGS] = record[_FLAGS] & ~_RELATIVE | _RELATIVE * (behavior == "relative")
+    elif _MESSAGES[record[0]] != "program":  # which has only the one
+        record[_BEHAVIOR] = record[_BEHAVIOR] & ~_TOGGLE | _TOGGLE * (behavior == "toggle")
 
 
 def padded(record: bytes) -> bytes:
@@ -93,7 +123,7 @@ def padded(record: bytes) -> bytes:
 def as_stored(control: int, record: bytes) -> bytes:
     """A form in which a record equals its read-back: the device adds a flag to knobs and faders."""
     stored = bytearray(record.ljust(32, b"\0"))
-    stored[4] |= _STORED * (control < IDS["button1"])
+    stored[_FLAGS] |= _STORED * (control < IDS["button1"])
     return bytes(stored)
 
 

@@ -8,9 +8,10 @@ from typing import Any, Self
 from .. import checks
 from .custom_control import IDS, Control, decode, edit
 from .custom_pages import DEFINITION, LABEL, NAME, Item, Pages, encoded
-from .files import PathLike, read_bytes, saving
+from .files import PathLike, saving
+from .syx import read_syx
 
-LIMIT = 8 << 10
+LIMIT = 64 << 10
 
 
 @dataclass(frozen=True, repr=False)
@@ -24,8 +25,8 @@ class CustomMode:
 
     @classmethod
     def load(cls, path: PathLike) -> Self:
-        """Read a `.syx` file, as Novation Components exports it or `lcxl-anim mode pull` saves it."""
-        data = read_bytes(path, LIMIT)
+        """Read a `.syx` file, as Novation Components exports it or `lcxl-anim mode pull` saves it, or as hex text."""
+        data = read_syx(path, LIMIT)
         try:
             return cls.from_bytes(data)
         except ValueError as error:

@@ -34,7 +34,7 @@ def test_changes_touch_only_their_own_bits():
     records = RECORDS | {
         0x10: b"",
         0x30: bytes.fromhex("01 19 03 1E 14 00 7F 3C"),
-        0x3F: bytes([3, 0, 0, 1, 16, 0, 0, 3, 3]),
+        0x3F: bytes([3, 0, 0, 0x21, 16, 0, 0, 3, 3]),
     }
     assert mode.to_bytes() == custom_mode(b"New", records, {0x10: b"Reverb", 0x30: b"C"})
 
@@ -88,3 +88,57 @@ def test_the_published_captures():
         modes["07"]._pages.differences(modes["06"]._pages) == [] != modes["07"]._pages.differences(modes["05"]._pages)
     )
     assert modes["09"].name == "Default Custom M" and modes["08"].controls["knob1"].label == "Mic Gain"
+
+
+NOTE, PROGRAM = "01 19 03 11 54 00 7F 45", "03 19 03 2F 10 00 00 1F 1F"  # as Components writes them
+STEPPER = "03 19 03 7F 10 00 00 7F 00"
+
+
+@pytest.mark.parametrize(
+    ("old", "fields", "new"),
+    [
+        ("02 19 03 01 50 00 25 7F 00", {"message": "note", "number": 69}, NOTE),
+        ("02 19 03 01 50 00 25 7F 00", {"message": "program", "number": 31, "channel": 16}, PROGRAM),
+        ("02 19 03 21 50 00 45 7F 00", {"message": "note"}, "01 19 03 31 54 00 7F 45"),
+        ("01 19 03 11 5C 00 7F 45", {"message": "cc"}, "02 19 03 01 50 00 45 7F 00"),
+        ("01 19 03 3F 1C 00 7F 1F", {"message": "program", "behavior": "momentary"}, PROGRAM),
+        (PROGRAM, {"message": "note", "number": 69}, "01 19 03 1F 14 00 7F 45"),
+        (STEPPER, {"message": "cc", "number": 1}, "02 19 03 0F 10 00 01 7F 00"),
+        (STEPPER, {"number": 31}, PROGRAM),
+        (STEPPER, {"color": 5, "channel": 2}, "03 05 03 71 10 00 00 7F 00"),
+        (STEPPER, {"message": "program"}, STEPPER),
+        ("01 19 03 11 58 00 7F 45", {"number": 1, "behavior": "toggle"}, "01 19 03 31 58 00 7F 01"),
+        ("02 19 03 51 54 00 25 7F 00", {"low": 1}, "02 19 03 51 54 00 25 7F 01"),
+    ],
+)
+def test_an_edit_writes_what_components_writes(old, fields, new):
+    mode = CustomMode.from_bytes(custom_mode(records={0x30: bytes.fromhex(old)}))
+    assert mode.changed("button1", **fields).to_bytes() == custom_mode(records={0x30: bytes.fromhex(new)})
+
+
+def test_a_button_that_steps_through_programs_has_no_number():
+    control = CustomMode.from_bytes(custom_mode(records={0x30: bytes.fromhex(STEPPER)})).controls["button1"]
+    assert (control.message, control.number, control.behavior) == ("program", None, "step")
+
+
+SAVED = {
+    "newline": EXPORT + b"\n",
+    "a line each": EXPORT.replace(b"\xf7", b"\xf7\r\n"),
+    "hex": EXPORT.hex(" ").upper().encode() + b"\n",
+    "packed": EXPORT.hex().encode(),
+    "notepad": EXPORT.hex("\n", -16).replace("\n", "\r\n").encode("utf-16"),
+    "source": ", ".join(f"0x{byte:02X}" for byte in EXPORT).encode("utf-8-sig"),
+    "guide": " ".join(f"{byte:02X}h" for byte in EXPORT).encode(),
+}
+
+
+@pytest.mark.parametrize("form", SAVED)
+def test_a_file_reads_the_same_however_it_is_saved(tmp_path, form):
+    (tmp_path / "mode.syx").write_bytes(SAVED[form])
+    assert CustomMode.load(tmp_path / "mode.syx").to_bytes() == EXPORT
+
+
+def test_a_slip_in_hex_text_is_named_by_its_line(tmp_path):
+    (tmp_path / "mode.syx").write_text("F0 00 20\n29 O2 15")
+    with pytest.raises(ValueError, match="line 2: 'O2' is not a byte"):
+        CustomMode.load(tmp_path / "mode.syx")
