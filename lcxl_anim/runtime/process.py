@@ -11,7 +11,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from types import FrameType
 from typing import Any
 
-from . import notices
+from . import console, notices
 
 # A thread that wants the interpreter back waits this long for a busy one, and does so after each numpy call that
 # lets go of it. At Python's default of 5 ms, a busy notebook cell halves the frame rate.
@@ -36,6 +36,7 @@ def enter(show: Any) -> None:
                 if signal.getsignal(number) == signal.SIG_DFL:  # a program's own handler stays
                     _swap_handler(number, signal.SIG_DFL, _die)
                     _changes.callback(_swap_handler, number, _die, signal.SIG_DFL)
+            console.before_it_ends(close_all)
         running.append(show)
 
 
