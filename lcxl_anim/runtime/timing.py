@@ -1,14 +1,21 @@
 """The time, and threads that keep it."""
 
+import sys
 import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
 
+# macOS may wake a thread late by a quarter of its sleep. So there, long sleeps are taken in shrinking parts.
+SLEEP_SHARE = 0.75 if sys.platform == "darwin" else 1
+SHORT_SLEEP = 0.001  # seconds, of which a quarter does not matter
+LONG_SLEEP = 0.03  # seconds from which a sleep may be cut short. On Windows that can be done only in steps of 16 ms
+
 
 class Timer:
     now = staticmethod(time.perf_counter)
     sleep = staticmethod(time.sleep)
+    wall = staticmethod(time.time)  # unlike `now`, it runs on while the machine sleeps
 
 
 class Abandoned(BaseException):
@@ -36,13 +43,17 @@ class Ticker:
         with suppress(Abandoned):
             while not self._stopping.is_set():
                 try:
-                    delay = self._step(Timer.now()) - Timer.now()
+                    wake = self._step(Timer.now())
                 except Abandoned:
                     raise
                 except BaseException as error:  # a fault of ours must not end the show either
                     self._on_error(error)
-                    delay = 0.05
-                if delay > 0.03:
-                    self._stopping.wait(delay)
-                elif delay > 0:
-                    Timer.sleep(delay)  # on Windows an Event waits in steps of 16 ms, and sleep does not
+                    wake = Timer.now() + 0.05
+                self._sleep_until(wake)
+
+    def _sleep_until(self, wake: float) -> None:
+        while (delay := wake - Timer.now()) > 0:
+            part = delay * SLEEP_SHARE if delay > SHORT_SLEEP else delay
+            (self._stopping.wait if part > LONG_SLEEP else Timer.sleep)(part)
+            if part == delay or self._stopping.is_set():
+                return
