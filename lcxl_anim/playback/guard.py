@@ -4,12 +4,15 @@ import ctypes
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
+from sys import _current_frames as _frames_of_threads
 from typing import TypeVar
 
+from ..runtime.failure import is_users
 from ..runtime.timing import Abandoned
 
 T = TypeVar("T")
 TICK = 0.1  # seconds between calls of `watch`
+IMPORTING = 0.05  # what a tick counts while a library is imported: on a slow machine that takes seconds, but only once
 
 
 class TooSlow(BaseException):
@@ -23,7 +26,7 @@ class TooSlow(BaseException):
 class _Call:
     thread: int
     on_stuck: Callable[[], None] | None
-    ticks: int = 0
+    ticks: float = 0
     abandoned: bool = False
 
 
@@ -52,7 +55,7 @@ class Guard:
     def watch(self, now: float) -> float:
         with self._lock:
             for call in list(self._calls.values()):
-                call.ticks += 1
+                call.ticks += IMPORTING if _is_importing(call.thread) else 1
                 if call.ticks > self._patience + 1 and call.on_stuck and not call.abandoned:
                     call.abandoned = True  # it is blocked outside Python, or it swallows the exception
                     call.on_stuck()
@@ -65,6 +68,18 @@ class Guard:
         with self._lock:
             if self._calls.pop(call.thread, None) and call.ticks >= self._patience:
                 _raise_in(call.thread, None)
+
+
+def _is_importing(thread: int) -> bool:
+    """Whether the guarded call is loading a library. A module of the user's own is guarded like the rest."""
+    frame, innermost_module = _frames_of_threads().get(thread), ""
+    while frame and frame.f_code is not Guard.run.__code__:
+        if frame.f_code.co_name == "<module>":
+            innermost_module = innermost_module or frame.f_code.co_filename
+        elif frame.f_code.co_filename.startswith("<frozen importlib"):
+            return not innermost_module or not is_users(innermost_module)
+        frame = frame.f_back
+    return False
 
 
 def _raise_in(thread: int, error: type[BaseException] | None) -> None:

@@ -28,9 +28,14 @@ class Failure:
     __repr__ = __str__
 
 
+def is_users(file: str) -> bool:
+    """Whether code is a user's own, and neither ours nor a library's."""
+    return file.startswith(_BUNDLED) or not (file.startswith(_NOT_THEIRS) or "site-packages" in file)
+
+
 def failure_of(name: str, error: BaseException) -> Failure:
     frames = traceback.extract_tb(error.__traceback__)
-    own = [f for f in frames if not f.filename.startswith(_NOT_THEIRS) or f.filename.startswith(_BUNDLED)]
+    own = [f for f in frames if is_users(f.filename)]
     places = [(frame.filename, frame.lineno, frame.line) for frame in own[-4:]]
     if isinstance(error, SyntaxError) and error.lineno:
         places.append((error.filename or name, error.lineno, error.text))
