@@ -11,6 +11,7 @@ import tempfile
 import venv
 from itertools import count
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -18,10 +19,12 @@ import numpy as np
 from lcxl_anim import Frame, draw, render
 from lcxl_anim.art.arrays import Picture
 from lcxl_anim.clock.beats import FrameTime
-from lcxl_anim.connections.connection import Connection, ControllerPorts
+from lcxl_anim.connections.connection import Connection
+from lcxl_anim.connections.opening import ControllerPorts
 from lcxl_anim.controls import Controls
 from lcxl_anim.devices.catalog import MODELS
-from lcxl_anim.midi.ports import Output
+from lcxl_anim.midi.client import Client
+from lcxl_anim.midi.ends import Output
 from lcxl_anim.playback.source import Source
 from lcxl_anim.runtime.timing import Timer
 
@@ -47,7 +50,9 @@ def ours(id: str, frames: Any) -> dict[str, float]:
     """Quantise, diff, encode, write, and the copy for the emulator. As for the peers, nothing waits."""
     connection, wire, seconds = Connection(MODELS[id], Timer(), Controls()), peer_worker.Wire(), count(2.0)
     connection.driver.rate = connection.emulator.rate = math.inf
-    connection.hardware = ControllerPorts(None, Output(wire))
+    wire.set_error_callback = lambda callback: None
+    binding = SimpleNamespace(__name__="rtmidi", get_compiled_api=lambda: [2], MidiOut=lambda api, name: wire)
+    connection.hardware = ControllerPorts(None, Output(Client(binding, "ALSA", "output", ""), Timer()))
     for now in (0, 0.5, 1):
         connection.pump(now)
 

@@ -41,6 +41,10 @@ def frame_rate(fps: object) -> float:
     return number("fps", fps, 1, 1000)
 
 
+def message_rate(rate: object) -> float:
+    return math.inf if rate == math.inf else number("rate", rate, 50)
+
+
 def choice(what: str, value: T, choices: Collection[T]) -> T:
     if any(value == known for known in choices):
         return value

@@ -58,7 +58,8 @@ class Show:
     `device` is a model id, a list of them, or None for the controller that is plugged in; one that is missing is
     emulated until it comes. `clock`, `clock_out` and the two ports take part of a port's name, and either clock may be
     "virtual". `latency` delays the lights by that many seconds. `virtual=True` touches no controller. Several
-    controllers mirror each other, unless they are `side_by_side`. The command `lcxl-anim devices` lists the ids.
+    controllers mirror each other, unless they are `side_by_side`. `rate` is `show.device.rate`, from the start.
+    The command `lcxl-anim devices` lists the ids.
     """
 
     __slots__ = ("__weakref__", "_close_lock", "_closed", "_closing", "_engine", "_server", "_widget")  # no `bmp`

@@ -26,9 +26,12 @@ def leave_nothing_behind(monkeypatch):
 
 
 @pytest.fixture
-def world(monkeypatch):
-    """Shows made in this test run in virtual time, on stand-in ports."""
-    return World().install(monkeypatch)
+def world(monkeypatch, request):
+    """Shows made in this test run in virtual time, on stand-in ports: ALSA's, unless it is marked with `on`."""
+    world = World(getattr(request, "param", "alsa")).install(monkeypatch)
+    yield world
+    process.close_all()
+    assert not world.disasters
 
 
 @pytest.fixture

@@ -39,7 +39,7 @@ SECONDS = 2.0  # of each measurement
 def doctor() -> None:
     """Check the MIDI system and each controller, and say what to do about what fails."""
     print(f"lcxl-anim {metadata.version('lcxl-anim')}, Python {platform.python_version()}, {platform.platform()}")
-    with closing(Ports(Timer.now)) as ports:
+    with closing(Ports(Timer())) as ports:
         _report_system(ports)
         units = catalog.units(ports.scan("input"), ports.scan("output"))
         healthy = [_examine(ports, unit) for unit in units]

@@ -19,7 +19,7 @@ def sketches() -> None:
 
 def devices() -> None:
     """List the models, and which of them are plugged in."""
-    with closing(Ports(Timer.now)) as ports:
+    with closing(Ports(Timer())) as ports:
         inputs, outputs = ports.scan("input"), ports.scan("output")
     units = catalog.units(inputs, outputs)
     rows = [["ID", "MODEL", "GRID", "PLUGGED IN"]]

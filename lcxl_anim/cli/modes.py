@@ -10,7 +10,7 @@ from typing import Annotated
 from typer import Argument, Option, Typer
 
 from .. import checks
-from ..connections.opening import exchange, named_pair, open_controller
+from ..connections.opening import TRIES, exchange, named_pair, open_controller
 from ..devices import catalog
 from ..devices.xl3 import slots
 from ..devices.xl3.protocol import CUSTOM_MODE_PORT
@@ -35,7 +35,7 @@ def show(file: File) -> None:
     rows: list[list[object]] = [["CONTROL", "MESSAGE", "CHANNEL", "RANGE", "BEHAVIOR", "COLORS", "LABEL"]]
     for name, c in mode.controls.items():
         if c.number is None:
-            rows.append([name, c.message, "", "", "", "", c.label])
+            rows.append([name, c.message, "", "", c.behavior or "", "", c.label])
         else:
             span = "" if c.high is None else c.high if c.low is None else f"{c.low}-{c.high}"
             colors = f"{c.color}/{c.on_color}"
@@ -85,7 +85,7 @@ def _backup_path(slot: int) -> Path:
 @contextmanager
 def _asking(in_port: str | None, out_port: str | None) -> Iterator[slots.Ask]:
     timer = Timer()
-    with closing(Ports(timer.now)) as ports:
+    with closing(Ports(timer)) as ports:
         if in_port or out_port:
             pair = named_pair(ports, in_port, out_port, role=CUSTOM_MODE_PORT)
         else:
@@ -99,8 +99,9 @@ def _asking(in_port: str | None, out_port: str | None) -> Iterator[slots.Ask]:
             pair = pairs[0]
         with closing(open_controller(ports, *pair)) as hardware:
 
-            def ask(message: bytes, start: bytes) -> bytes:
-                reply = exchange(hardware, timer, message, lambda reply: reply.startswith(start), slots.PATIENCE)
+            def ask(message: bytes, start: bytes, may_repeat: bool = True) -> bytes:
+                tries = TRIES if may_repeat else 1
+                reply = exchange(hardware, timer, message, lambda reply: reply.startswith(start), slots.PATIENCE, tries)
                 if reply is None:
                     raise TimeoutError(
                         f"no answer on {pair[0].name!r}; Custom Modes use the MIDI port, not the DAW port"

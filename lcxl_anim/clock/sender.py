@@ -21,18 +21,23 @@ class ClockSender:
         while (at := self.next_at()) <= now:
             due.append(bytes([PULSE]))
             self._next += self._playing
-            self._last_pulse = max(at, now - self._period() / 2)
+            self._last_pulse = max(at, now - self.period / 2)
         return due
 
     def next_at(self) -> float:
         if self._playing:
             return self._clock.time_at(self._next / PULSES_PER_BEAT)
-        return self._last_pulse + self._period()  # pulses go on while stopped, so that followers keep the tempo
+        return self._last_pulse + self.period  # pulses go on while stopped, so that followers keep the tempo
 
     def farewell(self) -> list[bytes]:
         return [bytes([STOP])] if self._playing else []
 
-    def _period(self) -> float:
+    def say_where_we_are(self) -> None:
+        """Tell the position again with the next messages, for a follower that has come late."""
+        self._jump = None
+
+    @property
+    def period(self) -> float:
         return 60 / PULSES_PER_BEAT / self._clock.bpm
 
     def _transport(self, now: float) -> list[bytes]:

@@ -5,62 +5,78 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import NamedTuple
 
 from ..art.arrays import Picture
 from ..clock.beats import FrameTime
 from ..controls import Cell, Controls, Event
+from ..devices import identity
 from ..devices.catalog import family_of
 from ..devices.model import Model
-from ..midi.ports import Input, Output
+from ..midi.ends import LONG
 from ..runtime.timing import Timer
 from ..surface import Part
+from .checkup import PATIENCE, Checkup
+from .opening import TRIES, ControllerPorts
+from .outbox import Outbox
 from .pacer import Pacer
 
 POLL, QUICK_POLL = 0.02, 0.001  # seconds between looks at the input: at rest, and when a reply is near
-MOST_COMMANDS = 4096
-
-
-class ControllerPorts(NamedTuple):
-    input: Input
-    output: Output
-
-    def close(self) -> None:
-        self.input.close()
-        self.output.close()
+MOST_COMMANDS = 4096  # that may wait. Beyond them, whoever gives more is slowed down
+ANSWER_WAIT = 1.0  # seconds, for all the tries of a question
+CLOSING_WAIT = 3.0  # seconds for the last commands to arrive, stall or no stall. Windows allows a closing program 5
+LAST_REPLY_WAIT = 0.4  # seconds for the last bitmap's reply
 
 
 class Connection:
-    def __init__(self, model: Model, timer: Timer, controls: Controls) -> None:
-        self.model, self._timer, self._controls = model, timer, controls
+    def __init__(
+        self, model: Model, timer: Timer, controls: Controls, delay_for: Callable[[float], float] = lambda seconds: 0
+    ) -> None:
+        """`delay_for` says how long to put off a send that would keep all of Python waiting for some seconds."""
+        self.model, self._timer, self._controls, self._delay_for = model, timer, controls, delay_for
         family = family_of(model)
         self.driver, self.emulator = family.driver(model), family.emulator(model)
-        self.pacer = Pacer(self.driver, self._write)
+        self.outbox = Outbox(self.driver, Checkup(self.driver, timer.now()), self._write, self._delay_for_bytes)
+        self.pacer = Pacer(self.driver, self.outbox)
         self.device = family.device(self)
         self.hardware: ControllerPorts | None = None
         self.events: deque[tuple[Event, bool]] = deque(maxlen=4096)  # each with whether it came from the panel
-        self.messages_sent = self.bytes_sent = 0
         self.lock = threading.RLock()
         self._listeners: list[Callable[[bytes], None]] = []
         self.driver.start()
 
     @property
     def connected(self) -> bool:
-        return self.hardware is not None
+        return self.hardware is not None and not self.is_silent
 
-    def attach(self, hardware: ControllerPorts | None) -> None:
-        """Change to other hardware, or to none, and set it up from nothing."""
+    @property
+    def is_silent(self) -> bool:
+        """Whether a device that used to answer has ceased to."""
+        return self.outbox.checkup.is_silent
+
+    def attach(self, hardware: ControllerPorts | None, is_awake: bool = True) -> None:
+        """Change to other hardware, or to none, and set it up from nothing. It `is_awake` if it has just answered."""
         with self.lock:
             old, self.hardware = self.hardware, hardware
-            self.pacer.clear()
+            self._clear()
             if old:  # it may be there after all: one of two with the same name cannot be told from the other
                 self.driver.stop(self._timer.now())
                 old.output.send([step for step in self.driver.queued if isinstance(step, bytes)])
-                self.pacer.clear()
+                self._clear()
             self.emulator = family_of(self.model).emulator(self.model)
+            self.outbox.checkup = Checkup(self.driver, self._timer.now(), is_awake)
             self.driver.start()
         if old:
             old.close()
+
+    def reopen(self, open: Callable[[], ControllerPorts]) -> None:
+        """Open the same device's ports anew, and set it up again, as it may have been away."""
+        if self.hardware:
+            self.hardware.distrust()
+            self.hardware.close()
+        hardware = open()
+        with self.lock:
+            self.hardware = hardware
+            self.outbox.checkup.doubt()
 
     def offer(self, when: FrameTime, picture: Picture, now: float) -> None:
         with self.lock:
@@ -71,7 +87,8 @@ class Connection:
         """Send what is due, and return when to come back."""
         with self.lock:
             wake = self.pacer.pump(now)
-            return min(wake, now + POLL, max(self.driver.reply_due(), now + QUICK_POLL))
+            reply_due = now if self.outbox.waiting and self.outbox.checkup.is_awaited else self.driver.reply_due()
+            return min(wake, now + POLL, max(reply_due, now + QUICK_POLL))
 
     def poll(self, now: float) -> None:
         with self.lock:
@@ -79,9 +96,8 @@ class Connection:
             messages = self.emulator.advance(now)
             if self.hardware:
                 messages = [message for message, _ in self.hardware.input.read()]
+                self._check(messages, now)
             for message in messages:
-                if self.hardware:
-                    self.emulator.overhear(message)
                 for listener in self._listeners:
                     listener(message)
                 if event := self.driver.decode(message, now):
@@ -100,24 +116,42 @@ class Connection:
                 return
             self.driver.leaving = True
             try:
-                self._settle()  # the user's last commands, and the bitmap in flight
                 self.pacer.clear()
+                is_taking_bytes = self._settle(CLOSING_WAIT)  # the user's last commands, and the bitmap in flight
+                self.outbox.clear()
+                if not is_taking_bytes:
+                    self.outbox.checkup = Checkup(self.driver, math.inf)  # send it unchecked, in case it has room
                 self.driver.stop(self._timer.now())
-                self._settle()
+                if not (self._settle(CLOSING_WAIT) and is_taking_bytes) and self.hardware:
+                    self.hardware.distrust()
             finally:
                 if self.hardware:
                     self.hardware.close()
                 self.hardware = None
 
+    def work_until(self, is_done: Callable[[float], bool], seconds: float) -> bool:
+        """Work the wire on this thread, so that it does not matter which thread waits. Return whether it was done."""
+        deadline = self._timer.now() + seconds
+        while (now := self._timer.now()) < deadline:
+            self.pump(now)
+            self.poll(now)
+            if is_done(now):
+                return True
+            self._timer.sleep(QUICK_POLL)
+        return False
+
     # What the device's commands use.
 
     @contextmanager
     def commanding(self) -> Iterator[None]:
+        if self.outbox.backlog > MOST_COMMANDS:
+            self.work_until(lambda now: self.outbox.backlog <= MOST_COMMANDS, 0.1)
         with self.lock:
             if self.driver.leaving:
                 raise ConnectionError("the show is closed")
-            if self.pacer.backlog > MOST_COMMANDS:
+            if self.outbox.backlog > MOST_COMMANDS:
                 raise ConnectionError(f"{MOST_COMMANDS:,} commands are waiting: the device cannot take them this fast")
+            self.outbox.checkup.may_repaint_blindly = False  # that would wipe out what a command has lit or written
             yield
 
     def ask(self, messages: list[bytes], is_reply: Callable[[bytes], object], what: str) -> bytes:
@@ -127,13 +161,15 @@ class Connection:
             if is_reply(message):
                 replies.append(message)
 
-        with self.commanding():
-            self.pump(self._timer.now())
-            self.poll(self._timer.now())  # an old report is no answer
+        self.work_until(self.outbox.is_sent, CLOSING_WAIT)  # a report of an earlier command is no answer
+        with self.lock:
             self._listeners.append(listen)
-            self.driver.queued += messages
         try:
-            self._work_until(lambda now: bool(replies), 1.0)
+            for _ in range(TRIES):
+                with self.commanding():
+                    self.driver.queued += messages
+                if self.work_until(lambda now: bool(replies) and self.outbox.is_sent(now), ANSWER_WAIT / TRIES):
+                    break
         finally:
             with self.lock:
                 self._listeners.remove(listen)
@@ -148,19 +184,28 @@ class Connection:
         if self.hardware:
             self.hardware.output.send(messages)
         self.emulator.feed(messages, now)
-        self.messages_sent += len(messages)
-        self.bytes_sent += sum(map(len, messages))
 
-    def _settle(self) -> None:
-        self.pacer.hurry(self._timer.now())
-        self._work_until(lambda now: self.pacer.is_idle(now) and self.driver.reply_due() == math.inf, 0.7)
+    def _delay_for_bytes(self, size: int) -> float:
+        return self._delay_for(size * self.hardware.output.seconds_a_byte) if size >= LONG and self.hardware else 0
 
-    def _work_until(self, is_done: Callable[[float], bool], seconds: float) -> None:
-        """Work the wire on this thread, so that it does not matter which thread waits."""
+    def _check(self, heard: list[bytes], now: float) -> None:
+        for message in heard:
+            self.emulator.overhear(message)
+            if identity.parse(message):
+                self.outbox.checkup.note_answer()
+        self.outbox.checkup.step(now)
+
+    def _clear(self) -> None:
+        self.pacer.clear()
+        self.outbox.clear()
+
+    def _settle(self, seconds: float) -> bool:
+        """Send all that waits. Return whether it has arrived, as far as can be told."""
+        outbox = self.outbox
+        outbox.hurry(self._timer.now())
         deadline = self._timer.now() + seconds
-        while (now := self._timer.now()) < deadline:
-            self.pump(now)
-            self.poll(now)
-            if is_done(now):
-                return
-            self._timer.sleep(QUICK_POLL)
+        self.work_until(outbox.is_idle, seconds)
+        outbox.checkup.want_receipt()
+        self.work_until(lambda now: not outbox.checkup.is_awaited, max(deadline - self._timer.now(), PATIENCE))
+        self.work_until(lambda now: self.driver.reply_due() == math.inf, LAST_REPLY_WAIT)
+        return not outbox.checkup.is_overdue and not outbox.checkup.is_silent

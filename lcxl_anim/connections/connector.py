@@ -10,7 +10,7 @@ from ..midi.ports import Claim, Port, Ports
 from ..runtime.notices import Notices
 from ..runtime.timing import Timer
 from .connection import Connection
-from .opening import Pair, claims_of, confirm, named_pair, open_controller
+from .opening import Pair, claims_of, confirm, expected_on, named_pair, open_controller
 
 RETRY = 1.0  # seconds before a port that was busy is tried again
 
@@ -41,6 +41,9 @@ class Connector:
         self._wanted, self._ports, self._timer, self._notices = wanted, ports, timer, notices
         self._connection_for, self._on_loss = connection_for, on_loss
         self._connected: dict[int, tuple[Pair, Connection]] = {}  # by place
+        self._silent: set[int] = set()  # the places whose controllers have ceased to answer
+        self._last_pairs: dict[int, Pair] = {}  # by place, connected or not
+        self._apis: dict[Model, str] = {}  # on which each model was found
         self._refused: dict[tuple[int, Pair], float] = {}  # and when each may be tried again
 
     def reconnect(self, first: bool = False) -> None:
@@ -52,7 +55,9 @@ class Connector:
 
         self._refused = {key: retry_at for key, retry_at in self._refused.items() if is_listed(key[1])}
         for place, (pair, connection) in list(self._connected.items()):
-            if not is_listed(pair) or not connection.hardware or connection.hardware.output.broken:
+            if is_listed(pair):
+                self._look_after(place, pair, connection)
+            else:
                 self._drop(place)
         for place in range(len(self._wanted.models)):
             if place not in self._connected:
@@ -62,19 +67,37 @@ class Connector:
     def claims(self) -> set[Claim]:
         return {claim for pair, _ in list(self._connected.values()) for claim in claims_of(pair)}
 
+    def _look_after(self, place: int, pair: Pair, connection: Connection) -> None:
+        """A controller that is still listed may have gone and come back, leaving its ports to lead nowhere."""
+        has_gone_silent = connection.is_silent and place not in self._silent
+        if has_gone_silent:
+            self._silent.add(place)
+            self._notices.say(f"The {connection.model.name} does not answer. The show runs on, and keeps asking.")
+        elif place in self._silent and not connection.is_silent:
+            self._silent.remove(place)
+            self._notices.say(f"The {connection.model.name} is connected.")
+        if has_gone_silent or (connection.hardware and connection.hardware.broken):
+            self._on_loss(place)
+            try:
+                connection.reopen(lambda: open_controller(self._ports, *pair))
+            except ConnectionError:
+                self._drop(place)
+
     def _candidates(
         self, place: int, inputs: list[Port], outputs: list[Port], first: bool
     ) -> list[tuple[Model | None, Pair]]:
         wished = self._wanted.models[place]
         if not self._wanted.names_ports:
-            return [(unit.model, unit[1:]) for unit in catalog.units(inputs, outputs) if wished in (None, unit.model)]
+            # A bridge's copy of a controller's ports lingers under another API after it is unplugged.
+            units = [u for u in catalog.units(inputs, outputs) if self._apis.get(u.model, u.input.api) == u.input.api]
+            return [(unit.model, unit[1:]) for unit in units if wished in (None, unit.model)]
         try:
-            pair = named_pair(self._ports, self._wanted.in_port, self._wanted.out_port, again=not first)
+            pair = named_pair(self._ports, self._wanted.in_port, self._wanted.out_port, self._last_pairs.get(place))
         except ValueError:
             if first:
                 raise
             return []
-        return [(wished or catalog.model_of(pair[0].name) or catalog.model_of(pair[1].name), pair)]
+        return [(expected_on(pair, wished), pair)]
 
     def _fill(self, place: int, candidates: list[tuple[Model | None, Pair]], first: bool) -> None:
         fatal, taken = None, [pair for pair, _ in self._connected.values()]
@@ -100,18 +123,20 @@ class Connector:
     def _connect(self, place: int, expected: Model | None, pair: Pair) -> Model:
         hardware = open_controller(self._ports, *pair)
         try:
-            model = confirm(hardware, self._timer, pair[0].name, expected, self._wanted.models[place])
+            model, has_answered = confirm(hardware, self._timer, pair[0].name, expected, self._wanted.models[place])
         except BaseException:
             hardware.close()
             raise
         connection = self._connection_for(place, model)
-        connection.attach(hardware)
+        connection.attach(hardware, has_answered)
         self._connected[place] = pair, connection
+        self._last_pairs[place], self._apis[model] = pair, pair[0].api
         self._refused.pop((place, pair), None)
         return model
 
     def _drop(self, place: int) -> None:
         _, connection = self._connected.pop(place)
+        self._silent.discard(place)
         connection.attach(None)
         self._on_loss(place)
         self._notices.say(f"The {connection.model.name} is gone. The show runs on, and waits for it.")

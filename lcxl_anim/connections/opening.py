@@ -2,16 +2,40 @@
 
 from collections.abc import Callable
 from contextlib import ExitStack
+from typing import NamedTuple
 
 from .. import checks
 from ..devices import catalog, identity
 from ..devices.model import Model
+from ..midi.ends import Input, Output
 from ..midi.ports import Claim, Port, Ports
 from ..runtime.timing import Timer
-from .connection import ControllerPorts
 
 IDENTITY_WAIT = 0.3
+TRIES = 3  # of a request that only reads: the first message after opening a port may be lost
 Pair = tuple[Port, Port]  # an input and an output
+
+
+class ControllerPorts(NamedTuple):
+    input: Input
+    output: Output
+
+    @property
+    def broken(self) -> bool:
+        return self.input.broken or self.output.broken
+
+    def distrust(self) -> None:
+        self.input.distrust()
+        self.output.distrust()
+
+    def close(self) -> None:
+        self.output.close()  # first, as it waits for any echo of the last message
+        self.input.close()
+
+
+class Found(NamedTuple):
+    model: Model
+    has_answered: bool
 
 
 def claims_of(pair: Pair) -> set[Claim]:
@@ -19,16 +43,22 @@ def claims_of(pair: Pair) -> set[Claim]:
 
 
 def named_pair(
-    ports: Ports, in_text: str | None, out_text: str | None, again: bool = False, role: str | None = None
+    ports: Ports, in_text: str | None, out_text: str | None, was: Pair | None = None, role: str | None = None
 ) -> Pair:
     """The ports that the user has named. If only one is, the other is its partner, or else has the same name."""
-    input = ports.find("input", in_text, again) if in_text else None
-    output = ports.find("output", out_text, again) if out_text else None
+    old_input, old_output = was or (None, None)
+    input = ports.find("input", in_text, old_input) if in_text else None
+    output = ports.find("output", out_text, old_output) if out_text else None
     for unit in catalog.units(ports.scan("input"), ports.scan("output"), role):
         if input == unit.input or output == unit.output:
             return input or unit.input, output or unit.output
     text = in_text or out_text or ""
-    return input or ports.find("input", text, again), output or ports.find("output", text, again)
+    return input or ports.find("input", text, old_input), output or ports.find("output", text, old_output)
+
+
+def expected_on(pair: Pair, wished: Model | None) -> Model | None:
+    """The model to take named ports for, if nothing answers on them."""
+    return wished or catalog.model_of(pair[0].name) or catalog.model_of(pair[1].name)
 
 
 def open_controller(ports: Ports, input: Port, output: Port) -> ControllerPorts:
@@ -41,23 +71,30 @@ def open_controller(ports: Ports, input: Port, output: Port) -> ControllerPorts:
 
 
 def exchange(
-    hardware: ControllerPorts, timer: Timer, message: bytes, is_reply: Callable[[bytes], object], seconds: float
+    hardware: ControllerPorts,
+    timer: Timer,
+    message: bytes,
+    is_reply: Callable[[bytes], object],
+    seconds: float,
+    tries: int = TRIES,
 ) -> bytes | None:
-    """Send a message, and wait for the reply to it among whatever else comes."""
-    hardware.output.send([message])
-    deadline = timer.now() + seconds
-    while timer.now() < deadline:
-        for reply, _ in hardware.input.read():
-            if is_reply(reply):
-                return reply
-        timer.sleep(0.002)
+    """Send a message, and wait for the reply to it among whatever else comes. The tries share the `seconds`."""
+    hardware.input.read()  # an old reply is no answer
+    for _ in range(tries):
+        hardware.output.send([message])
+        deadline = timer.now() + seconds / tries
+        while timer.now() < deadline:
+            for reply, _ in hardware.input.read():
+                if is_reply(reply):
+                    return reply
+            timer.sleep(0.002)
     return None
 
 
-def confirm(hardware: ControllerPorts, timer: Timer, name: str, expected: Model | None, wished: Model | None) -> Model:
+def confirm(hardware: ControllerPorts, timer: Timer, name: str, expected: Model | None, wished: Model | None) -> Found:
     """The model that answers on a port, or the expected one if nothing does. It must be the one wished for, if any."""
     if expected and not expected.identities:
-        return expected
+        return Found(expected, False)
     found = identity.parse(exchange(hardware, timer, identity.INQUIRY, identity.parse, IDENTITY_WAIT) or b"")
     if found and found.is_bootloader:
         raise ValueError(f"{name!r} is in its bootloader; unplug it, and plug it in with no button held")
@@ -68,4 +105,4 @@ def confirm(hardware: ControllerPorts, timer: Timer, name: str, expected: Model 
         )
     if wished not in (None, model):
         raise ValueError(f"{name!r} answers as a {model.name} ({model.id}), not as the device asked for")
-    return model
+    return Found(model, bool(found))

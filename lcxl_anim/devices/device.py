@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager
 from typing import Any, Protocol
@@ -45,17 +44,17 @@ class Device:
 
     @property
     def connected(self) -> bool:
-        """False while it is only emulated."""
+        """False while it is only emulated, or has ceased to answer."""
         return self._wire.connected
 
     @property
     def rate(self) -> float:
-        """The most LED messages a second. Lower it if the device falls behind."""
+        """The most messages a second, commands included. Lower it if the device falls behind."""
         return self._driver.rate
 
     @rate.setter
     def rate(self, rate: float) -> None:
-        self._driver.rate = rate if rate == math.inf else checks.number("rate", rate, 50)
+        self._driver.rate = checks.message_rate(rate)
 
     def send(self, message: bytes | Iterable[int] | str | Any) -> None:
         """Send whole MIDI messages as they are: bytes, numbers, hex text such as "F0 ... F7", or a mido message."""

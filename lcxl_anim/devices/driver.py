@@ -18,6 +18,8 @@ UNKNOWN = 255  # a level that no frame has, so that the LED is always sent
 class Driver(ABC):
     """The host's side of a protocol. It remembers what the device shows, and sends only what differs."""
 
+    picture_size = 0  # of the message that holds a picture for its screen, if it has one
+
     def __init__(self, model: Model) -> None:
         self.model, self.rate = model, model.rate
         self.queued: list[Step] = []  # what it wants sent besides frames
@@ -67,13 +69,21 @@ class Driver(ABC):
         self.shown = self.shown.copy()
         self.shown[led] = UNKNOWN
 
+    def repaint(self) -> None:
+        """Messages may have been lost: have the whole picture sent again."""
+        self.forget()
+
     # Only some models have anything to do for the rest.
 
     def frame_due(self, beat: float, screen: Floats | None) -> None:  # noqa: B027
         """Called as each frame falls due, whether or not there is room to send its LEDs."""
 
-    def tick(self, now: float) -> None:  # noqa: B027
-        """Queue whatever has become due."""
+    def screen_messages(self, now: float) -> list[bytes]:
+        """What the screen is ready for. It is sent at once."""
+        return []
+
+    def check(self) -> None:  # noqa: B027
+        """Called once a second on real hardware: queue what confirms the set-up, or else what repeats it."""
 
     def reply_due(self) -> float:
         """From when a reply that is awaited can be expected."""
@@ -85,6 +95,9 @@ class Driver(ABC):
 
     def place_knob(self, knob: Cell, position: float, is_there: bool = False) -> None:  # noqa: B027
         """Move an endless encoder to a position in 0..1, or note that the player has."""
+
+    def place_fader(self, col: int, position: float, is_there: bool = False) -> None:  # noqa: B027
+        """Say where a fader must be picked up, or note that the player has moved it there."""
 
     def announce(self, knob: Cell, name: str, value: str) -> None:  # noqa: B027
         """Show what a knob has just done."""

@@ -1,6 +1,6 @@
 """A show's parts put together. Each of the `step` methods takes the time, and returns when it wants to run again."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing
 
 import numpy as np
@@ -13,6 +13,7 @@ from ..connections.connection import QUICK_POLL, Connection
 from ..connections.connector import Connector
 from ..controls import KNOBS, Cell, Controls, Event
 from ..devices import catalog
+from ..devices.driver import Driver
 from ..devices.model import Model
 from ..midi.ports import Claim, Ports
 from ..playback.guard import Guard
@@ -30,6 +31,7 @@ from .takeover import RunningShow, make_way
 from .timeline import Timeline
 
 SCAN = 0.4  # seconds between looks at the port list
+AWAY = 2.0  # seconds with no look, after which the machine has slept or the process was stopped
 COUNT_IN = 0.02  # from a start to beat 0: time to draw that frame, and for followers to hear Start
 NO_CONTROLLER = f"No controller found: emulating a {catalog.DEFAULT.name}."
 
@@ -47,13 +49,14 @@ class Engine:
         self.renderers = [self._renderer(n, model or catalog.DEFAULT) for n, model in enumerate(settings.models)]
         self._port_holders: list[Connector | ClockIn | ClockOut] = []
         self._tickers: list[Ticker] = []
-        self._scanned = timer.now()
+        self._ports: Ports | None = None
         self._closing = ExitStack()
         try:
             self._open(running)
         except BaseException:
             self._closing.close()
             raise
+        self._scanned, self._awake_at = timer.now(), timer.wall()
         self.timeline.began = timer.now() + COUNT_IN
         self.clock.begin(self.timeline.began)
         self.notices.flush()
@@ -91,19 +94,28 @@ class Engine:
     def step_chores(self, now: float) -> float:
         if now >= self._scanned + 0.9 * SCAN:  # on every second step, even one that comes a little early
             self._scanned = now
-            for holder in self._port_holders:
-                holder.reconnect()
+            self._reconnect()
         self.notices.flush(SCAN / 2)
         return now + SCAN / 2
+
+    def _reconnect(self) -> None:
+        if self._ports and self.timer.wall() > self._awake_at + AWAY:
+            self._ports.distrust()
+        for holder in self._port_holders:
+            holder.reconnect()
+        self._awake_at = self.timer.wall()
 
     # Putting it together.
 
     def _renderer(self, place: int, model: Model) -> Renderer:
         placement = Placement(place, len(self.settings.models)) if self.settings.side_by_side else Placement()
         x = read_only(((model.surface.x + placement.place) / placement.across).astype(np.float32))
-        connection = Connection(model, self.timer, self.controls)
+        connection = Connection(model, self.timer, self.controls, self._delay_for)
+        connection.driver.rate = self.settings.rate or model.rate
         for knob in KNOBS:
             connection.driver.place_knob(knob, float(self.controls.knobs[knob]))
+        for col, position in enumerate(self.controls.faders.tolist()):
+            connection.driver.place_fader(col, position)
         mixer = Mixer(self.layers, model.surface, x, self._guard, self.notices)
         return Renderer(connection, mixer, Inputs(model.surface, placement), self.controls, self.timeline, self.timer)
 
@@ -115,7 +127,7 @@ class Engine:
 
     def _open(self, running: Sequence[RunningShow]) -> None:
         settings = self.settings
-        ports = self._closing.enter_context(closing(Ports(self.timer.now))) if settings.needs_ports else None
+        ports = self._ports = self._closing.enter_context(closing(Ports(self.timer))) if settings.needs_ports else None
         make_way(settings, ports, self.timer, running)
         self._closing.callback(self._close_ports)
         if ports is None:
@@ -137,6 +149,8 @@ class Engine:
         for wished, renderer in zip(wanted.models, self.renderers, strict=True):
             if not renderer.connection.connected:
                 self.notices.say(f"No {wished.name} found: emulating one." if wished else NO_CONTROLLER)
+        if ports.trouble:
+            self.notices.say(f"None can be found, as {ports.trouble}.")
         return connector
 
     def _close_ports(self) -> None:
@@ -144,6 +158,9 @@ class Engine:
             for part in (self.clock_in, *(renderer.connection for renderer in self.renderers), self.clock_out):
                 if part:
                     each.callback(part.close)
+
+    def _delay_for(self, seconds: float) -> float:
+        return self.clock_out.delay_for(seconds, self.timer.now()) if self.clock_out else 0
 
     def _own_fault(self, error: BaseException) -> None:
         self.notices.fail(failure_of("lcxl-anim itself", error))
@@ -172,6 +189,9 @@ class Engine:
             for param in self.controls.live_params(self.timer.now() - self.timeline.began):
                 if param.knob == knob:
                     source.driver.announce(knob, param.name, f"{param.value:.4g}")
+        elif event.col is not None:
+            for driver, is_there in self._drivers(None if from_panel else source):
+                driver.place_fader(event.col, event.value, is_there)
         return event
 
     def _spread(self, event: Event, source: Inputs | None) -> None:
@@ -179,8 +199,12 @@ class Engine:
             renderer.inputs.hear(event, source)
 
     def _place_knob(self, knob: Cell, turned_on: Connection | None) -> None:
-        for connection in (renderer.connection for renderer in self.renderers):
-            with connection.lock:
+        for driver, is_there in self._drivers(turned_on):
+            driver.place_knob(knob, float(self.controls.knobs[knob]), is_there)
+
+    def _drivers(self, source: Connection | None) -> Iterator[tuple[Driver, bool]]:
+        """Each driver in turn, held still, and whether it is that of `source`."""
+        for renderer in self.renderers:
+            with renderer.connection.lock:
                 if not self.closed:
-                    position = float(self.controls.knobs[knob])
-                    connection.driver.place_knob(knob, position, is_there=connection is turned_on)
+                    yield renderer.connection.driver, renderer.connection is source

@@ -2,7 +2,8 @@
 
 from ..clock.beats import FrameTime
 from ..connections.connection import Connection
-from ..connections.pacer import NEAR, TINY
+from ..connections.outbox import TINY
+from ..connections.pacer import NEAR
 from ..controls import Controls
 from ..frame import Moment
 from ..playback.mixer import Mixer
@@ -50,9 +51,9 @@ class Renderer:
     def stats(self) -> Stats:
         connection = self.connection
         with connection.lock:
-            late = sorted(connection.pacer.lateness) or [0.0]
+            late = sorted(connection.outbox.lateness) or [0.0]
         rates = (round(self._rates.per_second(index), 2) for index in range(3))
-        counts = self._frames, connection.pacer.skipped, connection.messages_sent, connection.bytes_sent
+        counts = self._frames, connection.pacer.skipped, connection.outbox.messages_sent, connection.outbox.bytes_sent
         return Stats(next(rates), next(rates), next(rates), *counts, max(late[len(late) * 99 // 100], 0.0))
 
     def _start_of(self, when: FrameTime) -> float:

@@ -33,6 +33,11 @@ def _check_latency(name: str, seconds: object) -> None:
     checks.number(f"{name}, in seconds,", seconds, -MOST_LATENCY, MOST_LATENCY)
 
 
+def _check_rate(name: str, rate: object) -> None:
+    if rate is not None:
+        checks.message_rate(rate)
+
+
 def _latency_from_flag(milliseconds: float) -> float:
     return checks.number("--latency", milliseconds, -1000 * MOST_LATENCY, 1000 * MOST_LATENCY) / 1000
 
@@ -59,6 +64,7 @@ class Settings:
     in_port: Annotated[str | None, _port("Part of the name of the port to read the controller on.")] = None
     out_port: Annotated[str | None, _port("Part of the name of the port to write to it on.")] = None
     side_by_side: Annotated[bool, About("Several devices share one f.x, and do not mirror.")] = False
+    rate: Annotated[float | None, About("The most messages a second to each controller.", "N", _check_rate)] = None
 
     def __post_init__(self) -> None:
         checks.whole("the number of devices", len(self.models), 1, MOST_DEVICES)

@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 from contextlib import closing
 from typing import NamedTuple
 
-from ..connections.opening import claims_of, confirm, named_pair, open_controller
-from ..devices import catalog
-from ..midi.ports import VIRTUAL_PORT, Claim, Direction, Ports
+from ..connections.opening import claims_of, confirm, expected_on, named_pair, open_controller
+from ..midi.client import Direction
+from ..midi.ports import VIRTUAL_PORT, Claim, Ports
 from ..runtime.timing import Timer
 from .settings import Settings
 
@@ -36,7 +36,7 @@ def _check(settings: Settings, ports: Ports, timer: Timer, held: set[Claim]) -> 
         if not exclusive & held:
             with closing(open_controller(ports, input, output)) as hardware:
                 wished = settings.models[0]
-                confirm(hardware, timer, input.name, wished or catalog.model_of(input.name), wished)
+                confirm(hardware, timer, input.name, expected_on(pair, wished), wished)
     clocks: dict[Direction, str | None] = {"input": settings.clock, "output": settings.clock_out}
     for direction, text in clocks.items():
         if text == VIRTUAL_PORT:

@@ -4,13 +4,11 @@ import ctypes
 import importlib
 import os
 import sys
-import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
 API_NAMES = {1: "CoreMIDI", 2: "ALSA", 3: "JACK", 4: "Windows"}  # RtMidi's numbers
-_quiet = threading.RLock()
 
 
 def load() -> Any:
@@ -32,8 +30,8 @@ def apis(module: Any) -> dict[str, Any]:
 
 @contextmanager
 def quietly() -> Iterator[None]:
-    """Hide what the C libraries of ALSA and JACK print to standard error."""
-    with _quiet, ExitStack() as undo:
+    """Hide what the C libraries of ALSA and JACK print to standard error. Only the MIDI thread does this."""
+    with ExitStack() as undo:
         with suppress(OSError):  # a windowed program has no standard error
             saved = os.dup(2)
             undo.callback(os.close, saved)

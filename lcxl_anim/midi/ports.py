@@ -1,20 +1,19 @@
 """Listing, choosing and opening ports on every API that works."""
 
 import re
-import threading
-from collections import deque
-from collections.abc import Callable
 from contextlib import suppress
-from typing import Any, Literal, NamedTuple
+from functools import partial
+from typing import NamedTuple
+from weakref import WeakSet
 
-from . import binding
-from .stream import Splitter, Stamper
+from . import alsa, binding
+from .client import Client, Direction
+from .ends import Input, Output, SharedInput, Time
 
-Direction = Literal["input", "output"]
-Stamped = tuple[bytes, float]
 CLIENT = "lcxl-anim"
+CLOCK_CLIENT = f"{CLIENT} clock"
 VIRTUAL_PORT = "virtual"  # in place of a name: make a port
-QUEUE = 8192  # RtMidi drops the newest messages when its queue is full
+TRIES = 5  # at reading a list that changes meanwhile
 
 
 class Port(NamedTuple):
@@ -24,189 +23,160 @@ class Port(NamedTuple):
     name: str
     nth: int = 0  # among the ports of this name
     twins: int = 1  # how many those are: when one goes, there is no telling which, so all count as new
+    plugging: int = 0  # changes when its device is plugged in again, where the system tells
 
 
 Claim = tuple[Direction, Port]  # a port that a show holds open
 
 
-class Input:
-    """One reader of an open port. Several can share it, as Windows lets a port be opened only once."""
-
-    def __init__(self, source: "_Source") -> None:
-        self._source, self._unread = source, deque[Stamped](maxlen=QUEUE)
-        source.readers.append(self._unread)
-
-    def read(self) -> list[Stamped]:
-        """Every whole message since the last call, with the time of its arrival."""
-        with self._source.lock:
-            self._source.poll()
-            messages = list(self._unread)
-            self._unread.clear()
-        return messages
-
-    def close(self) -> None:
-        with self._source.lock:
-            readers = self._source.readers
-            readers[:] = [reader for reader in readers if reader is not self._unread]
-            if not readers and self._source.client:
-                _release(self._source.client)
-                self._source.client = None
-
-
-class _Source:
-    """Polled, and never given a callback: closing an input that has one can hang or crash."""
-
-    def __init__(self, client: Any, now: Callable[[], float]) -> None:
-        client.ignore_types(False, False, False)  # an ignored message would take its share of the time with it
-        self.client, self.lock = client, threading.RLock()
-        self.readers: list[deque[Stamped]] = []
-        self._now, self._splitter, self._stamper = now, Splitter(), Stamper()
-
-    def poll(self) -> None:
-        pieces: list[tuple[list[int], float]] = []
-        while self.client and len(pieces) < QUEUE and (piece := self.client.get_message()):
-            pieces.append(piece)
-        if pieces:
-            times = self._stamper.stamp([gap for _, gap in pieces], self._now())
-            for (data, _), seconds in zip(pieces, times, strict=True):
-                for message in self._splitter.feed(bytes(data)):
-                    for reader in self.readers:
-                        reader.append((message, seconds))
-
-
-class Output:
-    def __init__(self, client: Any) -> None:
-        self._client, self._lock = client, threading.RLock()
-        self.broken = False
-
-    def send(self, messages: list[bytes]) -> None:
-        """A failure only sets `broken`: an unplugged device must not stop the show."""
-        with self._lock:
-            try:
-                for message in messages if self._client else ():
-                    self._client.send_message(message)
-            except Exception:  # each binding and API has its own
-                self.broken = True
-
-    def close(self) -> None:
-        with self._lock:
-            if self._client:
-                _release(self._client)
-            self._client = None
-
-
 class Ports:
     """The machine's ports. Having none is a normal state."""
 
-    def __init__(self, now: Callable[[], float]) -> None:
+    def __init__(self, time: Time) -> None:
         self.binding = binding.load()
+        self.apis: list[str] = []
         self.failures: dict[str, str] = {}  # why each other API does not work
-        self._now = now
-        self._apis = binding.apis(self.binding) if self.binding else {}
-        self._scanners: dict[tuple[str, Direction], Any] = {}  # reused, as ALSA runs out of clients
-        self._sources: dict[Port, _Source] = {}
-        for api in list(self._apis):
+        self._time = time
+        self._scanners: dict[tuple[str, Direction], Client] = {}  # reused, as ALSA runs out of clients
+        self._lists: dict[tuple[str, Direction], list[Port]] = {}  # the last good ones
+        self._inputs: dict[Port, SharedInput] = {}
+        self._outputs: WeakSet[Output] = WeakSet()
+        for api in binding.apis(self.binding) if self.binding else ():
             try:
-                with binding.quietly():
-                    for direction in ("input", "output"):
-                        self._scanners[api, direction] = self._client(api, direction, f"{CLIENT} scan")
-                        self._scanners[api, direction].get_ports()
-            except Exception as error:
+                self._start(api)
+            except ConnectionError as error:
                 self.failures[api] = str(error)
-                del self._apis[api]
-
-    @property
-    def apis(self) -> list[str]:
-        return list(self._apis)
 
     def scan(self, direction: Direction) -> list[Port]:
-        found = []
-        for api in self._apis:
-            with suppress(Exception):  # a port can vanish while it is being listed
-                found += _ports(api, self._scanners[api, direction])
-        return [port for port in found if not port.name.startswith(f"{CLIENT} wire")]
+        ports = (port for api in self.apis for port in self._list(api, direction))
+        return [port for port in ports if port.name and not port.name.startswith(f"{CLIENT} wire")]
 
-    def find(self, direction: Direction, text: str, again: bool = False) -> Port:
-        """The one port whose name is `text`, or else holds it. Looking `again` allows for a new ALSA client number."""
-        ports, wanted = self.scan(direction), text.casefold()
+    def find(self, direction: Direction, text: str, was: Port | None = None) -> Port:
+        """The one port whose name is `text`, or else holds it.
+
+        A bridge lists a port again under a later API, so the first API with a match has the say. A port that `was`
+        found before is looked for only under its own API, where it may have a new ALSA client number.
+        """
+        ports, wanted = [port for port in self.scan(direction) if not was or port.api == was.api], text.casefold()
         matches = [port for port in ports if port.name.casefold() == wanted][:1]
         matches = matches or [port for port in ports if wanted in port.name.casefold()]
-        if again and not matches and (stem := re.fullmatch(r"(.+ )\d+(:\d+)", wanted)):
+        if was and not matches and (stem := re.fullmatch(r"(.+ )\d+(:\d+)", wanted)):
             matches = [port for port in ports if stem[1] in port.name.casefold() and port.name.endswith(stem[2])]
+        matches = [port for port in matches if port.api == matches[0].api]
         if len(matches) > 1:
             raise ValueError(f"{text!r} matches several MIDI {direction}s: {_names(matches)}")
         if not matches:
-            others = f"the {direction}s are {_names(ports)}" if ports else "there are none"
+            others = f"the {direction}s are {_names(ports)}" if ports else self.trouble or "there are none"
             raise ValueError(f"no MIDI {direction} matches {text!r}; {others}")
         return matches[0]
 
     def open_input(self, port: Port) -> Input:
-        self._sources = {known: source for known, source in self._sources.items() if source.client}
-        if port not in self._sources:
-            self._sources[port] = _Source(self._open(port, "input"), self._now)
-        return Input(self._sources[port])
+        for broken in [known for known, shared in self._inputs.items() if shared.broken]:
+            self._inputs.pop(broken).close()  # whoever else reads it will open it anew too
+        if port not in self._inputs:
+            self._inputs[port] = SharedInput(self._open(port, "input"), self._time)
+        return Input(self._inputs[port])
 
     def open_output(self, port: Port) -> Output:
-        return Output(self._open(port, "output"))
+        output = Output(self._open(port, "output"), self._time, partial(self._release_delay, port))
+        self._outputs.add(output)
+        return output
 
     def virtual_inputs(self) -> list[Input]:
-        return [Input(_Source(client, self._now)) for client in self._virtual("input", CLIENT)]
+        return [Input(SharedInput(client, self._time)) for client in self._virtual("input", CLIENT)]
 
     def virtual_outputs(self) -> list[Output]:
-        return [Output(client) for client in self._virtual("output", f"{CLIENT} clock")]
-
-    def close(self) -> None:
-        self._apis = {}
-        while self._scanners:
-            _release(self._scanners.popitem()[1])
-
-    def _client(self, api: str, direction: Direction, name: str) -> Any:
-        if direction == "input":
-            return self.binding.MidiIn(self._apis[api], name, QUEUE)
-        return self.binding.MidiOut(self._apis[api], name)
-
-    def _open(self, port: Port, direction: Direction) -> Any:
-        client = None
-        try:
-            with binding.quietly():
-                client = self._client(port.api, direction, f"{CLIENT} wire")
-                client.open_port(_ports(port.api, client).index(port), direction)
-        except Exception as error:
-            if client:
-                _release(client)
-            raise ConnectionError(
-                f"cannot open the MIDI {direction} {port.name!r}. Another program may hold it: "
-                f"close the DAW or Novation Components, or turn the port off there ({error})"
-            ) from None
-        return client
+        return [Output(client, self._time) for client in self._virtual("output", CLOCK_CLIENT)]
 
     def check_virtual(self) -> None:
-        if "Windows" in self._apis:
+        if "Windows" in self.apis:
             raise ValueError("Windows has no virtual MIDI ports; make one with loopMIDI, and give its name")
-        if not self._apis:
-            raise ValueError("cannot make a virtual MIDI port, as no MIDI system works here; run 'lcxl-anim doctor'")
+        if self.trouble:
+            raise ValueError(f"cannot make a virtual MIDI port: {self.trouble}")
 
-    def _virtual(self, direction: Direction, name: str) -> list[Any]:
+    @property
+    def trouble(self) -> str:
+        """Why there can be no ports at all, if that is so."""
+        if self.binding is None:
+            return "no MIDI library could be loaded; run 'lcxl-anim doctor'"
+        return "" if self.apis else "no MIDI system works here; run 'lcxl-anim doctor'"
+
+    def distrust(self) -> None:
+        """Have every port that is open opened anew: its device may have gone and come back unseen."""
+        for shared in list(self._inputs.values()):
+            shared.broken = True
+        for output in list(self._outputs):
+            output.distrust()
+
+    def close(self) -> None:
+        self.apis = []
+        while self._scanners:
+            self._scanners.popitem()[1].release()
+
+    def _start(self, api: str) -> None:
+        for direction in ("input", "output"):
+            self._scanners[api, direction] = scanner = Client(self.binding, api, direction, f"{CLIENT} scan")
+            self._lists[api, direction] = []
+            if api == "JACK":
+                scanner.names(quietly=True)  # supriya-midi finds only now that there is no server
+        self.apis.append(api)
+
+    def _list(self, api: str, direction: Direction) -> list[Port]:
+        """A port that vanishes while the list is read makes that fail, or skip one. So a change must be read twice."""
+        known = last = self._lists[api, direction]
+        for _ in range(TRIES):
+            with suppress(ConnectionError):
+                before, last = last, _ports(self._scanners[api, direction], known)
+                if last == before:
+                    break
+        self._lists[api, direction] = last
+        return last
+
+    def _open(self, port: Port, direction: Direction) -> Client:
+        reason = "it has gone"
+        for _ in range(TRIES):
+            if port not in (listed := self._list(port.api, direction)):
+                raise ConnectionError(f"cannot open the MIDI {direction} {port.name!r}: it has gone")
+            client = None
+            try:
+                client = Client(self.binding, port.api, direction, f"{CLIENT} wire")
+                client.open(index := listed.index(port))
+                if self._list(port.api, direction)[index : index + 1] == [port]:  # or the index was another's by then
+                    return client
+            except ConnectionError as error:
+                reason = str(error)
+            if client:
+                client.release()
+            if self._list(port.api, direction) == listed:
+                break
+        raise ConnectionError(
+            f"cannot open the MIDI {direction} {port.name!r}. Another program may hold it: "
+            f"close the DAW or Novation Components, or turn the port off there ({reason})"
+        )
+
+    def _release_delay(self, port: Port, is_broken: bool) -> float:
+        """Releasing the client of a dead or stalled ALSA device would stop the process until the kernel gives up."""
+        return alsa.DRAIN if port.api == "ALSA" and (is_broken or port not in self.scan("output")) else 0
+
+    def _virtual(self, direction: Direction, name: str) -> list[Client]:
         self.check_virtual()
-        with binding.quietly():
-            clients = [self._client(api, direction, name) for api in self._apis]
-            for client in clients:
-                client.open_virtual_port(name)
+        clients = [Client(self.binding, api, direction, name) for api in self.apis]
+        for client in clients:
+            client.open_virtual(name)
         return clients
 
 
-def _ports(api: str, client: Any) -> list[Port]:
-    # Windows ends each name with its place in the list, which changes when another device comes or goes.
-    names = [re.sub(r" \d+$", "", name) if api == "Windows" else name for name in client.get_ports()]
-    return [Port(api, name, names[:place].count(name), names.count(name)) for place, name in enumerate(names)]
+def _ports(scanner: Client, known: list[Port]) -> list[Port]:
+    api, names = scanner.api, scanner.names()
+    if (
+        api == "Windows"
+    ):  # it ends each name with its place in the list, which changes when another device comes or goes
+        names = [re.sub(r" \d+$", "", name) for name in names]
+    # A device's file goes a moment before its ports do, and they are no new ones for that.
+    before = {port.name: port.plugging for port in known}
+    pluggings = [(api == "ALSA" and alsa.plugging_of(name)) or before.get(name, 0) for name in names]
+    return [Port(api, name, names[:n].count(name), names.count(name), pluggings[n]) for n, name in enumerate(names)]
 
 
 def _names(ports: list[Port]) -> str:
     return ", ".join(repr(port.name) for port in ports)
-
-
-def _release(client: Any) -> None:
-    with binding.quietly():
-        with suppress(Exception):  # the device may be gone
-            client.close_port()
-        client.delete()

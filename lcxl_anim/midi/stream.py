@@ -38,6 +38,11 @@ def _length(status: int) -> int | None:
     return _LENGTHS.get(status & 0xF0 if status < 0xF0 else status)
 
 
+def without_repeats(gaps: list[float]) -> list[float]:
+    """CoreMIDI gives each message of a packet the packet's own gap, which must count only once."""
+    return [0.0 if gap == before else gap for before, gap in zip([math.nan, *gaps], gaps, strict=False)]
+
+
 class Stamper:
     """Turns the driver's gaps between messages into times on our clock.
 

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from ..clock.midi_clock import MidiClock
 from ..controls import Event
-from ..midi.ports import Input, Port, Ports
+from ..midi.ends import Input
+from ..midi.ports import Port, Ports
 from ..runtime.notices import Notices
 from .named_port import NamedPort
 
@@ -20,8 +21,11 @@ class ClockIn(NamedPort[Input]):
         notices.say(self.status)
 
     def _open(self, port: Port | None) -> list[Input]:
-        self._follower.expect_a_new_source()
         return [self._ports.open_input(port)] if port else self._ports.virtual_inputs()
+
+    def _reopened(self, has_been_away: bool) -> None:
+        if has_been_away:
+            self._follower.expect_a_new_source()
 
     def poll(self, now: float) -> list[Event]:
         """Feed the follower, and return the notes and CCs."""
@@ -34,6 +38,8 @@ class ClockIn(NamedPort[Input]):
             self._report("", f"Following MIDI clock on {self.name!r}.")
         elif not self.status and follower.time_at(0) < math.inf:
             self._report(f"The MIDI clock has gone silent; running on at {follower.bpm:.1f} BPM.")
+            for end in self._ends:
+                end.distrust()  # its source may have been replugged between two scans
         elif not follower.running and follower.has_heard_a_pulse:
             self.status = ""
         return events

@@ -3,7 +3,9 @@
 from abc import ABC, abstractmethod
 from typing import Generic, TypeVar
 
-from ..midi.ports import VIRTUAL_PORT, Claim, Direction, Input, Output, Port, Ports
+from ..midi.client import Direction
+from ..midi.ends import Input, Output
+from ..midi.ports import VIRTUAL_PORT, Claim, Port, Ports
 
 End = TypeVar("End", Input, Output)
 
@@ -25,14 +27,20 @@ class NamedPort(ABC, Generic[End]):
         return {(self.direction, self._port)} if self._port and self._ends else set()
 
     def reconnect(self) -> None:
-        if self._text == VIRTUAL_PORT or (self._ends and self._port in self._ports.scan(self.direction)):
+        is_open = self._ends and not any(end.broken for end in self._ends)
+        if self._text == VIRTUAL_PORT or (is_open and self._port in self._ports.scan(self.direction)):
             return
+        was = self._port if self._ends else None
         self.close()
         try:
-            self._port = self._ports.find(self.direction, self._text, again=True)
+            self._port = self._ports.find(self.direction, self._text, was=self._port)
             self._ends = self._open(self._port)
         except (ValueError, ConnectionError):
             return  # not back yet
+        self._reopened(has_been_away=self._port != was)
+
+    @abstractmethod
+    def _reopened(self, has_been_away: bool) -> None: ...
 
     def close(self) -> None:
         ends, self._ends = self._ends, []

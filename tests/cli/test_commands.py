@@ -103,6 +103,11 @@ def test_push_saves_the_slot_first_and_pull_reads_it_back(cli, xl3, folder):
         assert cli("mode", "pull", slot, "-o", "pulled.syx")[0] == 0 and CustomMode.load("pulled.syx").name == name
 
 
+def test_a_read_that_is_lost_is_tried_again(world, cli, xl3):
+    xl3.deaf_until = world.time + 0.1
+    assert cli("mode", "pull", 1, "-o", "pulled.syx")[0] == 0
+
+
 def test_push_notices_a_write_that_did_not_take(cli, xl3):
     xl3.emulator.forgets = True
     status, _, err = cli("mode", "push", "new.syx", 1)
@@ -112,7 +117,8 @@ def test_push_notices_a_write_that_did_not_take(cli, xl3):
 def test_push_writes_nothing_without_a_good_file_and_a_backup(cli, xl3):
     assert "cut short" in cli("mode", "push", "cut.syx", 1)[2] and xl3.sent() == []
     xl3.loses = lambda reply: True
-    assert "no answer" in cli("mode", "push", "new.syx", 1)[2] and len(xl3.sent()) == 1
+    assert "no answer" in cli("mode", "push", "new.syx", 1)[2]
+    assert {message[24:26] for message in xl3.sent()} == {"40"}  # only reads
 
 
 @pytest.fixture

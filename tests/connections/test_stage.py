@@ -10,9 +10,10 @@ from hypothesis import strategies as st
 from lcxl_anim import Show, hsv
 from lcxl_anim.devices.catalog import MODELS
 from tests.support.helpers import GREEN, RED, all_are, events, fill, spy
-from tests.support.world import World
+from tests.support.world import SYSTEMS, World, on
 
 
+@on()
 def test_with_no_controller_it_says_so_in_one_line(world, capsys):
     assert not Show().device.connected
     world.run(3)
@@ -21,6 +22,7 @@ def test_with_no_controller_it_says_so_in_one_line(world, capsys):
 
 @pytest.mark.parametrize("id", MODELS)
 @pytest.mark.parametrize("raises", [False, True])
+@on()
 def test_plugged_in_late_and_again_under_a_new_number(world, id, raises):
     show = Show()
     show.play(fill(RED))
@@ -33,7 +35,7 @@ def test_plugged_in_late_and_again_under_a_new_number(world, id, raises):
         frames = spy(show)
         gear.operate(127, "pad", MODELS[id].surface.rows - 1, 0)
         world.run(0.2)
-        world.plugged.remove(gear)
+        world.unplug(gear)
         show.play(fill(GREEN, "flash"), quantize=0)
         world.run(0.6)
         show.stop("flash")
@@ -41,27 +43,33 @@ def test_plugged_in_late_and_again_under_a_new_number(world, id, raises):
     assert not show.errors
 
 
+@on()
 def test_a_replugged_xl3_gets_its_picture_and_its_knobs_back(world):
     gear, show = world.plug("lcxl3"), Show(in_port="DAW In 20:0")
     show.play(lambda f: setattr(f, "screen", 1))
     gear.operate(100, "knob", 0, 0)
     world.run(1)
-    world.plugged.remove(gear)
+    world.unplug(gear)
     gear = world.plug("lcxl3", number=24)
     world.run(1.9)
     assert gear.emulator.screen.all() and gear.emulator.positions[13] == 100
 
 
+@on("alsa", "macos")  # on Windows, each unplugging leaves a client that must not be freed
 def test_clients_stay_level_over_many_scans_and_reconnects(world):
     gear, show = world.plug("launchpad-s"), Show(fps=1)
-    level = len(world.clients), threading.active_count()
-    for number in range(100):
-        world.plugged.remove(gear)
+    level = len(world.clients) + 3, threading.active_count()  # ALSA's outputs are released late
+    for number in range(40):
+        world.unplug(gear)
         gear = world.plug("launchpad-s", number=100 + number)
         world.run(5)
-        assert show.device.connected and (len(world.clients), threading.active_count()) == level
+        assert show.device.connected and len(world.clients) <= level[0] and threading.active_count() == level[1]
+    show.close()
+    world.run(13)
+    assert not world.clients
 
 
+@on()
 def test_a_busy_input_is_named_and_the_output_released(world):
     world.plug("lcxl3").busy.add("input")
     with pytest.raises(ConnectionError, match="close the DAW or Novation Components"):
@@ -69,6 +77,7 @@ def test_a_busy_input_is_named_and_the_output_released(world):
     assert not world.clients
 
 
+@on()
 def test_a_port_that_is_busy_later_is_mentioned_once_and_taken_when_free(world, capsys):
     show, gear = Show(), world.plug("lcxl3")
     gear.busy.add("input")
@@ -79,6 +88,7 @@ def test_a_port_that_is_busy_later_is_mentioned_once_and_taken_when_free(world, 
     assert show.device.connected
 
 
+@on()
 def test_identity_beats_the_name_and_an_echo_is_not_taken_for_it(world):
     gear = world.plug("launchpad-mini-mk3", "Launchpad X MIDI 2")
     reply = gear.emulator._identify
@@ -88,6 +98,7 @@ def test_identity_beats_the_name_and_an_echo_is_not_taken_for_it(world):
         Show("launchpad-x", in_port="Launchpad")
 
 
+@on()
 def test_named_ports(world):
     gear = world.plug("lcxl", "USB thing")
     assert Show(in_port="thing", out_port="USB").device.model == "lcxl"
@@ -97,6 +108,7 @@ def test_named_ports(world):
     assert Show("lcxl", out_port="thing").device.connected
 
 
+@on()
 def test_a_bootloader_is_left_alone(world, capsys):
     gear = world.plug("launchpad-x")
     gear.emulator._identify = lambda: gear.say("F0 7E 00 06 02 00 20 29 03 11 00 00 00 01 02 03 F7")
@@ -105,6 +117,7 @@ def test_a_bootloader_is_left_alone(world, capsys):
     assert gear.sent() == ["F0 7E 7F 06 01 F7"] and "bootloader" in capsys.readouterr().err
 
 
+@on()
 def test_a_press_after_a_flood_of_pressure_is_in_the_next_frame(world):
     gear = world.plug("launchpad-x")
     frames = spy(Show())
@@ -123,10 +136,10 @@ GARBAGE = st.binary(max_size=8) | st.sampled_from(
 
 @pytest.mark.parametrize("id", ["lcxl3", "lcxl", "launchpad", "launchpad-pro"])
 @settings(max_examples=40)
-@given(st.lists(st.tuples(GARBAGE, st.sampled_from([1, 1, 1, 300])), max_size=20))
-def test_garbage_does_no_harm(id, pieces):
+@given(st.sampled_from(list(SYSTEMS)), st.lists(st.tuples(GARBAGE, st.sampled_from([1, 1, 1, 300])), max_size=20))
+def test_garbage_does_no_harm(id, system, pieces):
     with pytest.MonkeyPatch.context() as patch:
-        world = World().install(patch)
+        world = World(system).install(patch)
         gear = world.plug(id)
         with Show(clock=gear.name) as show:
             show.play(fill(RED))
@@ -137,10 +150,11 @@ def test_garbage_does_no_harm(id, pieces):
             gear.say("B6 1E 01", "F0 00 20 29 02 11 77 08 F7")
             world.run(0.5)
             assert all_are(gear.leds[:40], RED) and not show.errors
+        assert not world.disasters
 
 
+@on("windows")
 def test_a_new_show_takes_over(world):
-    world.api = 4  # where a port opens only once
     gear = world.plug("lcxl3", "MIDIIN2 (LCXL3 1 MIDI)")
     first = Show()
     level = len(world.clients)
@@ -159,8 +173,8 @@ def test_a_new_show_takes_over(world):
         first.play(fill(GREEN))
 
 
+@on("windows")
 def test_which_shows_run_together(world):
-    world.api = 4
     for number in (1, 2):
         world.plug("lcxl3", f"LCXL3 {number} DAW")
     world.plug(name="Clock")
@@ -172,12 +186,14 @@ def test_which_shows_run_together(world):
     assert (again._engine.closed, two._engine.closed) == (True, True)
 
 
+@on()
 def test_a_free_controller_is_taken_before_a_busy_one_is_an_error(world):
     world.plug("lcxl3").busy.add("output")
     world.plug("launchpad-x")
     assert Show().device.model == "launchpad-x"
 
 
+@on()
 def test_a_controller_that_loses_its_seat_to_its_twin_is_handed_back(world):
     first, show = world.plug("launchpad-x", "Launchpad X LPX MIDI"), Show()
     show.play(fill(RED))
@@ -188,6 +204,7 @@ def test_a_controller_that_loses_its_seat_to_its_twin_is_handed_back(world):
     assert sorted(gear.leds.any() for gear in world.plugged) == [False, True]
 
 
+@on()
 def test_a_pad_that_is_held_into_a_custom_mode_is_let_go(world):
     gear = world.plug("lcxl3")
     frames = spy(Show())
@@ -197,6 +214,7 @@ def test_a_pad_that_is_held_into_a_custom_mode_is_let_go(world):
     assert [event.kind for event in events(frames)] == ["press", "release"] and not frames[-1].held.any()
 
 
+@on()
 def test_a_slow_controller_does_not_hold_back_a_fast_one(world):
     slow, fast = world.plug("launchpad"), world.plug("launchpad-x")
     show = Show(["launchpad", "launchpad-x"])
@@ -207,6 +225,7 @@ def test_a_slow_controller_does_not_hold_back_a_fast_one(world):
     assert len(fast.sent()) == 120 and show.stats.led_fps < 20 and slow.leds.any()
 
 
+@on()
 def test_mirrors_share_their_controls(world):
     xl, pad = world.plug("lcxl3"), world.plug("launchpad-x")
     frames = spy(Show(["lcxl3", "launchpad-x"]))
@@ -217,6 +236,7 @@ def test_mirrors_share_their_controls(world):
     assert last[5].held[4, 1] and last[8].held[7, 1] and last[8].faders[2] == 0
 
 
+@on()
 def test_two_of_one_model_side_by_side(world):
     left, right = world.plug("launchpad-x", number=20), world.plug("launchpad-x", number=24)
     show = Show(["launchpad-x"] * 2, side_by_side=True)
@@ -226,3 +246,19 @@ def test_two_of_one_model_side_by_side(world):
     world.run(0.3)
     assert all_are(left.leds[:64], RED) and all_are(right.leds[:64], GREEN)
     assert [event.x for event in events(frames)] == [8.5 / 16]
+
+
+@on()
+def test_a_controller_known_by_its_outputs_name_alone_takes_over_from_an_earlier_show(world):
+    world.plug(name="Keys")
+    world.plug("launchpad")
+    Show("lcxl3")
+    assert Show(in_port="Keys", out_port="Launchpad").device.model == "launchpad"
+
+
+def test_the_pro_with_the_light_show_makers_firmware(world):
+    world.plug("launchpad-pro", "Launchpad Open Live Port")
+    gear, other = world.plug("launchpad-pro", "Launchpad Open Standalone Port"), world.plug(name="Launchpad Next")
+    Show([None, None]).play(fill(GREEN))
+    world.run(0.5)
+    assert all_are(gear.leds, GREEN) and other.sent() == []

@@ -161,7 +161,8 @@ def test_200_opens_and_closes_under_running_clock():
     code = """
         import psutil, time
         from lcxl_anim.midi.ports import Ports
-        ports, process, levels, heard = Ports(time.perf_counter), psutil.Process(), [], 0
+        from lcxl_anim.runtime.timing import Timer
+        ports, process, levels, heard = Ports(Timer()), psutil.Process(), [], 0
         for n in range(200):
             port = ports.open_input(ports.find("input", "mclk_out"))
             time.sleep(0.01)

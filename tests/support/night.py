@@ -38,7 +38,7 @@ def play_the_night(world, seconds):
         show.play(sketch(chance.random(), fails_at), fade=chance.choice([0, 2]))
         if round % 3 == 2:
             place = chance.randrange(2)
-            world.plugged.remove(gears[place])
+            world.unplug(gears[place])
             gears[place], replugs = world.plug(gears[place].emulator.model.id, number=100 + round), replugs + 1
         gears[0].loses = lambda reply: reply[6:7] == b"\x09" and chance.random() < 0.05
         start = world.time

@@ -2,7 +2,9 @@ import numpy as np
 import pytest
 
 from lcxl_anim import Show
+from tests.support.binding import COREMIDI
 from tests.support.helpers import RED, all_are, events, fill, shown, spy
+from tests.support.world import on
 
 
 def test_a_show_waits_lit_then_follows_runs_on_and_locks_again(world, capsys):
@@ -16,7 +18,7 @@ def test_a_show_waits_lit_then_follows_runs_on_and_locks_again(world, capsys):
     daw.say("FA")
     world.pulses(daw, 96, 100)
     assert (show.bpm, show.beat) == pytest.approx((100, 4), abs=0.01)
-    world.plugged.remove(daw)
+    world.unplug(daw)
     world.run(6)
     assert show.beat == pytest.approx(14, abs=0.02)
     daw = world.plug(name="DAW 130:0")
@@ -59,6 +61,7 @@ def test_clock_on_the_controllers_own_port_even_where_ports_are_exclusive(world)
     gear = world.plug("launchpad-pro-mk3", "LPProMK3 MIDI")
     gear.emulator._identify = lambda: gear.say("F0 7E 00 06 02 00 20", "F8", "29 23 01 00 00 00 04 06 05 F7")
     show = Show(clock="LPPro")
+    del gear.emulator._identify
     frames = spy(show)
     world.run(0.025)
     world.pulses(gear, 47, 100)
@@ -110,3 +113,70 @@ def test_every_sees_the_step_that_a_jump_lands_on(world):
     daw.say("F2 09 00", "FB")
     world.pulses(daw, 10)
     assert hits == [2.25, 2.5]
+
+
+@on()
+@pytest.mark.parametrize("slept", [0, 3600])
+def test_a_clock_port_that_is_replugged_between_two_scans_comes_back(world, slept):
+    daw = world.plug(name="DAW 24:0")
+    show = Show(virtual=True, clock="DAW")
+    world.pulses(daw, 48)
+    daw, world.slept = world.replug(daw), slept
+    world.pulses(daw, 120, 100)
+    assert show.bpm == pytest.approx(100, abs=0.1)
+
+
+@on()
+def test_so_does_the_port_that_clock_goes_out_on(world):
+    world.tells_pluggings = True
+    synth = world.plug(name="Synth 24:0")
+    Show(virtual=True, clock_out="Synth")
+    world.run(1)
+    synth, world.slept = world.replug(synth), 3600 * (world.api == COREMIDI)
+    world.run(1)
+    sent = synth.sent()
+    assert sent[sent.index("FB") - 1].startswith("F2") and sent[-10:] == ["F8"] * 10
+
+
+def test_a_stopped_source_is_still_stopped_after_the_laptop_has_slept(world):
+    daw = world.plug(name="DAW")
+    show = Show(virtual=True, clock="DAW")
+    daw.say("FC")
+    world.pulses(daw, 24)
+    world.slept += 3600
+    world.pulses(daw, 48)
+    assert not show.transport.running
+
+
+def test_a_follower_that_joins_the_virtual_port_late_is_told_the_position(world, monkeypatch, tmp_path):
+    def listening(*addresses):
+        own = 'Client 129 : "lcxl-anim clock" [User]\n  Port   0 : "lcxl-anim clock" (R-e-)\n'
+        other = 'Client 130 : "Other" [User]\n  Port   0 : "out" (R-e-)\n    Connecting To: 140:0\n'
+        connections = f"    Connecting To: {', '.join(addresses)}\n" * bool(addresses)
+        (tmp_path / "clients").write_text(f"Client info\n{own}{connections}{other}")
+        port.sent()
+        world.run(1)
+        return [message[:2] for message in port.sent() if message != "F8"]
+
+    monkeypatch.setattr("lcxl_anim.midi.alsa.CLIENTS", tmp_path / "clients", raising=False)
+    Show(virtual=True, clock_out="virtual")
+    port = world.virtual["lcxl-anim clock"]
+    assert listening() == ["FA"]
+    assert listening("131:0") == listening("131:0", "132:0[r:0]") == ["FC", "F2", "FB"]
+    assert listening("131:0", "132:0[r:0]") == listening("131:0") == []
+
+
+@on("windows")
+@pytest.mark.parametrize(("id", "bpm"), [("lcxl3", 120), ("launchpad-x", 123.4), ("lcxl3", 180)])
+def test_sends_that_block_are_kept_out_of_the_pulses_way(world, id, bpm):
+    world.plug(id)
+    synth = world.plug(name="Synth")
+    show = Show(bpm=bpm, clock_out="Synth")
+    show.play(lambda f: (f.screen if id == "lcxl3" else f.leds).fill(f.t % 1))
+    world.run(1)
+    synth.log.clear()
+    world.run(5)
+    clock = show._engine.clock
+    late = [(clock.beat_at(time) * 24 + 0.01) % 1 * 2.5 / bpm for time, _ in synth.log]
+    assert np.percentile(late, 95) < (0.0015 if bpm < 150 else 0.006)  # at 180 BPM a bitmap is longer than a pulse
+    assert show.stats.screen_fps > 8 if id == "lcxl3" else show.stats.led_fps > 45

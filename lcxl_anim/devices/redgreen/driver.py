@@ -52,6 +52,9 @@ class BufferedDriver(Driver):
     def stop(self, now: float) -> None:
         self.queued.append(self.control(RESET))
 
+    def repaint(self) -> None:
+        self.set_up_buffers()  # a swap may be among what was lost
+
     def after_reset(self) -> None:
         self.set_up_buffers()
         self.shown = np.zeros_like(self.shown)

@@ -57,6 +57,10 @@ _PADS = launchpad(
 )
 
 
+# It cannot be asked who it is, so it must not claim a name with any word that could be another model's.
+_ORIGINAL = r"^(?!.*Launchpad (?!(Launchpad|MIDI|Port|In|Out)\b)[a-z]).*Launchpad"
+
+
 def _launchpad(id: str, name: str, called: str, rate: int, *identities: bytes) -> Model:
     return Model(id=id, name=name, surface=_PADS, called=called, identities=identities, rate=rate, paced=True)
 
@@ -75,7 +79,7 @@ _LAUNCH_CONTROLS = [
 ]
 _LAUNCHPADS = [
     # 400 is Novation's figure. The others are held under what one owner of each has measured: 800 and 16,000.
-    _launchpad("launchpad", "Launchpad", r"^(?!.*Launchpad (S|Mini|MK2|Pro|X)\b).*Launchpad", 400),
+    _launchpad("launchpad", "Launchpad", _ORIGINAL, 400),
     _launchpad("launchpad-s", "Launchpad S", r"Launchpad S\b", 800, b"\x20\x00"),
     _launchpad("launchpad-mini", "Launchpad Mini", "Launchpad Mini(?! MK3)", 4000, b"\x36\x00"),
 ]

@@ -53,7 +53,7 @@ _MODELS = [
             side("logo", 8.7, 3.5, 99, round=True, size=5, kind="lamp"),
             round=True,
         ),
-        called="Launchpad Pro(?! MK3)",
+        called="Launchpad (Pro(?! MK3)|Open)",  # "Open" is the firmware that light-show makers use
         port="Standalone|MIDI(IN|OUT)2|MIDI 2",
         identities=(b"\x51\x00",),
         product=0x10,

@@ -9,13 +9,18 @@ from ...art.palette import to_drive
 from ...controls import Cell, Event
 from ..driver import Driver, changed
 from ..model import Model
-from .protocol import FIELD_WIDTH, MODE, RELATIVE_ROWS, SHIFT, TEMPORARY, TOUCH
-from .screen import REPLY_SPREAD, SOONEST_REPLY, Screen
+from .protocol import FIELD_WIDTH, MODE, PICKUP, RELATIVE_ROWS, SHIFT, TEMPORARY, TOUCH
+from .screen import BITMAP_SIZE, REPLY_SPREAD, SOONEST_REPLY, Screen
 
 DAW_MODES = (1, 2)
+ASK_MODE = bytes([0xB7, MODE, 0])  # answered only in DAW mode, so the answer confirms that too
+MOST_SET_UPS = 5  # in a row. Each makes the lights blink, so a device that never confirms one is left in peace
+ANNOUNCE_EVERY = 1 / 60  # seconds, however fast a knob turns
 
 
 class Xl3Driver(Driver):
+    picture_size = BITMAP_SIZE
+
     def __init__(self, model: Model) -> None:
         super().__init__(model)
         self.screen = Screen(model)
@@ -23,16 +28,36 @@ class Xl3Driver(Driver):
         self.switches = {TOUCH: 127}  # settings that are sent again on each return to DAW mode
         self._knobs = {(part.row, part.col): part for part in model.surface.parts if part.kind == "knob"}
         self._positions = {part.number: 64 for part in self._knobs.values()}
+        self._faders = [part.number for part in model.surface.parts if part.kind == "fader"]
+        self._targets = dict.fromkeys(self._faders, 127)
         self._announcement: tuple[Cell, str, str] | None = None
+        self._announced_at = -math.inf
+        self._is_confirmed = self._is_setting_up = False  # since the last check
+        self._set_ups_left = 0
+        self._enter_daw_mode = model.sysex(2, 127)
         self._messages = np.array(
             [list(model.sysex(1, 0x53, led.number, 0, 0, 0)) for led in model.surface.leds], np.uint8
         )
 
     def start(self) -> None:
-        # Without the explicit mode, firmware 1.2 can stay in a Custom Mode.
-        self.queued += [self.model.sysex(2, 0), self.model.sysex(2, 127), bytes([0xB6, MODE, DAW_MODES[0]])]
-        self.mode, self.screen.sent_at = 0, math.inf
-        self.enter(DAW_MODES[0])
+        self._set_ups_left = MOST_SET_UPS
+        self._set_up()
+
+    def check(self) -> None:
+        is_confirmed, self._is_confirmed = self._is_confirmed, self.paused
+        if self.paused:
+            return  # the player has chosen a Custom Mode, and is not to be pulled out of it
+        if not is_confirmed and self._set_ups_left:
+            self._set_up()
+            return
+        if is_confirmed and not self._is_setting_up:
+            self._set_ups_left = MOST_SET_UPS
+        self._is_setting_up = False
+        self.queued.append(ASK_MODE)
+
+    def repaint(self) -> None:
+        self.forget()
+        self.screen.forget()
 
     def stop(self, now: float) -> None:
         self.forget()
@@ -49,8 +74,8 @@ class Xl3Driver(Driver):
         if not self.paused:
             self.queued += [bytes([0xB6, *switch]) for switch in self.switches.items()]
             self._send_positions()
-            self.forget()
-            self.screen.forget()
+            self._send_targets()
+            self.repaint()
 
     def quantise(self, leds: Floats) -> Bytes:
         return to_drive(leds, 127)
@@ -65,15 +90,17 @@ class Xl3Driver(Driver):
 
     def frame_due(self, beat: float, screen: Floats | None) -> None:
         self.screen.picture = screen
-        if self._announcement and not self.paused:  # once a frame, however fast the knob turns
-            knob, *texts = self._announcement
-            fields = [bytes(ord(c) if " " <= c <= "~" else 0x3F for c in text[:FIELD_WIDTH]) for text in texts]
-            self.queued += self.screen.quieten(self._knobs[knob].number) + self.screen.text(TEMPORARY, 1, fields)
-        self._announcement = None
 
-    def tick(self, now: float) -> None:
-        if not self.paused and not self.leaving:
-            self.queued += self.screen.messages(now)
+    def screen_messages(self, now: float) -> list[bytes]:
+        if self.paused or self.leaving:
+            self._announcement = None
+            return []
+        if not self._announcement or now < self._announced_at + ANNOUNCE_EVERY:
+            return self.screen.messages(now)
+        (knob, *texts), self._announcement, self._announced_at = self._announcement, None, now
+        fields = [bytes(ord(c) if " " <= c <= "~" else 0x3F for c in text[:FIELD_WIDTH]) for text in texts]
+        pop_up = self.screen.quieten(self._knobs[knob].number) + self.screen.text(TEMPORARY, 1, fields)
+        return pop_up + self.screen.messages(now)
 
     def reply_due(self) -> float:
         return self.screen.sent_at + min(self.screen.reply_delay - REPLY_SPREAD, SOONEST_REPLY)
@@ -87,6 +114,12 @@ class Xl3Driver(Driver):
             self._positions[part.number] = value
             self.queued += [] if is_there else [bytes([0xBF, part.number, value])]
 
+    def place_fader(self, col: int, position: float, is_there: bool = False) -> None:
+        if self._faders:
+            self._targets[self._faders[col]] = value = round(position * 127)
+            if self.switches.get(PICKUP) and not is_there:
+                self.queued.append(bytes([0xBF, self._faders[col], value]))
+
     def announce(self, knob: Cell, name: str, value: str) -> None:
         if knob in self._knobs:
             self._announcement = knob, name, value
@@ -94,11 +127,16 @@ class Xl3Driver(Driver):
     def decode(self, message: bytes, now: float) -> Event | None:
         if message.startswith(self.model.header + b"\x09"):  # the reply's exact bytes are not known
             self.screen.acknowledge(message, now)
+        elif message == self._enter_daw_mode and self._is_setting_up and not self.leaving:
+            self._is_confirmed = True
+            self.enter(self.mode if self.mode in DAW_MODES else DAW_MODES[0])
+            self.repaint()  # colours that came while it was changing mode may be lost
         if message[0] not in (0xB0, 0xB6, 0xBE, 0xBF):
             return None
         status, cc, value = message
         if status == 0xB6:
             if cc == MODE:
+                self._is_confirmed = True
                 self.enter(value)
             return self._event(False, cc, value) if cc == SHIFT else None
         is_relative = status != 0xB0 and cc - 64 in self._positions
@@ -115,10 +153,25 @@ class Xl3Driver(Driver):
         """Note a feature control that the user has set."""
         if cc == MODE:
             self.enter(value)
-        elif cc in (*RELATIVE_ROWS, TOUCH):
+        elif cc in (*RELATIVE_ROWS, PICKUP, TOUCH):
             self.switches[cc] = value
-            if cc != TOUCH and not value:  # absolute again: go on from where the relative turns have led
+            if cc == PICKUP:
+                self._send_targets()
+            elif cc != TOUCH and not value:  # absolute again: go on from where the relative turns have led
                 self._send_positions()
+
+    def _set_up(self) -> None:
+        # Without the explicit mode, firmware 1.2 can stay in a Custom Mode. Leaving DAW mode makes it report one, and
+        # it may not echo ours, so the mode is asked for at the end.
+        self.queued += [self.model.sysex(2, 0), self._enter_daw_mode, bytes([0xB6, MODE, DAW_MODES[0]])]
+        self.mode, self.screen.sent_at = 0, math.inf
+        self.enter(DAW_MODES[0])
+        self.queued.append(ASK_MODE)
+        self._is_confirmed, self._is_setting_up, self._set_ups_left = False, True, self._set_ups_left - 1
 
     def _send_positions(self) -> None:
         self.queued += [bytes([0xBF, *position]) for position in self._positions.items()]
+
+    def _send_targets(self) -> None:
+        if self.switches.get(PICKUP):
+            self.queued += [bytes([0xBF, *target]) for target in self._targets.items()]

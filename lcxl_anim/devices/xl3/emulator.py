@@ -65,6 +65,9 @@ class Xl3Emulator(Emulator):
             return
         command, data = self._command(message)
         if command == 0x02:
+            if self.daw_mode and not data[0]:
+                self.features[30] = 6
+                self._reply(b"\xb6\x1e\x06")  # it falls back to Custom Mode 1, and says so
             self.daw_mode = data[0] == 127
             self._reply(message)
         elif command == 0x04:

@@ -38,6 +38,10 @@ def _pads(row: int, y: float, first: int) -> list[Part]:
     return [_button("pad", x, y, 22, first + col, row, col) for col, x in _COLUMNS]
 
 
+def _logo(y: float) -> Part:
+    return Part("button", "logo", Box(40.5, y, 10, 11), number=104)
+
+
 _XL3 = [
     *_shared(3, 164),
     *_pads(3, 204, 37),
@@ -47,9 +51,9 @@ _XL3 = [
     _button("play", 22.5, 135, 23, 116),
     _button("solo", 22, 204, 23, 65),
     _button("mute", 22, 223, 23, 66),
-    Part("button", "logo", Box(40.5, 204, 10, 11), number=104),
+    _logo(204),
 ]
-_LC3 = [*_shared(2, 116), *_pads(2, 89, 37), _button("function", 22.5, 104, 23, 66)]
+_LC3 = [*_shared(2, 116), *_pads(2, 89, 37), _button("function", 22.5, 104, 23, 66), _logo(104)]
 
 
 def _model(id: str, name: str, surface: Surface, called: str, product: int, first_identity: int) -> Model:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 STATIONARY, TEMPORARY = 0x35, 0x36  # the guide's bitmap targets, 20 and 21, do nothing
 POP_UPS = range(0x05, 0x25)  # each fader and encoder has a display target: its CC
-MODE, SHIFT, TOUCH = 0x1E, 0x3F, 0x47
+MODE, SHIFT, PICKUP, TOUCH = 0x1E, 0x3F, 0x46, 0x47
 RELATIVE_ROWS = (0x45, 0x48, 0x49)
 FIELD_WIDTH = 20
 FIELDS = {1: 2, 2: 3, 3: 9, 4: 1}  # how many texts each arrangement holds
@@ -29,7 +29,7 @@ FEATURES = {
     "mode": Feature(MODE, MODES),
     "shift": Feature(SHIFT, _SWITCH),
     **{f"relative_row{n}": Feature(cc, _SWITCH) for n, cc in enumerate(RELATIVE_ROWS, 1)},
-    "fader_pickup": Feature(0x46, _SWITCH),
+    "fader_pickup": Feature(PICKUP, _SWITCH),
     "touch": Feature(TOUCH, _SWITCH),
     # The rest are stored in flash, so they are sent only when the user asks.
     "led_brightness": Feature(0x6F, _numbers(0, 127)),

@@ -13,6 +13,7 @@ TIMEOUT = 0.55  # replies take about 70 ms, and one has been seen at 340 ms
 SOONEST_REPLY = 0.066  # that has been published
 REPLY_SPREAD = 0.003  # how much sooner than the last one a reply may come
 BLANK = bytes(1216)
+BITMAP_SIZE = len(BLANK) + 9  # with its header, command, target and end
 _QUIET, _DEFAULT, CANCEL, TRIGGER = 0x04, 0x64, 0x00, 0x7F  # display configurations
 _GATHER = np.array(0x4020_1008_0402_0100, "<u8")
 

@@ -1,0 +1,139 @@
+"""When each message may go: no faster than the device takes messages, nor than its USB takes bytes."""
+
+import math
+from collections import deque
+from collections.abc import Callable
+from typing import Literal, NamedTuple
+
+from ..devices import identity
+from ..devices.driver import Driver
+from .checkup import Checkup
+
+PACKETS = 10_900  # a second, of up to three bytes each: just under what a Launchkey MK4 was measured to take
+BURST = 0.04  # seconds of packets that may be under way: a bitmap and a little more, so that light frames pass it
+NEARLY_DRAINED = 0.008  # seconds of them that even the heaviest frame may follow: half the time until the next
+CATCH_UP = 0.005  # how far a late sender may hurry to make up its pace
+LONGEST_LAST_PAUSE = 0.1  # that a change of mode needs
+TINY = 1e-9  # seconds: what rounding may add to a time
+
+
+class _Outgoing(NamedTuple):
+    kind: Literal["command", "hidden", "shown"]  # the last two are a frame's: what fills a buffer, and what shows it
+    not_before: float
+    messages: list[bytes]
+    rest: float  # how long the device is busy after it
+
+
+class Outbox:
+    def __init__(
+        self,
+        driver: Driver,
+        checkup: Checkup,
+        write: Callable[[list[bytes], float], None],
+        delay_for: Callable[[int], float],
+    ) -> None:
+        """`delay_for` gives the seconds that a message of some size must wait, to be in the way of nothing."""
+        self.checkup, self._driver, self._write, self.delay_for = checkup, driver, write, delay_for
+        self.waiting: deque[_Outgoing] = deque()
+        self.free_at = self.drained_at = -math.inf  # for the next message; and when the last packet will have arrived
+        self.messages_sent = self.bytes_sent = 0
+        self.lateness: deque[float] = deque(maxlen=2048)
+
+    @property
+    def backlog(self) -> int:
+        return len(self.waiting) + len(self._driver.queued)
+
+    @property
+    def is_open(self) -> bool:
+        """Whether a frame may start."""
+        return not self.waiting and not self.checkup.is_overdue
+
+    def is_sent(self, now: float) -> bool:
+        return not self._driver.queued and all(outgoing.kind != "command" for outgoing in self.waiting)
+
+    def is_idle(self, now: float) -> bool:
+        return not self.backlog and now >= max(self.free_at, self.drained_at)
+
+    def is_backed_up(self, now: float, seconds: float) -> bool:
+        """Whether too much is under way for a frame that takes the device `seconds`."""
+        return self.drained_at > now + max(BURST - seconds, NEARLY_DRAINED)
+
+    def add_frame(self, messages: list[bytes], due: float, now: float) -> None:
+        """On a paced model the messages are evenly spaced, and the last, which shows the frame, waits until `due`."""
+        if gap := self._gap():
+            self.waiting += (_Outgoing("hidden", now, [message], gap) for message in messages[:-1])
+            self.waiting.append(_Outgoing("shown", due, messages[-1:], gap))
+        elif self.delay_for(len(messages[0])):
+            self.waiting.append(_Outgoing("shown", due, messages, 0))
+        else:
+            self.send_now(messages, now)
+            self.lateness.append(now - due)
+
+    def send_now(self, messages: list[bytes], now: float) -> None:
+        """Send part of a picture, which has been paced in its own way."""
+        self.checkup.note_frame(self._send(messages, now), now)
+
+    def drain(self, now: float) -> float:
+        """Send what may go, and return when the next will. That is never, while it waits for a receipt."""
+        if self._driver.queued:
+            self._collect(now)
+        while True:
+            if self.checkup.wants_to_ask:
+                self._ask(now)
+            if not self.waiting:
+                return math.inf
+            start = self._start_of(self.waiting[0], now)
+            if start > now + TINY:
+                return start
+            kind, due, messages, rest = self.waiting.popleft()
+            self.free_at = (max(start, now - CATCH_UP) if messages else now) + rest
+            if kind == "command":
+                self.checkup.note_command(self._send(messages, now))
+            else:
+                self.send_now(messages, now)
+            if kind == "shown":
+                self.lateness.append(now - due)
+
+    def hurry(self, now: float) -> None:
+        """Cut long pauses short."""
+        self._collect(now)
+        self.waiting = deque(o._replace(not_before=now, rest=min(o.rest, LONGEST_LAST_PAUSE)) for o in self.waiting)
+        self.free_at = min(self.free_at, now + LONGEST_LAST_PAUSE)
+
+    def clear(self) -> None:
+        self._driver.queued, self.waiting = [], deque()
+        self.free_at = self.drained_at = -math.inf
+
+    def _collect(self, now: float) -> None:
+        steps, self._driver.queued = self._driver.queued, []
+        for step in steps:
+            messages, rest = ([step], 1 / self._driver.rate) if isinstance(step, bytes) else ([], step)
+            self.waiting.append(_Outgoing("command", now, messages, rest))
+
+    def _start_of(self, outgoing: _Outgoing, now: float) -> float:
+        start, size = max(outgoing.not_before, self.free_at), len(outgoing.messages[0]) if outgoing.messages else 0
+        if outgoing.kind == "command" and size:
+            start = max(start, self.drained_at - BURST) if self.checkup.has_room(size) else math.inf
+        delay = self.delay_for(size)
+        return max(start, now + delay) if delay else start
+
+    def _ask(self, now: float) -> None:
+        """The question passes commands that wait, but never breaks into a frame."""
+        if now + TINY >= self.free_at and (not self.waiting or self.waiting[0].kind == "command"):
+            self._send([identity.INQUIRY], now)
+            self.checkup.note_question(now)
+            if gap := self._gap():
+                self.free_at = now + gap
+
+    def _send(self, messages: list[bytes], now: float) -> int:
+        self._write(messages, now)
+        size, driver = sum(map(len, messages)), self._driver
+        self.messages_sent += len(messages)
+        self.bytes_sent += size
+        packets = (size + 2 * len(messages)) / 3  # at most: each message's last packet may hold a single byte
+        faster = driver.rate / driver.model.rate if driver.rate > driver.model.rate else 1  # the user may know better
+        self.drained_at = max(self.drained_at, now) + packets / (PACKETS * faster)
+        return size
+
+    def _gap(self) -> float:
+        return 1 / self._driver.rate if self._driver.model.paced else 0

@@ -1,0 +1,115 @@
+"""The two ends of an open port. One that can no longer be trusted is `broken`, and whoever holds it opens it anew."""
+
+import math
+import threading
+from collections import deque
+from collections.abc import Callable
+from typing import Protocol
+
+from .client import QUEUE, Client
+from .stream import Splitter, Stamper, without_repeats
+
+Stamped = tuple[bytes, float]
+LINGER = 0.05  # seconds after the last message: CoreMIDI may lose it, and WinMM locks up if its echo meets the closing
+LONG = 128  # bytes from which a send is timed
+
+
+class Time(Protocol):
+    def now(self) -> float: ...
+
+    def sleep(self, seconds: float, /) -> None: ...
+
+
+class SharedInput:
+    """An open input, for all its readers: Windows lets a port be opened only once.
+
+    It is polled, and never given a callback, as closing an input that has one can hang or crash.
+    """
+
+    def __init__(self, client: Client, time: Time) -> None:
+        self.broken, self.lock = False, threading.RLock()
+        self.readers: list[deque[Stamped]] = []
+        self._client: Client | None = client
+        self._time, self._splitter, self._stamper = time, Splitter(), Stamper()
+
+    def poll(self) -> None:
+        if not self._client or not (pieces := self._client.receive()):
+            return
+        gaps = [gap for _, gap in pieces]
+        times = self._stamper.stamp(without_repeats(gaps) if self._client.api == "CoreMIDI" else gaps, self._time.now())
+        for (data, _), seconds in zip(pieces, times, strict=True):
+            for message in self._splitter.feed(bytes(data)):
+                for reader in self.readers:
+                    reader.append((message, seconds))
+
+    def close(self) -> None:
+        with self.lock:
+            client, self._client, self.broken = self._client, None, True
+        if client:
+            client.release()
+
+
+class Input:
+    """One reader of an open input."""
+
+    def __init__(self, shared: SharedInput) -> None:
+        self._shared, self._unread = shared, deque[Stamped](maxlen=QUEUE)
+        shared.readers.append(self._unread)
+
+    @property
+    def broken(self) -> bool:
+        return self._shared.broken
+
+    def distrust(self) -> None:
+        self._shared.broken = True
+
+    def read(self) -> list[Stamped]:
+        """Every whole message since the last call, with the time of its arrival."""
+        with self._shared.lock:
+            self._shared.poll()
+            messages = list(self._unread)
+            self._unread.clear()
+        return messages
+
+    def close(self) -> None:
+        shared = self._shared
+        with shared.lock:
+            shared.readers = [reader for reader in shared.readers if reader is not self._unread]
+        if not shared.readers:
+            shared.close()
+
+
+class Output:
+    def __init__(self, client: Client, time: Time, release_delay: Callable[[bool], float] = lambda broken: 0) -> None:
+        """`release_delay` says how long the client must be left alone once it is closed."""
+        self.broken = False
+        self._client: Client | None = client
+        self._time, self._release_delay, self._lock = time, release_delay, threading.RLock()
+        self._sent_at = -math.inf
+        self._paces: deque[float] = deque(maxlen=8)
+        self.seconds_a_byte = 0.0  # for which a long send keeps all of Python waiting, as it does on Windows
+
+    def distrust(self) -> None:
+        self.broken = True
+
+    def send(self, messages: list[bytes]) -> None:
+        """A failure only sets `broken`: an unplugged device must not stop the show."""
+        with self._lock:
+            if not self._client or not messages:
+                return
+            began = self._time.now()
+            try:
+                self._client.send(messages)
+            except ConnectionError:
+                self.broken = True
+            self._sent_at = self._time.now()
+            if len(messages) <= 2 and len(messages[0]) >= LONG:
+                self._paces.append((self._sent_at - began) / len(messages[0]))
+                self.seconds_a_byte = sorted(self._paces)[(len(self._paces) - 1) // 2]  # one may have been interrupted
+
+    def close(self) -> None:
+        with self._lock:
+            client, self._client = self._client, None
+        if client:
+            self._time.sleep(max(self._sent_at + LINGER - self._time.now(), 0))
+            client.release(self._release_delay(self.broken))

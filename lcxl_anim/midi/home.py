@@ -1,0 +1,53 @@
+"""The one thread on which MIDI clients are made, scanned, opened and released. It lasts as long as the process.
+
+CoreMIDI brings its list of ports up to date only through the thread that made the process's first client.
+"""
+
+import os
+import queue
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future
+from contextlib import suppress
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+
+
+class _Home:
+    """Not an executor, as those have shut down by the time that shows are closed at exit."""
+
+    def __init__(self) -> None:
+        self.jobs: queue.SimpleQueue[tuple[Callable[[], Any], Future[Any]]] = queue.SimpleQueue()
+        threading.Thread(target=self._work, name="lcxl-anim midi", daemon=True).start()
+
+    def _work(self) -> None:
+        while True:
+            job, outcome = self.jobs.get()
+            try:
+                outcome.set_result(job())
+            except BaseException as error:
+                outcome.set_exception(error)
+            del job, outcome
+
+
+_homes: dict[int, _Home] = {}  # by process: a fork leaves the thread behind
+_lock = threading.RLock()
+
+
+def call(job: Callable[[], T]) -> T:
+    """Do a job there, and wait for its result."""
+    outcome: Future[T] = Future()
+    with _lock:
+        if os.getpid() not in _homes:
+            _homes[os.getpid()] = _Home()
+        _homes[os.getpid()].jobs.put((job, outcome))
+    return outcome.result()
+
+
+def call_later(seconds: float, job: Callable[[], object]) -> None:
+    """The same after a time, with no waiting. It is left undone if the process ends first."""
+    timer = threading.Timer(seconds, call, [job])
+    timer.name, timer.daemon = "lcxl-anim release", True
+    with suppress(RuntimeError):  # no thread can start while Python exits
+        timer.start()

@@ -1,0 +1,246 @@
+"""Being connected is checked, and having been sent is not taken for being shown."""
+
+import numpy as np
+import pytest
+
+from lcxl_anim import Show, hsv
+from lcxl_anim.devices.catalog import MODELS
+from tests.support.gear import ASK_MODE, INQUIRY
+from tests.support.helpers import GREEN, RED, all_are, fill, spy
+from tests.support.world import on
+
+ANSWERING = ["lcxl3", "lcxl", "launchpad-s", "launchpad-x", "launchpad-pro-mk3"]
+STALL = 2.5
+
+
+def still(f):
+    f.grid, f.screen = RED, 1
+
+
+def flood(f):
+    f.leds = hsv(f.x + 3 * f.t)
+    f.screen[:, int(f.t * 60) % 128] = 1
+
+
+def shows_the_still(gear):
+    cells = gear.emulator.model.surface.rows * 8
+    leds, screen = gear.leds, gear.emulator.screen
+    return all_are(leds[:cells], RED) and not leds[cells:].any() and (screen is None or screen.all())
+
+
+def is_handed_back(gear):
+    return not gear.leds.any() and not getattr(gear.emulator, "daw_mode", getattr(gear.emulator, "taken_over", False))
+
+
+def playing(world, id, sketch, **settings):
+    gear, show = world.plug(id), Show(**settings)
+    gear.packets = 11_000
+    show.play(sketch, name="sketch")
+    world.run(2)
+    return gear, show
+
+
+@on()
+@pytest.mark.parametrize("id", ANSWERING)
+@pytest.mark.parametrize("seconds", [0.31, 2, 12])
+def test_a_controller_that_was_still_starting_is_set_up_again(world, id, seconds):
+    gear = world.plug(id)
+    gear.deaf_until = world.time + seconds
+    Show(fps=10).play(still)
+    world.run(gear.deaf_until + 3 - world.time)
+    assert shows_the_still(gear)
+
+
+@on()
+@pytest.mark.parametrize("id", ANSWERING)
+@pytest.mark.parametrize("wait", [0.3, 0.7])
+def test_a_replug_between_two_scans(world, id, wait):
+    # supriya-midi subscribes again by itself, and only an XL 3 can be asked whether it is still set up.
+    world.tells_pluggings = world.__name__ == "supriya_midi" and id != "lcxl3"
+    gear, show = playing(world, id, still, fps=10)
+    frames = spy(show)
+    world.run(wait)
+    gear = world.replug(gear)
+    world.run(3)
+    gear.operate(127, "pad", gear.emulator.model.surface.rows - 1, 0)
+    world.run(0.3)
+    assert shows_the_still(gear) and show.device.connected and frames[-1].held.any()
+
+
+@on("alsa", "alsa-supriya")
+@pytest.mark.parametrize("id", ["launchpad", "lc"])
+def test_linux_tells_of_the_replug_of_a_model_that_never_answers(world, id):
+    world.tells_pluggings = True
+    gear = world.replug(playing(world, id, still)[0])
+    world.run(1.5)
+    assert shows_the_still(gear)
+
+
+@on()
+@pytest.mark.parametrize("id", ["lcxl3", "lc", "launchpad", "launchpad-x"])
+def test_a_controller_that_slept_with_the_laptop(world, id):
+    gear = world.replug(playing(world, id, still, fps=10)[0])
+    world.slept += 3600
+    world.run(1.5)
+    assert shows_the_still(gear)
+
+
+@on()
+@pytest.mark.parametrize("id", ANSWERING)
+def test_one_that_never_answers_is_driven_and_in_the_end_left_in_peace(world, id):
+    gear = world.plug(id)
+    gear.loses = lambda reply: True
+    show = Show(fps=10)
+    show.play(fill(RED))
+    world.run(0.5)
+    assert all_are(gear.leds[:8], RED)
+    world.run(8)
+    gear.sent()
+    world.run(8)
+    assert gear.sent() == [] and all_are(gear.leds[:8], RED) and show.device.connected
+
+
+@on("alsa")
+def test_one_that_ceases_to_answer_is_not_called_connected_and_is_driven_again(world, capsys):
+    gear, show = playing(world, "launchpad-x", still)
+    gear.loses = lambda reply: True
+    world.run(3)
+    assert not show.device.connected
+    show.play(fill(GREEN), name="sketch")
+    world.run(5)
+    assert all_are(gear.leds, GREEN)
+    gear.loses = lambda reply: False
+    world.run(2)
+    assert show.device.connected and all_are(gear.leds, GREEN)
+    silent = "The Launchpad X does not answer. The show runs on, and keeps asking."
+    assert capsys.readouterr().err.splitlines() == [silent, "The Launchpad X is connected."]
+
+
+def test_an_xl3_that_a_crash_left_in_daw_mode_is_not_taken_to_be_in_a_custom_mode(world):
+    gear = world.plug("lcxl3")
+    gear.emulator.daw_mode, echoes = True, [b"\xb6\x1e\x01"]
+    gear.loses = lambda reply: reply in echoes and echoes.pop()  # it does not echo the choice of mode
+    show = Show()
+    show.play(still)
+    world.run(0.5)
+    assert shows_the_still(gear) and show.device.mode == "mixer"
+
+
+def test_the_player_is_left_in_a_custom_mode(world):
+    gear, show = playing(world, "lcxl3", still)
+    gear.emulator.features[30] = 7
+    gear.loses = lambda reply: reply[:2] == b"\xb6\x1e"
+    gear.say("B6 1E 07")
+    gear.sent()
+    world.run(6)
+    assert gear.sent() == [] and show.device.mode == "custom2"
+
+
+@on()
+@pytest.mark.parametrize("id", [*ANSWERING, "lc", "launchpad"])
+@pytest.mark.parametrize("stall", [0.3, STALL, 4.5])
+def test_after_a_stall_a_still_is_right(world, id, stall):
+    gear, show = playing(world, id, flood)
+    gear.stall(stall)
+    world.run(stall - 0.05)
+    show.play(still, name="sketch", quantize=0)
+    world.run(5 if id == "launchpad" else 2)  # which must first work through all that it was sent
+    assert shows_the_still(gear) and getattr(gear.emulator, "lost_bitmaps", 0) == 0
+
+
+@pytest.mark.parametrize("id", ["lcxl3", "launchpad-x"])
+def test_after_a_stall_what_stands_still_in_a_moving_picture_is_right(world, id):
+    gear, show = playing(world, id, flood)
+    gear.stall(1)
+    world.run(0.45)
+    show.play(lambda f: f.grid[0].fill(1), quantize=0)
+    world.run(1.5)
+    assert all_are(gear.leds[:8], 1)
+
+
+@on()
+@pytest.mark.parametrize("id", ["lcxl3", "launchpad-x"])
+@pytest.mark.parametrize("into", [0.4, 2])
+def test_a_stalled_controller_is_still_handed_back(world, id, into):
+    gear, show = playing(world, id, flood)
+    gear.stall(STALL)
+    world.run(into)
+    show.close()
+    world.run(STALL)
+    assert is_handed_back(gear) and (id != "lcxl3" or gear.emulator.display.bitmap is None)
+
+
+def test_closing_does_not_wait_long_for_a_controller_that_has_hung(world):
+    gear, show = playing(world, "lcxl3", flood)
+    gear.stall(10)
+    world.run(1)
+    began = world.time
+    show.close()
+    assert 1 < world.time - began < 4.5  # and its client is not released while the kernel would make us wait
+
+
+@on()
+@pytest.mark.parametrize("id", MODELS)
+def test_a_healthy_still_is_not_repainted_over_and_over(world, id):
+    gear, show = playing(world, id, flood, fps=20)
+    show.play(still, name="sketch", quantize=0)
+    world.run(2.5 if MODELS[id].identities else 20)
+    gear.log.clear()
+    world.run(10)
+    heard = [message.hex(" ").upper() for _, message in gear.log]
+    assert set(heard) <= {INQUIRY, ASK_MODE} and heard.count(INQUIRY) in ((9, 10) if MODELS[id].identities else (0,))
+
+
+def test_no_repaint_wipes_out_a_commands_colour(world):
+    gear, show = playing(world, "lcxl3", flood)
+    show.play(still, name="sketch", quantize=0)
+    world.run(0.2)
+    show.device.set_palette_color((0, 0), 21)
+    world.run(5)
+    assert all_are(gear.leds[0], GREEN)
+
+
+@pytest.mark.parametrize("id", ["lcxl3", "launchpad-x"])
+@pytest.mark.parametrize("packets", [11_000, 5_000])
+def test_a_thousand_commands_all_arrive_even_just_before_the_end(world, id, packets):
+    gear, show = playing(world, id, flood)
+    gear.packets = packets
+    commands = [f"F0 7D {n // 128:02X} {n % 128:02X} 00 00 00 00 00 00 00 00 F7" for n in range(1000)]
+    show.device.send(" ".join(commands))
+    show.close()
+    assert [message for message in gear.sent() if message.startswith("F0 7D")] == commands and is_handed_back(gear)
+
+
+def test_a_long_loop_of_commands_is_slowed_and_not_refused(world):
+    gear, show = playing(world, "lcxl3", still)
+    for _ in range(4500):
+        show.device.send("90 01 02")
+    world.run(4)
+    assert gear.sent().count("90 01 02") == 4500
+
+
+@pytest.mark.parametrize(("id", "fps"), [("lcxl3", 60), ("launchpad-pro-mk3", 60), ("launchpad-pro-mk3", 120)])
+def test_frames_are_paced_by_their_bytes(world, id, fps):
+    gear, show = playing(world, id, flood, fps=fps)
+    gear.log.clear()
+    world.run(5)
+    packets = sum(-(-len(message) // 3) for _, message in gear.log) / 5
+    assert not gear.dropped and 8_000 < packets < 11_100
+    assert show.stats.screen_fps > 8 if id == "lcxl3" else show.stats.led_fps > 59
+
+
+def test_a_rate_from_the_start_holds_for_commands_and_for_a_controller_that_comes_later(world, cli):
+    show, gear = Show(rate=100), world.plug("launchpad-x")
+    world.run(1)
+    gear.log.clear()
+    show.device.send("90 01 02" * 50)
+    world.run(1)
+    times = [time for time, message in gear.log if len(message) == 3]
+    assert show.device.rate == 100 and np.diff(times) == pytest.approx([0.01] * 49)
+    assert "rate must be a number, 50 or more" in cli("run", "plasma", "--rate", 5)[2]
+
+
+def test_a_question_that_is_lost_is_asked_again(world):
+    gear, show = playing(world, "lcxl3", still)
+    gear.deaf_until = world.time + 0.05
+    assert show.device.serial_number() == "EMULATED000000"
