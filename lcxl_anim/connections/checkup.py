@@ -22,6 +22,7 @@ class Checkup:
         self.answers = False  # it has answered since then, so its silence means something
         self.wants_to_ask = self._wants_another = self._is_catching_up = False
         self.may_repaint_blindly = True
+        self.all_misses = 0
         self._ask_at, self._check_at = now + PATIENCE, now + ASK_EVERY
         self._asked_at, self._is_unanswered, self._misses = now, False, 0  # of the last question
         self._unasked = 0  # bytes of frames since the last question
@@ -46,6 +47,7 @@ class Checkup:
         """Call it just after reading the input, so that no delay of our own is taken for the device's."""
         if now >= self._ask_at and self._driver.model.identities and not self.wants_to_ask:
             self._misses += self._is_unanswered
+            self.all_misses += self._is_unanswered
             self.wants_to_ask = True
         if self._driver.leaving or self.is_overdue:
             return

@@ -93,6 +93,10 @@ class Driver(ABC):
         """How many screen pictures the device has acknowledged."""
         return 0
 
+    def last_picture_reply(self) -> tuple[bytes, float]:
+        """The latest of those acknowledgements, and the seconds that it took."""
+        return b"", 0.0
+
     def place_knob(self, knob: Cell, position: float, is_there: bool = False) -> None:  # noqa: B027
         """Move an endless encoder to a position in 0..1, or note that the player has."""
 

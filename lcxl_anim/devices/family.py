@@ -6,6 +6,7 @@ from typing import NamedTuple
 from .device import Device
 from .driver import Driver
 from .emulator import Emulator
+from .experiment import Experiment
 from .model import Model
 
 
@@ -14,3 +15,4 @@ class Family(NamedTuple):
     emulator: type[Emulator]
     device: type[Device]
     models: Sequence[Model]
+    experiments: Sequence[Experiment] = ()

@@ -8,6 +8,8 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
+PACKAGES = {"rtmidi": "python-rtmidi", "supriya_midi": "supriya-midi"}  # by module, the preferred one first
+import_errors: dict[str, ImportError] = {}
 API_NAMES = {1: "CoreMIDI", 2: "ALSA", 3: "JACK", 4: "Windows"}  # RtMidi's numbers
 
 
@@ -17,9 +19,11 @@ def load() -> Any:
         # The wheels bundle a libjack that the system's server may refuse. Loaded first, the system's own is used.
         with suppress(OSError):
             ctypes.CDLL("libjack.so.0", ctypes.RTLD_GLOBAL)
-    for name in ("rtmidi", "supriya_midi"):
-        with suppress(ImportError):
+    for name in PACKAGES:
+        try:
             return importlib.import_module(name)
+        except ImportError as error:
+            import_errors[name] = error
     return None
 
 

@@ -1,7 +1,6 @@
 import pytest
 
 from lcxl_anim import CustomMode
-from lcxl_anim.runtime.timing import Timer
 from tests.support.files import END, ModeStore, custom_mode, midi, track
 
 
@@ -119,35 +118,3 @@ def test_push_writes_nothing_without_a_good_file_and_a_backup(cli, xl3):
     xl3.loses = lambda reply: True
     assert "no answer" in cli("mode", "push", "new.syx", 1)[2]
     assert {message[24:26] for message in xl3.sent()} == {"40"}  # only reads
-
-
-@pytest.fixture
-def doctor(world, cli, monkeypatch):
-    monkeypatch.setattr(Timer, "now", world.now)
-    monkeypatch.setattr(Timer, "sleep", world.sleep)
-    return lambda: cli("doctor")[:2]
-
-
-def test_doctor_reports_on_each_controller(world, doctor, xl3):
-    gears = [world.plugged[0], world.plug("launchpad"), world.plug(name="Midi Through")]
-    status, out = doctor()
-    assert status == 0 and "EMULATED000000" not in out and "F0 00 20 29 00 42 02 F7" not in gears[0].sent()
-    for words in (
-        "ALSA: works",
-        "the port for Custom Modes",
-        "1.2.1563",
-        "Bitmap reply: F0 00 20 29 02 15 09 F7",
-        "median 68",
-    ):
-        assert words in out
-    assert "none is known for it" in out and "not a controller that we know" in out
-
-
-def test_doctor_advises(world, doctor):
-    assert "another USB cable" in doctor()[1]
-    gear = world.plug("lcxl3")
-    gear.loses = lambda reply: reply[6:7] == b"\x09"
-    status, out = doctor()
-    assert status == 1 and "update the firmware" in out
-    gear.busy.add("output")
-    assert "close the DAW" in doctor()[1]

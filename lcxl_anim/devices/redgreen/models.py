@@ -7,6 +7,7 @@ from ..pads import launchpad, pad, side
 from .commands import LaunchControl, Launchpad
 from .driver import LaunchControlDriver, LaunchpadDriver
 from .emulator import LaunchControlEmulator, LaunchpadEmulator
+from .experiments import writes_stay_hidden
 
 
 def _button(name: str, box: Box, number: int, note: bool = False) -> Part:
@@ -84,6 +85,6 @@ _LAUNCHPADS = [
     _launchpad("launchpad-mini", "Launchpad Mini", "Launchpad Mini(?! MK3)", 4000, b"\x36\x00"),
 ]
 FAMILIES = [
-    Family(LaunchControlDriver, LaunchControlEmulator, LaunchControl, _LAUNCH_CONTROLS),
+    Family(LaunchControlDriver, LaunchControlEmulator, LaunchControl, _LAUNCH_CONTROLS, [writes_stay_hidden]),
     Family(LaunchpadDriver, LaunchpadEmulator, Launchpad, _LAUNCHPADS),
 ]

@@ -108,6 +108,9 @@ class Xl3Driver(Driver):
     def pictures(self) -> int:
         return self.screen.pictures
 
+    def last_picture_reply(self) -> tuple[bytes, float]:
+        return self.screen.reply, self.screen.reply_delay
+
     def place_knob(self, knob: Cell, position: float, is_there: bool = False) -> None:
         part, value = self._knobs.get(knob), round(position * 127)
         if part and self._positions[part.number] != value:

@@ -6,6 +6,7 @@ from ..model import Model
 from .commands import LaunchControl3
 from .driver import Xl3Driver
 from .emulator import Xl3Emulator
+from .experiments import EXPERIMENTS
 from .protocol import SHIFT
 
 _COLUMNS = list(enumerate(58.7 + 24.06 * n for n in range(8)))
@@ -73,4 +74,4 @@ _MODELS = [
     _model("lcxl3", "Launch Control XL 3", Surface(250, 239, _XL3), r"\bLCXL3 ", 0x15, 0x48),
     _model("lc3", "Launch Control 3", Surface(250, 143, _LC3), r"\bLC3 ", 0x16, 0x57),
 ]
-FAMILY = Family(Xl3Driver, Xl3Emulator, LaunchControl3, _MODELS)
+FAMILY = Family(Xl3Driver, Xl3Emulator, LaunchControl3, _MODELS, EXPERIMENTS)

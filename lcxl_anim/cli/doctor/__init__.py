@@ -1,0 +1,37 @@
+"""`doctor`: a report to paste into a bug report. It never asks a device for its serial number."""
+
+import platform
+from contextlib import closing
+from importlib import metadata
+
+import typer
+
+from ...devices import catalog
+from ...midi.ports import Ports
+from ...runtime.timing import Timer
+from .controller import examine
+from .owner import Owner
+from .system import report_system
+
+_NONE_FOUND = """No controller found.
+  - Try another USB cable (some only carry power), and a port on the computer itself.
+  - If it is listed above under a name that we do not know, give --device, --in-port and --out-port.
+  - Without one, shows run on an emulator."""
+
+
+def doctor() -> None:
+    """Check the MIDI system and each controller, and say what to do about what fails."""
+    print(f"lcxl-anim {metadata.version('lcxl-anim')}, Python {platform.python_version()}, {platform.platform()}")
+    owner = Owner()
+    with closing(Ports(Timer())) as ports:
+        units = catalog.units(ports.scan("input"), ports.scan("output"))
+        report_system(ports, units)
+        healthy = [examine(ports, unit, owner) for unit in units]
+        if not units:
+            print("\nNo controller can be found until that is mended." if ports.trouble else f"\n{_NONE_FOUND}")
+    if owner.unasked:
+        print(
+            f"\nOnly you can answer {owner.unasked} more questions. Run this in a terminal, unpiped, to be asked them."
+        )
+    if not all(healthy):
+        raise typer.Exit(1)

@@ -1,0 +1,140 @@
+"""One controller: who it is, how it takes a show, and the open questions about its model."""
+
+import statistics
+from contextlib import closing
+
+import numpy as np
+
+from ... import checks
+from ...art import draw
+from ...art.colors import hsv
+from ...connections.connection import Connection
+from ...connections.opening import IDENTITY_WAIT, exchange, open_controller
+from ...devices import identity
+from ...devices.catalog import Unit
+from ...frame import Frame
+from ...midi.ports import Ports
+from ...runtime.timing import Timer
+from ...show import Show, engine_of
+from .bench import run_experiments
+from .owner import Owner
+
+SECONDS = 2.0  # of each measurement
+FASTER = (2, 4)  # times the model's own rate, at which a screen's LEDs are tried too
+SLOW_SEND = 0.002  # seconds, from which it could be heard in a clock
+
+
+def examine(ports: Ports, unit: Unit, owner: Owner) -> bool:
+    """Return whether it is healthy."""
+    print(checks.printable(f"\n{unit.model.name} on {unit.input.name!r}"))
+    try:
+        _report_identity(ports, unit)
+        if owner.is_there:
+            print("  Watch it now.", flush=True)
+        fps = 30 * FASTER[-1] if unit.model.surface.has_screen else 60
+        with Show(unit.model.id, in_port=unit.input.name, out_port=unit.output.name, fps=fps) as show:
+            is_healthy = _measure(show, engine_of(show).renderers[0].connection, owner)
+        if is_healthy:
+            run_experiments(ports, unit, owner)
+            if owner.ask("Is it dark now, or back in its own mode?") == "no":
+                print("  - Replug it, and please report this.")
+        return is_healthy
+    except (ValueError, OSError) as error:
+        print(checks.printable(f"  Failed: {error}"))
+        return False
+
+
+def _report_identity(ports: Ports, unit: Unit) -> None:
+    timer, times = Timer(), []
+    with closing(open_controller(ports, unit.input, unit.output)) as hardware:
+        reply = exchange(hardware, timer, identity.INQUIRY, identity.parse, IDENTITY_WAIT)
+        for _ in range(5):
+            began = timer.now()
+            hardware.output.send([identity.INQUIRY])
+            times.append(timer.now() - began)
+            timer.sleep(0.01)
+    if reply and (found := identity.parse(reply)):
+        print(f"  Identity: {reply.hex(' ').upper()}\n  Firmware bytes: {found.version.hex(' ').upper()}")
+    else:
+        advice = "replug it, and close other programs that use it" if unit.model.identities else "none is known for it"
+        print(f"  Identity: no reply; {advice}. Without one, a stall or a restart may go unnoticed")
+    print(f"  A short SysEx takes {statistics.median(times) * 1000:.2f} ms to send")
+
+
+def _test_picture(f: Frame) -> None:
+    f.leds[:] = hsv(f.x + f.t / 2)
+    draw.rect(f.screen, 0, 0, 128, 64, fill=False)
+    draw.text(f.screen, f"{f.t:.2f}", size=24)
+
+
+def _measure(show: Show, connection: Connection, owner: Owner) -> bool:
+    draw.text(np.zeros((1, 1), np.float32), "0123456789.", size=24)  # making the letters is no part of the measure
+    show.play(_test_picture)
+    delays, stats = _watch(show, connection), show.stats
+    print(f"  Test picture: {stats.fps:.1f} frames/s drawn, {stats.led_fps:.1f} sent, {stats.messages:,} messages")
+    if trouble := _trouble(show, connection, delays):
+        print(checks.printable(f"  Failed: {trouble}"))
+        return False
+    _report_long_sends(connection)
+    if connection.model.identities:
+        print(f"  It {'answers' if connection.outbox.checkup.answers else 'does not answer'} while it shows a picture")
+    screen = ", with a frame and a number on the screen" * connection.model.surface.has_screen
+    if owner.ask(f"Do colours move over it, whole and with no flicker{screen}?") == "no":
+        print("  - Try a lower --rate or --fps, turn off any DAW's script for it, and please report this.")
+    if delays:
+        print(f"  Firmware: {show.device.firmware()}; mode: {show.device.mode}")
+        print(f"  Bitmap reply: {connection.driver.last_picture_reply()[0].hex(' ').upper()}")
+        _report_rates(show, connection)
+    return True
+
+
+def _watch(show: Show, connection: Connection) -> list[float]:
+    """Let it play. Return the milliseconds that each bitmap's reply took."""
+    driver, delays = connection.driver, {}
+    before = driver.pictures()
+    for _ in range(round(SECONDS / 0.02)):
+        show.wait(0.02)
+        if driver.pictures() > before:
+            delays[driver.pictures()] = driver.last_picture_reply()[1] * 1000
+    return list(delays.values())
+
+
+def _trouble(show: Show, connection: Connection, delays: list[float]) -> str:
+    checkup = connection.outbox.checkup
+    if show.errors:
+        return f"this computer could not draw the test picture, which is no fault of the controller: {show.errors[0]}"
+    if not connection.hardware:
+        return "it went away during the test; try another cable"
+    if checkup.is_silent or (checkup.answers and checkup.all_misses > 1):
+        return "it stalled during the test; try a port on the computer itself, and a lower --rate"
+    if connection.driver.paused:
+        return "it stayed in a Custom Mode; choose a DAW mode with its Mode button"
+    if connection.model.surface.has_screen and not delays:
+        return "no bitmap was acknowledged; update the firmware with Novation Components, and close the DAW"
+    return ""
+
+
+def _report_long_sends(connection: Connection) -> None:
+    size = connection.driver.picture_size or 400  # about a frame of an RGB Launchpad
+    if connection.hardware and (seconds := size * connection.hardware.output.seconds_a_byte):
+        print(f"  A SysEx of {size:,} bytes takes {seconds * 1000:.2f} ms to send")
+        if seconds > SLOW_SEND:
+            print("  - Python waits meanwhile. With --clock-out, long messages go between the pulses, so fewer fit.")
+
+
+def _report_rates(show: Show, connection: Connection) -> None:
+    """How fast it takes LEDs beside bitmaps. It stops at the first rate that is too much."""
+    checkup = connection.outbox.checkup
+    for factor in (1, *FASTER):
+        show.device.rate = factor * connection.model.rate
+        messages, misses = show.stats.messages, checkup.all_misses
+        delays = _watch(show, connection)
+        sent, missed = (show.stats.messages - messages) / SECONDS, checkup.all_misses - misses
+        replies = f"median {statistics.median(delays):.1f} ms, longest {max(delays):.1f} ms" if delays else "none"
+        print(
+            f"  At --rate {show.device.rate:g}: {sent:,.0f} messages/s and {len(delays) / SECONDS:.1f} pictures/s; "
+            f"replies: {replies}; {missed} late answers"
+        )
+        if missed or not delays:
+            break
+    show.device.rate = connection.model.rate

@@ -1,0 +1,52 @@
+"""The binding, the MIDI systems and their ports."""
+
+import re
+import sys
+
+from ... import checks
+from ...devices import catalog
+from ...devices.catalog import Unit
+from ...devices.xl3.protocol import CUSTOM_MODE_PORT
+from ...midi import alsa, binding
+from ...midi.ports import Port, Ports
+from ..lists import print_table
+
+
+def report_system(ports: Ports, units: list[Unit]) -> None:
+    if ports.binding is None:
+        print(checks.printable(f"Binding: none\n  - {_binding_advice()}"))
+        return
+    print(f"Binding: {binding.PACKAGES[ports.binding.__name__]} {ports.binding.__version__}")
+    for api in ports.apis:
+        print(f"{api}: works")
+    for api, reason in ports.failures.items():
+        print(checks.printable(f"{api}: not available ({reason})\n  - {_api_advice(api)}"))
+    found = [(side, port) for side in ("input", "output") for port in ports.scan(side)]
+    print("\nPorts:" if found else "\nPorts: none")
+    print_table([f"  {port.api}", side, port.name, _role(port, units)] for side, port in found)
+
+
+def _binding_advice() -> str:
+    for module, error in binding.import_errors.items():
+        if not isinstance(error, ModuleNotFoundError):
+            cure = "; install libasound2" if "libasound" in str(error) else ""
+            return f"{binding.PACKAGES[module]} is there, but does not load ({error}){cure}"
+    return f"install it with 'pip install {'python-rtmidi' if sys.version_info < (3, 13) else '--pre supriya-midi'}'"
+
+
+def _api_advice(api: str) -> str:
+    if api == "ALSA":
+        return alsa.advice()
+    return "this matters only if you use JACK: start its server first" if api == "JACK" else "restart the computer"
+
+
+def _role(port: Port, units: list[Unit]) -> str:
+    model = catalog.model_of(port.name)
+    if model is None:
+        return "not a controller that we know"
+    if any(unit.model is model and unit.input.api != port.api for unit in units):
+        return f"{model.name}: listed again by a bridge, and not used"
+    if catalog.is_used(port.name):
+        return f"{model.name}: the port for shows"
+    is_for_modes = model.surface.has_screen and re.search(CUSTOM_MODE_PORT, port.name, re.I)
+    return f"{model.name}: {'the port for Custom Modes' if is_for_modes else 'not used'}"
