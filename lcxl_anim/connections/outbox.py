@@ -86,7 +86,8 @@ class Outbox:
             if start > now + TINY:
                 return start
             kind, due, messages, rest = self.waiting.popleft()
-            self.free_at = (max(start, now - CATCH_UP) if messages else now) + rest
+            hurry = CATCH_UP if self._driver.model.paced else BURST
+            self.free_at = (max(start, now - hurry) if messages else now) + rest
             if kind == "command":
                 self.checkup.note_command(self._send(messages, now))
             else:

@@ -61,22 +61,18 @@ class Client:
 
     def release(self, after: float = 0) -> None:
         """Close it and free it, now or some seconds later. It must not be used again."""
-        if not after:
-            return home.call(self._free)
-
-        def free() -> None:
-            _keep_alive(self._raw, False)
-            self._free()
-
-        _keep_alive(self._raw, True)  # or Python's exit would free it, and wait as we must not
-        return home.call_later(after, free)
+        if after:
+            home.call_later(after, self._free)
+        else:
+            home.call(self._free)
 
     def _free(self) -> None:
         try:
             self._checked(self._raw.close_port, quietly=True)
         except ConnectionError:
             # After an unplugging, WinMM's close fails halfway. Freeing the client would use what that has freed.
-            _keep_alive(self._raw, True)
+            # So it gets a reference that not even Python's exit lets go of.
+            ctypes.pythonapi.Py_IncRef(ctypes.py_object(self._raw))
         else:
             with binding.quietly():
                 self._raw.delete()
@@ -94,8 +90,3 @@ class Client:
         if self._errors:
             raise ConnectionError(self._errors.pop())
         return result
-
-
-def _keep_alive(raw: object, alive: bool) -> None:
-    """Hold a reference that not even Python's exit lets go of, or give it up."""
-    (ctypes.pythonapi.Py_IncRef if alive else ctypes.pythonapi.Py_DecRef)(ctypes.py_object(raw))

@@ -32,6 +32,7 @@ class _Home:
 
 
 _homes: dict[int, _Home] = {}  # by process: a fork leaves the thread behind
+_put_off: list[Callable[[], object]] = []
 _lock = threading.RLock()
 
 
@@ -46,8 +47,21 @@ def call(job: Callable[[], T]) -> T:
 
 
 def call_later(seconds: float, job: Callable[[], object]) -> None:
-    """The same after a time, with no waiting. It is left undone if the process ends first."""
-    timer = threading.Timer(seconds, call, [job])
+    """The same after a time, with no waiting."""
+    _put_off.append(job)
+    timer = threading.Timer(seconds, _catch_up, [job])
     timer.name, timer.daemon = "lcxl-anim release", True
     with suppress(RuntimeError):  # no thread can start while Python exits
         timer.start()
+
+
+def finish() -> None:
+    """Do what was put off, as the process is ending."""
+    for job in list(_put_off):
+        _catch_up(job)
+
+
+def _catch_up(job: Callable[[], object]) -> None:
+    with suppress(ValueError):  # it has been done
+        _put_off.remove(job)
+        call(job)

@@ -11,6 +11,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from types import FrameType
 from typing import Any
 
+from ..midi import home
 from . import console, notices
 
 # A thread that wants the interpreter back waits this long for a busy one, and does so after each numpy call that
@@ -66,11 +67,16 @@ def undisturbed() -> Iterator[None]:
         signal.raise_signal(caught[0])
 
 
-@atexit.register
 def close_all() -> None:
     with ExitStack() as each:
         for show in running:
             each.callback(show.close)
+
+
+@atexit.register
+def _at_exit() -> None:
+    close_all()
+    home.finish()
 
 
 def _swap_handler(number: int, old: Any, new: Any) -> None:
