@@ -1,12 +1,11 @@
-"""Build the wheel, install it with wheels only into an empty environment elsewhere, and use it there.
+"""Build the wheel, install it with wheels only into an empty environment elsewhere, and use it there."""
 
-Usage: python .ci/check_wheel.py [PYTHON [REQUIREMENT]], where REQUIREMENT replaces the wheel, as a git URL might.
-"""
-
+import argparse
 import os
 import subprocess
 import sys
 import tempfile
+import tomllib
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -24,7 +23,12 @@ assert b"mountPanel" in page and b"lx-panel" in page
 """
 
 
-def check(folder: Path, python: str, requirement: str | None) -> None:
+def lowest_versions() -> list[str]:
+    declared = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    return [requirement.replace(">=", "==", 1) for requirement in declared]
+
+
+def check(folder: Path, python: str, requirement: str | None, lowest: bool) -> None:
     def run(*command: object, typed: str = "") -> str:
         environment = os.environ | {"IPYTHONDIR": str(folder)}
         words = [str(word) for word in command]
@@ -34,18 +38,24 @@ def check(folder: Path, python: str, requirement: str | None) -> None:
     run(python, "-m", "venv", "env")
     scripts = folder / "env" / ("Scripts" if os.name == "nt" else "bin")
     install = [scripts / "python", "-m", "pip", "install", "-q", "--no-compile", "--only-binary", ":all:"]
-    run(*install, requirement or next(folder.glob("*.whl")))
+    run(*install, requirement or next(folder.glob("*.whl")), *(lowest_versions() if lowest else []))
     command = scripts / "lcxl-anim"
     listed = run(command, "sketches")
     assert all(f"{path.stem} " in listed for path in (ROOT / "sketches").glob("*.py")), listed
+    assert "--virtual" in run(command, "run", "--help")
+    assert subprocess.run([command, "run"], capture_output=True).returncode == 2
     run(command, "run", "song", "--virtual", "--seconds", 1)
     run(command, "render", "plasma", "-o", "plasma.gif", "--beats", 0.5)
     assert (folder / "plasma.gif").read_bytes().startswith(b"GIF89a")
     assert "3.14159" in run(command, "live", "--virtual", typed="show.play(lambda f: None); np.pi\nexit\n")
     run(scripts / "python", "-c", PANEL)
-    print("The installed package works on", run(scripts / "python", "--version").strip())
+    print("The installed package works on", run(scripts / "python", "--version").strip(), "(lowest)" * lowest)
 
 
 if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--python", default=sys.executable)
+    parser.add_argument("--requirement", help="what to install in place of the wheel, such as a git URL")
+    parser.add_argument("--lowest", action="store_true", help="take the lowest version of each dependency")
     with tempfile.TemporaryDirectory() as temporary:
-        check(Path(temporary), sys.argv[1] if sys.argv[1:] else sys.executable, sys.argv[2] if sys.argv[2:] else None)
+        check(Path(temporary), **vars(parser.parse_args()))

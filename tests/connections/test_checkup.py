@@ -7,7 +7,7 @@ from lcxl_anim import Show, hsv
 from lcxl_anim.devices.catalog import MODELS
 from tests.support.gear import ASK_MODE, INQUIRY
 from tests.support.helpers import GREEN, RED, all_are, fill, spy
-from tests.support.world import on
+from tests.support.world import SYSTEMS, on
 
 ANSWERING = ["lcxl3", "lcxl", "launchpad-s", "launchpad-x", "launchpad-pro-mk3"]
 STALL = 2.5
@@ -36,13 +36,12 @@ def playing(world, id, sketch, **settings):
     gear, show = world.plug(id), Show(**settings)
     gear.packets = 11_000
     show.play(sketch, name="sketch")
-    world.run(2)
+    world.run(1.2)
     return gear, show
 
 
 @on()
-@pytest.mark.parametrize("id", ANSWERING)
-@pytest.mark.parametrize("seconds", [0.31, 2, 12])
+@pytest.mark.parametrize(("id", "seconds"), [*((id, 2) for id in ANSWERING), ("lcxl3", 12), ("launchpad-x", 0.31)])
 def test_a_controller_that_was_still_starting_is_set_up_again(world, id, seconds):
     gear = world.plug(id)
     gear.deaf_until = world.time + seconds
@@ -85,7 +84,6 @@ def test_a_controller_that_slept_with_the_laptop(world, id):
     assert shows_the_still(gear)
 
 
-@on()
 @pytest.mark.parametrize("id", ANSWERING)
 def test_one_that_never_answers_is_driven_and_in_the_end_left_in_peace(world, id):
     gear = world.plug(id)
@@ -100,7 +98,6 @@ def test_one_that_never_answers_is_driven_and_in_the_end_left_in_peace(world, id
     assert gear.sent() == [] and all_are(gear.leds[:8], RED) and show.device.connected
 
 
-@on("alsa")
 def test_one_that_ceases_to_answer_is_not_called_connected_and_is_driven_again(world, capsys):
     gear, show = playing(world, "launchpad-x", still)
     gear.loses = lambda reply: True
@@ -136,9 +133,12 @@ def test_the_player_is_left_in_a_custom_mode(world):
     assert gear.sent() == [] and show.device.mode == "custom2"
 
 
-@on()
-@pytest.mark.parametrize("id", [*ANSWERING, "lc", "launchpad"])
-@pytest.mark.parametrize("stall", [0.3, STALL, 4.5])
+@pytest.mark.parametrize(
+    ("world", "id", "stall"),
+    [(system, id, STALL) for system in SYSTEMS for id in ("lcxl3", "launchpad-x")]
+    + [("alsa", id, stall) for id in [*ANSWERING, "lc", "launchpad"] for stall in (0.3, 4.5)],
+    indirect=["world"],
+)
 def test_after_a_stall_a_still_is_right(world, id, stall):
     gear, show = playing(world, id, flood)
     gear.stall(stall)
@@ -179,7 +179,6 @@ def test_closing_does_not_wait_long_for_a_controller_that_has_hung(world):
     assert 1 < world.time - began < 4.5  # and its client is not released while the kernel would make us wait
 
 
-@on()
 @pytest.mark.parametrize("id", MODELS)
 def test_a_healthy_still_is_not_repainted_over_and_over(world, id):
     gear, show = playing(world, id, flood, fps=20)

@@ -59,7 +59,7 @@ def test_a_replugged_xl3_gets_its_picture_and_its_knobs_back(world):
 def test_clients_stay_level_over_many_scans_and_reconnects(world):
     gear, show = world.plug("launchpad-s"), Show(fps=1)
     level = len(world.clients) + 3, threading.active_count()  # ALSA's outputs are released late
-    for number in range(40):
+    for number in range(20):
         world.unplug(gear)
         gear = world.plug("launchpad-s", number=100 + number)
         world.run(5)

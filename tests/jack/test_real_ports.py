@@ -11,6 +11,7 @@ import pytest
 
 from lcxl_anim import CustomMode
 from lcxl_anim.midi.binding import apis, load
+from lcxl_anim.runtime.process import FATAL
 from tests.support import jack
 from tests.support.files import ModeStore, custom_mode
 from tests.support.helpers import COMMAND, GREEN, RED, all_are, need, until
@@ -67,7 +68,7 @@ def test_a_sketch_plays_answers_and_hands_back(sketch, id, press):
         assert getattr(device.emulator, "lost_bitmaps", 0) == 0
 
 
-@pytest.mark.parametrize("ending", ["pass", "1 / 0", "sys.exit(3)", signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
+@pytest.mark.parametrize("ending", ["pass", "1 / 0", "sys.exit(3)", signal.SIGINT, *FATAL])
 def test_however_a_program_ends_the_device_is_handed_back(ending):
     code = f"""
         import signal, sys, lcxl_anim

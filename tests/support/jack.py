@@ -33,9 +33,10 @@ def running(*command, **options):
 
 
 @contextmanager
-def server():
+def server(is_slow=False):
     name = f"lcxl-{os.getpid()}"
-    options = ["--no-realtime", "--sync", "--timeout", 30, "-d", "dummy", "-r", 48000, "-p", 128]
+    waiting, period = ([], 4096) if is_slow else (["--sync", "--timeout", 30], 128)
+    options = ["--no-realtime", *waiting, "-d", "dummy", "-r", 48000, "-p", period]
     with (
         mock.patch.dict(os.environ, JACK_DEFAULT_SERVER=name, JACK_NO_AUDIO_RESERVATION="1"),
         running("jackd", "-n", name, *options, **QUIET),

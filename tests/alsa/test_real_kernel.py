@@ -1,0 +1,199 @@
+"""A real kernel, snd-usb-audio and the real binding, in the guest of .ci/alsa-guest.
+
+The guest is some twenty times too slow, so these judge what happens, and not when.
+"""
+
+import os
+import subprocess
+import sys
+import time
+
+import pytest
+
+from lcxl_anim import Show, hsv
+from lcxl_anim.cli.doctor import doctor
+from lcxl_anim.playback.source import Source
+from tests.support import jack
+from tests.support.helpers import GREEN, RED, all_are, fill, until
+from tests.support.usb import TOOLS, UsbDevice
+
+pytestmark = pytest.mark.skipif(not TOOLS, reason="needs the ALSA guest, which .ci/run starts")
+FPS = 10
+
+
+def still(f):
+    f.leds, f.screen = RED, 1
+
+
+def flood(f):
+    f.leds = hsv(f.x + f.t)
+    f.screen[:, int(f.t * 20) % 128] = 1
+
+
+def shows_the_still(device):
+    emulator = device.emulator
+    return all_are(emulator.leds, RED) and (emulator.screen is None or emulator.screen.all())
+
+
+def is_handed_back(device):
+    return not device.emulator.daw_mode and device.emulator.display.bitmap is None
+
+
+def bitmaps(device):
+    return sum(len(message) == 1225 for message in device.heard())
+
+
+def while_we_are_stopped(command, **options):
+    """As after Ctrl-Z."""
+    subprocess.run(f"kill -STOP {os.getpid()}; {command}; kill -CONT {os.getpid()}", shell=True, check=True, **options)
+
+
+@pytest.fixture
+def xl3():
+    with UsbDevice("lcxl3") as device:
+        yield device
+
+
+@pytest.fixture
+def synth():
+    with UsbDevice("synth") as device:
+        yield device
+
+
+def test_plasma_on_a_slow_machine_in_whole_bitmaps(xl3):
+    assert "PIL" not in sys.modules  # its first import, inside the guard, is part of the test
+    with Show(fps=FPS) as show:
+        show.play(Source("plasma").load())
+        until(lambda: show.errors or (bitmaps(xl3) > 10 and xl3.emulator.leds.any(axis=1).all()), 60)
+        assert show.device.connected and not show.errors and xl3.emulator.screen.any()
+    until(lambda: is_handed_back(xl3))
+    assert not xl3.cut
+
+
+def test_clock_in_and_out(synth):
+    with Show(virtual=True, fps=1, clock="Some Synth", clock_out="Some Synth") as show:
+        synth.tell("send fa", "clock 30")
+        until(lambda: show.beat > 1 and show.bpm == pytest.approx(30, rel=0.1) and synth.heard().count(b"\xf8") > 24)
+    until(lambda: synth.heard()[-1] == b"\xfc")
+    assert {b"\xfa", b"\xfb"} & set(synth.heard())
+
+
+def test_an_overrun_while_the_process_is_stopped(xl3):
+    with Show(fps=FPS) as show:
+        show.play(lambda f: setattr(f, "leds", GREEN if f.faders[0] == 0 else RED))
+        until(lambda: all_are(xl3.emulator.leds, RED))
+        while_we_are_stopped("yes 'send bf0d10' | head -600; sleep 1", stdout=xl3.process.stdin)
+        until(lambda: xl3.tell("send bf0500") or time.sleep(0.2) or all_are(xl3.emulator.leds, GREEN))
+    until(lambda: is_handed_back(xl3))
+
+
+def test_pulling_the_cable_while_frames_flow_stops_nothing(xl3):
+    with Show(fps=FPS) as show:
+        show.play(flood)
+        until(lambda: bitmaps(xl3) > 2)
+        xl3.tell("stall 5000")  # so that there is sure to be something for the kernel to wait for
+        time.sleep(0.4)
+        xl3.tell("unplug")
+        for _ in range(150):
+            before = time.monotonic()
+            time.sleep(0.1)
+            assert time.monotonic() - before < 6  # a freeze takes ten
+        assert not show.device.connected
+        xl3.forget()
+        xl3.tell("plug")
+        show.play(still, name="flood")
+        until(lambda: shows_the_still(xl3), 60)
+
+
+@pytest.mark.parametrize("id", ["lcxl3", "launchpad-x"])
+def test_a_replug_between_two_scans(id):
+    with UsbDevice(id) as device, Show(fps=FPS) as show:
+        show.play(still)
+        until(lambda: shows_the_still(device))
+        device.forget()
+        while_we_are_stopped(device.replug_command())
+        until(lambda: shows_the_still(device))
+
+
+def test_the_same_for_a_clock_port(synth):
+    with Show(virtual=True, fps=1, clock="Some Synth", clock_out="Some Synth") as show:
+        synth.tell("clock 20")
+        until(lambda: show.beat > 0.5)
+        while_we_are_stopped(synth.replug_command())
+        synth.forget()
+        synth.tell("clock 30")
+        until(lambda: show.bpm == pytest.approx(30, rel=0.1) and synth.heard().count(b"\xf8") > 12)
+
+
+def test_after_a_stall_a_still_is_right_and_the_device_is_handed_back(xl3):
+    with Show(fps=30) as show:
+        show.play(flood)
+        until(lambda: bitmaps(xl3) > 10)
+        xl3.tell("stall 2500")
+        time.sleep(2.2)
+        show.play(still, name="flood", quantize=0)
+        until(lambda: shows_the_still(xl3))
+        show.play(flood, quantize=0)
+        time.sleep(1)
+        xl3.tell("stall 2500")
+        time.sleep(1)
+    until(lambda: is_handed_back(xl3))
+
+
+def test_a_thousand_commands_all_arrive(xl3):
+    commands = [bytes([0xF0, 0x7D, *divmod(n, 128), *bytes(8), 0xF7]) for n in range(1000)]
+    with Show(fps=FPS) as show:
+        show.device.send(b"".join(commands))
+        until(lambda: commands[-1] in xl3.heard())
+    assert [message for message in xl3.heard() if message[1:2] == b"\x7d"] == commands
+
+
+def test_other_programs_ports_that_come_and_go_cost_no_controller(xl3, capfd):
+    with jack.running(f"{TOOLS}/churn") as churn:
+        for _ in range(3):
+            with Show(fps=1) as show:
+                assert show.device.connected
+                show.wait(2)
+        assert churn.poll() is None
+    assert "is gone" not in capfd.readouterr().err
+
+
+def test_a_follower_that_joins_the_virtual_port_late_is_told_the_position():
+    with Show(virtual=True, fps=1, bpm=60, clock_out="virtual") as show:
+        until(lambda: show.beat > 1)
+        command = ["timeout", 20, "stdbuf", "-oL", "aseqdump", "-p", "lcxl-anim clock"]
+        with jack.running(*command, stdout=subprocess.PIPE, text=True) as follower:
+            assert any("Song position" in line for line in follower.stdout)
+            assert "Continue" in next(follower.stdout)
+
+
+def test_without_permission_the_doctor_names_the_group(capfd):
+    nobody = 65534
+    doctor()  # whatever it imports late must be read as root
+    os.setresuid(nobody, nobody, 0)
+    try:
+        doctor()
+    finally:
+        os.setresuid(0, 0, 0)
+    allowed, refused = capfd.readouterr().out.split("lcxl-anim 0")[1:]
+    assert "ALSA: works" in allowed and "usermod -aG audio" in refused and "modprobe" not in refused
+
+
+def test_ports_that_a_bridge_lists_again(xl3, synth, capfd):
+    def bridged():
+        return subprocess.run(["jack_lsp"], capture_output=True, text=True).stdout
+
+    with (
+        jack.server(is_slow=True),
+        jack.running("a2jmidid", "-e", "-j", os.environ["JACK_DEFAULT_SERVER"], **jack.QUIET),
+    ):
+        until(lambda: "Some Synth" in bridged() and "DAW" in bridged(), 60)
+        with Show(fps=FPS, clock="Some Synth") as show:
+            show.play(fill(RED))
+            synth.tell("clock 20")
+            until(lambda: show.beat > 0.5 and all_are(xl3.emulator.leds, RED))
+            xl3.tell("unplug")
+            until(lambda: not show.device.connected)
+            show.wait(2)
+            assert not show.device.connected
+    assert "cannot open" not in capfd.readouterr().err
