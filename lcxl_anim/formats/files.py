@@ -2,7 +2,8 @@
 
 import codecs
 import os
-from collections.abc import Iterator
+import threading
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
@@ -10,8 +11,23 @@ from typing import BinaryIO
 PathLike = str | os.PathLike[str]
 
 
+_reading = threading.local()
+
+
+@contextmanager
+def noting_reads(note: Callable[[Path], None]) -> Iterator[None]:
+    """Be told of each file that this thread is about to read, even one that is missing."""
+    _reading.note = note
+    try:
+        yield
+    finally:
+        _reading.note = None
+
+
 def read_bytes(path: PathLike, limit: int) -> bytes:
     file = Path(path).expanduser()
+    if note := getattr(_reading, "note", None):
+        note(file.absolute())
     if not file.exists():
         raise FileNotFoundError(f"{path}: no such file")
     if not file.is_file():

@@ -7,6 +7,7 @@ import io
 import linecache
 import sys
 import tokenize
+import traceback
 from collections.abc import Callable
 from pathlib import Path
 from types import ModuleType
@@ -15,10 +16,11 @@ from typing import Any
 from .. import checks
 from ..compose.composite import Composite, checked
 from ..compose.media import clip, picture
-from ..formats.files import marked_encoding, read_bytes
+from ..formats.files import marked_encoding, noting_reads, read_bytes
 from ..frame import Sketch
 from ..runtime import process
-from ..runtime.failure import Failure, failure_of
+from ..runtime.failure import Failure, failure_of, is_users
+from .modules import OwnModules, look_in
 
 LIMIT = 1 << 20
 MODULE = "__sketch__"
@@ -53,7 +55,7 @@ def stamp_of(path: Path) -> object:
         status = path.stat()
     except OSError:
         return None
-    return status.st_mtime_ns, status.st_size, status.st_ino
+    return status.st_mtime_ns, status.st_size, status.st_ino  # of what a link leads to
 
 
 class Source:
@@ -68,48 +70,53 @@ class Source:
         if not self._is_bundled and not path.exists():
             hint = "" if path.suffix else checks.suggest(file, [*bundled(), *map(str, path.parent.glob("*.py"))])
             raise FileNotFoundError(f"{file}: no such file{hint}; the bundled sketches are {checks.listed(bundled())}")
-        self.path = bundled()[file] if self._is_bundled else path.resolve()
-        self.stamp = stamp_of(self.path)
-        self._name = name
-        self._not_local = set(sys.modules)
-        if self.path.suffix.lower() not in (".py", *_READERS):
+        self.path = bundled()[file] if self._is_bundled else path.absolute()  # a link stays one: it may be repointed
+        self.stamps = {self.path: stamp_of(self.path)}  # of the files that were read, from just before that
+        self._name, self._modules = name, OwnModules(but=MODULE)
+        if self._kind not in (".py", *_READERS):
             raise ValueError(f"cannot play {file}: a sketch's file ends in {checks.listed(['.py', *_READERS])}")
 
     def load(self) -> Sketch:
-        if reader := _READERS.get(self.path.suffix.lower()):
-            return reader(self.path)
-        text, module = _decoded(self.path), ModuleType(MODULE)
-        module.__file__ = str(self.path)
-        if not self._is_bundled and str(self.path.parent) not in sys.path:
-            sys.path.insert(0, str(self.path.parent))
-            sys.dont_write_bytecode = True  # a cached module would hide a second save within the same second
-        for name in self.local_modules():
-            del sys.modules[name]
+        with noting_reads(lambda file: self.stamps.update({file: stamp_of(file)})):
+            if reader := _READERS.get(self._kind):
+                return reader(self.path)
+            text = _decoded(self.path)
+            earlier = {name: sys.modules[name] for name in [MODULE] if name in sys.modules} | self._modules.forget()
+            try:
+                return self._pick(self._run(text))
+            except BaseException:
+                sys.modules.update(earlier)  # the version that plays on has its classes there
+                raise
+
+    def files(self) -> set[Path]:
+        """All that the sketch is made from: itself, its modules, and its pictures and clips."""
+        return {*self.stamps, *filter(None, self._modules.files().values())}
+
+    @property
+    def _kind(self) -> str:
+        return self.path.resolve().suffix.lower()
+
+    def _run(self, text: str) -> ModuleType:
+        file, module = self.path.resolve(), ModuleType(MODULE)
+        module.__file__ = str(file)
+        if not self._is_bundled:
+            look_in(file.parent)
         importlib.invalidate_caches()
-        linecache.cache[str(self.path)] = (len(text), None, text.splitlines(True), str(self.path))
+        linecache.cache[str(file)] = (len(text), None, text.splitlines(True), str(file))
         sys.modules[MODULE] = module  # dataclasses look for it there
         process.loading.file = self.path.name
         try:
-            exec(compile(text, self.path, "exec", dont_inherit=True), vars(module))
+            exec(compile(text, file, "exec", dont_inherit=True), vars(module))
         except KeyboardInterrupt:
             raise
         except BaseException as error:
+            # A module that fails is not kept, but it is where the cure will be saved.
+            for broken in _files_of(error):
+                self.stamps.setdefault(broken, stamp_of(broken))
             raise BrokenSketch(failure_of(self.path.name, error)) from None
         finally:
             process.loading.file = None
-        return self._pick(module)
-
-    def local_modules(self) -> dict[str, Path]:
-        """What the file has imported from its own folder, leaving out any environment that lives there."""
-        found = {}
-        for name in sys.modules.copy().keys() - self._not_local - {MODULE}:
-            file = Path(getattr(sys.modules.get(name), "__dict__", {}).get("__file__") or "")
-            top = self.path.parent / name.partition(".")[0]
-            if file.suffix == ".py" and (file.is_relative_to(top) or file == top.with_suffix(".py")):
-                found[name] = file
-            else:
-                self._not_local.add(name)
-        return found
+        return module
 
     def _pick(self, module: ModuleType) -> Sketch:
         names = vars(module)
@@ -125,6 +132,12 @@ class Source:
         if own:
             raise ValueError(f"{self.path.name} has no main; {choices}: choose one, as in {self.path.name}:{own[0]}")
         raise ValueError(f"{self.path.name} has no sketch; write one, starting with 'def main(f):'")
+
+
+def _files_of(error: BaseException) -> list[Path]:
+    files = [frame.f_code.co_filename for frame, _ in traceback.walk_tb(error.__traceback__)]
+    files += [error.filename or ""] if isinstance(error, SyntaxError) else []
+    return [Path(file).absolute() for file in files if file.endswith(".py") and is_users(file)]
 
 
 def _is_theirs(value: Any) -> bool:

@@ -1,12 +1,15 @@
-"""Playing a file, and playing it again whenever it or a module beside it is saved."""
+"""Playing a file, and playing it again whenever it or anything that it is made from is saved."""
 
+import os
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import watchfiles
 
+from .. import checks
 from ..frame import Sketch
 from ..runtime.failure import Failure
 from ..runtime.notices import Notices
@@ -35,13 +38,15 @@ class _Watcher:
     def __init__(self, source: Source, play: Callable[[Sketch], object], notices: Notices) -> None:
         self._source, self._play, self._notices = source, play, notices
         self.stopping = threading.Event()
-        self._files, self._broken = {source.path}, False
-        self._stamps = self._look() | {source.path: source.stamp}
+        self._files, self._broken = set[Path](), False
+        self._stamps = self._look() | source.stamps
 
     def run(self) -> None:
         while not self.stopping.is_set():
             folders = self._folders()
             try:
+                if not folders:
+                    raise FileNotFoundError
                 # Folders, and not files: an editor that saves by rename would leave a file's watch behind.
                 for _ in watchfiles.watch(
                     *folders,
@@ -61,10 +66,11 @@ class _Watcher:
                 self._check()
 
     def _folders(self) -> set[Path]:
-        return {file.parent for file in self._files}
+        folders = {path.parent for file in self._files for path in (file, Path(os.path.realpath(file)))}
+        return {folder for folder in folders if folder.is_dir()}
 
     def _look(self) -> dict[Path, object]:
-        self._files |= set(self._source.local_modules().values())
+        self._files |= self._source.files()
         nearby = {file for folder in self._folders() for file in folder.glob("*.py")}
         return {file: stamp_of(file) for file in self._files | nearby}
 
@@ -72,7 +78,8 @@ class _Watcher:
         before, self._stamps = self._stamps, self._look()
         saved = {file for file, stamp in self._stamps.items() if before.get(file) != stamp}
         # While it is broken, the cure may be in a module that has never yet been imported.
-        if not (saved if self._broken else saved & self._files & before.keys()):
+        saved = saved if self._broken else saved & self._files & before.keys()
+        if not saved:
             return
         notices, name = self._notices, self._source.path.name
         guard = Guard(PATIENCE)
@@ -87,6 +94,10 @@ class _Watcher:
             notices.solve(name)
             with suppress(ValueError):  # the show has closed meanwhile
                 self._play(sketch)
+                notices.say(
+                    f"{checks.listed(sorted(file.name for file in saved))} saved at {time.strftime('%H:%M:%S')}."
+                )
         guarding.stop()
         # Take in the modules that it has just imported. Whatever was saved during the load is still to be noticed.
-        self._stamps = {file: stamp for file, stamp in self._look().items() if file in self._files} | self._stamps
+        now = {file: stamp for file, stamp in self._look().items() if file in self._files}
+        self._stamps = now | self._source.stamps | self._stamps

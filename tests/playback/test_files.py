@@ -1,11 +1,18 @@
+import inspect
+import os
+import subprocess
 import sys
+from contextlib import contextmanager
 
 import pytest
+from PIL import Image
 
 from lcxl_anim import Show, render
+from lcxl_anim.engine.view import EngineView
 from lcxl_anim.playback.source import Source
 from lcxl_anim.playback.watch import watching
-from tests.support.helpers import BLUE, GREEN, RED, all_are, shown, until
+from tests.support.files import END, midi, track
+from tests.support.helpers import BLUE, COMMAND, GREEN, RED, all_are, shown, until
 
 
 def code(color, name="main"):
@@ -15,7 +22,7 @@ def code(color, name="main"):
 @pytest.fixture
 def file(tmp_path):
     yield tmp_path / "my sketch é.py"
-    for name in ("palette_of_mine", "late_helper"):
+    for name in ("palette_of_mine", "late_helper", "lib", "lib.fx", "fx", "colorsys", "this"):
         sys.modules.pop(name, None)
 
 
@@ -46,11 +53,17 @@ def test_which_function_is_the_sketch(file):
 def playing(file):
     (file.parent / "palette_of_mine.py").write_text(f"COLOR = {RED}")
     file.write_text("from palette_of_mine import COLOR\n" + code("COLOR"), "utf-8")
+    with running(file) as show:
+        yield show
+
+
+@contextmanager
+def running(file):
     source = Source(str(file))
     with Show("launchpad-x", virtual=True, bpm=600) as show:
         show.play(source.load(), name="file")
         with watching(source, lambda sketch: show.play(sketch, name="file"), show._engine.notices):
-            until(lambda: all_are(shown(show), RED))
+            until(lambda: all_are(shown(show)[:64], RED))
             yield show
 
 
@@ -92,3 +105,80 @@ def test_a_missing_module_may_be_written_afterwards(file, playing):
     until(lambda: playing.errors)
     (file.parent / "late_helper.py").write_text(f"COLOR = {BLUE}")
     until(lambda: all_are(shown(playing), BLUE))
+
+
+def link(path, target):
+    try:
+        path.with_name("new link").symlink_to(target)
+        path.with_name("new link").replace(path)
+    except OSError:
+        pytest.skip("needs the right to make symbolic links")
+
+
+@pytest.mark.parametrize(
+    ("module", "importing"),
+    [
+        ("lib/fx.py", "from lib import fx"),
+        ("lib/fx.py", "import lib.fx as fx"),
+        ("../common/fx.py", "import os, sys; sys.path.append(os.path.dirname(__file__) + '/../common'); import fx"),
+    ],
+)
+def test_a_module_takes_over_wherever_it_lies(file, module, importing):
+    (file := file.parent / "set" / file.name).parent.mkdir()
+    (module := file.parent / module).parent.mkdir()
+    module.write_text(f"COLOR = {RED}")
+    file.write_text(f"{importing}\n" + code("fx.COLOR"), "utf-8")
+    with running(file) as show:
+        module.write_text("COLOR = (")
+        until(lambda: show.errors)
+        module.write_text(f"COLOR = {GREEN}")
+        until(lambda: all_are(shown(show), GREEN))
+        assert "fx.py saved at" in until(lambda: EngineView(show._engine).snapshot().notice)
+
+
+def test_a_link_that_is_pointed_elsewhere_takes_over_and_so_do_saves_there(file):
+    songs = [file.parent / name / "song.py" for name in ("one", "two")]
+    for song, color in zip(songs, (RED, GREEN), strict=True):
+        song.parent.mkdir()
+        song.write_text(code(color), "utf-8")
+    link(file, songs[0])
+    with running(file) as show:
+        link(file, songs[1])
+        until(lambda: all_are(shown(show), GREEN))
+        songs[1].write_text(code(BLUE), "utf-8")
+        until(lambda: all_are(shown(show), BLUE))
+
+
+@pytest.mark.parametrize("kind", ["picture", "clip"])
+def test_the_file_behind_a_picture_or_a_clip_takes_over(file, kind):
+    (media := file.parent / "media" / ("a.png" if kind == "picture" else "a.mid")).parent.mkdir()
+
+    def save(color, index):
+        notes = " ".join(f"00 90 {note:02X} {index:02X}" for note in range(36, 100))
+        Image.new("RGB", (8, 8), color).save(media) if kind == "picture" else media.write_bytes(
+            midi(track(f"{notes} {END}"))
+        )
+
+    save("red", 5)
+    file.write_text(f"from lcxl_anim import *\nmain = {kind}({str(media)!r})", "utf-8")
+    with running(file) as show:
+        save("blue", 45)
+        until(lambda: all_are(shown(show)[:64], BLUE))
+
+
+def test_a_module_beside_the_sketch_is_the_sketchs_alone(file):
+    for name in ("colorsys", "this"):
+        sys.modules.pop(name, None)
+        (file.parent / f"{name}.py").write_text(f"COLOR = {RED}")
+    file.write_text("from this import COLOR\n" + code("COLOR"), "utf-8")
+    assert all_are(render(Source(str(file)).load()).leds, RED)
+    exec(compile("import colorsys", inspect.getfile(Show), "exec"), {})  # as one of our own late imports
+    assert hasattr(sys.modules["colorsys"], "rgb_to_hsv")
+
+
+def test_the_command_runs_in_a_folder_that_has_an_http_py(file):
+    (file.parent / "http.py").write_text("raise SystemExit('the wrong one')")
+    file.write_text(code(RED), "utf-8")
+    arguments = ["run", file.name, "--virtual", "--seconds", "0", "--preview", "browser"]
+    environment = os.environ | {"BROWSER": f"{sys.executable} -c pass %s"}
+    assert subprocess.run([*COMMAND, *arguments], cwd=file.parent, env=environment).returncode == 0
