@@ -2,16 +2,16 @@
 
 import sysconfig
 import traceback
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+
+from .hints import hint_for
+from .notebook import name_of_source
 
 _PACKAGE = Path(__file__).parent.parent
 _NOT_THEIRS = (str(_PACKAGE / "_")[:-1], "<frozen", *(sysconfig.get_path(name) for name in ("stdlib", "purelib")))
 _BUNDLED = str(_PACKAGE / "sketches")
-_HINTS = {  # numpy's words for the commonest first mistakes
-    "broadcast": "Colours have a last axis of 3. Turn plain values into colours with hsv(0, 0, values).",
-    "convert string to float": "An array takes only numbers: write color('red').",
-}
 
 
 @dataclass(frozen=True, repr=False)
@@ -41,8 +41,13 @@ def failure_of(name: str, error: BaseException) -> Failure:
         places.append((error.filename or name, error.lineno, error.text))
     lines = [f"{name}: {type(error).__name__}: {_message(error)}".removesuffix(": ")]
     for file, number, source in dict.fromkeys(places):
-        lines.append(f"  {Path(file).name}, line {number}: {(source or '').strip()[:200]}".removesuffix(": "))
-    lines += [f"  {hint}" for words, hint in _HINTS.items() if words in lines[0]]
+        lines.append(f"  {name_of_source(file)}, line {number}: {(source or '').strip()[:200]}".removesuffix(": "))
+    frames_of_theirs = [
+        frame for frame, _ in traceback.walk_tb(error.__traceback__) if is_users(frame.f_code.co_filename)
+    ]
+    with suppress(Exception):  # a hint looks into the user's objects, which may do anything
+        if hint := hint_for(error, _message(error), frames_of_theirs[-1] if frames_of_theirs else None):
+            lines.append(f"  {hint}")
     return Failure(name, error.with_traceback(None), "\n".join(lines))  # a traceback would keep every local alive
 
 
