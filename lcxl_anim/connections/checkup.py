@@ -21,7 +21,7 @@ class Checkup:
         self._driver, self._is_set_up = driver, is_awake
         self.answers = False  # it has answered since then, so its silence means something
         self.wants_to_ask = self._wants_another = self._is_catching_up = False
-        self.may_repaint_blindly = True
+        self.has_been_drawn_on = False  # by a command, since the picture began to move
         self.all_misses = 0
         self._ask_at, self._check_at = now + PATIENCE, now + ASK_EVERY
         self._asked_at, self._is_unanswered, self._misses = now, False, 0  # of the last question
@@ -43,7 +43,7 @@ class Checkup:
         """Whether there is a receipt to wait for."""
         return self._gives_receipts and (self.wants_to_ask or self._is_unanswered)
 
-    def step(self, now: float) -> None:
+    def step(self, now: float, is_all_sent: bool) -> None:
         """Call it just after reading the input, so that no delay of our own is taken for the device's."""
         if now >= self._ask_at and self._driver.model.identities and not self.wants_to_ask:
             self._misses += self._is_unanswered
@@ -51,9 +51,10 @@ class Checkup:
             self.wants_to_ask = True
         if self._driver.leaving or self.is_overdue:
             return
-        if now >= self._check_at:
-            self._check_at = now + ASK_EVERY
-            self._driver.check()
+        if not is_all_sent:  # the driver's own question may be among what waits
+            self._check_at = max(self._check_at, now + PATIENCE)
+        elif now >= self._check_at:
+            self._check_at = now + self._driver.check()
         if now >= self._moved_at + STILL:
             self._look_after_the_still(now)
 
@@ -63,7 +64,7 @@ class Checkup:
             self._is_set_up = False
             self.want_receipt()
         else:
-            self._driver.start()
+            self._driver.resume()
 
     def want_receipt(self) -> None:
         """For all that has been sent so far. An open question does not cover what came after it."""
@@ -102,7 +103,7 @@ class Checkup:
             return
         may_have_restarted = not self._is_set_up or self._misses >= (SILENT if self.answers else 1)
         if may_have_restarted and not self._driver.leaving:
-            self._driver.start()
+            self._driver.resume()
         elif self._misses and not self._driver.leaving:
             self._driver.repaint()
         self._ask_at, self._is_unanswered = self._asked_at + ASK_EVERY, False
@@ -118,7 +119,11 @@ class Checkup:
         """A flood may have lost bytes to a stall too short to notice. Moving pictures mend that; a still cannot."""
         if self._moved >= BUFFER:
             self._repaints = list(BLIND_REPAINTS[: 1 if self._gives_receipts else None])
-        self._moved = 0
-        if self._repaints and self.may_repaint_blindly and now >= self._moved_at + STILL + self._repaints[0]:
+        if self.has_been_drawn_on:  # a repaint would wipe that out
+            self._repaints = []
+        self._moved, self.has_been_drawn_on = 0, False
+        if self._repaints and now >= self._moved_at + STILL + self._repaints[0]:
             del self._repaints[0]
             self._driver.repaint()
+        elif not self._repaints and not self._is_unanswered and self._asked_at > self._moved_at:
+            self._driver.trust()

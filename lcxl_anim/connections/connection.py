@@ -24,6 +24,7 @@ POLL, QUICK_POLL = 0.02, 0.001  # seconds between looks at the input: at rest, a
 MOST_COMMANDS = 4096  # that may wait. Beyond them, whoever gives more is slowed down
 ANSWER_WAIT = 1.0  # seconds, for all the tries of a question
 CLOSING_WAIT = 3.0  # seconds for the last commands to arrive, stall or no stall. Windows allows a closing program 5
+CLOSING_WAITS = 5  # times that, for a healthy device with many commands to come
 LAST_REPLY_WAIT = 0.4  # seconds for the last bitmap's reply
 
 
@@ -52,6 +53,10 @@ class Connection:
     def is_silent(self) -> bool:
         """Whether a device that used to answer has ceased to."""
         return self.outbox.checkup.is_silent
+
+    @property
+    def is_stalled(self) -> bool:
+        return self.outbox.checkup.is_overdue or self.is_silent
 
     def attach(self, hardware: ControllerPorts | None, is_awake: bool = True) -> None:
         """Change to other hardware, or to none, and set it up from nothing. It `is_awake` if it has just answered."""
@@ -83,6 +88,11 @@ class Connection:
             if not self.driver.leaving:
                 self.pacer.offer(when, picture, now)
 
+    def drop_frames(self) -> None:
+        """What has been drawn is for a position that will not come."""
+        with self.lock:
+            self.pacer.drop_frames()
+
     def pump(self, now: float) -> float:
         """Send what is due, and return when to come back."""
         with self.lock:
@@ -96,12 +106,13 @@ class Connection:
             messages = self.emulator.advance(now)
             if self.hardware:
                 messages = [message for message, _ in self.hardware.input.read()]
-                self._check(messages, now)
             for message in messages:
                 for listener in self._listeners:
                     listener(message)
                 if event := self.driver.decode(message, now):
                     self.events.append((event, False))
+            if self.hardware:
+                self._check(messages, now)
 
     def operate(self, part: Part, value: int) -> None:
         """Work a control from the panel. It takes the same road as the real one's bytes."""
@@ -143,7 +154,7 @@ class Connection:
     # What the device's commands use.
 
     @contextmanager
-    def commanding(self) -> Iterator[None]:
+    def commanding(self, may_draw: bool = True) -> Iterator[None]:
         if self.outbox.backlog > MOST_COMMANDS:
             self.work_until(lambda now: self.outbox.backlog <= MOST_COMMANDS, 0.1)
         with self.lock:
@@ -151,7 +162,7 @@ class Connection:
                 raise ConnectionError("the show is closed")
             if self.outbox.backlog > MOST_COMMANDS:
                 raise ConnectionError(f"{MOST_COMMANDS:,} commands are waiting: the device cannot take them this fast")
-            self.outbox.checkup.may_repaint_blindly = False  # that would wipe out what a command has lit or written
+            self.outbox.checkup.has_been_drawn_on |= may_draw
             yield
 
     def ask(self, messages: list[bytes], is_reply: Callable[[bytes], object], what: str) -> bytes:
@@ -166,7 +177,7 @@ class Connection:
             self._listeners.append(listen)
         try:
             for _ in range(TRIES):
-                with self.commanding():
+                with self.commanding(may_draw=False):
                     self.driver.queued += messages
                 if self.work_until(lambda now: bool(replies) and self.outbox.is_sent(now), ANSWER_WAIT / TRIES):
                     break
@@ -193,7 +204,7 @@ class Connection:
             self.emulator.overhear(message)
             if identity.parse(message):
                 self.outbox.checkup.note_answer()
-        self.outbox.checkup.step(now)
+        self.outbox.checkup.step(now, self.outbox.is_sent(now))
 
     def _clear(self) -> None:
         self.pacer.clear()
@@ -203,9 +214,11 @@ class Connection:
         """Send all that waits. Return whether it has arrived, as far as can be told."""
         outbox = self.outbox
         outbox.hurry(self._timer.now())
-        deadline = self._timer.now() + seconds
-        self.work_until(outbox.is_idle, seconds)
+        for _ in range(CLOSING_WAITS):
+            deadline = self._timer.now() + seconds
+            if self.work_until(outbox.is_idle, seconds) or outbox.checkup.is_overdue:
+                break
         outbox.checkup.want_receipt()
         self.work_until(lambda now: not outbox.checkup.is_awaited, max(deadline - self._timer.now(), PATIENCE))
         self.work_until(lambda now: self.driver.reply_due() == math.inf, LAST_REPLY_WAIT)
-        return not outbox.checkup.is_overdue and not outbox.checkup.is_silent
+        return not self.is_stalled

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Literal, NamedTuple
 
 from ..devices import identity
-from ..devices.driver import Driver
+from ..devices.driver import Aside, Driver
 from .checkup import Checkup
 
 PACKETS = 10_900  # a second, of up to three bytes each: just under what a Launchkey MK4 was measured to take
@@ -18,10 +18,14 @@ TINY = 1e-9  # seconds: what rounding may add to a time
 
 
 class _Outgoing(NamedTuple):
-    kind: Literal["command", "hidden", "shown"]  # the last two are a frame's: what fills a buffer, and what shows it
+    kind: Literal["command", "aside", "hidden", "shown"]  # the last two are a frame's: filling a buffer, and showing it
     not_before: float
     messages: list[bytes]
     rest: float  # how long the device is busy after it
+
+    @property
+    def is_command(self) -> bool:
+        return self.kind in ("command", "aside")
 
 
 class Outbox:
@@ -36,6 +40,7 @@ class Outbox:
         self.checkup, self._driver, self._write, self.delay_for = checkup, driver, write, delay_for
         self.waiting: deque[_Outgoing] = deque()
         self.free_at = self.drained_at = -math.inf  # for the next message; and when the last packet will have arrived
+        self._aside_at = -math.inf
         self.messages_sent = self.bytes_sent = 0
         self.lateness: deque[float] = deque(maxlen=2048)
 
@@ -45,11 +50,16 @@ class Outbox:
 
     @property
     def is_open(self) -> bool:
-        """Whether a frame may start."""
-        return not self.waiting and not self.checkup.is_overdue
+        """Whether a frame may start. It passes asides, or a steady stream of them would keep every frame back."""
+        return not self.checkup.is_overdue and all(outgoing.kind == "aside" for outgoing in self.waiting)
+
+    @property
+    def seconds_to_go(self) -> float:
+        """For which a paced model's messages still need the thread."""
+        return len(self.waiting) * self._gap()
 
     def is_sent(self, now: float) -> bool:
-        return not self._driver.queued and all(outgoing.kind != "command" for outgoing in self.waiting)
+        return not self._driver.queued and all(not outgoing.is_command for outgoing in self.waiting)
 
     def is_idle(self, now: float) -> bool:
         return not self.backlog and now >= max(self.free_at, self.drained_at)
@@ -64,7 +74,7 @@ class Outbox:
             self.waiting += (_Outgoing("hidden", now, [message], gap) for message in messages[:-1])
             self.waiting.append(_Outgoing("shown", due, messages[-1:], gap))
         elif self.delay_for(len(messages[0])):
-            self.waiting.append(_Outgoing("shown", due, messages, 0))
+            self.waiting.appendleft(_Outgoing("shown", due, messages, 0))
         else:
             self.send_now(messages, now)
             self.lateness.append(now - due)
@@ -85,15 +95,13 @@ class Outbox:
             start = self._start_of(self.waiting[0], now)
             if start > now + TINY:
                 return start
-            kind, due, messages, rest = self.waiting.popleft()
-            hurry = CATCH_UP if self._driver.model.paced else BURST
-            self.free_at = (max(start, now - hurry) if messages else now) + rest
-            if kind == "command":
-                self.checkup.note_command(self._send(messages, now))
-            else:
-                self.send_now(messages, now)
-            if kind == "shown":
-                self.lateness.append(now - due)
+            self._take(self.waiting.popleft(), start, now)
+
+    def drop_frame(self) -> bool:
+        """Return whether there was one."""
+        count = len(self.waiting)
+        self.waiting = deque(outgoing for outgoing in self.waiting if outgoing.is_command)
+        return len(self.waiting) < count
 
     def hurry(self, now: float) -> None:
         """Cut long pauses short."""
@@ -105,22 +113,37 @@ class Outbox:
         self._driver.queued, self.waiting = [], deque()
         self.free_at = self.drained_at = -math.inf
 
+    def _take(self, outgoing: _Outgoing, start: float, now: float) -> None:
+        catch_up = CATCH_UP if self._driver.model.paced else BURST
+        free_at = (max(start, now - catch_up) if outgoing.messages else now) + outgoing.rest
+        if outgoing.kind == "aside":
+            self._aside_at = free_at
+        else:
+            self.free_at = free_at
+        if outgoing.is_command:
+            self.checkup.note_command(self._send(outgoing.messages, now))
+        else:
+            self.send_now(outgoing.messages, now)
+        if outgoing.kind == "shown":
+            self.lateness.append(now - outgoing.not_before)
+
     def _collect(self, now: float) -> None:
         steps, self._driver.queued = self._driver.queued, []
         for step in steps:
             messages, rest = ([step], 1 / self._driver.rate) if isinstance(step, bytes) else ([], step)
-            self.waiting.append(_Outgoing("command", now, messages, rest))
+            is_aside = isinstance(step, Aside) and not self._driver.model.paced  # there, all share one even pace
+            self.waiting.append(_Outgoing("aside" if is_aside else "command", now, messages, rest))
 
     def _start_of(self, outgoing: _Outgoing, now: float) -> float:
         start, size = max(outgoing.not_before, self.free_at), len(outgoing.messages[0]) if outgoing.messages else 0
-        if outgoing.kind == "command" and size:
-            start = max(start, self.drained_at - BURST) if self.checkup.has_room(size) else math.inf
+        if outgoing.is_command and size:
+            start = max(start, self._aside_at, self.drained_at - BURST) if self.checkup.has_room(size) else math.inf
         delay = self.delay_for(size)
         return max(start, now + delay) if delay else start
 
     def _ask(self, now: float) -> None:
         """The question passes commands that wait, but never breaks into a frame."""
-        if now + TINY >= self.free_at and (not self.waiting or self.waiting[0].kind == "command"):
+        if now + TINY >= self.free_at and (not self.waiting or self.waiting[0].is_command):
             self._send([identity.INQUIRY], now)
             self.checkup.note_question(now)
             if gap := self._gap():

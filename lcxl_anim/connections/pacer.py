@@ -57,6 +57,13 @@ class Pacer:
         """Drop the frames that wait."""
         self._drawn, self._coming, self._frame_at = [], deque(), -math.inf
 
+    def drop_frames(self) -> None:
+        """The same, and also a frame that has begun to go out but does not show yet."""
+        self.skipped += len(self._drawn)
+        self._drawn, self._coming = [], deque()
+        if self._outbox.drop_frame():
+            self._driver.take_back()
+
     def pump(self, now: float) -> float:
         """Send what is due, and return when there will be more."""
         driver, outbox = self._driver, self._outbox
@@ -70,7 +77,7 @@ class Pacer:
                 wake = self._frame_at
         while self._coming and self._coming[0][0].due <= now + TINY:  # after the LEDs, which never wait on the screen
             when, screen = self._coming.popleft()
-            driver.frame_due(when.beat, screen)
+            driver.frame_due(when, screen)
         if driver.picture_size and outbox.is_open:
             wake = min(wake, self._send_to_the_screen(now))
         if outbox.backlog:

@@ -9,7 +9,7 @@ from typing import Any, Protocol
 from .. import checks
 from ..controls import Cell
 from ..midi.stream import LONGEST_SYSEX, Splitter
-from .driver import Driver
+from .driver import Aside, Driver
 from .model import Model
 
 
@@ -21,7 +21,7 @@ class Wire(Protocol):
     @property
     def connected(self) -> bool: ...
 
-    def commanding(self) -> AbstractContextManager[None]:
+    def commanding(self, may_draw: bool = True) -> AbstractContextManager[None]:
         """Hold the driver still. What it has queued by the end is sent between two frames."""
 
     def ask(self, messages: list[bytes], is_reply: Callable[[bytes], object], what: str) -> bytes: ...
@@ -65,7 +65,7 @@ class Device:
 
     def _send(self, *messages: bytes) -> None:
         with self._wire.commanding():
-            self._driver.queued += messages
+            self._driver.queued += map(Aside, messages)
 
 
 def _whole_messages(message: Any) -> list[bytes]:

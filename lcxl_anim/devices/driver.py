@@ -7,12 +7,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..art.arrays import Bytes, Floats
+from ..clock.beats import FrameTime
 from ..controls import Cell, Event
 from ..surface import Part
 from .model import Model
 
 Step = bytes | float  # a message, or seconds to wait
 UNKNOWN = 255  # a level that no frame has, so that the LED is always sent
+
+
+class Aside(bytes):
+    """A command that the driver's frames do not depend on, so that they need not wait for it."""
 
 
 class Driver(ABC):
@@ -26,6 +31,7 @@ class Driver(ABC):
         self.paused = False  # the device is not showing our colours
         self.leaving = False  # the show is over: start nothing new, whatever the device reports
         self.shown = self.quantise(np.zeros((len(model.surface.leds), 3), np.float32))
+        self.in_doubt = np.zeros(self.shown.shape, bool)  # where frames have changed it, and may not have arrived
         self._parts = {
             (part.note, part.number): part for part in model.surface.parts if part.kind in ("button", "knob", "fader")
         }
@@ -61,6 +67,7 @@ class Driver(ABC):
         if levels.tobytes() == self.shown.tobytes():
             return []
         messages = self.encode(levels)
+        self.in_doubt |= self.shown != levels
         self.shown = levels
         return messages
 
@@ -69,21 +76,34 @@ class Driver(ABC):
         self.shown = self.shown.copy()
         self.shown[led] = UNKNOWN
 
-    def repaint(self) -> None:
-        """Messages may have been lost: have the whole picture sent again."""
+    def take_back(self) -> None:
+        """The last frame's last message will never be sent, and perhaps not all those before it."""
         self.forget()
+
+    def repaint(self) -> None:
+        """Messages may have been lost: have what frames have changed sent again. Commands' colours elsewhere stay."""
+        self.shown = np.where(self.in_doubt, UNKNOWN, self.shown).astype(np.uint8)
+
+    def trust(self) -> None:
+        """All that was sent has arrived."""
+        self.in_doubt.fill(False)
+
+    def resume(self) -> None:
+        """Take the device over again, as it may have restarted, but leave it as the player had chosen."""
+        self.start()
 
     # Only some models have anything to do for the rest.
 
-    def frame_due(self, beat: float, screen: Floats | None) -> None:  # noqa: B027
+    def frame_due(self, when: FrameTime, screen: Floats | None) -> None:  # noqa: B027
         """Called as each frame falls due, whether or not there is room to send its LEDs."""
 
     def screen_messages(self, now: float) -> list[bytes]:
         """What the screen is ready for. It is sent at once."""
         return []
 
-    def check(self) -> None:  # noqa: B027
-        """Called once a second on real hardware: queue what confirms the set-up, or else what repeats it."""
+    def check(self) -> float:
+        """On real hardware: queue what confirms the set-up, or what repeats it. Return the seconds until the next."""
+        return math.inf
 
     def reply_due(self) -> float:
         """From when a reply that is awaited can be expected."""

@@ -92,6 +92,8 @@ def _parse(message: bytes, page: int) -> tuple[Item, ...]:
 
 
 def encoded(what: str, text: str, limit: int, strict: bool = True) -> bytes:
+    if not isinstance(text, str):
+        raise ValueError(f"a {what} is text, not {text!r}")
     if len(text) > limit:
         raise ValueError(f"the {what} {text!r} is too long: the limit is {limit} characters")
     if strict and (odd := [character for character in text if not " " <= character <= "}"]):

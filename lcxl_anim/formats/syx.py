@@ -14,7 +14,7 @@ def read_syx(path: PathLike, limit: int) -> bytes:
     if data.lstrip(_PADDING).startswith(b"\xf0"):
         return b"\xf7".join(message.lstrip(_PADDING) for message in data.split(b"\xf7"))
     text = data.decode(marked_encoding(data) or "utf-8", "replace").rstrip("\0\x1a")
-    lines = [re.findall(r"[^\s,;]+", line) for line in text.splitlines()]
+    lines = [re.findall(r"[^\s,;]+", re.split("#|//", line)[0]) for line in text.splitlines()]
     words = [(number, word) for number, line in enumerate(lines, 1) for word in line]
     if not words or not re.match(r"(0x|\$)?f0", words[0][1], re.I):
         return data

@@ -225,7 +225,7 @@ def test_frames_are_paced_by_their_bytes(world, id, fps):
     world.run(5)
     packets = sum(-(-len(message) // 3) for _, message in gear.log) / 5
     assert not gear.dropped and 8_000 < packets < 11_100
-    assert show.stats.screen_fps > 8 if id == "lcxl3" else show.stats.led_fps > 59
+    assert show.stats.screen_fps > 6 if id == "lcxl3" else show.stats.led_fps > 59
 
 
 def test_a_rate_from_the_start_holds_for_commands_and_for_a_controller_that_comes_later(world, cli):
@@ -243,3 +243,74 @@ def test_a_question_that_is_lost_is_asked_again(world):
     gear, show = playing(world, "lcxl3", still)
     gear.deaf_until = world.time + 0.05
     assert show.device.serial_number() == "EMULATED000000"
+
+
+@pytest.mark.parametrize(("rate", "leds"), [(None, 24), (50, 1)])
+def test_a_steady_stream_of_commands_leaves_room_for_frames(world, rate, leds):
+    gear, show = playing(world, "lcxl3", flood, rate=rate)
+    show.play(lambda f: [show.device.set_palette_color(divmod(led, 8), 5) for led in range(leds)] and None)
+    world.run(1)
+    gear.sent()
+    world.run(3)
+    kinds = [message[18:20] for message in gear.sent()]
+    assert kinds.count("09") > 15 and kinds.count("01") > 90 and not show.errors
+
+
+@pytest.mark.parametrize("trouble", ["commands", "a lost answer", "a lost mode", "a pause", "no modes"])
+def test_a_healthy_xl3_is_not_set_up_again_or_repainted(world, trouble):
+    gear, show = playing(world, "lcxl3", still)
+    show.device.set_palette_color((0, 0), 21)
+    world.run(2)
+    gear.sent()
+    lost = {"a lost answer": [b"\xf0\x7e"], "a lost mode": [b"\xb6\x1e"]}.get(trouble, [])
+    gear.loses = lambda reply: reply[:2] in lost and lost.pop()
+    if trouble == "commands":
+        show.device.send("90 01 02" * 3000)
+    elif trouble == "no modes":
+        gear.loses = lambda reply: reply[:2] == b"\xb6\x1e"
+        world.run(3)  # it used to answer, so it is set up once
+        show.device.set_palette_color((0, 0), 21)
+        world.run(0.1)
+        gear.sent()
+    for _ in range(12):
+        world.run(0.5)
+        world.sleep(1.05 * (trouble == "a pause"))
+    assert set(gear.sent()) <= {"90 01 02"} and all_are(gear.leds[0], GREEN)
+
+
+@pytest.mark.parametrize(("report", "mode"), [(2, "control"), (6, "custom1"), (8, "custom3")])
+def test_being_set_up_again_keeps_the_players_mode(world, report, mode):
+    gear, show = playing(world, "lcxl3", still)
+    gear.emulator.features[30] = report
+    gear.say(bytes([0xB6, 0x1E, report]))
+    for _ in range(2):
+        world.run(0.1)
+        world.slept += 10
+        world.run(2)
+        assert gear.emulator.features[30] == report and show.device.mode == mode
+
+
+def test_a_still_after_a_short_stall_is_right_though_commands_were_given_before(world):
+    gear, show = playing(world, "lcxl3", still)
+    show.device.text("Set one")
+    world.run(1.5)
+    show.play(flood, name="sketch", quantize=0)
+    show.device.firmware()
+    world.run(1)
+    gear.deaf_until, gear.loses = world.time + 0.05, lambda reply: False
+    show.play(still, name="sketch", quantize=0)
+    world.run(2)
+    assert shows_the_still(gear)
+
+
+def test_closing_waits_for_a_healthy_devices_commands_and_hands_it_back_before_a_stalled_one(world):
+    stalled, healthy = world.plug("launchpad-x"), world.plug("lcxl3")
+    show = Show(["lcxl3", "launchpad-x"], rate=100)
+    world.run(1.5)
+    stalled.stall(4)
+    world.run(1.5)
+    show.device.send("90 01 02" * 350)
+    show.device.set_feature("led_brightness", 40)
+    show.close()
+    assert healthy.emulator.features[111] == 40 and is_handed_back(healthy)
+    assert healthy.log[-1][0] < stalled.log[-1][0]

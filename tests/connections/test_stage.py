@@ -20,9 +20,12 @@ def test_with_no_controller_it_says_so_in_one_line(world, capsys):
     assert capsys.readouterr().err == "No controller found: emulating a Launch Control XL 3.\n"
 
 
-@pytest.mark.parametrize("id", MODELS)
-@pytest.mark.parametrize("raises", [False, True])
-@on()
+@pytest.mark.parametrize(
+    ("world", "id", "raises"),
+    [("alsa", id, raises) for id in MODELS for raises in (False, True)]
+    + [(system, id, False) for system in list(SYSTEMS)[1:] for id in ("lcxl3", "launchpad", "launchpad-x")],
+    indirect=["world"],
+)
 def test_plugged_in_late_and_again_under_a_new_number(world, id, raises):
     show = Show()
     show.play(fill(RED))

@@ -95,7 +95,7 @@ def test_the_screen_keeps_the_pace_of_the_replies(world, gear, show):
     show.play(moving)
     world.run(10)
     gaps = np.diff(bitmap_times(gear))
-    assert gaps.min() >= 0.068 - 1e-9 and 1 / gaps.mean() >= 0.92 / 0.068
+    assert gaps.min() >= 0.068 - 1e-9 and 1 / gaps.mean() >= 1 / 0.068 - 2  # at most one a beat makes way
     assert gear.emulator.lost_bitmaps == 0 and show.stats.screen_fps > 13
 
 
@@ -104,7 +104,7 @@ def test_a_lost_reply_holds_up_the_screen_for_a_time_and_the_leds_not_at_all(wor
     gear.sent()
     show.play(moving)
     world.run(3)
-    assert all(0.5 <= gap <= 0.6 for gap in np.diff(bitmap_times(gear))) and len(bitmap_times(gear)) == 6
+    assert all(0.5 <= gap <= 0.65 for gap in np.diff(bitmap_times(gear))) and len(bitmap_times(gear)) in (5, 6)
     assert 1300 < sum(message[6:7] == b"\x01" for _, message in gear.log) / 3 <= 1440 + 48 / 3
 
 
@@ -295,3 +295,13 @@ def test_the_lc3s_logo_button(world):
     gear.say("B0 68 7F")
     world.run(0.1)
     assert [(event.kind, event.name) for event in events(frames)] == [("press", "logo")]
+
+
+@pytest.mark.parametrize("bpm", [77, 120, 128, 174])
+def test_the_beats_picture_goes_out_on_the_beat(world, gear, bpm):
+    show = Show(bpm=bpm)
+    show.play(lambda f: (moving(f), f.screen[0].fill(f.phase == 0)))
+    world.run_to(show, 16.5)
+    beats = [time for time, message in gear.log if message[6:7] == b"\x09" and message[8:12] == b"\x7f" * 4]
+    assert beats[-16:] == pytest.approx([show._engine.clock.time_at(beat) for beat in range(1, 17)], abs=0.005)
+    assert 1 / np.diff(bitmap_times(gear)).mean() >= 1 / 0.069 - bpm / 60 and not gear.emulator.lost_bitmaps

@@ -15,7 +15,7 @@ from .system import report_system
 
 _NONE_FOUND = """No controller found.
   - Try another USB cable (some only carry power), and a port on the computer itself.
-  - If it is listed above under a name that we do not know, give --device, --in-port and --out-port.
+  - If it is listed above under a name that we do not know, give 'run' --device, --in-port and --out-port.
   - Without one, shows run on an emulator."""
 
 

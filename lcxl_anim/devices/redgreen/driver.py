@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...art.arrays import Bytes, Floats
+from ...clock.beats import FrameTime
 from ...controls import Event
 from ..driver import Driver, changed
 from ..model import Model
@@ -41,6 +42,7 @@ class BufferedDriver(Driver):
         self.flashing: NDArray[np.bool_] | None = None  # flashing needs both buffers, so frames then go out direct
         self.flash_beats: float | None = None  # None for the device's own timer
         self._buffers = SHOW_1  # the last buffer command
+        self._shown_before: Bytes | None = None  # the last frame, if that ends in a swap
 
     def start(self) -> None:
         self.reset()
@@ -52,8 +54,16 @@ class BufferedDriver(Driver):
     def stop(self, now: float) -> None:
         self.queued.append(self.control(RESET))
 
+    def take_back(self) -> None:
+        if self._shown_before is None:
+            self.forget()
+        else:  # showing the same buffer again copies it over the half-written one
+            self.queued.append(self._swap())
+            self.shown, self._shown_before = self._shown_before, None
+
     def repaint(self) -> None:
-        self.set_up_buffers()  # a swap may be among what was lost
+        self.queued.append(self.control(self._buffers))  # a swap may be among what was lost
+        super().repaint()
 
     def after_reset(self) -> None:
         self.set_up_buffers()
@@ -62,6 +72,7 @@ class BufferedDriver(Driver):
     def set_up_buffers(self) -> None:
         self._buffers = SHOW_1 if self.flashing is None else LIT if self.flash_beats else FLASH_TIMER
         self.queued.append(self.control(self._buffers))
+        self._shown_before = None
         self.forget()
 
     def control(self, value: int) -> bytes:
@@ -72,14 +83,14 @@ class BufferedDriver(Driver):
         return levels
 
     def encode(self, levels: Bytes) -> list[bytes]:
-        leds = changed(self.shown, levels)
+        leds, self._shown_before = changed(self.shown, levels), None
         if self.flashing is not None:
             return self._write(leds, levels + np.where(self.flashing, FLASHING, BOTH_BUFFERS).astype(np.uint8))
         return self._write_hidden(leds, levels)
 
-    def frame_due(self, beat: float, screen: Floats | None) -> None:
+    def frame_due(self, when: FrameTime, screen: Floats | None) -> None:
         if self.flashing is not None and self.flash_beats:
-            wanted = LIT if (beat / self.flash_beats + 1e-9) % 1 < 0.5 else UNLIT
+            wanted = LIT if (when.beat / self.flash_beats + 1e-9) % 1 < 0.5 else UNLIT
             if wanted != self._buffers:
                 self._buffers = wanted
                 self.queued.append(self.control(wanted))
@@ -88,6 +99,7 @@ class BufferedDriver(Driver):
     def _write(self, leds: NDArray[np.intp], velocities: Bytes) -> list[bytes]: ...
 
     def _write_hidden(self, leds: NDArray[np.intp], levels: Bytes) -> list[bytes]:
+        self._shown_before = self.shown
         return [*self._write(leds, levels), self._swap()]
 
     def _swap(self) -> bytes:
@@ -162,6 +174,9 @@ class LaunchControlDriver(BufferedDriver):
     def start(self) -> None:
         # The template that shows cannot be asked for, and writes to any other are invisible.
         self.channel = FACTORY_TEMPLATE
+        self.resume()
+
+    def resume(self) -> None:
         self.queued.append(self.model.sysex(0x77, self.channel))
         super().start()
 

@@ -93,7 +93,7 @@ class LaunchControl3(Device):
             numbers = [known for known in feature.values if isinstance(known, int)]
             checks.whole(name, value, numbers[0], numbers[-1])
         byte = feature.values[checks.choice(f"value of {name}", value, feature.values)]
-        with self._wire.commanding():
+        with self._wire.commanding(may_draw=False):
             self._driver.queued.append(bytes([0xB6, feature.cc, byte]))
             self._driver.remember(feature.cc, byte)
 

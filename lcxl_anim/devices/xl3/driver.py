@@ -6,15 +6,17 @@ import numpy as np
 
 from ...art.arrays import Bytes, Floats
 from ...art.palette import to_drive
+from ...clock.beats import FrameTime
 from ...controls import Cell, Event
-from ..driver import Driver, changed
+from ..driver import Aside, Driver, changed
 from ..model import Model
 from .protocol import FIELD_WIDTH, MODE, PICKUP, RELATIVE_ROWS, SHIFT, TEMPORARY, TOUCH
 from .screen import BITMAP_SIZE, REPLY_SPREAD, SOONEST_REPLY, Screen
 
-DAW_MODES = (1, 2)
+DAW_MODES, FALLBACK_MODE = (1, 2), 6  # the last is what it reports on leaving DAW mode
 ASK_MODE = bytes([0xB7, MODE, 0])  # answered only in DAW mode, so the answer confirms that too
 MOST_SET_UPS = 5  # in a row. Each makes the lights blink, so a device that never confirms one is left in peace
+CHECK_EVERY, CHECK_AGAIN, TRIES = 1.0, 0.4, 2  # seconds to the next question, and to the verdict on the last of these
 ANNOUNCE_EVERY = 1 / 60  # seconds, however fast a knob turns
 
 
@@ -32,32 +34,40 @@ class Xl3Driver(Driver):
         self._targets = dict.fromkeys(self._faders, 127)
         self._announcement: tuple[Cell, str, str] | None = None
         self._announced_at = -math.inf
-        self._is_confirmed = self._is_setting_up = False  # since the last check
-        self._set_ups_left = 0
+        self._chosen_mode = self.mode  # by the player or the program
+        self._is_setting_up = self._is_leaving_daw_mode = False
+        self._unanswered = self._set_ups_left = self._pictures_trusted = 0
         self._enter_daw_mode = model.sysex(2, 127)
         self._messages = np.array(
             [list(model.sysex(1, 0x53, led.number, 0, 0, 0)) for led in model.surface.leds], np.uint8
         )
 
     def start(self) -> None:
+        self._chosen_mode = DAW_MODES[0]
+        self.resume()
+
+    def resume(self) -> None:
         self._set_ups_left = MOST_SET_UPS
         self._set_up()
 
-    def check(self) -> None:
-        is_confirmed, self._is_confirmed = self._is_confirmed, self.paused
+    def check(self) -> float:
         if self.paused:
-            return  # the player has chosen a Custom Mode, and is not to be pulled out of it
-        if not is_confirmed and self._set_ups_left:
+            return CHECK_EVERY  # whether it answers in a Custom Mode is unknown
+        if self._unanswered >= TRIES and self._set_ups_left:
             self._set_up()
-            return
-        if is_confirmed and not self._is_setting_up:
-            self._set_ups_left = MOST_SET_UPS
-        self._is_setting_up = False
-        self.queued.append(ASK_MODE)
+            return CHECK_EVERY
+        self.queued.append(Aside(ASK_MODE))
+        self._is_setting_up, self._unanswered = False, self._unanswered + 1
+        return CHECK_AGAIN if self._unanswered == TRIES else CHECK_EVERY
 
     def repaint(self) -> None:
-        self.forget()
-        self.screen.forget()
+        super().repaint()
+        if self.screen.pictures_sent > self._pictures_trusted:
+            self.screen.forget()
+
+    def trust(self) -> None:
+        super().trust()
+        self._pictures_trusted = self.screen.pictures_sent
 
     def stop(self, now: float) -> None:
         self.forget()
@@ -75,7 +85,7 @@ class Xl3Driver(Driver):
             self.queued += [bytes([0xB6, *switch]) for switch in self.switches.items()]
             self._send_positions()
             self._send_targets()
-            self.repaint()
+            self._forget_all()
 
     def quantise(self, leds: Floats) -> Bytes:
         return to_drive(leds, 127)
@@ -88,8 +98,8 @@ class Xl3Driver(Driver):
         data, size = self._messages.tobytes(), self._messages.shape[1]
         return [data[start : start + size] for start in (changed(self.shown, levels) * size).tolist()]
 
-    def frame_due(self, beat: float, screen: Floats | None) -> None:
-        self.screen.picture = screen
+    def frame_due(self, when: FrameTime, screen: Floats | None) -> None:
+        self.screen.offer(screen, when)
 
     def screen_messages(self, now: float) -> list[bytes]:
         if self.paused or self.leaving:
@@ -115,7 +125,7 @@ class Xl3Driver(Driver):
         part, value = self._knobs.get(knob), round(position * 127)
         if part and self._positions[part.number] != value:
             self._positions[part.number] = value
-            self.queued += [] if is_there else [bytes([0xBF, part.number, value])]
+            self.queued += [] if is_there else [Aside([0xBF, part.number, value])]
 
     def place_fader(self, col: int, position: float, is_there: bool = False) -> None:
         if self._faders:
@@ -131,16 +141,15 @@ class Xl3Driver(Driver):
         if message.startswith(self.model.header + b"\x09"):  # the reply's exact bytes are not known
             self.screen.acknowledge(message, now)
         elif message == self._enter_daw_mode and self._is_setting_up and not self.leaving:
-            self._is_confirmed = True
-            self.enter(self.mode if self.mode in DAW_MODES else DAW_MODES[0])
-            self.repaint()  # colours that came while it was changing mode may be lost
+            self._unanswered, self._set_ups_left, self._is_leaving_daw_mode = 0, 0, False
+            self.enter(self._chosen_mode)
+            self._forget_all()  # colours that came while it was changing mode may be lost
         if message[0] not in (0xB0, 0xB6, 0xBE, 0xBF):
             return None
         status, cc, value = message
         if status == 0xB6:
             if cc == MODE:
-                self._is_confirmed = True
-                self.enter(value)
+                self._hear_mode(value)
             return self._event(False, cc, value) if cc == SHIFT else None
         is_relative = status != 0xB0 and cc - 64 in self._positions
         part = self._parts.get((False, cc - 64 * is_relative))
@@ -155,6 +164,7 @@ class Xl3Driver(Driver):
     def remember(self, cc: int, value: int) -> None:
         """Note a feature control that the user has set."""
         if cc == MODE:
+            self._chosen_mode = value
             self.enter(value)
         elif cc in (*RELATIVE_ROWS, PICKUP, TOUCH):
             self.switches[cc] = value
@@ -166,11 +176,25 @@ class Xl3Driver(Driver):
     def _set_up(self) -> None:
         # Without the explicit mode, firmware 1.2 can stay in a Custom Mode. Leaving DAW mode makes it report one, and
         # it may not echo ours, so the mode is asked for at the end.
-        self.queued += [self.model.sysex(2, 0), self._enter_daw_mode, bytes([0xB6, MODE, DAW_MODES[0]])]
+        self.queued += [self.model.sysex(2, 0), self._enter_daw_mode, bytes([0xB6, MODE, self._chosen_mode])]
         self.mode, self.screen.sent_at = 0, math.inf
-        self.enter(DAW_MODES[0])
+        self.enter(self._chosen_mode)
         self.queued.append(ASK_MODE)
-        self._is_confirmed, self._is_setting_up, self._set_ups_left = False, True, self._set_ups_left - 1
+        self._is_setting_up, self._unanswered, self._set_ups_left = True, TRIES, self._set_ups_left - 1
+        self._is_leaving_daw_mode = True
+
+    def _hear_mode(self, mode: int) -> None:
+        self._unanswered = 0
+        if not self._is_setting_up:  # it answers the question, so its silence will mean something
+            self._set_ups_left = MOST_SET_UPS
+        if mode != FALLBACK_MODE or not self._is_leaving_daw_mode:
+            self._chosen_mode = mode
+        self._is_leaving_daw_mode = False
+        self.enter(mode)
+
+    def _forget_all(self) -> None:
+        self.forget()
+        self.screen.forget()
 
     def _send_positions(self) -> None:
         self.queued += [bytes([0xBF, *position]) for position in self._positions.items()]

@@ -19,15 +19,17 @@ def several_leds_in_one_message(bench: Bench) -> Iterator[str]:
 def what_survives_a_custom_mode(bench: Bench) -> Iterator[str]:
     model = bench.model
     bench.send(*(model.sysex(1, 0x53, led.number, 127, 0, 0) for led in model.surface.leds))
-    bench.send(model.sysex(9, STATIONARY, *[0x55] * len(BLANK)), bytes([0xB6, PICKUP, 127]))
-    for mode in ("custom1", "mixer"):
-        bench.send(bytes([0xB6, MODE, MODES[mode]]))
-        yield f"Asked for its mode in {mode}: {_hex(bench.reply_to([ASK_MODE], bytes([0xB6, MODE])))}"
-    pickup = bench.reply_to([bytes([0xB7, PICKUP, 0])], bytes([0xB6, PICKUP]))
-    yield f"Fader pickup, turned on before that visit to a Custom Mode: {_hex(pickup)}"
-    bench.ask_owner("Are the lights under all the knobs red?")
-    bench.ask_owner("Does the screen show fine upright stripes?")
-    bench.send(model.sysex(9, STATIONARY, *BLANK), model.sysex(4, STATIONARY, TRIGGER), bytes([0xB6, PICKUP, 0]))
+    try:
+        bench.send(model.sysex(9, STATIONARY, *[0x55] * len(BLANK)), bytes([0xB6, PICKUP, 127]))
+        for mode in ("custom1", "mixer"):
+            bench.send(bytes([0xB6, MODE, MODES[mode]]))
+            yield f"Asked for its mode in {mode}: {_hex(bench.reply_to([ASK_MODE], bytes([0xB6, MODE])))}"
+        pickup = bench.reply_to([bytes([0xB7, PICKUP, 0])], bytes([0xB6, PICKUP]))
+        yield f"Fader pickup, turned on before that visit to a Custom Mode: {_hex(pickup)}"
+        bench.ask_owner("Are the lights under all the knobs red?")
+        bench.ask_owner("Does the screen show fine upright stripes?")
+    finally:
+        bench.send(model.sysex(9, STATIONARY, *BLANK), model.sysex(4, STATIONARY, TRIGGER), bytes([0xB6, PICKUP, 0]))
 
 
 def _hex(reply: bytes | None) -> str:

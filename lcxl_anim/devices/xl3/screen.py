@@ -1,17 +1,20 @@
 """The screen, paced by the device's acknowledgement: one bitmap in flight, and the newest sent when the reply comes."""
 
 import math
+from collections import deque
 
 import numpy as np
 
 from ...art.arrays import Floats
 from ...art.dither import dither
+from ...clock.beats import FrameTime
 from ..model import Model
 from .protocol import POP_UPS, STATIONARY
 
 TIMEOUT = 0.55  # replies take about 70 ms, and one has been seen at 340 ms
-SOONEST_REPLY = 0.066  # that has been published
-REPLY_SPREAD = 0.003  # how much sooner than the last one a reply may come
+SOONEST_REPLY, SLOWEST_REPLY = 0.066, 0.072  # of the usual ones that have been published
+LONGEST_WAIT = 0.1  # for a beat: a freak reply must not cost more than a picture
+REPLY_SPREAD = 0.003  # how much sooner or later than the last ones a reply may come
 BLANK = bytes(1216)
 BITMAP_SIZE = len(BLANK) + 9  # with its header, command, target and end
 _QUIET, _DEFAULT, CANCEL, TRIGGER = 0x04, 0x64, 0x00, 0x7F  # display configurations
@@ -33,11 +36,19 @@ class Screen:
         self.picture: Floats | None = None  # the sketches' newest
         self.pinned: tuple[int, bytes] | None = None  # a target and a bitmap from a command, shown instead
         self.sent_at = math.inf  # of the bitmap in flight
-        self.pictures = 0  # how many the device has acknowledged
+        self.pictures_sent = self.pictures = 0  # the second is how many the device has acknowledged
         self.reply, self.reply_delay = b"", 0.0  # the latest
         self.configured: dict[int, int] = {}  # pop-ups that are not at their default, which outlives the host
         self._showing: tuple[int, bytes] | None = None  # None while the device shows its own display
         self._seen: Floats | None = None  # the picture that was last looked at
+        self._is_on_beat, self._beat_due = (
+            False,
+            math.inf,
+        )  # whether `picture` is a beat's, and when the next one is due
+        self._delays = deque([SLOWEST_REPLY], maxlen=8)
+
+    def offer(self, picture: Floats | None, when: FrameTime) -> None:
+        self.picture, self._is_on_beat, self._beat_due = picture, when.on_beat, when.next_beat_due
 
     def forget(self) -> None:
         """What the device shows is unknown: set it up again with the next picture."""
@@ -48,6 +59,7 @@ class Screen:
     def acknowledge(self, reply: bytes, now: float) -> None:
         if self.sent_at < math.inf:
             self.reply, self.reply_delay = reply, now - self.sent_at
+            self._delays.append(min(self.reply_delay, LONGEST_WAIT))
             self.sent_at, self.pictures = math.inf, self.pictures + 1
 
     def messages(self, now: float) -> list[bytes]:
@@ -56,6 +68,8 @@ class Screen:
                 return []  # a bitmap sent now would be lost
             self.sent_at, self._seen = math.inf, None
             self._showing = self._showing and (self._showing[0], b"")
+        if not self._is_on_beat and now < self._beat_due < now + max(self._delays) + REPLY_SPREAD:
+            return []  # it would still be in flight when the beat's picture is due
         if self.pinned:
             wanted, self._seen = self.pinned, None
         elif self.picture is None:
@@ -101,5 +115,5 @@ class Screen:
         return [self.configure(target, arrangement), *texts, self.configure(target, TRIGGER)]
 
     def _bitmap(self, target: int, bitmap: bytes, now: float) -> bytes:
-        self.sent_at = now
+        self.sent_at, self.pictures_sent = now, self.pictures_sent + 1
         return self._model.header + bytes([0x09, target]) + bitmap + b"\xf7"  # the guide's closing 7F is a misprint
