@@ -60,8 +60,8 @@ class Controls:
     """The knobs, faders and parameters of a show, shared by its controllers."""
 
     def __init__(self) -> None:
-        self._knobs = np.full((3, 8), 0.5, np.float32)
-        self._faders = np.ones(8, np.float32)
+        self._knobs = np.full((3, 8), 0.5)
+        self._faders = np.ones(8)
         self.knobs, self.faders = self._knobs.view(), self._faders.view()
         self.knobs.flags.writeable = self.faders.flags.writeable = False
         self.params: dict[str, Param] = {}

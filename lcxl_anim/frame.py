@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from types import SimpleNamespace
 from typing import Any, NamedTuple, TypeVar
 
@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import checks
-from .art.arrays import Floats, read_only
+from .art.arrays import Doubles, Floats, read_only
 from .art.colors import Color, for_canvas
 from .clock.beats import count
 from .controls import Cell, Controls, Event
@@ -18,6 +18,9 @@ from .surface import SCREEN_SHAPE, SIDE_NAMES, Surface
 
 T = TypeVar("T")
 Sketch = Callable[["Frame"], object]
+
+SAME_BEAT = 0.06  # seconds: a jump may come a pulse or two after the beat that it is meant for
+MOST_SPANS = 64  # that `every` remembers, as one may be on a knob
 
 
 class Moment(NamedTuple):
@@ -32,6 +35,12 @@ class Moment(NamedTuple):
     controls: Controls
     held: NDArray[np.bool_]
     events: tuple[Event, ...] = ()
+    lookback: float = 0.0  # how many beats before `since` they may have happened: frames are drawn ahead
+    jumped_at: float | None = None  # on the first frame after a jump, the `t` of the position just after `since`
+    is_stopped: bool = False  # and not only held for an instant, so that no boundary is on its way
+
+    def reaches(self, beats: float) -> bool:
+        return count(self.beat, beats) != count(self.since, beats)
 
 
 class State(SimpleNamespace):
@@ -42,23 +51,48 @@ class State(SimpleNamespace):
         entry: T = vars(self).setdefault(name, value)
         return entry
 
+    def get(self, name: str, default: Any = None) -> Any:
+        """Return the entry `name`, or else `default`."""
+        return vars(self).get(name, default)
+
+    def __getitem__(self, name: str) -> Any:
+        if name not in vars(self):
+            raise KeyError(self._lack(name))
+        return vars(self)[name]
+
+    def __setitem__(self, name: str, value: object) -> None:
+        vars(self)[name] = value
+
+    def __delitem__(self, name: str) -> None:
+        del vars(self)[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(vars(self))
+
     def __getattr__(self, name: str) -> Any:
-        raise AttributeError(f"f.state has no {name!r} yet; start it with f.state.setdefault({name!r}, ...)")
+        # The rest of a dict's methods cannot be added: `hasattr(f.state, "keys")` must be false until it is set.
+        as_dict = f". For a dict's methods, write vars(f.state).{name}(...)" * hasattr(dict, name)
+        raise AttributeError(self._lack(name) + as_dict)
+
+    def _lack(self, name: str) -> str:
+        hint = checks.suggest(name, [*vars(self), "setdefault"])
+        return f"f.state has no {name!r} yet{hint}; start it with f.state.setdefault({name!r}, ...)"
 
 
 class FrameData:
     """The arrays and values behind a `Frame`. Whoever runs the sketch fills them in, and reads the result here."""
 
-    __slots__ = ("grid", "last", "leds", "moment", "screen", "state", "surface", "x")
+    __slots__ = ("firings", "grid", "last", "leds", "moment", "screen", "state", "surface", "x")
     moment: Moment
 
-    def __init__(self, surface: Surface, x: Floats) -> None:
+    def __init__(self, surface: Surface, x: Doubles) -> None:
         self.surface, self.x = surface, x
         self.leds: Floats = np.zeros((len(surface.leds), 3), np.float32)
         self.grid = self.leds[: surface.rows * surface.cols].reshape(surface.rows, surface.cols, 3)
         self.screen: Floats | None = None  # until the sketch first touches it
         self.last = read_only(self.leds.copy())
         self.state = State()
+        self.firings: dict[float, Moment] = {}  # when `every` was last true, for each span
 
 
 class Frame:
@@ -127,12 +161,12 @@ class Frame:
         return self._data.surface.cols
 
     @property
-    def x(self) -> Floats:
+    def x(self) -> Doubles:
         """Each LED's place: 0 at the grid's left edge, 1 at its right."""
         return self._data.x
 
     @property
-    def y(self) -> Floats:
+    def y(self) -> Doubles:
         """Each LED's place: 0 at the grid's top edge, 1 at its bottom."""
         return self._data.surface.y
 
@@ -168,8 +202,17 @@ class Frame:
 
     def every(self, beats: float) -> bool:
         """True on the one frame that reaches each multiple of `beats`, even when frames are skipped."""
-        beats = checks.positive("beats", beats)
-        return count(self._data.moment.beat, beats) != count(self._data.moment.since, beats)
+        moment, firings = self._data.moment, self._data.firings
+        if not moment.reaches(beats := checks.positive("beats", beats)):
+            return False
+        # The end of a DAW's loop and its start are one downbeat, and the end is drawn before the jump is known.
+        last = firings.get(beats, moment)
+        if moment.jumped_at is not None and last is not moment and last.t > moment.jumped_at - SAME_BEAT:
+            return False
+        if len(firings) > MOST_SPANS:
+            firings.clear()
+        firings[beats] = moment
+        return True
 
     @property
     def last(self) -> Floats:
@@ -182,12 +225,12 @@ class Frame:
         return self._data.state
 
     @property
-    def knobs(self) -> Floats:
+    def knobs(self) -> Doubles:
         """`(3, 8)` in 0..1; 0.5 until moved."""
         return self._data.moment.controls.knobs
 
     @property
-    def faders(self) -> Floats:
+    def faders(self) -> Doubles:
         """`(8,)` in 0..1; 1 until moved."""
         return self._data.moment.controls.faders
 

@@ -73,11 +73,14 @@ class Surface:
         return row * self.cols + col
 
 
-def _unit(places: list[float], cells: list[float]) -> NDArray[np.float32]:
-    """Millimetres as a share of the grid, carried on past its edges at the mean pitch."""
+def _unit(places: list[float], cells: list[float]) -> NDArray[np.float64]:
+    """Millimetres as a share of the grid, carried on past its edges at the mean pitch.
+
+    They are doubles, as all is that sketches add a position to: a week of beats leaves a float32 no fraction.
+    """
     count = len(cells)
     pitch = (cells[-1] - cells[0]) / (count - 1) if count > 1 else 25
     beyond = (np.array(places) - np.clip(places, cells[0], cells[-1])) / pitch
-    unit: NDArray[np.float32] = ((np.interp(places, cells, np.arange(count)) + beyond + 0.5) / count).astype(np.float32)
+    unit: NDArray[np.float64] = (np.interp(places, cells, np.arange(count)) + beyond + 0.5) / count
     unit.flags.writeable = False
     return unit

@@ -16,7 +16,7 @@ def waves(x: Any, y: Any, t: float) -> Any:
 
 
 def main(f: Frame) -> None:
-    t = f.beat * 0.8
+    t = f.beat * 0.8 % (20 * np.pi)  # all the waves have come round by then, and a float32 stays exact
     f.leds[:] = hsv(waves(f.x, f.y, t) / 8 + f.bar / 8, 1, 0.8 + 0.2 * pulse(f.beat))
     f.screen[:] = 0.45 + 0.5 * np.sin(2.2 * waves(SCREEN_X, SCREEN_Y, t))
     draw.rect(f.screen, 25, 22, 78, 20, 0)

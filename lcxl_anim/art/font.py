@@ -42,12 +42,12 @@ def lettering(text: str, size: int) -> Bits:
     # Accents come off, and whatever else the font lacks becomes a box.
     letters = unicodedata.normalize("NFKD", text.translate(_LOOKALIKES).replace("ß", "ss"))
     gap = np.zeros((line_height(size), 1 + size // 11), bool)
-    pieces = [piece for c in letters if not unicodedata.combining(c) for piece in (gap, _glyph(c, size))]
+    pieces = [piece for c in letters if not unicodedata.combining(c) for piece in (gap, glyph(c, size))]
     return read_only(np.hstack(pieces[1:] or [gap[:, :0]]))
 
 
 @lru_cache(maxsize=1024)
-def _glyph(character: str, size: int) -> Bits:
+def glyph(character: str, size: int) -> Bits:
     if size < SMALLEST_OUTLINE:
         columns = [int(digit, 32) for digit in _TINY.get(character.upper(), _TINY_BOX)]
         return np.array([[column >> bit & 1 for column in columns] for bit in range(4, -1, -1)], bool)

@@ -46,3 +46,10 @@ class ShowClock(Clock, Protocol):
     def seek(self, beat: float, seconds: float, running: bool | None = None) -> None: ...
 
     def tap(self, seconds: float) -> None: ...
+
+    @property
+    def loop_end(self) -> float:
+        """The position from which the source last jumped back, until it has played on past it. Else infinite."""
+
+    def has_reached(self, beat: float, seconds: float) -> bool:
+        """Whether it is too late for the source to stop or jump before a position."""

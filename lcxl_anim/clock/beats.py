@@ -13,6 +13,8 @@ class FrameTime(NamedTuple):
     beat: float
     since: float  # the position of the frame before
     next_beat_due: float = math.inf
+    has_jumped: bool = False  # it is the first after a jump
+    is_stopped: bool = False
 
     @property
     def on_beat(self) -> bool:

@@ -67,7 +67,9 @@ class ClockFollower:
         elif status == STOP:
             self._stop(seconds)
         elif status == SONG_POSITION and len(message) == 3:
-            self._seek((int(message[1]) + 128 * int(message[2])) * PULSES_PER_SIXTEENTH, seconds)
+            position = (int(message[1]) + 128 * int(message[2])) * PULSES_PER_SIXTEENTH
+            if not self._is_at(position, seconds):
+                self._seek(position, seconds)
 
     def beat_at(self, seconds: float) -> float:
         """The position at a time from the latest message on. It runs on at the last tempo if the pulses cease."""
@@ -90,6 +92,17 @@ class ClockFollower:
         self._course = course._replace(start=course.start + shift, line=course.line + shift)
         self._jumped(round(here) + shift)
 
+    @property
+    def _next_pulse(self) -> int:
+        """The position of the next pulse that plays."""
+        return self._fit.count + 1 - self._origin if self._cue is None else self._cue
+
+    def _is_at(self, position: int, seconds: float) -> bool:
+        """Whether a Song Position only confirms where we are. While playing, it may follow the pulse that it names."""
+        if self._cue is not None:
+            return position == self._cue
+        return 0 <= self._next_pulse - position <= 1 and not self._fit.adrift(seconds)
+
     def _pulse(self, seconds: float) -> None:
         fit, position = self._fit, self._course.at(seconds)
         self._running = not self._stopped  # a source that was already playing sends no Start
@@ -97,7 +110,7 @@ class ClockFollower:
         if not self._running:
             return
         if self._cue is not None:
-            self._origin, position, self._cue = fit.count - self._cue, self._cue, None
+            self._origin, position, self._cue = fit.count - self._cue, max(self._cue, position), None
         line = fit.count - self._origin + (seconds - fit.seconds) / fit.period
         self._course = _Course(seconds, position, line, fit.period)
 
@@ -105,10 +118,11 @@ class ClockFollower:
         self._running, self._stopped = False, True
         if self._cue is None:
             position = self._course.at(seconds)
-            self._cue = math.ceil(position) if self._fit.adrift(seconds) else self._fit.count + 1 - self._origin
-            # Hold where we are. Only a Stop that comes late, after the position has passed the cue, steps back to it.
-            self._course = _Course(seconds, min(position, self._cue))
-            if position > self._cue:
+            self._cue = math.ceil(position) if self._fit.adrift(seconds) else self._next_pulse
+            # Hold where we are. Only a Stop that comes a whole pulse after the position has passed the cue steps back.
+            is_late = position >= self._cue + 1
+            self._course = _Course(seconds, self._cue if is_late else position)
+            if is_late:
                 self._jumped(self._cue)
 
     def _seek(self, position: int, seconds: float) -> None:

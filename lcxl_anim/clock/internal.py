@@ -44,6 +44,13 @@ class InternalClock:
         start, first, bpm, running, _ = self._anchor
         return start + (beat - first) * 60 / bpm if running else math.inf
 
+    @property
+    def loop_end(self) -> float:
+        return math.inf
+
+    def has_reached(self, beat: float, seconds: float) -> bool:
+        return True  # we are the source
+
     def begin(self, seconds: float) -> None:
         self.seek(0, seconds)
 

@@ -2,13 +2,13 @@
 
 import math
 
-from .base import CONTINUE, PULSE, PULSES_PER_BEAT, PULSES_PER_SIXTEENTH, SONG_POSITION, START, STOP, Clock, Jump
+from .base import CONTINUE, PULSE, PULSES_PER_BEAT, PULSES_PER_SIXTEENTH, SONG_POSITION, START, STOP, Jump, ShowClock
 
 
 class ClockSender:
     """The MIDI clock of any clock. Each pulse is timed from the position, not from the last pulse, so none drifts."""
 
-    def __init__(self, clock: Clock) -> None:
+    def __init__(self, clock: ShowClock) -> None:
         self._clock = clock
         self._jump: Jump | None = None
         self._playing = False
@@ -18,7 +18,7 @@ class ClockSender:
     def messages(self, now: float) -> list[bytes]:
         """What is due by `now`."""
         due = self._transport(now)
-        while (at := self.next_at()) <= now:
+        while (at := self.next_at()) <= now and not self._may_be_a_loops_end(now):
             due.append(bytes([PULSE]))
             self._next += self._playing
             self._last_pulse = max(at, now - self.period / 2)
@@ -39,6 +39,11 @@ class ClockSender:
     @property
     def period(self) -> float:
         return 60 / PULSES_PER_BEAT / self._clock.bpm
+
+    def _may_be_a_loops_end(self, now: float) -> bool:
+        """A beat's pulse waits for the source's own: one too many cannot be taken back."""
+        beat, pulse = divmod(self._next, PULSES_PER_BEAT)
+        return self._playing and not pulse and not self._clock.has_reached(beat, now)
 
     def _transport(self, now: float) -> list[bytes]:
         jump, moving = self._clock.last_jump, self._clock.time_at(0) < math.inf

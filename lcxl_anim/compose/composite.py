@@ -1,15 +1,17 @@
 """What the combinators share."""
 
 import inspect
-from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any, Self
 
+from ..art.rhythm import Rhythm
 from ..clock.beats import EPSILON
 from ..frame import Frame, Moment, Sketch
-from .runner import Runner, runner_of
+from .runner import Drawing, DroppedOut, name_of, runner_of
 
 
-class Composite(ABC):
+class Composite(Drawing):
     """A sketch that is made of other sketches, or from a file. It never changes: its state is in its frame."""
 
     __slots__ = ("__dict__", "__weakref__", "length")  # the dict is left to users' tags, which decorators copy
@@ -19,16 +21,14 @@ class Composite(ABC):
         self.length = length  # in beats, if it has one
 
     def __call__(self, f: Frame) -> None:
-        self.draw(runner_of(f))
+        with suppress(DroppedOut):  # the sketch that calls it goes on
+            self.draw(runner_of(f))
 
     def __deepcopy__(self, memo: object) -> Self:
         return self  # as a function is not copied, when the state that holds it is
 
     def __repr__(self) -> str:
         return f"<sketch {self.__name__!r}>"
-
-    @abstractmethod
-    def draw(self, runner: Runner) -> None: ...
 
 
 def length_of(sketch: Sketch) -> float | None:
@@ -37,10 +37,21 @@ def length_of(sketch: Sketch) -> float | None:
 
 
 def checked(sketch: Any) -> Sketch:
+    if isinstance(sketch, Rhythm):
+        raise ValueError("a rhythm draws nothing by itself: use it in a sketch, as in f.leds = rhythm(f.beat)")
     if not callable(sketch):
         raise ValueError(f"a sketch is a function of one frame, not {sketch!r:.60}")
     result: Sketch = sketch
     return result
+
+
+def numbered(sketches: Sequence[Sketch]) -> list[int]:
+    """For each, which it is of the different sketches that have its name."""
+    namesakes: dict[str, dict[int, int]] = {}
+    for sketch in sketches:
+        known = namesakes.setdefault(name_of(sketch), {})
+        known.setdefault(id(sketch), len(known))
+    return [namesakes[name_of(sketch)][id(sketch)] for sketch in sketches]
 
 
 def unpacked(arguments: tuple[Any, ...]) -> tuple[Any, ...]:

@@ -9,13 +9,14 @@ from typing import Any, Literal
 from .. import checks
 from ..clock.beats import EPSILON, JUST_BEFORE, count
 from ..controls import Cell, Event
-from ..frame import Frame, Sketch
+from ..frame import Frame, Moment, Sketch
 from ..surface import SIDE_NAMES
 from .blend import Blend, blended, check_style
-from .composite import Composite, checked, length_of
+from .composite import Composite, checked, length_of, numbered
 from .runner import Runner, runner_of
 
 Trigger = Cell | str | int
+LATE = 0.03  # seconds after a boundary for which a trigger still counts as on it: a DAW's jitter, or a player's
 
 
 def launch(
@@ -61,22 +62,21 @@ class Launcher(Composite):
     ) -> None:
         super().__init__("launch")
         self._sketches, self._mode, self._quantize, self._blend = sketches, mode, quantize, blend
+        self._numbers = dict(zip(sketches, numbered(list(sketches.values())), strict=True))
         self._lengths = {trigger: beats or length_of(sketch) or 1 for trigger, sketch in sketches.items()}
 
     def draw(self, runner: Runner) -> None:
-        # The voices are kept in a part, out of the way of a sketch that calls a launcher with its own frame.
-        runner.put(blended(runner.so_far(), runner.run_part(self._play, key="launch"), "over"))
+        # The voices have a state of their own, out of the way of a sketch that calls a launcher with its frame.
+        runner.put(blended(runner.so_far(), runner.run_inside(self._play, runner.moment, own_state=True), "over"))
 
     def _play(self, f: Frame) -> None:
         runner = runner_of(f)
         voices: dict[Trigger, _Voice] = f.state.setdefault("voices", {})
-        for event in f.events:
-            self._hear(f, event, voices)
+        heard = {self._hear(f, event, voices) for event in f.events}
         # With the transport stopped no boundary comes, and a launched sketch runs on the tempo alone.
-        is_quantized = bool(self._quantize) and runner.moment.since != f.beat
-        on_boundary = not is_quantized or f.every(self._quantize)
+        is_quantized = bool(self._quantize) and not runner.moment.is_stopped
         for trigger, voice in list(voices.items()):
-            since = voice.beat
+            since, on_boundary = voice.beat, not is_quantized or self._is_on_boundary(runner.moment, trigger in heard)
             if since is not None:
                 voice.beat = since + f.dt * f.bpm / 60
             elif on_boundary:
@@ -84,14 +84,24 @@ class Launcher(Composite):
             if self._is_over(trigger, voice, on_boundary, was_playing=since is not None):
                 del voices[trigger]
             elif voice.beat is not None:
-                moment = runner.moment._replace(beat=voice.beat, since=-JUST_BEFORE if since is None else since)
-                picture = runner.run_part(self._sketches[trigger], moment, key=voice.number)
-                runner.put(blended(runner.so_far(), picture, self._blend))
+                self._sound(runner, trigger, voice.number, voice.beat, -JUST_BEFORE if since is None else since)
 
-    def _hear(self, f: Frame, event: Event, voices: dict[Trigger, _Voice]) -> None:
+    def _sound(self, runner: Runner, trigger: Trigger, key: int, beat: float, since: float) -> None:
+        moment = runner.moment._replace(beat=beat, since=since, jumped_at=None, is_stopped=False)
+        if picture := runner.run_part(self._sketches[trigger], moment, key, self._numbers[trigger]):
+            runner.put(blended(runner.so_far(), picture, self._blend))
+
+    def _is_on_boundary(self, moment: Moment, has_just_come: bool) -> bool:
+        """A trigger that was meant for a boundary may reach us only after that has been drawn."""
+        if has_just_come:
+            moment = moment._replace(since=moment.since - moment.lookback - LATE * moment.bpm / 60)
+        return moment.reaches(self._quantize)
+
+    def _hear(self, f: Frame, event: Event, voices: dict[Trigger, _Voice]) -> Trigger | None:
+        """Return the trigger that has gone down, if any."""
         trigger = next((trigger for trigger in _triggers(f, event) if trigger in self._sketches), None)
         if trigger is None:
-            return
+            return None
         voice, is_down = voices.get(trigger), event.kind in ("press", "note")
         if is_down and voice and self._mode == "toggle":
             voice.ending = not voice.ending  # one more press before the boundary takes it back
@@ -100,6 +110,7 @@ class Launcher(Composite):
             voices[trigger] = _Voice(f.state.launches)
         elif voice and self._mode == "hold":
             voice.ending = True
+        return trigger if is_down else None
 
     def _past_the_boundary(self, beat: float) -> float:
         """A voice starts in step with its boundary, even if the frame on it was skipped."""

@@ -1,25 +1,68 @@
 """Running a sketch: its frame and its state, and a runner of its own for each sketch inside it."""
 
+from __future__ import annotations
+
 import copy
-from collections.abc import Hashable
+import warnings
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 from weakref import WeakValueDictionary
 
-from ..art.arrays import Floats, Picture, clipped, read_only
+from ..art.arrays import Doubles, Picture, clipped, read_only
+from ..clock.beats import JUST_BEFORE
 from ..frame import Frame, FrameData, Moment, Sketch
 from ..surface import Surface
+from .slips import draw_returned, is_on_another_scale
 
 T = TypeVar("T")
+R = TypeVar("R")
+Place = tuple[
+    Hashable, ...
+]  # of a part in its layer, by the names that lead to it. It stays the same from save to save
+
+
+class DroppedOut(Exception):
+    """A combinator has nothing to show, as its parts have dropped out. Each of those has been reported."""
+
+
+class Drawing(ABC):
+    """A sketch that draws with its runner, and not only with its frame."""
+
+    __slots__ = ()
+
+    @abstractmethod
+    def draw(self, runner: Runner) -> None: ...
+
+
+class Supervisor:
+    """Decides what becomes of each part. This one, for `render`, lets every error through; a show's own does not."""
+
+    def draw(self, part: Runner, sketch: Sketch, moment: Moment) -> Picture | None:
+        """A part's picture, or None if it has dropped out."""
+        return part.run(sketch, moment)
+
+    def attempt(self, place: Place, name: str, code: T, job: Callable[[T], R]) -> R | None:
+        """The same for other code of the user's, such as an opacity."""
+        return job(code)
+
+    def advise(self, name: str, advice: str) -> None:
+        warnings.warn(f"{name}: {advice}", stacklevel=1)
 
 
 class Runner:
     """The player runs a layer with one. A combinator is given the one that runs it, to run its own parts with."""
 
     def __init__(
-        self, surface: Surface, x: Floats | None = None, children: "dict[Hashable, Runner] | None" = None
+        self, surface: Surface, x: Doubles, supervisor: Supervisor, children: dict[Hashable, Runner] | None = None
     ) -> None:
-        self.data = FrameData(surface, surface.x if x is None else x)
+        self.data, self.supervisor = FrameData(surface, x), supervisor
         self.frame = Frame(self.data)
+        self.place: Place = ()
+        self.author: Any = None  # for the supervisor: whose code has the state
+        self.picture: Picture | None = None  # the last whole one
+        self.firings: dict[str, Any] = {}  # its parts', by name: a section's outlive its turn
+        self._missed: Moment | None = None  # the frames that it has sat out, as one
         self._children = children or {}  # those of the last whole frame
         self._drawn: dict[Hashable, Runner] = {}  # and of the one that is being drawn
         _RUNNERS[id(self.data.grid)] = self
@@ -35,23 +78,45 @@ class Runner:
     def run(self, sketch: Sketch, moment: Moment) -> Picture:
         """Draw one frame. If the sketch raises, `f.last` and the children are still those of the last whole one."""
         data = self.data
-        data.moment, self._drawn = moment, {}
+        data.moment, self._drawn = _joined(self._missed, moment) if self._missed else moment, {}
         data.leds.fill(0)
         if data.screen is not None:
             data.screen.fill(0)
-        sketch(self.frame)
-        self._children = self._drawn  # a child lives for as long as it is drawn
+        try:
+            self._call(sketch)
+        except DroppedOut:
+            self._children, self._missed, self.picture = self._drawn, None, None
+            raise
+        self._children, self._missed = self._drawn, None  # a child lives for as long as it is drawn
         data.last = read_only(clipped(data.leds))
-        return Picture(data.last, None if data.screen is None else clipped(data.screen))
+        self.picture = Picture(data.last, None if data.screen is None else clipped(data.screen))
+        return self.picture
 
-    def run_part(self, sketch: Sketch, moment: Moment | None = None, key: Hashable = None) -> Picture:
-        """Draw a sketch inside this one, with a state of its own. Another `key` starts another state."""
-        return self._child((name_of(sketch), key), None).run(sketch, moment or self.moment)
+    def sit_out(self, moment: Moment) -> Picture | None:
+        """Hold the last picture. The next frame that is drawn gets this one's events, and the beats that it reached."""
+        self._missed = _joined(self._missed, moment) if self._missed else moment
+        return self.picture
 
-    def run_transformed(self, sketch: Sketch, moment: Moment, surface: Surface | None = None) -> Picture:
-        """The same for a transform, which shares its state, so that it can be put on and taken off while playing."""
-        child = self._child(name_of(sketch), surface)
-        child.data.state = self.data.state
+    def run_part(self, sketch: Sketch, moment: Moment, key: Hashable = None, nth: int = 0) -> Picture | None:
+        """Draw a sketch inside this one, with a state of its own. None if it has dropped out.
+
+        Another `key` starts another state. `nth` tells apart different sketches of one name.
+        """
+        name = name_of(sketch)
+        child = self._child(name, key, None)
+        child.place = (*child.place, name, nth)
+        return self.supervisor.draw(child, sketch, moment)
+
+    def run_inside(
+        self, sketch: Sketch, moment: Moment, surface: Surface | None = None, own_state: bool = False
+    ) -> Picture:
+        """Draw a sketch on a frame of its own, as one part with this one: the two fail together.
+
+        A transform shares its state too, so that it can be put on and taken off while playing.
+        """
+        child = self._child(name_of(sketch), "inside", surface)
+        if not own_state:
+            child.data.state = self.data.state
         return child.run(sketch, moment)
 
     def so_far(self) -> Picture:
@@ -64,21 +129,35 @@ class Runner:
         if picture.screen is not None:
             self.frame.screen[:] = picture.screen
 
-    def twin(self) -> "Runner":
+    def twin(self) -> Runner:
         """A copy that can be run without disturbing this one."""
         children = {key: child.twin() for key, child in self._children.items()}
-        twin = Runner(self.surface, self.data.x, children)
-        twin.data.last = self.data.last
+        twin = Runner(self.surface, self.data.x, self.supervisor, children)
+        twin.data.last, twin.picture, twin.author = self.data.last, self.picture, self.author
         vars(twin.data.state).update({name: _copied(value) for name, value in vars(self.data.state).items()})
         return twin
 
-    def _child(self, key: Hashable, surface: Surface | None) -> "Runner":
-        while key in self._drawn:
-            key = (key, "again")
-        child = self._children.get(key)
+    def _call(self, sketch: Sketch) -> None:
+        if isinstance(sketch, Drawing):
+            sketch.draw(self)
+            return
+        if (result := sketch(self.frame)) is not None:
+            draw_returned(result, self.frame, self.data)
+        if is_on_another_scale(self.data.leds):
+            self.supervisor.advise(
+                name_of(sketch), "colours go from 0 to 1, and hsv's three numbers too; more is clipped"
+            )
+
+    def _child(self, name: str, key: Hashable, surface: Surface | None) -> Runner:
+        repeats = 0
+        while (name, key, repeats) in self._drawn:
+            repeats += 1
+        child = self._children.get((name, key, repeats))
         if child is None or child.surface is not (surface or self.surface):
-            child = Runner(surface) if surface else Runner(self.surface, self.data.x)
-        self._drawn[key] = child
+            child = Runner(surface or self.surface, surface.x if surface else self.data.x, self.supervisor)
+            child.data.firings, child.firings = self.firings.setdefault(f"{name} {repeats}", ({}, {}))
+        child.place = (*self.place, repeats) if repeats else self.place
+        self._drawn[name, key, repeats] = child
         return child
 
 
@@ -93,6 +172,18 @@ def runner_of(frame: Frame) -> Runner:
 
 def name_of(sketch: Any) -> str:
     return str(getattr(getattr(sketch, "func", sketch), "__name__", type(sketch).__name__))
+
+
+def _joined(earlier: Moment, moment: Moment) -> Moment:
+    """Two frames as one. After a jump it reaches only what lies from there on."""
+    events, held = earlier.events + moment.events, moment.held
+    for event in earlier.events:
+        if event.kind == "press" and event.name == "pad":  # a tap counts for one frame
+            held = held.copy()
+            held[event.row, event.col] = True
+    start = moment if abs(moment.since - earlier.beat) > JUST_BEFORE or moment.jumped_at is not None else earlier
+    since, jumped_at = start.since, start.jumped_at
+    return moment._replace(since=since, jumped_at=jumped_at, dt=earlier.dt + moment.dt, events=events, held=held)
 
 
 def _copied(value: T) -> T:

@@ -14,8 +14,8 @@ from ..clock.beats import EPSILON, count
 from ..frame import Frame, Sketch
 from ..surface import SCREEN_SHAPE
 from .blend import between
-from .composite import Composite, checked, later, length_of, unpacked
-from .runner import Runner
+from .composite import Composite, checked, later, length_of, numbered, unpacked
+from .runner import DroppedOut, Runner
 
 Transition = Literal["cut", "crossfade", "wipe", "dissolve"]
 TRANSITIONS = ("cut", "crossfade", "wipe", "dissolve")
@@ -55,6 +55,7 @@ class Sequence(Composite):
         *self._starts, self._lap = itertools.accumulate((section.beats for section in sections), initial=0.0)
         super().__init__("sequence", self._lap)
         self._sections, self._loop, self._fade = sections, loop, fade
+        self._numbers = numbered([section.sketch for section in sections])
 
     def draw(self, runner: Runner) -> None:
         beat = runner.moment.beat
@@ -66,17 +67,22 @@ class Sequence(Composite):
         turn, section = laps * len(self._sections) + index, self._sections[index]
         picture, span, into = self._play(runner, turn), min(self._fade, section.beats), max(beat - self._start(turn), 0)
         if turn and section.transition != "cut" and into < span:
-            shares = _shares(runner.frame, section.transition, into / span)
-            picture = between(self._play(runner, turn - 1), picture, *shares)
+            before, dark = self._play(runner, turn - 1), Picture(np.zeros_like(runner.frame.leds))
+            if before or picture:
+                picture = between(
+                    before or dark, picture or dark, *_shares(runner.frame, section.transition, into / span)
+                )
+        if picture is None:
+            raise DroppedOut
         runner.put(picture)
 
     def _start(self, turn: int) -> float:
         laps, index = divmod(turn, len(self._sections))
         return laps * self._lap + self._starts[index]
 
-    def _play(self, runner: Runner, turn: int) -> Picture:
-        sketch = self._sections[turn % len(self._sections)].sketch
-        return runner.run_part(sketch, later(runner.moment, self._start(turn)), key=turn)
+    def _play(self, runner: Runner, turn: int) -> Picture | None:
+        index, moment = turn % len(self._sections), later(runner.moment, self._start(turn))
+        return runner.run_part(self._sections[index].sketch, moment, key=turn, nth=self._numbers[index])
 
 
 def _section(section: Any, transition: str) -> _Section:

@@ -84,8 +84,9 @@ class Sped(Transform):
         self.length, self._factor = self.length and self.length / factor, factor
 
     def draw(self, runner: Runner) -> None:
-        times = {name: getattr(runner.moment, name) * self._factor for name in ("beat", "since", "t", "dt")}
-        runner.put(runner.run_transformed(self._sketch, runner.moment._replace(**times)))
+        times = {name: getattr(runner.moment, name) for name in ("beat", "since", "lookback", "t", "dt", "jumped_at")}
+        times = {name: time and time * self._factor for name, time in times.items()}
+        runner.put(runner.run_inside(self._sketch, runner.moment._replace(**times)))
 
 
 class Shifted(Transform):
@@ -96,7 +97,7 @@ class Shifted(Transform):
         self._delay = delay
 
     def draw(self, runner: Runner) -> None:
-        runner.put(runner.run_transformed(self._sketch, later(runner.moment, self._delay)))
+        runner.put(runner.run_inside(self._sketch, later(runner.moment, self._delay)))
 
 
 class Warped(Transform):
@@ -115,7 +116,7 @@ class Warped(Transform):
             held = read_only(np.isin(np.arange(f.held.size), drawn_at[f.held.ravel()]).reshape(f.held.shape))
             cells = {divmod(led, f.cols): divmod(source, f.cols) for led, source in enumerate(drawn_at.tolist())}
             moment = moment._replace(held=held, events=tuple(_moved(f.events, cells, runner.surface)))
-        leds, screen = runner.run_transformed(self._sketch, moment)
+        leds, screen = runner.run_inside(self._sketch, moment)
         runner.put(Picture(leds[sources], None if screen is None else np.append(screen, 0)[screen_sources(warp)]))
 
 
@@ -134,7 +135,7 @@ class Confined(Transform):
         cells = {(row, col): (r, c) for r, row in enumerate(rows) for c, col in enumerate(cols)} if f.events else {}
         surface = _plain(len(rows), len(cols))
         moment = runner.moment._replace(held=f.held[area], events=tuple(_moved(f.events, cells, surface)))
-        picture = runner.run_transformed(self._sketch, moment, surface)
+        picture = runner.run_inside(self._sketch, moment, surface)
         f.grid[area] = picture.leds.reshape(surface.rows, surface.cols, 3)
         runner.put(Picture(f.leds, picture.screen))
 

@@ -3,8 +3,6 @@
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing
 
-import numpy as np
-
 from ..art.arrays import read_only
 from ..clock.base import ShowClock
 from ..clock.internal import InternalClock
@@ -19,6 +17,8 @@ from ..midi.ports import Claim, Ports
 from ..playback.guard import Guard
 from ..playback.layers import Layers
 from ..playback.mixer import Mixer
+from ..playback.ration import Ration
+from ..playback.supervisor import Services
 from ..runtime import notices
 from ..runtime.failure import failure_of
 from ..runtime.timing import Ticker, Timer
@@ -46,6 +46,7 @@ class Engine:
         self.clock_in: ClockIn | None = None
         self.clock_out: ClockOut | None = None
         self._guard = Guard(replace_thread=lambda: self._tickers[0].start())
+        self._ration = Ration(settings.fps, len(settings.models), self._room_at)
         self.renderers = [self._renderer(n, model or catalog.DEFAULT) for n, model in enumerate(settings.models)]
         self._port_holders: list[Connector | ClockIn | ClockOut] = []
         self._tickers: list[Ticker] = []
@@ -109,14 +110,14 @@ class Engine:
 
     def _renderer(self, place: int, model: Model) -> Renderer:
         placement = Placement(place, len(self.settings.models)) if self.settings.side_by_side else Placement()
-        x = read_only(((model.surface.x + placement.place) / placement.across).astype(np.float32))
+        x = read_only((model.surface.x + placement.place) / placement.across)
         connection = Connection(model, self.timer, self.controls, self._delay_for)
         connection.driver.rate = self.settings.rate or model.rate
         for knob in KNOBS:
             connection.driver.place_knob(knob, float(self.controls.knobs[knob]))
         for col, position in enumerate(self.controls.faders.tolist()):
             connection.driver.place_fader(col, position)
-        mixer = Mixer(self.layers, model.surface, x, self._guard, self.notices)
+        mixer = Mixer(self.layers, model.surface, x, Services(self._guard, self._ration, self.notices, self.timer))
         return Renderer(connection, mixer, Inputs(model.surface, placement), self.controls, self.timeline, self.timer)
 
     def _connection_for(self, place: int, model: Model) -> Connection:
@@ -135,7 +136,9 @@ class Engine:
         if settings.clock and self._midi_clock:
             self.clock_in = ClockIn(ports, settings.clock, self._midi_clock, self.notices)
         if settings.clock_out:
-            self.clock_out = ClockOut(ports, settings.clock_out, self.clock)
+            self.clock_out = ClockOut(ports, settings.clock_out, self.clock, self.notices)
+            if self.clock_in:
+                self.clock_in.listeners.append(self.clock_out.overhear)
         if not settings.virtual:
             self._port_holders.append(self._connect_controllers(ports))
         self._port_holders += [port for port in (self.clock_in, self.clock_out) if port]
@@ -155,12 +158,17 @@ class Engine:
 
     def _close_ports(self) -> None:
         with ExitStack() as each:  # one that fails must not keep the others lit
-            for part in (self.clock_in, *(renderer.connection for renderer in self.renderers), self.clock_out):
+            # The last is closed first. A stalled controller takes seconds, which Windows may not give the healthy ones.
+            connections = sorted((renderer.connection for renderer in self.renderers), key=lambda c: not c.is_stalled)
+            for part in (self.clock_in, *connections, self.clock_out):
                 if part:
                     each.callback(part.close)
 
     def _delay_for(self, seconds: float) -> float:
         return self.clock_out.delay_for(seconds, self.timer.now()) if self.clock_out else 0
+
+    def _room_at(self, now: float) -> float:
+        return min(renderer.room_at(now) for renderer in self.renderers)
 
     def _own_fault(self, error: BaseException) -> None:
         self.notices.fail(failure_of("lcxl-anim itself", error))

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..art.arrays import Picture, read_only
 from ..clock.beats import JUST_BEFORE, FrameTime
-from ..compose.runner import Runner
+from ..compose.runner import Runner, Supervisor
 from ..connections.connection import Connection
 from ..controls import Controls
 from ..devices.model import Model
@@ -21,7 +21,7 @@ from ..runtime.timing import Timer
 def draw_frames(
     sketch: Sketch, model: Model, beats: Sequence[float], bpm: float, fps: float, beats_per_bar: float
 ) -> Iterator[Picture]:
-    runner, controls, since = Runner(model.surface), Controls(), -JUST_BEFORE
+    runner, controls, since = Runner(model.surface, model.surface.x, Supervisor()), Controls(), -JUST_BEFORE
     held = read_only(np.zeros((model.surface.rows, model.surface.cols), bool))
     with _same_randomness():
         for index, beat in enumerate(beats):

@@ -16,6 +16,8 @@ from .timeline import Timeline
 LEAD_MARGIN = 1.15  # a frame is drawn this much earlier than its sending needs, as the tempo may rise meanwhile
 COST_MARGIN = 2  # a beat's frame is allowed this many times the usual drawing: it often has more to do
 WAKE_MARGIN = 0.001  # seconds by which a sleep may run over
+AFTER_THE_BEAT = 0.015  # seconds by which even a late beat's frame has gone out
+LONGEST_DT = 1.0  # seconds. After a sleep of the machine, sketches go on from where they were
 COST_MEMORY = 8  # frames over which the cost of drawing is averaged
 LONGEST_COST = 0.02  # seconds; drawing further ahead for a slower sketch would slow the pads' response
 
@@ -26,7 +28,7 @@ class Renderer:
     ) -> None:
         self.connection, self.inputs = connection, inputs
         self._mixer, self._controls, self._timeline, self._timer = mixer, controls, timeline, timer
-        self._schedule = Schedule(timeline.clock, timeline.fps, timeline.latency, timer.now())
+        self._schedule = Schedule(timeline.clock, timeline.fps, timeline.latency, timer.now(), connection.drop_frames)
         self._t: float | None = None
         self._frames, self._cost, self._rates = 0, 0.0, Rates()
 
@@ -39,6 +41,11 @@ class Renderer:
             now = self._render(when, now)
             start = self._start_of(self._schedule.peek(now))
         return min(start, self.connection.pump(now))
+
+    def room_at(self, now: float) -> float:
+        """The seconds until a beat's frame needs the thread. Below 0 from then until it has surely been sent."""
+        beat = self._schedule.next_beat(now - AFTER_THE_BEAT)
+        return self._start_of(beat) - now - self.connection.outbox.seconds_to_go
 
     def let_go(self) -> None:
         """Release the buttons that are down, when their own releases will never come."""
@@ -54,7 +61,8 @@ class Renderer:
             late = sorted(connection.outbox.lateness) or [0.0]
         rates = (round(self._rates.per_second(index), 2) for index in range(3))
         counts = self._frames, connection.pacer.skipped, connection.outbox.messages_sent, connection.outbox.bytes_sent
-        return Stats(next(rates), next(rates), next(rates), *counts, max(late[len(late) * 99 // 100], 0.0))
+        lateness = max(late[len(late) * 99 // 100], 0.0)
+        return Stats(next(rates), next(rates), next(rates), *counts, lateness, self._mixer.costs)
 
     def _start_of(self, when: FrameTime) -> float:
         """When to start drawing a frame, for it to be sent in time."""
@@ -71,7 +79,7 @@ class Renderer:
         """Draw a frame and offer it to the wire. Return the time afterwards."""
         connection = self.connection
         self._schedule.take(when)
-        picture = self._mixer.draw(self._moment(when))
+        picture = self._mixer.draw(self._moment(when, began))
         now = self._timer.now()
         self._cost += (min(now - began, LONGEST_COST) - self._cost) / COST_MEMORY
         if now < when.due < now + NEAR and not when.on_beat:
@@ -81,9 +89,12 @@ class Renderer:
         self._rates.sample(now, self._frames, self._frames - connection.pacer.skipped, connection.driver.pictures())
         return now
 
-    def _moment(self, when: FrameTime) -> Moment:
-        timeline = self._timeline
+    def _moment(self, when: FrameTime, now: float) -> Moment:
+        timeline, interval = self._timeline, 1 / self._timeline.fps
         t = max(when.due - timeline.began, self._t or 0.0)
-        dt, self._t = 1 / timeline.fps if self._t is None else t - self._t, t
-        bpm = timeline.clock.bpm
-        return Moment(when.beat, when.since, bpm, timeline.beats_per_bar, t, dt, self._controls, *self.inputs.take())
+        dt, self._t = interval if self._t is None else min(t - self._t, LONGEST_DT + interval), t
+        bpm, (held, events) = timeline.clock.bpm, self.inputs.take()
+        lookback = max(when.due - timeline.latency - now, 0) * bpm / 60 if events else 0.0
+        jumped_at = when.due - timeline.began - (when.beat - when.since) * 60 / bpm if when.has_jumped else None
+        times = when.beat, when.since, bpm, timeline.beats_per_bar, t, dt
+        return Moment(*times, self._controls, held, events, lookback, jumped_at, when.is_stopped)

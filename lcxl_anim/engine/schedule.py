@@ -1,18 +1,20 @@
 """Which moment to draw next. Frames sit on the beat grid, and one of each beat's is exactly on the beat."""
 
 import math
+from collections.abc import Callable
 
-from ..clock.base import Clock
+from ..clock.base import ShowClock
 from ..clock.beats import GRACE, JUST_BEFORE, FrameTime
 
+INSTANT = 0.025  # seconds. A shorter stop is part of a DAW's loop, and not one for things to stop waiting for the beat
 LONGEST_WAIT = 2.5  # frames: the next is one away, and the rest is room for a followed clock's small corrections
 
 
 class Schedule:
-    def __init__(self, clock: Clock, fps: float, latency: float, now: float) -> None:
-        self._clock, self._fps, self._latency = clock, fps, latency
+    def __init__(self, clock: ShowClock, fps: float, latency: float, now: float, on_jump: Callable[[], None]) -> None:
+        self._clock, self._fps, self._latency, self._on_jump = clock, fps, latency, on_jump
         self._jump, self._moving = clock.last_jump, True
-        self._changed_at = -math.inf  # when the clock last jumped or stopped
+        self._changed_at = self._stopped_at = -math.inf  # when the clock last jumped or stopped, and when it stopped
         self._reached: float | None = None  # the last position drawn while moving; None after a jump
         self._last = FrameTime(-math.inf, 0.0, 0.0)
         if (joined := (now - self._time_of(0)) * clock.bpm / 60) > self._jump.beat:  # a show that is under way
@@ -22,10 +24,13 @@ class Schedule:
         """The next frame to draw. It stays the next until it is taken, or until the clock changes."""
         self._notice_the_transport(now)
         if not self._moving:
-            return self._while_stopped(now)
+            is_stopped = not self._clock.running and now >= self._stopped_at + INSTANT
+            return self._while_stopped(now)._replace(is_stopped=is_stopped)
         per_second = self._clock.bpm / 60
         steps = max(round(self._fps / per_second), 1)  # frames to the beat
         beat, since = self._next_step(steps)
+        if since < self._clock.loop_end <= beat and not self._clock.has_reached(self._clock.loop_end, now):
+            return FrameTime(math.inf, beat, beat)  # the source jumped back from here before: see whether it goes on
         due = self._time_of(beat)
         beats_behind = (now - due) * per_second
         if beats_behind * steps >= 1:  # skip, and never queue
@@ -36,7 +41,13 @@ class Schedule:
             # The clock has fallen back, or latency holds a jump up. Seconds and controls must go on meanwhile.
             return self._held(self._last.beat, now)._replace(next_beat_due=self._time_of(math.ceil(beat)))
         beats_to_go = math.floor(beat) + 1 - beat
-        return FrameTime(due, beat, since, next_beat_due=due + beats_to_go / per_second)
+        return FrameTime(due, beat, since, due + beats_to_go / per_second, has_jumped=self._reached is None)
+
+    def next_beat(self, after: float) -> FrameTime:
+        """The frame of the first beat that is due after a time. Never, while the position holds."""
+        start = self._time_of(0)
+        beat = math.ceil((after - start) * self._clock.bpm / 60) if start < math.inf else 0
+        return FrameTime(self._time_of(beat), beat, beat - JUST_BEFORE)
 
     def take(self, when: FrameTime) -> None:
         self._last = when
@@ -48,8 +59,9 @@ class Schedule:
         if jump != self._jump:
             self._jump, self._reached, self._changed_at = jump, None, now
             self._last = self._last._replace(due=min(self._last.due, now))
+            self._on_jump()
         if moving != self._moving:
-            self._moving, self._changed_at = moving, now
+            self._moving, self._changed_at, self._stopped_at = moving, now, now
 
     def _while_stopped(self, now: float) -> FrameTime:
         if now < self._changed_at + self._latency:  # the lights are not to know yet

@@ -1,7 +1,7 @@
 """How a controller's frames are faring."""
 
 from collections import deque
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True)
@@ -11,6 +11,7 @@ class Stats:
     A second, over the last two: `fps` frames drawn, `led_fps` of them sent, and `screen_fps` pictures acknowledged.
     From the start: `frames` drawn, `skipped` for want of room on the wire, and `messages` and `bytes` sent.
     `late` is the seconds from when a frame was due until it was sent: the 99th percentile of the latest ones.
+    `costs` has the seconds that each layer takes to draw, by its name.
     """
 
     fps: float
@@ -21,6 +22,7 @@ class Stats:
     messages: int
     bytes: int
     late: float
+    costs: dict[str, float] = field(default_factory=dict, hash=False)
 
 
 class Rates:

@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
-from ..clock.base import Clock
+from ..clock.base import ShowClock
 
 
 @dataclass
 class Timeline:
-    clock: Clock
+    clock: ShowClock
     fps: float
     latency: float  # seconds by which the lights follow the clock
     beats_per_bar: float

@@ -1,18 +1,21 @@
 """Breaking user code that does not come back."""
 
 import ctypes
+import inspect
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 from sys import _current_frames as _frames_of_threads
 from typing import TypeVar
 
+from ..art import font
 from ..runtime.failure import is_users
 from ..runtime.timing import Abandoned
 
 T = TypeVar("T")
 TICK = 0.1  # seconds between calls of `watch`
-IMPORTING = 0.05  # what a tick counts while a library is imported: on a slow machine that takes seconds, but only once
+WARMING_UP = 0.05  # what a tick counts in work that takes a slow machine seconds, but only once
+_MAKING_A_LETTER = inspect.unwrap(font.glyph).__code__
 
 
 class TooSlow(BaseException):
@@ -22,7 +25,7 @@ class TooSlow(BaseException):
         return "it ran too long and was stopped; is there an endless loop, or a sleep?"
 
 
-@dataclass
+@dataclass(eq=False)
 class _Call:
     thread: int
     on_stuck: Callable[[], None] | None
@@ -36,14 +39,17 @@ class Guard:
     def __init__(self, patience: int = 7, replace_thread: Callable[[], None] = lambda: None) -> None:
         """`replace_thread` carries the work on in a new thread, when a call has had to be abandoned."""
         self._patience, self._replace_thread, self._lock = patience, replace_thread, threading.RLock()
-        self._calls: dict[int, _Call] = {}
+        self._calls: dict[int, list[_Call]] = {}  # by thread, the outermost first
 
     def run(self, job: Callable[[], T], on_stuck: Callable[[], None] | None = None) -> T:
-        """Call `job`. If it takes too long, TooSlow is raised inside it; if even that fails, `on_stuck` is called."""
+        """Call `job`. If it takes too long, TooSlow is raised inside it; if even that fails, `on_stuck` is called.
+
+        Calls may nest. The time counts against the innermost one that has been running all along.
+        """
         call = _Call(threading.get_ident(), on_stuck)
         try:
             try:
-                self._calls[call.thread] = call
+                self._calls.setdefault(call.thread, []).append(call)
                 return job()
             finally:
                 self._leave(call)
@@ -52,29 +58,45 @@ class Guard:
             if call.abandoned:
                 raise Abandoned
 
+    def is_breaking_a_caller(self) -> bool:
+        """Whether a TooSlow that has come out of a call on this thread is meant for one further out."""
+        return any(call.ticks >= self._patience for call in self._calls.get(threading.get_ident(), ()))
+
     def watch(self, now: float) -> float:
         with self._lock:
-            for call in list(self._calls.values()):
-                call.ticks += IMPORTING if _is_importing(call.thread) else 1
-                if call.ticks > self._patience + 1 and call.on_stuck and not call.abandoned:
-                    call.abandoned = True  # it is blocked outside Python, or it swallows the exception
-                    call.on_stuck()
-                    self._replace_thread()
-                if call.ticks >= self._patience:
-                    _raise_in(call.thread, TooSlow)
+            for calls in list(self._calls.values()):
+                seen = [call for call in calls if call.ticks]
+                for call in calls:
+                    call.ticks = call.ticks or 1
+                if seen:
+                    self._count_against(seen[-1], calls)
         return now + TICK
+
+    def _count_against(self, call: _Call, calls: list[_Call]) -> None:
+        call.ticks += WARMING_UP if _is_warming_up(call.thread) else 1
+        if call.ticks > self._patience + 1 and call.on_stuck and not call.abandoned:
+            for each in calls:  # it is blocked outside Python, or it swallows the exception
+                each.abandoned = True
+            call.on_stuck()
+            self._replace_thread()
+        if call.ticks >= self._patience:
+            _raise_in(call.thread, TooSlow)
 
     def _leave(self, call: _Call) -> None:
         with self._lock:
-            if self._calls.pop(call.thread, None) and call.ticks >= self._patience:
-                _raise_in(call.thread, None)
+            if call in (calls := self._calls.get(call.thread, [])):
+                del calls[calls.index(call) :]
+                if call.ticks >= self._patience:
+                    _raise_in(call.thread, None)
 
 
-def _is_importing(thread: int) -> bool:
-    """Whether the guarded call is loading a library. A module of the user's own is guarded like the rest."""
+def _is_warming_up(thread: int) -> bool:
+    """Whether the guarded call is loading a library or making letters. The user's own modules get no such time."""
     frame, innermost_module = _frames_of_threads().get(thread), ""
     while frame and frame.f_code is not Guard.run.__code__:
-        if frame.f_code.co_name == "<module>":
+        if frame.f_code is _MAKING_A_LETTER:
+            return True
+        if frame.f_code.co_name == "<module>" and frame.f_code.co_filename != "<string>":
             innermost_module = innermost_module or frame.f_code.co_filename
         elif frame.f_code.co_filename.startswith("<frozen importlib"):
             return not innermost_module or not is_users(innermost_module)

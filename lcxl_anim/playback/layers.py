@@ -7,7 +7,9 @@ from dataclasses import dataclass, field, replace
 from .. import checks
 from ..compose.blend import Opacity
 from ..frame import Sketch
+from ..runtime.notices import Origin
 from ..surface import Surface
+from .state import Definitions
 
 HISTORY = 32  # versions that undo can go back through
 
@@ -23,20 +25,23 @@ class Version:
     worked: bool = False
     failed: dict[Surface, float] = field(default_factory=dict)  # where it has failed, and when it may try again there
     reported: set[object] = field(default_factory=set)
+    origin: Origin = field(default_factory=Origin)  # where it was played from
+    definitions: Definitions = field(default_factory=dict)  # of the objects that it has kept in f.state
 
 
 @dataclass(eq=False)
 class Layer:
     name: str
     versions: list[Version] = field(default_factory=list)
+    slow: set[str] = field(default_factory=set)  # the parts that have been named for that
 
     def last_working(self, on: Surface, but: Version) -> Version | None:
         return next((v for v in reversed(self.versions) if v.worked and on not in v.failed and v is not but), None)
 
-    def second_chance(self, on: Surface, t: float) -> Version | None:
+    def second_chance(self, on: Surface, now: float) -> Version | None:
         """The fault may lie in a notebook variable, which the user can mend without playing the sketch again."""
-        due = [v for v in self.versions if (v.worked or v is self.versions[-1]) and v.failed.get(on, math.inf) <= t]
-        return due[-1] if due else None
+        hopeful = (v for v in reversed(self.versions) if v.worked or v is self.versions[-1])
+        return next((v for v in hopeful if v.failed.get(on, math.inf) <= now), None)
 
 
 class Layers:

@@ -2,20 +2,18 @@
 
 import numpy as np
 
-from ..art.arrays import Floats, Picture
-from ..compose.runner import Runner
+from ..art.arrays import Doubles, Picture
 from ..frame import Moment
-from ..runtime.notices import Notices
 from ..surface import Surface
-from .guard import Guard
 from .layers import Layer, Layers
 from .player import Player
+from .supervisor import Services
 
 
 class Mixer:
-    def __init__(self, layers: Layers, surface: Surface, x: Floats, guard: Guard, notices: Notices) -> None:
+    def __init__(self, layers: Layers, surface: Surface, x: Doubles, services: Services) -> None:
         """`x` is what the sketches get as `f.x`."""
-        self._layers, self._surface, self._x, self._guard, self._notices = layers, surface, x, guard, notices
+        self._layers, self._surface, self._x, self._services = layers, surface, x, services
         self._dark = Picture(np.zeros((len(x), 3), np.float32))
         self._playing: dict[str, Layer] = {}
         self._players: list[Player] = []
@@ -28,9 +26,13 @@ class Mixer:
             picture = player.draw(moment, picture)
         return picture if brightness == 1 else picture._replace(leds=picture.leds * brightness)
 
+    @property
+    def costs(self) -> dict[str, float]:
+        return {player.layer.name: player.supervisor.cost for player in self._players}
+
     def _follow(self, playing: dict[str, Layer]) -> None:
         known = {player.layer: player for player in self._players}
         self._playing, self._players = playing, [known.get(layer) or self._player(layer) for layer in playing.values()]
 
     def _player(self, layer: Layer) -> Player:
-        return Player(layer, Runner(self._surface, self._x), self._guard, self._notices)
+        return Player(layer, self._surface, self._x, self._services)

@@ -1,20 +1,15 @@
 """One layer on one controller: swapping its versions on the beat, and surviving them."""
 
-import math
 from dataclasses import dataclass
 
-from ..art.arrays import Picture
+from ..art.arrays import Doubles, Picture
 from ..clock.beats import count
 from ..compose.blend import between, blended, opacity_in
 from ..compose.runner import Runner
 from ..frame import Moment
-from ..runtime.failure import failure_of
-from ..runtime.notices import Notices
-from ..runtime.timing import Abandoned
-from .guard import Guard, TooSlow
+from ..surface import Surface
 from .layers import Layer, Version
-
-RETRY = 0.5  # seconds until a version that has failed gets another chance
+from .supervisor import Failed, LayerSupervisor, Services
 
 
 @dataclass
@@ -32,9 +27,10 @@ class _RunningVersion:
 
 
 class Player:
-    def __init__(self, layer: Layer, runner: Runner, guard: Guard, notices: Notices) -> None:
-        self.layer, self._surface, self._guard, self._notices = layer, runner.surface, guard, notices
-        self._current = _RunningVersion(runner)
+    def __init__(self, layer: Layer, surface: Surface, x: Doubles, services: Services) -> None:
+        self.layer, self._surface, self._services = layer, surface, services
+        self.supervisor = LayerSupervisor(layer, services, self._leave_to_the_lost_thread)
+        self._current = _RunningVersion(Runner(surface, x, self.supervisor))
         self._fading: _RunningVersion | None = None  # the version before, while it fades out
         self._faded = 0.0  # beats since that began
 
@@ -59,11 +55,11 @@ class Player:
         return self._surface not in version.failed
 
     def _give_second_chance(self, moment: Moment) -> None:
-        version = self.layer.second_chance(self._surface, moment.t)
+        version = self.layer.second_chance(self._surface, self._services.timer.now())
         if version and self._try(version, moment):
             version.failed.pop(self._surface, None)
             if not version.failed:
-                self._notices.solve(self.layer.name)
+                self._services.notices.solve(self.layer.name, self.layer.name)
 
     def _with_fade(self, moment: Moment, below: Picture) -> Picture:
         result, fading = self._current.over(below), self._fading
@@ -72,60 +68,56 @@ class Player:
             self._fading = None
             return result
         if fading.version and self._is_sound(fading.version):
-            self._run(fading, fading.version, moment)
+            self._go_on(fading, fading.version, moment)
         share, self._faded = self._faded / fade, self._faded + moment.dt * moment.bpm / 60
         return between(fading.over(below), result, share)
 
     def _try(self, version: Version, moment: Moment) -> bool:
-        """Draw a version. Another one than the current takes over its state, which is put back if it fails."""
-        old, data = self._current, self._current.runner.data
+        """Draw a version. Another one than the current takes its place, if it works."""
+        old = self._current
         if version is old.version:
-            return self._run(old, version, moment)
-        fades = version.fade and version is self.layer.versions[-1]
-        twin, state = old.runner.twin() if fades else None, dict(vars(data.state))
-        screen, data.screen = data.screen, None  # the new version may leave the display to the device
+            return self._go_on(old, version, moment)
+        if not version.worked and not version.failed:  # its first frame: errors so far were those of other versions
+            self._services.notices.solve(self.layer.name)
+        twin = old.runner.twin() if version.fade and version is self.layer.versions[-1] else None
         new = _RunningVersion(old.runner, version)
         if not self._run(new, version, moment):
-            data.screen = screen
-            vars(data.state).clear()
-            vars(data.state).update(state)
             return False
         self._current, self._fading, self._faded = new, old if twin else None, 0.0
         old.runner = twin or old.runner
         return True
 
+    def _go_on(self, running: _RunningVersion, version: Version, moment: Moment) -> bool:
+        if self._is_sound(version) and self.supervisor.must_wait(running.runner, self.layer.name):
+            running.runner.sit_out(moment)
+            return True
+        return self._run(running, version, moment)
+
     def _run(self, running: _RunningVersion, version: Version, moment: Moment) -> bool:
-        def job() -> tuple[Picture, float]:
-            runner = running.runner
-            return runner.run(version.sketch, moment), opacity_in(runner.frame, version.opacity)
+        supervisor, runner = self.supervisor, running.runner
 
-        def stuck() -> None:
-            self._fail(version, TooSlow(), moment)
-            self._current.runner, self._fading = self._current.runner.twin(), None  # the lost thread keeps the old one
+        def job() -> tuple[Picture | None, float]:
+            return supervisor.run(runner, version.sketch, moment, version), opacity_in(runner.frame, version.opacity)
 
+        def failed(retry_at: float) -> None:
+            version.failed[self._surface] = retry_at
+
+        supervisor.begin(version)
         try:
-            running.picture, running.opacity = self._guard.run(job, stuck)
-        except Abandoned:
-            raise
-        except BaseException as error:
-            self._fail(version, error, moment)
+            running.picture, running.opacity = supervisor.guarded(self.layer.name, job, failed)
+        except Failed:
             return False
         running.blend, version.worked = version.blend, True
         return True
 
-    def _fail(self, version: Version, error: BaseException, moment: Moment) -> None:
-        failure = failure_of(self.layer.name, error)
-        kind = type(error), failure.text.partition("\n")[2]  # the same error on the same line, whatever its numbers
-        self._notices.fail(failure, is_news=kind not in version.reported)
-        version.reported.add(kind)
-        version.failed[self._surface] = math.inf if isinstance(error, TooSlow) else moment.t + RETRY
+    def _leave_to_the_lost_thread(self) -> None:
+        """It keeps the runner that it is stuck in."""
+        self._current.runner, self._fading = self._current.runner.twin(), None
 
 
 def _is_due(version: Version, moment: Moment) -> bool:
-    is_stopped = moment.since == moment.beat  # no boundary would come
-    if not version.quantize or is_stopped:
+    if not version.quantize or moment.is_stopped or moment.reaches(version.quantize):  # wherever a jump has led
         return True
-    span = count(moment.beat, version.quantize)
-    on_boundary = span != count(moment.since, version.quantize)  # wherever a jump has led
-    missed_boundary = span > count(version.asked, version.quantize)  # a frame drawn ahead had already reached it
-    return on_boundary or missed_boundary
+    return count(moment.beat, version.quantize) > count(
+        version.asked, version.quantize
+    )  # a frame drawn ahead was past it

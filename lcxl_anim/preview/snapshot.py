@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from ..art.arrays import Floats
+from ..art.arrays import Doubles, Floats
 from ..controls import Param
 from ..devices.model import Model
 from ..surface import Part
@@ -29,8 +29,8 @@ class DeviceView(NamedTuple):
 @dataclass(frozen=True)
 class Snapshot:
     views: list[DeviceView]
-    knobs: Floats
-    faders: Floats
+    knobs: Doubles
+    faders: Doubles
     bpm: float
     beat: float
     beats_per_bar: float

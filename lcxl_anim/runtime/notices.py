@@ -2,6 +2,7 @@
 
 import builtins
 import io
+import math
 import sys
 import threading
 from collections import deque
@@ -9,56 +10,75 @@ from contextlib import suppress
 from typing import Any
 
 from .. import checks
+from . import notebook
 from .failure import Failure
 
 PRINT_BURST, PRINT_INTERVAL = 8, 2.0  # lines that sketches may print at once, and seconds until they earn another
 
 
+class Origin:
+    """Where a show was made, or a sketch played. What they say goes back there, each within its own allowance."""
+
+    def __init__(self) -> None:
+        self.write = notebook.writer_for_this_cell() or _write_to_stream
+        self.printed, self.left_out = "", 0
+        self.spent_until = -math.inf  # when it will have its whole allowance again
+
+
 class Notices:
     def __init__(self) -> None:
         self.errors: deque[Failure] = deque(maxlen=100)
-        self.unsolved: dict[str, Failure] = {}  # by name, until that layer or file works again
+        self.unsolved: dict[tuple[str, str], Failure] = {}  # by layer or file and by part, until that works again
         self.latest = ""
         self.held = False  # while a preview has the terminal
-        self._unsaid: deque[tuple[str, str]] = deque(maxlen=50)
-        self._printed, self._allowance, self._left_out = "", float(PRINT_BURST), 0
+        self._origin, self._elapsed = Origin(), 0.0
+        self._unsaid: deque[tuple[str, str, Origin]] = deque(maxlen=50)
 
-    def say(self, text: str, stream: str = "stderr") -> None:
+    def say(self, text: str, origin: Origin | None = None, stream: str = "stderr") -> None:
         self.latest = checks.printable(text)
-        self._unsaid.append((self.latest, stream))
+        self._unsaid.append((self.latest, stream, origin or self._origin))
 
-    def fail(self, failure: Failure, is_news: bool = True) -> None:
-        """Report an error, unless it is the one that already stands."""
-        standing = self.unsolved.pop(failure.name, None)
-        self.unsolved[failure.name] = failure
+    def fail(self, failure: Failure, owner: str = "", origin: Origin | None = None, is_news: bool = True) -> None:
+        """Report an error, unless it is the one that already stands. `owner` is its layer, if it is a part's."""
+        key = owner or failure.name, failure.name
+        standing = self.unsolved.pop(key, None)
+        self.unsolved[key] = failure
         if is_news and (standing is None or standing.text != failure.text):
             self.errors.append(failure)
-            self._unsaid.append((checks.printable(failure.text), "stderr"))
+            self._unsaid.append((checks.printable(failure.text), "stderr", origin or self._origin))
 
-    def solve(self, name: str) -> None:
-        self.unsolved.pop(name, None)
+    def solve(self, owner: str, part: str | None = None) -> None:
+        for key in list(self.unsolved):
+            if key[0] == owner and part in (None, key[1]):
+                self.unsolved.pop(key, None)
 
-    def relay(self, text: str) -> None:
+    def relay(self, text: str, origin: Origin | None = None) -> None:
         """Pass on what a sketch prints, without repeats and within the allowance."""
-        if text == self._printed:
+        origin = origin or self._origin
+        if text == origin.printed:
             return
-        if self._allowance < 1:
-            self._left_out += 1
+        if origin.spent_until > self._elapsed + (PRINT_BURST - 1) * PRINT_INTERVAL:
+            origin.left_out += 1
             return
         lines = text[:2000].expandtabs().splitlines()
-        self._printed, self._allowance = text, self._allowance - max(len(lines), 1)
-        self.say("\n".join(lines[:20]) + (f"  ({self._left_out} prints left out)" if self._left_out else ""), "stdout")
-        self._left_out = 0
+        left_out = f"  ({origin.left_out} prints left out)" if origin.left_out else ""
+        origin.spent_until = max(origin.spent_until, self._elapsed) + max(len(lines), 1) * PRINT_INTERVAL
+        origin.printed, origin.left_out = text, 0
+        self.say("\n".join(lines[:20]) + left_out, origin, "stdout")
 
     def flush(self, elapsed: float = 0) -> None:
-        self._allowance = min(self._allowance + elapsed / PRINT_INTERVAL, PRINT_BURST)
+        self._elapsed += elapsed
         while self._unsaid and not self.held:
             with suppress(IndexError, OSError, ValueError, AttributeError):  # the stream may be closed or missing
-                text, name = self._unsaid.popleft()
-                stream = getattr(sys, name)  # looked up late: IPython swaps in one that writes above its prompt
-                encoding = getattr(stream, "encoding", None) or "utf-8"
-                stream.write(text.encode(encoding, "replace").decode(encoding) + "\n")
-                stream.flush()
+                text, stream, origin = self._unsaid.popleft()
+                origin.write(text + "\n", stream)
+
+
+def _write_to_stream(text: str, name: str) -> None:
+    stream = getattr(sys, name)  # looked up late: IPython swaps in one that writes above its prompt
+    encoding = getattr(stream, "encoding", None) or "utf-8"
+    stream.write(text.encode(encoding, "replace").decode(encoding))
+    stream.flush()
 
 
 class Relay(io.TextIOBase):
@@ -74,8 +94,8 @@ class Relay(io.TextIOBase):
         return len(text)
 
 
-drawing = threading.local()  # `notices` is set on a thread while it runs sketches
-plain_print = builtins.print
+drawing = threading.local()  # `notices` and `origin` are set on a thread while it runs sketches
+plain_print, plain_input = builtins.print, builtins.input
 
 
 def sketch_aware_print(*values: object, **options: Any) -> None:
@@ -84,4 +104,29 @@ def sketch_aware_print(*values: object, **options: Any) -> None:
     if notices is None or options.get("file") not in (None, sys.stdout, sys.stderr):
         plain_print(*values, **options)
     else:
-        notices.relay((" " if options.get("sep") is None else options["sep"]).join(map(str, values)))
+        text = (" " if options.get("sep") is None else options["sep"]).join(map(str, values))
+        notices.relay(text, getattr(drawing, "origin", None))
+
+
+def sketch_aware_input(prompt: object = "") -> str:
+    """Stands in for `input`, which in a sketch would take the lines that are typed at the prompt."""
+    _refuse_in_a_sketch("input()")
+    return plain_input(prompt)
+
+
+def sketch_aware_breakpoint(*arguments: Any, **options: Any) -> Any:
+    _refuse_in_a_sketch("breakpoint()")
+    return sys.breakpointhook(*arguments, **options)
+
+
+def _refuse_in_a_sketch(call: str) -> None:
+    if getattr(drawing, "notices", None):
+        raise RuntimeError(f"a sketch cannot wait for {call}: use f.param or f.events, or try it with render")
+
+
+# For each built-in: what it must be, to be replaced while a show runs, and by what.
+STAND_INS = {
+    "print": (plain_print, sketch_aware_print),
+    "input": (plain_input, sketch_aware_input),
+    "breakpoint": (builtins.breakpoint, sketch_aware_breakpoint),
+}

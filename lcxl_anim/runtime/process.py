@@ -30,9 +30,9 @@ def enter(show: Any) -> None:
         if not running:
             _changes.callback(sys.setswitchinterval, sys.getswitchinterval())
             sys.setswitchinterval(SWITCH_INTERVAL)
-            if builtins.print is notices.plain_print:
-                _changes.callback(setattr, builtins, "print", notices.plain_print)
-                builtins.print = notices.sketch_aware_print
+            for name, (plain, stand_in) in notices.STAND_INS.items():
+                _swap_builtin(name, plain, stand_in)
+                _changes.callback(_swap_builtin, name, stand_in, plain)
             for number in FATAL:
                 if signal.getsignal(number) == signal.SIG_DFL:  # a program's own handler stays
                     _swap_handler(number, signal.SIG_DFL, _die)
@@ -77,6 +77,11 @@ def close_all() -> None:
 def _at_exit() -> None:
     close_all()
     home.finish()
+
+
+def _swap_builtin(name: str, old: object, new: object) -> None:
+    if getattr(builtins, name) is old:  # a kernel's own, or a program's, stays
+        setattr(builtins, name, new)
 
 
 def _swap_handler(number: int, old: Any, new: Any) -> None:

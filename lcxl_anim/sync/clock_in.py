@@ -1,14 +1,16 @@
 """The port that MIDI clock comes in on, with its notes and CCs."""
 
 import math
-from dataclasses import replace
+from collections.abc import Callable
 
+from ..clock.base import PULSE
 from ..clock.midi_clock import MidiClock
 from ..controls import Event
 from ..midi.ends import Input
 from ..midi.ports import Port, Ports
 from ..runtime.notices import Notices
 from .named_port import NamedPort
+from .notes_in import NotesIn
 
 
 class ClockIn(NamedPort[Input]):
@@ -17,6 +19,8 @@ class ClockIn(NamedPort[Input]):
     def __init__(self, ports: Ports, text: str, follower: MidiClock, notices: Notices) -> None:
         self._follower, self._notices = follower, notices
         super().__init__(ports, text)
+        self.listeners: list[Callable[[bytes, float], None]] = []  # to all but the pulses
+        self._notes, self._read_from = NotesIn(), self._ends
         self.status = f"Waiting for MIDI clock on {self.name!r}."
         notices.say(self.status)
 
@@ -29,11 +33,17 @@ class ClockIn(NamedPort[Input]):
 
     def poll(self, now: float) -> list[Event]:
         """Feed the follower, and return the notes and CCs."""
-        events, follower = [], self._follower
-        for end in self._ends:
+        events, follower = self._notes.due(now), self._follower
+        if self._ends is not self._read_from:  # the port was lost, and with it the ends of its notes
+            self._read_from = self._ends
+            events += self._notes.release()
+        for end in self._read_from:
             for message, seconds in end.read():
                 follower.feed(message, seconds)
-                events += _events(message)
+                if message[0] != PULSE:
+                    events += self._notes.hear(message, now)
+                    for listener in self.listeners:
+                        listener(message, now)
         if not follower.is_silent(now):
             self._report("", f"Following MIDI clock on {self.name!r}.")
         elif not self.status and follower.time_at(0) < math.inf:
@@ -48,12 +58,3 @@ class ClockIn(NamedPort[Input]):
         if status != self.status:
             self.status = status
             self._notices.say(status or text)
-
-
-def _events(message: bytes) -> list[Event]:
-    status = message[0] & 0xF0
-    if status not in (0x80, 0x90, 0xB0):
-        return []
-    value = 0 if status == 0x80 else message[2] / 127
-    note = Event("note" if value else "note_off", "midi", value=value, number=message[1], channel=message[0] % 16 + 1)
-    return [replace(note, kind="cc") if status == 0xB0 else note]

@@ -25,12 +25,15 @@ def test_a_real_ipython(tmp_path):
         terminal.child.send("\r")
         terminal.see("['wave', 'late', 3.0]")
 
+        terminal.child.send("show.play(lambda f: input(), quantize=0);\r")
+        terminal.see("cannot wait for input()")
+        assert "Cell In[4], line 1" in terminal.text()
         terminal.child.send("print('wait' + 'ing'); show.wait()\r")
         terminal.see("waiting")
         terminal.child.sendintr()
-        terminal.see("In [5]:")
+        terminal.see("In [6]:")
         terminal.child.send("n = show.stats.frames; show.wait(0.5); f'running: {show.stats.frames > n}'\r")
         terminal.see("'running: True'")
-        terminal.see("In [6]:")
+        terminal.see("In [7]:")
         terminal.child.sendeof()
         assert terminal.end() == 0

@@ -76,10 +76,10 @@ def test_the_rate_is_a_setting(world):
 
 def test_a_slow_sketch_skips_frames_but_no_beat(world):
     show = Show(virtual=True)
-    frames = spy(show)
-    show.play(lambda f: world.sleep(0.045), quantize=0)
+    frames = []
+    show.play(lambda f: (frames.append((f.beat, f.every(1))), world.sleep(0.045)))
     world.run_to(show, 8.5)
-    assert len(frames) < 100 and [frame.beat for frame in frames if frame.every] == list(range(9))
+    assert 85 < len(frames) < 100 and [beat for beat, every in frames if every] == list(range(9))
 
 
 def test_while_stopped_the_beat_holds_and_the_seconds_run(world):

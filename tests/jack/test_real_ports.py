@@ -194,3 +194,35 @@ def test_custom_modes_and_the_doctor(tmp_path, monkeypatch):
 def test_no_noise_from_systems_that_are_not_running(monkeypatch):
     monkeypatch.setenv("JACK_DEFAULT_SERVER", "none-of-this-name")
     assert subprocess.run([*COMMAND, "devices"], check=True, **PIPES).stderr == ""
+
+
+@pytest.mark.parametrize("wrap", [["FC", "F2 00 00", "FB"], ["F2 00 00"], ["FA"]], ids=["stop", "position", "start"])
+def test_a_looping_daw(wrap):
+    code = """
+        import sys, lcxl_anim
+        show, hits, lit = lcxl_anim.Show(virtual=True, clock="daw"), [], []
+        show.play(lambda f: f.every(1) and hits.append(f.t), name="counter")
+        show.play(lcxl_anim.launch({36: lambda f: lit.append(f.t)}, "hold"), quantize=0)
+        print()
+        for line in sys.stdin:
+            show.wait(0.3)
+            count = len(lit)
+            show.wait(0.2)
+            print(len(hits), count > 0, len(lit) > count, show.errors)
+            del hits[:], lit[:]
+    """
+
+    def four_laps_and_a_half():
+        daw.say("FA")
+        due = time.perf_counter()
+        for pulse in range(4 * 24 + 12):
+            time.sleep(max((due := due + 2.5 / 120) - time.perf_counter(), 0))
+            daw.say(*wrap * (pulse > 0 and pulse % 24 == 0), "F8", *["90 24 7F"] * (pulse == 100))
+        daw.say("FC")
+        print(file=product.stdin, flush=True)
+        return product.stdout.readline()
+
+    with StandIn(name="daw:out") as daw, script(code) as product:
+        product.stdout.readline()
+        # A server without real-time priority can stall at a wrap, which then is two beats and not one.
+        assert "5 True False []\n" in (four_laps_and_a_half() for _ in range(4))

@@ -2,9 +2,11 @@
 
 import json
 import os
+import re
 import secrets
 import subprocess
 import sys
+from contextlib import suppress
 
 import nbformat
 import pytest
@@ -48,7 +50,17 @@ def lab(tmp_path):
         server.wait(30)
 
 
-def test_live_coding_in_jupyterlab(lab, page, tmp_path):
+def open_notebook(page, address, folder, cells):
+    from playwright.sync_api import expect
+
+    kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
+    notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells)), metadata=kernel)
+    nbformat.write(notebook, folder / "show.ipynb")
+    page.goto(address)
+    expect(page.get_by_text("Python 3 (ipykernel) | Idle")).to_be_visible(timeout=90_000)
+
+
+def test_live_coding_in_jupyterlab(page, lab, tmp_path):
     from playwright.sync_api import expect
 
     cells = [
@@ -58,13 +70,7 @@ def test_live_coding_in_jupyterlab(lab, page, tmp_path):
         "@show.play\ndef base(f):\n    f.leds = 'blue'\n    f.grid[f.held] = 0, 1, 0",
         "show = Show(virtual=True)\nprint('threads:', sum(t.name.startswith('lcxl') for t in threading.enumerate()))",
     ]
-    kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
-    nbformat.write(
-        nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells)), metadata=kernel),
-        tmp_path / "show.ipynb",
-    )
-    page.goto(lab)
-    expect(page.get_by_text("Python 3 (ipykernel) | Idle")).to_be_visible(timeout=90_000)
+    open_notebook(page, lab, tmp_path, cells)
     led, pictures = page.locator(f"{PAD} .lx-led"), set()
 
     def run(cell):
@@ -83,3 +89,35 @@ def test_live_coding_in_jupyterlab(lab, page, tmp_path):
     expect(led).to_have_attribute("fill", "rgb(0,0,255)")
     run(3)
     expect(page.locator(".jp-OutputArea").last).to_contain_text("threads: 3", timeout=30_000)
+
+
+def test_errors_and_prints_appear_under_the_cell_that_played_the_sketch(page, lab, tmp_path):
+    """With the panel showing, whose messages are the kernel's latest when a sketch speaks."""
+    from playwright.sync_api import expect
+
+    sketch = "@show.play(name='one')\ndef mine(f):\n    print('from cell {0}')\n    typo{0}"
+    cells = ["from lcxl_anim import Show\nshow = Show(virtual=True, bpm=200)\nshow.play(lambda f: None)\nshow"]
+    cells += [sketch.format(number) for number in range(1, 21)]
+    open_notebook(page, lab, tmp_path, cells)
+    outputs = page.locator(".jp-Notebook .jp-Cell .jp-OutputArea").filter(has_not=page.locator(PAD))
+    page.locator(".jp-Notebook .jp-Cell .cm-content").first.click()
+    page.keyboard.press("Shift+Enter")
+    expect(page.locator(PAD)).to_be_visible(timeout=60_000)
+    for number in range(1, 21):
+        page.keyboard.press("Shift+Enter")
+        own = outputs.filter(has_text=re.compile(rf"from cell {number}(?!\d)"))
+        expect(own).to_contain_text(f"Cell In[{number + 1}], line 4: typo{number}", timeout=20_000)
+    page.keyboard.press("ControlOrMeta+s")
+
+    def saved():
+        with suppress(ValueError):  # half written
+            notebook = nbformat.read(tmp_path / "show.ipynb", 4)
+            return notebook.cells[20].outputs and notebook
+
+    for number, cell in enumerate(until(saved).cells[:21]):
+        text = "".join(output.get("text", "") for output in cell.outputs)
+        assert (
+            re.findall(r"from cell (\d+)", text)
+            == re.findall(r"name 'typo(\d+)'", text)
+            == [str(number)] * bool(number)
+        )

@@ -1,0 +1,54 @@
+"""Slips in a sketch that raise nothing, and would leave the lights dark or wrong in silence."""
+
+import inspect
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from ..art.arrays import Floats
+from ..art.colors import color
+from ..frame import Frame, FrameData
+from ..surface import SCREEN_SHAPE
+
+# Lights that are added up may well pass 1, but not this; and neither percentages nor bytes pass the other.
+LEAST_OF_ANOTHER_SCALE, MOST_OF_ANOTHER_SCALE = 20, 255
+
+
+def is_on_another_scale(leds: Floats) -> bool:
+    return bool(LEAST_OF_ANOTHER_SCALE < leds.flat[leds.argmax()] <= MOST_OF_ANOTHER_SCALE)  # argmax is the quicker
+
+
+def draw_returned(result: Any, f: Frame, data: FrameData) -> None:
+    """If a sketch has drawn nothing, what it returns is its picture, or else the reason why it has none."""
+    if inspect.isgenerator(result) or inspect.isasyncgen(result) or inspect.iscoroutine(result):
+        if inspect.iscoroutine(result):
+            result.close()
+        word = "yield" if inspect.isgenerator(result) else "async"
+        raise TypeError(
+            f"with {word!r} its lines never run. A sketch is called anew for each frame: keep things in f.state"
+        )
+    if data.leds.any() or (data.screen is not None and data.screen.any()):
+        return
+    if isinstance(result, np.ndarray) and result.ndim:
+        _draw_array(result, f, data)
+    elif isinstance(result, str) or (
+        isinstance(result, tuple | list) and [type(n) in (int, float) for n in result] == [True] * 3
+    ):
+        with suppress(ValueError):
+            f.leds = color(result)
+    elif callable(result):
+        raise TypeError("it returned another sketch, and drew nothing. Play that one, or call it with f")
+
+
+def _draw_array(array: Any, f: Frame, data: FrameData) -> None:
+    if any(array.base is own for own in (data.leds, data.screen) if own is not None):
+        return  # a piece of its own dark picture
+    for name, shape in (("leds", f.x.shape), ("grid", f.held.shape), ("screen", SCREEN_SHAPE), ("leds", ())):
+        if array.shape in (shape, (*shape, 3)):
+            setattr(f, name, array)
+            return
+    raise ValueError(
+        f"it returned an array of the shape {array.shape}, and drew nothing. "
+        f"f.leds is {f.leds.shape}, f.grid is {f.grid.shape}, and f.screen is {SCREEN_SHAPE}"
+    )

@@ -1,0 +1,256 @@
+"""A part fails alone."""
+
+import threading
+import time
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from lcxl_anim import Show, hsv, launch, layer, mirror, region, render, rotate, sequence, shift, speed, stack
+from tests.support.helpers import BLACK, BLUE, GREEN, RED, all_are, fill, shown, until
+from tests.support.world import World
+
+
+def row(number, color, name):
+    def draw(f):
+        f.grid[number] = color
+
+    draw.__name__ = name
+    return draw
+
+
+def broken(f):
+    f.leds, f.state.spoilt = BLUE, True
+    raise ValueError("typo")
+
+
+WRAPPERS = {
+    "bare": lambda part: part,
+    "stack": stack,
+    "layer": lambda part: layer(part, "add"),
+    "sequence": lambda part: sequence((part, 1), (part, 1, "wipe")),
+    "transforms": lambda part: speed(shift(mirror(part), -1), 2),
+    "deep": lambda part: mirror(stack(sequence((stack(mirror(part)), 4)))),
+}
+
+
+@pytest.fixture
+def show(world):
+    return Show("launchpad-x", virtual=True)
+
+
+@pytest.mark.parametrize("wrap", WRAPPERS.values(), ids=WRAPPERS)
+def test_a_save_that_improves_one_part_and_breaks_another(world, show, wrap):
+    show.play(stack(row(0, RED, "wash"), wrap(row(1, GREEN, "broken"))))
+    world.run(1)
+    for _ in range(6):
+        show.play(stack(row(0, BLUE, "wash"), wrap(broken)))
+        world.run(1)
+    leds = shown(show)
+    assert all_are(leds[:8], BLUE) and all_are(leds[8:16], GREEN) and not leds[16:64].any()
+    assert [error.name for error in show.errors] == ["broken"] * 6
+    show.play(stack(row(0, BLUE, "wash"), wrap(row(1, RED, "broken"))))
+    world.run(1)
+    assert all_are(shown(show)[8:16], RED) and not show._engine.notices.unsolved
+
+
+@pytest.mark.parametrize("wrap", WRAPPERS.values(), ids=WRAPPERS)
+@pytest.mark.parametrize("blend", ["over", "multiply"])
+def test_a_part_that_never_worked_drops_out_and_masks_nothing(world, show, wrap, blend):
+    show.play(stack(wrap(broken), fill(RED), wrap(broken), blend=blend))
+    world.run(3)
+    assert all_are(shown(show), RED) and len(show.errors) == 1
+
+
+def test_a_broken_launch_leaves_the_set_playing_and_its_pad_working(world):
+    gear, show, mended = world.plug("launchpad-x"), Show(), []
+
+    def flash(f):
+        f.grid[0] = mended[0]
+
+    show.play(stack(lambda f: f.leds.__setitem__(63, f.t / 5), launch({(7, 0): flash}, "toggle")))
+
+    def press():
+        gear.say("90 0B 7F", "90 0B 00")
+        world.run(1)
+        return gear.leds
+
+    assert not press()[:8].any() and [error.name for error in show.errors] == ["flash"]
+    assert press()[63, 0] > 0  # it is turned off, and the rest has gone on
+    mended.append(RED)
+    world.run(1)
+    assert not gear.leds[:8].any() and all_are(press()[:8], RED)
+
+
+def test_a_part_that_fails_later_goes_back_and_one_with_no_past_recovers_with_its_variable(world, show):
+    colors = {}
+    show.play(stack(row(0, RED, "late")))
+    world.run(0.1)
+
+    def late(f):
+        f.grid[0] = GREEN if f.beat < 2 else 1 / 0
+
+    show.play(stack(late, lambda f: f.grid.__setitem__(1, colors["mine"])))
+    world.run_to(show, 1.5)
+    assert all_are(shown(show)[:8], GREEN)
+    colors["mine"] = BLUE
+    world.run_to(show, 3)
+    assert all_are(shown(show)[:8], RED) and all_are(shown(show)[8:16], BLUE)
+    assert [failure.name for failure in show._engine.notices.unsolved.values()] == ["late"]
+
+
+def test_a_failed_first_frame_leaves_the_state_alone(world, show):
+    seen = []
+
+    def broken_before(f):
+        seen.append(dict(vars(f.state)))
+        f.state.count = 1
+
+    broken_before.__name__ = "broken"
+    for part in (broken_before, broken):
+        show.play(stack(part), quantize=0)
+        world.run(0.2)
+    assert seen[-1] == {"count": 1}
+
+
+def test_a_broken_opacity_or_angle_is_its_own_parts_fault(world, show):
+    show.play(
+        stack(
+            layer(row(0, RED, "a"), opacity=lambda f: f.faders[9]),
+            rotate(row(1, RED, "b"), lambda f: f.nope),
+            row(2, GREEN, "c"),
+        )
+    )
+    world.run(1)
+    assert not shown(show)[:16].any() and all_are(shown(show)[16:24], GREEN)
+    assert [error.name for error in show.errors] == ["a", "b"]
+
+
+def test_a_sketch_that_calls_a_broken_combinator_goes_on(world, show):
+    def main(f):
+        stack(broken)(f)
+        f.grid[0] = RED
+
+    show.play(main)
+    world.run(1)
+    assert all_are(shown(show)[:8], RED) and all_are(shown(show)[8:], BLACK) and len(show.errors) == 1
+
+
+@pytest.mark.parametrize("wrap", WRAPPERS.values(), ids=WRAPPERS)
+def test_render_still_raises(wrap):
+    with pytest.raises(ValueError, match="typo"):
+        render(stack(fill(RED), wrap(broken)))
+
+
+LEAVES = st.tuples(st.sampled_from(["healthy", "healthy", "failing", "slow"]), st.integers(0, 7))
+TREES = st.recursive(
+    LEAVES,
+    lambda trees: (
+        st.tuples(
+            st.sampled_from(["over", "add", "multiply", "sequence", "launch"]), st.lists(trees, min_size=1, max_size=3)
+        )
+        | st.tuples(st.sampled_from(["mirror", "speed", "shift", "region", "layer"]), trees)
+    ),
+    max_leaves=8,
+)
+TRANSFORMS = {
+    "mirror": mirror,
+    "speed": lambda part: speed(part, 2),
+    "shift": lambda part: shift(part, -0.25),
+    "region": lambda part: region(part, rows=(1, 7)),
+    "layer": lambda part: layer(part, "max", 0.75),
+}
+
+
+def build(tree, world, is_whole, pictures, path=()):
+    """The sketch of a tree, or else the same with its failing parts left out and its slow ones quick."""
+    kind, inside = tree
+
+    def leaf(f):
+        if kind == "failing":
+            return broken(f)
+        if kind == "slow":  # it draws nothing, as its own pictures do come late
+            return world.sleep(0.03 * is_whole)
+        f.state.bars = f.state.get("bars", 0) + f.every(1)
+        f.grid[inside % f.rows] = hsv(f.x[:8] + f.beat / 3, 1, 1 / (1 + f.state.bars))
+        pictures.setdefault(path, {})[round(f.t, 4)] = f.grid.copy()
+        return None
+
+    if isinstance(inside, int):
+        return None if kind == "failing" and not is_whole else leaf
+    if kind in TRANSFORMS:
+        part = build(inside, world, is_whole, pictures, (*path, 0))
+        return part and TRANSFORMS[kind](part)
+    parts = [build(each, world, is_whole, pictures, (*path, n)) for n, each in enumerate(inside)]
+    if kind == "launch":
+        return launch({(7, n): part for n, part in enumerate(parts) if part}, "toggle", quantize=0.5)
+    if not any(parts):
+        return None
+    if kind == "sequence":
+        return sequence(*[(part or (lambda f: None), 1) for part in parts])
+    return stack(*filter(None, parts), blend=kind)
+
+
+def kinds(tree):
+    kind, inside = tree
+    return {kind}.union(
+        *([] if isinstance(inside, int) else map(kinds, inside if isinstance(inside, list) else [inside]))
+    )
+
+
+@settings(max_examples=50)
+@given(TREES)
+def test_healthy_parts_draw_what_they_would_with_the_failing_ones_left_out(tree):
+    own, whole = [{}, {}], [{}, {}]
+    for is_whole in (False, True):
+        with pytest.MonkeyPatch.context() as patch:
+            world = World().install(patch)
+            gear = world.plug("launchpad-x")
+            with Show(fps=16) as show:
+                if sketch := build(tree, world, is_whole, own[is_whole]):
+                    show.play(stack(sketch))
+                show.play(lambda f: None, quantize=0)
+                for eighth in range(1, 24):
+                    gear.say(*["90 0B 7F", "90 0C 7F", "90 0D 7F"] * (eighth == 3))
+                    world.run_to(show, eighth / 8 + 0.1)
+                    whole[is_whole][eighth] = gear.leds
+                assert {error.name for error in show.errors} <= {"leaf"}
+    assert own[0].keys() == own[1].keys()
+    for path, pictures in own[1].items():
+        both = pictures.keys() & own[0][path].keys()
+        assert len(both) >= 0.7 * len(own[0][path])
+        assert all(np.allclose(pictures[beat], own[0][path][beat], atol=1e-4) for beat in both)
+    # What is left out of a sequence leaves a dark section, which is not the same under a multiplication.
+    if "slow" not in kinds(tree) and not {"multiply", "sequence"} <= kinds(tree):
+        assert all(np.array_equal(whole[0][eighth], whole[1][eighth]) for eighth in whole[0])
+
+
+# The rest need real threads.
+
+
+def endless(f):
+    while True:
+        pass
+
+
+def asleep(f):
+    time.sleep(2)
+
+
+def endless_around_its_parts(f):
+    while True:
+        stack(row(3, BLUE, "innocent"))(f)
+
+
+@pytest.mark.parametrize("part", [endless, asleep, endless_around_its_parts])
+def test_a_part_that_does_not_return_fails_alone(part):
+    before = threading.active_count()
+    with Show("launchpad-x", virtual=True) as show:
+        show.play(stack(row(0, RED, "wash"), row(1, GREEN, part.__name__)))
+        until(lambda: all_are(shown(show)[8:16], GREEN))
+        show.play(stack(row(0, BLUE, "wash"), mirror(part), row(2, RED, "top")), quantize=0)
+        until(lambda: all_are(shown(show)[:24], np.repeat([BLUE, GREEN, RED], 8, axis=0)))
+        until(lambda: threading.active_count() == before + 3)
+        assert [(error.name, "ran too long" in error.text) for error in show.errors] == [(part.__name__, True)]

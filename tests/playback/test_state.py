@@ -1,0 +1,97 @@
+"""Objects in f.state run the code of the latest save."""
+
+import sys
+import textwrap
+
+import pytest
+
+from lcxl_anim import Show
+from lcxl_anim.playback.source import Source
+
+BALL = """
+{decorator}
+class Ball{bases}:
+    {fields}
+    def tell(self):
+        return {words!r}, self.age
+"""
+PLAIN = "def __init__(self, age): self.age = age"
+KINDS = {
+    "plain": ("", "", PLAIN),
+    "slots": ("", "", f"__slots__ = ('age',)\n    {PLAIN}"),
+    "dataclass": ("@dataclasses.dataclass(frozen=True)", "", "age: int"),
+    "tuple": ("", "(typing.NamedTuple)", "age: int"),
+}
+MAIN = """
+def part(f):
+    f.state.frames = f.state.get("frames", 0) + 1
+    balls = f.state.setdefault("balls", {"all": [Ball(f.state.frames)], "file": sys.stdin})
+    assert balls["file"] is sys.stdin
+    sys.told.append((*balls["all"][0].tell(), f.state.frames))
+"""
+
+
+@pytest.fixture
+def save(world, tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "told", [], raising=False)
+    (file := tmp_path / "set.py").touch()
+    source, show = Source(str(file)), Show(virtual=True)
+
+    def saved(*texts):
+        file.write_text(
+            "import dataclasses, enum, sys, typing\nfrom lcxl_anim import *\n" + "\n".join(map(textwrap.dedent, texts))
+        )
+        show.play(source.load(), name="set", quantize=0)
+        world.run(0.2)
+        return sys.told[-1]
+
+    saved.show = show
+    return saved
+
+
+def ball(words, kind="plain", **changes):
+    return BALL.format(**dict(zip(("decorator", "bases", "fields"), KINDS[kind], strict=True)) | changes, words=words)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("main", ["main = part", "main = stack(mirror(part))"])
+def test_an_edited_method_takes_over_and_the_object_lives_on(save, capsys, kind, main):
+    assert save(ball("old", kind), MAIN, main)[:2] == ("old", 1)
+    words, age, frames = save(ball("new", kind), MAIN, main)
+    assert (words, age) == ("new", 1) and frames > 20 and capsys.readouterr().err == ""
+
+
+def test_enum_members_and_functions_are_carried_over(save):
+    text = """
+    class Mood(enum.Enum):
+        CALM, WILD = 1, 2
+    def verse(): return {!r}
+    def main(f):
+        mood, scene = f.state.setdefault("mood", Mood.{}), f.state.setdefault("scene", verse)
+        sys.told.append((mood is Mood.WILD, scene()))
+    """
+    save(text.format("old", "WILD"))
+    assert save(text.format("new", "CALM")) == (True, "new")
+
+
+@pytest.mark.parametrize(
+    ("new", "reason"),
+    [
+        (ball("new", fields=f"{PLAIN}; self.speed = 1"), "each Ball now needs 'speed'"),
+        (ball("new").replace("Ball", "Orb") + "\ndef Ball(age): return Orb(age)", "no class Ball"),
+    ],
+    ids=["attribute", "class"],
+)
+def test_state_that_cannot_be_carried_over_starts_afresh_with_a_notice(save, capsys, new, reason):
+    save(ball("old"), MAIN, "main = part")
+    words, _, frames = save(new, MAIN, "main = part")
+    (notice,) = capsys.readouterr().err.splitlines()
+    assert words == "new" and frames < 15 and "starts afresh" in notice and reason in notice
+
+
+@pytest.mark.parametrize("main", ["main = part", "main = stack(part)"])
+@pytest.mark.parametrize("when", ["True", "len(sys.told) > 18"])
+def test_a_typo_in_a_method_leaves_the_old_one_running(save, main, when):
+    save(ball("old"), MAIN, main)
+    words, age, frames = save(ball("new").replace("return", f"return typo if {when} else"), MAIN, main)
+    assert (words, age) == ("old", 1) and frames > 20 and len(save.show.errors) == 1

@@ -1,0 +1,177 @@
+"""DAWs loop all day."""
+
+import numpy as np
+import pytest
+
+from lcxl_anim import Show, hsv, launch, sequence
+from tests.support.helpers import BLUE, GREEN, RED, all_are, events, fill, spy
+
+PERIOD, LAPS = 2.5 / 120, 3
+WRAPS = {"stop": ["FC", "F2 00 00", "FB"], "position": ["F2 00 00"], "start": ["FA"], "stop-start": ["FC", "FA"]}
+
+
+def loop(world, daw, wrap, early):
+    """One bar, again and again. The wrap is sent `early` seconds before the next lap's first pulse."""
+    daw.say("FA")
+    for _ in range(LAPS):
+        world.pulses(daw, 95)
+        daw.say("F8")
+        world.run(PERIOD - early)
+        daw.say(*wrap)
+        world.run(early)
+    world.pulses(daw, 48)
+
+
+@pytest.mark.parametrize(
+    ("wrap", "early", "id", "latency"),
+    [
+        *((wrap, 0.0002, "launchpad", 0) for wrap in WRAPS),
+        ("stop", 0.019, "launchpad", 0),
+        ("stop", 0.0002, "lcxl3", 0),
+        ("position", 0.019, "lcxl3", 0),
+        ("start", 0.0002, "launchpad-x", -0.05),
+    ],
+)
+def test_each_downbeat_fires_once_and_nothing_past_the_end_shows(world, wrap, early, id, latency):
+    gear, daw, synth = world.plug(id), world.plug(name="DAW"), world.plug(name="Synth")
+    show, hits = Show(clock="DAW", clock_out="Synth", latency=latency), {"layer": [], "section": []}
+
+    def counter(name):
+        return lambda f: f.every(4) and hits[name].append(f.t)
+
+    show.play(sequence((fill(RED), 4), (fill(GREEN), 4)))
+    show.play(counter("layer"), name="layer")
+    show.play(sequence((counter("section"), 4)), name="section")
+    world.run(0.5)
+    loop(world, daw, WRAPS[wrap], early)
+    for times in hits.values():
+        assert np.diff(times) == pytest.approx([2] * LAPS, abs=0.2)
+    laps = b"".join(message for _, message in synth.log).split(b"\xfa")[1:]
+    assert [lap.partition(b"\xfc")[0].count(b"\xf8") for lap in laps[:LAPS]] == [96] * LAPS
+    # With the lights brought forward, the first lap's end has shown before anyone could know.
+    start, again = gear.log[0][0] + 3 * (latency < 0), type(gear.emulator)(gear.emulator.model)
+    for number, (time, message) in enumerate(gear.log):
+        again.feed([message], number)
+        again.advance(number)
+        assert time < start or not again.leds[:, 1].any()
+
+
+def test_a_jump_that_comes_just_after_the_downbeats_pulse(world):
+    show, hits = Show(virtual=True, clock="virtual"), []
+    show.play(lambda f: f.every(4) and hits.append(f.t))
+    daw = world.virtual["lcxl-anim"]
+    for _ in range(LAPS):
+        daw.say("F2 00 00")
+        world.pulses(daw, 97)
+    assert len(hits) == 1 + LAPS
+
+
+def test_when_the_loop_is_turned_off_the_song_goes_on(world):
+    show = Show("launchpad", virtual=True, clock="virtual")
+    daw, frames = world.virtual["lcxl-anim"], spy(show)
+    loop(world, daw, WRAPS["stop"], 0.001)
+    frames.clear()
+    world.pulses(daw, 140)
+    assert [frame.beat for frame in frames if frame.every] == [3, 4, 5, 6, 7, 8] and max(f.dt for f in frames) < 0.04
+
+
+@pytest.mark.parametrize(
+    ("before", "after"),
+    [
+        (["F2 10 00"], []),
+        ([], ["F2 10 00"]),
+        (["FC", "F2 10 00", "FB"], []),
+        (["FC", 0.003, 2, "FB"], []),
+        ([0.003, "FC", 2, "FB"], []),
+    ],
+)
+def test_what_only_confirms_where_we_are_is_no_jump(world, before, after):
+    show = Show(virtual=True, clock="virtual")
+    daw, frames = world.virtual["lcxl-anim"], spy(show)
+    daw.say("FA")
+    world.pulses(daw, 96)
+    for step in [*before, "F8", *after, PERIOD]:
+        daw.say(step) if isinstance(step, str) else world.run(step)
+    world.pulses(daw, 35)
+    assert [frame.beat for frame in frames if frame.every] == list(range(6)) and show.beat == pytest.approx(
+        5.5, abs=0.01
+    )
+
+
+@pytest.mark.parametrize(
+    ("id", "message", "late", "starts"),
+    [
+        ("launchpad-x", "99 24 7F", 0, 4),
+        ("launchpad-x", "99 24 7F", 0.008, 4),
+        ("launchpad", "99 24 7F", 0.008, 4),
+        ("launchpad", "90 70 7F", -0.05, 4),
+        ("launchpad-x", "99 24 7F", 0.15, 8),
+    ],
+)
+def test_a_trigger_on_the_bar_line_starts_on_that_bar_in_phase(world, id, message, late, starts):
+    gear, daw, offsets = world.plug(id), world.plug(name="DAW"), []
+    show, song = Show(clock="DAW"), []
+    show.play(lambda f: song.append(f.beat))
+    scene = lambda f: offsets.append(song[-1] - f.beat)  # noqa: E731
+    show.play(launch({36: scene, (7, 0): scene}, "toggle", quantize=4))
+    for pulse in range(216):
+        daw.say(*["FA"] * (not pulse), "F8")
+        world.run(wait := (late % PERIOD))
+        if pulse == 96 + late // PERIOD:
+            (daw if message[:2] == "99" else gear).say(message)
+        world.run(PERIOD - wait)
+    assert offsets and offsets == pytest.approx([starts] * len(offsets), abs=0.002)
+
+
+def test_a_loops_stop_does_not_start_what_waits_for_another_bar(world):
+    show = Show("launchpad-x", virtual=True, clock="virtual")
+    daw, seen = world.virtual["lcxl-anim"], []
+    show.play(launch({36: lambda f: seen.append(f.beat)}, quantize=4))
+    daw.say("F2 04 00", "FB")
+    world.pulses(daw, 24)
+    daw.say("99 24 7F")
+    world.pulses(daw, 23)
+    daw.say("F8", "FC", "F2 04 00", "FB")
+    world.run(PERIOD)
+    world.pulses(daw, 24)
+    assert not seen
+
+
+@pytest.mark.parametrize("ending", [["B9 7B 00"], ["B9 78 00"], ["FC"], ["FF"], "unplugged"])
+def test_no_note_is_left_held(world, ending):
+    gear, daw = world.plug("launchpad-x"), world.plug(name="DAW")
+    show = Show(clock="DAW")
+    show.play(launch({36: fill(BLUE)}, "hold"))
+    frames = spy(show)
+    daw.say("99 24 7F", "B0 7B 00", "FC", "FB")  # another channel's, and a loop's
+    world.run(0.3)
+    assert all_are(gear.leds, BLUE)
+    world.unplug(daw) if ending == "unplugged" else daw.say(*ending)
+    world.run(1)
+    assert not gear.leds.any() and [(e.number, e.channel) for e in events(frames) if e.kind == "note_off"] == [(36, 10)]
+
+
+@pytest.mark.parametrize("daw_plays", [False, True])
+def test_a_clock_that_comes_back_is_named_once_and_does_not_flood(world, capsys, daw_plays):
+    bus = world.plug(name="Bus")
+    receive = bus.receive
+    bus.receive = lambda message, *more: (receive(message, *more), bus.say(message))
+    Show(virtual=True, clock="Bus", clock_out="Bus")
+    world.pulses(bus, 96) if daw_plays else world.run(2)
+    assert len(bus.sent()) < 20 and capsys.readouterr().err.count("loops back") == 1
+
+
+def test_a_week_in_the_picture_is_as_smooth_as_at_the_start(world):
+    show, pictures = Show(virtual=True), set()
+    show.transport.seek(7 * 24 * 60 * 120)
+    show.play(lambda f: pictures.add((hsv(f.x + f.beat / 4)[0].tobytes(), hsv(f.knobs[0, 0] * f.beat).tobytes())))
+    world.run(1.02)
+    assert min(len(set(column)) for column in zip(*pictures, strict=True)) >= 60
+
+
+def test_after_a_sleep_no_frame_lasts_for_hours(world):
+    frames = spy(Show(virtual=True))
+    world.run(0.1)
+    world.sleep(28_800)
+    world.run(0.1)
+    assert max(frame.dt for frame in frames) < 1.1 and frames[-1].t > 28_800
