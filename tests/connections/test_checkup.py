@@ -115,8 +115,9 @@ def test_one_that_ceases_to_answer_is_not_called_connected_and_is_driven_again(w
 
 def test_an_xl3_that_a_crash_left_in_daw_mode_is_not_taken_to_be_in_a_custom_mode(world):
     gear = world.plug("lcxl3")
-    gear.emulator.daw_mode, echoes = True, [b"\xb6\x1e\x01"]
-    gear.loses = lambda reply: reply in echoes and echoes.pop()  # it does not echo the choice of mode
+    changes = {bytes.fromhex("F0 00 20 29 02 15 02 00 F7"): ["B6 1E 06"], b"\xb6\x1e\x01": []}
+    # It reports Custom Mode 1 on leaving DAW mode, and does not echo our choice of mode.
+    gear.loses = lambda reply: reply in changes and not gear.say(*changes.pop(reply))
     show = Show()
     show.play(still)
     world.run(0.5)
@@ -297,8 +298,10 @@ def test_a_still_after_a_short_stall_is_right_though_commands_were_given_before(
     show.play(flood, name="sketch", quantize=0)
     show.device.firmware()
     world.run(1)
-    gear.deaf_until, gear.loses = world.time + 0.05, lambda reply: False
+    gear.deaf_until = world.time + 0.2
     show.play(still, name="sketch", quantize=0)
+    world.run(0.2)
+    assert not shows_the_still(gear)
     world.run(2)
     assert shows_the_still(gear)
 
