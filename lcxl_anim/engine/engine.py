@@ -1,6 +1,6 @@
 """A show's parts put together. Each of the `step` methods takes the time, and returns when it wants to run again."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import ExitStack, closing
 
 from ..art.arrays import read_only
@@ -9,9 +9,8 @@ from ..clock.internal import InternalClock
 from ..clock.midi_clock import MidiClock
 from ..connections.connection import QUICK_POLL, Connection
 from ..connections.connector import Connector
-from ..controls import KNOBS, Cell, Controls, Event
+from ..controls import KNOBS, Controls
 from ..devices import catalog
-from ..devices.driver import Driver
 from ..devices.model import Model
 from ..midi.ports import Claim, Ports
 from ..playback.guard import Guard
@@ -26,6 +25,7 @@ from ..sync.clock_in import ClockIn
 from ..sync.clock_out import ClockOut
 from .inputs import Inputs, Placement
 from .renderer import Renderer
+from .router import Router
 from .settings import Settings
 from .takeover import RunningShow, make_way
 from .timeline import Timeline
@@ -48,6 +48,7 @@ class Engine:
         self._guard = Guard(replace_thread=lambda: self._tickers[0].start())
         self._ration = Ration(settings.fps, len(settings.models), self._room_at)
         self.renderers = [self._renderer(n, model or catalog.DEFAULT) for n, model in enumerate(settings.models)]
+        self._router = Router(self.renderers, self.controls, self.timeline)
         self._port_holders: list[Connector | ClockIn | ClockOut] = []
         self._tickers: list[Ticker] = []
         self._ports: Ports | None = None
@@ -82,9 +83,7 @@ class Engine:
         return {claim for holder in self._port_holders for claim in holder.claims}
 
     def step_frames(self, now: float) -> float:
-        self._read_ports(now)
-        while self.controls.placed:
-            self._place_knob(self.controls.placed.popleft(), None)
+        self._router.route(self.clock_in.poll(now) if self.clock_in else (), now)
         notices.drawing.notices = self.notices
         try:
             wake = min([renderer.step(self.timer.now()) for renderer in self.renderers])
@@ -123,7 +122,7 @@ class Engine:
     def _connection_for(self, place: int, model: Model) -> Connection:
         """A place gets a new renderer when another model comes to it."""
         if self.renderers[place].connection.model is not model:
-            self.renderers = [*self.renderers[:place], self._renderer(place, model), *self.renderers[place + 1 :]]
+            self.renderers[place] = self._renderer(place, model)
         return self.renderers[place].connection
 
     def _open(self, running: Sequence[RunningShow]) -> None:
@@ -172,47 +171,3 @@ class Engine:
 
     def _own_fault(self, error: BaseException) -> None:
         self.notices.fail(failure_of("lcxl-anim itself", error))
-
-    # Passing on what the player does.
-
-    def _read_ports(self, now: float) -> None:
-        for event in self.clock_in.poll(now) if self.clock_in else ():
-            self._spread(event, None)
-        for renderer in self.renderers:
-            connection = renderer.connection
-            connection.poll(now)
-            if renderer.inputs.down and connection.driver.paused:
-                renderer.let_go()
-            while connection.events:
-                event, from_panel = connection.events.popleft()
-                if event.kind == "turn":
-                    event = self._turn(event, connection, from_panel)
-                self._spread(event, renderer.inputs)
-
-    def _turn(self, event: Event, source: Connection, from_panel: bool) -> Event:
-        event = self.controls.turn(event)
-        if event.row is not None and event.col is not None:
-            knob = event.row, event.col
-            self._place_knob(knob, None if from_panel else source)
-            for param in self.controls.live_params(self.timer.now() - self.timeline.began):
-                if param.knob == knob:
-                    source.driver.announce(knob, param.name, f"{param.value:.4g}")
-        elif event.col is not None:
-            for driver, is_there in self._drivers(None if from_panel else source):
-                driver.place_fader(event.col, event.value, is_there)
-        return event
-
-    def _spread(self, event: Event, source: Inputs | None) -> None:
-        for renderer in self.renderers:
-            renderer.inputs.hear(event, source)
-
-    def _place_knob(self, knob: Cell, turned_on: Connection | None) -> None:
-        for driver, is_there in self._drivers(turned_on):
-            driver.place_knob(knob, float(self.controls.knobs[knob]), is_there)
-
-    def _drivers(self, source: Connection | None) -> Iterator[tuple[Driver, bool]]:
-        """Each driver in turn, held still, and whether it is that of `source`."""
-        for renderer in self.renderers:
-            with renderer.connection.lock:
-                if not self.closed:
-                    yield renderer.connection.driver, renderer.connection is source

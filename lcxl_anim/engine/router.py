@@ -1,0 +1,60 @@
+"""Passing on what the player does: to the knobs and faders, to every controller's next frame, and to its encoders."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from ..connections.connection import Connection
+from ..controls import Cell, Controls, Event
+from ..devices.driver import Driver
+from .inputs import Inputs
+from .renderer import Renderer
+from .timeline import Timeline
+
+
+class Router:
+    def __init__(self, renderers: Sequence[Renderer], controls: Controls, timeline: Timeline) -> None:
+        self._renderers, self._controls, self._timeline = renderers, controls, timeline
+
+    def route(self, notes: Iterable[Event], now: float) -> None:
+        """Read every controller. `notes` are the events that belong to none of them."""
+        for event in notes:
+            self._spread(event, None)
+        for renderer in self._renderers:
+            connection = renderer.connection
+            connection.poll(now)
+            if renderer.inputs.down and connection.driver.paused:
+                renderer.let_go()
+            while connection.events:
+                event, from_panel = connection.events.popleft()
+                if event.kind == "turn":
+                    event = self._turn(event, connection, from_panel, now)
+                self._spread(event, renderer.inputs)
+        while self._controls.placed:
+            self._place_knob(self._controls.placed.popleft(), None)
+
+    def _turn(self, event: Event, source: Connection, from_panel: bool, now: float) -> Event:
+        event, turned_on = self._controls.turn(event), None if from_panel else source
+        if event.row is not None and event.col is not None:
+            knob = event.row, event.col
+            self._place_knob(knob, turned_on)
+            for param in self._controls.live_params(now - self._timeline.began):
+                if param.knob == knob:
+                    source.driver.announce(knob, param.name, f"{param.value:.4g}")
+        elif event.col is not None:
+            for driver, is_there in self._drivers(turned_on):
+                driver.place_fader(event.col, event.value, is_there)
+        return event
+
+    def _spread(self, event: Event, source: Inputs | None) -> None:
+        for renderer in self._renderers:
+            renderer.inputs.hear(event, source)
+
+    def _place_knob(self, knob: Cell, turned_on: Connection | None) -> None:
+        for driver, is_there in self._drivers(turned_on):
+            driver.place_knob(knob, float(self._controls.knobs[knob]), is_there)
+
+    def _drivers(self, source: Connection | None) -> Iterator[tuple[Driver, bool]]:
+        """Each driver in turn, held still, and whether it is that of `source`."""
+        for connection in (renderer.connection for renderer in self._renderers):
+            with connection.lock:
+                if not connection.driver.leaving:
+                    yield connection.driver, connection is source
