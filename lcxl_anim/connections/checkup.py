@@ -5,14 +5,12 @@ is overdue nothing else is sent, and when it comes the device is repainted, or a
 """
 
 from ..devices.driver import Driver
+from .stills import BUFFER, Stills
 
-BUFFER = 4096  # bytes that an ALSA port holds
-ROOM = 2560  # of those, for commands that have no receipt yet; the rest is left for the frames before them
+ROOM = 2560  # bytes of the buffer, for commands that have no receipt yet; the rest is for the frames before them
 ASK_EVERY = 1.0  # seconds
 PATIENCE = 0.25  # seconds for an answer, and between questions in a flood: together, less than a bitmap is waited for
 SILENT, HOPELESS = 3, 20  # missed answers after which it may have restarted, and after which it is driven unchecked
-STILL = 1.0  # seconds with no change that make a picture a still
-BLIND_REPAINTS = (0, 3, 12)  # seconds of a still before each: a device that never answers may yet be stalled
 
 
 class Checkup:
@@ -21,14 +19,13 @@ class Checkup:
         self._driver, self._is_set_up = driver, is_awake
         self.answers = False  # it has answered since then, so its silence means something
         self.wants_to_ask = self._wants_another = self._is_catching_up = False
-        self.has_been_drawn_on = False  # by a command, since the picture began to move
+        self.stills = Stills(driver, now)
         self.all_misses = 0
         self._ask_at, self._check_at = now + PATIENCE, now + ASK_EVERY
         self._asked_at, self._is_unanswered, self._misses = now, False, 0  # of the last question
         self._unasked = 0  # bytes of frames since the last question
         self._commands = self._commands_asked_for = self._commands_received = 0  # bytes, in all
-        self._moved_at, self._moved = now, 0  # when a frame last changed anything, and the bytes since the last still
-        self._repaints: list[float] = []
+        self._received_until = now
 
     @property
     def is_overdue(self) -> bool:
@@ -55,8 +52,7 @@ class Checkup:
             self._check_at = max(self._check_at, now + PATIENCE)
         elif now >= self._check_at:
             self._check_at = now + self._driver.check()
-        if now >= self._moved_at + STILL:
-            self._look_after_the_still(now)
+        self.stills.step(now, self._received_until if self._gives_receipts else None)
 
     def doubt(self) -> None:
         """The device may have restarted. One that answers is set up when it next does; any other at once."""
@@ -84,7 +80,8 @@ class Checkup:
         self._commands += size
 
     def note_frame(self, size: int, now: float) -> None:
-        self._moved_at, self._moved, self._unasked = now, self._moved + size, self._unasked + size
+        self.stills.note_frame(size, now)
+        self._unasked += size
         if self._unasked >= BUFFER and self._gives_receipts and not self._is_unanswered:
             self._ask_at = min(self._ask_at, self._asked_at + PATIENCE)
 
@@ -107,23 +104,10 @@ class Checkup:
         elif self._misses and not self._driver.leaving:
             self._driver.repaint()
         self._ask_at, self._is_unanswered = self._asked_at + ASK_EVERY, False
-        self._commands_received, self._misses = self._commands_asked_for, 0
+        self._commands_received, self._received_until, self._misses = self._commands_asked_for, self._asked_at, 0
         self.wants_to_ask, self._wants_another = self._wants_another, False
         self.answers = self._is_set_up = True
 
     @property
     def _gives_receipts(self) -> bool:
         return self.answers and self._misses < HOPELESS
-
-    def _look_after_the_still(self, now: float) -> None:
-        """A flood may have lost bytes to a stall too short to notice. Moving pictures mend that; a still cannot."""
-        if self._moved >= BUFFER:
-            self._repaints = list(BLIND_REPAINTS[: 1 if self._gives_receipts else None])
-        if self.has_been_drawn_on:  # a repaint would wipe that out
-            self._repaints = []
-        self._moved, self.has_been_drawn_on = 0, False
-        if self._repaints and now >= self._moved_at + STILL + self._repaints[0]:
-            del self._repaints[0]
-            self._driver.repaint()
-        elif not self._repaints and not self._is_unanswered and self._asked_at > self._moved_at:
-            self._driver.trust()

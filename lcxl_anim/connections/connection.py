@@ -162,7 +162,7 @@ class Connection:
                 raise ConnectionError("the show is closed")
             if self.outbox.backlog > MOST_COMMANDS:
                 raise ConnectionError(f"{MOST_COMMANDS:,} commands are waiting: the device cannot take them this fast")
-            self.outbox.checkup.has_been_drawn_on |= may_draw
+            self.outbox.checkup.stills.has_been_drawn_on |= may_draw
             yield
 
     def ask(self, messages: list[bytes], is_reply: Callable[[bytes], object], what: str) -> bytes:

@@ -45,8 +45,6 @@ class _Watcher:
         while not self.stopping.is_set():
             folders = self._folders()
             try:
-                if not folders:
-                    raise FileNotFoundError
                 # Folders, and not files: an editor that saves by rename would leave a file's watch behind.
                 for _ in watchfiles.watch(
                     *folders,
@@ -67,7 +65,7 @@ class _Watcher:
 
     def _folders(self) -> set[Path]:
         folders = {path.parent for file in self._files for path in (file, Path(os.path.realpath(file)))}
-        return {folder for folder in folders if folder.is_dir()}
+        return {folder for folder in folders if folder.is_dir()} or folders
 
     def _look(self) -> dict[Path, object]:
         self._files |= self._source.files()
@@ -94,9 +92,8 @@ class _Watcher:
             notices.solve(name)
             with suppress(ValueError):  # the show has closed meanwhile
                 self._play(sketch)
-                notices.say(
-                    f"{checks.listed(sorted(file.name for file in saved))} saved at {time.strftime('%H:%M:%S')}."
-                )
+                files = checks.listed(sorted(file.name for file in saved))
+                notices.say(f"{files} saved at {time.strftime('%H:%M:%S')}.")
         guarding.stop()
         # Take in the modules that it has just imported. Whatever was saved during the load is still to be noticed.
         now = {file: stamp for file, stamp in self._look().items() if file in self._files}
