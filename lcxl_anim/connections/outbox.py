@@ -11,7 +11,7 @@ from .checkup import Checkup
 
 PACKETS = 10_900  # a second, of up to three bytes each: just under what a Launchkey MK4 was measured to take
 BURST = 0.04  # seconds of packets that may be under way: a bitmap and a little more, so that light frames pass it
-NEARLY_DRAINED = 0.008  # seconds of them that even the heaviest frame may follow: half the time until the next
+NEARLY_DRAINED = 0.017  # seconds of them that even the heaviest frame may follow, or the wire would idle until the next
 CATCH_UP = 0.005  # how far a late sender may hurry to make up its pace
 LONGEST_LAST_PAUSE = 0.1  # that a change of mode needs
 TINY = 1e-9  # seconds: what rounding may add to a time

@@ -31,6 +31,7 @@ class Pacer:
         self._coming: deque[tuple[FrameTime, Floats | None]] = deque()  # every drawn frame, until it is due
         self._frame_at = -math.inf  # when the device has room for the next frame
         self.lead, self._lead_at = 0.0, -math.inf  # how early recent frames have had to start, and when one last did
+        self._full_until = -math.inf  # the latest frame that found the wire full was due then
         self.skipped = 0
 
     @property
@@ -101,7 +102,7 @@ class Pacer:
             if frame.when.due - before > now + TINY:  # too early
                 wake = min(wake, frame.when.due - before)
                 continue
-            if frame is not beat and self._outbox.is_backed_up(now, after):
+            if frame is not beat and self._finds_the_wire_full(frame, after, now):
                 continue
             may_give_way = after and frame is not beat  # one that takes no time on the wire is in no one's way
             if may_give_way and (self._is_stale(frame) or self._would_delay(beat, frame, now + before, after)):
@@ -120,6 +121,12 @@ class Pacer:
             if frame.when.on_beat:
                 return self._drawn[:count]
         return self._drawn
+
+    def _finds_the_wire_full(self, frame: _DrawnFrame, after: float, now: float) -> bool:
+        """Such a frame is not sent late either: the next one will be on time."""
+        if self._outbox.is_backed_up(now, after):
+            self._full_until = max(self._full_until, frame.when.due)
+        return frame.when.due <= self._full_until
 
     def _is_stale(self, frame: _DrawnFrame) -> bool:
         """Its moment passed while the wire was busy. The next one will be on time."""
