@@ -48,6 +48,10 @@ class ShowClock(Clock, Protocol):
     def tap(self, seconds: float) -> None: ...
 
     @property
+    def same_beat(self) -> float:
+        """The seconds by which the source's jump may trail the beat that it is meant for."""
+
+    @property
     def loop_end(self) -> float:
         """The position from which the source last jumped back, until it has played on past it. Else infinite."""
 

@@ -13,7 +13,7 @@ class FrameTime(NamedTuple):
     beat: float
     since: float  # the position of the frame before
     next_beat_due: float = math.inf
-    has_jumped: bool = False  # it is the first after a jump
+    jumped_at: float | None = None  # on the first after a jump: the time from which a beat is the one jumped to
     is_stopped: bool = False
 
     @property

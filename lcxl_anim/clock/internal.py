@@ -20,6 +20,8 @@ class _Anchor(NamedTuple):
 class InternalClock:
     """Position is a straight line from the last change, so it cannot drift. Each change is one assignment."""
 
+    same_beat, loop_end = 0.0, math.inf
+
     def __init__(self, bpm: float, seconds: float) -> None:
         self._anchor = _Anchor(seconds, 0.0, bpm, True, Jump())
         self._taps: list[float] = []
@@ -43,10 +45,6 @@ class InternalClock:
     def time_at(self, beat: float) -> float:
         start, first, bpm, running, _ = self._anchor
         return start + (beat - first) * 60 / bpm if running else math.inf
-
-    @property
-    def loop_end(self) -> float:
-        return math.inf
 
     def has_reached(self, beat: float, seconds: float) -> bool:
         return True  # we are the source

@@ -3,20 +3,25 @@
 import math
 from typing import NoReturn
 
-from .base import PULSES_PER_BEAT
+from .base import PULSES_PER_BEAT, PULSES_PER_SIXTEENTH
 from .beats import EPSILON
 from .follower import ClockFollower
+
+PATIENCE, LOOP_PATIENCE = 0.5, 2  # periods for which a pulse is waited for: at any beat, and where a loop has ended
 
 
 class MidiClock(ClockFollower):
     """The follower, with what only a show needs of it. Its source sets the tempo and works the transport."""
 
-    loop_end = math.inf
+    same_beat = 0.06  # a pulse or two
+    loop_end, _first_unplayed = math.inf, 0  # the second is in pulses: a source may send one too many before it wraps
 
     def has_reached(self, beat: float, seconds: float) -> bool:
-        """Once its pulse has come, or is half a pulse overdue."""
-        has_come = self._next_pulse - 1 >= beat * PULSES_PER_BEAT - EPSILON
-        return has_come or seconds > self.time_at(beat) + self._fit.period / 2 or self._fit.adrift(seconds)
+        """Once its pulse has come, or is overdue."""
+        is_the_end = beat == self.loop_end
+        pulse, patience = (self._first_unplayed, LOOP_PATIENCE) if is_the_end else (beat * PULSES_PER_BEAT, PATIENCE)
+        is_overdue = seconds > self.time_at(pulse / PULSES_PER_BEAT) + patience * self._fit.period
+        return self._next_pulse - 1 >= pulse - EPSILON or is_overdue or self._fit.adrift(seconds)
 
     @property
     def has_heard_a_pulse(self) -> bool:
@@ -34,12 +39,13 @@ class MidiClock(ClockFollower):
 
     def _seek(self, position: int, seconds: float) -> None:
         if position < self._next_pulse:
-            self.loop_end = self._next_pulse / PULSES_PER_BEAT
+            self._first_unplayed = pulse = self._next_pulse
+            self.loop_end = (pulse - (pulse % PULSES_PER_SIXTEENTH == 1)) / PULSES_PER_BEAT
         super()._seek(position, seconds)
 
     def _pulse(self, seconds: float) -> None:
         super()._pulse(seconds)
-        if self._next_pulse / PULSES_PER_BEAT > self.loop_end:
+        if self._next_pulse > self._first_unplayed:
             self.loop_end = math.inf
 
     def _refuse(self, *arguments: object, **options: object) -> NoReturn:

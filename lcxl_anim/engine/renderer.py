@@ -95,6 +95,6 @@ class Renderer:
         dt, self._t = interval if self._t is None else min(t - self._t, LONGEST_DT + interval), t
         bpm, (held, events) = timeline.clock.bpm, self.inputs.take()
         lookback = max(when.due - timeline.latency - now, 0) * bpm / 60 if events else 0.0
-        jumped_at = when.due - timeline.began - (when.beat - when.since) * 60 / bpm if when.has_jumped else None
+        jumped_at = None if when.jumped_at is None else when.jumped_at - timeline.began
         times = when.beat, when.since, bpm, timeline.beats_per_bar, t, dt
         return Moment(*times, self._controls, held, events, lookback, jumped_at, when.is_stopped)

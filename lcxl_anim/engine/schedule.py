@@ -7,6 +7,7 @@ from ..clock.base import ShowClock
 from ..clock.beats import GRACE, JUST_BEFORE, FrameTime
 
 INSTANT = 0.025  # seconds. A shorter stop is part of a DAW's loop, and not one for things to stop waiting for the beat
+LOOP_PAUSE = 0.5  # seconds for which a DAW may stand still between the end of a loop and its start
 LONGEST_WAIT = 2.5  # frames: the next is one away, and the rest is room for a followed clock's small corrections
 
 
@@ -41,7 +42,9 @@ class Schedule:
             # The clock has fallen back, or latency holds a jump up. Seconds and controls must go on meanwhile.
             return self._held(self._last.beat, now)._replace(next_beat_due=self._time_of(math.ceil(beat)))
         beats_to_go = math.floor(beat) + 1 - beat
-        return FrameTime(due, beat, since, due + beats_to_go / per_second, has_jumped=self._reached is None)
+        return FrameTime(
+            due, beat, since, due + beats_to_go / per_second, self._jumped_at() if self._reached is None else None
+        )
 
     def next_beat(self, after: float) -> FrameTime:
         """The frame of the first beat that is due after a time. Never, while the position holds."""
@@ -61,13 +64,15 @@ class Schedule:
             self._last = self._last._replace(due=min(self._last.due, now))
             self._on_jump()
         if moving != self._moving:
-            self._moving, self._changed_at, self._stopped_at = moving, now, now
+            self._moving, self._changed_at, self._stopped_at = moving, now, self._stopped_at if moving else now
 
     def _while_stopped(self, now: float) -> FrameTime:
-        if now < self._changed_at + self._latency:  # the lights are not to know yet
-            return self._held(self._last.beat, now)
         # Frames are drawn ahead, so one may be past the stop. Hold there and do not step back.
-        return self._held(max(self._clock.beat_at(now), self._reached or 0.0), now)
+        beat = max(self._clock.beat_at(now), self._reached or 0.0)
+        may_wrap = self._last.beat < self._clock.loop_end <= beat and now < self._stopped_at + LOOP_PAUSE
+        if may_wrap or now < self._changed_at + self._latency:  # the lights are not to know yet
+            beat = self._last.beat
+        return self._held(beat, now)
 
     def _next_step(self, steps: int) -> tuple[float, float]:
         """The next position on the grid, and the one that it follows. After a jump, that is where the jump landed."""
@@ -75,6 +80,12 @@ class Schedule:
             return self._jump.beat, self._jump.beat - JUST_BEFORE
         drawn = math.floor(max(self._reached, self._last.beat) * steps + JUST_BEFORE)
         return (drawn + 1) / steps, self._reached
+
+    def _jumped_at(self) -> float:
+        """A short stop before the jump is part of it."""
+        landed_at = self._clock.time_at(self._jump.beat)
+        is_one_move = self._clock.same_beat and landed_at - LOOP_PAUSE < self._stopped_at < landed_at
+        return (self._stopped_at if is_one_move else landed_at) + self._latency - self._clock.same_beat
 
     def _catch_up(self, latest: float, since: float, now: float) -> float:
         """The latest position that has passed; but a beat's frame that was only just missed is still shown."""

@@ -56,14 +56,30 @@ def test_each_downbeat_fires_once_and_nothing_past_the_end_shows(world, wrap, ea
         assert time < start or not again.leds[:, 1].any()
 
 
-def test_a_jump_that_comes_just_after_the_downbeats_pulse(world):
-    show, hits = Show(virtual=True, clock="virtual"), []
+@pytest.mark.parametrize(
+    ("pulses", "wrap"),
+    [(97, ["F2 00 00"]), (96, [0.012, "F2 00 00"]), (96, ["FC", 0.3, "FA"]), (97, ["FC", 0.1, "FA"])],
+)
+def test_a_wrap_that_comes_late_or_with_a_pause(world, pulses, wrap):
+    show, hits, past_the_end = Show(virtual=True, clock="virtual"), [], []
     show.play(lambda f: f.every(4) and hits.append(f.t))
+    show.play(sequence((fill(RED), 4), (lambda f: past_the_end.append(f.t), 4)), quantize=0)
     daw = world.virtual["lcxl-anim"]
     for _ in range(LAPS):
-        daw.say("F2 00 00")
-        world.pulses(daw, 97)
-    assert len(hits) == 1 + LAPS
+        world.pulses(daw, pulses)
+        for step in wrap:
+            daw.say(step) if isinstance(step, str) else world.run(step)
+    world.pulses(daw, 12)
+    assert len(hits) == 1 + LAPS and max(past_the_end, default=0) < 3  # only the first lap cannot be foreseen
+
+
+def test_a_jump_of_the_shows_own_always_fires(world):
+    show = Show(virtual=True)
+    frames = spy(show)
+    world.run_to(show, 1.02)
+    show.transport.seek(16)
+    world.run(0.1)
+    assert [frame.beat for frame in frames if frame.every] == [0, 1, 16]
 
 
 def test_when_the_loop_is_turned_off_the_song_goes_on(world):
