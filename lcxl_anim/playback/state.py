@@ -7,15 +7,15 @@ import gc
 import inspect
 import sys
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import lru_cache
-from types import SimpleNamespace
+from types import MethodType, SimpleNamespace
 from typing import Any
 
 from ..runtime.failure import is_users
 
 Definitions = dict[tuple[str, str], Any]  # the user's classes and functions, by module and qualified name
-_CONTAINERS = (list, tuple, set, frozenset, dict, deque, SimpleNamespace)
+_CONTAINERS = (list, tuple, set, frozenset, dict, deque, SimpleNamespace, MethodType)
 
 
 class CannotCarry(Exception):
@@ -27,29 +27,46 @@ def carried_over(entries: dict[str, Any], old: Definitions, new: Definitions, is
 
     The definitions that are met are noted in `old`, for the way back. Only the newest version's can be looked up.
     """
-    changed, copies = {}, dict[int, Any]()
+    changed, copies = {}, _Copies()
     for name, entry in entries.items():
-        things, is_stale = list(_contents(entry)), False
-        for thing in things:
-            if _is_definition(thing):
-                old.setdefault(key := (thing.__module__, thing.__qualname__), thing)
-                copies[id(thing)] = new.get(key) or (_as_it_is_now(thing) if is_newest else thing)
-                is_stale |= copies[id(thing)] is not thing
-        if is_stale:
-            changed[name] = _rebuilt(entry, things, copies)
+        # What the garbage collector leaves alone holds no class: that skips a long list of numbers at C's speed.
+        definitions = [thing for thing in _contents(entry, gc.is_tracked) if _is_definition(thing)]
+        for thing in definitions:
+            old.setdefault(key := (thing.__module__, thing.__qualname__), thing)
+            copies[id(thing)] = new.get(key) or (_as_it_is_now(thing) if is_newest else thing)
+        if any(copies[id(thing)] is not thing for thing in definitions):
+            changed[name] = _rebuilt(entry, copies)
     return changed
 
 
-def _rebuilt(entry: Any, things: list[Any], copies: dict[int, Any]) -> Any:
-    """deepcopy takes from `copies` whatever it finds there: the new classes, and all that is to stay itself."""
-    for thing in things:
+class _Copies(dict[int, Any]):
+    """deepcopy takes whatever it finds here: the new classes and functions, and all that is to stay itself."""
+
+    def __init__(self) -> None:
+        self.methods: dict[int, MethodType] = {}  # which it would bind to the copy, but with their old code
+
+    def get(self, key: int, default: Any = None, /) -> Any:
+        if method := self.methods.get(key):
+            return MethodType(super().get(id(method.__func__), method.__func__), copy.deepcopy(method.__self__, self))
+        return super().get(key, default)
+
+
+def _rebuilt(entry: Any, copies: _Copies) -> Any:
+    def is_outdated(thing: Any) -> bool:
+        return copies.get(id(type(thing)), type(thing)) is not type(thing)
+
+    for thing in _contents(entry, lambda thing: True):
         kind: Any = type(thing)
         new = copies.get(id(kind), kind)
-        if isinstance(thing, enum.Enum) and new is not kind:
+        if isinstance(thing, MethodType):
+            copies.methods[id(thing)] = thing
+        elif isinstance(thing, enum.Enum) and new is not kind:
             if thing.name not in new.__members__:
                 raise CannotCarry(f"{new.__name__} no longer has {thing.name}")
             copies[id(thing)] = new[thing.name]
         elif not _is_opened(thing):
+            if held := [type(each).__name__ for each in _held_by(thing) if is_outdated(each)]:
+                raise CannotCarry(f"a {kind.__name__} in it holds on to an old {held[0]}")
             copies.setdefault(id(thing), thing)
         elif lacking := [name for name in _set_up_by(new) - _set_up_by(kind) if not _has(thing, new, name)]:
             raise CannotCarry(f"each {new.__name__} now needs {lacking[0]!r}")
@@ -59,7 +76,7 @@ def _rebuilt(entry: Any, things: list[Any], copies: dict[int, Any]) -> Any:
         raise CannotCarry(f"its objects do not fit their new classes ({error})") from None
 
 
-def _contents(thing: Any) -> Iterator[Any]:
+def _contents(thing: Any, matters: Callable[[Any], bool]) -> Iterator[Any]:
     waiting, seen = [thing], set()
     while waiting:
         if id(thing := waiting.pop()) not in seen:
@@ -68,7 +85,14 @@ def _contents(thing: Any) -> Iterator[Any]:
             if isinstance(thing, enum.Enum):
                 waiting.append(type(thing))
             elif _is_opened(thing):
-                waiting += [type(thing), *gc.get_referents(thing), *(thing if isinstance(thing, dict) else ())]
+                waiting += filter(matters, [type(thing), *gc.get_referents(thing)])
+
+
+def _held_by(thing: Any) -> list[Any]:
+    """By a generator or a closure, which cannot be copied."""
+    if inspect.isgenerator(thing):
+        return list(thing.gi_frame.f_locals.values()) if thing.gi_frame else []
+    return gc.get_referents(*(thing.__closure__ or ())) if inspect.isfunction(thing) else []
 
 
 def _is_opened(thing: Any) -> bool:

@@ -1,5 +1,6 @@
 """Objects in f.state run the code of the latest save."""
 
+import gc
 import sys
 import textwrap
 
@@ -7,6 +8,7 @@ import pytest
 
 from lcxl_anim import Show
 from lcxl_anim.playback.source import Source
+from lcxl_anim.playback.state import _contents
 
 BALL = """
 {decorator}
@@ -95,3 +97,28 @@ def test_a_typo_in_a_method_leaves_the_old_one_running(save, main, when):
     save(ball("old"), MAIN, main)
     words, age, frames = save(ball("new").replace("return", f"return typo if {when} else"), MAIN, main)
     assert (words, age) == ("old", 1) and frames > 20 and len(save.show.errors) == 1
+
+
+MACHINE = """
+class Machine:
+    def __init__(self): self.steps, self.mode = 0, {mode}
+    def up(self): self.steps += 1; return {words!r}
+    def forever(self):
+        while True: yield self.up()
+def main(f):
+    machine = f.state.setdefault("machine", Machine())
+    sys.told.append((machine.mode() if callable(machine.mode) else next(machine.mode), machine.steps))
+"""
+
+
+@pytest.mark.parametrize(
+    ("mode", "lives_on"), [("self.up", True), ("self.forever()", False), ("lambda: self.up()", False)]
+)
+def test_an_object_is_never_split_from_what_holds_it(save, capsys, mode, lives_on):
+    save(MACHINE.format(mode=mode, words="old"))
+    words, steps = save(MACHINE.format(mode=mode, words="new"))
+    assert words == "new" and (steps > 20) == lives_on and ("starts afresh" in capsys.readouterr().err) != lives_on
+
+
+def test_a_long_list_of_numbers_is_not_gone_through():
+    assert len(list(_contents([0.5 + n for n in range(1000)], gc.is_tracked))) == 1
