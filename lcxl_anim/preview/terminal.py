@@ -53,9 +53,11 @@ def lines(snapshot: Snapshot, width: int, height: int) -> list[list[Cell] | Text
     trouble, *details = checks.printable(snapshot.error).splitlines() or [""]
     places = [line.strip().partition(": ")[0] for line in details if ", line " in line]
     message = Text(" in ".join([*places[-1:], trouble]), "bold red")  # the place first, as the end may be cut off
+    hints = [Text(line.strip(), "yellow") for line in details[-1:] if line.startswith("  ") and ", line " not in line]
     rows: list[list[Cell] | Text] = [margin + row for row in picture]
     rows += [Text()] * (room - len(rows))
-    return [*rows, _status(snapshot), message or Text(snapshot.notice.partition("\n")[0], "dim")][:height]
+    message = message or Text(snapshot.notice.partition("\n")[0], "dim")
+    return [*rows[: room - len(hints)], _status(snapshot), message, *hints][:height]  # a hint covers the last row
 
 
 def _status(snapshot: Snapshot) -> Text:

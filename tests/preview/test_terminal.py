@@ -50,3 +50,11 @@ def test_warnings_and_errors_stay_on_their_line_and_are_written_out_at_the_end(t
         terminal.child.sendintr()
         terminal.end()
         assert "divide by zero" in terminal.raw.partition("\x1b[?1049l")[2]
+
+
+def test_a_hint_is_shown_under_its_error(world):
+    show = Show(virtual=True)
+    show.play(lambda f: f.evry(1))
+    world.run(0.1)
+    *_, error, hint = shown = lines(EngineView(show._engine).snapshot(), 80, 24)
+    assert "AttributeError" in error.plain and hint.plain == "Did you mean 'every'?" and len(shown) == 24
