@@ -1,8 +1,9 @@
 """Running the code of one layer on one controller, so that each part of it fails alone, and is slow alone."""
 
+import inspect
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
@@ -50,6 +51,7 @@ class LayerSupervisor(Supervisor):
         self._guard, self._ration, self._notices, self._timer = services
         self._version = layer.versions[-1]  # the one that is being drawn
         self._histories: dict[Place, list[_PartVersion]] = {}
+        self._functions: dict[str, _PartVersion] = {}  # the latest of each name that has worked, wherever it was
         self._costs: dict[Place, Cost] = {}
         self._calls, self._seconds_in_parts = 0, 0.0
 
@@ -58,6 +60,12 @@ class LayerSupervisor(Supervisor):
 
     def draw(self, part: Runner, sketch: Sketch, moment: Moment) -> Picture | None:
         name = name_of(sketch)
+        if (
+            part.place not in self._histories
+            and (moved := self._functions.get(name))
+            and moved.version is not self._version
+        ):
+            self._histories[part.place] = [replace(moved)]  # a save has put it in another combinator
         if self.must_wait(part, name):
             return part.sit_out(moment)
         return self._first_that_works(
@@ -158,8 +166,10 @@ class LayerSupervisor(Supervisor):
         """A part's versions, up to the one that is being drawn."""
         history = self._histories.get(place, [])
         for end in range(len(history), 0, -1):
-            if history[end - 1].version is self._version:
-                history[end - 1].code = code  # a sketch may make its parts anew in each frame
+            if (own := history[end - 1]).version is self._version:
+                if own.code is not code:  # a sketch may make its parts anew in each frame, or choose among them
+                    is_the_same = getattr(own.code, "__code__", None) is getattr(code, "__code__", None)
+                    own.code, own.retry_at = code, own.retry_at if is_the_same else None
                 return history[:end]
         working = [each for each in history if each.worked and each.retry_at is None][-FALLBACKS:]
         kept = [each for each in history if each in working or each is history[-1]]  # the last may be fading out
@@ -186,6 +196,8 @@ class LayerSupervisor(Supervisor):
             data.screen = screen
             raise
         runner.author = version
+        if inspect.isfunction(sketch) and sketch.__name__.isidentifier():
+            self._functions[sketch.__name__] = _PartVersion(sketch, version, worked=True)
         if reason:
             self.advise(name_of(sketch), f"f.state starts afresh, as {reason}")
         return picture

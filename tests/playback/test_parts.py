@@ -64,6 +64,13 @@ def test_a_part_that_never_worked_drops_out_and_masks_nothing(world, show, wrap,
     assert all_are(shown(show), RED) and len(show.errors) == 1
 
 
+def test_a_save_that_puts_a_sketch_into_a_stack_and_breaks_it(world, show):
+    for sketch in (row(1, GREEN, "broken"), stack(broken, row(0, RED, "new"))):
+        show.play(sketch, name="set")
+        world.run(1)
+    assert all_are(shown(show)[:16], np.repeat([RED, GREEN], 8, axis=0))
+
+
 def test_a_broken_launch_leaves_the_set_playing_and_its_pad_working(world):
     gear, show, mended = world.plug("launchpad-x"), Show(), []
 
