@@ -13,7 +13,7 @@ from ..art.arrays import Doubles, Picture, clipped, read_only
 from ..clock.beats import JUST_BEFORE
 from ..frame import Frame, FrameData, Moment, Sketch
 from ..surface import Surface
-from .slips import draw_returned, is_on_another_scale
+from .slips import draw_returned, has_drawn, is_on_another_scale
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -62,6 +62,7 @@ class Runner:
         self.author: Any = None  # for the supervisor: whose code has the state
         self.picture: Picture | None = None  # the last whole one
         self.firings: dict[str, Any] = {}  # its parts', by name: a section's outlive its turn
+        self._self_drawing: Sketch | None = None
         self._missed: Moment | None = None  # the frames that it has sat out, as one
         self._children = children or {}  # those of the last whole frame
         self._drawn: dict[Hashable, Runner] = {}  # and of the one that is being drawn
@@ -96,6 +97,12 @@ class Runner:
         """Hold the last picture. The next frame that is drawn gets this one's events, and the beats that it reached."""
         self._missed = _joined(self._missed, moment) if self._missed else moment
         return self.picture
+
+    @property
+    def is_waiting(self) -> bool:
+        """Whether it, or a part that it has just run, has sat out every frame so far."""
+        is_new = self._missed is not None and self.picture is None
+        return is_new or any(child.is_waiting for child in self._drawn.values())
 
     def run_part(self, sketch: Sketch, moment: Moment, key: Hashable = None, nth: int = 0) -> Picture | None:
         """Draw a sketch inside this one, with a state of its own. None if it has dropped out.
@@ -141,8 +148,12 @@ class Runner:
         if isinstance(sketch, Drawing):
             sketch.draw(self)
             return
-        if (result := sketch(self.frame)) is not None:
-            draw_returned(result, self.frame, self.data)
+        # One that has ever drawn for itself returns things for reasons of its own.
+        if (result := sketch(self.frame)) is not None and sketch is not self._self_drawing:
+            if has_drawn(self.data):
+                self._self_drawing = sketch
+            else:
+                draw_returned(result, self.frame, self.data)
         if is_on_another_scale(self.data.leds):
             self.supervisor.advise(
                 name_of(sketch), "colours go from 0 to 1, and hsv's three numbers too; more is clipped"

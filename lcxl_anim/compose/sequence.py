@@ -66,6 +66,8 @@ class Sequence(Composite):
         # A turn is one playing of a section: turns count on through every lap.
         turn, section = laps * len(self._sections) + index, self._sections[index]
         picture, span, into = self._play(runner, turn), min(self._fade, section.beats), max(beat - self._start(turn), 0)
+        if picture is None and runner.is_waiting:  # a slow section, which will have its turn after the beat
+            picture = runner.picture
         if turn and section.transition != "cut" and into < span:
             before, dark = self._play(runner, turn - 1), Picture(np.zeros_like(runner.frame.leds))
             if before or picture:

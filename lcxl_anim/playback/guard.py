@@ -11,11 +11,12 @@ from typing import TypeVar
 from ..art import font
 from ..runtime.failure import is_users
 from ..runtime.timing import Abandoned
+from .state import carried_over
 
 T = TypeVar("T")
 TICK = 0.1  # seconds between calls of `watch`
 WARMING_UP = 0.05  # what a tick counts in work that takes a slow machine seconds, but only once
-_MAKING_A_LETTER = inspect.unwrap(font.glyph).__code__
+_ONE_OFF_WORK = (inspect.unwrap(font.glyph).__code__, carried_over.__code__)
 
 
 class TooSlow(BaseException):
@@ -91,10 +92,10 @@ class Guard:
 
 
 def _is_warming_up(thread: int) -> bool:
-    """Whether the guarded call is loading a library or making letters. The user's own modules get no such time."""
+    """Whether the guarded call is loading a library, making letters or copying state. Not so the user's modules."""
     frame, innermost_module = _frames_of_threads().get(thread), ""
     while frame and frame.f_code is not Guard.run.__code__:
-        if frame.f_code is _MAKING_A_LETTER:
+        if frame.f_code in _ONE_OFF_WORK:
             return True
         if frame.f_code.co_name == "<module>" and frame.f_code.co_filename != "<string>":
             innermost_module = innermost_module or frame.f_code.co_filename

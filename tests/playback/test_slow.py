@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from lcxl_anim import Show, stack
-from tests.support.helpers import GREEN, RED, all_are, events, spy
+from lcxl_anim import Show, sequence, stack
+from tests.support.helpers import GREEN, RED, all_are, events, fill, spy
 
 
 def fast(f):
@@ -85,3 +85,12 @@ def test_one_hiccup_is_not_slowness(world, capsys):
     gear.say("90 0B 7F")
     world.run(5)
     assert capsys.readouterr().err == "" and len(events(frames)) == 1
+
+
+def test_a_slow_section_does_not_begin_in_the_dark(world):
+    gear, show = world.plug("launchpad-x"), Show()
+    show.play(sequence((fill(RED), 1), (lambda f: (f.leds.fill(1), world.sleep(0.05)), 1)))
+    world.run(0.2)
+    for _ in range(300):
+        world.run(0.01)
+        assert gear.leds.any()
