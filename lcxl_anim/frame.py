@@ -19,7 +19,6 @@ from .surface import SCREEN_SHAPE, SIDE_NAMES, Surface
 T = TypeVar("T")
 Sketch = Callable[["Frame"], object]
 
-SAME_BEAT = 0.06  # seconds: a jump may come a pulse or two after the beat that it is meant for
 MOST_SPANS = 64  # that `every` remembers, as one may be on a knob
 
 
@@ -36,7 +35,7 @@ class Moment(NamedTuple):
     held: NDArray[np.bool_]
     events: tuple[Event, ...] = ()
     lookback: float = 0.0  # how many beats before `since` they may have happened: frames are drawn ahead
-    jumped_at: float | None = None  # on the first frame after a jump, the `t` of the position just after `since`
+    jumped_at: float | None = None  # on the first frame after a jump: the `t` from which a beat is the one jumped to
     is_stopped: bool = False  # and not only held for an instant, so that no boundary is on its way
 
     def reaches(self, beats: float) -> bool:
@@ -207,7 +206,7 @@ class Frame:
             return False
         # The end of a DAW's loop and its start are one downbeat, and the end is drawn before the jump is known.
         last = firings.get(beats, moment)
-        if moment.jumped_at is not None and last is not moment and last.t > moment.jumped_at - SAME_BEAT:
+        if moment.jumped_at is not None and last is not moment and last.t > moment.jumped_at:
             return False
         if len(firings) > MOST_SPANS:
             firings.clear()

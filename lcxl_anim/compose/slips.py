@@ -19,8 +19,12 @@ def is_on_another_scale(leds: Floats) -> bool:
     return bool(LEAST_OF_ANOTHER_SCALE < leds.flat[leds.argmax()] <= MOST_OF_ANOTHER_SCALE)  # argmax is the quicker
 
 
+def has_drawn(data: FrameData) -> bool:
+    return bool(data.leds.any() or (data.screen is not None and data.screen.any()))
+
+
 def draw_returned(result: Any, f: Frame, data: FrameData) -> None:
-    """If a sketch has drawn nothing, what it returns is its picture, or else the reason why it has none."""
+    """What a sketch that has drawn nothing returns is its picture, or else the reason why it has none."""
     if inspect.isgenerator(result) or inspect.isasyncgen(result) or inspect.iscoroutine(result):
         if inspect.iscoroutine(result):
             result.close()
@@ -28,8 +32,6 @@ def draw_returned(result: Any, f: Frame, data: FrameData) -> None:
         raise TypeError(
             f"with {word!r} its lines never run. A sketch is called anew for each frame: keep things in f.state"
         )
-    if data.leds.any() or (data.screen is not None and data.screen.any()):
-        return
     if isinstance(result, np.ndarray) and result.ndim:
         _draw_array(result, f, data)
     elif isinstance(result, str) or (

@@ -122,3 +122,11 @@ def test_the_state_works_as_a_dict_too():
         f.leds = (f.state.n + f.state["n"]) / 20
 
     assert render(counter).leds[:3, 0, 0] == pytest.approx([0.1, 0.2, 0.3])
+
+
+def test_a_sketch_that_draws_may_return_anything_even_on_its_dark_frames():
+    def blink(f):
+        f.leds = f.beat == 0
+        return np.ones(7)
+
+    assert render(blink).leds.any(axis=(1, 2)).sum() == 1
