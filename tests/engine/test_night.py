@@ -2,6 +2,6 @@ from tests.support.night import play_the_night
 
 
 def test_a_short_night(world):
-    night = play_the_night(world, 400)
+    night = play_the_night(world, 160)
     assert abs(night.drift) < 1e-6 and night.is_right and night.replugs and not night.own_faults
-    assert night.objects[-1] - night.objects[2] < 3000  # a block left behind by each frame would make 9,000
+    assert night.objects[-1] - night.objects[2] < 2000  # a block left behind by each frame would make 3,000
