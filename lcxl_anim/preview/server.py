@@ -102,7 +102,7 @@ def _page() -> tuple[str, str]:
     script, style = asset("panel.js") + asset("page.js"), asset("panel.css") + asset("page.css")
     page = (
         '<!doctype html><html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width">'
-        f'<title>lcxl-anim</title><connection rel="icon" href="data:,"><style>{style}</style>'
+        f'<title>lcxl-anim</title><link rel="icon" href="data:,"><style>{style}</style>'
         f'<body><script type="module">{script}</script></body></html>'
     )
     own = [f"'sha256-{base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()}'" for text in (script, style)]
