@@ -4,6 +4,7 @@ import difflib
 import math
 import numbers
 from collections.abc import Collection
+from contextlib import suppress
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -31,6 +32,14 @@ def whole(what: str, value: object, low: int, high: int) -> int:
     if isinstance(value, numbers.Integral) and low <= int(value) <= high:
         return int(value)
     raise ValueError(f"{what} must be a whole number from {low} to {high}, not {value!r}")
+
+
+def switch(what: str, value: object) -> bool:
+    """Also 0 and 1, and numpy's truths."""
+    with suppress(TypeError, ValueError):  # an array of several
+        if value in (False, True):
+            return bool(value)
+    raise ValueError(f"{what} must be True or False, not {value!r:.60}")
 
 
 def tempo(bpm: object) -> float:

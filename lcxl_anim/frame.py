@@ -13,7 +13,8 @@ from . import checks
 from .art.arrays import Doubles, Floats, read_only
 from .art.colors import Color, for_canvas
 from .clock.beats import count
-from .controls import Cell, Controls, Event
+from .controls import Cell, Event
+from .desk import Deed, Desk, Master
 from .surface import SCREEN_SHAPE, SIDE_NAMES, Surface
 
 T = TypeVar("T")
@@ -31,12 +32,15 @@ class Moment(NamedTuple):
     beats_per_bar: float
     t: float
     dt: float
-    controls: Controls
+    show_t: float  # `t` as the show has it, which no transform changes
+    master: Master
+    model: str
     held: NDArray[np.bool_]
     events: tuple[Event, ...] = ()
     lookback: float = 0.0  # how many beats before `since` they may have happened: frames are drawn ahead
     jumped_at: float | None = None  # on the first frame after a jump: the `t` from which a beat is the one jumped to
     is_stopped: bool = False  # and not only held for an instant, so that no boundary is on its way
+    is_fading: bool = False  # another has taken its place, so it still shows but does nothing to the outside
 
     def reaches(self, beats: float) -> bool:
         return count(self.beat, beats) != count(self.since, beats)
@@ -81,7 +85,7 @@ class State(SimpleNamespace):
 class FrameData:
     """The arrays and values behind a `Frame`. Whoever runs the sketch fills them in, and reads the result here."""
 
-    __slots__ = ("firings", "grid", "last", "leds", "moment", "screen", "state", "surface", "x")
+    __slots__ = ("deeds", "firings", "grid", "last", "leds", "moment", "screen", "state", "surface", "x")
     moment: Moment
 
     def __init__(self, surface: Surface, x: Doubles) -> None:
@@ -92,6 +96,7 @@ class FrameData:
         self.last = read_only(self.leds.copy())
         self.state = State()
         self.firings: dict[float, Moment] = {}  # when `every` was last true, for each span
+        self.deeds: list[Deed] = []  # to be done if the frame turns out whole
 
 
 class Frame:
@@ -224,14 +229,24 @@ class Frame:
         return self._data.state
 
     @property
+    def show(self) -> Desk:
+        """The show, for its tempo, transport, brightness and blackout. What a sketch does to it happens once."""
+        return Desk(self._data.moment.master, self._data.deeds)
+
+    @property
+    def model(self) -> str:
+        """The id of the controller that is being drawn, such as "lcxl3". On a wall it is the first one's."""
+        return self._data.moment.model
+
+    @property
     def knobs(self) -> Doubles:
         """`(3, 8)` in 0..1; 0.5 until moved."""
-        return self._data.moment.controls.knobs
+        return self._data.moment.master.controls.knobs
 
     @property
     def faders(self) -> Doubles:
         """`(8,)` in 0..1; 1 until moved."""
-        return self._data.moment.controls.faders
+        return self._data.moment.master.controls.faders
 
     @property
     def held(self) -> NDArray[np.bool_]:
@@ -248,4 +263,4 @@ class Frame:
     ) -> float:
         """A named value on a slider in the panel and on a knob: 0-23, (row, col), or else the first free one."""
         moment = self._data.moment
-        return moment.controls.param(name, low, high, default, knob, moment.t)
+        return moment.master.controls.param(name, low, high, default, knob, moment.show_t)

@@ -15,8 +15,9 @@ from .compose.blend import Blend, Opacity, check_style
 from .compose.composite import checked
 from .compose.runner import name_of
 from .compose.stack import Blended, layer_in
+from .desk import Desk
 from .devices.any_device import AnyDevice
-from .engine.engine import COUNT_IN, Engine
+from .engine.engine import Engine
 from .engine.settings import DECLARED, Settings
 from .engine.stats import Stats
 from .engine.takeover import RunningShow
@@ -52,7 +53,7 @@ def _with_the_arguments_of(
     return decorate
 
 
-class Show:
+class Show(Desk):
     """A running light show. It starts at once, plays in the background, and hands the controller back when closed.
 
     `device` is a model id, a list of them, or None for the controller that is plugged in; one that is missing is
@@ -75,6 +76,7 @@ class Show:
             RunningShow(engine_of(show).settings, engine_of(show).claims, show.close) for show in process.running
         ]
         self._engine = _ENGINES[id(self)] = Engine(settings, Timer(), running)
+        super().__init__(self._engine.master)
         self._closing, self._close_lock = ExitStack(), threading.Lock()
         self._closed = threading.Event()
         self._server: Any = None
@@ -168,42 +170,6 @@ class Show:
         process.leave(self)
 
     @property
-    def bpm(self) -> float:
-        """The tempo. Setting it does not move the position."""
-        return self._engine.clock.bpm
-
-    @bpm.setter
-    def bpm(self, bpm: float) -> None:
-        self._engine.clock.set_bpm(checks.tempo(bpm), self._engine.timer.now())
-
-    @property
-    def beat(self) -> float:
-        """The song position now, in beats from 0."""
-        return self._engine.clock.beat_at(self._engine.timer.now())
-
-    @property
-    def transport(self) -> Transport:
-        """The show's own clock: `start()`, `stop()`, `resume()`, `seek(beat)` and `running`."""
-        return Transport(self._engine)
-
-    def tap(self) -> None:
-        """Tap the tempo. From the second tap on, it is the mean of the latest taps; the position does not jump."""
-        self._engine.clock.tap(self._engine.timer.now())
-
-    def downbeat(self) -> None:
-        """Say that this is the one: the position jumps to the start of the nearest bar."""
-        self._engine.clock.downbeat(self._engine.timer.now(), self._engine.settings.beats_per_bar)
-
-    @property
-    def brightness(self) -> float:
-        """Scales every LED, 0..1."""
-        return self._engine.layers.brightness
-
-    @brightness.setter
-    def brightness(self, brightness: float) -> None:
-        self._engine.layers.brightness = checks.number("brightness", brightness, 0, 1)
-
-    @property
     def layers(self) -> list[str]:
         """The layers' names, the lowest first."""
         return list(self._engine.layers.playing)
@@ -266,31 +232,3 @@ class Show:
             self._closing.callback(self._widget.finish)
         data, metadata = self._widget._repr_mimebundle_(**options)
         return data | {"text/plain": repr(self)}, metadata
-
-
-class Transport:
-    """`show.transport`: the show's own clock. With `clock_out`, followers are told of each change."""
-
-    def __init__(self, engine: Engine) -> None:
-        self._engine = engine
-
-    @property
-    def running(self) -> bool:
-        """Whether the position is moving, on the show's own clock or on the one that it follows."""
-        return self._engine.clock.running
-
-    def start(self) -> None:
-        """Play from beat 0, whether it was stopped or not."""
-        self._engine.clock.seek(0, self._engine.timer.now() + COUNT_IN, running=True)
-
-    def stop(self) -> None:
-        """Hold the position. Sketches are still drawn, and `f.t` runs on."""
-        self._engine.clock.set_running(False, self._engine.timer.now())
-
-    def resume(self) -> None:
-        """Play on from where it stopped."""
-        self._engine.clock.set_running(True, self._engine.timer.now())
-
-    def seek(self, beat: float) -> None:
-        """Jump to a position, in beats from 0. A stopped transport stays stopped."""
-        self._engine.clock.seek(checks.number("beat", beat, 0, 1e7), self._engine.timer.now() + COUNT_IN)

@@ -12,7 +12,7 @@ from ..surface import SCREEN_SHAPE
 
 Blend = Literal["over", "add", "multiply", "screen", "max", "mask"]
 Opacity = float | Callable[[Frame], Any]
-_DARK = np.zeros(SCREEN_SHAPE, np.float32)
+DARK_SCREEN = np.zeros(SCREEN_SHAPE, np.float32)
 
 
 def _strength(values: Floats) -> Floats:
@@ -64,4 +64,4 @@ def opacity_in(f: Frame, opacity: Opacity) -> float:
 
 
 def _or_dark(screen: Floats | None) -> Floats:
-    return _DARK if screen is None else screen
+    return DARK_SCREEN if screen is None else screen

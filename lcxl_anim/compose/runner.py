@@ -46,6 +46,9 @@ class Supervisor:
         """The same for other code of the user's, such as an opacity."""
         return job(code)
 
+    def perform(self, part: Runner, name: str) -> None:
+        """Do what a part's frame has asked of the outside. In `render` there is none."""
+
     def advise(self, name: str, advice: str) -> None:
         warnings.warn(f"{name}: {advice}", stacklevel=1)
 
@@ -81,6 +84,7 @@ class Runner:
         data = self.data
         data.moment, self._drawn = _joined(self._missed, moment) if self._missed else moment, {}
         data.leds.fill(0)
+        data.deeds.clear()
         if data.screen is not None:
             data.screen.fill(0)
         try:
@@ -89,6 +93,8 @@ class Runner:
             self._children, self._missed, self.picture = self._drawn, None, None
             raise
         self._children, self._missed = self._drawn, None  # a child lives for as long as it is drawn
+        if data.deeds and not moment.is_fading:
+            self.supervisor.perform(self, name_of(sketch))
         data.last = read_only(clipped(data.leds))
         self.picture = Picture(data.last, None if data.screen is None else clipped(data.screen))
         return self.picture

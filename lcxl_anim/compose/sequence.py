@@ -69,7 +69,7 @@ class Sequence(Composite):
         if picture is None and runner.is_waiting:  # a slow section, which will have its turn after the beat
             picture = runner.picture
         if turn and section.transition != "cut" and into < span:
-            before, dark = self._play(runner, turn - 1), Picture(np.zeros_like(runner.frame.leds))
+            before, dark = self._play(runner, turn - 1, is_fading=True), Picture(np.zeros_like(runner.frame.leds))
             if before or picture:
                 picture = between(
                     before or dark, picture or dark, *_shares(runner.frame, section.transition, into / span)
@@ -82,8 +82,9 @@ class Sequence(Composite):
         laps, index = divmod(turn, len(self._sections))
         return laps * self._lap + self._starts[index]
 
-    def _play(self, runner: Runner, turn: int) -> Picture | None:
+    def _play(self, runner: Runner, turn: int, is_fading: bool = False) -> Picture | None:
         index, moment = turn % len(self._sections), later(runner.moment, self._start(turn))
+        moment = moment._replace(is_fading=True) if is_fading else moment
         return runner.run_part(self._sections[index].sketch, moment, key=turn, nth=self._numbers[index])
 
 

@@ -10,6 +10,7 @@ from ..clock.midi_clock import MidiClock
 from ..connections.connection import QUICK_POLL, Connection
 from ..connections.connector import Connector
 from ..controls import KNOBS, Controls
+from ..desk import COUNT_IN, Master
 from ..devices import catalog
 from ..devices.model import Model
 from ..midi.ports import Claim, Ports
@@ -32,7 +33,6 @@ from .timeline import Timeline
 
 SCAN = 0.4  # seconds between looks at the port list
 AWAY = 2.0  # seconds with no look, after which the machine has slept or the process was stopped
-COUNT_IN = 0.02  # from a start to beat 0: time to draw that frame, and for followers to hear Start
 NO_CONTROLLER = f"No controller found: emulating a {catalog.DEFAULT.name}."
 
 
@@ -43,12 +43,13 @@ class Engine:
         self._midi_clock = MidiClock(settings.bpm) if settings.clock else None
         self.clock: ShowClock = self._midi_clock or InternalClock(settings.bpm, timer.now())
         self.timeline = Timeline(self.clock, settings.fps, settings.latency, settings.beats_per_bar, timer.now())
+        self.master = Master(self.clock, timer.now, settings.beats_per_bar, self.controls)
         self.clock_in: ClockIn | None = None
         self.clock_out: ClockOut | None = None
         self._guard = Guard(replace_thread=lambda: self._tickers[0].start())
         self._ration = Ration(settings.fps, len(settings.models), self._room_at)
         self.renderers = [self._renderer(n, model or catalog.DEFAULT) for n, model in enumerate(settings.models)]
-        self._router = Router(self.renderers, self.controls, self.timeline)
+        self._router = Router(self.renderers, self.master, self.timeline)
         self._port_holders: list[Connector | ClockIn | ClockOut] = []
         self._tickers: list[Ticker] = []
         self._ports: Ports | None = None
@@ -117,7 +118,7 @@ class Engine:
         for col, position in enumerate(self.controls.faders.tolist()):
             connection.driver.place_fader(col, position)
         mixer = Mixer(self.layers, model.surface, x, Services(self._guard, self._ration, self.notices, self.timer))
-        return Renderer(connection, mixer, Inputs(model.surface, placement), self.controls, self.timeline, self.timer)
+        return Renderer(connection, mixer, Inputs(model.surface, placement), self.master, self.timeline, self.timer)
 
     def _connection_for(self, place: int, model: Model) -> Connection:
         """A place gets a new renderer when another model comes to it."""

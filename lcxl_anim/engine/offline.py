@@ -9,9 +9,11 @@ import numpy as np
 
 from ..art.arrays import Picture, read_only
 from ..clock.beats import JUST_BEFORE, FrameTime
+from ..clock.internal import InternalClock
 from ..compose.runner import Runner, Supervisor
 from ..connections.connection import Connection
 from ..controls import Controls
+from ..desk import Master
 from ..devices.model import Model
 from ..frame import Moment, Sketch
 from ..preview.snapshot import DeviceView
@@ -21,11 +23,13 @@ from ..runtime.timing import Timer
 def draw_frames(
     sketch: Sketch, model: Model, beats: Sequence[float], bpm: float, fps: float, beats_per_bar: float
 ) -> Iterator[Picture]:
-    runner, controls, since = Runner(model.surface, model.surface.x, Supervisor()), Controls(), -JUST_BEFORE
+    runner, since, t = Runner(model.surface, model.surface.x, Supervisor()), -JUST_BEFORE, 0.0
+    master = Master(InternalClock(bpm, 0), lambda: t, beats_per_bar)
     held = read_only(np.zeros((model.surface.rows, model.surface.cols), bool))
     with _same_randomness():
         for index, beat in enumerate(beats):
-            yield runner.run(sketch, Moment(beat, since, bpm, beats_per_bar, index / fps, 1 / fps, controls, held))
+            t = index / fps
+            yield runner.run(sketch, Moment(beat, since, bpm, beats_per_bar, t, 1 / fps, t, master, model.id, held))
             since = beat
 
 

@@ -4,7 +4,7 @@ from ..clock.beats import FrameTime
 from ..connections.connection import Connection
 from ..connections.outbox import TINY
 from ..connections.pacer import NEAR
-from ..controls import Controls
+from ..desk import Master
 from ..frame import Moment
 from ..playback.mixer import Mixer
 from ..runtime.timing import Timer
@@ -24,10 +24,10 @@ LONGEST_COST = 0.02  # seconds; drawing further ahead for a slower sketch would 
 
 class Renderer:
     def __init__(
-        self, connection: Connection, mixer: Mixer, inputs: Inputs, controls: Controls, timeline: Timeline, timer: Timer
+        self, connection: Connection, mixer: Mixer, inputs: Inputs, master: Master, timeline: Timeline, timer: Timer
     ) -> None:
         self.connection, self.inputs = connection, inputs
-        self._mixer, self._controls, self._timeline, self._timer = mixer, controls, timeline, timer
+        self._mixer, self._master, self._timeline, self._timer = mixer, master, timeline, timer
         self._schedule = Schedule(timeline.clock, timeline.fps, timeline.latency, timer.now(), connection.drop_frames)
         self._t: float | None = None
         self._frames, self._cost, self._rates = 0, 0.0, Rates()
@@ -97,4 +97,6 @@ class Renderer:
         lookback = max(when.due - timeline.latency - now, 0) * bpm / 60 if events else 0.0
         jumped_at = None if when.jumped_at is None else when.jumped_at - timeline.began
         times = when.beat, when.since, bpm, timeline.beats_per_bar, t, dt
-        return Moment(*times, self._controls, held, events, lookback, jumped_at, when.is_stopped)
+        return Moment(
+            *times, t, self._master, self.connection.model.id, held, events, lookback, jumped_at, when.is_stopped
+        )

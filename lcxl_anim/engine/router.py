@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from ..connections.connection import Connection
-from ..controls import Cell, Controls, Event
+from ..controls import Cell, Event
+from ..desk import Master
 from ..devices.driver import Driver
 from .inputs import Inputs
 from .renderer import Renderer
@@ -11,8 +12,8 @@ from .timeline import Timeline
 
 
 class Router:
-    def __init__(self, renderers: Sequence[Renderer], controls: Controls, timeline: Timeline) -> None:
-        self._renderers, self._controls, self._timeline = renderers, controls, timeline
+    def __init__(self, renderers: Sequence[Renderer], master: Master, timeline: Timeline) -> None:
+        self._renderers, self._master, self._controls, self._timeline = renderers, master, master.controls, timeline
 
     def route(self, notes: Iterable[Event], now: float) -> None:
         """Read every controller. `notes` are the events that belong to none of them."""
@@ -37,7 +38,7 @@ class Router:
             knob = event.row, event.col
             self._place_knob(knob, turned_on)
             for param in self._controls.live_params(now - self._timeline.began):
-                if param.knob == knob:
+                if param.knob == knob and not self._master.blackout:
                     source.driver.announce(knob, param.name, f"{param.value:.4g}")
         elif event.col is not None:
             for driver, is_there in self._drivers(turned_on):

@@ -9,6 +9,7 @@ from ..compose.blend import Opacity
 from ..frame import Sketch
 from ..runtime.notices import Origin
 from ..surface import Surface
+from .echoes import Echoes
 from .state import Definitions
 
 HISTORY = 32  # versions that undo can go back through
@@ -34,6 +35,7 @@ class Layer:
     name: str
     versions: list[Version] = field(default_factory=list)
     slow: set[str] = field(default_factory=set)  # the parts that have been named for that
+    echoes: Echoes = field(default_factory=Echoes)
 
     def last_working(self, on: Surface, but: Version) -> Version | None:
         return next((v for v in reversed(self.versions) if v.worked and on not in v.failed and v is not but), None)
@@ -49,7 +51,6 @@ class Layers:
 
     def __init__(self) -> None:
         self.playing: dict[str, Layer] = {}
-        self.brightness = 1.0  # of them all
         self._latest = ""
         self._lock = threading.RLock()
 

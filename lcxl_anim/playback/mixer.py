@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..art.arrays import Doubles, Picture
+from ..compose.blend import DARK_SCREEN
 from ..frame import Moment
 from ..surface import Surface
 from .layers import Layer, Layers
@@ -21,9 +22,11 @@ class Mixer:
     def draw(self, moment: Moment) -> Picture:
         if self._layers.playing is not self._playing:
             self._follow(self._layers.playing)
-        picture, brightness = self._dark, self._layers.brightness
+        picture, brightness = self._dark, moment.master.brightness
         for player in self._players:
             picture = player.draw(moment, picture)
+        if moment.master.blackout:
+            return self._dark._replace(screen=DARK_SCREEN)
         return picture if brightness == 1 else picture._replace(leds=picture.leds * brightness)
 
     @property

@@ -68,7 +68,7 @@ class Player:
             self._fading = None
             return result
         if fading.version and self._is_sound(fading.version):
-            self._go_on(fading, fading.version, moment)
+            self._go_on(fading, fading.version, moment._replace(is_fading=True))
         share, self._faded = self._faded / fade, self._faded + moment.dt * moment.bpm / 60
         return between(fading.over(below), result, share)
 

@@ -75,6 +75,14 @@ class LayerSupervisor(Supervisor):
     def attempt(self, place: Place, name: str, code: T, job: Callable[[T], R]) -> R | None:
         return self._first_that_works(place, name, code, lambda own: job(own.code))
 
+    def perform(self, part: Runner, name: str) -> None:
+        for deed in part.data.deeds:
+            if not self._layer.echoes.is_echo((part.place, deed.subject), self, part.moment):
+                try:
+                    deed.do()
+                except ValueError as refusal:  # a followed clock's. The same file may play with and without one
+                    self.advise(name, str(refusal))
+
     def advise(self, name: str, advice: str) -> None:
         if (name, advice) not in self._version.reported:
             self._version.reported.add((name, advice))

@@ -1,0 +1,125 @@
+"""What a sketch does to its show."""
+
+import pytest
+
+from lcxl_anim import Show, render, sequence, stack
+from tests.support.helpers import BLACK, RED, all_are, fill, spy
+
+MIXED = ["lcxl3", "launchpad", "launchpad-x"]  # the second draws a tenth of a second ahead of the others
+
+
+def played(f):
+    return any(event.kind == "press" and event.name == "play" for event in f.events)
+
+
+def tap(world, gear, *button, wait=0.5):
+    gear.operate(127, *button)
+    gear.operate(0, *button)
+    world.run(wait)
+
+
+def test_blackout_darkens_the_leds_and_the_screen_and_all_else_runs_on(world):
+    gear, show = world.plug("lcxl3"), Show()
+    show.play(lambda f: f.screen.fill(1), name="screen")
+    show.play(fill(RED), quantize=0)
+    show.play(lambda f: f.param("glow"), quantize=0)
+    frames = spy(show)
+    world.run(0.5)
+    show.blackout = True
+    gear.operate(9, "knob", 0, 0)  # whose name would pop up
+    world.run(0.5)
+    assert all_are(gear.leds, BLACK) and not gear.emulator.screen.any() and frames[-1].beat > 1.9
+    show.blackout = False
+    world.run(0.5)
+    assert all_are(gear.leds, RED) and gear.emulator.screen.all()
+    with pytest.raises(ValueError, match="True or False, not 'off'"):
+        show.blackout = "off"
+
+
+@pytest.mark.parametrize("wait", [0.15, 0.26, 0.3, 0.37, 0.5])
+def test_a_deed_happens_once_however_many_controllers_draw_it(world, wait):
+    gears, show = [world.plug(id) for id in MIXED], Show(MIXED)
+
+    @show.play
+    def desk(f):
+        if played(f):
+            f.show.blackout = not f.show.blackout
+            f.show.bpm += 1
+            f.show.bpm += 1
+            f.show.transport.stop() if f.show.transport.running else f.show.transport.resume()
+
+    world.run(0.5)
+    for presses in range(1, 8):
+        tap(world, gears[0], "play", wait=wait)
+        assert (show.blackout, show.bpm, show.transport.running) == (presses % 2, 120 + 2 * presses, not presses % 2)
+
+
+def test_so_does_one_on_the_beat_and_taps_give_their_tempo(world):
+    gears, show = [world.plug(id) for id in MIXED], Show(MIXED)
+    show.play(lambda f: f.every(1) and setattr(f.show, "brightness", f.show.brightness / 2), name="dimmer")
+    world.run_to(show, 3.5)
+    assert show.brightness == 1 / 16
+    show.play(lambda f: played(f) and f.show.tap(), quantize=0)
+    for _ in range(8):
+        tap(world, gears[0], "play", wait=0.6)
+    assert show.bpm == pytest.approx(100, abs=0.7)
+
+
+def test_a_deed_that_only_a_later_controller_does_happens(world):
+    show = Show(MIXED, virtual=True)
+
+    @show.play
+    def desk(f):
+        f.show.brightness = 0.5
+        if f.model == "launchpad-x":
+            f.show.bpm = 90
+
+    world.run(0.2)
+    assert (show.brightness, show.bpm) == (0.5, 90)
+
+
+def test_a_frame_that_fails_does_nothing_and_neither_does_one_that_fades_out(world):
+    gear, show = world.plug("lcxl3"), Show()
+
+    def desk(f):
+        f.show.bpm += played(f)
+
+    show.play(desk)
+    world.run(0.2)
+    show.play(lambda f: (setattr(f.show, "blackout", True), f.typo), name="desk", quantize=0)
+    tap(world, gear, "play")
+    assert (show.bpm, show.blackout) == (121, False)
+    show.play(stack(desk), name="desk", quantize=0, fade=8)
+    tap(world, gear, "play")
+    assert show.bpm == 122
+    show.play(sequence((desk, 1), (stack(desk), 1), transition="crossfade"), name="desk", quantize=0)
+    tap(world, gear, "play")
+    assert show.bpm == 123
+
+
+def test_a_followed_clock_refuses_with_one_notice_and_the_sketch_plays_on(world, capsys):
+    gear, show = world.plug("lcxl3"), Show(clock="virtual")
+
+    @show.play
+    def desk(f):
+        f.show.tap()
+        f.leds = RED
+
+    world.run(1)
+    assert all_are(gear.leds, RED) and not show.errors
+    assert capsys.readouterr().err.count("desk: this show follows MIDI clock") == 1
+
+
+def test_in_a_render_it_is_harmless_and_mistakes_still_raise():
+    seen = []
+
+    def desk(f):
+        seen.append((f.model, f.show.bpm, f.show.blackout, f.show.transport.running, f.show.beat == f.beat))
+        f.show.bpm, f.show.blackout, f.leds = 60, True, RED
+        f.show.transport.stop()
+
+    assert all_are(render(desk, "lc", bpm=90, fps=3).leds, RED) and set(seen) == {("lc", 90, False, True, True)}
+    with pytest.raises(ValueError, match="brightness must be a number from 0 to 1"):
+        render(lambda f: setattr(f.show, "brightness", 100))
+    with pytest.raises(AttributeError, match="bmp"):
+        render(lambda f: setattr(f.show, "bmp", 100))
