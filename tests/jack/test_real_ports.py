@@ -146,7 +146,8 @@ def test_following_jack_midi_clock():
                 assert message in [heard for _, heard in witness.heard()[before:]]
                 # A server without real-time priority can stall, which the follower may take for lost pulses.
                 assert state()[1] == pytest.approx(beats_sent(), abs=0.25) and state()[1] == state()[1]
-            assert state()[2] == pytest.approx(150, rel=0.1)
+            transport("play")
+            until(lambda: state()[2] == pytest.approx(150, rel=0.02))  # a stall slows the real tempo for a while
 
 
 def test_clock_out():

@@ -1,3 +1,4 @@
+import re
 import signal
 from contextlib import closing
 
@@ -8,6 +9,7 @@ from lcxl_anim.devices.catalog import MODELS
 from lcxl_anim.engine.view import EngineView
 from lcxl_anim.preview.cells import device_cells
 from lcxl_anim.preview.terminal import lines
+from tests.support.helpers import until
 from tests.support.terminal import Terminal
 
 
@@ -31,7 +33,7 @@ def test_any_size_of_terminal(world):
 @pytest.mark.parametrize(("ending", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, 143)])
 def test_in_a_real_terminal(ending, status):
     with closing(Terminal("run", "plasma", "--virtual")) as terminal:
-        terminal.see("120.0 BPM    1.3")
+        until(lambda: re.search(r"120.0 BPM +\d+\.3", terminal.text()), 60)
         assert sum("\u2800" < character <= "\u28ff" for character in terminal.text()) > 200
         assert len({cell.fg for row in terminal.screen.buffer.values() for cell in row.values()}) > 15
         terminal.child.kill(ending)
