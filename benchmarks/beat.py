@@ -13,7 +13,7 @@ BPM, COST = 123.4, 0.05
 
 def watched(show: Show, place: int, is_the_beats: Callable[[bytes], bool]) -> list[float]:
     """A list that fills with how many milliseconds after its beat each beat's message is sent."""
-    emulator, clock, delays = show._engine.renderers[place].connection.emulator, show._engine.clock, []
+    emulator, clock, delays = show._engine.connections[place].emulator, show._engine.clock, []
     feed = emulator.feed
 
     def feeding(messages: list[bytes], now: float) -> None:
@@ -59,7 +59,7 @@ def the_screen(seconds: float) -> None:
     with Show(virtual=True, bpm=BPM) as show:
         show.play(lambda f: (f.screen[0].fill(f.phase == 0), f.screen[1:, int(f.t * 60) % 128].fill(1)))
         show.wait(1)
-        driver = show._engine.renderers[0].connection.driver
+        driver = show._engine.connections[0].driver
         delays, before = watched(show, 0, lambda message: message[6:10] == b"\x09\x35\x7f\x7f"), driver.pictures()
         show.wait(seconds)
         print(f"The beat's picture: {summary(delays)}; {(driver.pictures() - before) / seconds:.1f} pictures a second")

@@ -16,6 +16,7 @@ from .clock.beats import count
 from .controls import Cell, Event
 from .desk import Deed, Desk, Master
 from .surface import SCREEN_SHAPE, SIDE_NAMES, Surface
+from .triggers import Stroke, Trigger, checked_trigger
 
 T = TypeVar("T")
 Sketch = Callable[["Frame"], object]
@@ -33,13 +34,13 @@ class Moment(NamedTuple):
     t: float
     dt: float
     show_t: float  # `t` as the show has it, which no transform changes
+    jumped_at: float | None  # on the first frame after a jump: the `t` from which a beat is the one jumped to
+    is_stopped: bool  # and not only held for an instant, so that no boundary is on its way
     master: Master
     model: str
     held: NDArray[np.bool_]
     events: tuple[Event, ...] = ()
-    lookback: float = 0.0  # how many beats before `since` they may have happened: frames are drawn ahead
-    jumped_at: float | None = None  # on the first frame after a jump: the `t` from which a beat is the one jumped to
-    is_stopped: bool = False  # and not only held for an instant, so that no boundary is on its way
+    strokes: tuple[Stroke, ...] = ()
     is_fading: bool = False  # another has taken its place, so it still shows but does nothing to the outside
 
     def reaches(self, beats: float) -> bool:
@@ -257,6 +258,11 @@ class Frame:
     def events(self) -> tuple[Event, ...]:
         """What happened since the last frame."""
         return self._data.moment.events
+
+    def pressed(self, trigger: Trigger) -> bool:
+        """True in the frame in which a trigger went down: a pad's `(row, col)`, a side button's name, or a note."""
+        trigger = checked_trigger(trigger)
+        return any(stroke.is_down and trigger in stroke.names for stroke in self._data.moment.strokes)
 
     def param(
         self, name: str, low: float = 0, high: float = 1, default: float | None = None, knob: int | Cell | None = None

@@ -192,7 +192,7 @@ class Show(Desk):
     @property
     def devices(self) -> list[AnyDevice]:
         """Every controller, in the order given, each with its commands."""
-        return [cast(AnyDevice, renderer.connection.device) for renderer in self._engine.renderers]
+        return [cast(AnyDevice, connection.device) for connection in self._engine.connections]
 
     def preview(self, open: bool = True) -> str:
         """Serve the panel to this machine alone, open it in the browser, and return its address."""

@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 from . import checks
 
 SCREEN_SHAPE = (64, 128)
+MOST_DEVICES = 32
+LONGEST_SIDE = 8 * MOST_DEVICES  # of a wall's grid
 
 # Every side button of every model, so that a sketch may name one that its controller lacks.
 SIDE_NAMES = frozenset(
@@ -50,7 +52,9 @@ class Surface:
         grid = sorted((part for part in lit if part.row is not None), key=lambda part: (part.row, part.col))
         sides = [part for part in lit if part.row is None]
         self.leds = (*grid, *sides)
-        self.names = {part.name: len(grid) + n for n, part in enumerate(sides)}
+        self.names: dict[str, int] = {}
+        for index, part in enumerate(sides, len(grid)):
+            self.names.setdefault(part.name, index)  # on a wall, several may have one name
         self.rows = len({part.row for part in grid})
         self.cols = len(grid) // self.rows
         self.has_screen = any(part.kind == "screen" for part in self.parts)

@@ -6,9 +6,12 @@ from contextlib import suppress
 from typing import Any, Self
 
 from ..art.rhythm import Rhythm
-from ..clock.beats import EPSILON
+from ..clock.beats import EPSILON, count
 from ..frame import Frame, Moment, Sketch
+from ..triggers import Stroke
 from .runner import Drawing, DroppedOut, name_of, runner_of
+
+LATE = 0.03  # seconds after a boundary for which a trigger still counts as on it: a DAW's jitter, or a player's
 
 
 class Composite(Drawing):
@@ -63,3 +66,15 @@ def later(moment: Moment, beats: float) -> Moment:
     """The moment as it is seen by something that starts at `beats`."""
     beat = moment.beat - beats
     return moment._replace(beat=0.0 if -EPSILON < beat < 0 else beat, since=moment.since - beats)
+
+
+def boundary_in(moment: Moment, quantize: float, stroke: Stroke | None) -> float | None:
+    """The multiple of `quantize` that a frame reaches, for something that waits for one.
+
+    A `stroke` that has only just asked for it may have been meant for a boundary that is already drawn.
+    """
+    if not quantize:
+        return moment.beat
+    if stroke:
+        moment = moment._replace(since=moment.beat - stroke.age - LATE * moment.bpm / 60)
+    return count(moment.beat, quantize) * quantize if moment.reaches(quantize) else None

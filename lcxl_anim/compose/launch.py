@@ -7,16 +7,12 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from .. import checks
-from ..clock.beats import EPSILON, JUST_BEFORE, count
-from ..controls import Cell, Event
-from ..frame import Frame, Moment, Sketch
-from ..surface import SIDE_NAMES
+from ..clock.beats import EPSILON, JUST_BEFORE
+from ..frame import Frame, Sketch
+from ..triggers import Stroke, Trigger, checked_trigger
 from .blend import Blend, blended, check_style
-from .composite import Composite, checked, length_of, numbered
+from .composite import Composite, boundary_in, checked, length_of, numbered
 from .runner import Runner, runner_of
-
-Trigger = Cell | str | int
-LATE = 0.03  # seconds after a boundary for which a trigger still counts as on it: a DAW's jitter, or a player's
 
 
 def launch(
@@ -37,7 +33,7 @@ def launch(
         raise ValueError(
             f"launch takes a dict from triggers to sketches, such as {{(0, 0): flash}}, not {sketches!r:.40}"
         )
-    tied = {_trigger(trigger): checked(sketch) for trigger, sketch in sketches.items()}
+    tied = {checked_trigger(trigger): checked(sketch) for trigger, sketch in sketches.items()}
     checks.choice("mode", mode, ("once", "hold", "toggle"))
     check_style(blend, 1)
     quantize = checks.number("quantize", quantize, 0)
@@ -72,15 +68,16 @@ class Launcher(Composite):
     def _play(self, f: Frame) -> None:
         runner = runner_of(f)
         voices: dict[Trigger, _Voice] = f.state.setdefault("voices", {})
-        heard = {self._hear(f, event, voices) for event in f.events}
-        # With the transport stopped no boundary comes, and a launched sketch runs on the tempo alone.
-        is_quantized = bool(self._quantize) and not runner.moment.is_stopped
+        moment = runner.moment
+        heard = {self._hear(stroke, voices): stroke for stroke in moment.strokes}
         for trigger, voice in list(voices.items()):
-            since, on_boundary = voice.beat, not is_quantized or self._is_on_boundary(runner.moment, trigger in heard)
+            # With the transport stopped no boundary comes, and a launched sketch runs on the tempo alone.
+            boundary = moment.beat if moment.is_stopped else boundary_in(moment, self._quantize, heard.get(trigger))
+            since, on_boundary = voice.beat, boundary is not None
             if since is not None:
                 voice.beat = since + f.dt * f.bpm / 60
-            elif on_boundary:
-                voice.beat = self._past_the_boundary(f.beat) if is_quantized else 0.0
+            elif boundary is not None:
+                voice.beat = max(f.beat - boundary, 0)  # in step with it, even if the frame on it was skipped
             if self._is_over(trigger, voice, on_boundary, was_playing=since is not None):
                 del voices[trigger]
             elif voice.beat is not None:
@@ -91,30 +88,19 @@ class Launcher(Composite):
         if picture := runner.run_part(self._sketches[trigger], moment, key, self._numbers[trigger]):
             runner.put(blended(runner.so_far(), picture, self._blend))
 
-    def _is_on_boundary(self, moment: Moment, has_just_come: bool) -> bool:
-        """A trigger that was meant for a boundary may reach us only after that has been drawn."""
-        if has_just_come:
-            moment = moment._replace(since=moment.since - moment.lookback - LATE * moment.bpm / 60)
-        return moment.reaches(self._quantize)
-
-    def _hear(self, f: Frame, event: Event, voices: dict[Trigger, _Voice]) -> Trigger | None:
+    def _hear(self, stroke: Stroke, voices: dict[Trigger, _Voice]) -> Trigger | None:
         """Return the trigger that has gone down, if any."""
-        trigger = next((trigger for trigger in _triggers(f, event) if trigger in self._sketches), None)
+        trigger = next((trigger for trigger in stroke.names if trigger in self._sketches), None)
         if trigger is None:
             return None
-        voice, is_down = voices.get(trigger), event.kind in ("press", "note")
-        if is_down and voice and self._mode == "toggle":
+        voice = voices.get(trigger)
+        if stroke.is_down and voice and self._mode == "toggle":
             voice.ending = not voice.ending  # one more press before the boundary takes it back
-        elif is_down:
-            f.state.launches = f.state.setdefault("launches", 0) + 1
-            voices[trigger] = _Voice(f.state.launches)
+        elif stroke.is_down:
+            voices[trigger] = _Voice(stroke.number)
         elif voice and self._mode == "hold":
             voice.ending = True
-        return trigger if is_down else None
-
-    def _past_the_boundary(self, beat: float) -> float:
-        """A voice starts in step with its boundary, even if the frame on it was skipped."""
-        return max(beat - count(beat, self._quantize) * self._quantize, 0)
+        return trigger if stroke.is_down else None
 
     def _is_over(self, trigger: Trigger, voice: _Voice, on_boundary: bool, was_playing: bool) -> bool:
         if trigger not in self._sketches:  # a newer version has let the trigger go
@@ -125,22 +111,3 @@ class Launcher(Composite):
         if voice.ending and on_boundary:
             return True
         return self._mode == "once" and was_playing and (voice.beat or 0) + EPSILON >= self._lengths[trigger]
-
-
-def _trigger(trigger: Any) -> Trigger:
-    if isinstance(trigger, str):
-        return checks.choice("button", trigger, sorted(SIDE_NAMES))
-    if isinstance(trigger, tuple) and len(trigger) == 2:
-        return checks.whole("a pad's row", trigger[0], -8, 7), checks.whole("a pad's col", trigger[1], -8, 7)
-    return checks.whole("a trigger that is no (row, col) and no button's name is a note, which", trigger, 0, 127)
-
-
-def _triggers(f: Frame, event: Event) -> list[Trigger]:
-    """The names that an event's source goes by. Rows and columns count from either end, as in `f.grid`."""
-    if event.kind in ("note", "note_off") and event.number is not None:
-        return [event.number]
-    if event.kind not in ("press", "release"):
-        return []
-    if event.row is None or event.col is None:
-        return [event.name]
-    return [(row, col) for row in (event.row, event.row - f.rows) for col in (event.col, event.col - f.cols)]

@@ -107,7 +107,8 @@ def _sized(animation: Animation, index: int, width: int, height: int) -> Any:
 
 def led_notes(surface: Surface) -> list[list[int]]:
     """The light-show notes of each LED."""
-    sides = [(name, float(surface.x[led]), float(surface.y[led])) for name, led in surface.names.items()]
+    sides = list(zip((led.name for led in surface.leds), surface.x.tolist(), surface.y.tolist(), strict=True))
+    sides = sides[surface.rows * surface.cols :]
     return light_show.notes_of(surface.rows, surface.cols, sides)
 
 

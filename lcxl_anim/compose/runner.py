@@ -200,7 +200,9 @@ def _joined(earlier: Moment, moment: Moment) -> Moment:
             held[event.row, event.col] = True
     start = moment if abs(moment.since - earlier.beat) > JUST_BEFORE or moment.jumped_at is not None else earlier
     since, jumped_at = start.since, start.jumped_at
-    return moment._replace(since=since, jumped_at=jumped_at, dt=earlier.dt + moment.dt, events=events, held=held)
+    strokes = (*(s._replace(age=s.age + moment.dt * moment.bpm / 60) for s in earlier.strokes), *moment.strokes)
+    dt = earlier.dt + moment.dt
+    return moment._replace(since=since, jumped_at=jumped_at, dt=dt, events=events, held=held, strokes=strokes)
 
 
 def _copied(value: T) -> T:

@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
-from functools import lru_cache
-from typing import Any, Literal, TypeVar
+from functools import lru_cache, partial
+from typing import Literal, TypeVar
 
 import numpy as np
 
 from .. import checks
 from ..art.arrays import Picture, read_only
-from ..controls import Event
-from ..frame import Frame, Sketch
-from ..surface import Surface
+from ..controls import Cell
+from ..frame import Frame, Moment, Sketch
+from ..surface import LONGEST_SIDE, Surface
 from .composite import Composite, checked, later, length_of
 from .runner import Runner, name_of
 from .stack import Blended, layer_in
@@ -22,6 +22,7 @@ from .warp import Warp, led_sources, screen_sources
 
 T = TypeVar("T")
 Span = int | tuple[int | None, int | None] | slice | range | None
+Pad = tuple[Cell, Surface]  # a cell, and the grid that it is counted on
 
 
 def speed(sketch: Sketch, factor: float) -> Sketch:
@@ -84,9 +85,10 @@ class Sped(Transform):
         self.length, self._factor = self.length and self.length / factor, factor
 
     def draw(self, runner: Runner) -> None:
-        times = {name: getattr(runner.moment, name) for name in ("beat", "since", "lookback", "t", "dt", "jumped_at")}
+        times = {name: getattr(runner.moment, name) for name in ("beat", "since", "t", "dt", "jumped_at")}
         times = {name: time and time * self._factor for name, time in times.items()}
-        runner.put(runner.run_inside(self._sketch, runner.moment._replace(**times)))
+        strokes = tuple(stroke._replace(age=stroke.age * self._factor) for stroke in runner.moment.strokes)
+        runner.put(runner.run_inside(self._sketch, runner.moment._replace(**times, strokes=strokes)))
 
 
 class Shifted(Transform):
@@ -111,11 +113,10 @@ class Warped(Transform):
         f, moment = runner.frame, runner.moment
         warp = self._warp_in(f)
         sources = led_sources(runner.surface, warp)
-        if f.events or f.held.any():
+        if moment.events or moment.strokes or f.held.any():
             drawn_at = sources[: f.held.size]
             held = read_only(np.isin(np.arange(f.held.size), drawn_at[f.held.ravel()]).reshape(f.held.shape))
-            cells = {divmod(led, f.cols): divmod(source, f.cols) for led, source in enumerate(drawn_at.tolist())}
-            moment = moment._replace(held=held, events=tuple(_moved(f.events, cells, runner.surface)))
+            moment = _with_pads_moved(moment, runner.surface, partial(_warped_pad, warp))._replace(held=held)
         leds, screen = runner.run_inside(self._sketch, moment)
         runner.put(Picture(leds[sources], None if screen is None else np.append(screen, 0)[screen_sources(warp)]))
 
@@ -132,23 +133,41 @@ class Confined(Transform):
         rows, cols = range(f.rows)[area[0]], range(f.cols)[area[1]]
         if not rows or not cols:
             return  # this model is too small to have it
-        cells = {(row, col): (r, c) for r, row in enumerate(rows) for c, col in enumerate(cols)} if f.events else {}
         surface = _plain(len(rows), len(cols))
-        moment = runner.moment._replace(held=f.held[area], events=tuple(_moved(f.events, cells, surface)))
+        moment = _with_pads_moved(runner.moment, runner.surface, partial(_confined_pad, area))._replace(
+            held=f.held[area]
+        )
         picture = runner.run_inside(self._sketch, moment, surface)
         f.grid[area] = picture.leds.reshape(surface.rows, surface.cols, 3)
         runner.put(Picture(f.leds, picture.screen))
 
 
-def _moved(events: tuple[Event, ...], cells: dict[Any, tuple[int, int]], surface: Surface) -> Iterator[Event]:
-    """Pad events moved to other cells, or dropped if they have none."""
-    for event in events:
-        if event.name != "pad":
-            yield event
-        elif cell := cells.get((event.row, event.col)):
-            yield replace(
-                event, row=cell[0], col=cell[1], x=(cell[1] + 0.5) / surface.cols, y=(cell[0] + 0.5) / surface.rows
-            )
+def _warped_pad(warp: Warp, cell: Cell, surface: Surface) -> Pad:
+    return divmod(int(led_sources(surface, warp)[surface.index(cell)]), surface.cols), surface
+
+
+def _confined_pad(area: tuple[slice, slice], cell: Cell, surface: Surface) -> Pad | None:
+    rows, cols = range(surface.rows)[area[0]], range(surface.cols)[area[1]]
+    if cell[0] in rows and cell[1] in cols:
+        return (rows.index(cell[0]), cols.index(cell[1])), _plain(len(rows), len(cols))
+    return None
+
+
+def _with_pads_moved(moment: Moment, surface: Surface, move: Callable[[Cell, Surface], Pad | None]) -> Moment:
+    """The pads' events and strokes are moved to other cells, or dropped if they have none."""
+    events, strokes = [], []
+    for event in moment.events:
+        if event.name != "pad" or event.row is None or event.col is None:
+            events.append(event)
+        elif pad := move((event.row, event.col), surface):
+            (row, col), grid = pad
+            events.append(replace(event, row=row, col=col, x=(col + 0.5) / grid.cols, y=(row + 0.5) / grid.rows))
+    for stroke in moment.strokes:
+        if not isinstance(stroke.trigger, tuple):
+            strokes.append(stroke)
+        elif pad := move(stroke.trigger, stroke.surface):
+            strokes.append(stroke._replace(trigger=pad[0], surface=pad[1]))
+    return moment._replace(events=tuple(events), strokes=tuple(strokes))
 
 
 _plain = lru_cache(Surface.plain)
@@ -160,6 +179,11 @@ def _slice(what: str, span: Span) -> slice:
     if isinstance(span, range):
         return slice(span.start, span.stop, span.step)
     if isinstance(span, tuple | list) and len(span) == 2:
-        return slice(*(end if end is None else checks.whole(f"each end of {what}", end, -64, 64) for end in span))
-    index = checks.whole(f"{what}, unless it is (start, stop) or a slice,", span, -64, 64)
+        return slice(
+            *(
+                end if end is None else checks.whole(f"each end of {what}", end, -LONGEST_SIDE, LONGEST_SIDE)
+                for end in span
+            )
+        )
+    index = checks.whole(f"{what}, unless it is (start, stop) or a slice,", span, -LONGEST_SIDE, LONGEST_SIDE)
     return slice(index, index + 1 or None)

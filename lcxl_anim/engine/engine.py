@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from contextlib import ExitStack, closing
 
-from ..art.arrays import read_only
 from ..clock.base import ShowClock
 from ..clock.internal import InternalClock
 from ..clock.midi_clock import MidiClock
@@ -16,7 +15,6 @@ from ..devices.model import Model
 from ..midi.ports import Claim, Ports
 from ..playback.guard import Guard
 from ..playback.layers import Layers
-from ..playback.mixer import Mixer
 from ..playback.ration import Ration
 from ..playback.supervisor import Services
 from ..runtime import notices
@@ -24,9 +22,10 @@ from ..runtime.failure import failure_of
 from ..runtime.timing import Ticker, Timer
 from ..sync.clock_in import ClockIn
 from ..sync.clock_out import ClockOut
-from .inputs import Inputs, Placement
+from .canvas import Canvas, canvases_for
 from .renderer import Renderer
 from .router import Router
+from .seat import Seat, seats_for
 from .settings import Settings
 from .takeover import RunningShow, make_way
 from .timeline import Timeline
@@ -47,8 +46,11 @@ class Engine:
         self.clock_in: ClockIn | None = None
         self.clock_out: ClockOut | None = None
         self._guard = Guard(replace_thread=lambda: self._tickers[0].start())
-        self._ration = Ration(settings.fps, len(settings.models), self._room_at)
-        self.renderers = [self._renderer(n, model or catalog.DEFAULT) for n, model in enumerate(settings.models)]
+        self.seats = seats_for(settings.wishes)
+        self.connections = [self._connection(seat.model) for seat in self.seats]
+        canvases = canvases_for(self.seats, settings.wall, settings.side_by_side)
+        self._services = Services(self._guard, Ration(settings.fps, len(canvases), self._room_at), self.notices, timer)
+        self.renderers = [self._renderer(canvas) for canvas in canvases]
         self._router = Router(self.renderers, self.master, self.timeline)
         self._port_holders: list[Connector | ClockIn | ClockOut] = []
         self._tickers: list[Ticker] = []
@@ -108,23 +110,32 @@ class Engine:
 
     # Putting it together.
 
-    def _renderer(self, place: int, model: Model) -> Renderer:
-        placement = Placement(place, len(self.settings.models)) if self.settings.side_by_side else Placement()
-        x = read_only((model.surface.x + placement.place) / placement.across)
+    def _connection(self, model: Model) -> Connection:
         connection = Connection(model, self.timer, self.controls, self._delay_for)
         connection.driver.rate = self.settings.rate or model.rate
         for knob in KNOBS:
             connection.driver.place_knob(knob, float(self.controls.knobs[knob]))
         for col, position in enumerate(self.controls.faders.tolist()):
             connection.driver.place_fader(col, position)
-        mixer = Mixer(self.layers, model.surface, x, Services(self._guard, self._ration, self.notices, self.timer))
-        return Renderer(connection, mixer, Inputs(model.surface, placement), self.master, self.timeline, self.timer)
+        return connection
+
+    def _renderer(self, canvas: Canvas) -> Renderer:
+        connections = [self.connections[seat.place] for seat in canvas.seats]
+        return Renderer(canvas, connections, self.layers, self.master, self.timeline, self._services)
 
     def _connection_for(self, place: int, model: Model) -> Connection:
-        """A place gets a new renderer when another model comes to it."""
-        if self.renderers[place].connection.model is not model:
-            self.renderers[place] = self._renderer(place, model)
-        return self.renderers[place].connection
+        """When another model comes to a place, the canvas that has that place gets a new renderer."""
+        if self.seats[place].model is not model:
+            seat = self.seats[place] = Seat(place, model)
+            self.connections[place] = self._connection(model)
+            for index, canvas in enumerate(
+                canvases_for(list(self.seats), self.settings.wall, self.settings.side_by_side)
+            ):
+                if seat in canvas.seats:
+                    renderer = self._renderer(canvas)
+                    renderer.inputs = self.renderers[index].inputs  # buttons may be down on other controllers
+                    self.renderers[index] = renderer
+        return self.connections[place]
 
     def _open(self, running: Sequence[RunningShow]) -> None:
         settings = self.settings
@@ -145,12 +156,10 @@ class Engine:
 
     def _connect_controllers(self, ports: Ports) -> Connector:
         wanted = self.settings.wanted
-        connector = Connector(
-            wanted, ports, self.timer, self.notices, self._connection_for, lambda place: self.renderers[place].let_go()
-        )
+        connector = Connector(wanted, ports, self.timer, self.notices, self._connection_for, self._router.let_go)
         connector.reconnect(first=True)
-        for wished, renderer in zip(wanted.models, self.renderers, strict=True):
-            if not renderer.connection.connected:
+        for wished, connection in zip(wanted.models, self.connections, strict=True):
+            if not connection.connected:
                 self.notices.say(f"No {wished.name} found: emulating one." if wished else NO_CONTROLLER)
         if ports.trouble:
             self.notices.say(f"None can be found, as {ports.trouble}.")
@@ -159,7 +168,7 @@ class Engine:
     def _close_ports(self) -> None:
         with ExitStack() as each:  # one that fails must not keep the others lit
             # The last is closed first. A stalled controller takes seconds, which Windows may not give the healthy ones.
-            connections = sorted((renderer.connection for renderer in self.renderers), key=lambda c: not c.is_stalled)
+            connections = sorted(self.connections, key=lambda connection: not connection.is_stalled)
             for part in (self.clock_in, *connections, self.clock_out):
                 if part:
                     each.callback(part.close)

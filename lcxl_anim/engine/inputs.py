@@ -1,6 +1,7 @@
-"""What the player has done since a controller's last frame, in terms of that controller's own grid."""
+"""What the player has done since the last frame, and how that looks on a canvas."""
 
 from collections import deque
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -9,55 +10,80 @@ from numpy.typing import NDArray
 
 from ..art.arrays import read_only
 from ..controls import Event
-from ..surface import Surface
+from ..triggers import Stroke
+from .canvas import Canvas
+from .seat import Seat
 
 MOST_EVENTS = 4096
 
 
-class Placement(NamedTuple):
-    """A controller is number `place` of `across` that stand side by side. Those that mirror are each 0 of 1."""
+class Heard(NamedTuple):
+    event: Event  # as its device gave it
+    seat: Seat | None  # for a button
+    number: int  # counted through the show
+    at: float  # the earliest that it can have happened
 
-    place: int = 0
-    across: int = 1
+
+class Played(NamedTuple):
+    """One frame's worth."""
+
+    heard: tuple[Heard, ...] = ()
+    down: tuple[Heard, ...] = ()  # the press of each button that is down
+
+    def events_on(self, canvas: Canvas) -> tuple[Event, ...]:
+        return tuple(_placed(self.heard, canvas))
+
+    def held_on(self, canvas: Canvas) -> NDArray[np.bool_]:
+        held = canvas.none_held.copy()
+        for event in _placed(self.down + self.heard, canvas):
+            if event.kind == "press" and event.name == "pad":
+                held[event.row, event.col] = True
+        return read_only(held)
+
+    def strokes_on(self, canvas: Canvas, due: float, bpm: float) -> Iterator[Stroke]:
+        """`due` is the time at which the clock is at the frame's position."""
+        for event, seat, number, at in self.heard:
+            age, is_down = max(due - at, 0) * bpm / 60, event.kind in ("press", "note")
+            if event.kind in ("note", "note_off") and event.number is not None:
+                yield Stroke(number, is_down, event.number, canvas.surface, age)
+            elif seat:
+                button, surface = canvas.struck(seat.upright(event), seat)
+                if button:
+                    trigger = button.name if button.row is None or button.col is None else (button.row, button.col)
+                    yield Stroke(number, is_down, trigger, surface, age)
 
 
 class Inputs:
-    def __init__(self, surface: Surface, placement: Placement) -> None:
-        self._surface, self.placement = surface, placement
-        self.down: dict[tuple[str, int | None, int | None], Event] = {}  # the press of each button that is down
-        self._events: deque[Event] = deque(maxlen=MOST_EVENTS)
-        self._none_held = read_only(np.zeros((surface.rows, surface.cols), bool))
+    def __init__(self) -> None:
+        self.down: tuple[Heard, ...] = ()  # other threads read it, so each change puts a new one in place
+        self._heard: deque[Heard] = deque(maxlen=MOST_EVENTS)
 
-    def hear(self, event: Event, source: "Inputs | None") -> None:
-        """Take an event from any controller. A mirror's pads are scaled onto ours; a neighbour's are its own."""
-        if event.kind in ("press", "release") and source:
-            if event.name == "pad" and source is not self:
-                if self.placement.across > 1:
-                    return
-                row = int(event.y * self._surface.rows)
-                event = replace(event, row=row, y=(row + 0.5) / self._surface.rows)
-            event = replace(event, x=(event.x + source.placement.place) / self.placement.across)
-            self._note_down(event)
-        self._events.append(event)
+    def hear(self, heard: Heard) -> None:
+        if heard.seat:
+            others = tuple(press for press in self.down if _button(press) != _button(heard))
+            self.down = (*others, heard) if heard.event.kind == "press" else others
+        self._heard.append(heard)
 
-    def releases(self) -> list[Event]:
-        """A release for each button that is down."""
-        return [replace(press, kind="release", value=0.0) for press in self.down.values()]
+    def presses(self, place: int) -> list[Event]:
+        """Those of the buttons that are down on one controller."""
+        return [press.event for press in self.down if press.seat and press.seat.place == place]
 
-    def take(self) -> tuple[NDArray[np.bool_], tuple[Event, ...]]:
-        """The next frame's `f.held` and `f.events`."""
-        events = tuple(self._events)
-        self._events.clear()
-        pads = [event for event in (*self.down.values(), *events) if event.kind == "press" and event.name == "pad"]
-        if not pads:
-            return self._none_held, events
-        held = self._none_held.copy()
-        for pad in pads:
-            held[pad.row, pad.col] = True
-        return read_only(held), events
+    def releases(self, place: int) -> list[Event]:
+        return [replace(press, kind="release", value=0.0) for press in self.presses(place)]
 
-    def _note_down(self, event: Event) -> None:
-        """Other threads read `down`, so each change puts a new dict in place."""
-        button = event.name, event.row, event.col
-        others = {known: press for known, press in self.down.items() if known != button}
-        self.down = others | {button: event} if event.kind == "press" else others
+    def take(self) -> Played | None:
+        """None in the many frames in which nothing is touched."""
+        if not (self._heard or self.down):
+            return None
+        played = Played(tuple(self._heard), self.down)
+        self._heard.clear()
+        return played
+
+
+def _placed(heard: tuple[Heard, ...], canvas: Canvas) -> Iterator[Event]:
+    events = (canvas.placed(seat.upright(event), seat) if seat else event for event, seat, _, _ in heard)
+    return filter(None, events)
+
+
+def _button(heard: Heard) -> object:
+    return heard.seat and heard.seat.place, heard.event.name, heard.event.row, heard.event.col

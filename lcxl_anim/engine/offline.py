@@ -29,7 +29,9 @@ def draw_frames(
     with _same_randomness():
         for index, beat in enumerate(beats):
             t = index / fps
-            yield runner.run(sketch, Moment(beat, since, bpm, beats_per_bar, t, 1 / fps, t, master, model.id, held))
+            yield runner.run(
+                sketch, Moment(beat, since, bpm, beats_per_bar, t, 1 / fps, t, None, False, master, model.id, held)
+            )
             since = beat
 
 
@@ -47,7 +49,7 @@ def as_shown(model: Model, pictures: Sequence[Picture], beats: Sequence[float], 
             wake = connection.pump(now)
             connection.poll(now)
             now = max(wake, now + 1e-6)
-        yield DeviceView(model, connection.emulator.leds, connection.emulator.screen)
+        yield DeviceView(model.name, model.surface, connection.emulator.leds, connection.emulator.screen)
 
 
 @contextmanager

@@ -1,4 +1,7 @@
-"""One controller's share of a show: it draws every layer at its own pace, as early as its wire needs."""
+"""One canvas's share of a show: it draws every layer at its own pace, as early as its wires need."""
+
+import math
+from collections.abc import Sequence
 
 from ..clock.beats import FrameTime
 from ..connections.connection import Connection
@@ -6,9 +9,11 @@ from ..connections.outbox import TINY
 from ..connections.pacer import NEAR
 from ..desk import Master
 from ..frame import Moment
+from ..playback.layers import Layers
 from ..playback.mixer import Mixer
-from ..runtime.timing import Timer
-from .inputs import Inputs
+from ..playback.supervisor import Services
+from .canvas import Canvas
+from .inputs import Inputs, Played
 from .schedule import Schedule
 from .stats import Rates, Stats
 from .timeline import Timeline
@@ -24,39 +29,48 @@ LONGEST_COST = 0.02  # seconds; drawing further ahead for a slower sketch would 
 
 class Renderer:
     def __init__(
-        self, connection: Connection, mixer: Mixer, inputs: Inputs, master: Master, timeline: Timeline, timer: Timer
+        self,
+        canvas: Canvas,
+        connections: Sequence[Connection],
+        layers: Layers,
+        master: Master,
+        timeline: Timeline,
+        services: Services,
     ) -> None:
-        self.connection, self.inputs = connection, inputs
-        self._mixer, self._master, self._timeline, self._timer = mixer, master, timeline, timer
-        self._schedule = Schedule(timeline.clock, timeline.fps, timeline.latency, timer.now(), connection.drop_frames)
-        self._t: float | None = None
+        """There is a connection for each of the canvas's seats."""
+        self.canvas, self.connections, self.inputs = canvas, connections, Inputs()
+        self._master, self._timeline, self._timer = master, timeline, services.timer
+        self._own = {seat.place: Canvas(seat) for seat in canvas.seats}
+        self._mixer = Mixer(layers, canvas, self._own, services)
+        self._schedule = Schedule(timeline.clock, timeline.fps, timeline.latency, self._timer.now(), self._drop_frames)
+        self.drawn_to = -math.inf  # the `f.t` of the last whole frame
         self._frames, self._cost, self._rates = 0, 0.0, Rates()
 
     def step(self, now: float) -> float:
         """Draw the next frame if its time has come, send what is due, and return when to come back."""
         when = self._schedule.peek(now)
-        if (start := self._start_of(when)) <= now + TINY:
-            if self.connection.pacer.is_waiting:
-                self.connection.pump(now)  # what is already drawn must not wait for this
+        if (wake := self._start_of(when)) <= now + TINY:
+            for connection in self.connections:
+                if connection.pacer.is_waiting:
+                    connection.pump(now)  # what is already drawn must not wait for this
             now = self._render(when, now)
-            start = self._start_of(self._schedule.peek(now))
-        return min(start, self.connection.pump(now))
+            wake = self._start_of(self._schedule.peek(now))
+        for connection in self.connections:
+            wake = min(wake, connection.pump(now))
+        return wake
 
     def room_at(self, now: float) -> float:
         """The seconds until a beat's frame needs the thread. Below 0 from then until it has surely been sent."""
         beat = self._schedule.next_beat(now - AFTER_THE_BEAT)
-        return self._start_of(beat) - now - self.connection.outbox.seconds_to_go
-
-    def let_go(self) -> None:
-        """Release the buttons that are down, when their own releases will never come."""
-        self.connection.events.extend([(release, False) for release in self.inputs.releases()])
+        return self._start_of(beat) - now - max(connection.outbox.seconds_to_go for connection in self.connections)
 
     @property
     def fps(self) -> float:
         return self._rates.per_second(0)
 
     def stats(self) -> Stats:
-        connection = self.connection
+        """Those of the first controller."""
+        connection = self.connections[0]
         with connection.lock:
             late = sorted(connection.outbox.lateness) or [0.0]
         rates = (round(self._rates.per_second(index), 2) for index in range(3))
@@ -65,38 +79,47 @@ class Renderer:
         return Stats(next(rates), next(rates), next(rates), *counts, lateness, self._mixer.costs)
 
     def _start_of(self, when: FrameTime) -> float:
-        """When to start drawing a frame, for it to be sent in time."""
-        pacer = self.connection.pacer
-        heaviest_lead = LEAD_MARGIN * pacer.longest_lead
+        """When to start drawing a frame, for the slowest wire to send it in time."""
+        lead = longest_lead = 0.0
+        for connection in self.connections:
+            lead, longest_lead = max(lead, connection.pacer.lead), max(longest_lead, connection.pacer.longest_lead)
+        heaviest_lead = LEAD_MARGIN * longest_lead
         if when.on_beat:
             return when.due - heaviest_lead - COST_MARGIN * self._cost - WAKE_MARGIN
-        for_itself = when.due - pacer.lead
+        for_itself = when.due - lead
         # A beat's frame may be the heaviest, so it, and all before it, must be known in time to send that.
         for_the_next_beat = when.next_beat_due - heaviest_lead
         return min(for_itself, for_the_next_beat) - self._cost
 
     def _render(self, when: FrameTime, began: float) -> float:
-        """Draw a frame and offer it to the wire. Return the time afterwards."""
-        connection = self.connection
+        """Draw a frame and offer it to the wires. Return the time afterwards."""
         self._schedule.take(when)
-        picture = self._mixer.draw(self._moment(when, began))
-        now = self._timer.now()
+        played = self.inputs.take()
+        moment = self._moment(when, played, self.canvas)
+        pictures = self._mixer.draw(moment, lambda place: self._moment(when, played, self._own[place]))
+        now, self.drawn_to = self._timer.now(), moment.t
         self._cost += (min(now - began, LONGEST_COST) - self._cost) / COST_MEMORY
         if now < when.due < now + NEAR and not when.on_beat:
             when = when._replace(due=now)  # not worth another wake-up
-        connection.offer(when, picture, now)
-        self._frames += 1
-        self._rates.sample(now, self._frames, self._frames - connection.pacer.skipped, connection.driver.pictures())
+        for seat, connection, picture in zip(self.canvas.seats, self.connections, pictures, strict=True):
+            connection.offer(when, seat.for_the_device(picture), now)
+        self._frames, first = self._frames + 1, self.connections[0]
+        self._rates.sample(now, self._frames, self._frames - first.pacer.skipped, first.driver.pictures())
         return now
 
-    def _moment(self, when: FrameTime, now: float) -> Moment:
+    def _moment(self, when: FrameTime, played: Played | None, canvas: Canvas) -> Moment:
         timeline, interval = self._timeline, 1 / self._timeline.fps
-        t = max(when.due - timeline.began, self._t or 0.0)
-        dt, self._t = interval if self._t is None else min(t - self._t, LONGEST_DT + interval), t
-        bpm, (held, events) = timeline.clock.bpm, self.inputs.take()
-        lookback = max(when.due - timeline.latency - now, 0) * bpm / 60 if events else 0.0
+        t, bpm = max(when.due - timeline.began, self.drawn_to, 0.0), timeline.clock.bpm
+        dt = min(t - self.drawn_to, LONGEST_DT + interval) if self._frames else interval
         jumped_at = None if when.jumped_at is None else when.jumped_at - timeline.began
-        times = when.beat, when.since, bpm, timeline.beats_per_bar, t, dt
-        return Moment(
-            *times, t, self._master, self.connection.model.id, held, events, lookback, jumped_at, when.is_stopped
-        )
+        times = when.beat, when.since, bpm, timeline.beats_per_bar, t, dt, t, jumped_at, when.is_stopped
+        moment = Moment(*times, self._master, canvas.seats[0].model.id, canvas.none_held)
+        if played is None:
+            return moment
+        # A trigger is in time if it is so by the lights, or by the clock that they are ahead of.
+        strokes = tuple(played.strokes_on(canvas, when.due - min(timeline.latency, 0), bpm))
+        return moment._replace(held=played.held_on(canvas), events=played.events_on(canvas), strokes=strokes)
+
+    def _drop_frames(self) -> None:
+        for connection in self.connections:
+            connection.drop_frames()

@@ -7,10 +7,10 @@ from typing import Annotated, Any, NamedTuple, get_args
 
 from .. import checks
 from ..connections.connector import Wanted
-from ..devices.catalog import model_called
 from ..devices.model import Model
+from ..surface import MOST_DEVICES
+from .seat import Wish, wishes_for
 
-MOST_DEVICES = 32
 MOST_LATENCY = 2  # seconds, either way
 
 
@@ -38,12 +38,23 @@ def _check_rate(name: str, rate: object) -> None:
         checks.message_rate(rate)
 
 
+def check_wall(name: str, across: object) -> None:
+    if across is not None:
+        checks.whole("wall, the number of devices to a row,", across, 1, MOST_DEVICES)
+
+
 def _latency_from_flag(milliseconds: float) -> float:
     return checks.number("--latency", milliseconds, -1000 * MOST_LATENCY, 1000 * MOST_LATENCY) / 1000
 
 
 _port = partial(About, metavar="TEXT", check=_check_port)
-_DEVICE = About("A model id; repeat it for several.", "ID", None, list[str] | None, lambda ids: ids or None)
+_DEVICE = About(
+    "A model id; repeat it for several. Add @90, @180 or @270 for a turned Launchpad.",
+    "ID",
+    None,
+    list[str] | None,
+    lambda ids: ids or None,
+)
 _LATENCY = About(
     "Delay the lights, or bring them forward if negative.", "MS", _check_latency, float, _latency_from_flag
 )
@@ -64,23 +75,28 @@ class Settings:
     in_port: Annotated[str | None, _port("Part of the name of the port to read the controller on.")] = None
     out_port: Annotated[str | None, _port("Part of the name of the port to write to it on.")] = None
     side_by_side: Annotated[bool, About("Several devices share one f.x, and do not mirror.")] = False
+    wall: Annotated[int | None, About("The devices form one canvas, this many to a row.", "N", check_wall)] = None
     rate: Annotated[float | None, About("The most messages a second to each controller.", "N", _check_rate)] = None
 
     def __post_init__(self) -> None:
-        checks.whole("the number of devices", len(self.models), 1, MOST_DEVICES)
         for name, setting in DECLARED.items():
             if setting.about.check:
                 setting.about.check(name, getattr(self, name))
+        if self.wall and self.side_by_side:
+            raise ValueError("the devices form a wall or stand side by side, not both")
         if self.wanted.names_ports and self.virtual:
             raise ValueError("a virtual show touches no controller, so it takes no input or output port")
         if self.wanted.names_ports and len(self.models) > 1:
             raise ValueError("an input or output port can be named for one device only")
 
     @cached_property
+    def wishes(self) -> tuple[Wish, ...]:
+        """One for each controller. A wall of no named devices is one row of whichever are plugged in."""
+        return wishes_for([None] * self.wall if self.wall and self.device is None else self.device)
+
+    @property
     def models(self) -> tuple[Model | None, ...]:
-        """One for each controller; None for whichever is plugged in."""
-        ids: Sequence[Any] = self.device if isinstance(self.device, list | tuple) else [self.device]
-        return tuple(None if id is None else model_called(id) for id in ids)
+        return tuple(wish.model for wish in self.wishes)
 
     @property
     def wanted(self) -> Wanted:

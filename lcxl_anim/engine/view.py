@@ -15,18 +15,12 @@ class EngineView:
     def snapshot(self) -> Snapshot:
         engine, now, views = self._engine, self._engine.timer.now(), []
         for renderer in engine.renderers:
-            connection = renderer.connection
-            with connection.lock:
-                connection.poll(now)  # the emulator takes in what has just been sent
-                views.append(
-                    DeviceView(
-                        connection.model,
-                        connection.emulator.leds,
-                        connection.emulator.screen,
-                        connection.connected,
-                        set(renderer.inputs.down),
-                    )
-                )
+            for seat, connection in zip(renderer.canvas.seats, renderer.connections, strict=True):
+                down = {(e.name, e.row, e.col) for e in map(seat.upright, renderer.inputs.presses(seat.place))}
+                with connection.lock:
+                    connection.poll(now)  # the emulator takes in what has just been sent
+                    leds, screen = seat.as_seen(connection.emulator.leds), connection.emulator.screen
+                views.append(DeviceView(seat.model.name, seat.surface, leds, screen, connection.connected, down))
         errors = list(engine.notices.unsolved.values())
         return Snapshot(
             views=views,
@@ -44,7 +38,7 @@ class EngineView:
         )
 
     def operate(self, device: int, part: int, value: int) -> None:
-        connection = self._engine.renderers[device].connection
+        connection = self._engine.connections[device]
         control = connection.model.surface.parts[part]
         if control.kind in ("button", "knob", "fader"):
             connection.operate(control, value)

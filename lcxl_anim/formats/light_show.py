@@ -57,12 +57,21 @@ def write_light_show(
 
 
 def notes_of(rows: int, cols: int, sides: Sequence[Side]) -> list[list[int]]:
-    """The notes that fall on each LED. A smaller grid gathers several into one cell."""
-    notes: list[list[int]] = [[] for _ in range(rows * cols)]
-    for row, col in np.ndindex(8, 8):
-        notes[(2 * row + 1) * rows // 16 * cols + (2 * col + 1) * cols // 16].append(GRID[row][col])
+    """The notes that fall on each LED. A smaller grid gathers several into one cell, and a wall spreads them."""
+    notes = [
+        [GRID[row][col] for row in own_rows for col in own_cols]
+        for own_rows in _spread(rows)
+        for own_cols in _spread(cols)
+    ]
     taken = {name: [NAMED[name]] for name, _, _ in sides if name in NAMED}
     if not taken:  # a Launch Control: its side buttons stand in for the column on their side
         for n, (name, x, _) in enumerate(sorted(sides, key=lambda side: (side[2], side[1]))):
             taken[name] = [EDGES["left" if x < 0.5 else "right"] + n]
     return notes + [taken.get(name, []) for name, _, _ in sides]
+
+
+def _spread(cells: int) -> list[list[int]]:
+    """Which of a light show's eight rows or columns each of so many cells shows."""
+    if cells > 8:
+        return [[cell * 8 // cells] for cell in range(cells)]
+    return [[line for line in range(8) if (2 * line + 1) * cells // 16 == cell] for cell in range(cells)]

@@ -23,6 +23,7 @@ class Version:
     quantize: float
     fade: float
     asked: float  # the beat at which it was played
+    place: int | None = None  # of the one controller that it is given to
     worked: bool = False
     failed: dict[Surface, float] = field(default_factory=dict)  # where it has failed, and when it may try again there
     reported: set[object] = field(default_factory=set)
@@ -35,6 +36,7 @@ class Layer:
     name: str
     versions: list[Version] = field(default_factory=list)
     slow: set[str] = field(default_factory=set)  # the parts that have been named for that
+    is_hidden: bool = False  # from a preview. It runs on
     echoes: Echoes = field(default_factory=Echoes)
 
     def last_working(self, on: Surface, but: Version) -> Version | None:
@@ -82,6 +84,7 @@ class Layers:
             if not earlier:
                 raise ValueError(f"{name!r} has no earlier version")
             layer.versions = [*earlier[:-1], replace(earlier[-1], quantize=0, fade=0)]
+            self.playing = self.playing.copy()  # it may be another controller's now
             return name
 
     def _called(self, name: str) -> Layer:

@@ -1,5 +1,6 @@
-"""One layer on one controller: swapping its versions on the beat, and surviving them."""
+"""One layer on one canvas: swapping its versions on the beat, and surviving them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from ..art.arrays import Doubles, Picture
@@ -10,6 +11,8 @@ from ..frame import Moment
 from ..surface import Surface
 from .layers import Layer, Version
 from .supervisor import Failed, LayerSupervisor, Services
+
+Cut = Callable[[Picture], Picture]  # to one controller's share
 
 
 @dataclass
@@ -22,8 +25,8 @@ class _RunningVersion:
     blend: str = "over"
     opacity: float = 1
 
-    def over(self, below: Picture) -> Picture:
-        return below if self.picture is None else blended(below, self.picture, self.blend, self.opacity)
+    def over(self, below: Picture, cut: Cut) -> Picture:
+        return below if self.picture is None else blended(below, cut(self.picture), self.blend, self.opacity)
 
 
 class Player:
@@ -32,15 +35,21 @@ class Player:
         self.supervisor = LayerSupervisor(layer, services, self._leave_to_the_lost_thread)
         self._current = _RunningVersion(Runner(surface, x, self.supervisor))
         self._fading: _RunningVersion | None = None  # the version before, while it fades out
-        self._faded = 0.0  # beats since that began
+        self._faded, self._share = 0.0, 0.0  # beats since that began, and how much of the current one shows
 
-    def draw(self, moment: Moment, below: Picture) -> Picture:
+    def play(self, moment: Moment) -> None:
         while version := self._choose(moment):  # each failure takes one version out of the choice
             if self._try(version, moment):
                 break
         else:
             self._give_second_chance(moment)
-        return self._with_fade(moment, below)
+        if self._fading:
+            self._fade(self._fading, moment)
+
+    def over(self, below: Picture, cut: Cut) -> Picture:
+        """What has just been played, on the layers below."""
+        result = self._current.over(below, cut)
+        return between(self._fading.over(below, cut), result, self._share) if self._fading else result
 
     def _choose(self, moment: Moment) -> Version | None:
         newest, current = self.layer.versions[-1], self._current.version
@@ -61,16 +70,14 @@ class Player:
             if not version.failed:
                 self._services.notices.solve(self.layer.name, self.layer.name)
 
-    def _with_fade(self, moment: Moment, below: Picture) -> Picture:
-        result, fading = self._current.over(below), self._fading
+    def _fade(self, fading: _RunningVersion, moment: Moment) -> None:
         fade = self._current.version.fade if self._current.version else 0
-        if not fading or self._faded >= fade:
+        if self._faded >= fade:
             self._fading = None
-            return result
+            return
         if fading.version and self._is_sound(fading.version):
             self._go_on(fading, fading.version, moment._replace(is_fading=True))
-        share, self._faded = self._faded / fade, self._faded + moment.dt * moment.bpm / 60
-        return between(fading.over(below), result, share)
+        self._share, self._faded = self._faded / fade, self._faded + moment.dt * moment.bpm / 60
 
     def _try(self, version: Version, moment: Moment) -> bool:
         """Draw a version. Another one than the current takes its place, if it works."""

@@ -48,7 +48,7 @@ def _braille(screen: NDArray[np.bool_]) -> Cells:
 
 
 def _panel(view: DeviceView, snapshot: Snapshot, width: int, height: int) -> Cells:
-    surface = view.model.surface
+    surface = view.surface
     is_flat = height < 14
     if not is_flat:  # a cell is about twice as tall as it is wide
         height = min(height, round(surface.height / 11))

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ..devices.model import Model
+from ..surface import Surface
 from .snapshot import DeviceView, ShowView, Snapshot
 
 INTERVAL = 1 / 30
@@ -28,7 +28,7 @@ class Conversation:
     def __init__(self, show: ShowView, send: Callable[[Message], object]) -> None:
         self._show, self._send = show, send
         self._sent = self._limit = 0
-        self._models: list[Model] = []
+        self._models: list[tuple[str, Surface]] = []
         self._down: set[tuple[int, int]] = set()
 
     def hear(self, message: object) -> None:
@@ -55,10 +55,10 @@ class Conversation:
         if self._sent >= self._limit:
             return
         snapshot = self._show.snapshot()
-        models = [view.model for view in snapshot.views]
+        models = [(view.name, view.surface) for view in snapshot.views]
         if models != self._models:
             self._models = models
-            self._send({"type": "models", "models": [_geometry(model) for model in models]})
+            self._send({"type": "models", "models": [_geometry(*model) for model in models]})
         self._sent += 1
         self._send({"type": "frame", "frame": self._sent, **_state(snapshot)})
 
@@ -68,8 +68,7 @@ class Conversation:
             self.hear({"type": "press", "device": device, "part": part, "value": 0})
 
 
-def _geometry(model: Model) -> Message:
-    surface = model.surface
+def _geometry(name: str, surface: Surface) -> Message:
     parts = [
         {
             **{key: getattr(part, key) for key in ("kind", "name", "row", "col", "label")},
@@ -79,7 +78,7 @@ def _geometry(model: Model) -> Message:
         }
         for part in surface.parts
     ]
-    return {"name": model.name, "width": surface.width, "height": surface.height, "parts": parts}
+    return {"name": name, "width": surface.width, "height": surface.height, "parts": parts}
 
 
 def _state(snapshot: Snapshot) -> Message:
@@ -101,5 +100,5 @@ def _device(view: DeviceView) -> Message:
         "leds": (view.leds * 255 + 0.5).astype(np.uint8).tobytes().hex(),
         "screen": None if view.screen is None else base64.b64encode(np.packbits(view.screen).tobytes()).decode(),
         "connected": view.connected,
-        "down": [n for n, part in enumerate(view.model.surface.parts) if view.is_down(part)],
+        "down": [n for n, part in enumerate(view.surface.parts) if view.is_down(part)],
     }

@@ -28,7 +28,7 @@ class Painter:
     """Paints one model at `scale` pixels a millimetre, with its screen enlarged beside it if any view uses that."""
 
     def __init__(self, views: Sequence[DeviceView], scale: float, zoom: int) -> None:
-        self._surface, self._scale = views[0].model.surface, scale
+        self._surface, self._scale = views[0].surface, scale
         self._zoom = zoom * any(view.screen is not None and view.screen.any() for view in views)
         self._left = (128 * self._zoom + 16) * bool(self._zoom)
         width, height = (round((side + 2 * _MARGIN) * scale) for side in (self._surface.width, self._surface.height))

@@ -9,14 +9,14 @@ from numpy.typing import NDArray
 
 from ..art.arrays import Doubles, Floats
 from ..controls import Param
-from ..devices.model import Model
-from ..surface import Part
+from ..surface import Part, Surface
 
 
 class DeviceView(NamedTuple):
     """What one controller shows."""
 
-    model: Model
+    name: str
+    surface: Surface  # turned as the controller is
     leds: Floats
     screen: NDArray[np.bool_] | None
     connected: bool = False

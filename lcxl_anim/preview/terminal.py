@@ -69,7 +69,7 @@ def _status(snapshot: Snapshot) -> Text:
         *(("●", "cyan") if n == now else ("○", "dim") for n in range(beats)),
         f"  {snapshot.fps:.0f} fps  ",
         (checks.printable(", ".join(snapshot.layers)).replace("\n", " "), "bold"),
-        (f"  {' + '.join(view.model.name for view in snapshot.views)}  Ctrl-C quits", "dim"),
+        (f"  {' + '.join(view.name for view in snapshot.views)}  Ctrl-C quits", "dim"),
     )
 
 

@@ -40,7 +40,7 @@ def events(frames):
 
 def shown(show, place=0):
     """What a show's own emulator shows."""
-    connection = show._engine.renderers[place].connection
+    connection = show._engine.connections[place]
     with connection.lock:
         connection.poll(show._engine.timer.now())
         return connection.emulator.leds

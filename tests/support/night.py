@@ -46,8 +46,8 @@ def play_the_night(world, seconds):
         truth += Fraction(world.time - start) * int(show.bpm) / 60
         for gear in gears:
             gear.log.clear()
-        for renderer in show._engine.renderers:  # bounded, but so slow to fill that a short night would see it grow
-            renderer.connection.outbox.lateness.clear()
+        for connection in show._engine.connections:  # bounded, but so slow to fill that a short night would see it grow
+            connection.outbox.lateness.clear()
         if round % max(seconds // ROUND // 8, 1) == 0:
             gc.collect()
             objects.append(sys.getallocatedblocks())

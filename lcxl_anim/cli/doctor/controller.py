@@ -33,7 +33,7 @@ def examine(ports: Ports, unit: Unit, owner: Owner) -> bool:
             print("  Watch it now.", flush=True)
         fps = 30 * FASTER[-1] if unit.model.surface.has_screen else 60
         with Show(unit.model.id, in_port=unit.input.name, out_port=unit.output.name, fps=fps) as show:
-            is_healthy = _measure(show, engine_of(show).renderers[0].connection, owner)
+            is_healthy = _measure(show, engine_of(show).connections[0], owner)
         if is_healthy:
             run_experiments(ports, unit, owner)
             if owner.ask("Is it dark now, or back in its own mode?") == "no":

@@ -1,0 +1,40 @@
+"""Pads, side buttons and notes, as things that start something."""
+
+from typing import Any, NamedTuple
+
+from . import checks
+from .controls import Cell
+from .surface import LONGEST_SIDE, SIDE_NAMES, Surface
+
+Trigger = Cell | str | int
+
+
+class Stroke(NamedTuple):
+    """A trigger going down or up. Unlike an event, it is the same on controllers that mirror each other."""
+
+    number: int  # a later one has a higher one
+    is_down: bool
+    trigger: Trigger
+    surface: Surface  # on whose grid a pad is counted
+    age: float  # in beats, at the frame's position: frames are drawn ahead
+
+    @property
+    def names(self) -> list[Trigger]:
+        return names_of(self.trigger, self.surface)
+
+
+def names_of(trigger: Trigger, surface: Surface) -> list[Trigger]:
+    """All that a trigger goes by. Rows and columns count from either end, as in `f.grid`."""
+    if not isinstance(trigger, tuple):
+        return [trigger]
+    row, col = trigger
+    return [(r, c) for r in (row, row - surface.rows) for c in (col, col - surface.cols)]
+
+
+def checked_trigger(trigger: Any) -> Trigger:
+    if isinstance(trigger, str):
+        return trigger if trigger in SIDE_NAMES else checks.choice("button", trigger, sorted(SIDE_NAMES))
+    if isinstance(trigger, tuple | list) and len(trigger) == 2:
+        ends = -LONGEST_SIDE, LONGEST_SIDE - 1
+        return checks.whole("a pad's row", trigger[0], *ends), checks.whole("a pad's col", trigger[1], *ends)
+    return checks.whole("a trigger that is no (row, col) and no button's name is a note, which", trigger, 0, 127)

@@ -1,0 +1,123 @@
+import numpy as np
+import pytest
+
+from lcxl_anim import Show, clip, draw, launch
+from tests.support.files import END, midi, track
+from tests.support.helpers import BLACK, GREEN, RED, all_are, events, fill, spy
+
+X = "launchpad-x"
+
+
+def plug(world, *ids):
+    return [world.plug(id.partition("@")[0], number=20 + 4 * n) for n, id in enumerate(ids)]
+
+
+def grid(gear):
+    surface = gear.emulator.model.surface
+    return gear.leds[: surface.rows * surface.cols].reshape(surface.rows, surface.cols, 3)
+
+
+def lit(gear):
+    return np.argwhere(grid(gear).any(axis=2)).tolist()
+
+
+def test_a_sketch_is_drawn_once_across_all(world):
+    gears, show = plug(world, X, X, X, X), Show([X] * 4, wall=2)
+    show.play(lambda f: draw.text(f.grid, "Hi"))
+    frames = spy(show)
+    world.run(1)
+    expected = np.zeros((16, 16, 3), np.float32)
+    draw.text(expected, "Hi")
+    whole = np.vstack([np.hstack([grid(gear) for gear in row]) for row in (gears[:2], gears[2:])])
+    assert all_are(whole, expected) and all(map(lit, gears))
+    assert len({frame.beat for frame in frames}) == len(frames) > 55
+    assert frames[0].x[:16].tolist() == pytest.approx((np.arange(16) + 0.5) / 16)
+
+
+def test_presses_span_it_too(world):
+    gears, show = plug(world, X, X, X), Show([X] * 3, wall=2)
+    show.play(launch({(-1, 3): fill(RED), (1, 10): fill(GREEN)}, "hold"))
+    frames = spy(show)
+    gears[1].operate(127, "pad", 1, 2)
+    world.run(0.2)
+    [event] = events(frames)
+    assert (event.row, event.col, event.x, event.y) == pytest.approx((1, 10, 10.5 / 16, 1.5 / 16))
+    assert np.argwhere(frames[-1].held).tolist() == [[1, 10]] and all_are(gears[2].leds, GREEN)
+    gears[2].operate(127, "pad", 7, 3)
+    world.unplug(gears[1])
+    world.run(1)
+    assert np.argwhere(frames[-1].held).tolist() == [[15, 3]] and all_are(gears[0].leds, RED)
+
+
+def test_in_a_mixed_wall_the_bottom_rows_line_up_and_the_screen_shows(world):
+    ids = ["lcxl3", "lc", X]
+    gears, show = plug(world, *ids), Show(ids, wall=3)
+
+    @show.play
+    def sketch(f):
+        assert f.grid.shape == (8, 24, 3) and f.model == "lcxl3"
+        f.grid[-1, ::9] = f.grid[0, ::8] = f["play"] = RED
+        f.screen[:] = 1
+
+    world.run(0.5)
+    assert [lit(gear) for gear in gears] == [[[4, 0]], [[0, 1]], [[0, 0], [7, 2]]]
+    assert gears[0].leds[40:].any(axis=1).sum() == 1 and gears[0].emulator.screen.all() and not show.errors
+
+
+def test_each_is_paced_by_its_own_wire_and_all_show_the_beat_together(world):
+    slow, fast = gears = plug(world, "launchpad", X)
+    show = Show(["launchpad", X], wall=2)
+    show.play(lambda f: setattr(f, "leds", np.random.random(f.leds.shape) * (f.phase > 0)))
+    world.run_to(show, 2)
+    for gear in gears:
+        gear.sent()
+    world.run_to(show, 6 + 0.004)
+    assert all_are(slow.leds, BLACK) and all_are(fast.leds, BLACK)
+    assert len(fast.sent()) in (120, 121) and 400 < len(slow.sent()) <= 805
+
+
+@pytest.mark.parametrize(("angle", "own"), [(0, [0, 1]), (90, [6, 0]), (180, [7, 6]), (270, [1, 7])])
+@pytest.mark.parametrize("wall", [None, 1])
+def test_a_launchpad_that_lies_turned(world, wall, angle, own):
+    """Turned clockwise, the device's left edge is at the top."""
+    gear, show = world.plug(X), Show(f"{X}@{angle}", wall=wall)
+    show.play(lambda f: f.grid[0, 1].fill(1))
+    frames = spy(show)
+    gear.operate(127, "pad", *own)
+    gear.operate(127, "top1")
+    world.run(0.2)
+    pad, top = events(frames)
+    assert lit(gear) == [own] and (pad.row, pad.col, pad.x, pad.y) == pytest.approx((0, 1, 1.5 / 8, 0.5 / 8))
+    assert {0: top.y < 0, 90: top.x > 1, 180: top.y > 1, 270: top.x < 0}[angle] and show.device.model == X
+
+
+def test_a_light_show_spreads_over_a_wall(world, tmp_path):
+    (tmp_path / "a.mid").write_bytes(midi(track(f"00 90 63 05 {END}")))  # the top right pad
+    gears, show = plug(world, X, X), Show([X, X], wall=2)
+    show.play(clip(tmp_path / "a.mid"))
+    world.run(0.2)
+    assert [lit(gear) for gear in gears] == [[], [[0, 6], [0, 7]]]
+
+
+def test_a_wall_of_whichever_are_plugged_in(world):
+    first, show = world.plug(X), Show(wall=2)
+    show.play(lambda f: f.grid[-1, 7:9].fill(1))
+    second = world.plug("launchpad-s", number=24)
+    world.run(2)
+    assert [lit(first), lit(second)] == [[[7, 7]], [[7, 0]]] and not show.errors
+
+
+@pytest.mark.parametrize(
+    ("device", "options", "cause"),
+    [
+        (X, {"wall": 0}, "devices to a row"),
+        (X, {"wall": 1.5}, "devices to a row"),
+        ([X, X], {"wall": 2, "side_by_side": True}, "not both"),
+        (f"{X}@45", {}, "the choices are 0, 90, 180, 270"),
+        ("lcxl3@90", {}, "only a Launchpad"),
+        ("lunchpad@90", {}, "did you mean 'launchpad'"),
+    ],
+)
+def test_bad_walls(device, options, cause):
+    with pytest.raises(ValueError, match=cause):
+        Show(device, virtual=True, **options)

@@ -1,0 +1,84 @@
+"""A trigger is the same on every controller that mirrors."""
+
+import pytest
+
+from lcxl_anim import Show, launch, mirror, region, render, speed
+from tests.support.helpers import RED, fill
+
+MIXED = ["lcxl3", "lc", "launchpad", "launchpad-x"]
+
+
+def pressed_on(world, make, source, *button, **options):
+    """The models on which a press starts what `make` ties to a trigger."""
+    gears, show, started = {id: world.plug(id) for id in MIXED}, Show(MIXED, **options), set()
+    show.play(make(lambda f: started.add(f.model)))
+    world.run(0.3)
+    gears[source].operate(127, *button)
+    world.run(0.3)
+    assert not show.errors
+    return started
+
+
+@pytest.mark.parametrize(
+    ("trigger", "source", "button"),
+    [
+        ((-1, 2), "lc", ("pad", 0, 2)),
+        ((-1, 2), "lcxl3", ("pad", 4, 2)),
+        ((2, -1), "launchpad", ("pad", 2, 7)),
+        ((7, 0), "launchpad-x", ("pad", 7, 0)),
+        ("record", "lcxl3", ("record",)),
+    ],
+)
+@pytest.mark.parametrize(
+    "tie", [lambda t, sketch: launch({t: sketch}), lambda t, sketch: lambda f: f.pressed(t) and sketch(f)]
+)
+def test_it_starts_on_all(world, tie, trigger, source, button):
+    assert pressed_on(world, lambda sketch: tie(trigger, sketch), source, *button) == set(MIXED)
+
+
+def test_a_neighbouring_pad_starts_it_on_none(world):
+    assert not pressed_on(world, lambda sketch: launch({(-1, 2): sketch}), "launchpad-x", "pad", 6, 2)
+
+
+def test_transforms_count_it_on_the_grid_where_it_was_struck(world):
+    def make(sketch):
+        return region(mirror(speed(launch({(-1, 0): sketch}), 2)), cols=(4, 8))
+
+    assert pressed_on(world, make, "lc", "pad", 0, 7) == set(MIXED)
+
+
+def test_side_by_side_a_pad_is_its_controllers_own(world):
+    started = pressed_on(world, lambda sketch: launch({(-1, 2): sketch}), "lc", "pad", 0, 2, side_by_side=True)
+    assert started == {"lc"}
+
+
+@pytest.mark.parametrize("late", range(-40, 90, 7))
+def test_all_agree_on_whether_a_press_was_in_time_for_the_bar(world, late):
+    gears, show, starts = [world.plug(id) for id in MIXED], Show(MIXED), {}
+    song = {}
+    show.play(lambda f: song.update({f.model: f.beat}), name="song")
+    show.play(
+        launch({"play": lambda f: starts.setdefault(f.model, round(song[f.model] - f.beat))}, quantize=4), quantize=0
+    )
+    world.run_to(show, 4 + late / 500)
+    gears[0].operate(127, "play")
+    world.run_to(show, 9)
+    assert len(starts) == 4 and set(starts.values()) in ([{4}] if late <= 30 else [{8}] if late > 50 else [{4}, {8}])
+
+
+def test_pressed_is_true_for_one_frame_and_takes_notes(world):
+    daw, hits = world.plug(name="DAW"), []
+    Show(virtual=True, clock="DAW").play(lambda f: hits.append((f.pressed(36), f.pressed(37))))
+    daw.say("90 24 40")
+    world.run(0.2)
+    daw.say("80 24 00")
+    world.run(0.2)
+    assert [hit for hit in hits if any(hit)] == [(True, False)]
+
+
+@pytest.mark.parametrize(("trigger", "cause"), [("recrod", "did you mean 'record'"), ((0, 999), "col"), (128, "note")])
+def test_a_trigger_that_cannot_be_is_an_error(trigger, cause):
+    with pytest.raises(ValueError, match=cause):
+        render(lambda f: f.pressed(trigger))
+    with pytest.raises(ValueError, match=cause):
+        launch({trigger: fill(RED)})
