@@ -10,6 +10,7 @@ from .art.rhythm import euclid, steps
 from .art.waves import ease_in, ease_in_out, ease_out, noise, pulse, saw, sine, square, triangle
 from .compose.launch import launch
 from .compose.media import clip, picture
+from .compose.scenes import scenes
 from .compose.sequence import sequence
 from .compose.stack import layer, stack
 from .compose.transform import mirror, region, rotate, shift, speed
@@ -36,5 +37,5 @@ else:
 __all__ = [
     "CustomMode", "Event", "Frame", "Recording", "Show", "clip", "color", "draw", "ease_in", "ease_in_out", "ease_out",
     "euclid", "gradient", "hsv", "launch", "layer", "mirror", "mix", "noise", "picture", "pulse", "region", "render",
-    "rotate", "saw", "sequence", "shift", "sine", "speed", "square", "stack", "steps", "triangle",
+    "rotate", "saw", "scenes", "sequence", "shift", "sine", "speed", "square", "stack", "steps", "triangle",
 ]  # fmt: skip

@@ -41,6 +41,7 @@ class Moment(NamedTuple):
     held: NDArray[np.bool_]
     events: tuple[Event, ...] = ()
     strokes: tuple[Stroke, ...] = ()
+    taken: frozenset[Trigger] = frozenset()  # by the scenes that this frame is inside
     is_fading: bool = False  # another has taken its place, so it still shows but does nothing to the outside
 
     def reaches(self, beats: float) -> bool:

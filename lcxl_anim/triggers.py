@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 from . import checks
-from .controls import Cell
+from .controls import Cell, Event
 from .surface import LONGEST_SIDE, SIDE_NAMES, Surface
 
 Trigger = Cell | str | int
@@ -21,6 +21,14 @@ class Stroke(NamedTuple):
     @property
     def names(self) -> list[Trigger]:
         return names_of(self.trigger, self.surface)
+
+
+def trigger_of(event: Event) -> Trigger | None:
+    if event.kind in ("note", "note_off"):
+        return event.number
+    if event.kind in ("press", "release"):
+        return event.name if event.row is None or event.col is None else (event.row, event.col)
+    return None
 
 
 def names_of(trigger: Trigger, surface: Surface) -> list[Trigger]:

@@ -13,8 +13,7 @@ def played(f):
 
 
 def tap(world, gear, *button, wait=0.5):
-    gear.operate(127, *button)
-    gear.operate(0, *button)
+    gear.tap(*button)
     world.run(wait)
 
 

@@ -1,7 +1,7 @@
 """What the combinators share."""
 
 import inspect
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from typing import Any, Self
 
@@ -9,7 +9,8 @@ from ..art.rhythm import Rhythm
 from ..clock.beats import EPSILON, count
 from ..frame import Frame, Moment, Sketch
 from ..triggers import Stroke
-from .runner import Drawing, DroppedOut, name_of, runner_of
+from .blend import blended
+from .runner import Drawing, DroppedOut, Runner, name_of, runner_of
 
 LATE = 0.03  # seconds after a boundary for which a trigger still counts as on it: a DAW's jitter, or a player's
 
@@ -17,15 +18,20 @@ LATE = 0.03  # seconds after a boundary for which a trigger still counts as on i
 class Composite(Drawing):
     """A sketch that is made of other sketches, or from a file. It never changes: its state is in its frame."""
 
-    __slots__ = ("__dict__", "__weakref__", "length")  # the dict is left to users' tags, which decorators copy
+    __slots__ = ("__dict__", "__weakref__", "length", "parts")  # the dict is left to users' tags, which decorators copy
 
-    def __init__(self, name: str, length: float | None = None) -> None:
+    def __init__(self, name: str, length: float | None = None, parts: Iterable[Sketch] = ()) -> None:
         self.__name__ = self.__qualname__ = name  # as a function has them: the name is its layer's
         self.length = length  # in beats, if it has one
+        self.parts = tuple(parts)
 
     def __call__(self, f: Frame) -> None:
         with suppress(DroppedOut):  # the sketch that calls it goes on
             self.draw(runner_of(f))
+
+    def draw_apart(self, runner: Runner, play: Sketch) -> None:
+        """Draw with a state of its own, out of the way of a sketch that calls this one with its frame."""
+        runner.put(blended(runner.so_far(), runner.run_inside(play, runner.moment, own_state=True), "over"))
 
     def __deepcopy__(self, memo: object) -> Self:
         return self  # as a function is not copied, when the state that holds it is
@@ -37,6 +43,13 @@ class Composite(Drawing):
 def length_of(sketch: Sketch) -> float | None:
     sketch = inspect.unwrap(sketch)  # a user's decorator leaves it as long as it was
     return sketch.length if isinstance(sketch, Composite) else None
+
+
+def names_in(sketch: Sketch) -> tuple[str, ...]:
+    """Those of the plain sketches that it is made of. They tell one stack from another, from save to save."""
+    inner = inspect.unwrap(sketch)
+    parts = inner.parts if isinstance(inner, Composite) else ()
+    return tuple(name for part in parts for name in names_in(part)) or (name_of(sketch),)
 
 
 def checked(sketch: Any) -> Sketch:

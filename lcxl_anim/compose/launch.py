@@ -56,14 +56,13 @@ class Launcher(Composite):
     def __init__(
         self, sketches: dict[Trigger, Sketch], mode: str, quantize: float, beats: float | None, blend: Blend
     ) -> None:
-        super().__init__("launch")
+        super().__init__("launch", parts=sketches.values())
         self._sketches, self._mode, self._quantize, self._blend = sketches, mode, quantize, blend
         self._numbers = dict(zip(sketches, numbered(list(sketches.values())), strict=True))
         self._lengths = {trigger: beats or length_of(sketch) or 1 for trigger, sketch in sketches.items()}
 
     def draw(self, runner: Runner) -> None:
-        # The voices have a state of their own, out of the way of a sketch that calls a launcher with its frame.
-        runner.put(blended(runner.so_far(), runner.run_inside(self._play, runner.moment, own_state=True), "over"))
+        self.draw_apart(runner, self._play)
 
     def _play(self, f: Frame) -> None:
         runner = runner_of(f)

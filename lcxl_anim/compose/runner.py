@@ -13,6 +13,7 @@ from ..art.arrays import Doubles, Picture, clipped, read_only
 from ..clock.beats import JUST_BEFORE
 from ..frame import Frame, FrameData, Moment, Sketch
 from ..surface import Surface
+from .common import Common
 from .slips import draw_returned, has_drawn, is_on_another_scale
 
 T = TypeVar("T")
@@ -38,6 +39,10 @@ class Drawing(ABC):
 class Supervisor:
     """Decides what becomes of each part. This one, for `render`, lets every error through; a show's own does not."""
 
+    def __init__(self, common: Common) -> None:
+        self.common = common
+        self.claims: dict[Common, int] = {}  # how many things have been asked of each, in this frame
+
     def draw(self, part: Runner, sketch: Sketch, moment: Moment) -> Picture | None:
         """A part's picture, or None if it has dropped out."""
         return part.run(sketch, moment)
@@ -45,6 +50,10 @@ class Supervisor:
     def attempt(self, place: Place, name: str, code: T, job: Callable[[T], R]) -> R | None:
         """The same for other code of the user's, such as an opacity."""
         return job(code)
+
+    def is_broken(self, place: Place) -> bool:
+        """Whether the newest code of a part, or of one inside it, has failed."""
+        return False
 
     def perform(self, part: Runner, name: str) -> None:
         """Do what a part's frame has asked of the outside. In `render` there is none."""
@@ -62,6 +71,7 @@ class Runner:
         self.data, self.supervisor = FrameData(surface, x), supervisor
         self.frame = Frame(self.data)
         self.place: Place = ()
+        self.common = supervisor.common
         self.author: Any = None  # for the supervisor: whose code has the state
         self.picture: Picture | None = None  # the last whole one
         self.firings: dict[str, Any] = {}  # its parts', by name: a section's outlive its turn
@@ -118,6 +128,7 @@ class Runner:
         name = name_of(sketch)
         child = self._child(name, key, None)
         child.place = (*child.place, name, nth)
+        child.common = self.common if key is None else self.common.of_turn(key)
         return self.supervisor.draw(child, sketch, moment)
 
     def run_inside(
@@ -128,9 +139,15 @@ class Runner:
         A transform shares its state too, so that it can be put on and taken off while playing.
         """
         child = self._child(name_of(sketch), "inside", surface)
+        child.common = self.common
         if not own_state:
             child.data.state = self.data.state
         return child.run(sketch, moment)
+
+    def claim(self, make: Callable[[], T]) -> T:
+        """An object that is the same on every controller. Parts are told apart by the order in which they ask."""
+        nth = self.supervisor.claims[self.common] = self.supervisor.claims.get(self.common, -1) + 1
+        return self.common.thing(nth, make)
 
     def so_far(self) -> Picture:
         """What has been drawn in this frame."""

@@ -4,24 +4,15 @@ from __future__ import annotations
 
 import bisect
 import itertools
-from typing import Any, Literal, NamedTuple
-
-import numpy as np
+from typing import Any, NamedTuple
 
 from .. import checks
 from ..art.arrays import Picture
 from ..clock.beats import EPSILON, count
-from ..frame import Frame, Sketch
-from ..surface import SCREEN_SHAPE
-from .blend import between
+from ..frame import Sketch
 from .composite import Composite, checked, later, length_of, numbered, unpacked
 from .runner import DroppedOut, Runner
-
-Transition = Literal["cut", "crossfade", "wipe", "dissolve"]
-TRANSITIONS = ("cut", "crossfade", "wipe", "dissolve")
-_SCREEN_X = ((np.arange(SCREEN_SHAPE[1]) + 0.5) / SCREEN_SHAPE[1]).astype(np.float32)
-# A fixed, evenly scattered order in which to dissolve: the fractions of the golden ratio, stirred by squaring.
-_SCATTER = (np.arange(1, np.prod(SCREEN_SHAPE) + 1) ** 2 * 0.618033988749895 % 1).astype(np.float32)
+from .transition import TRANSITIONS, Transition, in_transition
 
 
 class _Section(NamedTuple):
@@ -53,7 +44,7 @@ class Sequence(Composite):
 
     def __init__(self, sections: list[_Section], loop: bool, fade: float) -> None:
         *self._starts, self._lap = itertools.accumulate((section.beats for section in sections), initial=0.0)
-        super().__init__("sequence", self._lap)
+        super().__init__("sequence", self._lap, (section.sketch for section in sections))
         self._sections, self._loop, self._fade = sections, loop, fade
         self._numbers = numbered([section.sketch for section in sections])
 
@@ -69,11 +60,8 @@ class Sequence(Composite):
         if picture is None and runner.is_waiting:  # a slow section, which will have its turn after the beat
             picture = runner.picture
         if turn and section.transition != "cut" and into < span:
-            before, dark = self._play(runner, turn - 1, is_fading=True), Picture(np.zeros_like(runner.frame.leds))
-            if before or picture:
-                picture = between(
-                    before or dark, picture or dark, *_shares(runner.frame, section.transition, into / span)
-                )
+            before = self._play(runner, turn - 1, is_fading=True)
+            picture = in_transition(runner.frame, before, picture, section.transition, into / span)
         if picture is None:
             raise DroppedOut
         runner.put(picture)
@@ -97,12 +85,3 @@ def _section(section: Any, transition: str) -> _Section:
     return _Section(
         checked(sketch), checks.positive("a section's beats", beats), checks.choice("transition", kind, TRANSITIONS)
     )
-
-
-def _shares(f: Frame, transition: str, progress: float) -> tuple[Any, Any]:
-    """How much of the new section shows on each LED, and on each pixel of the screen."""
-    if transition == "wipe":
-        return np.clip(f.x, 0, 0.999)[:, None] < progress, progress > _SCREEN_X
-    if transition == "dissolve":
-        return _SCATTER[: len(f.x), None] < progress, _SCATTER.reshape(SCREEN_SHAPE) < progress
-    return progress, progress

@@ -41,7 +41,7 @@ class Blended(Composite):
     __slots__ = ("blend", "opacity", "sketch")
 
     def __init__(self, sketch: Sketch, blend: Blend, opacity: Opacity) -> None:
-        super().__init__(name_of(sketch), length_of(sketch))
+        super().__init__(name_of(sketch), length_of(sketch), [sketch])
         self.sketch, self.blend, self.opacity = sketch, blend, opacity
 
     def draw(self, runner: Runner) -> None:
@@ -67,7 +67,7 @@ class Stack(Composite):
     """Sketches on top of each other, made by `stack`."""
 
     def __init__(self, sketches: list[Sketch], blend: Blend) -> None:
-        super().__init__("stack", max(filter(None, map(length_of, sketches)), default=None))
+        super().__init__("stack", max(filter(None, map(length_of, sketches)), default=None), sketches)
         layers = [sketch if layer_in(sketch) else Blended(sketch, blend, 1) for sketch in sketches]
         self._parts = list(zip(sketches, layers, numbered(layers), strict=True))
 

@@ -73,7 +73,7 @@ class Transform(Composite):
     __slots__ = ("_sketch",)
 
     def __init__(self, sketch: Sketch) -> None:
-        super().__init__(name_of(sketch), length_of(sketch))
+        super().__init__(name_of(sketch), length_of(sketch), [sketch])
         self._sketch = sketch
 
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ..art.arrays import read_only
 from ..controls import Event
-from ..triggers import Stroke
+from ..triggers import Stroke, trigger_of
 from .canvas import Canvas
 from .seat import Seat
 
@@ -43,14 +43,9 @@ class Played(NamedTuple):
     def strokes_on(self, canvas: Canvas, due: float, bpm: float) -> Iterator[Stroke]:
         """`due` is the time at which the clock is at the frame's position."""
         for event, seat, number, at in self.heard:
-            age, is_down = max(due - at, 0) * bpm / 60, event.kind in ("press", "note")
-            if event.kind in ("note", "note_off") and event.number is not None:
-                yield Stroke(number, is_down, event.number, canvas.surface, age)
-            elif seat:
-                button, surface = canvas.struck(seat.upright(event), seat)
-                if button:
-                    trigger = button.name if button.row is None or button.col is None else (button.row, button.col)
-                    yield Stroke(number, is_down, trigger, surface, age)
+            struck, surface = canvas.struck(seat.upright(event), seat) if seat else (event, canvas.surface)
+            if struck and (trigger := trigger_of(struck)) is not None:
+                yield Stroke(number, event.kind in ("press", "note"), trigger, surface, max(due - at, 0) * bpm / 60)
 
 
 class Inputs:

@@ -10,6 +10,7 @@ import numpy as np
 from ..art.arrays import Picture, read_only
 from ..clock.beats import JUST_BEFORE, FrameTime
 from ..clock.internal import InternalClock
+from ..compose.common import Common
 from ..compose.runner import Runner, Supervisor
 from ..connections.connection import Connection
 from ..controls import Controls
@@ -23,12 +24,13 @@ from ..runtime.timing import Timer
 def draw_frames(
     sketch: Sketch, model: Model, beats: Sequence[float], bpm: float, fps: float, beats_per_bar: float
 ) -> Iterator[Picture]:
-    runner, since, t = Runner(model.surface, model.surface.x, Supervisor()), -JUST_BEFORE, 0.0
+    runner, since, t = Runner(model.surface, model.surface.x, Supervisor(Common())), -JUST_BEFORE, 0.0
     master = Master(InternalClock(bpm, 0), lambda: t, beats_per_bar)
     held = read_only(np.zeros((model.surface.rows, model.surface.cols), bool))
     with _same_randomness():
         for index, beat in enumerate(beats):
             t = index / fps
+            runner.supervisor.claims.clear()
             yield runner.run(
                 sketch, Moment(beat, since, bpm, beats_per_bar, t, 1 / fps, t, None, False, master, model.id, held)
             )

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from .. import checks
 from ..compose.blend import Opacity
+from ..compose.common import Common
 from ..frame import Sketch
 from ..runtime.notices import Origin
 from ..surface import Surface
@@ -37,6 +38,7 @@ class Layer:
     versions: list[Version] = field(default_factory=list)
     slow: set[str] = field(default_factory=set)  # the parts that have been named for that
     is_hidden: bool = False  # from a preview. It runs on
+    common: Common = field(default_factory=Common)
     echoes: Echoes = field(default_factory=Echoes)
 
     def last_working(self, on: Surface, but: Version) -> Version | None:

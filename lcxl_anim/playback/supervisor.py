@@ -47,16 +47,19 @@ class _PartVersion:
 
 class LayerSupervisor(Supervisor):
     def __init__(self, layer: Layer, services: Services, on_lost_thread: Callable[[], None]) -> None:
+        super().__init__(layer.common)
         self._layer, self._on_lost_thread = layer, on_lost_thread
         self._guard, self._ration, self._notices, self._timer = services
         self._version = layer.versions[-1]  # the one that is being drawn
         self._histories: dict[Place, list[_PartVersion]] = {}
         self._functions: dict[str, _PartVersion] = {}  # the latest of each name that has worked, wherever it was
+        self._faults: dict[Place, _PartVersion] = {}  # the parts that have failed, in the version that did
         self._costs: dict[Place, Cost] = {}
         self._calls, self._seconds_in_parts = 0, 0.0
 
     def begin(self, version: Version) -> None:
         self._version, notices.drawing.origin = version, version.origin
+        self.claims.clear()
 
     def draw(self, part: Runner, sketch: Sketch, moment: Moment) -> Picture | None:
         name = name_of(sketch)
@@ -74,6 +77,12 @@ class LayerSupervisor(Supervisor):
 
     def attempt(self, place: Place, name: str, code: T, job: Callable[[T], R]) -> R | None:
         return self._first_that_works(place, name, code, lambda own: job(own.code))
+
+    def is_broken(self, place: Place) -> bool:
+        return any(
+            where[: len(place)] == place and own.version is self._version and own.retry_at is not None
+            for where, own in self._faults.items()
+        )
 
     def perform(self, part: Runner, name: str) -> None:
         for deed in part.data.deeds:
@@ -158,6 +167,7 @@ class LayerSupervisor(Supervisor):
                 try:
                     result = self.guarded(name, partial(job, candidate), partial(setattr, candidate, "retry_at"))
                 except Failed:
+                    self._faults[place] = own
                     continue
                 candidate.worked, candidate.retry_at = True, None
                 if is_retry:

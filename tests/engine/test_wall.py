@@ -12,13 +12,8 @@ def plug(world, *ids):
     return [world.plug(id.partition("@")[0], number=20 + 4 * n) for n, id in enumerate(ids)]
 
 
-def grid(gear):
-    surface = gear.emulator.model.surface
-    return gear.leds[: surface.rows * surface.cols].reshape(surface.rows, surface.cols, 3)
-
-
 def lit(gear):
-    return np.argwhere(grid(gear).any(axis=2)).tolist()
+    return np.argwhere(gear.grid.any(axis=2)).tolist()
 
 
 def test_a_sketch_is_drawn_once_across_all(world):
@@ -28,7 +23,7 @@ def test_a_sketch_is_drawn_once_across_all(world):
     world.run(1)
     expected = np.zeros((16, 16, 3), np.float32)
     draw.text(expected, "Hi")
-    whole = np.vstack([np.hstack([grid(gear) for gear in row]) for row in (gears[:2], gears[2:])])
+    whole = np.vstack([np.hstack([gear.grid for gear in row]) for row in (gears[:2], gears[2:])])
     assert all_are(whole, expected) and all(map(lit, gears))
     assert len({frame.beat for frame in frames}) == len(frames) > 55
     assert frames[0].x[:16].tolist() == pytest.approx((np.arange(16) + 0.5) / 16)

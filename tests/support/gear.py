@@ -52,6 +52,15 @@ class Gear:
         parts = self.emulator.model.surface.parts
         self.say(*self.emulator.operate(next(p for p in parts if (p.name, p.row, p.col) == (name, row, col)), value))
 
+    def tap(self, *button):
+        self.operate(127, *button)
+        self.operate(0, *button)
+
+    @property
+    def grid(self):
+        surface = self.emulator.model.surface
+        return self.leds[: surface.rows * surface.cols].reshape(surface.rows, surface.cols, 3)
+
     def advance(self):
         self._take()
         if self.emulator:
