@@ -1,8 +1,8 @@
-"""What the player does: events, the positions of knobs and faders, and named parameters."""
+"""What the player does: events, and the positions of knobs and faders."""
 
-import math
 from collections import deque
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -10,8 +10,8 @@ import numpy as np
 from . import checks
 
 Cell = tuple[int, int]
+Control = tuple[int | None, int]  # a knob's row and column. A fader has no row
 KNOBS = [(row, col) for row in range(3) for col in range(8)]
-PARAM_LIFE = 2.0  # seconds for which a parameter that no sketch asks for keeps its slider and its knob
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,100 +37,52 @@ class Event:
     channel: int | None = None
 
 
-@dataclass
-class Param:
-    name: str
-    declared: tuple[float, float, float | None, object]  # low, high, default and knob, as the sketch gave them
-    knob: Cell | None
-    value: float
-    seen: float
-    asked: dict[object, float] = field(default_factory=dict)  # when each recent declaration was last made
-
-    @property
-    def position(self) -> float:
-        low, high = self.declared[:2]
-        return (self.value - low) / (high - low)
-
-    def slide(self, position: float) -> None:
-        low, high = self.declared[:2]
-        self.value = low + position * (high - low)
-
-
 class Controls:
-    """The knobs, faders and parameters of a show, shared by its controllers."""
+    """The knobs and faders of a show, shared by its controllers."""
 
     def __init__(self) -> None:
         self._knobs = np.full((3, 8), 0.5)
         self._faders = np.ones(8)
         self.knobs, self.faders = self._knobs.view(), self._faders.view()
         self.knobs.flags.writeable = self.faders.flags.writeable = False
-        self.params: dict[str, Param] = {}
-        self.placed: deque[Cell] = deque(maxlen=256)  # knobs moved by software, for the encoders to follow
+        self.placed: deque[Control] = deque(maxlen=256)  # those moved by software, for the devices to follow
+        self.on_turn: Callable[[Control, float], None] = lambda control, position: None
+
+    def position(self, control: Control) -> float:
+        row, col = control
+        return float(self._faders[col] if row is None else self._knobs[row, col])
 
     def turn(self, event: Event) -> Event:
         """Apply a turn, which holds a value or else a relative encoder's delta. Return it with both."""
-        positions, index = (self._knobs, (event.row, event.col)) if event.name == "knob" else (self._faders, event.col)
-        before = float(positions[index])
+        control = event.row, event.col or 0
+        before = self.position(control)
         value = min(max(before + event.delta, 0.0), 1.0) if event.delta else event.value
-        positions[index] = value
-        for param in self.tied_to(index):
-            param.slide(value)
+        self._set(control, value)
+        self.on_turn(control, value)
         return replace(event, value=value, delta=event.delta or value - before)
 
-    def tied_to(self, knob: object) -> list[Param]:
-        return [param for param in list(self.params.values()) if param.knob == knob and knob is not None]
+    def place(self, control: Control, position: float) -> None:
+        """Move one with no turn of the player's."""
+        if position != self.position(control):
+            self._set(control, position)
+            self.placed.append(control)
 
-    def place(self, knob: Cell, position: float) -> None:
-        self.turn(Event("turn", "knob", *knob, value=position))
-        self.placed.append(knob)
-
-    def slide(self, param: Param, position: float) -> None:
-        param.slide(position)
-        if param.knob:
-            self.place(param.knob, position)
-
-    def live_params(self, t: float) -> list[Param]:
-        return [param for param in list(self.params.values()) if param.seen > t - PARAM_LIFE]
-
-    def param(
-        self, name: str, low: float, high: float, default: float | None, knob: int | Cell | None, t: float
-    ) -> float:
-        param = self.params.get(name)
-        asked = (low, high, default, tuple(knob) if isinstance(knob, list) else knob)
-        if param is None or (asked != param.declared and param.asked.get(asked, -math.inf) < t - PARAM_LIFE / 4):
-            param = self._declare(name, *asked, t)
-        param.seen = param.asked[asked] = t
-        # Two layers, or two versions in a fade, may each have their own range for one name. They share the position.
-        return param.value if asked[:2] == param.declared[:2] else low + param.position * (high - low)
-
-    def _declare(
-        self, name: str, low: float, high: float, default: float | None, knob: int | Cell | None, t: float
-    ) -> Param:
-        if checks.number("low", low) == checks.number("high", high):
-            raise ValueError(f"param {name!r} needs a range, but low and high are both {low!r}")
-        if default is not None:
-            checks.number(f"the default of {name!r}", default, min(low, high), max(low, high))
-        old = self.params.get(name)
-        cell = _cell(knob) if knob is not None else old.knob if old else self._free_knob(t)
-        param = Param(str(name), (low, high, default, knob), cell, math.nan, t)
-        if default is not None and (old is None or old.declared[2] != default):
-            param.value = default
-            self.slide(param, param.position)
-            param.value = default  # exact, whatever the round trip through a position did
-        else:
-            param.slide(float(self._knobs[cell]) if cell else old.position if old else 0.5)
-        param.asked = {asked: at for asked, at in old.asked.items() if at > t - PARAM_LIFE} if old else {}
-        self.params[name] = param
-        return param
-
-    def _free_knob(self, t: float) -> Cell | None:
-        """The first knob with no parameter. Unused parameters give theirs up only when none is left."""
-        if all(self.tied_to(knob) for knob in KNOBS):
-            self.params = {param.name: param for param in self.live_params(t)}
-        return next((knob for knob in KNOBS if not self.tied_to(knob)), None)
+    def _set(self, control: Control, position: float) -> None:
+        row, col = control
+        (self._faders if row is None else self._knobs[row])[col] = position
 
 
-def _cell(knob: int | Cell) -> Cell:
+def label_of(control: Control) -> str:
+    """As the player counts them, from 1."""
+    row, col = control
+    return f"fader {col + 1}" if row is None else f"{('top', 'middle', 'bottom')[row]} knob {col + 1}"
+
+
+def checked_control(knob: object, fader: object) -> Control | None:
+    if knob is not None and fader is not None:
+        raise ValueError("a param is on a knob or on a fader, not on both")
     if isinstance(knob, tuple | list) and len(knob) == 2:
         return checks.whole("a knob's row", knob[0], 0, 2), checks.whole("a knob's col", knob[1], 0, 7)
-    return KNOBS[checks.whole("knob", knob, 0, 23)]
+    if knob is not None:
+        return KNOBS[checks.whole("knob", knob, 0, 23)]
+    return None if fader is None else (None, checks.whole("fader", fader, 0, 7))

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeVar
 
 from . import checks
 from .clock.base import ShowClock
 from .controls import Controls
+from .params.params import Params
 
 T = TypeVar("T")
 COUNT_IN = 0.02  # from a start to beat 0: time to draw that frame, and for followers to hear Start
@@ -21,7 +22,8 @@ class Master:
     clock: ShowClock
     now: Callable[[], float]
     beats_per_bar: float
-    controls: Controls = field(default_factory=Controls)
+    controls: Controls
+    params: Params
     brightness: float = 1.0
     blackout: bool = False
 

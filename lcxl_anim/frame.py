@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from types import SimpleNamespace
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +15,7 @@ from .art.colors import Color, for_canvas
 from .clock.beats import count
 from .controls import Cell, Event
 from .desk import Deed, Desk, Master
+from .params.declaration import Declaration, labelled
 from .surface import SCREEN_SHAPE, SIDE_NAMES, Surface
 from .triggers import Stroke, Trigger, checked_trigger
 
@@ -87,8 +88,23 @@ class State(SimpleNamespace):
 class FrameData:
     """The arrays and values behind a `Frame`. Whoever runs the sketch fills them in, and reads the result here."""
 
-    __slots__ = ("deeds", "firings", "grid", "last", "leds", "moment", "screen", "state", "surface", "x")
+    __slots__ = (
+        "deeds",
+        "drawn_at",
+        "firings",
+        "grid",
+        "last",
+        "leds",
+        "moment",
+        "screen",
+        "sketch",
+        "state",
+        "surface",
+        "x",
+    )
     moment: Moment
+    sketch: object
+    drawn_at: float  # the `show_t` of the last frame that it drew or sat out
 
     def __init__(self, surface: Surface, x: Doubles) -> None:
         self.surface, self.x = surface, x
@@ -265,9 +281,47 @@ class Frame:
         trigger = checked_trigger(trigger)
         return any(stroke.is_down and trigger in stroke.names for stroke in self._data.moment.strokes)
 
+    @overload
     def param(
-        self, name: str, low: float = 0, high: float = 1, default: float | None = None, knob: int | Cell | None = None
-    ) -> float:
-        """A named value on a slider in the panel and on a knob: 0-23, (row, col), or else the first free one."""
-        moment = self._data.moment
-        return moment.master.controls.param(name, low, high, default, knob, moment.show_t)
+        self,
+        name: str,
+        low: float = 0,
+        high: float = 1,
+        default: float | None = None,
+        knob: int | Cell | None = None,
+        *,
+        fader: int | None = None,
+    ) -> float: ...
+
+    @overload
+    def param(
+        self,
+        name: str,
+        *,
+        default: T | None = None,
+        knob: int | Cell | None = None,
+        fader: int | None = None,
+        choices: Iterable[T],
+    ) -> T: ...
+
+    def param(
+        self,
+        name: str,
+        low: float = 0,
+        high: float = 1,
+        default: Any = None,
+        knob: int | Cell | None = None,
+        *,
+        fader: int | None = None,
+        choices: Iterable[Any] | None = None,
+    ) -> Any:
+        """A named value from `low` to `high`, or one of `choices`, with a slider in the previews.
+
+        It is on a `knob` (0-23, or `(row, col)`), on a `fader` (0-7), or else on the first free knob.
+        """
+        moment, labels = self._data.moment, None
+        if choices is not None:
+            choices, labels, default = labelled(choices, default)
+        asked = Declaration(low, high, default, tuple(knob) if isinstance(knob, list) else knob, fader, labels)
+        value = moment.master.params.ask(str(name), asked, None if moment.is_fading else self._data, moment.show_t)
+        return value if choices is None or labels is None else choices[labels.index(value)]

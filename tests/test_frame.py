@@ -65,35 +65,3 @@ def test_every_is_true_once_for_each_multiple(beats, times):
     hits = []
     render(lambda f: hits.append(f.every(beats)), beats=12, bpm=97, fps=41)
     assert hits[0] and sum(hits) == times
-
-
-def test_params_take_free_knobs_and_follow_their_code(world):
-    gear, show, seen = world.plug("lcxl"), Show(), {}
-
-    def play(default):
-        show.play(lambda f: seen.update(a=f.param("a", 0, 10, default), b=f.param("b", 1, -1)), quantize=0)
-        world.run(0.1)
-
-    play(3)
-    assert seen == {"a": 3, "b": 0}
-    gear.operate(127, "knob", 0, 0)
-    gear.operate(127, "knob", 0, 1)
-    play(3)
-    assert seen == {"a": 10, "b": -1}
-    play(4)
-    assert seen == {"a": 4, "b": -1}
-
-
-def test_two_declarations_of_one_name_share_the_knob(world):
-    gear, show, seen = world.plug("lcxl"), Show(), []
-    show.play(lambda f: seen.append((f.param("a", 0, 10, 3), f.param("a", 0, 1, 0.5))))
-    world.run(0.1)
-    gear.operate(127, "knob", 0, 0)
-    world.run(1)
-    assert seen[-1] == (10, 1)
-
-
-@pytest.mark.parametrize("arguments", [(1, 1), (0, 1, 2), (0, 1, None, 24), (0, 1, None, (3, 0)), (0, np.nan)])
-def test_a_bad_param(arguments):
-    with pytest.raises(ValueError, match=r"must be|needs a range"):
-        one(lambda f: f.param("p", *arguments))

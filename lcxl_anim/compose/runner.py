@@ -93,6 +93,7 @@ class Runner:
         """Draw one frame. If the sketch raises, `f.last` and the children are still those of the last whole one."""
         data = self.data
         data.moment, self._drawn = _joined(self._missed, moment) if self._missed else moment, {}
+        data.sketch, data.drawn_at = sketch, moment.show_t
         data.leds.fill(0)
         data.deeds.clear()
         if data.screen is not None:
@@ -112,7 +113,13 @@ class Runner:
     def sit_out(self, moment: Moment) -> Picture | None:
         """Hold the last picture. The next frame that is drawn gets this one's events, and the beats that it reached."""
         self._missed = _joined(self._missed, moment) if self._missed else moment
+        self.count_as_drawn(moment.show_t)
         return self.picture
+
+    def count_as_drawn(self, show_t: float) -> None:
+        self.data.drawn_at = show_t
+        for child in self._children.values():
+            child.count_as_drawn(show_t)
 
     @property
     def is_waiting(self) -> bool:

@@ -190,6 +190,7 @@ class Connection:
 
     def place_knob(self, knob: Cell, position: float) -> None:
         self._controls.place(knob, position)
+        self._controls.on_turn(knob, position)
 
     def _write(self, messages: list[bytes], now: float) -> None:
         if self.hardware:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ..art.arrays import Bytes, Floats
 from ..clock.beats import FrameTime
-from ..controls import Cell, Event
+from ..controls import Cell, Control, Event
 from ..surface import Part
 from .model import Model
 
@@ -123,8 +123,8 @@ class Driver(ABC):
     def place_fader(self, col: int, position: float, is_there: bool = False) -> None:  # noqa: B027
         """Say where a fader must be picked up, or note that the player has moved it there."""
 
-    def announce(self, knob: Cell, name: str, value: str) -> None:  # noqa: B027
-        """Show what a knob has just done."""
+    def announce(self, control: Control, name: str, value: str) -> None:  # noqa: B027
+        """Show what a knob or a fader has just done."""
 
     def _event(self, note: bool, number: int, value: int) -> Event | None:
         part = self._parts.get((note, number))

@@ -13,6 +13,7 @@ from ..desk import COUNT_IN, Master
 from ..devices import catalog
 from ..devices.model import Model
 from ..midi.ports import Claim, Ports
+from ..params.params import Params
 from ..playback.guard import Guard
 from ..playback.layers import Layers
 from ..playback.ration import Ration
@@ -42,7 +43,8 @@ class Engine:
         self._midi_clock = MidiClock(settings.bpm) if settings.clock else None
         self.clock: ShowClock = self._midi_clock or InternalClock(settings.bpm, timer.now())
         self.timeline = Timeline(self.clock, settings.fps, settings.latency, settings.beats_per_bar, timer.now())
-        self.master = Master(self.clock, timer.now, settings.beats_per_bar, self.controls)
+        self.params = Params(self.controls, lambda: min([renderer.drawn_to for renderer in self.renderers]))
+        self.master = Master(self.clock, timer.now, settings.beats_per_bar, self.controls, self.params)
         self.clock_in: ClockIn | None = None
         self.clock_out: ClockOut | None = None
         self._guard = Guard(replace_thread=lambda: self._tickers[0].start())
@@ -51,7 +53,7 @@ class Engine:
         canvases = canvases_for(self.seats, settings.wall, settings.side_by_side)
         self._services = Services(self._guard, Ration(settings.fps, len(canvases), self._room_at), self.notices, timer)
         self.renderers = [self._renderer(canvas) for canvas in canvases]
-        self._router = Router(self.renderers, self.master, self.timeline)
+        self._router = Router(self.renderers, self.master, self.notices)
         self._port_holders: list[Connector | ClockIn | ClockOut] = []
         self._tickers: list[Ticker] = []
         self._ports: Ports | None = None
@@ -98,6 +100,7 @@ class Engine:
         if now >= self._scanned + 0.9 * SCAN:  # on every second step, even one that comes a little early
             self._scanned = now
             self._reconnect()
+        self._router.tell_clashes()
         self.notices.flush(SCAN / 2)
         return now + SCAN / 2
 

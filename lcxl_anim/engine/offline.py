@@ -17,6 +17,7 @@ from ..controls import Controls
 from ..desk import Master
 from ..devices.model import Model
 from ..frame import Moment, Sketch
+from ..params.params import Params
 from ..preview.snapshot import DeviceView
 from ..runtime.timing import Timer
 
@@ -25,7 +26,8 @@ def draw_frames(
     sketch: Sketch, model: Model, beats: Sequence[float], bpm: float, fps: float, beats_per_bar: float
 ) -> Iterator[Picture]:
     runner, since, t = Runner(model.surface, model.surface.x, Supervisor(Common())), -JUST_BEFORE, 0.0
-    master = Master(InternalClock(bpm, 0), lambda: t, beats_per_bar)
+    controls = Controls()
+    master = Master(InternalClock(bpm, 0), lambda: t, beats_per_bar, controls, Params(controls, lambda: t - 1.5 / fps))
     held = read_only(np.zeros((model.surface.rows, model.surface.cols), bool))
     with _same_randomness():
         for index, beat in enumerate(beats):

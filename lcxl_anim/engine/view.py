@@ -32,7 +32,7 @@ class EngineView:
             running=engine.clock.running,
             fps=engine.renderers[0].fps,
             layers=list(engine.layers.playing),
-            params=engine.controls.live_params(now - engine.timeline.began),
+            params=engine.params.with_sliders(),
             error=errors[-1].text if errors else "",
             notice=(engine.clock_in and engine.clock_in.status) or engine.notices.latest,
         )
@@ -44,4 +44,4 @@ class EngineView:
             connection.operate(control, value)
 
     def slide(self, name: str, position: float) -> None:
-        self._engine.controls.slide(self._engine.controls.params[name], position)
+        self._engine.params.slide(name, position)

@@ -5,7 +5,6 @@ closed viewer piles nothing up.
 """
 
 import base64
-import math
 from collections.abc import Callable
 from importlib import resources
 from typing import Any
@@ -90,7 +89,7 @@ def _state(snapshot: Snapshot) -> Message:
         "perBar": snapshot.beats_per_bar,
         "knobs": snapshot.knobs.tolist(),
         "faders": snapshot.faders.tolist(),
-        "params": [[p.name, p.position, f"{p.value:.4g}"] for p in snapshot.params if math.isfinite(p.position)],
+        "params": [[p.name, p.position, p.text] for p in snapshot.params],
         "devices": [_device(view) for view in snapshot.views],
     }
 

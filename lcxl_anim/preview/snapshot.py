@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..art.arrays import Doubles, Floats
-from ..controls import Param
+from ..params.params import Param
 from ..surface import Part, Surface
 
 

@@ -1,13 +1,14 @@
 """One SysEx for each changed LED, and the screen beside them at its own pace."""
 
 import math
+import unicodedata
 
 import numpy as np
 
 from ...art.arrays import Bytes, Floats
 from ...art.palette import to_drive
 from ...clock.beats import FrameTime
-from ...controls import Cell, Event
+from ...controls import Cell, Control, Event
 from ..driver import Aside, Driver, changed
 from ..model import Model
 from .protocol import FIELD_WIDTH, MODE, PICKUP, RELATIVE_ROWS, SHIFT, TEMPORARY, TOUCH
@@ -32,7 +33,7 @@ class Xl3Driver(Driver):
         self._positions = {part.number: 64 for part in self._knobs.values()}
         self._faders = [part.number for part in model.surface.parts if part.kind == "fader"]
         self._targets = dict.fromkeys(self._faders, 127)
-        self._announcement: tuple[Cell, str, str] | None = None
+        self._announcement: tuple[int, str, str] | None = None  # a control's CC, a name and a value
         self._announced_at = -math.inf
         self._chosen_mode = self.mode  # by the player or the program
         self._is_setting_up = self._is_leaving_daw_mode = False
@@ -107,9 +108,8 @@ class Xl3Driver(Driver):
             return []
         if not self._announcement or now < self._announced_at + ANNOUNCE_EVERY:
             return self.screen.messages(now)
-        (knob, *texts), self._announcement, self._announced_at = self._announcement, None, now
-        fields = [bytes(ord(c) if " " <= c <= "~" else 0x3F for c in text[:FIELD_WIDTH]) for text in texts]
-        pop_up = self.screen.quieten(self._knobs[knob].number) + self.screen.text(TEMPORARY, 1, fields)
+        (cc, *texts), self._announcement, self._announced_at = self._announcement, None, now
+        pop_up = self.screen.quieten(cc) + self.screen.text(TEMPORARY, 1, [_as_a_field(text) for text in texts])
         return pop_up + self.screen.messages(now)
 
     def reply_due(self) -> float:
@@ -133,9 +133,9 @@ class Xl3Driver(Driver):
             if self.switches.get(PICKUP) and not is_there:
                 self.queued.append(bytes([0xBF, self._faders[col], value]))
 
-    def announce(self, knob: Cell, name: str, value: str) -> None:
-        if knob in self._knobs:
-            self._announcement = knob, name, value
+    def announce(self, control: Control, name: str, value: str) -> None:
+        if part := next((p for p in self._parts.values() if p.kind != "button" and (p.row, p.col) == control), None):
+            self._announcement = part.number, name, value
 
     def decode(self, message: bytes, now: float) -> Event | None:
         if message.startswith(self.model.header + b"\x09"):  # the reply's exact bytes are not known
@@ -202,3 +202,9 @@ class Xl3Driver(Driver):
     def _send_targets(self) -> None:
         if self.switches.get(PICKUP):
             self.queued += [bytes([0xBF, *target]) for target in self._targets.items()]
+
+
+def _as_a_field(text: str) -> bytes:
+    """In the device's own font, which has no accents."""
+    letters = [c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)]
+    return bytes(ord(c) if " " <= c <= "~" else ord("?") for c in letters[:FIELD_WIDTH])

@@ -1,0 +1,1 @@
+"""Named values on knobs and faders."""
