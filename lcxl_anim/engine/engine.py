@@ -1,6 +1,6 @@
 """A show's parts put together. Each of the `step` methods takes the time, and returns when it wants to run again."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing
 
 from ..clock.base import ShowClock
@@ -24,6 +24,7 @@ from ..runtime.timing import Ticker, Timer
 from ..sync.clock_in import ClockIn
 from ..sync.clock_out import ClockOut
 from .canvas import Canvas, canvases_for
+from .remember import Remembering
 from .renderer import Renderer
 from .router import Router
 from .seat import Seat, seats_for
@@ -57,6 +58,7 @@ class Engine:
         self._port_holders: list[Connector | ClockIn | ClockOut] = []
         self._tickers: list[Ticker] = []
         self._ports: Ports | None = None
+        self._remembering = Remembering(settings.remember, self.params, self.notices) if settings.remember else None
         self._closing = ExitStack()
         try:
             self._open(running)
@@ -68,12 +70,16 @@ class Engine:
         self.clock.begin(self.timeline.began)
         self.notices.flush()
 
-    def start(self) -> None:
-        """Run in real time. Clock has its own thread, so that a slow sketch cannot shake it."""
+    @property
+    def steps(self) -> dict[str, Callable[[float], float]]:
+        """Each has a thread of its own, so that a slow sketch cannot shake the clock, nor a slow disk the frames."""
         steps = {"frames": self.step_frames, "guard": self._guard.watch, "ports": self.step_chores}
-        if self.clock_out:
-            steps["clock"] = self.clock_out.step
-        self._tickers += [Ticker(name, step, self._own_fault) for name, step in steps.items()]
+        optional = {"clock": self.clock_out, "remember": self._remembering}
+        return steps | {name: part.step for name, part in optional.items() if part}
+
+    def start(self) -> None:
+        """Run in real time."""
+        self._tickers += [Ticker(name, step, self._own_fault) for name, step in self.steps.items()]
 
     def close(self) -> None:
         self.closed = True
@@ -145,6 +151,9 @@ class Engine:
         ports = self._ports = self._closing.enter_context(closing(Ports(self.timer))) if settings.needs_ports else None
         make_way(settings, ports, self.timer, running)
         self._closing.callback(self._close_ports)
+        if self._remembering:
+            self._remembering.settle()  # the show that has made way has just saved
+            self._closing.callback(self._remembering.settle)
         if ports is None:
             return
         if settings.clock and self._midi_clock:

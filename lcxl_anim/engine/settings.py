@@ -1,5 +1,6 @@
 """A show's settings, declared once: they are the arguments of `Show`, and the flags of `run` and `live`."""
 
+import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, fields
 from functools import cached_property, partial
@@ -8,6 +9,7 @@ from typing import Annotated, Any, NamedTuple, get_args
 from .. import checks
 from ..connections.connector import Wanted
 from ..devices.model import Model
+from ..formats.files import PathLike
 from ..surface import MOST_DEVICES
 from .seat import Wish, wishes_for
 
@@ -27,6 +29,11 @@ class About(NamedTuple):
 def _check_port(name: str, text: object) -> None:
     if text is not None and not (isinstance(text, str) and text.strip()):
         raise ValueError(f"{name} takes part of a port's name, not {text!r}")
+
+
+def _check_file(name: str, path: object) -> None:
+    if path is not None and not (isinstance(path, str | os.PathLike) and str(path).strip()):
+        raise ValueError(f"{name} takes a file's name, not {path!r}")
 
 
 def _check_latency(name: str, seconds: object) -> None:
@@ -55,6 +62,7 @@ _DEVICE = About(
     list[str] | None,
     lambda ids: ids or None,
 )
+_REMEMBER = About("Keep the parameters and their knobs in this JSON file.", "FILE", _check_file, str | None)
 _LATENCY = About(
     "Delay the lights, or bring them forward if negative.", "MS", _check_latency, float, _latency_from_flag
 )
@@ -76,6 +84,7 @@ class Settings:
     out_port: Annotated[str | None, _port("Part of the name of the port to write to it on.")] = None
     side_by_side: Annotated[bool, About("Several devices share one f.x, and do not mirror.")] = False
     wall: Annotated[int | None, About("The devices form one canvas, this many to a row.", "N", check_wall)] = None
+    remember: Annotated[PathLike | None, _REMEMBER] = None
     rate: Annotated[float | None, About("The most messages a second to each controller.", "N", _check_rate)] = None
 
     def __post_init__(self) -> None:

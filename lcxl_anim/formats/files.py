@@ -51,6 +51,24 @@ def marked_encoding(data: bytes) -> str | None:
     return "utf-8-sig" if data.startswith(codecs.BOM_UTF8) else None
 
 
+def decoded(data: bytes, path: PathLike) -> str:
+    """Text that is UTF-8 or UTF-16, as any editor or shell saves it."""
+    try:
+        return data.decode(marked_encoding(data) or "utf-8").rstrip("\x1a")
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise ValueError(f"{path}, line {line}: this is not UTF-8; save the file as UTF-8") from None
+
+
+def stamp_of(path: Path) -> object:
+    """Something that changes when a file is saved."""
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_mtime_ns, status.st_size, status.st_ino  # of what a link leads to
+
+
 def writable(path: PathLike) -> Path:
     """Check a place to save to, before any work is done for it."""
     file = Path(path).expanduser()

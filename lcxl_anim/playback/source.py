@@ -16,7 +16,7 @@ from typing import Any
 from .. import checks
 from ..compose.composite import Composite, checked
 from ..compose.media import clip, picture
-from ..formats.files import marked_encoding, noting_reads, read_bytes
+from ..formats.files import marked_encoding, noting_reads, read_bytes, stamp_of
 from ..frame import Sketch
 from ..runtime import process
 from ..runtime.failure import Failure, failure_of, is_users
@@ -47,15 +47,6 @@ def bundled() -> dict[str, Path]:
 
 def summary(path: Path) -> str:
     return (ast.get_docstring(ast.parse(path.read_bytes())) or "").partition("\n")[0]
-
-
-def stamp_of(path: Path) -> object:
-    """Something that changes when a file is saved."""
-    try:
-        status = path.stat()
-    except OSError:
-        return None
-    return status.st_mtime_ns, status.st_size, status.st_ino  # of what a link leads to
 
 
 class Source:

@@ -10,12 +10,13 @@ from pathlib import Path
 import watchfiles
 
 from .. import checks
+from ..formats.files import stamp_of
 from ..frame import Sketch
 from ..runtime.failure import Failure
 from ..runtime.notices import Notices
 from ..runtime.timing import Ticker
 from .guard import Guard
-from .source import BrokenSketch, Source, stamp_of
+from .source import BrokenSketch, Source
 
 QUIET_MS = 40  # an editor's save is several changes: wait until they stop
 LOOK_MS = 500  # files are also compared this often, for drives that report no changes

@@ -134,7 +134,7 @@ class World:
         return next((id(gear) for gear in self.plugged if gear.name == name and self.tells_pluggings), None)
 
     def _start(self, engine):
-        steps = [engine.step_frames, engine.step_chores] + ([engine.clock_out.step] if engine.clock_out else [])
+        steps = [step for name, step in engine.steps.items() if name != "guard"]
         self._wakes |= {(engine, step): self.time for step in steps}
 
 

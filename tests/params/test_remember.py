@@ -1,0 +1,169 @@
+import json
+
+import numpy as np
+import pytest
+
+from lcxl_anim import Show
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "my knöbs.json"
+
+
+def run(world, path, *names, **options):
+    """Start a show whose sketch asks for some parameters. Return it, and what they are."""
+    show, seen = Show(remember=path), {}
+    show.play(lambda f: seen.update({name: f.param(name, **options) for name in names}))
+    world.run(0.1)
+    return show, seen
+
+
+def saved(path):
+    return json.loads(path.read_text("utf-8"))["params"]
+
+
+def document(**params):
+    return json.dumps({"version": 1, "params": params}, ensure_ascii=False, indent=2)
+
+
+def test_a_change_is_on_disk_within_a_second_and_an_unchanged_file_is_left_alone(world, path):
+    gear = world.plug("lcxl")
+    run(world, path, "glöw", "speed", default=np.float32(0.5))
+    gear.operate(127, "knob", 0, 1)
+    world.run(0.5)
+    assert path.read_text("utf-8") == (
+        '{\n  "version": 1,\n  "params": {\n'
+        '    "glöw": {"value": 0.5, "default": 0.5, "knob": 0},\n'
+        '    "speed": {"value": 1.0, "default": 0.5, "knob": 1}\n  }\n}\n'
+    )
+    before = path.stat()
+    world.run(3)
+    assert (path.stat().st_ino, path.stat().st_mtime_ns) == (before.st_ino, before.st_mtime_ns)
+
+
+def test_the_next_day_values_and_knobs_are_as_they_were_in_whatever_order_they_are_asked_for(world, path):
+    gear = world.plug("lcxl3")
+    run(world, path, "a", "b", "unused", default=0.5)
+    gear.operate(0, "knob", 0, 1)
+    world.run(0.02)  # the new show takes over before the file is next written
+    gear.sent()
+    _, seen = run(world, path, "new", "b", "a", default=0.5)
+    assert seen == {"new": 0.5, "b": 0, "a": 0.5} and "BF 0E 00" in gear.sent()
+    world.run(1)
+    assert {name: entry["knob"] for name, entry in saved(path).items()} == {"a": 0, "b": 1, "unused": 2, "new": 3}
+
+
+@pytest.mark.parametrize(
+    ("options", "expected"),
+    [
+        ({"default": 0.5}, 0.9),
+        ({}, 0.9),
+        ({"default": 0.6}, 0.6),
+        ({"default": 0.5, "high": 0.7}, 0.7),
+        ({"default": 0.5, "fader": 3}, 0.9),
+        ({"choices": ["x", "y"]}, "x"),
+    ],
+)
+def test_a_remembered_value_wins_until_the_default_is_edited(world, path, options, expected):
+    path.write_text(document(a={"value": 0.9, "default": 0.5, "knob": 5}))
+    show, seen = run(world, path, "a", **options)
+    show.close()
+    control = {"fader": 3} if "fader" in options else {"knob": 5}
+    assert (
+        seen == {"a": expected} and saved(path)["a"] == {"value": expected, "default": options.get("default")} | control
+    )
+
+
+def test_choices_and_names_that_are_declared_twice_come_back(world, path):
+    gear, seen = world.plug("lcxl"), []
+
+    def sketch(f):
+        seen.append((f.param("a", 0, 10, 3), f.param("a", 0, 1, 0.5), f.param("wave", choices=[np.sin, np.cos])))
+
+    for is_first in (True, False):
+        Show(remember=path).play(sketch)
+        world.run(0.1)
+        for col in (0, 1) if is_first else ():
+            gear.operate(127, "knob", 0, col)
+        world.run(0.1)
+        assert seen[-1] == (10, 1, np.cos)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be"])
+@pytest.mark.parametrize("newline", ["\n", "\r\n"])
+def test_as_any_editor_saves_it_and_with_nothing_of_the_users_lost(world, path, encoding, newline):
+    own = {
+        "version": 1,
+        "venue": "Köln",
+        "params": {"é": {"value": 1, "knob": [2, 7], "why": "loud"}, "x": {"value": 7}},
+    }
+    path.write_bytes(json.dumps(own, ensure_ascii=False, indent=1).replace("\n", newline).encode(encoding))
+    show, seen = run(world, path, "é")
+    show.close()
+    own["params"]["é"] |= {"knob": 23, "default": None}
+    assert seen == {"é": 1} and json.loads(path.read_text("utf-8")) == own
+
+
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [
+        (document(a={"value": 1})[:-9].encode(), "line 6, column .*not JSON"),
+        (b'{"version": 2, "params": 0}', "version 2, from a newer lcxl-anim"),
+        (b'{"name": "some other program"}', "not a file of parameters"),
+        (b"[]", "not a file of parameters"),
+        (document(a=0.5).encode(), "parameter 'a': it should look like"),
+        (document(a={"value": float("nan")}).encode(), "parameter 'a': its value"),
+        (document(a={"value": 1, "knob": 24}).encode(), "parameter 'a': knob must be"),
+        (b'{"version": 1, "params": {"a": {"value": 1}, "a": {"value": 0}}}', "'a' is there twice"),
+        (document(é={"value": 1}).encode("cp1252"), "line 4: this is not UTF-8"),
+        (b"[" * 100_000, "nested too deeply"),
+        (b" " * 2_000_000, "limit of 1 MB"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_damaged_or_newer_file_is_refused_and_never_overwritten(world, path, data, cause):
+    playing = Show()
+    path.write_bytes(data)
+    with pytest.raises(ValueError, match=f"knöbs.json.*{cause}"):
+        Show(remember=path)
+    assert path.read_bytes() == data and not playing._engine.closed
+
+
+def test_an_edit_during_the_show_is_taken_up_and_a_damaged_one_is_waited_out(world, path):
+    gear = world.plug("lcxl")
+    show, seen = run(world, path, "a", "b")
+    world.run(1)
+    good = path.read_text()
+    path.write_text(good[:-5])
+    gear.operate(127, "knob", 0, 1)
+    world.run(2)
+    assert path.read_text() == good[:-5] and len(show.errors) == 1 and "not JSON" in show.errors[0].text
+    path.write_text(good.replace("0.5", "0.25", 1))
+    world.run(1)
+    assert seen == {"a": 0.25, "b": 1} == {name: entry["value"] for name, entry in saved(path).items()}
+    assert not show._engine.notices.unsolved
+
+
+def test_a_disk_that_fails_is_told_once_and_tried_again(world, path, monkeypatch):
+    path.touch()
+
+    def full(descriptor):
+        raise OSError(28, "No space left on device")
+
+    with monkeypatch.context() as patch:
+        patch.setattr("os.fsync", full)
+        show, _ = run(world, path, "a")
+        world.run(2)
+    assert ["No space left" in error.text for error in show.errors] == [True] and list(path.parent.iterdir()) == [path]
+    world.run(1)
+    assert list(saved(path)) == ["a"]
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"), [("no/knobs.json", "no folder"), (".", "is a folder"), (True, "file's name")]
+)
+def test_a_place_that_cannot_hold_it(name, cause, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises((ValueError, OSError), match=cause):
+        Show(virtual=True, remember=name)
