@@ -13,7 +13,6 @@ import psutil
 
 from lcxl_anim import Frame, Show
 from lcxl_anim.playback.source import Source
-from lcxl_anim.playback.watch import watching
 
 
 def resources() -> None:
@@ -44,11 +43,9 @@ def saves(file: Path) -> None:
     code = "import time\nfirst = []\ndef main(f):\n    first.append(time.perf_counter())\n"
     code += f"    if len(first) == 1: open({str(marker)!r}, 'w').write(repr(first[0]))\n"
     file.write_text("def main(f): pass")
-    source, delays = Source(str(file)), []
-    with (
-        Show(virtual=True) as show,
-        watching(source, lambda sketch: show.play(sketch, name="file"), show._engine.notices),
-    ):
+    delays = []
+    with Show(virtual=True) as show:
+        show.play(file)
         show.transport.stop()  # so that nothing is quantised
         for n in range(30):
             time.sleep(0.2 + n / 300)

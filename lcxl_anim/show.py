@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import inspect
 import math
+import os
 import threading
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
+from functools import partial
 from typing import Any, Concatenate, ParamSpec, Self, TypeVar, cast, overload
 from weakref import WeakValueDictionary
 
@@ -18,14 +20,19 @@ from .compose.stack import Blended, layer_in
 from .desk import Desk
 from .devices.any_device import AnyDevice
 from .engine.engine import Engine
+from .engine.seat import place_of
 from .engine.settings import DECLARED, Settings
 from .engine.stats import Stats
 from .engine.takeover import RunningShow
 from .engine.view import EngineView
+from .formats.files import PathLike
 from .frame import Sketch
 from .playback.layers import Version
+from .playback.source import Source
+from .playback.watch import Watcher
 from .runtime import process
 from .runtime.failure import Failure
+from .runtime.notices import Origin
 from .runtime.timing import Timer
 
 S = TypeVar("S", bound=Sketch)
@@ -63,7 +70,8 @@ class Show(Desk):
     The command `lcxl-anim devices` lists the ids.
     """
 
-    __slots__ = ("__weakref__", "_close_lock", "_closed", "_closing", "_engine", "_server", "_widget")  # no `bmp`
+    # With slots, a typo such as `show.bmp = 140` is an error.
+    __slots__ = ("__weakref__", "_close_lock", "_closed", "_closing", "_engine", "_server", "_watchers", "_widget")
 
     @_with_the_arguments_of(Settings)
     def __init__(self, device: str | Sequence[str] | None = None, **options: Any) -> None:
@@ -81,6 +89,8 @@ class Show(Desk):
         self._closed = threading.Event()
         self._server: Any = None
         self._widget: Any = None
+        self._watchers: dict[str, Watcher] = {}  # by layer
+        self._closing.callback(lambda: self._unwatch(*self._watchers))
         process.enter(self)
         self._engine.start()
 
@@ -94,7 +104,21 @@ class Show(Desk):
         fade: float = 0,
         blend: Blend = "over",
         opacity: Opacity = 1,
+        device: str | int | None = None,
     ) -> S: ...
+
+    @overload
+    def play(
+        self,
+        sketch: PathLike | Source,
+        *,
+        name: str | None = None,
+        quantize: float = 1,
+        fade: float = 0,
+        blend: Blend = "over",
+        opacity: Opacity = 1,
+        device: str | int | None = None,
+    ) -> Sketch: ...
 
     @overload
     def play(
@@ -105,46 +129,63 @@ class Show(Desk):
         fade: float = 0,
         blend: Blend = "over",
         opacity: Opacity = 1,
+        device: str | int | None = None,
     ) -> Callable[[S], S]: ...
 
     def play(
         self,
-        sketch: Sketch | None = None,
+        sketch: Any = None,
         *,
         name: str | None = None,
         quantize: float = 1,
         fade: float = 0,
         blend: Blend = "over",
         opacity: Opacity = 1,
+        device: str | int | None = None,
     ) -> Any:
         """Play a sketch as the layer `name`, by default its own name, in place of what played there. Also a decorator.
 
+        It may be whatever `lcxl-anim run` takes, such as "set.py" or "plasma". Each save of a file then takes over.
         It comes in at the next multiple of `quantize` beats, over `fade` beats, and keeps the layer's `f.state`.
         `blend` is "over", "add", "multiply", "screen", "max" or "mask". `opacity` is 0..1, or a function of the frame.
+        `device` gives the layer to one controller, by its id or its place in `show.devices`.
         """
         quantize, fade = checks.number("quantize", quantize, 0), checks.number("fade", fade, 0)
         check_style(blend, opacity)
+        engine, place = self._engine, None if device is None else place_of(device, self._engine.seats)
 
-        def start(sketch: S) -> S:
-            if self._engine.closed:
-                raise ValueError("this show is closed; a newer Show may have taken its place")
-            layer = name_of(checked(sketch)) if name is None else str(name)
+        def add_version(layer: str, sketch: Sketch, origin: Origin) -> None:
             own_style = layer_in(sketch) if (blend, opacity) == ("over", 1) else None
             style = own_style or Blended(sketch, blend, opacity)
-            self._engine.notices.solve(layer)
-            self._engine.layers.play(
-                layer, Version(style.sketch, style.blend, style.opacity, quantize, fade, self.beat)
+            engine.notices.solve(layer)
+            engine.layers.play(
+                layer, Version(style.sketch, style.blend, style.opacity, quantize, fade, self.beat, origin, place)
             )
+
+        def start(given: Any) -> Sketch:
+            if engine.closed:
+                raise ValueError("this show is closed; a newer Show may have taken its place")
+            source = (
+                Source(given) if isinstance(given, str | os.PathLike) else given if isinstance(given, Source) else None
+            )
+            sketch = (source.loaded or source.load()) if source else checked(given)
+            layer, origin = str(name) if name is not None else source.path.stem if source else name_of(sketch), Origin()
+            self._unwatch(layer)
+            add_version(layer, sketch, origin)
+            if source:
+                self._watchers[layer] = Watcher(
+                    source, partial(add_version, layer, origin=origin), engine.notices, origin
+                )
             return sketch
 
         return start if sketch is None else start(sketch)
 
     def stop(self, name: str | Sketch | None = None) -> None:
         """Remove one layer, by its name or its sketch, with its `f.state`; or else all of them."""
-        before = self.layers
-        self._engine.layers.stop(name_of(name) if callable(name) else name)
-        for gone in set(before) - set(self.layers):
-            self._engine.notices.solve(gone)
+        for layer in self.layers if name is None else [self._engine.layers.name_for(name)]:
+            self._unwatch(layer)
+            self._engine.layers.stop(layer)
+            self._engine.notices.solve(layer)
 
     def undo(self, name: str | None = None) -> None:
         """Bring back, at once, the version before the one that plays: on one layer, or on the one played last."""
@@ -208,6 +249,11 @@ class Show(Desk):
         if open:
             threading.Thread(target=webbrowser.open, args=(self._server.url,), daemon=True).start()  # it may block
         return str(self._server.url)
+
+    def _unwatch(self, *layers: str) -> None:
+        for layer in layers:
+            if watcher := self._watchers.pop(layer, None):
+                watcher.close()
 
     def __enter__(self) -> Self:
         return self

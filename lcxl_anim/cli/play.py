@@ -6,7 +6,6 @@ import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from enum import StrEnum
-from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -45,21 +44,17 @@ def run(
     **settings: Any,
 ) -> None:
     """Play a sketch, and take up each save of it on the next beat."""
-    from ..playback.watch import watching
-
     length = math.inf if seconds is None else checks.number("--seconds", seconds, 0)
     source = Source(sketch)
-    first = source.load()
+    source.load()  # before the controller is touched
     with _exiting_on_signals(), Show(**settings) as show:
-        play = partial(show.play, name=source.path.stem)
-        play(first)
-        with watching(source, play, engine_of(show).notices):
-            if preview is Preview.browser:
-                print(f"The panel is at {show.preview()}", flush=True)
-            if preview is Preview.terminal and sys.stdout.isatty():
-                _show_in_terminal(show, length)
-            else:
-                show.wait(seconds)
+        show.play(source)
+        if preview is Preview.browser:
+            print(f"The panel is at {show.preview()}", flush=True)
+        if preview is Preview.terminal and sys.stdout.isatty():
+            _show_in_terminal(show, length)
+        else:
+            show.wait(seconds)
 
 
 @with_show_flags

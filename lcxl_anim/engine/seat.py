@@ -1,5 +1,6 @@
 """A controller's place in a show, and which way round it lies."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import NamedTuple
@@ -75,6 +76,17 @@ class Seat:
 
 def seats_for(wishes: tuple[Wish, ...]) -> list[Seat]:
     return [Seat(place, wish.model or DEFAULT, wish.turns) for place, wish in enumerate(wishes)]
+
+
+def place_of(device: object, seats: Sequence[Seat]) -> int:
+    """From a controller's id, or from the place itself."""
+    if not isinstance(device, str):
+        return checks.whole("device, unless it is an id,", device, 0, len(seats) - 1)
+    ids = [seat.model.id for seat in seats]
+    id = checks.choice("device in this show:", device.partition("@")[0], dict.fromkeys(ids))
+    if len(places := [place for place, each in enumerate(ids) if each == id]) > 1:
+        raise ValueError(f"this show has more than one {id}: give the place of one, {' or '.join(map(str, places))}")
+    return places[0]
 
 
 @lru_cache

@@ -3,10 +3,12 @@
 import math
 import threading
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 from .. import checks
 from ..compose.blend import Opacity
 from ..compose.common import Common
+from ..compose.runner import name_of
 from ..frame import Sketch
 from ..runtime.notices import Origin
 from ..surface import Surface
@@ -24,11 +26,11 @@ class Version:
     quantize: float
     fade: float
     asked: float  # the beat at which it was played
-    place: int | None = None  # of the one controller that it is given to
+    origin: Origin  # where it was played from
+    place: int | None  # of the one controller that it is given to
     worked: bool = False
     failed: dict[Surface, float] = field(default_factory=dict)  # where it has failed, and when it may try again there
     reported: set[object] = field(default_factory=set)
-    origin: Origin = field(default_factory=Origin)  # where it was played from
     definitions: Definitions = field(default_factory=dict)  # of the objects that it has kept in f.state
 
 
@@ -69,17 +71,26 @@ class Layers:
             layer.versions = [*(v for v in fallback if v not in kept), *kept, version]
             self.playing, self._latest = self.playing | {name: layer}, name
 
-    def stop(self, name: str | None) -> None:
+    def stop(self, name: str) -> None:
         with self._lock:
-            gone = self.playing if name is None else [self._called(name).name]
-            self.playing = {known: layer for known, layer in self.playing.items() if known not in gone}
+            self.playing = {known: layer for known, layer in self.playing.items() if known != name}
+
+    def name_for(self, given: str | Sketch) -> str:
+        """That of a layer which is playing: from the name itself, from its sketch, or from its file's name."""
+        if callable(given):
+            playing = (layer.name for layer in self.playing.values() if any(v.sketch is given for v in layer.versions))
+            return self._called(
+                name_of(given) if name_of(given) in self.playing else next(playing, name_of(given))
+            ).name
+        stem = Path(str(given)).stem
+        return self._called(stem if given not in self.playing and stem in self.playing else given).name
 
     def undo(self, name: str | None) -> str:
         """Returns the layer's name."""
         with self._lock:
             if name is None:
                 name = self._latest if self._latest in self.playing else next(reversed(self.playing), "")
-            layer = self._called(name)
+            layer = self.playing[name := self.name_for(name)]
             # A version that has failed is not the one that plays, so it is the one before that to go back from.
             sound = [version for version in layer.versions if not version.failed]
             earlier = sound[:-1] or (sound if layer.versions[-1].failed else [])

@@ -1,12 +1,16 @@
-"""The modules that a sketch file imports: finding those beside it, and forgetting them so that a save is read."""
+"""The modules that sketch files import: finding those beside them, and forgetting them so that a save is read."""
 
 import sys
-from collections.abc import Sequence
+import threading
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from importlib.machinery import BuiltinImporter, FrozenImporter, ModuleSpec, PathFinder
 from inspect import currentframe
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
+from ..runtime import notices, process
 from ..runtime.failure import is_users
 
 
@@ -16,9 +20,17 @@ class _BesideTheSketch:
     For everyone else's it comes last, so that an `http.py` there is not taken for Python's.
     """
 
-    folder = ""
+    def __init__(self) -> None:
+        self.folder = ""
+        # What sketches have imported while they loaded, and while they drew. What the prompt imports is left alone.
+        self.on_loading: set[str] = set()
+        self.on_drawing: set[str] = set()
 
     def find_spec(self, name: str, path: Sequence[str] | None, target: ModuleType | None = None) -> ModuleSpec | None:
+        if getattr(process.loading, "file", None):
+            self.on_loading.add(name)
+        elif getattr(notices.drawing, "notices", None):
+            self.on_drawing.add(name)
         if path is not None or self.folder not in sys.path or not _is_asked_by_the_user():
             return None
         spec = BuiltinImporter.find_spec(name) or FrozenImporter.find_spec(name)
@@ -27,6 +39,7 @@ class _BesideTheSketch:
 
 
 _FINDER = _BesideTheSketch()
+_ONE_AT_A_TIME = threading.RLock()  # files that load share sys.modules
 
 
 def look_in(folder: Path) -> None:
@@ -39,28 +52,49 @@ def look_in(folder: Path) -> None:
 
 
 class OwnModules:
-    """The user's modules that have been imported since this was made, wherever and however they are laid out."""
+    """The user's modules that one sketch file imports, wherever and however they are laid out."""
 
-    def __init__(self, but: str) -> None:
-        self._others = {*sys.modules, but}
+    def __init__(self) -> None:
+        self._files: dict[str, Path | None] = {}
 
-    def files(self) -> dict[str, Path | None]:
-        """By module. A folder with no `__init__.py` has none."""
-        modules = {name: module for name, module in sys.modules.copy().items() if name not in self._others}
-        found = {name: getattr(module, "__dict__", {}).get("__file__") for name, module in modules.items()}
-        # A package with a compiled part is a library, though it is installed in place, and cannot be loaded twice.
-        compiled = {name.partition(".")[0] for name, file in found.items() if file and not file.endswith(".py")}
-        for name, file in found.items():
-            places = [file] if file else getattr(modules[name], "__dict__", {}).get("__path__", ())
-            if name.partition(".")[0] in compiled or not any(map(is_users, places)):
-                self._others.add(name)
-        return {
-            name: Path(file).absolute() if file else None for name, file in found.items() if name not in self._others
-        }
+    def files(self) -> set[Path]:
+        return set(filter(None, (self._files | _users(_FINDER.on_drawing)).values()))
 
-    def forget(self) -> dict[str, ModuleType]:
-        """Return them, in case they must be put back."""
-        return {name: sys.modules.pop(name) for name in reversed(self.files())}
+    @contextmanager
+    def afresh(self, own: str) -> Iterator[None]:
+        """Have the file, as the module `own`, read all that it imports anew. If it fails, all is as it was."""
+        with _ONE_AT_A_TIME:
+            late, names = _users(_FINDER.on_drawing), [own, *_users(_FINDER.on_loading | _FINDER.on_drawing)]
+            earlier = {name: sys.modules.pop(name) for name in names if name in sys.modules}
+            try:
+                yield
+            except BaseException:
+                self._files |= _users(_FINDER.on_loading)
+                sys.modules.update(earlier)  # the version that plays on has its classes there
+                raise
+            others = earlier.keys() - sys.modules.keys() - self._files.keys() - late.keys()  # other sketch files'
+            self._files = _users(_FINDER.on_loading)
+            sys.modules.update({name: earlier[name] for name in others})
+
+
+def _users(names: Iterable[str]) -> dict[str, Path | None]:
+    """The files of those modules that are the user's own. A folder with no `__init__.py` has none."""
+    loaded = {name: getattr(sys.modules.get(name), "__dict__", {}) for name in list(names)}
+    files = {name: module.get("__file__") for name, module in loaded.items()}
+    # A package with a compiled part is a library, though it is installed in place, and cannot be loaded twice.
+    compiled = {name.partition(".")[0] for name, file in files.items() if file and not file.endswith(".py")}
+    return {
+        name: Path(file).absolute() if file else None
+        for name, file in files.items()
+        if name.partition(".")[0] not in compiled and any(map(is_users, [file] if file else _folders_of(loaded[name])))
+    }
+
+
+def _folders_of(package: dict[str, Any]) -> list[str]:
+    try:
+        return list(package.get("__path__", ()))
+    except KeyError:  # a namespace whose parent has just been forgotten
+        return []
 
 
 def _is_asked_by_the_user() -> bool:

@@ -5,6 +5,7 @@ import importlib
 import inspect
 import io
 import linecache
+import os
 import sys
 import tokenize
 import traceback
@@ -16,14 +17,14 @@ from typing import Any
 from .. import checks
 from ..compose.composite import Composite, checked
 from ..compose.media import clip, picture
-from ..formats.files import marked_encoding, noting_reads, read_bytes, stamp_of
+from ..formats.files import PathLike, marked_encoding, noting_reads, read_bytes, stamp_of
 from ..frame import Sketch
 from ..runtime import process
 from ..runtime.failure import Failure, failure_of, is_users
 from .modules import OwnModules, look_in
 
 LIMIT = 1 << 20
-MODULE = "__sketch__"
+_MODULES: dict[Path, str] = {}  # each file's name in sys.modules, where the classes in f.state are looked up
 _PACKAGE = Path(__file__).resolve().parent.parent
 _READERS: dict[str, Callable[[Path], Sketch]] = {
     **dict.fromkeys((".mid", ".midi", ".rmi", ".kar"), clip),
@@ -52,8 +53,8 @@ def summary(path: Path) -> str:
 class Source:
     """`file.py`, `file.py:name`, a bundled sketch's name, a light show or a picture."""
 
-    def __init__(self, text: str) -> None:
-        file, _, name = text.rpartition(":")
+    def __init__(self, sketch: PathLike) -> None:
+        file, _, name = (text := os.fspath(sketch)).rpartition(":")
         if not (file.lower().endswith(".py") and name.isidentifier()):
             file, name = text, ""
         path = Path(file).expanduser()
@@ -63,38 +64,37 @@ class Source:
             raise FileNotFoundError(f"{file}: no such file{hint}; the bundled sketches are {checks.listed(bundled())}")
         self.path = bundled()[file] if self._is_bundled else path.absolute()  # a link stays one: it may be repointed
         self.stamps = {self.path: stamp_of(self.path)}  # of the files that were read, from just before that
-        self._name, self._modules = name, OwnModules(but=MODULE)
+        self.loaded: Sketch | None = None  # the latest
+        self._name, self._modules = name, OwnModules()
+        self._module = _MODULES.setdefault(self.path, f"__sketch{len(_MODULES) or ''}__")
         if self._kind not in (".py", *_READERS):
             raise ValueError(f"cannot play {file}: a sketch's file ends in {checks.listed(['.py', *_READERS])}")
 
     def load(self) -> Sketch:
         with noting_reads(lambda file: self.stamps.update({file: stamp_of(file)})):
             if reader := _READERS.get(self._kind):
-                return reader(self.path)
-            text = _decoded(self.path)
-            earlier = {name: sys.modules[name] for name in [MODULE] if name in sys.modules} | self._modules.forget()
-            try:
-                return self._pick(self._run(text))
-            except BaseException:
-                sys.modules.update(earlier)  # the version that plays on has its classes there
-                raise
+                self.loaded = reader(self.path)
+            else:
+                with self._modules.afresh(self._module):
+                    self.loaded = self._pick(self._run(_decoded(self.path)))
+        return self.loaded
 
     def files(self) -> set[Path]:
         """All that the sketch is made from: itself, its modules, and its pictures and clips."""
-        return {*self.stamps, *filter(None, self._modules.files().values())}
+        return {*self.stamps, *self._modules.files()}
 
     @property
     def _kind(self) -> str:
         return self.path.resolve().suffix.lower()
 
     def _run(self, text: str) -> ModuleType:
-        file, module = self.path.resolve(), ModuleType(MODULE)
+        file, module = self.path.resolve(), ModuleType(self._module)
         module.__file__ = str(file)
         if not self._is_bundled:
             look_in(file.parent)
         importlib.invalidate_caches()
         linecache.cache[str(file)] = (len(text), None, text.splitlines(True), str(file))
-        sys.modules[MODULE] = module  # dataclasses look for it there
+        sys.modules[self._module] = module  # dataclasses look for it there
         process.loading.file = self.path.name
         try:
             exec(compile(text, file, "exec", dont_inherit=True), vars(module))
@@ -111,7 +111,7 @@ class Source:
 
     def _pick(self, module: ModuleType) -> Sketch:
         names = vars(module)
-        own = [name for name, value in names.items() if _is_theirs(value) and _is_sketch(value)]
+        own = [name for name, value in names.items() if _is_theirs(value, module) and _is_sketch(value)]
         # Once it has been `main` it stays `main`, so that a half-written file cannot put a helper on stage.
         self._name = self._name or ("main" if "main" in names else "")
         name = self._name or (own[0] if len(own) == 1 else "")
@@ -131,10 +131,10 @@ def _files_of(error: BaseException) -> list[Path]:
     return [Path(file).absolute() for file in files if file.endswith(".py") and is_users(file)]
 
 
-def _is_theirs(value: Any) -> bool:
+def _is_theirs(value: Any, module: ModuleType) -> bool:
     """A function that is defined in the file, or what a combinator has made there."""
     if inspect.isfunction(value):
-        return value.__module__ == MODULE or isinstance(inspect.unwrap(value), Composite)
+        return value.__module__ == module.__name__ or isinstance(inspect.unwrap(value), Composite)
     return isinstance(value, Composite)
 
 

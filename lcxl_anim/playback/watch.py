@@ -3,17 +3,14 @@
 import os
 import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
 from pathlib import Path
-
-import watchfiles
 
 from .. import checks
 from ..formats.files import stamp_of
 from ..frame import Sketch
 from ..runtime.failure import Failure
-from ..runtime.notices import Notices
+from ..runtime.notices import Notices, Origin
 from ..runtime.timing import Ticker
 from .guard import Guard
 from .source import BrokenSketch, Source
@@ -23,31 +20,30 @@ LOOK_MS = 500  # files are also compared this often, for drives that report no c
 PATIENCE = 50  # tenths of a second that a file may take to load; it may import something large
 
 
-@contextmanager
-def watching(source: Source, play: Callable[[Sketch], object], notices: Notices) -> Iterator[None]:
-    watcher = _Watcher(source, play, notices)
-    thread = threading.Thread(target=watcher.run, name="lcxl-anim watch", daemon=True)
-    thread.start()
-    try:
-        yield
-    finally:
-        watcher.stopping.set()
-        thread.join(1)
+class Watcher:
+    def __init__(self, source: Source, play: Callable[[Sketch], object], notices: Notices, origin: Origin) -> None:
+        from watchfiles import watch
 
-
-class _Watcher:
-    def __init__(self, source: Source, play: Callable[[Sketch], object], notices: Notices) -> None:
-        self._source, self._play, self._notices = source, play, notices
-        self.stopping = threading.Event()
+        self._watch = watch
+        self._source, self._play, self._notices, self._origin = source, play, notices, origin
+        self._stopping = threading.Event()
         self._files, self._broken = set[Path](), False
         self._stamps = self._look() | source.stamps
+        self._thread = threading.Thread(target=self._run, name="lcxl-anim watch", daemon=True)
+        self._thread.start()
 
-    def run(self) -> None:
-        while not self.stopping.is_set():
+    def close(self) -> None:
+        self._stopping.set()
+        if self._thread is not threading.current_thread():
+            self._thread.join(1)
+        self._notices.solve(self._source.path.name)
+
+    def _run(self) -> None:
+        while not self._stopping.is_set():
             folders = self._folders()
             try:
                 # Folders, and not files: an editor that saves by rename would leave a file's watch behind.
-                for _ in watchfiles.watch(
+                for _ in self._watch(
                     *folders,
                     watch_filter=None,
                     recursive=False,
@@ -55,13 +51,13 @@ class _Watcher:
                     debounce=200,
                     rust_timeout=LOOK_MS,
                     yield_on_timeout=True,
-                    stop_event=self.stopping,
+                    stop_event=self._stopping,
                 ):
                     self._check()
                     if self._folders() != folders:
                         break
             except (OSError, RuntimeError):  # the folder is away, or the system has no watches left
-                self.stopping.wait(LOOK_MS / 1000)
+                self._stopping.wait(LOOK_MS / 1000)
                 self._check()
 
     def _folders(self) -> set[Path]:
@@ -87,14 +83,15 @@ class _Watcher:
             sketch = guard.run(self._source.load)
         except BaseException as error:
             self._broken = True
-            notices.fail(error.failure if isinstance(error, BrokenSketch) else Failure(name, error, str(error)))
+            failure = error.failure if isinstance(error, BrokenSketch) else Failure(name, error, str(error))
+            notices.fail(failure, origin=self._origin)
         else:
             self._broken = False
             notices.solve(name)
-            with suppress(ValueError):  # the show has closed meanwhile
+            if not self._stopping.is_set():  # a load may take seconds
                 self._play(sketch)
                 files = checks.listed(sorted(file.name for file in saved))
-                notices.say(f"{files} saved at {time.strftime('%H:%M:%S')}.")
+                notices.say(f"{files} saved at {time.strftime('%H:%M:%S')}.", self._origin)
         guarding.stop()
         # Take in the modules that it has just imported. Whatever was saved during the load is still to be noticed.
         now = {file: stamp for file, stamp in self._look().items() if file in self._files}

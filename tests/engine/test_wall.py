@@ -116,3 +116,34 @@ def test_a_wall_of_whichever_are_plugged_in(world):
 def test_bad_walls(device, options, cause):
     with pytest.raises(ValueError, match=cause):
         Show(device, virtual=True, **options)
+
+
+@pytest.mark.parametrize("options", [{}, {"side_by_side": True}, {"wall": 2}])
+def test_a_layer_for_one_controller_has_its_grid_its_pads_and_its_screen(world, options):
+    ids = ["lcxl3", "lc3", f"{X}@90"]
+    gears, show = plug(world, *ids), Show(ids, **options)
+    show.play(fill(RED, "below"))
+    show.play(lambda f: (f.grid[0].fill(1), f.screen.fill(1)), device="lc3", quantize=0)
+    show.play(fill(GREEN, "above"), blend="multiply", quantize=0)
+    frames = spy(show, device=2)
+    gears[0].tap("pad", 4, 0)
+    gears[2].tap("pad", 0, 0)
+    world.run(0.5)
+    assert [lit(gear) for gear in gears] == [[], [[0, col] for col in range(8)], []] and all_are(
+        gears[1].grid[0], GREEN
+    )
+    assert gears[1].emulator.screen.all() and not gears[0].emulator.screen.any()
+    assert {frame.held.shape for frame in frames} == {(8, 8)} and frames[0].x[7] == 7.5 / 8
+    assert {(event.row, event.col) for event in events(frames)} == {(0, 7)}
+
+
+def test_playing_it_again_moves_it_and_undo_moves_it_back(world):
+    gears, show = plug(world, X, X), Show([X, X])
+    steps = [lambda: show.play(fill(RED), device=0), lambda: show.play(fill(RED), device=1), show.undo]
+    for step, expected in zip([*steps, lambda: show.play(fill(RED))], [[1, 0], [0, 1], [1, 0], [1, 1]], strict=True):
+        step()
+        world.run(1)
+        assert [gear.leds.any() for gear in gears] == expected
+    for device, cause in ((X, "0 or 1"), ("lcxl3", f"the choices are {X}$"), (2, "from 0 to 1")):
+        with pytest.raises(ValueError, match=cause):
+            show.play(fill(RED), device=device)

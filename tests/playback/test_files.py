@@ -1,7 +1,10 @@
+import importlib
 import inspect
 import os
 import subprocess
 import sys
+import threading
+import time
 from contextlib import contextmanager
 
 import pytest
@@ -10,7 +13,6 @@ from PIL import Image
 from lcxl_anim import Show, render
 from lcxl_anim.engine.view import EngineView
 from lcxl_anim.playback.source import Source
-from lcxl_anim.playback.watch import watching
 from tests.support.files import END, midi, track
 from tests.support.helpers import BLUE, COMMAND, GREEN, RED, all_are, shown, until
 
@@ -59,12 +61,10 @@ def playing(file):
 
 @contextmanager
 def running(file):
-    source = Source(str(file))
     with Show("launchpad-x", virtual=True, bpm=600) as show:
-        show.play(source.load(), name="file")
-        with watching(source, lambda sketch: show.play(sketch, name="file"), show._engine.notices):
-            until(lambda: all_are(shown(show)[:64], RED))
-            yield show
+        show.play(file, name="file")
+        until(lambda: all_are(shown(show)[:64], RED))
+        yield show
 
 
 def test_saves_take_over(file, playing):
@@ -182,3 +182,65 @@ def test_the_command_runs_in_a_folder_that_has_an_http_py(file):
     arguments = ["run", file.name, "--virtual", "--seconds", "0", "--preview", "browser"]
     environment = os.environ | {"BROWSER": f"{sys.executable} -c pass %s"}
     assert subprocess.run([*COMMAND, *arguments], cwd=file.parent, env=environment).returncode == 0
+
+
+def test_the_prompt_plays_whatever_run_takes(file, monkeypatch):
+    monkeypatch.chdir(file.parent)
+    file.write_text(code(RED, "one") + code(GREEN, "two"), "utf-8")
+    Image.new("RGB", (8, 8), "blue").save("logo.png")
+    with Show("launchpad-x", virtual=True, bpm=600) as show:
+        plasma = show.play("plasma")
+        show.play(f"{file.name}:two")
+        until(lambda: all_are(shown(show), GREEN))
+        show.play("logo.png", opacity=1)
+        until(lambda: all_are(shown(show)[:64], BLUE))
+        assert show.layers == ["plasma", file.stem, "logo"]
+        for text, cause in (("plamsa", "did you mean 'plasma'"), (file, "has no main")):
+            with pytest.raises((ValueError, OSError), match=cause):
+                show.play(text)
+        show.stop(plasma)
+        show.stop("logo.png")
+        monkeypatch.chdir(file.parent.parent)
+        file.write_text(code(RED, "two"), "utf-8")
+        until(lambda: all_are(shown(show), RED))
+        assert show.layers == [file.stem]
+
+
+@pytest.mark.parametrize("end", [Show.stop, Show.close, lambda show: show.play(lambda f: None, name="file")])
+def test_a_file_is_watched_no_longer_than_it_plays(playing, end):
+    assert "lcxl-anim watch" in [thread.name for thread in threading.enumerate()]
+    end(playing)
+    until(lambda: "lcxl-anim watch" not in [thread.name for thread in threading.enumerate()])
+
+
+def test_two_files_keep_their_own_modules_and_classes_and_the_prompts_stay(file):
+    sketch = """from palette_of_mine import COLOR
+class Pen:
+    def color(self):
+        return COLOR
+def main(f):
+    f.grid[{row}] = f.state.setdefault("pen", Pen()).color()
+"""
+    folders = [file.parent / name for name in ("one", "two")]
+    with Show("launchpad-x", virtual=True, bpm=600) as show:
+        for row, (folder, color) in enumerate(zip(folders, (RED, GREEN), strict=True)):
+            folder.mkdir()
+            (folder / "palette_of_mine.py").write_text(f"COLOR = {color}")
+            (folder / "set.py").write_text(sketch.format(row=row))
+            show.play(folder / "set.py", name=folder.name)
+        (folders[1] / "late_helper.py").touch()
+        prompts = importlib.import_module("late_helper")
+        until(lambda: all_are(shown(show)[:16:8], [RED, GREEN]))
+        for folder, expected in zip(folders, ([BLUE, GREEN], [BLUE, BLUE]), strict=True):
+            (folder / "palette_of_mine.py").write_text(f"COLOR = {BLUE}")
+            until(lambda expected=expected: all_are(shown(show)[:16:8], expected))
+        assert sys.modules["late_helper"] is prompts and not show.errors
+
+
+def test_a_module_that_is_imported_while_drawing_takes_over_too(file):
+    (file.parent / "late_helper.py").write_text(f"COLOR = {RED}")
+    file.write_text("def main(f):\n    from late_helper import COLOR\n    f.leds = COLOR", "utf-8")
+    with running(file) as show:
+        time.sleep(0.7)  # for the watcher's next look
+        (file.parent / "late_helper.py").write_text(f"COLOR = {GREEN}")
+        until(lambda: all_are(shown(show), GREEN))
