@@ -78,3 +78,29 @@ def test_an_interrupted_save_leaves_the_old_file(tmp_path, monkeypatch):
 
 def test_it_plays_inline():
     assert "data:image/gif;base64,R0lGOD" in render(restless, beats=0.2)._repr_html_()
+
+
+def test_several_controllers_mirror_each_other_or_form_a_wall(tmp_path):
+    ids = ["launchpad-x@90", "lcxl3", "lc"]
+    mirrored, wall = (render(restless, ids, beats=0.2, wall=wall) for wall in (None, 2))
+    assert mirrored.grid.shape[1:] == (8, 8, 3) and wall.grid.shape[1:] == (16, 16, 3)
+    mirrored.save(tmp_path / "a.npz")
+    with np.load(tmp_path / "a.npz") as saved:
+        assert saved["devices"].tolist() == ["launchpad-x", "lcxl3", "lc"] and saved["device"] == "launchpad-x"
+        assert np.array_equal(saved["grid_1"], render(restless, "lcxl3", beats=0.2).grid)
+    with pytest.raises(ValueError, match="for one controller"):
+        wall.save(tmp_path / "a.mid")
+    with pytest.raises(ValueError, match="all the controllers together"):
+        render(restless, ids, beats=2000)
+
+
+@pytest.mark.parametrize("kind", [".gif", ".png"])
+def test_a_walls_picture_shows_it_upright(tmp_path, kind):
+    def corner(f):
+        f.grid[:2, -2:] = BLUE
+
+    render(corner, ["launchpad-x", "launchpad-x@180"] * 2, beats=0.05, wall=2).save(tmp_path / f"a{kind}")
+    with Image.open(tmp_path / f"a{kind}") as image:
+        pixels = np.asarray(image.convert("RGB")).astype(int)
+    y, x = np.argwhere(pixels[..., 2] - pixels[..., 0] > 150).mean(axis=0) / pixels.shape[:2]
+    assert y < 0.2 and x > 0.85

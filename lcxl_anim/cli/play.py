@@ -13,7 +13,6 @@ from typer import Option
 
 from .. import checks
 from ..compose.composite import length_of
-from ..devices.catalog import model_called
 from ..engine.view import EngineView
 from ..playback.source import BrokenSketch, Source
 from ..recording import Recording, RenderPlan
@@ -74,7 +73,8 @@ def live(
 def render(
     sketch: SketchText,
     output: Annotated[Path, Option("--output", "-o", metavar="FILE", help="A .gif, .png, .npz or .mid file.")],
-    device: Annotated[str, Option(metavar="ID", help="A model id.")] = "lcxl3",
+    device: Annotated[list[str] | None, flag("device")] = None,
+    wall: Annotated[int | None, flag("wall")] = None,
     beats: Annotated[float, Option(metavar="N", help="How many beats.")] = 4,
     bpm: Annotated[float, flag("bpm")] = 120,
     fps: Annotated[float, flag("fps")] = 30,
@@ -93,7 +93,7 @@ def render(
         def track(work: Iterable[Any], size: int, what: str) -> Iterable[Any]:
             return bars.track(work, size, description=what)
 
-        plan = RenderPlan(model_called(device), beats, bpm, fps, beats_per_bar)
+        plan = RenderPlan(device or None, wall, beats, bpm, fps, beats_per_bar)
         plan.format_of(output)
         drawing = source.load()
         try:

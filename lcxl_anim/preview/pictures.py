@@ -9,7 +9,7 @@ import numpy as np
 from PIL import Image, ImageChops, ImageColor, ImageDraw, ImageFilter, ImageFont
 
 from ..surface import Box, Part
-from .snapshot import DeviceView
+from .snapshot import MOST_ACROSS, DeviceView
 
 BACKDROP, BODY, EDGE, KEY, UNLIT, METAL, OLED = (
     "#0b0c0e",
@@ -22,6 +22,7 @@ BACKDROP, BODY, EDGE, KEY, UNLIT, METAL, OLED = (
 )
 _FINE = 3  # shapes are drawn this many times too large, then shrunk, for smooth edges
 _MARGIN = 6  # millimetres
+Frames = Sequence[Sequence[DeviceView]]  # in each, a view of every controller
 
 
 class Painter:
@@ -101,10 +102,33 @@ class Painter:
         return [round(edge * _FINE) for corner in scaled for edge in corner]
 
 
+class Table:
+    """Paints all the controllers, as many to a row as their wall has. Many are painted smaller."""
+
+    def __init__(self, frames: Frames, wall: int | None, scale: float, zoom: int) -> None:
+        count = len(frames[0])
+        across = min(wall or MOST_ACROSS, count)
+        scale *= min(MOST_ACROSS / max(across, -(-count // across)), 1)
+        self._painters = [Painter(views, scale, zoom if count == 1 else 1) for views in zip(*frames, strict=True)]
+        widths = [max(painter.size[0] for painter in self._painters[col::across]) for col in range(across)]
+        height = max(painter.size[1] for painter in self._painters)
+        self.size = sum(widths), height * -(-count // across)
+        self._corners = [
+            (sum(widths[: n % across + 1]) - painter.size[0], (n // across + 1) * height - painter.size[1])
+            for n, painter in enumerate(self._painters)
+        ]
+
+    def paint(self, views: Sequence[DeviceView]) -> Image.Image:
+        image = Image.new("RGB", self.size, BACKDROP)
+        for painter, view, corner in zip(self._painters, views, self._corners, strict=True):
+            image.paste(painter.paint(view), corner)
+        return image
+
+
 def write_gif(
-    stream: BinaryIO, views: Sequence[DeviceView], fps: float, progress: Callable[[list[int]], Iterable[int]] = iter
+    stream: BinaryIO, views: Frames, wall: int | None, fps: float, progress: Callable[[list[int]], Iterable[int]] = iter
 ) -> None:
-    painter = Painter(views, 1.5, 3)
+    painter = Table(views, wall, 1.5, 3)
     # A GIF counts in hundredths of a second, and players slow down any frame shorter than two.
     kept = list(range(0, len(views), math.ceil(fps / 50)))
     durations = (10 * np.maximum(np.diff(np.rint(np.array([*kept, len(views)]) * 100 / fps)), 2)).astype(int).tolist()
@@ -127,10 +151,10 @@ def write_gif(
     )
 
 
-def write_sheet(stream: BinaryIO, views: Sequence[DeviceView], beats: Sequence[float]) -> None:
+def write_sheet(stream: BinaryIO, views: Frames, wall: int | None, beats: Sequence[float]) -> None:
     """Up to sixteen frames, evenly spaced, each under its beat."""
-    painter, chosen, caption = Painter(views, 0.9, 1), _spread(len(views), 16), 18
-    width, height, across = painter.size[0], painter.size[1] + caption, min(len(chosen), 4)
+    painter, chosen, caption = Table(views, wall, 0.9, 1), _spread(len(views), 16), 18
+    width, height, across = painter.size[0], painter.size[1] + caption, min(len(chosen), 4 if len(views[0]) == 1 else 2)
     sheet = Image.new("RGB", (width * across, height * -(-len(chosen) // across)), BACKDROP)
     for place, n in enumerate(chosen):
         x, y = place % across * width, place // across * height

@@ -11,6 +11,8 @@ from ..art.arrays import Doubles, Floats
 from ..params.params import Param
 from ..surface import Part, Surface
 
+MOST_ACROSS = 4  # controllers to a row, unless they form a wall
+
 
 class DeviceView(NamedTuple):
     """What one controller shows."""

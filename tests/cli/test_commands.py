@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 from lcxl_anim import CustomMode
@@ -72,6 +73,9 @@ def test_render(cli, folder):
     assert cli("render", "show.MID", "-o", "a.png", "--beats", 1) == (0, "Saved 15 frames to a.png\n", "")
     assert "add --beats 128" in cli("render", "song", "-o", "a.mid", "--beats-per-bar", 3)[1]
     assert cli("render", "a.png", "-o", "b.npz", "--device", "lc")[0] == 0
+    assert cli("render", "plasma", "-o", "w.npz", "--device", "lc", "--device", "launchpad@90", "--wall", 1)[0] == 0
+    with np.load("w.npz") as wall:
+        assert wall["grid"].shape[1:3] == (16, 8)
     (folder / "bad.py").write_text("def main(f):\n    f.leds = 'gren'\n")
     status, _, err = cli("render", "bad.py", "-o", "c.gif")
     assert status == 1 and err.endswith("\n  bad.py, line 2: f.leds = 'gren'\n") and not (folder / "c.gif").exists()
