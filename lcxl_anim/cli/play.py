@@ -1,10 +1,9 @@
 """`run`, `render` and `live`."""
 
-import math
 import signal
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from contextlib import contextmanager
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
@@ -13,14 +12,11 @@ from typer import Option
 
 from .. import checks
 from ..compose.composite import length_of
-from ..engine.view import EngineView
 from ..playback.source import BrokenSketch, Source
 from ..recording import Recording, RenderPlan
 from ..runtime import process
 from ..runtime.failure import failure_of
-from ..runtime.notices import Relay
-from ..runtime.timing import Timer
-from ..show import Show, engine_of
+from ..show import Show
 from .flags import SketchText, flag, with_show_flags
 
 
@@ -43,7 +39,7 @@ def run(
     **settings: Any,
 ) -> None:
     """Play a sketch, and take up each save of it on the next beat."""
-    length = math.inf if seconds is None else checks.number("--seconds", seconds, 0)
+    checks.number("--seconds", seconds or 0, 0)
     source = Source(sketch)
     source.load()  # before the controller is touched
     with _exiting_on_signals(), Show(**settings) as show:
@@ -51,7 +47,9 @@ def run(
         if preview is Preview.browser:
             print(f"The panel is at {show.preview()}", flush=True)
         if preview is Preview.terminal and sys.stdout.isatty():
-            _show_in_terminal(show, length)
+            from .terminal import show_in_terminal
+
+            show_in_terminal(show, seconds)
         else:
             show.wait(seconds)
 
@@ -104,23 +102,6 @@ def render(
     print(checks.printable(f"Saved {len(recording)} frames to {output}"))
     if (length := length_of(drawing) or 0) > beats:
         print(f"That is the first {beats:g} beats of {length:g}. For all of it, add --beats {length:g}")
-
-
-def _show_in_terminal(show: Show, seconds: float) -> None:
-    from rich.console import Console
-
-    from ..preview.terminal import terminal_preview
-
-    console, view, end = Console(file=sys.stdout), EngineView(engine_of(show)), Timer.now() + seconds
-    if console.is_dumb_terminal:
-        return show.wait(None if seconds == math.inf else seconds)
-    engine_of(show).notices.held = True  # the preview shows the latest, and the rest are written when it is over
-    relay: Any = Relay(engine_of(show).notices)  # or a warning would be written across the picture
-    with terminal_preview(console) as draw, redirect_stdout(relay), redirect_stderr(relay):
-        while (now := Timer.now()) < end and not view.closed:
-            draw(view.snapshot())
-            show.wait(max(now + 1 / 30 - Timer.now(), 0.01))
-    return None
 
 
 @contextmanager

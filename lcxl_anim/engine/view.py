@@ -1,5 +1,9 @@
 """A show as its previews see it and work it."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from ..desk import Desk
 from ..preview.snapshot import DeviceView, Snapshot
 from .engine import Engine
 
@@ -21,9 +25,10 @@ class EngineView:
                     connection.poll(now)  # the emulator takes in what has just been sent
                     leds, screen = seat.as_seen(connection.emulator.leds), connection.emulator.screen
                 views.append(DeviceView(seat.model.name, seat.surface, leds, screen, connection.connected, down))
-        errors = list(engine.notices.unsolved.values())
+        errors, layers = list(engine.notices.unsolved.values()), engine.layers.playing
         return Snapshot(
             views=views,
+            wall=engine.settings.wall,
             knobs=engine.controls.knobs.copy(),
             faders=engine.controls.faders.copy(),
             bpm=engine.clock.bpm,
@@ -31,7 +36,10 @@ class EngineView:
             beats_per_bar=engine.settings.beats_per_bar,
             running=engine.clock.running,
             fps=engine.renderers[0].fps,
-            layers=list(engine.layers.playing),
+            brightness=engine.master.brightness,
+            blackout=engine.master.blackout,
+            layers=list(layers),
+            hidden=[name for name, layer in layers.items() if layer.is_hidden],
             params=engine.params.with_sliders(),
             error=errors[-1].text if errors else "",
             notice=(engine.clock_in and engine.clock_in.status) or engine.notices.latest,
@@ -45,3 +53,14 @@ class EngineView:
 
     def slide(self, name: str, position: float) -> None:
         self._engine.params.slide(name, position)
+
+    def hide(self, layer: str, is_hidden: bool) -> None:
+        if playing := self._engine.layers.playing.get(layer):
+            playing.is_hidden = is_hidden
+
+    @contextmanager
+    def desk(self) -> Iterator[Desk]:
+        try:
+            yield Desk(self._engine.master)
+        except ValueError as refusal:
+            self._engine.notices.say(f"Not done: {refusal}.")

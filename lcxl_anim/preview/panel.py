@@ -11,16 +11,26 @@ from typing import Any
 
 import numpy as np
 
+from ..controls import label_of
+from ..desk import Desk
 from ..surface import Surface
 from .snapshot import DeviceView, ShowView, Snapshot
 
 INTERVAL = 1 / 30
 WINDOW = 45  # frames; the viewer reports twice a second
 Message = dict[str, Any]
+_AS_THEY_ARE = (
+    "bpm", "beat", "position", "running", "fps", "brightness", "blackout", "layers", "hidden", "error", "notice",
+)  # fmt: skip
 
 
 def asset(name: str) -> str:
     return (resources.files(__package__) / "static" / name).read_text("utf-8")
+
+
+def script(host: str) -> str:
+    """The panel's files as one module, ending with that of its host."""
+    return "\n".join(map(asset, ("nodes.js", "device.js", "desk.js", "panel.js", host)))
 
 
 class Conversation:
@@ -46,6 +56,11 @@ class Conversation:
                     0 <= position <= 1
                 ):
                     self._show.slide(name, position)
+                case {"type": "hide", "layer": str(layer), "value": bool(is_hidden)}:
+                    self._show.hide(layer, is_hidden)
+                case {"type": "desk", "name": str(name), **rest}:
+                    with self._show.desk() as desk:
+                        _work(desk, name, rest.get("value"))
         except LookupError:
             return  # for a control that has just gone
 
@@ -57,7 +72,7 @@ class Conversation:
         models = [(view.name, view.surface) for view in snapshot.views]
         if models != self._models:
             self._models = models
-            self._send({"type": "models", "models": [_geometry(*model) for model in models]})
+            self._send({"type": "models", "wall": snapshot.wall, "models": [_geometry(*model) for model in models]})
         self._sent += 1
         self._send({"type": "frame", "frame": self._sent, **_state(snapshot)})
 
@@ -65,6 +80,15 @@ class Conversation:
         """Let go of the buttons that a vanished viewer was holding."""
         for device, part in list(self._down):
             self.hear({"type": "press", "device": device, "part": part, "value": 0})
+
+
+def _work(desk: Desk, name: str, value: object) -> None:
+    """The desk checks each value."""
+    transport = desk.transport
+    if name in ("bpm", "brightness", "blackout"):
+        setattr(desk, name, value)
+    else:
+        {"tap": desk.tap, "start": transport.start, "stop": transport.stop, "resume": transport.resume}[name]()
 
 
 def _geometry(name: str, surface: Surface) -> Message:
@@ -82,14 +106,11 @@ def _geometry(name: str, surface: Surface) -> Message:
 
 def _state(snapshot: Snapshot) -> Message:
     return {
-        **{
-            key: getattr(snapshot, key)
-            for key in ("bpm", "beat", "position", "running", "fps", "layers", "error", "notice")
-        },
+        **{key: getattr(snapshot, key) for key in _AS_THEY_ARE},
         "perBar": snapshot.beats_per_bar,
         "knobs": snapshot.knobs.tolist(),
         "faders": snapshot.faders.tolist(),
-        "params": [[p.name, p.position, p.text] for p in snapshot.params],
+        "params": [[p.name, p.position, p.text, label_of(p.control) if p.control else ""] for p in snapshot.params],
         "devices": [_device(view) for view in snapshot.views],
     }
 

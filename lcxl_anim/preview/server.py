@@ -16,7 +16,7 @@ from websockets.exceptions import ConnectionClosed
 from websockets.http11 import Request, Response
 from websockets.sync.server import ServerConnection, serve
 
-from .panel import INTERVAL, Conversation, asset
+from .panel import INTERVAL, Conversation, asset, script
 from .snapshot import ShowView
 
 LARGEST_MESSAGE = 2048
@@ -99,12 +99,12 @@ class PanelServer:
 
 def _page() -> tuple[str, str]:
     """The page, and a policy that allows its own script and style and nothing more."""
-    script, style = asset("panel.js") + asset("page.js"), asset("panel.css") + asset("page.css")
+    code, style = script("page.js"), asset("panel.css") + asset("page.css")
     page = (
         '<!doctype html><html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width">'
         f'<title>lcxl-anim</title><link rel="icon" href="data:,"><style>{style}</style>'
-        f'<body><script type="module">{script}</script></body></html>'
+        f'<body><script type="module">{code}</script></body></html>'
     )
-    own = [f"'sha256-{base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()}'" for text in (script, style)]
+    own = [f"'sha256-{base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()}'" for text in (code, style)]
     rules = f"script-src {own[0]}; style-src {own[1]}; connect-src SOCKET; img-src data:"
     return page, f"default-src 'none'; {rules}; frame-ancestors 'none'"

@@ -1,6 +1,7 @@
 """What a preview is drawn from."""
 
 from collections.abc import Collection
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
@@ -8,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..art.arrays import Doubles, Floats
+from ..desk import Desk
 from ..params.params import Param
 from ..surface import Part, Surface
 
@@ -31,6 +33,7 @@ class DeviceView(NamedTuple):
 @dataclass(frozen=True)
 class Snapshot:
     views: list[DeviceView]
+    wall: int | None
     knobs: Doubles
     faders: Doubles
     bpm: float
@@ -38,7 +41,10 @@ class Snapshot:
     beats_per_bar: float
     running: bool
     fps: float
+    brightness: float
+    blackout: bool
     layers: list[str]
+    hidden: list[str]  # of the layers
     params: list[Param]
     error: str
     notice: str
@@ -48,9 +54,6 @@ class Snapshot:
         """Bar and beat, counted from 1 as a DAW does."""
         bar, beat = divmod(self.beat, self.beats_per_bar)
         return f"{int(bar) + 1}.{int(beat) + 1}"
-
-    def value_of(self, part: Part) -> float:
-        return float(self.knobs[part.row, part.col] if part.kind == "knob" else self.faders[part.col])
 
 
 class ShowView(Protocol):
@@ -62,3 +65,8 @@ class ShowView(Protocol):
     def operate(self, device: int, part: int, value: int) -> None: ...
 
     def slide(self, name: str, position: float) -> None: ...
+
+    def hide(self, layer: str, is_hidden: bool) -> None: ...
+
+    def desk(self) -> AbstractContextManager[Desk]:
+        """What it refuses becomes a notice."""

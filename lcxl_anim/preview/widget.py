@@ -5,29 +5,37 @@ from typing import Any
 
 import anywidget
 
-from .panel import INTERVAL, Conversation, asset
+from .panel import INTERVAL, Conversation, asset, script
 from .snapshot import ShowView
+
+END = {"type": "end"}
 
 
 class PanelWidget(anywidget.AnyWidget):
-    _esm = asset("panel.js")
+    _esm = script("widget.js")
     _css = asset("panel.css")
 
     def __init__(self, show: ShowView) -> None:
         super().__init__()
-        self._conversation, self._finished = Conversation(show, self.send), threading.Event()
+        self._conversation: Conversation | None = Conversation(show, self.send)
+        self._finished = threading.Event()
         self.on_msg(self._hear)
         self._thread = threading.Thread(target=self._speak, name="lcxl-anim widget", daemon=True)
         self._thread.start()
 
     def finish(self) -> None:
+        """The widget stays open, to say that the show has ended, but lets go of the show."""
         self._finished.set()
         self._thread.join(2)
-        self.close()
+        self._conversation = None
+        self.send(END)
 
     def _hear(self, widget: Any, message: object, buffers: Any) -> None:
-        self._conversation.hear(message)
+        if conversation := self._conversation:
+            conversation.hear(message)
+        elif message == {"type": "hello"}:
+            self.send(END)
 
     def _speak(self) -> None:
-        while not self._finished.wait(INTERVAL):
-            self._conversation.speak()
+        while not self._finished.wait(INTERVAL) and (conversation := self._conversation):
+            conversation.speak()

@@ -1,4 +1,4 @@
-"""Hearing that a Windows console is about to end the process, which it does before Python's own handlers can run."""
+"""What a Windows console needs that other terminals do not."""
 
 import ctypes
 import sys
@@ -6,11 +6,12 @@ from collections.abc import Callable
 from functools import cache
 
 ENDINGS = (2, 5, 6)  # its window is closed; the user logs off; the machine shuts down
+STANDARD_OUTPUT, ESCAPE_CODES = -11, 4  # a handle, and a bit of its mode
 
 
 @cache  # this also keeps the handler alive. It is never removed: Windows holds a lock while it calls one
 def before_it_ends(job: Callable[[], None]) -> object:
-    """The job has five seconds."""
+    """A console ends the process before Python's own handlers can run. The job has five seconds."""
     handler = None
     if sys.platform == "win32":
 
@@ -22,3 +23,10 @@ def before_it_ends(job: Callable[[], None]) -> object:
         handler = ctypes.WINFUNCTYPE(ctypes.c_int, ctypes.c_uint)(hear)
         ctypes.windll.kernel32.SetConsoleCtrlHandler(handler, True)
     return handler
+
+
+def allow_escape_codes() -> None:
+    if sys.platform == "win32":
+        kernel, mode = ctypes.windll.kernel32, ctypes.c_ulong()
+        if kernel.GetConsoleMode(handle := kernel.GetStdHandle(STANDARD_OUTPUT), ctypes.byref(mode)):
+            kernel.SetConsoleMode(handle, mode.value | ESCAPE_CODES)

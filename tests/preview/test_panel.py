@@ -101,13 +101,13 @@ def test_the_page_in_a_real_browser(page):
             page.mouse.down()
             page.mouse.move(box["x"] + 20, box["y"] + 20 + pixels, steps=3)
             page.mouse.up()
-        page.locator("input[type=range]").press("End")
+        page.locator(".lx-params input").press("End")
         until(lambda: seen == {"speed": 10, "knob": 1, "fader": 0})
 
         show.play(lambda f: int("<img src=x>"), name="<b>bad</b>", quantize=0)
         expect(page.locator(".lx-error")).to_contain_text("<b>bad</b>: ValueError")
         assert page.locator(".lx-side").locator("b, img, span i:not(.lx-dots i)").count() == 0
-    expect(page.locator(".lx-notice")).to_have_text("The show has ended.")
+    expect(page.locator(".lx-banner")).to_have_text("The show has ended.")
     assert len(requests) == 1 and problems == []
 
 
@@ -118,3 +118,56 @@ def test_every_model_is_drawn(page):
         page.goto(show.preview(open=False))
         expect(page.locator("figcaption")).to_have_text([f"{model.name} · emulated" for model in MODELS.values()])
         assert page.locator(".lx-led").count() == sum(len(model.surface.leds) for model in MODELS.values())
+
+
+@pytest.mark.parametrize("value", [None, "120", [], -1, 10**400, float("nan"), float("inf")], ids=lambda v: str(v)[:5])
+def test_the_desk_checks_every_value(world, value):
+    show = Show(virtual=True)
+    conversation = Conversation(EngineView(show._engine), print)
+    for name in ("bpm", "brightness", "blackout", "transport", "_master", "close"):
+        conversation.hear({"type": "desk", "name": name, "value": value})
+    conversation.hear({"type": "hide", "layer": value, "value": True})
+    assert (show.bpm, show.brightness, show.blackout, show.transport.running) == (120, 1, False, True)
+
+
+def test_the_desk_in_a_real_browser(page):
+    from playwright.sync_api import expect
+
+    with Show(virtual=True, fps=20) as show:
+        show.play(fill("red", "low"))
+        show.play(lambda f: f.leds.fill(f.param("level", default=1, fader=2)), name="top", quantize=0)
+        page.goto(show.preview(open=False))
+        led, button = page.locator(f"{PAD} .lx-led"), lambda name: page.get_by_role("button", name=name, exact=True)
+        expect(page.locator(".lx-params small")).to_have_text("fader 3")
+        button("top").click()
+        expect(led).to_have_attribute("fill", "rgb(255,0,0)")
+        button("Blackout").click()
+        expect(button("Blackout")).to_have_attribute("aria-pressed", "true")
+        page.get_by_label("Brightness").press("Home")
+        page.get_by_label("tempo").fill("5000")
+        page.keyboard.press("Enter")
+        expect(page.locator(".lx-notice")).to_contain_text("bpm must be a number from 1 to 1000")
+        page.get_by_label("tempo").fill("999")
+        page.keyboard.press("Enter")
+        until(lambda: (show.bpm, show.brightness, show.blackout) == (999, 0, True) and show.beat > 8)
+        button("Tap").click(click_count=2, delay=300)
+        button("Stop").click()
+        expect(button("Resume")).to_be_visible()
+        stopped_at = show.beat
+        assert show.bpm < 999 and not show.transport.running
+        button("Start").click()
+        until(lambda: show.transport.running and show.beat < stopped_at)
+
+
+@pytest.mark.parametrize("devices", [["lcxl3"], ["launchpad-x"] * 3], ids=["one", "wall"])
+def test_it_fits_any_window(page, devices):
+    with Show(devices, wall=2, virtual=True, fps=5) as show:
+        show.play(lambda f: f.leds.fill(f.param("a name that is too long " * 5)), name="x" * 200)
+        page.goto(show.preview(open=False))
+        page.locator(".lx-params input").wait_for()
+        for width in (360, 700, 1400):
+            page.set_viewport_size({"width": width, "height": 800})
+            assert page.evaluate("document.documentElement.scrollWidth") <= width
+            boxes = [figure.bounding_box() for figure in page.locator("figure").all()]
+            assert min(box["width"] for box in boxes) > 150
+        assert len(boxes) == 1 or boxes[0]["y"] == boxes[1]["y"] < boxes[2]["y"]

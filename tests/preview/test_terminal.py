@@ -1,40 +1,160 @@
+import io
 import re
 import signal
 from contextlib import closing
 
+import pyte
 import pytest
+from rich.console import Console
 
 from lcxl_anim import Show
 from lcxl_anim.devices.catalog import MODELS
 from lcxl_anim.engine.view import EngineView
-from lcxl_anim.preview.cells import device_cells
-from lcxl_anim.preview.terminal import lines
-from tests.support.helpers import until
+from lcxl_anim.preview.terminal.display import Display
+from lcxl_anim.preview.terminal.keys import Keys
+from lcxl_anim.runtime.keyboard import keys_in
+from tests.support.helpers import GREEN, RED, all_are, events, fill, shown, spy, until
 from tests.support.terminal import Terminal
 
 
-@pytest.mark.parametrize("id", MODELS)
-@pytest.mark.parametrize("with_screen", [False, True])
-def test_every_led_is_drawn_within_80_by_24(world, id, with_screen):
-    snapshot = EngineView(Show(id, virtual=True)._engine).snapshot()
-    view = snapshot.views[0] if with_screen else snapshot.views[0]._replace(screen=None)
-    view.leds[:] = [(1, n / 255, 0) for n in range(len(view.leds))]
-    cells = device_cells(view, snapshot, 78, 22)
-    assert len(cells) <= 22 and max(map(len, cells)) <= 78
-    assert {cell[1] for row in cells for cell in row} >= {(255, n, 0) for n in range(len(view.leds))}
+class Watcher:
+    """A terminal that is handed snapshots."""
+
+    def __init__(self, width=80, height=24, colors="truecolor"):
+        self.screen = pyte.Screen(width, height)
+        console = Console(file=io.StringIO(), force_terminal=True, color_system=colors, no_color=False)
+        self._display, self._stream = Display(console), pyte.Stream(self.screen)
+
+    def watch(self, snapshot, chosen=0):
+        self._stream.feed(codes := self._display.changes(snapshot, chosen, self.screen.columns, self.screen.lines))
+        return codes
+
+    @property
+    def cells(self):
+        return [self.screen.buffer[y][x] for y in range(self.screen.lines) for x in range(self.screen.columns)]
+
+
+def snapshot_of(show):
+    return EngineView(show._engine).snapshot()
+
+
+def numbered(show):
+    """Every LED has a colour of its own, and every screen is lit."""
+    snapshot, colors = snapshot_of(show), set()
+    for place, view in enumerate(snapshot.views):
+        view.leds[:] = [(1, n / 255, place / 255) for n in range(len(view.leds))]
+        colors |= {f"ff{n:02x}{place:02x}" for n in range(len(view.leds))}
+        snapshot.views[place] = view._replace(screen=None if view.screen is None else view.screen | True)
+    return snapshot, colors
+
+
+@pytest.mark.parametrize("id", [*MODELS, "launchpad-pro@90", "launchpad-pro-mk3@270"])
+@pytest.mark.parametrize("size", [(40, 16), (80, 24), (120, 40), (250, 70)])
+def test_every_led_is_drawn_and_the_lights_get_their_share(world, id, size):
+    watcher, (snapshot, colors) = Watcher(*size), numbered(Show(id, virtual=True))
+    watcher.watch(snapshot)
+    assert {cell.fg for cell in watcher.cells} >= colors
+    lights = sum(bool({cell.fg, cell.bg} & colors) for cell in watcher.cells)
+    screen = sum(cell.fg == "d7ebff" for cell in watcher.cells)
+    assert (
+        lights > len(watcher.cells) / (10 if len(colors) > 30 else 30)
+        and lights > screen / 2
+        and bool(screen) == (id in ("lcxl3", "lc3"))
+    )
+
+
+def test_a_wall_is_laid_out_as_it_stands(world):
+    watcher, (snapshot, colors) = Watcher(), numbered(Show(["launchpad-x"] * 3, wall=2, virtual=True))
+    watcher.watch(snapshot)
+    drawn = [cell.fg for cell in watcher.cells]
+    first, second, third = (divmod(drawn.index(f"ff000{place}"), 80) for place in range(3))
+    assert set(drawn) >= colors and first[0] == second[0] < third[0] and first[1] == third[1] < second[1]
 
 
 def test_any_size_of_terminal(world):
-    snapshot = EngineView(Show(list(MODELS)[:5], virtual=True)._engine).snapshot()
-    for width, height in [(1, 1), (20, 5), (40, 14), (80, 24), (400, 100)]:
-        assert len(lines(snapshot, width, height)) == height
+    snapshot, _ = numbered(Show(list(MODELS)[:5], virtual=True))
+    for width, height in [(1, 1), (2, 2), (20, 5), (40, 14), (80, 24), (400, 100)]:
+        codes = Watcher(width, height).watch(snapshot)
+        places = [tuple(map(int, place)) for place in re.findall(r"\[(\d+);(\d+)H", codes)]
+        assert "\n" not in codes and all(row <= height and col <= width for row, col in places)
+
+
+def test_only_changes_are_written_and_in_the_colours_that_there_are(world):
+    watcher, (snapshot, _) = Watcher(colors="256"), numbered(Show(virtual=True))
+    assert ";2;" not in re.sub(r"\[\d+;\d+H|;5;2\b", "", watcher.watch(snapshot)) and not watcher.watch(snapshot)
+    snapshot.views[0].leds[0] = 0, 0, 1
+    assert 0 < len(watcher.watch(snapshot)) < 100 and "0000ff" in {cell.bg for cell in watcher.cells}
+
+
+def test_the_keys_work_the_desk(world):
+    show = Show(virtual=True, bpm=100.4)
+    keys = Keys(EngineView(show._engine))
+
+    def strike(*struck):
+        for key in struck:
+            keys.hear(key, world.time)
+            world.run(0.4)
+
+    strike(*"++-[[[]B?")
+    assert (show.bpm, show.brightness, show.blackout) == (101, 0.8, True)
+    strike(*"ttt ")
+    assert show.bpm == pytest.approx(150) and not show.transport.running and show.beat > 5
+    strike("up", "right", "s")
+    assert show.transport.running and show.beat < 1
+
+
+def test_a_digit_holds_a_pad_for_as_long_as_it_repeats(world):
+    show = Show(["launchpad-x", "launchpad-x", "launchpad-x@90"], wall=2, virtual=True)
+    keys, frames = Keys(EngineView(show._engine)), spy(show)
+    for step in range(20):
+        if step < 10:
+            keys.hear("3", world.time)
+        keys.let_go(world.time)
+        world.run(0.05)
+    assert [(e.kind, e.row, e.col) for e in events(frames)] == [("press", 15, 2), ("release", 15, 2)]
+
+
+def test_the_arrows_hide_layers_and_move_parameters(world):
+    show, watcher = Show("launchpad-x", virtual=True), Watcher(60)
+    show.play(fill(RED, "low"))
+    show.play(lambda f: [f.param(f"p{n}") for n in range(9)] and f.leds.__iadd__(GREEN), name="top", quantize=0)
+    show.play(lambda f: (f.param("last", choices=["a", "b", "c"]), None)[1], name="more", quantize=0)
+    keys = Keys(EngineView(show._engine))
+    for struck, color in [([], GREEN), (["down", "left"], RED), (["right", "up", "up", "right"], GREEN)]:
+        for key in struck:
+            keys.hear(key, world.time)
+        world.run(0.2)
+        assert all_are(shown(show), color)
+    watcher.watch(snapshot_of(show), keys.chosen)
+    assert "".join(cell.data for cell in watcher.cells if cell.reverse) == " last b (middle knob 2) "
+
+
+def test_what_a_followed_clock_refuses_is_told(world):
+    show = Show(virtual=True, clock="virtual")
+    Keys(EngineView(show._engine)).hear("+", world.time)
+    assert "Not done: this show follows MIDI clock" in show._engine.notices.latest
+
+
+def test_other_escape_sequences_are_no_keys():
+    assert keys_in("1\x1b[A\x1bOD\x1b[15~\x1b[1;5C\x1bb\x1b[<0;1;2Mt\x1b") == ["1", "up", "left", "right", "t"]
+
+
+def test_keys_in_a_real_terminal():
+    with closing(Terminal("run", "gig", "--virtual")) as terminal:
+        terminal.see("b blackout")
+        terminal.child.send("+b")
+        terminal.see("121.0 BPM")
+        terminal.see("BLACKOUT")
+        assert not terminal.child.getecho()
+        terminal.child.sendintr()
+        assert terminal.end() == 130 and terminal.child.getecho()
 
 
 @pytest.mark.parametrize(("ending", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, 143)])
 def test_in_a_real_terminal(ending, status):
     with closing(Terminal("run", "plasma", "--virtual")) as terminal:
         until(lambda: re.search(r"120.0 BPM +\d+\.3", terminal.text()), 60)
-        assert sum("\u2800" < character <= "\u28ff" for character in terminal.text()) > 200
+        assert sum("\u2800" < character <= "\u28ff" for character in terminal.text()) > 100
         assert len({cell.fg for row in terminal.screen.buffer.values() for cell in row.values()}) > 15
         terminal.child.kill(ending)
         assert terminal.end() == status
@@ -58,5 +178,6 @@ def test_a_hint_is_shown_under_its_error(world):
     show = Show(virtual=True)
     show.play(lambda f: f.evry(1))
     world.run(0.1)
-    *_, error, hint = shown = lines(EngineView(show._engine).snapshot(), 80, 24)
-    assert "AttributeError" in error.plain and hint.plain == "Did you mean 'every'?" and len(shown) == 24
+    (watcher := Watcher()).watch(snapshot_of(show))
+    *_, error, hint = watcher.screen.display
+    assert "AttributeError" in error and hint.strip() == "Did you mean 'every'?"

@@ -1,199 +1,40 @@
-// The panel. It draws each controller from its geometry, and sends back what the mouse does.
-// Whatever comes from the show is set as text, never as markup.
+// The panel: the controllers, the desk beside them, and what the show has to say.
 
-const UNLIT = [46, 48, 54];
-const ARROWS = { up: "▲", down: "▼", left: "◀", right: "▶" };
+const SILENCE = 3000; // milliseconds with no frame, after which the panel says so
 
-function add(parent, tag, attributes = {}, text = "") {
-  const isSvg = tag === "svg" || (parent instanceof SVGElement && parent.tagName !== "foreignObject");
-  const node = isSvg ? document.createElementNS("http://www.w3.org/2000/svg", tag) : document.createElement(tag);
-  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
-  node.textContent = text;
-  return parent.appendChild(node);
-}
-
-function shape(parent, [x, y, width, height, round], kind, corner = 1.6) {
-  const rx = round ? width / 2 : Math.min(corner, height / 2);
-  return add(parent, "rect", { x: x - width / 2, y: y - height / 2, width, height, rx, class: kind });
-}
-
-function setText(node, text) {
-  if (node.textContent !== text) node.textContent = text; // or a selection in it would be lost
-}
-
-function makePressable(node, report) {
-  let isDown = false;
-  const set = (down) => {
-    if (down !== isDown) report("press", (isDown = down) ? 127 : 0);
-  };
-  node.addEventListener("pointerdown", (event) => {
-    node.setPointerCapture(event.pointerId);
-    set(true);
-  });
-  for (const end of ["lostpointercapture", "keyup", "blur"]) node.addEventListener(end, () => set(false));
-  node.addEventListener("keydown", (event) => {
-    if (event.key !== " " && event.key !== "Enter") return;
-    event.preventDefault();
-    event.stopPropagation();
-    set(true);
-  });
-}
-
-// Dragging up by `travel` pixels goes through the whole range. The wheel and the arrow keys work too.
-function makeMovable(node, report, current, travel) {
-  let grip = null;
-  const set = (value) => report("move", Math.round(127 * Math.min(Math.max(value, 0), 1)));
-  const nudge = (event, direction) => {
-    event.preventDefault();
-    event.stopPropagation();
-    set(current() + direction / 32);
-  };
-  node.addEventListener("pointerdown", (event) => {
-    node.setPointerCapture(event.pointerId);
-    grip = { y: event.clientY, value: current() };
-  });
-  node.addEventListener("pointermove", (event) => grip && set(grip.value + (grip.y - event.clientY) / travel()));
-  node.addEventListener("lostpointercapture", () => (grip = null));
-  node.addEventListener("wheel", (event) => nudge(event, -Math.sign(event.deltaY)), { passive: false });
-  node.addEventListener("keydown", (event) => {
-    const direction = { ArrowUp: 1, ArrowRight: 1, ArrowDown: -1, ArrowLeft: -1 }[event.key];
-    if (direction) nudge(event, direction);
-  });
-}
-
-// Each of the next three draws something, and returns a way to update it.
-
-function drawControl(svg, part, report) {
-  const [x, y, width, height] = part.box;
-  const name = [part.name, part.row, part.col].filter((word) => word !== null).join(" ");
-  const node = add(svg, "g", { class: `lx-${part.kind}`, "aria-label": name });
-  if (part.kind !== "knob" && part.kind !== "fader") {
-    if (part.kind !== "lamp") shape(node, part.box, "lx-key");
-    if (part.kind === "button") {
-      node.setAttribute("role", "button");
-      node.setAttribute("tabindex", 0);
-      makePressable(node, report);
-    }
-    return { node, update: (state, isDown) => node.classList.toggle("lx-down", isDown) };
-  }
-  let value = 0;
-  const isKnob = part.kind === "knob";
-  const travel = height - 9;
-  shape(node, [x, y, width + 4, height + 4], "lx-reach");
-  if (!isKnob) shape(node, [x, y, 2, height], "lx-slot");
-  const moving = add(node, "g");
-  shape(moving, isKnob ? part.box : [x, y, width, 9], "lx-key");
-  if (isKnob) shape(moving, [x, y, width - 3, height - 3, true], "lx-cap");
-  shape(moving, isKnob ? [x, y - height / 4, 0.9, height / 3] : [x, y, width - 2, 0.8], "lx-mark");
-  for (const [key, text] of Object.entries({ role: "slider", tabindex: 0, "aria-valuemax": 1 })) node.setAttribute(key, text);
-  makeMovable(node, report, () => value, () => (isKnob ? 150 : travel * svg.getScreenCTM().a));
-  const update = (state) => {
-    value = isKnob ? state.knobs[part.row][part.col] : state.faders[part.col];
-    node.setAttribute("aria-valuenow", value.toFixed(2));
-    moving.setAttribute("transform", isKnob ? `rotate(${270 * value - 135} ${x} ${y})` : `translate(0 ${travel * (0.5 - value)})`);
-  };
-  return { node, update };
-}
-
-function drawScreen(svg, side, [x, y]) {
-  const inPlace = add(svg, "foreignObject", { x: x - 12, y: y - 6, width: 24, height: 12 });
-  const size = { width: 128, height: 64 };
-  const canvases = [add(inPlace, "canvas", size), add(side, "canvas", { ...size, class: "lx-zoom", "aria-label": "screen" })];
-  const image = new ImageData(128, 64);
-  const pixels = new Uint32Array(image.data.buffer);
-  let shown = null;
-  return (packed) => {
-    if (packed === shown) return;
-    const bits = atob((shown = packed));
-    for (let n = 0; n < pixels.length; n++) pixels[n] = bits.charCodeAt(n >> 3) & (128 >> (n & 7)) ? 0xffffebd7 : 0xff000000;
-    for (const canvas of canvases) canvas.getContext("2d").putImageData(image, 0, 0);
-  };
-}
-
-function drawDevice(parent, screens, model, report) {
-  const figure = add(parent, "figure");
-  const svg = add(figure, "svg", { viewBox: `0 0 ${model.width} ${model.height}` });
-  const caption = add(figure, "figcaption");
-  shape(svg, [model.width / 2, model.height / 2, model.width - 1, model.height - 1], "lx-body", 7);
-  const controls = model.parts.map((part, n) => drawControl(svg, part, (type, value) => report({ type, part: n, value })));
-  const glows = add(svg, "g", { class: "lx-glows" });
-  const lights = [];
-  model.parts.forEach((part, n) => {
-    const [x, y, , height] = part.box;
-    const isBar = part.light && part.light[3] < height;
-    if (part.light) {
-      const [lx, ly, lw, lh, round] = part.light;
-      const glow = shape(glows, isBar ? [lx, ly, lw + 3, lh + 3] : [lx, ly, lw, lh, round], isBar ? "" : "lx-faint");
-      lights[part.led] = [shape(controls[n].node, part.light, "lx-led"), glow];
-    }
-    const label = ARROWS[part.label] ?? part.label;
-    if (label) add(controls[n].node, "text", { x, y: y + (isBar ? 3 : 1), class: isBar || !part.light ? "" : "lx-onlight" }, label);
-  });
-  const glass = model.parts.find((part) => part.kind === "screen");
-  const showScreen = glass && drawScreen(svg, screens, glass.box);
-  return (state, device) => {
-    lights.forEach(([led, glow], n) => {
-      const hex = device.leds.slice(6 * n, 6 * n + 6);
-      const rgb = [0, 2, 4].map((at) => parseInt(hex.slice(at, at + 2), 16));
-      const plastic = 1 - Math.max(...rgb) / 255;
-      led.setAttribute("fill", `rgb(${rgb.map((level, c) => Math.round(level + UNLIT[c] * plastic))})`);
-      glow.setAttribute("fill", `#${hex}`);
-    });
-    controls.forEach((control, n) => control.update(state, device.down.includes(n)));
-    showScreen?.(device.screen);
-    setText(caption, `${model.name} · ${device.connected ? "connected" : "emulated"}`);
-  };
-}
-
-// Keeps one child of `parent` for each key, making them anew only when the keys change.
-function keyed(parent, make) {
-  let known = null;
-  let items = [];
-  return (keys) => {
-    if (JSON.stringify(keys) !== known) {
-      known = JSON.stringify(keys);
-      parent.replaceChildren();
-      items = keys.map(make);
-    }
-    return items;
-  };
-}
-
-function mountPanel(host, send) {
+function mountPanel(host, send, silent) {
   const root = add(host, "div", { class: "lx-panel" });
+  const banner = add(root, "div", { class: "lx-banner", role: "status" });
   const stage = add(root, "div", { class: "lx-stage" });
   const side = add(root, "div", { class: "lx-side" });
-  const time = add(side, "div", { class: "lx-time" });
-  const [tempo, position, dots] = ["lx-tempo", "lx-position", "lx-dots"].map((name) => add(time, "span", { class: name }));
-  const [screens, layers, params] = ["lx-screens", "lx-layers", "lx-params"].map((name) => add(side, "div", { class: name }));
+  const work = (name, value) => send({ type: "desk", name, value });
+  const desk = [drawTime(side, work), drawButtons(side, work), drawBrightness(side, work)];
+  const screens = add(side, "div", { class: "lx-screens" });
+  desk.push(drawLayers(side, send), drawParams(side, send));
   const error = add(side, "pre", { class: "lx-error", role: "alert" });
   const notice = add(side, "div", { class: "lx-notice" }, "Waiting for the show…");
-  const showDots = keyed(dots, () => add(dots, "i"));
-  const showLayers = keyed(layers, (name) => add(layers, "span", {}, name));
-  const showParams = keyed(params, (name) => {
-    const row = add(params, "label");
-    add(row, "span", {}, name);
-    const slider = add(row, "input", { type: "range", min: 0, max: 1, step: "any" });
-    slider.addEventListener("input", () => send({ type: "slide", name, position: slider.valueAsNumber }));
-    return [slider, add(row, "output")];
-  });
   let devices = [];
   let newest = null;
   let reported = 0;
+  let hasEnded = false;
+  let watch = setTimeout(warn, SILENCE, silent);
+
+  function warn(text) {
+    setText(banner, text);
+    root.classList.toggle("lx-ended", (stage.inert = side.inert = Boolean(text)));
+  }
+
+  function end(text = "The show has ended.") {
+    clearTimeout(watch);
+    if (!hasEnded) warn(text);
+    hasEnded = true;
+  }
 
   function draw() {
     const state = newest;
     newest = null;
     devices.forEach((update, n) => state.devices[n] && update(state, state.devices[n]));
-    setText(tempo, `${state.bpm.toFixed(1)} BPM`);
-    setText(position, `${state.running ? "▶" : "■"} ${state.position}`);
-    const beats = [...Array(Math.min(Math.ceil(state.perBar), 16)).keys()];
-    showDots(beats).forEach((dot, n) => dot.classList.toggle("lx-now", n === Math.floor(state.beat % state.perBar)));
-    showLayers(state.layers);
-    showParams(state.params.map(([name]) => name)).forEach(([slider, output], n) => {
-      if (!slider.matches(":active")) slider.value = state.params[n][1];
-      setText(output, state.params[n][2]);
-    });
+    for (const update of desk) update(state);
     setText(error, state.error);
     setText(notice, [`${Math.round(state.fps)} frames/s`, state.notice].filter(Boolean).join(" · "));
     if (state.frame >= reported + 15) send({ type: "seen", frame: (reported = state.frame) });
@@ -201,29 +42,22 @@ function mountPanel(host, send) {
 
   function hear(message) {
     if (message.type === "models") {
+      const count = message.models.length;
       stage.replaceChildren();
       screens.replaceChildren();
+      root.style.setProperty("--lx-across", Math.min(message.wall ?? Math.ceil(Math.sqrt(count)), count));
+      root.style.setProperty("--lx-down", Math.ceil(count / root.style.getPropertyValue("--lx-across")));
       devices = message.models.map((model, device) => drawDevice(stage, screens, model, (act) => send({ ...act, device })));
-    } else if (message.type === "frame") {
+    } else if (message.type === "frame" && !hasEnded) {
       if (!newest) requestAnimationFrame(draw); // frames that come faster than they are drawn replace each other
       newest = message;
+      warn("");
+      clearTimeout(watch);
+      watch = setTimeout(warn, SILENCE, silent);
+    } else if (message.type === "end") {
+      end();
     }
   }
 
-  function end() {
-    root.classList.add("lx-ended");
-    requestAnimationFrame(() => setText(notice, "The show has ended."));
-  }
-
-  return { hear, end };
+  return { root, hear, end };
 }
-
-// As a notebook widget.
-export default {
-  render({ model, el }) {
-    const panel = mountPanel(el, (message) => model.send(message));
-    model.on("msg:custom", panel.hear);
-    model.send({ type: "hello" });
-    return () => model.off("msg:custom", panel.hear);
-  },
-};

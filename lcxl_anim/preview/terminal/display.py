@@ -1,84 +1,73 @@
-"""The preview in the terminal. Only changed lines are written, and nothing is cleared, so it does not flicker."""
+"""The whole terminal. Only changes are written, and nothing scrolls, so it does not flicker."""
 
-import itertools
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from dataclasses import replace
+from functools import lru_cache
 
-from rich.color import Color
+from rich.color import Color, ColorSystem
 from rich.console import Console
-from rich.control import Control
-from rich.style import Style
 from rich.text import Text
 
-from .. import checks
-from .cells import Cell, Rgb, beside, device_cells
-from .snapshot import Snapshot
+from ..snapshot import Snapshot
+from . import status
+from .layout import layout_of, rooms
+from .lights import Ink, Lights, Rgb, move_to
 
-STATUS_LINES = 2
-
-
-@contextmanager
-def terminal_preview(console: Console) -> Iterator[Callable[[Snapshot], None]]:
-    """Take the terminal over, yield a function that draws, and put the terminal back."""
-    shown: dict[int, object] = {}
-    size, screen_used = console.size, False
-
-    def draw(snapshot: Snapshot) -> None:
-        nonlocal size, screen_used
-        # The screen gets its room once it has lit, and keeps it, or a blank picture would make the layout jump.
-        screen_used = screen_used or any(view.screen is not None and view.screen.any() for view in snapshot.views)
-        if not screen_used:
-            snapshot = replace(snapshot, views=[view._replace(screen=None) for view in snapshot.views])
-        if size != (size := console.size):
-            shown.clear()
-        with console:  # one write for the whole frame
-            for y, line in enumerate(lines(snapshot, *size)):
-                if shown.get(y) != line:
-                    shown[y] = line
-                    console.control(Control.move_to(0, y))
-                    text = line.copy() if isinstance(line, Text) else _styled(line)
-                    # The last column stays empty: writing there scrolls some terminals.
-                    text.truncate(size.width - 1, overflow="ellipsis", pad=True)
-                    console.print(text, end="", soft_wrap=True)
-
-    with console.screen(hide_cursor=True):
-        yield draw
+CLEAR_LINE = "\x1b[2K"
+_FEWER_COLORS = {"256": ColorSystem.EIGHT_BIT, "standard": ColorSystem.STANDARD, "windows": ColorSystem.STANDARD}
 
 
-def lines(snapshot: Snapshot, width: int, height: int) -> list[list[Cell] | Text]:
-    room, each = max(height - STATUS_LINES, 1), max((width + 1) // len(snapshot.views) - 2, 12)
-    picture = beside([device_cells(view, snapshot, each, room) for view in snapshot.views])[:room]
-    margin: list[Cell] = [(" ", None, None)] * ((width - len(picture[0])) // 2)
-    trouble, *details = checks.printable(snapshot.error).splitlines() or [""]
-    places = [line.strip().partition(": ")[0] for line in details if ", line " in line]
-    message = Text(" in ".join([*places[-1:], trouble]), "bold red")  # the place first, as the end may be cut off
-    hints = [Text(line.strip(), "yellow") for line in details[-1:] if line.startswith("  ") and ", line " not in line]
-    rows: list[list[Cell] | Text] = [margin + row for row in picture]
-    rows += [Text()] * (room - len(rows))
-    message = message or Text(snapshot.notice.partition("\n")[0], "dim")
-    return [*rows[: room - len(hints)], _status(snapshot), message, *hints][:height]  # a hint covers the last row
+class Display:
+    def __init__(self, console: Console) -> None:
+        self._console, self._ink = console, _ink_for(console)
+        self._plan: object = None  # all that the layout depends on
+        self._lights: list[Lights] = []
+        self._lines: dict[int, status.Line] = {}
+        self._screens: set[int] = set()
+
+    def changes(self, snapshot: Snapshot, chosen: int, width: int, height: int) -> str:
+        width -= 1  # writing in the last column scrolls some terminals
+        lines = status.status_lines(snapshot, chosen, width)[-height:]
+        codes = [self._lay_out(snapshot, width, height, height - len(lines))]
+        codes += [lights.changes(view, snapshot) for lights, view in zip(self._lights, snapshot.views, strict=True)]
+        for top, line in enumerate(lines, height - len(lines)):
+            if self._lines.get(top) != line:
+                self._lines[top] = line
+                codes.append(move_to(0, top) + self._styled(line, width))
+        return "".join(codes)
+
+    def _lay_out(self, snapshot: Snapshot, width: int, height: int, free: int) -> str:
+        # A screen gets its room once it has lit, and keeps it, or a blank picture would make the layout jump.
+        for n, view in enumerate(snapshot.views):
+            if n not in self._screens and view.screen is not None and view.screen.any():
+                self._screens.add(n)
+        surfaces = [
+            (view.surface, n in self._screens and view.screen is not None) for n, view in enumerate(snapshot.views)
+        ]
+        if self._plan == (plan := (surfaces, width, height, free)):
+            return ""
+        self._plan, self._lines, self._lights = plan, {}, []
+        areas = rooms(len(surfaces), snapshot.wall, width, max(height - status.HEIGHT, 0))
+        for view, (surface, has_screen), room in zip(snapshot.views, surfaces, areas, strict=True):
+            in_sight = room._replace(height=min(room.height, free - room.top))
+            self._lights.append(Lights(view, layout_of(surface, room, has_screen), in_sight, self._ink))
+        return "".join(move_to(0, top) + CLEAR_LINE for top in range(height))
+
+    def _styled(self, line: status.Line, width: int) -> str:
+        text = Text.assemble(*line)
+        text.truncate(max(width, 1), overflow="ellipsis", pad=True)
+        with self._console.capture() as capture:
+            self._console.print(text, end="", soft_wrap=True)
+        return capture.get()
 
 
-def _status(snapshot: Snapshot) -> Text:
-    beats = min(round(snapshot.beats_per_bar), 16)
-    now = int(snapshot.beat % snapshot.beats_per_bar)
-    return Text.assemble(
-        ("▶ " if snapshot.running else "■ ", "green" if snapshot.running else "yellow"),
-        (f"{snapshot.bpm:.1f} BPM  {snapshot.position:>5} ", "bold"),
-        *(("●", "cyan") if n == now else ("○", "dim") for n in range(beats)),
-        f"  {snapshot.fps:.0f} fps  ",
-        (checks.printable(", ".join(snapshot.layers)).replace("\n", " "), "bold"),
-        (f"  {' + '.join(view.name for view in snapshot.views)}  Ctrl-C quits", "dim"),
-    )
+def _ink_for(console: Console) -> Ink:
+    if console.no_color or not console.color_system:
+        return lambda color, is_in_front: ""
+    if console.color_system == "truecolor":
+        return lambda color, is_in_front: f"\x1b[{38 if is_in_front else 48};2;{color[0]};{color[1]};{color[2]}m"
+    system = _FEWER_COLORS[console.color_system]
 
+    @lru_cache(maxsize=4096)
+    def nearest(color: Rgb, is_in_front: bool) -> str:
+        return f"\x1b[{';'.join(Color.from_rgb(*color).downgrade(system).get_ansi_codes(is_in_front))}m"
 
-def _styled(cells: list[Cell]) -> Text:
-    runs = itertools.groupby(cells, key=lambda cell: cell[1:])
-    return Text.assemble(
-        *(("".join(cell[0] for cell in run), Style.from_color(*map(_color, key))) for key, run in runs)
-    )
-
-
-def _color(rgb: Rgb | None) -> Color | None:
-    return rgb and Color.from_rgb(*rgb)
+    return nearest
