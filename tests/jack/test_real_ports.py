@@ -1,5 +1,6 @@
 """The product in one process and a stand-in device in this one, joined by real JACK ports."""
 
+import json
 import shutil
 import signal
 import subprocess
@@ -227,3 +228,30 @@ def test_a_looping_daw(wrap):
         product.stdout.readline()
         # A server without real-time priority can stall at a wrap, which then is two beats and not one.
         assert "5 True False []\n" in (four_laps_and_a_half() for _ in range(4))
+
+
+def test_the_gig_on_two_controllers_is_killed_and_finds_its_knobs_again(tmp_path):
+    file = tmp_path / "knobs.json"
+    command = *CLI, "run", "gig", "--device", "lcxl3", "--device", "launchpad-x", "--remember", file, "--bpm", "400"
+
+    def values():
+        params = json.loads(file.read_text())["params"] if file.exists() else {}
+        return {name: round(entry["value"] * 127) for name, entry in params.items()}
+
+    with StandIn("lcxl3") as xl3, StandIn("launchpad-x") as launchpad:
+        with jack.running(*command, **PIPES) as product:
+            until(lambda: all_are(xl3.leds[32], GREEN) and all_are(launchpad.leds[56], GREEN))
+            title = until(lambda: xl3.emulator.screen.any() and xl3.emulator.screen.tobytes())
+            launchpad.say("90 0C 7F", "90 0C 00")  # the second song
+            until(lambda: all_are(xl3.leds[33], GREEN) and all_are(launchpad.leds[57], GREEN))
+            until(lambda: xl3.emulator.screen.tobytes() != title)
+            xl3.say("BF 0D 20", "BF 0C 40")  # the first knob and the last fader
+            until(lambda: values() == {"glow": 0x20, "master": 0x40})
+            product.kill()
+        before = len(xl3.heard())
+        with jack.running(*command, **PIPES):
+            until(lambda: bytes.fromhex("BF 0D 20") in [message for _, message in xl3.heard()[before:]])
+            until(lambda: 0.4 < launchpad.leds[56, 1] < 0.6 and not launchpad.leds[56, 0])  # the first song's green
+            xl3.say("B0 42 7F", "B0 42 00")  # mute
+            until(lambda: not launchpad.leds.any() and not xl3.leds.any())
+    assert values() == {"glow": 0x20, "master": 0x40}
