@@ -24,9 +24,11 @@ def test_the_notebooks_run(path, tmp_path):
     for cell in notebook.cells:
         if cell.cell_type == "code" and "@show.play" in cell.source:
             cell.source += "\nshow.wait(0.7)"  # long enough for it to be drawn
-    notebook.cells.append(nbformat.v4.new_code_cell("print([error.name for error in show.errors])"))
+    notebook.cells.append(
+        nbformat.v4.new_code_cell("print([e.name for e in show.errors], bool(show.layers), 'closed' in repr(show))")
+    )
     NotebookClient(notebook, timeout=120, resources={"metadata": {"path": str(tmp_path)}}).execute()
-    assert notebook.cells[-1].outputs[0].text.strip() == ("['wave']" if "first" in path.stem else "[]")
+    assert notebook.cells[-1].outputs[0].text.strip() == ("['wave']" if "first" in path.stem else "[]") + " True False"
 
 
 @pytest.fixture
@@ -69,6 +71,7 @@ def test_live_coding_in_jupyterlab(page, lab, tmp_path):
         "color = 'yellow'",
         "@show.play\ndef base(f):\n    f.leds = 'blue'\n    f.grid[f.held] = 0, 1, 0",
         "show = Show(virtual=True)\nprint('threads:', sum(t.name.startswith('lcxl') for t in threading.enumerate()))",
+        "# a long cell\n" * 100,
     ]
     open_notebook(page, lab, tmp_path, cells)
     led, pictures = page.locator(f"{PAD} .lx-led"), set()
@@ -88,7 +91,23 @@ def test_live_coding_in_jupyterlab(page, lab, tmp_path):
     page.mouse.up()
     expect(led).to_have_attribute("fill", "rgb(0,0,255)")
     run(3)
-    expect(page.locator(".jp-OutputArea").last).to_contain_text("threads: 3", timeout=30_000)
+    expect(page.locator(".jp-OutputArea").get_by_text("threads: 3")).to_be_visible(timeout=30_000)
+    expect(page.locator(".lx-banner")).to_have_text("The show has ended.")
+
+    run(0)
+    expect(led).to_have_attribute("fill", "rgb(255,0,0)", timeout=30_000)
+    page.get_by_label("tempo").click(click_count=3)
+    page.keyboard.type("133\n")  # in a notebook, digits are commands
+    expect(page.get_by_label("tempo")).to_have_value("133.0")
+    page.get_by_role("button", name="Pin", exact=True).click()
+    before = page.locator(PAD).bounding_box()
+    page.locator(".jp-Notebook .jp-Cell").last.scroll_into_view_if_needed()
+    page.mouse.wheel(0, 5000)
+    expect(page.locator(".jp-Notebook .jp-Cell").first).not_to_be_in_viewport()
+    assert page.locator(PAD).bounding_box() == before
+    page.get_by_role("menuitem", name="Kernel", exact=True).click()
+    page.locator('[data-command="kernelmenu:shutdown"]').click()
+    expect(page.locator(".lx-banner")).to_contain_text("has ended", timeout=30_000)
 
 
 def test_errors_and_prints_appear_under_the_cell_that_played_the_sketch(page, lab, tmp_path):
