@@ -24,7 +24,7 @@ from lcxl_anim.connections.opening import ControllerPorts
 from lcxl_anim.controls import Controls
 from lcxl_anim.devices.catalog import MODELS
 from lcxl_anim.midi.client import Client
-from lcxl_anim.midi.ends import Output
+from lcxl_anim.midi.ends import Output, SharedOutput
 from lcxl_anim.playback.source import Source
 from lcxl_anim.runtime.timing import Timer
 
@@ -52,7 +52,7 @@ def ours(id: str, frames: Any) -> dict[str, float]:
     connection.driver.rate = connection.emulator.rate = math.inf
     wire.set_error_callback = lambda callback: None
     binding = SimpleNamespace(__name__="rtmidi", get_compiled_api=lambda: [2], MidiOut=lambda api, name: wire)
-    connection.hardware = ControllerPorts(None, Output(Client(binding, "ALSA", "output", ""), Timer()))
+    connection.hardware = ControllerPorts(None, Output(SharedOutput(Client(binding, "ALSA", "output", ""), Timer())))
     for now in (0, 0.5, 1):
         connection.pump(now)
 

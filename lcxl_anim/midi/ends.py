@@ -79,18 +79,18 @@ class Input:
             shared.close()
 
 
-class Output:
+class SharedOutput:
+    """An open output, for all its writers."""
+
     def __init__(self, client: Client, time: Time, release_delay: Callable[[bool], float] = lambda broken: 0) -> None:
         """`release_delay` says how long the client must be left alone once it is closed."""
         self.broken = False
+        self.writers: set[object] = set()
         self._client: Client | None = client
         self._time, self._release_delay, self._lock = time, release_delay, threading.RLock()
         self._sent_at = -math.inf
         self._paces: deque[float] = deque(maxlen=8)
         self.seconds_a_byte = 0.0  # for which a long send keeps all of Python waiting, as it does on Windows
-
-    def distrust(self) -> None:
-        self.broken = True
 
     def send(self, messages: list[bytes]) -> None:
         """A failure only sets `broken`: an unplugged device must not stop the show."""
@@ -113,3 +113,32 @@ class Output:
         if client:
             self._time.sleep(max(self._sent_at + LINGER - self._time.now(), 0))
             client.release(self._release_delay(self.broken))
+        self.broken = True
+
+
+class Output:
+    """One writer of an open output."""
+
+    def __init__(self, shared: SharedOutput) -> None:
+        self._shared = shared
+        shared.writers.add(self)
+
+    @property
+    def broken(self) -> bool:
+        return self._shared.broken
+
+    @property
+    def seconds_a_byte(self) -> float:
+        return self._shared.seconds_a_byte
+
+    def distrust(self) -> None:
+        self._shared.broken = True
+
+    def send(self, messages: list[bytes]) -> None:
+        if self in self._shared.writers:
+            self._shared.send(messages)
+
+    def close(self) -> None:
+        self._shared.writers.discard(self)
+        if not self._shared.writers:
+            self._shared.close()

@@ -4,14 +4,13 @@ import re
 from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
-from weakref import WeakSet
 
 from . import alsa, binding
 from .client import Client, Direction
-from .ends import Input, Output, SharedInput, Time
+from .ends import Input, Output, SharedInput, SharedOutput, Time
 
 CLIENT = "lcxl-anim"
-CLOCK_CLIENT = f"{CLIENT} clock"
+CLOCK_CLIENT, NOTES_CLIENT = f"{CLIENT} clock", f"{CLIENT} notes"
 VIRTUAL_PORT = "virtual"  # in place of a name: make a port
 TRIES = 5  # at reading a list that changes meanwhile
 
@@ -40,7 +39,7 @@ class Ports:
         self._scanners: dict[tuple[str, Direction], Client] = {}  # reused, as ALSA runs out of clients
         self._lists: dict[tuple[str, Direction], list[Port]] = {}  # the last good ones
         self._inputs: dict[Port, SharedInput] = {}
-        self._outputs: WeakSet[Output] = WeakSet()
+        self._outputs: dict[Port, SharedOutput] = {}
         for api in binding.apis(self.binding) if self.binding else ():
             try:
                 self._start(api)
@@ -71,22 +70,24 @@ class Ports:
         return matches[0]
 
     def open_input(self, port: Port) -> Input:
-        for broken in [known for known, shared in self._inputs.items() if shared.broken]:
-            self._inputs.pop(broken).close()  # whoever else reads it will open it anew too
+        _close_broken(self._inputs)
         if port not in self._inputs:
             self._inputs[port] = SharedInput(self._open(port, "input"), self._time)
         return Input(self._inputs[port])
 
     def open_output(self, port: Port) -> Output:
-        output = Output(self._open(port, "output"), self._time, partial(self._release_delay, port))
-        self._outputs.add(output)
-        return output
+        _close_broken(self._outputs)
+        if port not in self._outputs:
+            self._outputs[port] = SharedOutput(
+                self._open(port, "output"), self._time, partial(self._release_delay, port)
+            )
+        return Output(self._outputs[port])
 
     def virtual_inputs(self) -> list[Input]:
         return [Input(SharedInput(client, self._time)) for client in self._virtual("input", CLIENT)]
 
-    def virtual_outputs(self) -> list[Output]:
-        return [Output(client, self._time) for client in self._virtual("output", CLOCK_CLIENT)]
+    def virtual_outputs(self, name: str) -> list[Output]:
+        return [Output(SharedOutput(client, self._time)) for client in self._virtual("output", name)]
 
     def check_virtual(self) -> None:
         if "Windows" in self.apis:
@@ -103,10 +104,9 @@ class Ports:
 
     def distrust(self) -> None:
         """Have every port that is open opened anew: its device may have gone and come back unseen."""
-        for shared in list(self._inputs.values()):
+        opened: list[SharedInput | SharedOutput] = [*self._inputs.values(), *self._outputs.values()]
+        for shared in opened:
             shared.broken = True
-        for output in list(self._outputs):
-            output.distrust()
 
     def close(self) -> None:
         self.apis = []
@@ -166,11 +166,14 @@ class Ports:
         return clients
 
 
+def _close_broken(opened: dict[Port, SharedInput] | dict[Port, SharedOutput]) -> None:
+    for broken in [port for port, shared in opened.items() if shared.broken]:
+        opened.pop(broken).close()  # whoever else uses it will open it anew too
+
+
 def _ports(scanner: Client, known: list[Port]) -> list[Port]:
     api, names = scanner.api, scanner.names()
-    if (
-        api == "Windows"
-    ):  # it ends each name with its place in the list, which changes when another device comes or goes
+    if api == "Windows":  # it ends each name with its place in the list, which changes as other devices come and go
         names = [re.sub(r" \d+$", "", name) for name in names]
     # A device's file goes a moment before its ports do, and they are no new ones for that.
     before = {port.name: port.plugging for port in known}

@@ -29,7 +29,7 @@ class ClockOut(NamedPort[Output]):
         self._echoes: list[float] = []
 
     def _open(self, port: Port | None) -> list[Output]:
-        return [self._ports.open_output(port)] if port else self._ports.virtual_outputs()
+        return [self._ports.open_output(port)] if port else self._ports.virtual_outputs(CLOCK_CLIENT)
 
     def _reopened(self, has_been_away: bool) -> None:
         self._sender = ClockSender(self._clock)  # whoever is there now needs to be told the position
