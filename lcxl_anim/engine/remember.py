@@ -33,9 +33,11 @@ class Remembering:
             self._write()
         except (ValueError, OSError) as error:
             cause = f"{self._path}: {error.strerror}" if isinstance(error, OSError) and error.strerror else error
-            self._notices.fail(Failure(name, error, f"{cause}. No parameter is saved until that is mended."))
+            self._notices.fail(Failure(name, error, f"No parameter is saved until this is mended: {cause}"))
         else:
             self._notices.solve(name)
+        while self._params.misfits:
+            self._notices.say(self._params.misfits.popleft())
 
     def _read(self) -> None:
         """Take up what an editor, or another show, has changed."""

@@ -8,7 +8,7 @@ from typing import Any
 
 from ..controls import KNOBS, checked_control
 from ..formats.files import decoded, read_bytes, saving
-from .params import Memory
+from .params import ANY, Memory
 
 VERSION = 1
 LIMIT = 1 << 20
@@ -46,7 +46,7 @@ def memory_in(entry: Any) -> Memory:
         value = entry.get(key)
         if isinstance(value, list | dict) or (isinstance(value, float) and not math.isfinite(value)):
             raise ValueError(f"its {key} should be a number or the name of a choice, not {value!r:.40}")
-    return Memory(entry["value"], entry.get("default"), checked_control(entry.get("knob"), entry.get("fader")))
+    return Memory(entry["value"], entry.get("default", ANY), checked_control(entry.get("knob"), entry.get("fader")))
 
 
 def entry_for(memory: Memory, old: dict[str, Any]) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """A show's parameters: which knob each has, and which of them a turn moves."""
 
 import math
+from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
@@ -11,6 +12,7 @@ from .declaration import Declaration
 SLIDER_LIFE = 2.0  # seconds for which a parameter that has stopped playing keeps its slider
 TOGETHER = 0.5  # seconds within which two declarations of one name are both in use, and neither is an edit
 MOST_PARAMS = 1000  # beyond them the longest unused is forgotten, as a sketch may make up names for ever
+ANY = object()  # the default of an entry that was written by hand without one
 
 
 class Asker(Protocol):
@@ -53,6 +55,7 @@ class Params:
         self._controls, self._drawn_to = controls, drawn_to
         self.by_name: dict[str, Param] = {}
         self.recalled: dict[str, Memory] = {}  # from a file, until a sketch has taken them up
+        self.misfits: deque[str] = deque(maxlen=8)  # to be told
         self._taken_up: dict[str, tuple[Memory, float]] = {}
         controls.on_turn = self._follow
 
@@ -118,6 +121,8 @@ class Params:
         control = named or (earlier if earlier in KNOBS else self._free_knob(t))
         position = old.position if old else self._controls.position(control) if control else 0.5
         value = _first_value(asked, old, memory, position)
+        if memory and asked.fitted(memory.value, ANY) is ANY:
+            self.misfits.append(f"{name!r} cannot be {memory.value!r:.40}, as was remembered, so it is {value!r}.")
         position = position if value == asked.value_at(position) else asked.position_of(value)
         param = Param(name, asked, control, value, position)
         param.asked = {each: at for each, at in old.asked.items() if at > t - TOGETHER} if old else {}
@@ -147,7 +152,7 @@ def _first_value(asked: Declaration, old: Param | None, memory: Memory | None, p
     """A value stands until the default is edited. With no default, a number is where its knob is."""
     fresh = asked.labels[0] if asked.labels else asked.value_at(position)
     fresh = fresh if asked.default is None else asked.default
-    if memory and asked.default in (None, memory.default):
+    if memory and (memory.default is ANY or asked.default in (None, memory.default)):
         return asked.fitted(memory.value, fresh)
     if old and asked.default in (None, old.declared.default):
         is_the_same_range = asked[:2] == old.declared[:2] and bool(asked.labels) == bool(old.declared.labels)

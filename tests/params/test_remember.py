@@ -167,3 +167,11 @@ def test_a_place_that_cannot_hold_it(name, cause, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     with pytest.raises((ValueError, OSError), match=cause):
         Show(virtual=True, remember=name)
+
+
+@pytest.mark.parametrize(("value", "expected", "told"), [(0.3, 0.3, ""), ("0.3", 0.8, "'a' cannot be '0.3'")])
+def test_an_entry_that_is_written_by_hand_needs_only_a_value(world, path, capsys, value, expected, told):
+    path.write_text(document(a={"value": value}))
+    assert run(world, path, "a", default=0.8)[1] == {"a": expected}
+    world.run(0.5)
+    assert told in capsys.readouterr().err
