@@ -39,7 +39,9 @@ def _wish(id: object) -> Wish:
     model = model_called(name)
     if is_turned and model.surface.rows != model.surface.cols:
         raise ValueError(f"only a Launchpad can lie turned, so write {name!r} and not {id!r}")
-    return Wish(model, ANGLES.index(checks.choice(f"angle for {name}:", angle, ANGLES)) if is_turned else 0)
+    if is_turned and angle not in ANGLES:
+        raise ValueError(f"unknown angle in {id!r}: a Launchpad lies turned by @90, @180 or @270, clockwise")
+    return Wish(model, ANGLES.index(angle) if is_turned else 0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +86,8 @@ def place_of(device: object, seats: Sequence[Seat]) -> int:
         return checks.whole("device, unless it is an id,", device, 0, len(seats) - 1)
     ids = [seat.model.id for seat in seats]
     id = checks.choice("device in this show:", device.partition("@")[0], dict.fromkeys(ids))
-    if len(places := [place for place, each in enumerate(ids) if each == id]) > 1:
+    places = [place for place, each in enumerate(ids) if each == id]
+    if len(places := [place for place in places if seats[place].turns == _wish(device).turns] or places) > 1:
         raise ValueError(f"this show has more than one {id}: give the place of one, {' or '.join(map(str, places))}")
     return places[0]
 

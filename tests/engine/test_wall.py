@@ -3,7 +3,7 @@ import pytest
 
 from lcxl_anim import Show, clip, draw, launch
 from tests.support.files import END, midi, track
-from tests.support.helpers import BLACK, GREEN, RED, all_are, events, fill, spy
+from tests.support.helpers import BLACK, GREEN, RED, all_are, events, fill, shown, spy
 
 X = "launchpad-x"
 
@@ -108,7 +108,7 @@ def test_a_wall_of_whichever_are_plugged_in(world):
         (X, {"wall": 0}, "devices to a row"),
         (X, {"wall": 1.5}, "devices to a row"),
         ([X, X], {"wall": 2, "side_by_side": True}, "not both"),
-        (f"{X}@45", {}, "the choices are 0, 90, 180, 270"),
+        (f"{X}@45", {}, "by @90, @180 or @270"),
         ("lcxl3@90", {}, "only a Launchpad"),
         ("lunchpad@90", {}, "did you mean 'launchpad'"),
     ],
@@ -147,3 +147,10 @@ def test_playing_it_again_moves_it_and_undo_moves_it_back(world):
     for device, cause in ((X, "0 or 1"), ("lcxl3", f"the choices are {X}$"), (2, "from 0 to 1")):
         with pytest.raises(ValueError, match=cause):
             show.play(fill(RED), device=device)
+
+
+def test_an_angle_tells_two_of_a_model_apart(world):
+    show = Show(["launchpad-x", "launchpad-x@90"], wall=2, virtual=True)
+    show.play(fill(RED), device="launchpad-x@90")
+    world.run(0.2)
+    assert not shown(show, 0).any() and all_are(shown(show, 1), RED)
