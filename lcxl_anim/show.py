@@ -169,7 +169,7 @@ class Show(Desk):
                 Source(given) if isinstance(given, str | os.PathLike) else given if isinstance(given, Source) else None
             )
             sketch = (source.loaded or source.load()) if source else checked(given)
-            layer, origin = str(name) if name is not None else source.path.stem if source else name_of(sketch), Origin()
+            layer, origin = str(name) if name is not None else source.layer if source else name_of(sketch), Origin()
             self._unwatch(layer)
             add_version(layer, sketch, origin)
             if source:

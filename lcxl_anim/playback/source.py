@@ -16,7 +16,8 @@ from typing import Any
 
 from .. import checks
 from ..compose.composite import Composite, checked
-from ..compose.media import clip, picture
+from ..compose.light_show import clip
+from ..compose.media import picture
 from ..formats.files import PathLike, marked_encoding, noting_reads, read_bytes, stamp_of
 from ..frame import Sketch
 from ..runtime import process
@@ -65,6 +66,7 @@ class Source:
         self.path = bundled()[file] if self._is_bundled else path.absolute()  # a link stays one: it may be repointed
         self.stamps = {self.path: stamp_of(self.path)}  # of the files that were read, from just before that
         self.loaded: Sketch | None = None  # the latest
+        self.layer = name if name and name != "main" else self.path.stem
         self._name, self._modules = name, OwnModules()
         self._module = _MODULES.setdefault(self.path, f"__sketch{len(_MODULES) or ''}__")
         if self._kind not in (".py", *_READERS):

@@ -194,7 +194,7 @@ def test_the_prompt_plays_whatever_run_takes(file, monkeypatch):
         until(lambda: all_are(shown(show), GREEN))
         show.play("logo.png", opacity=1)
         until(lambda: all_are(shown(show)[:64], BLUE))
-        assert show.layers == ["plasma", file.stem, "logo"]
+        assert show.layers == ["plasma", "two", "logo"]
         for text, cause in (("plamsa", "did you mean 'plasma'"), (file, "has no main")):
             with pytest.raises((ValueError, OSError), match=cause):
                 show.play(text)
@@ -203,7 +203,7 @@ def test_the_prompt_plays_whatever_run_takes(file, monkeypatch):
         monkeypatch.chdir(file.parent.parent)
         file.write_text(code(RED, "two"), "utf-8")
         until(lambda: all_are(shown(show), RED))
-        assert show.layers == [file.stem]
+        assert show.layers == ["two"]
 
 
 @pytest.mark.parametrize("end", [Show.stop, Show.close, lambda show: show.play(lambda f: None, name="file")])
@@ -244,3 +244,10 @@ def test_a_module_that_is_imported_while_drawing_takes_over_too(file):
         time.sleep(0.7)  # for the watcher's next look
         (file.parent / "late_helper.py").write_text(f"COLOR = {GREEN}")
         until(lambda: all_are(shown(show), GREEN))
+
+
+def test_two_sketches_of_one_file_are_two_layers(world, tmp_path):
+    (file := tmp_path / "mine.py").write_text("def main(f): pass\ndef desk(f): pass\n")
+    show = Show(virtual=True)
+    show.play(f"{file}:main"), show.play(f"{file}:desk")
+    assert show.layers == ["mine", "desk"]
