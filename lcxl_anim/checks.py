@@ -3,20 +3,21 @@
 import difflib
 import math
 import numbers
-import sys
 from collections.abc import Collection
 from contextlib import suppress
-from typing import TypeVar, cast
+from typing import TypeVar
 
 T = TypeVar("T")
 _REAL = (float, int, numbers.Real)  # the plain types first, as they are far quicker to test for
-_LARGEST = sys.float_info.max  # a whole number may be larger, and then cannot be made a float
 
 
 def number(what: str, value: object, low: float = -math.inf, high: float = math.inf) -> float:
     """Return `value` if it is a finite number from `low` to `high`."""
-    if isinstance(value, _REAL) and -_LARGEST <= (real := cast(float, value)) <= _LARGEST and low <= real <= high:
-        return float(real)
+    try:
+        if isinstance(value, _REAL) and math.isfinite(value) and low <= float(value) <= high:
+            return float(value)
+    except OverflowError:  # a whole number may be too large for a float
+        pass
     if math.isfinite(high):
         wanted = f"a number from {low:g} to {high:g}"
     else:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeVar
 
 from . import checks
@@ -13,6 +14,7 @@ from .params.params import Params
 
 T = TypeVar("T")
 COUNT_IN = 0.02  # from a start to beat 0: time to draw that frame, and for followers to hear Start
+AT_ONCE = 0.1  # seconds within which a sketch's setting takes back the player's
 
 
 @dataclass
@@ -26,6 +28,7 @@ class Master:
     params: Params
     brightness: float = 1.0
     blackout: bool = False
+    set_by_hand: dict[str, float] = field(default_factory=dict)  # when each of those two last was
 
 
 class Deed(NamedTuple):
@@ -97,8 +100,17 @@ class Desk:
         self._set("blackout", checks.switch("blackout", blackout))
 
     def _set(self, name: str, value: object) -> None:
-        master = self._master
-        self._agent.do(name, lambda: setattr(master, name, value), value)
+        master, is_by_hand = self._master, self._agent.later is None
+
+        def change() -> None:
+            before, now = getattr(master, name), master.now()
+            setattr(master, name, value)
+            if is_by_hand:
+                master.set_by_hand[name] = now
+            elif before != value and now < master.set_by_hand.get(name, -math.inf) + AT_ONCE:
+                raise ValueError(f"it sets the {name} itself, and so takes back what the desk or the prompt sets")
+
+        self._agent.do(name, change, value)
 
 
 class Transport:

@@ -41,7 +41,10 @@ def names_of(trigger: Trigger, surface: Surface) -> list[Trigger]:
 
 def checked_trigger(trigger: Any) -> Trigger:
     if isinstance(trigger, str):
-        return trigger if trigger in SIDE_NAMES else checks.choice("button", trigger, sorted(SIDE_NAMES))
+        if trigger not in SIDE_NAMES:
+            kinds = "a trigger is a pad's (row, col), a note's number, or a side button's name such as 'up' or 'top1'"
+            raise ValueError(f"unknown button {trigger!r}{checks.suggest(trigger, SIDE_NAMES)}; {kinds}")
+        return trigger
     if isinstance(trigger, tuple | list) and len(trigger) == 2:
         ends = -LONGEST_SIDE, LONGEST_SIDE - 1
         return checks.whole("a pad's row", trigger[0], *ends), checks.whole("a pad's col", trigger[1], *ends)

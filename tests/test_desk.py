@@ -122,3 +122,13 @@ def test_in_a_render_it_is_harmless_and_mistakes_still_raise():
         render(lambda f: setattr(f.show, "brightness", 100))
     with pytest.raises(AttributeError, match="bmp"):
         render(lambda f: setattr(f.show, "bmp", 100))
+
+
+def test_a_sketch_that_takes_back_the_players_setting_says_so(world, capsys):
+    show = Show(virtual=True)
+    show.play(lambda f: setattr(f.show, "brightness", f.t % 1), name="master")
+    world.run(1)
+    assert not capsys.readouterr().err
+    show.brightness = 0.77
+    world.run(1)
+    assert "it sets the brightness itself" in capsys.readouterr().err
