@@ -9,7 +9,8 @@ from .art.colors import color, gradient, hsv, mix
 from .art.rhythm import euclid, steps
 from .art.waves import ease_in, ease_in_out, ease_out, noise, pulse, saw, sine, square, triangle
 from .compose.launch import launch
-from .compose.media import clip, picture
+from .compose.light_show import clip, notes
+from .compose.media import picture
 from .compose.scenes import scenes
 from .compose.sequence import sequence
 from .compose.stack import layer, stack
@@ -36,6 +37,6 @@ else:
 
 __all__ = [
     "CustomMode", "Event", "Frame", "Recording", "Show", "clip", "color", "draw", "ease_in", "ease_in_out", "ease_out",
-    "euclid", "gradient", "hsv", "launch", "layer", "mirror", "mix", "noise", "picture", "pulse", "region", "render",
-    "rotate", "saw", "scenes", "sequence", "shift", "sine", "speed", "square", "stack", "steps", "triangle",
+    "euclid", "gradient", "hsv", "launch", "layer", "mirror", "mix", "noise", "notes", "picture", "pulse", "region",
+    "render", "rotate", "saw", "scenes", "sequence", "shift", "sine", "speed", "square", "stack", "steps", "triangle",
 ]  # fmt: skip

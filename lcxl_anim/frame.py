@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from types import SimpleNamespace
-from typing import Any, NamedTuple, TypeVar, overload
+from typing import Any, NamedTuple, Protocol, TypeVar, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,10 +12,12 @@ from numpy.typing import NDArray
 from . import checks
 from .art.arrays import Doubles, Floats, read_only
 from .art.colors import Color, for_canvas
+from .art.rhythm import Rhythm
 from .clock.beats import count
 from .controls import Cell, Event
 from .desk import Deed, Desk, Master
 from .params.declaration import Declaration, labelled
+from .phrase import Change, Phrase, change_of, phrase_of
 from .surface import SCREEN_SHAPE, SIDE_NAMES, Surface
 from .triggers import Stroke, Trigger, checked_trigger
 
@@ -23,6 +25,15 @@ T = TypeVar("T")
 Sketch = Callable[["Frame"], object]
 
 MOST_SPANS = 64  # that `every` remembers, as one may be on a knob
+
+
+class Score(Protocol):
+    """Where one frame's notes go."""
+
+    def expect(self, beats: float) -> None:
+        """Have a frame drawn exactly so many of the show's beats after this one, and in good time."""
+
+    def deed_for(self, sound: Phrase | Change, moment: Moment, layer: object) -> Deed: ...
 
 
 class Moment(NamedTuple):
@@ -44,9 +55,20 @@ class Moment(NamedTuple):
     strokes: tuple[Stroke, ...] = ()
     taken: frozenset[Trigger] = frozenset()  # by the scenes that this frame is inside
     is_fading: bool = False  # another has taken its place, so it still shows but does nothing to the outside
+    speed: float = 1  # its beats to one of the show's
+    score: Score | None = None  # if the show has an output for notes
 
     def reaches(self, beats: float) -> bool:
         return count(self.beat, beats) != count(self.since, beats)
+
+    def expect(self, beat: float) -> None:
+        """Say that a note may start at a later position."""
+        if self.score:
+            self.score.expect((beat - self.beat) / self.speed)
+
+    def expect_multiple(self, beats: float) -> None:
+        if self.score and beats:
+            self.expect((count(self.beat, beats) + 1) * beats)
 
 
 class State(SimpleNamespace):
@@ -98,8 +120,10 @@ class FrameData:
         "moment",
         "screen",
         "sketch",
+        "sounds",
         "state",
         "surface",
+        "timed",
         "x",
     )
     moment: Moment
@@ -115,6 +139,8 @@ class FrameData:
         self.state = State()
         self.firings: dict[float, Moment] = {}  # when `every` was last true, for each span
         self.deeds: list[Deed] = []  # to be done if the frame turns out whole
+        self.sounds: list[Phrase | Change] = []  # likewise
+        self.timed: Moment | None = None  # the last frame in which a beat, and not a press, was the latest news
 
 
 class Frame:
@@ -233,7 +259,7 @@ class Frame:
             return False
         if len(firings) > MOST_SPANS:
             firings.clear()
-        firings[beats] = moment
+        firings[beats] = self._data.timed = moment
         return True
 
     @property
@@ -274,11 +300,12 @@ class Frame:
     @property
     def events(self) -> tuple[Event, ...]:
         """What happened since the last frame."""
+        self._data.timed = None
         return self._data.moment.events
 
     def pressed(self, trigger: Trigger) -> bool:
         """True in the frame in which a trigger went down: a pad's `(row, col)`, a side button's name, or a note."""
-        trigger = checked_trigger(trigger)
+        trigger, self._data.timed = checked_trigger(trigger), None
         return any(stroke.is_down and trigger in stroke.names for stroke in self._data.moment.strokes)
 
     @overload
@@ -325,3 +352,24 @@ class Frame:
         asked = Declaration(low, high, default, tuple(knob) if isinstance(knob, list) else knob, fader, labels)
         value = moment.master.params.ask(str(name), asked, None if moment.is_fading else self._data, moment.show_t)
         return value if choices is None or labels is None else choices[labels.index(value)]
+
+    def note(
+        self,
+        number: float | Iterable[float],
+        velocity: float = 1,
+        *,
+        beats: float = 0.25,
+        channel: int = 1,
+        when: Rhythm | float | None = None,
+    ) -> None:
+        """Play a note (0-127) or a chord on the show's `midi_out`, for `beats`. `velocity` is 0..1, and 0 ends it.
+
+        With `when`, a rhythm or a number of beats, call it in every frame: each hit sounds at its exact time.
+        """
+        data = self._data
+        is_played = when is None and bool(data.moment.events) and data.timed is not data.moment
+        data.sounds.append(phrase_of(number, velocity, beats, channel, when, is_played))
+
+    def cc(self, number: int, value: float, *, channel: int = 1) -> None:
+        """Set a controller (0-127) on the show's `midi_out` to a `value` in 0..1. It is sent when it changes."""
+        self._data.sounds.append(change_of(number, value, channel))

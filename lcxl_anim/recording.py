@@ -16,7 +16,7 @@ from . import checks
 from .art.arrays import Floats, Picture
 from .art.palette import nearest_index
 from .compose.composite import checked
-from .compose.media import led_notes
+from .compose.light_show import led_notes
 from .engine.canvas import Canvas, canvases_for
 from .engine.offline import as_shown, draw_frames
 from .engine.seat import Seat, seats_for, wishes_for

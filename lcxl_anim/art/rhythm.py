@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import bisect
+import math
 from collections.abc import Sequence
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,6 +18,26 @@ from .waves import Values
 _MARKS = {"x": 1.0, "X": 1.0, "o": 0.5, ".": 0.0, "-": 0.0, "_": 0.0}
 _SPACERS = " |\t\r\n"
 MOST_STEPS = 4096
+
+
+class Hits(NamedTuple):
+    """The steps of a rhythm that are no rests, numbered on from beat 0 through every lap."""
+
+    beats: Sequence[float]  # within a lap
+    levels: Sequence[float]
+    lap: float
+
+    def count_to(self, beat: float) -> int:
+        """How many lie at or before a position."""
+        laps, within = divmod(beat + 1e-9, self.lap)
+        return max(int(laps) * len(self.beats) + bisect.bisect_right(self.beats, within), 0)
+
+    def numbered(self, number: int) -> tuple[float, float]:
+        """One's position and level. Where there are only rests, it never comes."""
+        if not self.beats:
+            return math.inf, 0
+        laps, index = divmod(number, len(self.beats))
+        return laps * self.lap + self.beats[index], self.levels[index]
 
 
 class Rhythm:
@@ -45,6 +68,13 @@ class Rhythm:
         left = np.clip(1 - (beat - self._start(hit)) / checks.positive("decay", decay), 0, 1)
         return self._scaled(self._value(hit), left**2)
 
+    @cached_property
+    def _hits(self) -> Hits:
+        count = len(self._values)
+        index = np.arange(count * (1 + count % 2))  # swing comes round after an even number of steps
+        levels = self._value(index).reshape(len(index), -1).max(axis=1)
+        return Hits(self._start(index)[levels > 0].tolist(), levels[levels > 0].tolist(), len(index) * self._step)
+
     def _index(self, beat: ArrayLike) -> Values:
         pair, within = np.divmod(np.divide(beat, self._step) + 1e-9, 2)
         return (2 * pair + (within >= 1 + self._swing)).astype(int)
@@ -57,6 +87,10 @@ class Rhythm:
 
     def _scaled(self, values: Values, share: Values) -> Values:
         return values * (np.asarray(share)[..., None] if self._values.ndim > 1 else share)
+
+
+def hits_of(rhythm: Rhythm) -> Hits:
+    return rhythm._hits  # noqa: SLF001 (a member without the underscore would be public, and so for good)
 
 
 def steps(pattern: str | Sequence[Color], step: float = 0.25, *, swing: float = 0, glide: bool = False) -> Rhythm:

@@ -15,6 +15,7 @@ class FrameTime(NamedTuple):
     next_beat_due: float = math.inf
     jumped_at: float | None = None  # on the first after a jump: the time from which a beat is the one jumped to
     is_stopped: bool = False
+    cue_at: float = math.inf  # when the next note may start. This frame is one of those up to that
 
     @property
     def on_beat(self) -> bool:

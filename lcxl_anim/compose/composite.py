@@ -55,6 +55,10 @@ def names_in(sketch: Sketch) -> tuple[str, ...]:
 def checked(sketch: Any) -> Sketch:
     if isinstance(sketch, Rhythm):
         raise ValueError("a rhythm draws nothing by itself: use it in a sketch, as in f.leds = rhythm(f.beat)")
+    if isinstance(sketch, str):
+        raise ValueError(
+            f"a sketch is a function of one frame, not {sketch!r:.60}; import it, or give that to show.play"
+        )
     if not callable(sketch):
         raise ValueError(f"a sketch is a function of one frame, not {sketch!r:.60}")
     result: Sketch = sketch
@@ -88,6 +92,7 @@ def boundary_in(moment: Moment, quantize: float, stroke: Stroke | None) -> float
     """
     if not quantize:
         return moment.beat
+    moment.expect_multiple(quantize)
     if stroke:
         moment = moment._replace(since=moment.beat - stroke.age - LATE * moment.bpm / 60)
     return count(moment.beat, quantize) * quantize if moment.reaches(quantize) else None

@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from .. import checks
 from ..clock.beats import EPSILON, JUST_BEFORE
-from ..frame import Frame, Sketch
+from ..frame import Frame, Moment, Sketch
 from ..triggers import Stroke, Trigger, checked_trigger
 from .blend import Blend, blended, check_style
 from .composite import Composite, boundary_in, checked, length_of, numbered
@@ -74,7 +74,7 @@ class Launcher(Composite):
             boundary = moment.beat if moment.is_stopped else boundary_in(moment, self._quantize, heard.get(trigger))
             since, on_boundary = voice.beat, boundary is not None
             if since is not None:
-                voice.beat = since + f.dt * f.bpm / 60
+                voice.beat = since + _beats_passed(moment)
             elif boundary is not None:
                 voice.beat = max(f.beat - boundary, 0)  # in step with it, even if the frame on it was skipped
             if self._is_over(trigger, voice, on_boundary, was_playing=since is not None):
@@ -110,3 +110,9 @@ class Launcher(Composite):
         if voice.ending and on_boundary:
             return True
         return self._mode == "once" and was_playing and (voice.beat or 0) + EPSILON >= self._lengths[trigger]
+
+
+def _beats_passed(moment: Moment) -> float:
+    """By the song's own position where that moves on, so that a launched sketch stays in step with it."""
+    is_by_the_tempo = moment.is_stopped or moment.jumped_at is not None
+    return moment.dt * moment.bpm / 60 if is_by_the_tempo else moment.beat - moment.since

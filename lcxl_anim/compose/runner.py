@@ -6,21 +6,21 @@ import copy
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 from weakref import WeakValueDictionary
 
 from ..art.arrays import Doubles, Picture, clipped, read_only
 from ..clock.beats import JUST_BEFORE
+from ..desk import Deed
 from ..frame import Frame, FrameData, Moment, Sketch
+from ..phrase import Change, Phrase
 from ..surface import Surface
 from .common import Common
 from .slips import draw_returned, has_drawn, is_on_another_scale
 
 T = TypeVar("T")
 R = TypeVar("R")
-Place = tuple[
-    Hashable, ...
-]  # of a part in its layer, by the names that lead to it. It stays the same from save to save
+Place = tuple[Hashable, ...]  # of a part in its layer, by the names that lead to it. A save does not change it
 
 
 class DroppedOut(Exception):
@@ -34,6 +34,14 @@ class Drawing(ABC):
 
     @abstractmethod
     def draw(self, runner: Runner) -> None: ...
+
+
+class Request(NamedTuple):
+    place: Place
+    name: str
+    moment: Moment
+    deeds: list[Deed]
+    sounds: list[Phrase | Change]
 
 
 class Supervisor:
@@ -55,8 +63,8 @@ class Supervisor:
         """Whether the newest code of a part, or of one inside it, has failed."""
         return False
 
-    def perform(self, part: Runner, name: str) -> None:
-        """Do what a part's frame has asked of the outside. In `render` there is none."""
+    def ask(self, request: Request) -> None:
+        """Take what a part's frame asks of the outside. In `render` there is none."""
 
     def advise(self, name: str, advice: str) -> None:
         warnings.warn(f"{name}: {advice}", stacklevel=1)
@@ -95,7 +103,7 @@ class Runner:
         data.moment, self._drawn = _joined(self._missed, moment) if self._missed else moment, {}
         data.sketch, data.drawn_at = sketch, moment.show_t
         data.leds.fill(0)
-        data.deeds.clear()
+        data.deeds, data.sounds = [], []
         if data.screen is not None:
             data.screen.fill(0)
         try:
@@ -104,8 +112,8 @@ class Runner:
             self._children, self._missed, self.picture = self._drawn, None, None
             raise
         self._children, self._missed = self._drawn, None  # a child lives for as long as it is drawn
-        if data.deeds and not moment.is_fading:
-            self.supervisor.perform(self, name_of(sketch))
+        if (data.deeds or data.sounds) and not moment.is_fading:
+            self.supervisor.ask(Request(self.place, name_of(sketch), moment, data.deeds, data.sounds))
         data.last = read_only(clipped(data.leds))
         self.picture = Picture(data.last, None if data.screen is None else clipped(data.screen))
         return self.picture
@@ -114,6 +122,9 @@ class Runner:
         """Hold the last picture. The next frame that is drawn gets this one's events, and the beats that it reached."""
         self._missed = _joined(self._missed, moment) if self._missed else moment
         self.count_as_drawn(moment.show_t)
+        rhythms = [sound for sound in self.data.sounds if isinstance(sound, Phrase) and sound.hits]
+        if rhythms and not moment.is_fading:  # they cannot wait
+            self.supervisor.ask(Request(self.place, name_of(self.data.sketch), moment, [], [*rhythms]))
         return self.picture
 
     def count_as_drawn(self, show_t: float) -> None:

@@ -65,6 +65,8 @@ class Scenes(Composite):
     def _play(self, f: Frame) -> None:
         runner = runner_of(f)
         triggers = self._triggers or _free_pads(len(self.parts), f.cols, runner.moment.taken)
+        if not self._triggers and len(_leds_of(triggers, runner.surface)) < len(triggers):
+            runner.supervisor.advise("scenes", f"the {f.model} has too few pads for all {len(triggers)} of them")
         choice = f.state.setdefault("choice", runner.claim(partial(Choice, self._names)))
         choice.follow(self._names)
         for stroke in runner.moment.strokes:

@@ -51,11 +51,14 @@ class Sequence(Composite):
     def draw(self, runner: Runner) -> None:
         beat = runner.moment.beat
         laps = count(beat, self._lap)
+        if laps < 0:
+            runner.moment.expect(0)
         if laps < 0 or (laps and not self._loop):
             return
         index = max(bisect.bisect_right(self._starts, beat - laps * self._lap + EPSILON) - 1, 0)
         # A turn is one playing of a section: turns count on through every lap.
         turn, section = laps * len(self._sections) + index, self._sections[index]
+        runner.moment.expect(self._start(turn + 1))
         picture, span, into = self._play(runner, turn), min(self._fade, section.beats), max(beat - self._start(turn), 0)
         if picture is None and runner.is_waiting:  # a slow section, which will have its turn after the beat
             picture = runner.picture

@@ -85,7 +85,7 @@ class Sped(Transform):
         self.length, self._factor = self.length and self.length / factor, factor
 
     def draw(self, runner: Runner) -> None:
-        times = {name: getattr(runner.moment, name) for name in ("beat", "since", "t", "dt", "jumped_at")}
+        times = {name: getattr(runner.moment, name) for name in ("beat", "since", "t", "dt", "jumped_at", "speed")}
         times = {name: time and time * self._factor for name, time in times.items()}
         strokes = tuple(stroke._replace(age=stroke.age * self._factor) for stroke in runner.moment.strokes)
         runner.put(runner.run_inside(self._sketch, runner.moment._replace(**times, strokes=strokes)))

@@ -41,6 +41,7 @@ class Connection:
         self.device = family.device(self)
         self.hardware: ControllerPorts | None = None
         self.events: deque[tuple[Event, bool]] = deque(maxlen=4096)  # each with whether it came from the panel
+        self.on_event: Callable[[Event], None] | None = None  # is told at once, on whichever thread has read it
         self.lock = threading.RLock()
         self._listeners: list[Callable[[bytes], None]] = []
         self.driver.start()
@@ -110,15 +111,21 @@ class Connection:
                 for listener in self._listeners:
                     listener(message)
                 if event := self.driver.decode(message, now):
-                    self.events.append((event, False))
+                    self.report(event)
             if self.hardware:
                 self._check(messages, now)
 
     def operate(self, part: Part, value: int) -> None:
         """Work a control from the panel. It takes the same road as the real one's bytes."""
         with self.lock:
-            events = (self.driver.decode(message, self._timer.now()) for message in self.emulator.operate(part, value))
-            self.events += ((event, True) for event in events if event)
+            for message in self.emulator.operate(part, value):
+                if event := self.driver.decode(message, self._timer.now()):
+                    self.report(event, from_panel=True)
+
+    def report(self, event: Event, from_panel: bool = False) -> None:
+        self.events.append((event, from_panel))
+        if self.on_event:
+            self.on_event(event)
 
     def close(self) -> None:
         """Leave the device dark and in its own mode."""

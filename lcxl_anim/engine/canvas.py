@@ -14,6 +14,8 @@ from .seat import Seat
 class Canvas:
     """One controller by itself: it hears no other's pads."""
 
+    has_own_pads = True
+
     def __init__(self, seat: Seat) -> None:
         self.seats: Sequence[Seat] = [seat]
         self.surface: Surface = seat.surface
@@ -35,6 +37,8 @@ class Canvas:
 
 class Mirrored(Canvas):
     """Every controller shows the whole picture. Another's pads are scaled onto ours, but are still its own triggers."""
+
+    has_own_pads = False
 
     def placed(self, event: Event, source: Seat) -> Event:
         if event.name != "pad" or source.surface is self.surface:

@@ -2,13 +2,15 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing
+from functools import partial
+from typing import Any
 
 from ..clock.base import ShowClock
 from ..clock.internal import InternalClock
 from ..clock.midi_clock import MidiClock
 from ..connections.connection import QUICK_POLL, Connection
 from ..connections.connector import Connector
-from ..controls import KNOBS, Controls
+from ..controls import KNOBS, Controls, Event
 from ..desk import COUNT_IN, Master
 from ..devices import catalog
 from ..devices.model import Model
@@ -21,8 +23,8 @@ from ..playback.supervisor import Services
 from ..runtime import notices
 from ..runtime.failure import failure_of
 from ..runtime.timing import Ticker, Timer
-from ..sync.clock_in import ClockIn
-from ..sync.clock_out import ClockOut
+from ..sync.named_port import NamedPort
+from .cables import Cables
 from .canvas import Canvas, canvases_for
 from .remember import Remembering
 from .renderer import Renderer
@@ -30,6 +32,7 @@ from .router import Router
 from .seat import Seat, seats_for
 from .settings import Settings
 from .takeover import RunningShow, make_way
+from .thru import Thru
 from .timeline import Timeline
 
 SCAN = 0.4  # seconds between looks at the port list
@@ -41,21 +44,20 @@ class Engine:
     def __init__(self, settings: Settings, timer: Timer, running: Sequence[RunningShow] = ()) -> None:
         self.settings, self.timer, self.closed = settings, timer, False
         self.controls, self.layers, self.notices = Controls(), Layers(), notices.Notices()
-        self._midi_clock = MidiClock(settings.bpm) if settings.clock else None
-        self.clock: ShowClock = self._midi_clock or InternalClock(settings.bpm, timer.now())
+        self.clock: ShowClock = MidiClock(settings.bpm) if settings.clock else InternalClock(settings.bpm, timer.now())
         self.timeline = Timeline(self.clock, settings.fps, settings.latency, settings.beats_per_bar, timer.now())
         self.params = Params(self.controls, lambda: min([renderer.drawn_to for renderer in self.renderers]))
         self.master = Master(self.clock, timer.now, settings.beats_per_bar, self.controls, self.params)
-        self.clock_in: ClockIn | None = None
-        self.clock_out: ClockOut | None = None
+        self.cables = Cables(timer)
+        self._thru: Thru | None = None
         self._guard = Guard(replace_thread=lambda: self._tickers[0].start())
         self.seats = seats_for(settings.wishes)
-        self.connections = [self._connection(seat.model) for seat in self.seats]
-        canvases = canvases_for(self.seats, settings.wall, settings.side_by_side)
-        self._services = Services(self._guard, Ration(settings.fps, len(canvases), self._room_at), self.notices, timer)
-        self.renderers = [self._renderer(canvas) for canvas in canvases]
+        self.connections = [self._connection(seat) for seat in self.seats]
+        ration = Ration(settings.fps, len(self._canvases()), self._room_at)
+        self._services = Services(self._guard, ration, self.notices, timer)
+        self.renderers: list[Renderer] = []
         self._router = Router(self.renderers, self.master, self.notices)
-        self._port_holders: list[Connector | ClockIn | ClockOut] = []
+        self._port_holders: list[Connector | NamedPort[Any]] = []
         self._tickers: list[Ticker] = []
         self._ports: Ports | None = None
         self._remembering = Remembering(settings.remember, self.params, self.notices) if settings.remember else None
@@ -74,7 +76,11 @@ class Engine:
     def steps(self) -> dict[str, Callable[[float], float]]:
         """Each has a thread of its own, so that a slow sketch cannot shake the clock, nor a slow disk the frames."""
         steps = {"frames": self.step_frames, "guard": self._guard.watch, "ports": self.step_chores}
-        optional = {"clock": self.clock_out, "remember": self._remembering}
+        optional = {
+            "clock": self.cables.clock_out,
+            "notes": self._thru or self.cables.midi_out,
+            "remember": self._remembering,
+        }
         return steps | {name: part.step for name, part in optional.items() if part}
 
     def start(self) -> None:
@@ -94,13 +100,16 @@ class Engine:
         return {claim for holder in self._port_holders for claim in holder.claims}
 
     def step_frames(self, now: float) -> float:
-        self._router.route(self.clock_in.poll(now) if self.clock_in else (), now)
+        cables = self.cables
+        self._router.route(cables.poll(now) if cables.inputs else (), now)
         notices.drawing.notices = self.notices
         try:
             wake = min([renderer.step(self.timer.now()) for renderer in self.renderers])
         finally:
             notices.drawing.notices = None
-        return min(wake, now + QUICK_POLL) if self.clock_in else wake
+        if cables.midi_out:
+            cables.midi_out.step(self.timer.now())  # what was played by hand must not wait for the other thread
+        return min(wake, now + QUICK_POLL) if cables.clock_in or cables.midi_out else wake
 
     def step_chores(self, now: float) -> float:
         if now >= self._scanned + 0.9 * SCAN:  # on every second step, even one that comes a little early
@@ -119,27 +128,31 @@ class Engine:
 
     # Putting it together.
 
-    def _connection(self, model: Model) -> Connection:
-        connection = Connection(model, self.timer, self.controls, self._delay_for)
-        connection.driver.rate = self.settings.rate or model.rate
+    def _connection(self, seat: Seat) -> Connection:
+        connection = Connection(seat.model, self.timer, self.controls, self.cables.delay_for)
+        connection.driver.rate = self.settings.rate or seat.model.rate
+        connection.on_event = partial(self._pass_on, seat.place) if self.settings.thru else None
         for knob in KNOBS:
             connection.driver.place_knob(knob, float(self.controls.knobs[knob]))
         for col, position in enumerate(self.controls.faders.tolist()):
             connection.driver.place_fader(col, position)
         return connection
 
+    def _canvases(self) -> list[Canvas]:
+        return canvases_for(list(self.seats), self.settings.wall, self.settings.side_by_side)
+
     def _renderer(self, canvas: Canvas) -> Renderer:
         connections = [self.connections[seat.place] for seat in canvas.seats]
-        return Renderer(canvas, connections, self.layers, self.master, self.timeline, self._services)
+        return Renderer(
+            canvas, connections, self.layers, self.master, self.timeline, self._services, self.cables.midi_out
+        )
 
     def _connection_for(self, place: int, model: Model) -> Connection:
         """When another model comes to a place, the canvas that has that place gets a new renderer."""
         if self.seats[place].model is not model:
             seat = self.seats[place] = Seat(place, model)
-            self.connections[place] = self._connection(model)
-            for index, canvas in enumerate(
-                canvases_for(list(self.seats), self.settings.wall, self.settings.side_by_side)
-            ):
+            self.connections[place] = self._connection(seat)
+            for index, canvas in enumerate(self._canvases()):
                 if seat in canvas.seats:
                     renderer = self._renderer(canvas)
                     renderer.inputs = self.renderers[index].inputs  # buttons may be down on other controllers
@@ -154,17 +167,14 @@ class Engine:
         if self._remembering:
             self._remembering.settle()  # the show that has made way has just saved
             self._closing.callback(self._remembering.settle)
-        if ports is None:
-            return
-        if settings.clock and self._midi_clock:
-            self.clock_in = ClockIn(ports, settings.clock, self._midi_clock, self.notices)
-        if settings.clock_out:
-            self.clock_out = ClockOut(ports, settings.clock_out, self.clock, self.notices)
-            if self.clock_in:
-                self.clock_in.listeners.append(self.clock_out.overhear)
-        if not settings.virtual:
+        if ports:
+            self.cables.plug(settings, ports, self.clock, self.notices, lambda: self.layers.playing.values())
+        if settings.thru and self.cables.midi_out:
+            self._thru = Thru(self.cables.midi_out, self.seats, self.connections, self.controls, self.timer.now)
+        self.renderers += map(self._renderer, self._canvases())
+        if ports and not settings.virtual:
             self._port_holders.append(self._connect_controllers(ports))
-        self._port_holders += [port for port in (self.clock_in, self.clock_out) if port]
+        self._port_holders += self.cables.all
 
     def _connect_controllers(self, ports: Ports) -> Connector:
         wanted = self.settings.wanted
@@ -181,12 +191,12 @@ class Engine:
         with ExitStack() as each:  # one that fails must not keep the others lit
             # The last is closed first. A stalled controller takes seconds, which Windows may not give the healthy ones.
             connections = sorted(self.connections, key=lambda connection: not connection.is_stalled)
-            for part in (self.clock_in, *connections, self.clock_out):
-                if part:
-                    each.callback(part.close)
+            for close in (self.cables.close_inputs, *(one.close for one in connections), self.cables.close_outputs):
+                each.callback(close)
 
-    def _delay_for(self, seconds: float) -> float:
-        return self.clock_out.delay_for(seconds, self.timer.now()) if self.clock_out else 0
+    def _pass_on(self, place: int, event: Event) -> None:
+        if self._thru:
+            self._thru.hear(place, event)
 
     def _room_at(self, now: float) -> float:
         return min(renderer.room_at(now) for renderer in self.renderers)

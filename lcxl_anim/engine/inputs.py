@@ -59,6 +59,11 @@ class Inputs:
             self.down = (*others, heard) if heard.event.kind == "press" else others
         self._heard.append(heard)
 
+    @property
+    def has_a_button(self) -> bool:
+        """Whether one has gone down or up since the last frame."""
+        return any(heard.seat for heard in self._heard)
+
     def presses(self, place: int) -> list[Event]:
         """Those of the buttons that are down on one controller."""
         return [press.event for press in self.down if press.seat and press.seat.place == place]

@@ -39,8 +39,8 @@ class Router:
 
     def let_go(self, place: int) -> None:
         """Release the buttons that are down on a controller, when their own releases will never come."""
-        releases = self._renderers[0].inputs.releases(place)
-        self.connections[place].events.extend([(release, False) for release in releases])
+        for release in self._renderers[0].inputs.releases(place):
+            self.connections[place].report(release)
 
     def tell_clashes(self) -> None:
         """Those that are still there at the next look: controllers change scenes a moment apart."""

@@ -9,6 +9,7 @@ from ..clock.beats import GRACE, JUST_BEFORE, FrameTime
 INSTANT = 0.025  # seconds. A shorter stop is part of a DAW's loop, and not one for things to stop waiting for the beat
 LOOP_PAUSE = 0.5  # seconds for which a DAW may stand still between the end of a loop and its start
 LONGEST_WAIT = 2.5  # frames: the next is one away, and the rest is room for a followed clock's small corrections
+LEAST_GAP = 0.004  # seconds from a frame to an extra one for a note
 
 
 class Schedule:
@@ -18,6 +19,7 @@ class Schedule:
         self._changed_at = self._stopped_at = -math.inf  # when the clock last jumped or stopped, and when it stopped
         self._reached: float | None = None  # the last position drawn while moving; None after a jump
         self._last = FrameTime(-math.inf, 0.0, 0.0)
+        self._to_cue = math.inf  # beats from the last frame to the next place at which a note may start
         if (joined := (now - self._time_of(0)) * clock.bpm / 60) > self._jump.beat:  # a show that is under way
             self._reached = joined
 
@@ -42,15 +44,30 @@ class Schedule:
             # The clock has fallen back, or latency holds a jump up. Seconds and controls must go on meanwhile.
             return self._held(self._last.beat, now)._replace(next_beat_due=self._time_of(math.ceil(beat)))
         beats_to_go = math.floor(beat) + 1 - beat
-        return FrameTime(
-            due, beat, since, due + beats_to_go / per_second, self._jumped_at() if self._reached is None else None
-        )
+        jumped_at = self._jumped_at() if self._reached is None else None
+        return FrameTime(due, beat, since, due + beats_to_go / per_second, jumped_at, False, self._cue_at())
+
+    def again(self, now: float) -> FrameTime | None:
+        """An extra frame at the last one's position, unless the next one is the first after a jump."""
+        last = self._last
+        if last.due == -math.inf or (self._moving and self._reached is None):
+            return None
+        due = max(last.due + JUST_BEFORE, now)
+        return FrameTime(due, last.beat, last.beat, last.next_beat_due, is_stopped=last.is_stopped)
 
     def next_beat(self, after: float) -> FrameTime:
         """The frame of the first beat that is due after a time. Never, while the position holds."""
         start = self._time_of(0)
         beat = math.ceil((after - start) * self._clock.bpm / 60) if start < math.inf else 0
         return FrameTime(self._time_of(beat), beat, beat - JUST_BEFORE)
+
+    def expect(self, beats: float) -> None:
+        """Put a frame so many beats after the last one, even if that is off the grid."""
+        self._to_cue = beats
+
+    def next_cue(self) -> FrameTime:
+        """The frame at which the next note may start."""
+        return FrameTime(math.inf, 0.5, 0.5, cue_at=self._cue_at())
 
     def take(self, when: FrameTime) -> None:
         self._last = when
@@ -72,14 +89,23 @@ class Schedule:
         may_wrap = self._last.beat < self._clock.loop_end <= beat and now < self._stopped_at + LOOP_PAUSE
         if may_wrap or now < self._changed_at + self._latency:  # the lights are not to know yet
             beat = self._last.beat
-        return self._held(beat, now)
+        held, cue_at = self._held(beat, now), self._cue_at()
+        return held._replace(due=min(held.due, max(cue_at, self._last.due + LEAST_GAP, now)), cue_at=cue_at)
+
+    def _cue_at(self) -> float:
+        if self._to_cue == math.inf:
+            return math.inf
+        if self._moving:
+            return math.inf if self._reached is None else self._clock.time_at(self._last.beat + self._to_cue)
+        return self._last.due + self._to_cue * 60 / self._clock.bpm  # a launched sketch runs on by the tempo
 
     def _next_step(self, steps: int) -> tuple[float, float]:
         """The next position on the grid, and the one that it follows. After a jump, that is where the jump landed."""
         if self._reached is None:
             return self._jump.beat, self._jump.beat - JUST_BEFORE
         drawn = math.floor(max(self._reached, self._last.beat) * steps + JUST_BEFORE)
-        return (drawn + 1) / steps, self._reached
+        on_the_grid, cue = (drawn + 1) / steps, self._last.beat + max(self._to_cue, LEAST_GAP * self._clock.bpm / 60)
+        return cue if self._reached < cue < on_the_grid - JUST_BEFORE else on_the_grid, self._reached
 
     def _jumped_at(self) -> float:
         """A short stop before the jump is part of it."""

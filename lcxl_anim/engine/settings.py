@@ -10,6 +10,7 @@ from .. import checks
 from ..connections.connector import Wanted
 from ..devices.model import Model
 from ..formats.files import PathLike
+from ..midi.client import Direction
 from ..surface import MOST_DEVICES
 from .seat import Wish, wishes_for
 
@@ -86,6 +87,9 @@ class Settings:
     wall: Annotated[int | None, About("The devices form one canvas, this many to a row.", "N", check_wall)] = None
     remember: Annotated[PathLike | None, _REMEMBER] = None
     rate: Annotated[float | None, About("The most messages a second to each controller.", "N", _check_rate)] = None
+    midi_out: Annotated[str | None, _port("Send notes and CCs to this port; 'virtual' makes one.")] = None
+    thru: Annotated[bool, About("Pass the knobs, faders and buttons on to --midi-out.")] = False
+    midi_in: Annotated[str | None, _port("Hear notes and CCs on this port; 'virtual' makes one.")] = None
 
     def __post_init__(self) -> None:
         for name, setting in DECLARED.items():
@@ -93,6 +97,8 @@ class Settings:
                 setting.about.check(name, getattr(self, name))
         if self.wall and self.side_by_side:
             raise ValueError("the devices form a wall or stand side by side, not both")
+        if self.thru and not self.midi_out:
+            raise ValueError("thru needs a port to pass the controls on to: give --midi-out, or Show(midi_out=...)")
         if self.wanted.names_ports and self.virtual:
             raise ValueError("a virtual show touches no controller, so it takes no input or output port")
         if self.wanted.names_ports and len(self.models) > 1:
@@ -113,7 +119,18 @@ class Settings:
 
     @property
     def needs_ports(self) -> bool:
-        return bool(not self.virtual or self.clock or self.clock_out)
+        return not self.virtual or bool(self.named_ports)
+
+    @property
+    def named_ports(self) -> list[tuple[str, Direction, str]]:
+        """Those besides the controllers': each one's setting, direction and text."""
+        directions: dict[str, Direction] = {
+            "clock": "input",
+            "clock_out": "output",
+            "midi_in": "input",
+            "midi_out": "output",
+        }
+        return [(name, direction, text) for name, direction in directions.items() if (text := getattr(self, name))]
 
 
 class Declaration(NamedTuple):

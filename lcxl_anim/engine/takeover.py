@@ -5,7 +5,6 @@ from contextlib import closing
 from typing import NamedTuple
 
 from ..connections.opening import claims_of, confirm, expected_on, named_pair, open_controller
-from ..midi.client import Direction
 from ..midi.ports import VIRTUAL_PORT, Claim, Ports
 from ..runtime.timing import Timer
 from .settings import Settings
@@ -37,15 +36,14 @@ def _check(settings: Settings, ports: Ports, timer: Timer, held: set[Claim]) -> 
             with closing(open_controller(ports, input, output)) as hardware:
                 wished = settings.models[0]
                 confirm(hardware, timer, input.name, expected_on(pair, wished), wished)
-    clocks: dict[Direction, str | None] = {"input": settings.clock, "output": settings.clock_out}
-    for direction, text in clocks.items():
+    for name, direction, text in settings.named_ports:
         if text == VIRTUAL_PORT:
             ports.check_virtual()
-        elif text:
+        else:
             port = ports.find(direction, text)
             if (direction, port) not in held:
                 (ports.open_input if direction == "input" else ports.open_output)(port).close()
-            if port.api == "Windows" or direction == "output":
+            if port.api == "Windows" or name == "clock_out":
                 exclusive.add((direction, port))
     return exclusive
 
@@ -54,8 +52,13 @@ def _displaces(new: Settings, old: Settings, shares_a_port: bool) -> bool:
     """A new show takes over if the two could want the same thing."""
     if new.virtual and not old.virtual:
         return False
-    if shares_a_port or new.clock == old.clock == VIRTUAL_PORT or new.clock_out == old.clock_out == VIRTUAL_PORT:
+    if shares_a_port or _virtual_ports(new) & _virtual_ports(old):
         return True
     if new.wanted.names_ports and old.wanted.names_ports:
         return False
     return None in new.models + old.models or bool(set(new.models) & set(old.models))
+
+
+def _virtual_ports(settings: Settings) -> set[str]:
+    """Clock and notes come in on the same one."""
+    return {way if way == "input" else name for name, way, text in settings.named_ports if text == VIRTUAL_PORT}

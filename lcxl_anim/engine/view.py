@@ -42,7 +42,7 @@ class EngineView:
             hidden=[name for name, layer in layers.items() if layer.is_hidden],
             params=engine.params.with_sliders(),
             error=errors[-1].text if errors else "",
-            notice=(engine.clock_in and engine.clock_in.status) or engine.notices.latest,
+            notice=(engine.cables.clock_in and engine.cables.clock_in.status) or engine.notices.latest,
         )
 
     def operate(self, device: int, part: int, value: int) -> None:

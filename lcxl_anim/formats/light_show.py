@@ -15,6 +15,11 @@ GRID = [[36 + 4 * (7 - row) + col % 4 + 32 * (col // 4) for col in range(8)] for
 EDGES = {"top": 28, "right": 100, "left": 108, "bottom": 116}  # the first of eight, from the left or the top
 NAMED = {f"{edge}{n + 1}": first + n for edge, first in EDGES.items() for n in range(8)} | {"logo": 27}
 
+_XY = {10 * (8 - row) + col + 1: GRID[row][col] for row in range(8) for col in range(8)} | {99: NAMED["logo"]}
+for _edge, _first, _step in (("top", 91, 1), ("right", 89, -10), ("left", 80, -10), ("bottom", 1, 1)):
+    _XY |= {_first + n * _step: EDGES[_edge] + n for n in range(8)}
+LAYOUTS = {"drum": {note: note for note in range(128)}, "xy": _XY}  # from each one's notes to the drum rack's
+
 Side = tuple[str, float, float]  # a side LED's name, x and y
 
 
@@ -24,15 +29,16 @@ class LightShow(NamedTuple):
     length: float
 
 
-def read_light_show(path: PathLike, mk2: bool = False) -> LightShow:
+def read_light_show(path: PathLike, mk2: bool = False, layout: str = "drum") -> LightShow:
     notes, length = read_notes(path)
     beats, state, states = [-math.inf], bytearray(128), bytearray()
     for beat, number, velocity in notes:
         if beat != beats[-1]:
             beats.append(beat)
             states += state
-        on_top = mk2 and 0 <= number - EDGES["left"] < 8
-        state[number - EDGES["left"] + EDGES["top"] if on_top else number] = velocity
+        if (note := LAYOUTS[layout].get(number)) is not None:
+            on_top = mk2 and layout == "drum" and 0 <= note - EDGES["left"] < 8
+            state[note - EDGES["left"] + EDGES["top"] if on_top else note] = velocity
     return LightShow(beats, np.frombuffer(states + state, np.uint8).reshape(-1, 128), length)
 
 

@@ -45,6 +45,8 @@ class Player:
             self._give_second_chance(moment)
         if self._fading:
             self._fade(self._fading, moment)
+        if self.supervisor.requests:
+            self.supervisor.perform()
 
     def over(self, below: Picture, cut: Cut) -> Picture:
         """What has just been played, on the layers below."""
@@ -56,6 +58,7 @@ class Player:
         if self._is_sound(newest):
             if newest is current or _is_due(newest, moment):
                 return newest
+            moment.expect_multiple(newest.quantize)
             if current and self._is_sound(current):  # it plays on until the newest is due
                 return current
         return self.layer.last_working(self._surface, but=newest)
@@ -125,6 +128,5 @@ class Player:
 def _is_due(version: Version, moment: Moment) -> bool:
     if not version.quantize or moment.is_stopped or moment.reaches(version.quantize):  # wherever a jump has led
         return True
-    return count(moment.beat, version.quantize) > count(
-        version.asked, version.quantize
-    )  # a frame drawn ahead was past it
+    # A frame that was drawn ahead may have been past the boundary.
+    return count(moment.beat, version.quantize) > count(version.asked, version.quantize)

@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 from ..art.arrays import Picture
-from ..compose.runner import DroppedOut, Place, Runner, Supervisor, name_of
+from ..compose.runner import DroppedOut, Place, Request, Runner, Supervisor, name_of
 from ..frame import Moment, Sketch
 from ..runtime import notices
 from ..runtime.failure import failure_of
@@ -22,6 +22,7 @@ T = TypeVar("T")
 R = TypeVar("R")
 RETRY = 0.5  # seconds until code that has failed gets another chance
 FALLBACKS = 3  # versions of a part that have worked, and are kept
+NO_MIDI_OUT = "The notes and CCs go nowhere. To hear them, give --midi-out, or Show(midi_out=...)."
 
 
 class Services(NamedTuple):
@@ -56,6 +57,7 @@ class LayerSupervisor(Supervisor):
         self._faults: dict[Place, _PartVersion] = {}  # the parts that have failed, in the version that did
         self._costs: dict[Place, Cost] = {}
         self._calls, self._seconds_in_parts = 0, 0.0
+        self.requests: list[Request] = []
 
     def begin(self, version: Version) -> None:
         self._version, notices.drawing.origin = version, version.origin
@@ -84,13 +86,23 @@ class LayerSupervisor(Supervisor):
             for where, own in self._faults.items()
         )
 
-    def perform(self, part: Runner, name: str) -> None:
-        for deed in part.data.deeds:
-            if not self._layer.echoes.is_echo((part.place, deed.subject), self, part.moment):
-                try:
-                    deed.do()
-                except ValueError as refusal:  # a followed clock's. The same file may play with and without one
-                    self.advise(name, str(refusal))
+    def ask(self, request: Request) -> None:
+        self.requests.append(request)
+
+    def perform(self) -> None:
+        """Do what the layer's frame has asked for, now that it is whole."""
+        requests, self.requests = self.requests, []
+        for place, name, moment, deeds, sounds in requests:
+            if moment.score:
+                deeds = deeds + [moment.score.deed_for(sound, moment, self._layer) for sound in sounds]
+            elif sounds:
+                self._notices.say_once(NO_MIDI_OUT, self._version.origin)
+            for deed in deeds:
+                if not self._layer.echoes.is_echo((place, deed.subject), self, moment):
+                    try:
+                        deed.do()
+                    except ValueError as refusal:  # as a followed clock's: one file may play with and without one
+                        self.advise(name, str(refusal))
 
     def advise(self, name: str, advice: str) -> None:
         if (name, advice) not in self._version.reported:
@@ -135,9 +147,10 @@ class LayerSupervisor(Supervisor):
 
     def guarded(self, name: str, job: Callable[[], R], on_failure: Callable[[float], None]) -> R:
         """Do a job of the user's, or raise Failed. `on_failure` is told when it may be tried again."""
-        version = self._version
+        version, asked_before = self._version, len(self.requests)
 
         def fail(error: BaseException) -> None:
+            del self.requests[asked_before:]
             on_failure(math.inf if isinstance(error, TooSlow) else self._timer.now() + RETRY)
             failure = failure_of(name, error)
             kind = name, type(error), failure.text.partition("\n")[2]  # the same on the same line, whatever its numbers

@@ -32,11 +32,17 @@ class Notices:
         self.latest = ""
         self.held = False  # while a preview has the terminal
         self._origin, self._elapsed = Origin(), 0.0
+        self._said_once: set[str] = set()
         self._unsaid: deque[tuple[str, str, Origin]] = deque(maxlen=50)
 
     def say(self, text: str, origin: Origin | None = None, stream: str = "stderr") -> None:
         self.latest = checks.printable(text)
         self._unsaid.append((self.latest, stream, origin or self._origin))
+
+    def say_once(self, text: str, origin: Origin | None = None) -> None:
+        if text not in self._said_once:
+            self._said_once.add(text)
+            self.say(text, origin)
 
     def fail(self, failure: Failure, owner: str = "", origin: Origin | None = None, is_news: bool = True) -> None:
         """Report an error, unless it is the one that already stands. `owner` is its layer, if it is a part's."""

@@ -1,1 +1,1 @@
-"""The outside's time: MIDI clock in and out."""
+"""The outside's time and sound: MIDI clock and notes, in and out."""

@@ -26,6 +26,9 @@ class NamedPort(ABC, Generic[End]):
     def claims(self) -> set[Claim]:
         return {(self.direction, self._port)} if self._port and self._ends else set()
 
+    def is_named_by(self, text: str) -> bool:
+        return self._port == (None if text == VIRTUAL_PORT else self._ports.find(self.direction, text))
+
     def reconnect(self) -> None:
         is_open = self._ends and not any(end.broken for end in self._ends)
         if self._text == VIRTUAL_PORT or (is_open and self._port in self._ports.scan(self.direction)):
@@ -39,8 +42,8 @@ class NamedPort(ABC, Generic[End]):
             return  # not back yet
         self._reopened(has_been_away=self._port != was)
 
-    @abstractmethod
-    def _reopened(self, has_been_away: bool) -> None: ...
+    def _reopened(self, has_been_away: bool) -> None:
+        pass
 
     def close(self) -> None:
         ends, self._ends = self._ends, []

@@ -231,3 +231,9 @@ def test_in_a_render_and_in_a_sequence():
 def test_mistakes_are_caught_when_it_is_built(make, cause):
     with pytest.raises(ValueError, match=cause):
         make()
+
+
+def test_scenes_that_have_no_pad_are_told(world, capsys):
+    Show("lc", virtual=True).play(scenes(*[fill(RED)] * 9))
+    world.run(1)
+    assert capsys.readouterr().err == "scenes: the lc has too few pads for all 9 of them.\n"

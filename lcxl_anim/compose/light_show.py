@@ -1,0 +1,106 @@
+"""Light shows as sketches, from a file or as they come in: the note is the LED, and the velocity a palette index."""
+
+from __future__ import annotations
+
+import bisect
+import math
+from functools import lru_cache
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import checks
+from ..art.arrays import Bytes, Floats
+from ..art.palette import PALETTE, from_drive
+from ..clock.beats import EPSILON
+from ..formats import light_show
+from ..formats import palette as palette_files
+from ..formats.files import PathLike
+from ..frame import Frame, Sketch
+from ..surface import Surface
+from .composite import Composite
+from .runner import Runner, runner_of
+
+Layout = Literal["drum", "xy"]
+
+
+def clip(
+    path: PathLike, palette: PathLike | None = None, *, loop: bool = True, mk2: bool = False, layout: Layout = "drum"
+) -> Sketch:
+    """A `.mid` light show, in beats. Its length is rounded up to whole beats, so that a loop stays on the beat.
+
+    `palette` is a palette file. `mk2` is for files made for the Launchpad MK2, whose top row is notes 108-115.
+    `layout` is the drum rack's, or "xy", where a note is 10 x row + column, from the bottom left.
+    """
+    checks.choice("layout", layout, light_show.LAYOUTS)
+    return Clip(Path(path).stem, light_show.read_light_show(path, mk2, layout), _colors(palette), loop)
+
+
+def notes(palette: PathLike | None = None, *, layout: Layout = "drum") -> Sketch:
+    """Light the notes that come in on `midi_in` or the clock port, as a Launchpad would. The arguments are `clip`'s."""
+    return Notes(_colors(palette), light_show.LAYOUTS[checks.choice("layout", layout, light_show.LAYOUTS)])
+
+
+class Clip(Composite):
+    """A light show from a file, made by `clip`."""
+
+    def __init__(self, name: str, show: light_show.LightShow, colors: Floats, loop: bool) -> None:
+        # Notes that are struck at the very end and never released still get their turn.
+        is_struck_last = len(show.states) > 1 and (show.states[-1] > show.states[-2]).any()
+        self._lap = max(math.ceil(show.length - EPSILON), math.floor(show.beats[-1]) + 1 if is_struck_last else 1)
+        super().__init__(name, self._lap)
+        self._show, self._colors, self._loop = show, colors, loop
+
+    def draw(self, runner: Runner) -> None:
+        show, beat = self._show, runner.moment.beat + EPSILON
+        beat = beat % self._lap if self._loop else beat
+        if beat < self._lap:
+            _light(runner, show.states[bisect.bisect_right(show.beats, beat) - 1], self._colors)
+
+
+class Notes(Composite):
+    """A light show as it comes in, made by `notes`."""
+
+    def __init__(self, colors: Floats, layout: dict[int, int]) -> None:
+        super().__init__("notes")
+        self._colors, self._layout = colors, layout
+
+    def draw(self, runner: Runner) -> None:
+        self.draw_apart(runner, self._play)
+
+    def _play(self, f: Frame) -> None:
+        held, struck = f.state.setdefault("velocities", np.zeros(128, np.uint8)), np.zeros(128, np.uint8)
+        for event in f.events:
+            if event.kind in ("note", "note_off") and (note := self._layout.get(event.number or 0)) is not None:
+                held[note] = round(127 * event.value)
+                struck[note] = held[note] or struck[note]
+        _light(runner_of(f), np.where(held, held, struck), self._colors)  # one that is shorter than a frame shows too
+
+
+def _colors(palette: PathLike | None) -> Floats:
+    colors = PALETTE.copy() if palette is None else from_drive(palette_files.read_palette(palette), palette_files.TOP)
+    colors[0] = 0
+    return colors
+
+
+def _light(runner: Runner, velocities: Bytes, colors: Floats) -> None:
+    """Where several notes fall on one LED, the brightest shows."""
+    indices = np.append(velocities, 0)[_note_table(runner.surface)]
+    runner.frame.leds[:] = colors[indices[np.arange(len(indices)), colors.sum(axis=1)[indices].argmax(axis=1)]]
+
+
+def led_notes(surface: Surface) -> list[list[int]]:
+    """The light-show notes of each LED."""
+    sides = list(zip((led.name for led in surface.leds), surface.x.tolist(), surface.y.tolist(), strict=True))
+    sides = sides[surface.rows * surface.cols :]
+    return light_show.notes_of(surface.rows, surface.cols, sides)
+
+
+@lru_cache
+def _note_table(surface: Surface) -> NDArray[np.intp]:
+    """The same as one array, filled out with -1."""
+    notes = led_notes(surface)
+    width = max(map(len, notes))
+    return np.array([own + [-1] * (width - len(own)) for own in notes])

@@ -1,0 +1,65 @@
+"""Passing the controllers' knobs, faders and buttons on to the MIDI output, by one map for every model."""
+
+from collections.abc import Callable, Sequence
+
+from ..connections.connection import QUICK_POLL, Connection
+from ..controls import Control, Controls, Event
+from ..formats.light_show import GRID, NAMED
+from ..phrase import Change, velocity_of
+from ..sync.midi_out import MidiOut
+from ..sync.voices import Instant, Note
+from .seat import Seat
+
+FIRST_FADER, FIRST_KNOB = 5, 13
+_OTHERS = ("up", "down", "left", "right", "play", "record", "solo", "mute", "arm", "device", "function", "shift")
+SIDE_NOTES = NAMED | {f"track{n}": n - 1 for n in range(1, 9)} | {name: 12 + n for n, name in enumerate(_OTHERS)}
+
+
+class Thru:
+    """It reads the controllers on the output's thread, so no frame can hold a control up."""
+
+    def __init__(
+        self,
+        output: MidiOut,
+        seats: Sequence[Seat],
+        connections: Sequence[Connection],
+        controls: Controls,
+        now: Callable[[], float],
+    ) -> None:
+        self._output, self._seats, self._connections, self._controls, self._now = (
+            output,
+            seats,
+            connections,
+            controls,
+            now,
+        )
+        self._positions: dict[tuple[int, Control], float] = {}  # of encoders that tell only how far they turn
+
+    def step(self, now: float) -> float:
+        for connection in self._connections:
+            connection.poll(now)
+        return min(self._output.step(self._now()), now + QUICK_POLL)
+
+    def hear(self, place: int, event: Event) -> None:
+        channel, seat = place % 16, self._seats[place]
+        if event.kind == "turn":
+            first = FIRST_FADER if event.row is None else FIRST_KNOB + 8 * event.row
+            self._output.pass_on(Change(channel, first + (event.col or 0), round(127 * self._position(place, event))))
+        elif event.kind in ("press", "release"):
+            velocity, now = velocity_of(event.value) * (event.kind == "press"), self._now()
+            key = channel, _note_of(seat.upright(event), seat)
+            self._output.play(Note(key, velocity, Instant(None, now), Instant(None)), now)
+
+    def _position(self, place: int, event: Event) -> float:
+        control = event.row, event.col or 0
+        before = self._positions.get((place, control), self._controls.position(control))
+        position = self._positions[place, control] = (
+            min(max(before + event.delta, 0), 1) if event.delta else event.value
+        )
+        return position
+
+
+def _note_of(event: Event, seat: Seat) -> int:
+    if event.row is None or event.col is None:
+        return SIDE_NOTES[event.name]
+    return GRID[event.row - seat.surface.rows][event.col]  # counted from the bottom

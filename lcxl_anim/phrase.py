@@ -1,0 +1,76 @@
+"""What a call of `f.note` or `f.cc` asks for, checked, and in MIDI's own numbers."""
+
+import math
+from collections.abc import Iterable
+from itertools import islice
+from typing import Any, NamedTuple
+
+from . import checks
+from .art.rhythm import Hits, Rhythm, hits_of
+
+LONGEST = 1024  # beats, of a note
+
+
+class Phrase(NamedTuple):
+    channel: int  # from 0
+    numbers: tuple[int, ...]
+    level: float
+    beats: float
+    hits: Hits | None  # None for one stroke, with its frame
+    is_played: bool  # by hand, so that it cannot be too early
+
+
+class Change(NamedTuple):
+    channel: int
+    number: int
+    value: int
+
+
+def phrase_of(number: Any, velocity: object, beats: object, channel: object, when: object, is_played: bool) -> Phrase:
+    is_chord = isinstance(number, Iterable) and not isinstance(number, str) and getattr(number, "ndim", None) != 0
+    numbers = [_number("a note", each) for each in (islice(number, 129) if is_chord else [number])]
+    checks.whole("the number of notes in a chord", len(numbers), 0, 128)
+    length = checks.number("a note's beats", checks.positive("a note's beats", beats), 0, LONGEST)
+    level = _level("velocity", velocity)
+    return Phrase(_channel(channel), tuple(dict.fromkeys(numbers)), level, length, _hits(when), is_played)
+
+
+def change_of(number: object, value: object, channel: object) -> Change:
+    return Change(_channel(channel), _number("a CC's number", number), round(127 * _level("a CC's value", value)))
+
+
+def velocity_of(level: float) -> int:
+    """Only silence itself is 0, which would end the note."""
+    return min(max(round(127 * level), math.ceil(min(level, 1))), 127)
+
+
+def _hits(when: object) -> Hits | None:
+    if when is None:
+        return None
+    if isinstance(when, Rhythm):
+        return hits_of(when)
+    if isinstance(when, bool | str):
+        raise ValueError(f'when takes a rhythm, such as steps("x..."), or a number of beats, not {when!r:.40}')
+    return Hits([0], [1], checks.number("when, unless it is a rhythm,", when, 1e-6))
+
+
+def _channel(channel: object) -> int:
+    return checks.whole("channel", channel, 1, 16) - 1
+
+
+def _number(what: str, number: object) -> int:
+    """Rhythms and knobs give floats."""
+    return round(checks.number(what, _plain(number), 0, 127))
+
+
+def _level(what: str, level: Any) -> float:
+    """What overshoots a little is clipped, as a colour is."""
+    level = checks.number(what, _plain(level))
+    if not -1 <= level <= 2:
+        raise ValueError(f"{what} goes from 0 to 1, and not to 127: {level:g} is too far outside that")
+    return min(max(level, 0), 1)
+
+
+def _plain(value: Any) -> object:
+    """numpy's truths, and its arrays of no dimension, are no numbers to Python."""
+    return value.item() if getattr(value, "ndim", None) == 0 else value

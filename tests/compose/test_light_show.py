@@ -1,0 +1,69 @@
+"""Notes that come in, as lights. Those from files are in test_media.py."""
+
+import mido
+import numpy as np
+import pytest
+
+from lcxl_anim import Show, clip, notes, render, stack
+from lcxl_anim.devices.catalog import MODELS
+from lcxl_anim.surface import Surface
+from tests.support.helpers import BLUE, RED, all_are, fill, shown
+
+
+def light_show(path, *lit):
+    track = [mido.Message("note_on", note=note, velocity=velocity) for note, velocity in lit]
+    mido.MidiFile(tracks=[mido.MidiTrack([*track, mido.MetaMessage("end_of_track", time=480)])]).save(path)
+    return path
+
+
+@pytest.mark.parametrize("id", MODELS)
+def test_live_notes_look_as_a_file_of_them_does(world, tmp_path, id):
+    lit, pictures = [(note, note % 60 + 1) for note in range(27, 124, 3)], []
+    for sketch in (notes(), clip(light_show(tmp_path / "show.mid", *lit))):
+        with Show(id, virtual=True, midi_in="virtual") as show:
+            show.play(sketch)
+            world.virtual["lcxl-anim"].say(*(bytes([0x95, *note]) for note in lit))
+            world.run(0.4)
+            pictures.append(shown(show).copy())
+    assert pictures[0].any() and np.array_equal(*pictures)
+
+
+@pytest.mark.parametrize(
+    ("note", "led"),
+    [
+        (11, (7, 0)),
+        (88, (0, 7)),
+        (91, "top1"),
+        (89, "right1"),
+        (10, "left8"),
+        (8, "bottom8"),
+        (99, "logo"),
+        (120, None),
+    ],
+)
+def test_the_xy_layout(tmp_path, note, led):
+    surface: Surface = MODELS["launchpad-pro"].surface
+    leds = render(clip(light_show(tmp_path / "xy.mid", (note, 5)), layout="xy"), "launchpad-pro").leds[0]
+    assert np.flatnonzero(leds.any(axis=1)).tolist() == ([surface.index(led)] if led else [])
+
+
+def test_they_lie_over_a_sketch_outlive_a_save_and_go_with_their_port(world):
+    daw = world.plug(name="DAW")
+    show, lit = Show("launchpad-x", virtual=True, midi_in="daw"), []
+    show.play(stack(fill(BLUE), notes(layout="xy")))
+    daw.say("90 0B 05")
+    world.run(0.1)
+    show.play(stack(fill(BLUE), notes(layout="xy")), quantize=0)
+    daw.say("90 0C 05", "80 0C 40")
+    for _ in range(12):
+        world.run(0.005)
+        lit.append(all_are(shown(show)[57], RED))
+    assert all_are(shown(show)[56], RED) and any(lit) and not lit[-1] and show.transport.running
+    world.unplug(daw)
+    world.run(1)
+    assert all_are(shown(show), BLUE)
+
+
+def test_an_unknown_layout():
+    with pytest.raises(ValueError, match="the choices are drum, xy"):
+        notes(layout="grid")
