@@ -1,4 +1,4 @@
-"""Kick, snare and hat. steps, euclid and envelopes."""
+"""Kick, snare and hat. steps, euclid, envelopes and f.note."""
 
 import numpy as np
 
@@ -16,6 +16,8 @@ def main(f: Frame) -> None:
     f.leds += hsv(HUE(f.beat), 1, np.clip(5 * (0.22 + 0.33 * kick - from_centre), 0, 1))
     f.leds += hsv(0.52, 0.8, snare * (abs(f.x - 0.5) > 0.35))
     f.grid[0, int(f.beat * 2) % f.cols] += hsv(0.16, 0.7, hat)
+    for number, rhythm in ((36, KICK), (38, SNARE), (42, HAT)):
+        f.note(number, 0.9, channel=10, when=rhythm)
     for x, level in ((24, kick), (64, snare), (104, hat)):
         draw.circle(f.screen, x, 32, 17)
         draw.circle(f.screen, x, 32, 18 * level - 1, fill=True)

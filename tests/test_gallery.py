@@ -4,6 +4,7 @@ import pytest
 from lcxl_anim import Show, render
 from lcxl_anim.devices.catalog import MODELS
 from lcxl_anim.playback.source import Source, bundled
+from tests.support.synth import Synth
 
 
 @pytest.mark.parametrize("name", bundled())
@@ -50,3 +51,11 @@ def test_the_playable_ones_answer_a_press(world, name):
             world.run_to(show, 0.4)
             pictures.append(gear.leds)
     assert abs(pictures[0] - pictures[1]).max() > 0.3
+
+
+@pytest.mark.parametrize("name", ["drums", "sequencer"])
+@pytest.mark.parametrize("devices", [["lc"], ["lcxl3"], ["launchpad-x"] * 4])
+def test_two_play_general_midi_drums(world, name, devices):
+    synth = Synth(world, devices, wall=2)
+    synth.play(Source(name).load(), to=3.9)
+    assert synth.notes(36) and {note.channel for note in synth.notes()} == {10} and not synth.show.errors
