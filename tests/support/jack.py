@@ -33,9 +33,9 @@ def running(*command, **options):
 
 
 @contextmanager
-def server(is_slow=False):
+def server(is_slow=False, period=128):
     name = f"lcxl-{os.getpid()}"
-    waiting, period = ([], 4096) if is_slow else (["--sync", "--timeout", 30], 128)
+    waiting, period = ([], 4096) if is_slow else (["--sync", "--timeout", 30], period)
     options = ["--no-realtime", *waiting, "-d", "dummy", "-r", 48000, "-p", period]
     with (
         mock.patch.dict(os.environ, JACK_DEFAULT_SERVER=name, JACK_NO_AUDIO_RESERVATION="1"),

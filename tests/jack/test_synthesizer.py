@@ -1,0 +1,58 @@
+"""A synthesizer that we did not write, played over JACK, and listened to."""
+
+import shutil
+import subprocess
+import sys
+import wave
+from pathlib import Path
+
+import numpy as np
+
+from lcxl_anim.midi.binding import apis, load
+from tests.support import jack
+from tests.support.helpers import need, until
+
+FONT = Path("/usr/share/sounds/sf2/TimGM6mb.sf2")
+SHOW = """
+import lcxl_anim, lcxl_anim.midi.binding
+lcxl_anim.midi.binding.API_NAMES = {3: "JACK"}
+claves = lcxl_anim.steps("x.xo ..x.", swing=1 / 3)
+with lcxl_anim.Show(["lcxl3", "launchpad"], virtual=True, fps=7, midi_out="fluid") as show:
+    show.transport.stop()
+    show.play(lambda f: f.note(75, channel=10, when=claves) if f.beat < 6 else f.note(60, beats=99, when=99 / 16))
+    show.transport.start()
+    while show.beat < 7:
+        show.wait(0.05)
+"""
+HITS = [lap + beat for lap in (0, 2, 4) for beat in (0, 0.5, 5 / 6, 1.5)]
+
+
+def loudness_of_a_show(file):
+    """For each millisecond."""
+    with jack.running("jack_rec", "-f", file, "-d", 8, "-B", 1 << 20, "fluidsynth-midi:left", **jack.QUIET) as recorder:
+        subprocess.run([sys.executable, "-c", SHOW], check=True, timeout=60)
+        recorder.wait(60)
+    with wave.open(str(file)) as sound:
+        return abs(np.frombuffer(sound.readframes(384_000), "<i2").astype(float)).reshape(-1, 48).max(axis=1)
+
+
+def is_as_written(loudness):
+    before = np.lib.stride_tricks.sliding_window_view(np.pad(loudness, (60, 0)), 60).max(axis=1)[:-1]
+    starts = np.flatnonzero(loudness > 2 * before + loudness.max() / 30)
+    starts = starts[np.diff(starts, prepend=-1000) > 60]
+    if len(starts) != len(HITS) + 1:
+        return False
+    strong, soft = (loudness[start : start + 50].max() for start in starts[1:3])
+    is_on_time = np.allclose((starts[:-1] - starts[0]) / 500, HITS, atol=0.04)
+    held = starts[-1]
+    return is_on_time and soft < strong / 2 and loudness[held + 200 :].max() > 50 > loudness[held + 1500 :].max()
+
+
+def test_the_hits_are_in_fluidsynths_sound_and_the_held_note_ends_with_the_show(tmp_path):
+    tools = (*jack.TOOLS, "fluidsynth", "jack_rec")
+    need(all(map(shutil.which, tools)) and FONT.exists() and "JACK" in apis(load()), "FluidSynth and its TimGM6mb")
+    command = "fluidsynth", "-a", "jack", "-m", "jack", "-r", 48000, "-R", 0, "-C", 0, "-g", 1, FONT
+    with jack.server(period=512), jack.running(*command, stdin=subprocess.PIPE, **jack.QUIET):
+        until(lambda: b"fluidsynth-midi:left" in subprocess.run(["jack_lsp"], capture_output=True).stdout)
+        # A server without real-time priority can stall, which takes time out of the recording.
+        assert any(is_as_written(loudness_of_a_show(tmp_path / "synth.wav")) for _ in range(4))
