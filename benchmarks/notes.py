@@ -1,0 +1,98 @@
+"""Notes and `thru` over real JACK ports, beside isobar's own timeline. Run: python -m benchmarks.notes [ROUNDS]
+
+Each sender is in a process of its own. This one holds the synthesizer's port and a stand-in Launchpad.
+"""
+
+import random
+import subprocess
+import sys
+import time
+
+import numpy as np
+
+from tests.support import jack
+
+BPM = 123.4
+PERIOD = 64  # samples
+SECONDS = 8  # of each turn
+OURS = f"""
+import lcxl_anim
+show = lcxl_anim.Show(virtual=True, bpm={BPM}, midi_out="synth")
+show.play(lambda f: f.note(36, when=0.25, beats=0.125))
+"""
+ISOBAR = f"""
+import isobar, mido, os
+mido.set_backend("mido.backends.rtmidi/UNIX_JACK")
+timeline = isobar.Timeline({BPM}, output_device=isobar.MidiOutputDevice("synth:in"))
+timeline.schedule({{"note": 36, "duration": 0.25, "gate": 0.5}})
+timeline.background()
+"""
+IDLE, BUSY = "input()", "while True: sum(n * n for n in range(1000))"
+THRU = """
+import lcxl_anim
+show = lcxl_anim.Show("launchpad-x", midi_out="synth", thru=True)
+show.play("plasma")
+input()
+"""
+BARE = """
+import rtmidi
+pad, synth = rtmidi.MidiIn(rtmidi.API_UNIX_JACK), rtmidi.MidiOut(rtmidi.API_UNIX_JACK)
+for end, text in ((pad, "Launchpad"), (synth, "synth")):
+    end.open_port([text in name for name in end.get_ports()].index(True))
+pad.set_callback(lambda event, _: synth.send_message(event[0]))
+input()
+"""
+
+
+def note_ons(port: jack.StandIn) -> np.ndarray:
+    return np.array([arrival for arrival, message in port.heard() if message[0] == 0x90 and message[2]])
+
+
+def sixteenths(code: str) -> np.ndarray:
+    """Each one's distance from the grid of the true tempo, laid where it fits best."""
+    with jack.StandIn(name="synth:in") as synth, jack.running(sys.executable, "-c", code, stdin=subprocess.PIPE):
+        time.sleep(SECONDS + 2)
+        hits = note_ons(synth)[8:]
+    off = hits - np.arange(len(hits)) * 15 / BPM
+    return abs(off - np.median(off))
+
+
+def thru(code: str) -> np.ndarray:
+    """A witness hears each press directly, after one trip through JACK. The synthesizer hears it after two."""
+    with (
+        jack.StandIn("launchpad-x") as pad,
+        jack.StandIn(name="synth:in") as synth,
+        jack.StandIn(name="witness:in") as witness,
+        jack.running(sys.executable, "-c", code, stdin=subprocess.PIPE),
+    ):
+        source = subprocess.check_output(["jack_lsp", pad.name.partition(":")[0]], text=True).splitlines()[-1]
+        subprocess.run(["jack_connect", source, witness.name], check=True)
+        time.sleep(4)
+        for _ in range(60):
+            pad.say("90 0B 7F", "90 0B 00")
+            time.sleep(random.uniform(0.03, 0.06))
+        return note_ons(synth) - note_ons(witness)
+
+
+def main() -> None:
+    senders = {
+        "lcxl_anim": (sixteenths, OURS + IDLE),
+        "lcxl_anim, with plasma": (sixteenths, OURS + "show.play('plasma')\n" + IDLE),
+        "lcxl_anim, with a busy cell": (sixteenths, OURS + BUSY),
+        "isobar": (sixteenths, ISOBAR + IDLE),
+        "isobar, with a busy cell": (sixteenths, ISOBAR + BUSY),
+        "thru, with plasma": (thru, THRU),
+        "a bare forwarder": (thru, BARE),
+    }
+    errors: dict[str, list[float]] = {name: [] for name in senders}
+    with jack.server(period=PERIOD):
+        for _ in range(int(sys.argv[1]) if sys.argv[1:] else 5):  # in turns, as the machine's load comes and goes
+            for name, (measure, code) in senders.items():
+                errors[name].extend(1000 * measure(code))
+    print("| Sender | Notes | Median (ms) | 99th percentile (ms) |\n|---|---|---|---|")
+    for name, each in errors.items():
+        print(f"| {name} | {len(each)} | {np.median(each):.2f} | {np.percentile(each, 99):.2f} |")
+
+
+if __name__ == "__main__":
+    main()
