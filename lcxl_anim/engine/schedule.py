@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 
 from ..clock.base import ShowClock
-from ..clock.beats import GRACE, JUST_BEFORE, FrameTime
+from ..clock.beats import EPSILON, GRACE, JUST_BEFORE, FrameTime
 
 INSTANT = 0.025  # seconds. A shorter stop is part of a DAW's loop, and not one for things to stop waiting for the beat
 LOOP_PAUSE = 0.5  # seconds for which a DAW may stand still between the end of a loop and its start
@@ -63,7 +63,7 @@ class Schedule:
 
     def expect(self, beats: float) -> None:
         """Put a frame so many beats after the last one, even if that is off the grid."""
-        self._to_cue = beats
+        self._to_cue = beats + EPSILON / 10  # never a hair short, as a sketch may round `f.beat` down
 
     def next_cue(self) -> FrameTime:
         """The frame at which the next note may start."""
