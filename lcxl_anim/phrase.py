@@ -49,8 +49,10 @@ def _hits(when: object) -> Hits | None:
         return None
     if isinstance(when, Rhythm):
         return hits_of(when)
-    if isinstance(when, bool | str):
-        raise ValueError(f'when takes a rhythm, such as steps("x..."), or a number of beats, not {when!r:.40}')
+    if isinstance(when, bool | str) or (isinstance(when, float) and when == 0):  # as a rhythm's value is, in a rest
+        raise ValueError(
+            f'when takes a rhythm itself, such as steps("x..."), or a number of beats, not {_plain(when)!r:.40}'
+        )
     return Hits([0], [1], checks.number("when, unless it is a rhythm,", when, 1e-6))
 
 
@@ -67,7 +69,7 @@ def _level(what: str, level: Any) -> float:
     """What overshoots a little is clipped, as a colour is."""
     level = checks.number(what, _plain(level))
     if not -1 <= level <= 2:
-        raise ValueError(f"{what} goes from 0 to 1, and not to 127: {level:g} is too far outside that")
+        raise ValueError(f"{what} goes from 0 to 1, and not to 127, so {level:g} is too far out: divide by 127")
     return min(max(level, 0), 1)
 
 

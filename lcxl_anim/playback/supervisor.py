@@ -94,7 +94,8 @@ class LayerSupervisor(Supervisor):
         requests, self.requests = self.requests, []
         for place, name, moment, deeds, sounds in requests:
             if moment.score:
-                deeds = deeds + [moment.score.deed_for(sound, moment, self._layer) for sound in sounds]
+                part = self._layer.name, place
+                deeds = deeds + [moment.score.deed_for(sound, moment, self._layer, part) for sound in sounds]
             elif sounds:
                 self._notices.say_once(NO_MIDI_OUT, self._version.origin)
             for deed in deeds:

@@ -3,7 +3,7 @@
 import math
 import threading
 from collections import deque
-from collections.abc import Callable, Container
+from collections.abc import Callable, Container, Hashable
 
 from ..clock.base import ShowClock
 from ..midi.ends import Output
@@ -16,8 +16,10 @@ from .voices import CONTROL_CHANGE, Key, Note, Voices, off_for
 
 WATCHING = 0.005  # seconds between looks at the transport, and for notes that have been handed in
 RATE, BURST = 1000, 256  # messages that sketches may send a second, which is all that a DIN cable takes; and at once
+OWN_RATE, OWN_BURST = 100, 32  # the same that each part may send, even while another has spent all that
 TOO_MANY = f"it asks for more than {RATE:,} MIDI messages a second, and the rest are left out"
 MOST_AT_ONCE, PAUSE = 256, 0.002  # messages, and seconds until the next: ALSA and JACK drop what floods them
+PEDALS, PEDAL_DOWN = (64, 66, 69), 64  # the CCs that hold notes on, and the value from which they do
 ECHO_DELAY = 0.04  # seconds
 
 
@@ -35,18 +37,20 @@ class MidiOut(NamedPort[Output]):
         self._unsent: deque[bytes] = deque()
         self._answers: deque[tuple[float, bytes]] = deque(maxlen=BURST)  # and when each was sent
         self._spent_until = self._free_at = -math.inf
+        self._own_spent_until: dict[Hashable, float] = {}  # by part
 
-    def play(self, note: Note, now: float) -> None:
+    def play(self, note: Note, now: float, part: Hashable = None) -> None:
         with self._lock:
             if note.layer is not None:
-                self._spend(2 if note.velocity else 0, now)  # its end is paid for, so none is ever left out
+                self._spend(2 if note.velocity else 0, now, part)  # its end is paid for, so none is ever left out
                 self._owners.add(note.layer)
             self._voices.add(note, now)
 
-    def change(self, change: Change, now: float, is_an_answer: bool) -> None:
+    def change(self, change: Change, now: float, is_an_answer: bool, layer: object, part: Hashable) -> None:
         with self._lock:
             if self._values.get((change.channel, change.number)) != change.value:
-                self._spend(1, now)
+                self._spend(1, now, part)
+                self._owners.add(layer)
                 self._values[change.channel, change.number] = change.value
                 self._queue(_message_of(change), now, is_an_answer)
 
@@ -60,6 +64,7 @@ class MidiOut(NamedPort[Output]):
                 self._voices.end(lambda note: note.layer in stopped)
             for message, note in self._voices.due(now):
                 self._queue(message, now, note.is_an_answer)
+            self._lift_the_pedals()
             if self._unsent and now >= self._free_at:
                 self._send()
                 self._free_at = now + PAUSE * bool(self._unsent)
@@ -86,10 +91,17 @@ class MidiOut(NamedPort[Output]):
         with self._lock:
             self._voices.end(lambda note: True)
             self._unsent += (message for message, _ in self._voices.due(now))
+            self._lift_the_pedals()
             while self._unsent:
                 self._send()
                 sleep(PAUSE * bool(self._unsent))
         self.close()
+
+    def reconnect(self) -> None:
+        was_open = bool(self._ends)
+        super().reconnect()
+        if was_open != bool(self._ends):
+            self._notices.say(f"The port for notes, {self.name!r}, is {'lost' if was_open else 'back'}.")
 
     def _open(self, port: Port | None) -> list[Output]:
         return [self._ports.open_output(port)] if port else self._ports.virtual_outputs(NOTES_CLIENT)
@@ -100,10 +112,20 @@ class MidiOut(NamedPort[Output]):
             self._unsent += map(off_for, self._voices.silent_keys)
             self._values.clear()
 
-    def _spend(self, messages: int, now: float) -> None:
-        if messages and self._spent_until > now + BURST / RATE:
+    def _spend(self, messages: int, now: float, part: Hashable) -> None:
+        own = self._own_spent_until.get(part, now)
+        if messages and self._spent_until > now + BURST / RATE and own > now + OWN_BURST / OWN_RATE:
             raise ValueError(TOO_MANY)
         self._spent_until = max(self._spent_until, now) + messages / RATE
+        self._own_spent_until[part] = min(max(own, now) + messages / OWN_RATE, now + 1)
+
+    def _lift_the_pedals(self) -> None:
+        """Or notes that have been cut short would ring on."""
+        if self._voices.has_cut:
+            self._voices.has_cut = False
+            for key in [key for key, value in self._values.items() if key[1] in PEDALS and value >= PEDAL_DOWN]:
+                self._values[key] = 0
+                self._unsent.append(_message_of(Change(*key, 0)))
 
     def _queue(self, message: bytes, now: float, is_an_answer: bool) -> None:
         self._unsent.append(message)

@@ -1,5 +1,6 @@
 """One frame's notes, from the beats of its parts to the show's own time."""
 
+from collections.abc import Hashable
 from functools import partial
 
 from ..desk import Deed
@@ -21,24 +22,24 @@ class FrameScore:
         if 0 < beats < self.next_cue:
             self.next_cue = beats
 
-    def deed_for(self, sound: Phrase | Change, moment: Moment, layer: object) -> Deed:
+    def deed_for(self, sound: Phrase | Change, moment: Moment, layer: object, part: Hashable) -> Deed:
         is_an_answer = any(event.name == "midi" for event in moment.events)
         if isinstance(sound, Change):
-            return Deed(f"cc {sound[:2]}", partial(self._output.change, sound, moment.master.now(), is_an_answer))
+            change = partial(self._output.change, sound, moment.master.now(), is_an_answer, layer, part)
+            return Deed(f"cc {sound[:2]}", change)
         if sound.hits:
             moment.expect(sound.hits.numbered(sound.hits.count_to(moment.beat))[0])
         is_its_own = sound.is_played and self._own_pads is not None
         subject = f"pads {self._own_pads}" if is_its_own else "played" if sound.is_played else "notes"
-        return Deed(subject, partial(self._play, sound, moment, layer, is_an_answer))
+        return Deed(subject, partial(self._play, sound, moment, is_an_answer, layer, part))
 
-    def _play(self, phrase: Phrase, moment: Moment, layer: object, is_an_answer: bool) -> None:
+    def _play(self, phrase: Phrase, moment: Moment, is_an_answer: bool, layer: object, part: Hashable) -> None:
         now = moment.master.now()
         for start, level in self._strokes(phrase, moment, now):
             end = start.plus(phrase.beats / moment.speed, moment.bpm)
             for number in phrase.numbers:
-                self._output.play(
-                    Note((phrase.channel, number), velocity_of(level), start, end, layer, is_an_answer), now
-                )
+                note = Note((phrase.channel, number), velocity_of(level), start, end, layer, is_an_answer)
+                self._output.play(note, now, part)
 
     def _strokes(self, phrase: Phrase, moment: Moment, now: float) -> list[tuple[Instant, float]]:
         if not (hits := phrase.hits):

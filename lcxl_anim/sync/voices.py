@@ -37,6 +37,7 @@ class Voices:
         self._sounding: dict[Key, Note] = {}
         self._struck_at: dict[Key, float] = {}
         self._jump, self._was_running, self._jumped_at = clock.last_jump, clock.running, -math.inf
+        self.has_cut = False  # until whoever acts on that resets it
 
     def add(self, note: Note, now: float) -> None:
         self._notice_the_transport(now)
@@ -94,6 +95,7 @@ class Voices:
         return is_at_the_jump and 0 < since_struck < self._clock.same_beat
 
     def _cut(self, is_meant: Callable[[Note], bool]) -> None:
+        self.has_cut = True
         for note in filter(is_meant, list(self._sounding.values())):
             self._sounding[note.key] = note._replace(end=Instant(None, -math.inf))
 

@@ -311,3 +311,35 @@ def test_every_note_is_ended_under_any_order_of_mishaps(mishaps, is_closed):
             world.run(2)
         assert synth.notes() and not synth.sounding()
         process.close_all()
+
+
+def test_a_flood_leaves_room_for_the_part_beside_it(world, capsys):
+    def flood(f):
+        f.note(range(60, 100), channel=2)
+
+    synth = Synth(world)
+    synth.play(stack(flood, playing(36, when=0.5)), to=7.9)
+    assert len(synth.notes(36)) >= 16 and "part: it asks" not in capsys.readouterr().err
+
+
+def test_a_frame_for_a_hit_is_never_a_hair_short_of_it(world):
+    synth = Synth(world, fps=5, bpm=240)
+    synth.play(lambda f: f.note(60 + int(f.beat * 3) % 3, when=1 / 3, beats=0.1), to=11.9)
+    assert [note.number for note in synth.notes()][-36:] == [60, 61, 62] * 12
+
+
+@pytest.mark.parametrize("end", [Show.close, Show.stop, lambda show: show.transport.stop()])
+def test_what_ends_the_notes_lifts_the_sustain_pedal(world, end):
+    synth = Synth(world)
+    synth.play(lambda f: f.cc(64, 1, channel=3) if f.every(4) else f.cc(7, 1), to=1)
+    end(synth.show)
+    world.run(0.1)
+    assert synth.changes()[-1] == "B2 40 00" and "B0 07 00" not in synth.changes()
+
+
+def test_a_lost_port_is_told_and_so_is_its_return(world, capsys):
+    synth = Synth(world)
+    for change, words in ((synth.unplug, "is lost"), (synth.plug, "is back")):
+        change()
+        world.run(2)
+        assert capsys.readouterr().err.count(words) == 1
