@@ -1,0 +1,1 @@
+"""Analysing sound, in plain numpy. Nothing here does I/O or reads the time."""
