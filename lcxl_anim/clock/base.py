@@ -48,6 +48,10 @@ class ShowClock(Clock, Protocol):
     def tap(self, seconds: float) -> None: ...
 
     @property
+    def status(self) -> str:
+        """A few words on its source, if there is anything to say."""
+
+    @property
     def same_beat(self) -> float:
         """The seconds by which the source's jump may trail the beat that it is meant for."""
 

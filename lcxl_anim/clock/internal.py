@@ -9,7 +9,7 @@ TAP_GAP = 3.0  # seconds between taps that start a new count
 TAPS_KEPT = 8
 
 
-class _Anchor(NamedTuple):
+class Anchor(NamedTuple):
     seconds: float
     beat: float
     bpm: float
@@ -23,7 +23,7 @@ class InternalClock:
     same_beat, loop_end = 0.0, math.inf
 
     def __init__(self, bpm: float, seconds: float) -> None:
-        self._anchor = _Anchor(seconds, 0.0, bpm, True, Jump())
+        self._anchor = Anchor(seconds, 0.0, bpm, True, Jump())
         self._taps: list[float] = []
 
     @property
@@ -37,6 +37,10 @@ class InternalClock:
     @property
     def last_jump(self) -> Jump:
         return self._anchor.jump
+
+    @property
+    def status(self) -> str:
+        return ""
 
     def beat_at(self, seconds: float) -> float:
         start, beat, bpm, running, _ = self._anchor
@@ -60,7 +64,7 @@ class InternalClock:
 
     def seek(self, beat: float, seconds: float, running: bool | None = None) -> None:
         jump = Jump(self.last_jump.number + 1, float(beat))
-        self._anchor = _Anchor(seconds, jump.beat, self.bpm, self.running if running is None else running, jump)
+        self._anchor = Anchor(seconds, jump.beat, self.bpm, self.running if running is None else running, jump)
 
     def downbeat(self, seconds: float, beats_per_bar: float = 4) -> None:
         self.seek(round(self.beat_at(seconds) / beats_per_bar) * float(beats_per_bar), seconds)
@@ -75,5 +79,5 @@ class InternalClock:
         if len(taps) > 1:
             self.set_bpm(60 * (len(taps) - 1) / (taps[-1] - taps[0]), seconds)
 
-    def _here(self, seconds: float) -> _Anchor:
+    def _here(self, seconds: float) -> Anchor:
         return self._anchor._replace(seconds=max(seconds, self._anchor.seconds), beat=self.beat_at(seconds))

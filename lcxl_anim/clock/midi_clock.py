@@ -13,6 +13,7 @@ PATIENCE, LOOP_PATIENCE = 0.5, 2  # periods for which a pulse is waited for: at 
 class MidiClock(ClockFollower):
     """The follower, with what only a show needs of it. Its source sets the tempo and works the transport."""
 
+    status = ""  # its port knows more
     same_beat = 0.06  # a pulse or two
     loop_end, _first_unplayed = math.inf, 0  # the second is in pulses: a source may send one too many before it wraps
 

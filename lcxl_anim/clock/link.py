@@ -1,0 +1,132 @@
+"""An Ableton Link session as a show's clock.
+
+Peers share the tempo and the place in the bar. The count of bars is each one's own, and so is the transport, unless
+they share starts and stops.
+"""
+
+import math
+from typing import NamedTuple, Protocol
+
+from .. import checks
+from .steered import SteeredClock
+
+POLL = 0.01  # seconds
+SLOWEST, FASTEST = 20, 999  # BPM
+SAME_TEMPO = 0.002  # BPM: Link keeps whole microseconds to the beat, so 130 comes back as 130.00013
+SLIP = 0.01  # seconds by which the session may move, and that not be a jump
+ON_THE_BAR = 0.01  # beats by which a start may follow the bar line that it is meant for
+NEWS = 0.25  # seconds that a change of tempo may take to arrive
+
+
+class Reading(NamedTuple):
+    """The session at one moment."""
+
+    beat: float
+    bpm: float
+    started_at: float | None  # in beats, while its peers play
+    peers: int
+
+
+class Session(Protocol):
+    def read(self, seconds: float) -> Reading: ...
+
+    def set_bpm(self, bpm: float, seconds: float) -> None: ...
+
+    def set_playing(self, is_playing: bool, seconds: float) -> None: ...
+
+    def request(self, beat: float, seconds: float) -> None:
+        """Have `beat` fall on this moment; or, with peers, on the next one that has its place in the bar."""
+
+    def join(self) -> None: ...
+
+
+class LinkClock(SteeredClock):
+    def __init__(self, session: Session, bpm: float, seconds: float, bar: float, shares_transport: bool) -> None:
+        super().__init__(checks.number("Link's tempo", bpm, SLOWEST, FASTEST), seconds)
+        self._session, self._bar, self._shares_transport = session, bar, shares_transport
+        self._shift = 0.0  # from the session's beats to ours
+        self._was_playing, self.peers = False, 0
+
+    @property
+    def status(self) -> str:
+        return f"Link: {self.peers} peer{'s' * (self.peers != 1)}"
+
+    def begin(self, seconds: float) -> None:
+        self.seek(0, seconds, running=not self._shares_transport)
+        self._session.join()
+
+    def step(self, seconds: float) -> float:
+        with self._lock:
+            reading = self._session.read(seconds)
+            self.peers, is_playing = reading.peers, reading.started_at is not None
+            if self._shares_transport and is_playing != self._was_playing:
+                self._follow_the_transport(reading, seconds)
+            elif self.running:
+                self._follow(reading, seconds)
+            else:
+                super().set_bpm(reading.bpm, seconds)
+        return seconds + POLL
+
+    def set_bpm(self, bpm: float, seconds: float) -> None:
+        if abs(checks.number("Link's tempo", bpm, SLOWEST, FASTEST) - self.bpm) > SAME_TEMPO:
+            with self._lock:
+                self._session.set_bpm(bpm, seconds)
+                self.step(seconds)
+
+    def set_running(self, running: bool, seconds: float) -> None:
+        with self._lock:
+            if running == self.running:
+                return
+            if not running:
+                super().set_running(False, seconds)
+                self._tell(False, seconds)
+            elif self._shares_transport:  # the others start from the top, as Link carries no position
+                self.seek(0, seconds, running=True)
+            else:
+                self._run_from(self.beat_at(seconds), seconds)
+
+    def seek(self, beat: float, seconds: float, running: bool | None = None) -> None:
+        with self._lock:
+            super().seek(beat, seconds, running)
+            if running:
+                self._shift = 0
+                self._tell(True, seconds)
+            if self.running:
+                self._run_from(beat, seconds)
+
+    def downbeat(self, seconds: float, beats_per_bar: float = 4) -> None:
+        """It moves the bar line for this show alone."""
+        with self._lock:
+            bar_line = round(self.beat_at(seconds) / beats_per_bar) * float(beats_per_bar)
+            self._shift = bar_line - self._session.read(seconds).beat
+            super().seek(bar_line, seconds)
+
+    def _run_from(self, beat: float, seconds: float) -> None:
+        self._session.request(beat - self._shift, seconds)
+        reading = self._session.read(seconds)
+        self._steer(seconds, reading.beat + self._shift, reading.bpm)
+
+    def _tell(self, is_playing: bool, seconds: float) -> None:
+        if self._shares_transport:
+            self._session.set_playing(is_playing, seconds)
+            self._was_playing = is_playing
+
+    def _follow_the_transport(self, reading: Reading, seconds: float) -> None:
+        self._was_playing = reading.started_at is not None
+        if reading.started_at is None:
+            super().set_running(False, seconds)
+            return
+        self._shift = -self._bar * math.ceil((reading.started_at - ON_THE_BAR) / self._bar)
+        super().seek(0, seconds, running=True)
+        self._steer(seconds, reading.beat + self._shift, reading.bpm)
+
+    def _follow(self, reading: Reading, seconds: float) -> None:
+        """Link gives no notice when joining a session, or a peer's force, has moved its beat."""
+        expected = (seconds - self.time_at(0)) * self.bpm / 60
+        allowed = (SLIP * reading.bpm + NEWS * abs(reading.bpm - self.bpm)) / 60
+        if abs(moved := reading.beat + self._shift - expected) > allowed:
+            self._shift -= self._bar * round(moved / self._bar)  # to the nearest bar that fits
+            beat = reading.beat + self._shift
+            if beat > 0 or self.beat_at(seconds) > 0:
+                super().seek(max(beat, 0), seconds)
+        self._steer(seconds, reading.beat + self._shift, reading.bpm)
