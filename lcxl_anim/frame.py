@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from types import SimpleNamespace
 from typing import Any, NamedTuple, Protocol, TypeVar, overload
 
@@ -13,6 +13,7 @@ from . import checks
 from .art.arrays import Doubles, Floats, read_only
 from .art.colors import Color, for_canvas
 from .art.rhythm import Rhythm
+from .audio.reading import NO_SOUND, Audio, Sound
 from .clock.beats import count
 from .controls import Cell, Event
 from .desk import Deed, Desk, Master
@@ -33,7 +34,7 @@ class Score(Protocol):
     def expect(self, beats: float) -> None:
         """Have a frame drawn exactly so many of the show's beats after this one, and in good time."""
 
-    def deed_for(self, sound: Phrase | Change, moment: Moment, layer: object) -> Deed: ...
+    def deed_for(self, sound: Phrase | Change, moment: Moment, layer: object, part: Hashable) -> Deed: ...
 
 
 class Moment(NamedTuple):
@@ -57,6 +58,7 @@ class Moment(NamedTuple):
     is_fading: bool = False  # another has taken its place, so it still shows but does nothing to the outside
     speed: float = 1  # its beats to one of the show's
     score: Score | None = None  # if the show has an output for notes
+    sound: Sound = NO_SOUND
 
     def reaches(self, beats: float) -> bool:
         return count(self.beat, beats) != count(self.since, beats)
@@ -281,6 +283,11 @@ class Frame:
     def model(self) -> str:
         """The id of the controller that is being drawn, such as "lcxl3". On a wall it is the first one's."""
         return self._data.moment.model
+
+    @property
+    def audio(self) -> Audio:
+        """The show's sound: `level`, `bass`, `mid`, `treble` and 16 `bands` in 0..1, `wave` and `onset`. Else all 0."""
+        return Audio(self._data.moment.sound)
 
     @property
     def knobs(self) -> Doubles:

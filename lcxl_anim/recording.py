@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import base64
 import io
-import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -15,12 +14,12 @@ from numpy.typing import NDArray
 from . import checks
 from .art.arrays import Floats, Picture
 from .art.palette import nearest_index
+from .audio.reading import NO_SOUND
 from .compose.composite import checked
 from .compose.light_show import led_notes
-from .engine.canvas import Canvas, canvases_for
-from .engine.offline import as_shown, draw_frames
-from .engine.seat import Seat, seats_for, wishes_for
-from .engine.settings import check_wall
+from .engine.canvas import Canvas
+from .engine.offline import Drawn, as_shown, draw_frames
+from .engine.plan import BEATS, RenderPlan, Tick
 from .formats.files import PathLike, saving, writable
 from .formats.light_show import write_light_show
 from .frame import Sketch
@@ -38,73 +37,69 @@ def _silent(work: Iterable[Any], size: int, what: str) -> Iterable[Any]:
     return work
 
 
+class _Unsaid(int):
+    """A default that can be told from the same number given."""
+
+
+_FOUR = _Unsaid(BEATS)
+
+
 def render(
     sketch: Sketch,
     device: str | Sequence[str] = "lcxl3",
     *,
-    beats: float = 4,
+    beats: float = _FOUR,
     bpm: float = 120,
     fps: float = 30,
     beats_per_bar: float = 4,
     wall: int | None = None,
+    audio: PathLike | None = None,
+    sync: str | None = None,
 ) -> Recording:
     """Run a sketch in virtual time, on a model such as "launchpad-x"; the command `lcxl-anim devices` lists them.
 
     Several mirror each other, or form a `wall` of so many to a row. Frame `i` is at `i / fps` seconds. An error in
-    the sketch is raised.
+    the sketch is raised. With a sound file as `audio` and no `beats`, it lasts as long as the sound, and
+    `sync="audio"` follows its beat.
     """
-    return Recording(checked(sketch), RenderPlan(device, wall, beats, bpm, fps, beats_per_bar))
+    plan = RenderPlan(device, wall, None if beats is _FOUR else beats, bpm, fps, beats_per_bar, audio, sync)
+    return Recording(plan, draw_frames(checked(sketch), plan))
 
 
-class RenderPlan:
-    """What is to be rendered, checked before any of it is drawn."""
+def format_of(path: PathLike, plan: RenderPlan) -> str:
+    """The kind of file that `path` is, if the recording can be saved there."""
+    kind = checks.choice("kind of file", Path(path).suffix.lower(), FORMATS)
+    _limit(plan, *((MOST_GIF_FRAMES, " for a GIF") if kind == ".gif" else (MOST_FRAMES, "")))
+    if kind == ".mid" and len(plan.seats) > 1:
+        raise ValueError("a .mid light show is for one controller: render one device, or save another kind of file")
+    writable(path)
+    return kind
 
-    def __init__(
-        self, device: object, wall: int | None, length: float, bpm: float, fps: float, beats_per_bar: float
-    ) -> None:
-        check_wall("wall", wall)
-        self.seats, self.wall, self.length = seats_for(wishes_for(device)), wall, checks.positive("beats", length)
-        self.canvases = canvases_for(self.seats, wall)
-        self.bpm, self.fps = checks.tempo(bpm), checks.frame_rate(fps)
-        self.beats_per_bar = checks.positive("beats_per_bar", beats_per_bar)
-        frames = length * 60 / bpm * fps
-        self._limit(frames, MOST_FRAMES, "")
-        self.frames = max(math.ceil(frames - 1e-9), 1)
 
-    def format_of(self, path: PathLike) -> str:
-        """The kind of file that `path` is, if the recording can be saved there."""
-        kind = checks.choice("kind of file", Path(path).suffix.lower(), FORMATS)
-        if kind == ".gif":
-            self._limit(self.frames, MOST_GIF_FRAMES, " for a GIF")
-        if kind == ".mid" and len(self.seats) > 1:
-            raise ValueError("a .mid light show is for one controller: render one device, or save another kind of file")
-        writable(path)
-        return kind
-
-    def _limit(self, frames: float, most: int, of_what: str) -> None:
-        if (frames := frames * len(self.seats)) > most:
-            together = " on all the controllers together" * (len(self.seats) > 1)
-            limit = f"the limit{of_what} is {most:,}"
-            raise ValueError(f"that is {frames:,.0f} frames{together}, and {limit}; lower the beats or the fps")
+def _limit(plan: RenderPlan, most: int, of_what: str) -> None:
+    if (frames := plan.frames * len(plan.seats)) > most:
+        together = " on all the controllers together" * (len(plan.seats) > 1)
+        limit = f"the limit{of_what} is {most:,}"
+        raise ValueError(f"that is {frames:,} frames{together}, and {limit}; lower the beats or the fps")
 
 
 class _Frames:
     """All that was drawn on one canvas."""
 
-    def __init__(self, canvas: Canvas, count: int, pictures: Iterable[Picture]) -> None:
-        self.canvas, surface = canvas, canvas.surface
+    def __init__(self, canvas: Canvas, count: int) -> None:
+        surface = canvas.surface
         self.leds: Floats = np.zeros((count, len(surface.leds), 3), np.float32)
         self.grid: Floats = self.leds[:, : surface.rows * surface.cols].reshape(count, surface.rows, surface.cols, 3)
         self.screen: Floats = np.zeros((count, *SCREEN_SHAPE), np.float32)
         self._has_screen = np.zeros(count, bool)
-        for index, (leds, screen) in enumerate(pictures):
-            self.leds[index] = leds
-            if screen is not None:
-                self.screen[index], self._has_screen[index] = screen, True
 
-    def pictures(self, seat: Seat) -> Iterator[Picture]:
-        for leds, screen, has_screen in zip(self.leds, self.screen, self._has_screen, strict=True):
-            yield self.canvas.cut(Picture(leds, screen if has_screen else None), seat.place)
+    def __setitem__(self, index: int, picture: Picture) -> None:
+        self.leds[index] = picture.leds
+        if picture.screen is not None:
+            self.screen[index], self._has_screen[index] = picture.screen, True
+
+    def __getitem__(self, index: int) -> Picture:
+        return Picture(self.leds[index], self.screen[index] if self._has_screen[index] else None)
 
 
 class Recording:
@@ -114,19 +109,21 @@ class Recording:
     They are those of the whole wall, or else of the first controller.
     """
 
-    def __init__(self, sketch: Sketch, plan: RenderPlan, progress: Progress = _silent) -> None:
-        self._plan, self._progress = plan, progress
-        self.beats: NDArray[np.float64] = (np.arange(plan.frames) * plan.bpm / (60 * plan.fps)).round(12)
-        self._drawn: list[_Frames] = []
-        for canvas in plan.canvases:
-            pictures = draw_frames(sketch, canvas, self.beats.tolist(), plan.bpm, plan.fps, plan.beats_per_bar)
-            self._drawn.append(_Frames(canvas, plan.frames, progress(pictures, plan.frames, "Drawing")))
+    def __init__(self, plan: RenderPlan, frames: Iterable[Drawn], progress: Progress = _silent) -> None:
+        _limit(plan, MOST_FRAMES, "")
+        self._plan, self._progress, self._ticks = plan, progress, list[Tick]()
+        self._drawn = [_Frames(canvas, plan.frames) for canvas in plan.canvases]
+        for index, (tick, pictures) in enumerate(progress(frames, plan.frames, "Drawing")):
+            self._ticks.append(tick._replace(sound=NO_SOUND))
+            for drawn, picture in zip(self._drawn, pictures, strict=True):
+                drawn[index] = picture
+        self.beats: NDArray[np.float64] = np.array([tick.beat for tick in self._ticks])
         self.leds, self.grid, self.screen = self._drawn[0].leds, self._drawn[0].grid, self._drawn[0].screen
 
     def save(self, path: PathLike) -> None:
         """Save a `.gif` of the device, a `.png` contact sheet, the arrays as `.npz`, or a `.mid` light show."""
         writers = {".gif": self._gif, ".png": self._png, ".npz": self._npz, ".mid": self._mid}
-        writer = writers[self._plan.format_of(path)]
+        writer = writers[format_of(path, self._plan)]
         with saving(path) as stream:
             writer(stream)
 
@@ -145,11 +142,8 @@ class Recording:
 
     def _views(self) -> list[Sequence[DeviceView]]:
         """For each frame, every controller's."""
-        beats, bpm = self.beats.tolist(), self._plan.bpm
-        each = [
-            as_shown(seat, drawn.pictures(seat), beats, bpm) for drawn in self._drawn for seat in drawn.canvas.seats
-        ]
-        return list(self._progress(zip(*each, strict=True), len(self), "Emulating"))
+        frames = (Drawn(tick, [drawn[index] for drawn in self._drawn]) for index, tick in enumerate(self._ticks))
+        return list(self._progress(as_shown(self._plan, frames), len(self), "Emulating"))
 
     def _gif(self, stream: BinaryIO) -> None:
         from .preview.pictures import write_gif
@@ -180,6 +174,6 @@ class Recording:
 
     def _mid(self, stream: BinaryIO) -> None:
         indices = np.array([nearest_index(leds) for leds in self._progress(self.leds, len(self), "Matching colours")])
-        write_light_show(
-            stream, self.beats.tolist(), self._plan.length, indices, led_notes(self._plan.canvases[0].surface)
-        )
+        plan, last = self._plan, self._ticks[-1]
+        length = last.beat + last.bpm / (60 * plan.fps) if plan.sync else plan.beats
+        write_light_show(stream, self.beats.tolist(), length, indices, led_notes(plan.canvases[0].surface))

@@ -67,7 +67,8 @@ class Show(Desk):
     emulated until it comes. `clock`, `clock_out` and the two ports take part of a port's name, and either clock may be
     "virtual". `latency` delays the lights by that many seconds. `virtual=True` touches no controller. Several
     controllers mirror each other, unless they are `side_by_side`. `rate` is `show.device.rate`, from the start.
-    The command `lcxl-anim devices` lists the ids.
+    `sync` is "link" or "audio". `audio` is part of an input's name, "default", "system" or a sound file.
+    The command `lcxl-anim devices` lists the ids, the ports and the inputs.
     """
 
     # With slots, a typo such as `show.bmp = 140` is an error.

@@ -1,3 +1,4 @@
+import importlib
 import os
 import shutil
 import sys
@@ -5,6 +6,7 @@ import sys
 import pytest
 from hypothesis import HealthCheck, settings
 
+from lcxl_anim import extras
 from lcxl_anim.cli import main
 from lcxl_anim.runtime import process
 from tests.support.helpers import need
@@ -16,9 +18,17 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def import_what_is_harmless(name):
+    """No test may multicast, or use a developer's microphone or speakers. One that needs them fences them in."""
+    if name in ("link", "sounddevice", "soundcard"):
+        raise ImportError(f"No module named {name!r}")
+    return importlib.import_module(name)
+
+
 @pytest.fixture(autouse=True)
 def leave_nothing_behind(monkeypatch):
     monkeypatch.setattr("lcxl_anim.midi.binding.load", lambda: None)  # no test may touch a developer's own controller
+    monkeypatch.setattr(extras, "import_module", import_what_is_harmless)
     monkeypatch.setattr(sys, "path", sys.path.copy())
     monkeypatch.setattr(sys, "dont_write_bytecode", sys.dont_write_bytecode)
     yield

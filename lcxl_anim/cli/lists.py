@@ -18,7 +18,7 @@ def sketches() -> None:
 
 
 def devices() -> None:
-    """List the models, and which of them are plugged in."""
+    """List the models, which of them are plugged in, and the ports and sound inputs."""
     with closing(Ports(Timer())) as ports:
         inputs, outputs = ports.scan("input"), ports.scan("output")
     units = catalog.units(inputs, outputs)
@@ -30,6 +30,16 @@ def devices() -> None:
     print("" if units else "\nNo controller found. Shows will run on an emulator.")
     for title, found in (("MIDI inputs", inputs), ("MIDI outputs", outputs)):
         print(checks.printable(f"{title}: {', '.join(repr(port.name) for port in found) or 'none'}"))
+    print(checks.printable(f"Sound inputs: {sound_inputs()}"))
+
+
+def sound_inputs() -> str:
+    from ..sync.sound_cards import input_names
+
+    try:
+        return ", ".join(map(repr, input_names())) or "none"
+    except ValueError as error:
+        return f"unknown, as {error}"
 
 
 def print_table(rows: Iterable[Sequence[object]]) -> None:

@@ -12,8 +12,10 @@ from typer import Option
 
 from .. import checks
 from ..compose.composite import length_of
+from ..engine.offline import Drawn, draw_frames
+from ..engine.plan import RenderPlan
 from ..playback.source import BrokenSketch, Source
-from ..recording import Recording, RenderPlan
+from ..recording import Recording, format_of
 from ..runtime import process
 from ..runtime.failure import failure_of
 from ..show import Show
@@ -73,10 +75,12 @@ def render(
     output: Annotated[Path, Option("--output", "-o", metavar="FILE", help="A .gif, .png, .npz or .mid file.")],
     device: Annotated[list[str] | None, flag("device")] = None,
     wall: Annotated[int | None, flag("wall")] = None,
-    beats: Annotated[float, Option(metavar="N", help="How many beats.")] = 4,
+    beats: Annotated[float | None, Option(metavar="N", help="How many beats: 4, or as many as --audio lasts.")] = None,
     bpm: Annotated[float, flag("bpm")] = 120,
     fps: Annotated[float, flag("fps")] = 30,
     beats_per_bar: Annotated[float, flag("beats_per_bar")] = 4,
+    audio: Annotated[str | None, Option(metavar="FILE", help="A sound file for f.audio.")] = None,
+    sync: Annotated[str | None, Option(metavar="audio", help="Follow the beat of --audio.")] = None,
 ) -> None:
     """Draw a sketch in virtual time, and save it."""
     from rich.console import Console
@@ -91,17 +95,21 @@ def render(
         def track(work: Iterable[Any], size: int, what: str) -> Iterable[Any]:
             return bars.track(work, size, description=what)
 
-        plan = RenderPlan(device or None, wall, beats, bpm, fps, beats_per_bar)
-        plan.format_of(output)
+        plan = RenderPlan(device or None, wall, beats, bpm, fps, beats_per_bar, audio, sync)
+        format_of(output, plan)
         drawing = source.load()
-        try:
-            recording = Recording(drawing, plan, track)
-        except Exception as error:
-            raise BrokenSketch(failure_of(source.path.name, error)) from None
+        recording = Recording(plan, _blaming(source, draw_frames(drawing, plan)), track)
         recording.save(output)
     print(checks.printable(f"Saved {len(recording)} frames to {output}"))
-    if (length := length_of(drawing) or 0) > beats:
-        print(f"That is the first {beats:g} beats of {length:g}. For all of it, add --beats {length:g}")
+    if (length := length_of(drawing) or 0) > plan.beats:
+        print(f"That is the first {plan.beats:g} beats of {length:g}. For all of it, add --beats {length:g}")
+
+
+def _blaming(source: Source, frames: Iterator[Drawn]) -> Iterator[Drawn]:
+    try:
+        yield from frames
+    except Exception as error:
+        raise BrokenSketch(failure_of(source.path.name, error)) from None
 
 
 @contextmanager

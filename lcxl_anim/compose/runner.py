@@ -237,7 +237,10 @@ def _joined(earlier: Moment, moment: Moment) -> Moment:
     since, jumped_at = start.since, start.jumped_at
     strokes = (*(s._replace(age=s.age + moment.dt * moment.bpm / 60) for s in earlier.strokes), *moment.strokes)
     dt = earlier.dt + moment.dt
-    return moment._replace(since=since, jumped_at=jumped_at, dt=dt, events=events, held=held, strokes=strokes)
+    sound = moment.sound._replace(is_struck=earlier.sound.is_struck or moment.sound.is_struck)
+    return moment._replace(
+        since=since, jumped_at=jumped_at, dt=dt, events=events, held=held, strokes=strokes, sound=sound
+    )
 
 
 def _copied(value: T) -> T:

@@ -5,9 +5,6 @@ from contextlib import ExitStack, closing
 from functools import partial
 from typing import Any
 
-from ..clock.base import ShowClock
-from ..clock.internal import InternalClock
-from ..clock.midi_clock import MidiClock
 from ..connections.connection import QUICK_POLL, Connection
 from ..connections.connector import Connector
 from ..controls import KNOBS, Controls, Event
@@ -31,6 +28,7 @@ from .renderer import Renderer
 from .router import Router
 from .seat import Seat, seats_for
 from .settings import Settings
+from .sources import Sources
 from .takeover import RunningShow, make_way
 from .thru import Thru
 from .timeline import Timeline
@@ -44,8 +42,13 @@ class Engine:
     def __init__(self, settings: Settings, timer: Timer, running: Sequence[RunningShow] = ()) -> None:
         self.settings, self.timer, self.closed = settings, timer, False
         self.controls, self.layers, self.notices = Controls(), Layers(), notices.Notices()
-        self.clock: ShowClock = MidiClock(settings.bpm) if settings.clock else InternalClock(settings.bpm, timer.now())
-        self.timeline = Timeline(self.clock, settings.fps, settings.latency, settings.beats_per_bar, timer.now())
+        self._closing = ExitStack()
+        self._sources = Sources(settings, timer, self.notices, self._closing)
+        self.clock, hearing = self._sources.clock, self._sources.hearing
+        sound_at = hearing.at if hearing else None
+        self.timeline = Timeline(
+            self.clock, settings.fps, settings.latency, settings.beats_per_bar, timer.now(), sound_at
+        )
         self.params = Params(self.controls, lambda: min([renderer.drawn_to for renderer in self.renderers]))
         self.master = Master(self.clock, timer.now, settings.beats_per_bar, self.controls, self.params)
         self.cables = Cables(timer)
@@ -61,7 +64,6 @@ class Engine:
         self._tickers: list[Ticker] = []
         self._ports: Ports | None = None
         self._remembering = Remembering(settings.remember, self.params, self.notices) if settings.remember else None
-        self._closing = ExitStack()
         try:
             self._open(running)
         except BaseException:
@@ -81,7 +83,7 @@ class Engine:
             "notes": self._thru or self.cables.midi_out,
             "remember": self._remembering,
         }
-        return steps | {name: part.step for name, part in optional.items() if part}
+        return steps | self._sources.steps | {name: part.step for name, part in optional.items() if part}
 
     def start(self) -> None:
         """Run in real time."""
@@ -116,6 +118,7 @@ class Engine:
             self._scanned = now
             self._reconnect()
         self._router.tell_clashes()
+        self._sources.tell_changes()
         self.notices.flush(SCAN / 2)
         return now + SCAN / 2
 

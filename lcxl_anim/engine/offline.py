@@ -1,9 +1,9 @@
 """Virtual time: drawing a sketch's frames with no clock, and playing them to an emulator."""
 
-import math
+import itertools
 import random
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,51 +20,70 @@ from ..params.params import Params
 from ..preview.snapshot import DeviceView
 from ..runtime.timing import Timer
 from .canvas import Canvas
+from .plan import RenderPlan, Tick
 from .seat import Seat
 
 
-def draw_frames(
-    sketch: Sketch, canvas: Canvas, beats: Sequence[float], bpm: float, fps: float, beats_per_bar: float
-) -> Iterator[Picture]:
-    runner, controls, since, t = Runner(canvas.surface, canvas.x, Supervisor(Common())), Controls(), -JUST_BEFORE, 0.0
-    master = Master(InternalClock(bpm, 0), lambda: t, beats_per_bar, controls, Params(controls, lambda: t - 1.5 / fps))
-    with _same_randomness():
-        for index, beat in enumerate(beats):
-            t = index / fps
-            times = beat, since, bpm, beats_per_bar, t, 1 / fps, t, None, False
-            runner.supervisor.claims.clear()
-            yield runner.run(sketch, Moment(*times, master, canvas.seats[0].model.id, canvas.none_held))
-            since = beat
+class Drawn(NamedTuple):
+    tick: Tick
+    pictures: list[Picture]  # one for each canvas
 
 
-def as_shown(seat: Seat, pictures: Iterable[Picture], beats: Sequence[float], bpm: float) -> Iterator[DeviceView]:
-    """What the device would show at each frame's time, with its colours, its dither and its pace."""
+def draw_frames(sketch: Sketch, plan: RenderPlan) -> Iterator[Drawn]:
+    easels = [_Easel(canvas, plan) for canvas in plan.canvases]
+    for tick in plan.ticks():
+        yield Drawn(tick, [easel.draw(sketch, tick) for easel in easels])
+
+
+def as_shown(plan: RenderPlan, frames: Iterable[Drawn]) -> Iterator[Sequence[DeviceView]]:
+    """What every device would show at each frame's time, with its colours, its dither and its pace."""
+    places = [(index, canvas, seat) for index, canvas in enumerate(plan.canvases) for seat in canvas.seats]
+    copies = itertools.tee(frames, len(places))
+    return zip(*(_shown_on(*place, copy) for place, copy in zip(places, copies, strict=True)), strict=True)
+
+
+def _shown_on(index: int, canvas: Canvas, seat: Seat, frames: Iterator[Drawn]) -> Iterator[DeviceView]:
     connection, now = Connection(seat.model, Timer(), Controls()), -1.0
-    coming = zip(beats, pictures, strict=True)
-    frame = next(coming, None)
-    for beat in beats:
-        while now <= beat * 60 / bpm + 0.002:
-            while frame and frame[0] * 60 / bpm <= now + connection.pacer.longest_lead + 0.02:
-                at, picture = frame
-                when = FrameTime(at * 60 / bpm, at, at - 1, (math.floor(at) + 1) * 60 / bpm)
-                connection.offer(when, seat.for_the_device(picture), now)
-                frame = next(coming, None)
+    frames, ahead = itertools.tee(frames)
+    coming = next(ahead, None)
+    for tick, _ in frames:
+        while now <= tick.t + 0.002:
+            while coming and coming.tick.t <= now + connection.pacer.longest_lead + 0.02:
+                (t, beat, bpm, _), pictures = coming
+                when = FrameTime(t, beat, beat - 1, t + (1 - beat % 1) * 60 / bpm)
+                connection.offer(when, seat.for_the_device(canvas.cut(pictures[index], seat.place)), now)
+                coming = next(ahead, None)
             wake = connection.pump(now)
             connection.poll(now)
             now = max(wake, now + 1e-6)
-        yield DeviceView(
-            seat.model.name, seat.surface, seat.as_seen(connection.emulator.leds), connection.emulator.screen
-        )
+        emulator = connection.emulator
+        yield DeviceView(seat.model.name, seat.surface, seat.as_seen(emulator.leds), emulator.screen)
 
 
-@contextmanager
-def _same_randomness() -> Iterator[None]:
-    """Seed Python's and numpy's shared generators, so that two renders are identical."""
-    python_state, numpy_state = random.getstate(), np.random.get_state()
-    random.seed(0)
-    np.random.seed(0)
-    try:
-        yield
-    finally:
-        random.setstate(python_state)
-        np.random.set_state(numpy_state)
+class _Easel:
+    """One canvas's sketch, with a show and a run of random numbers of its own."""
+
+    def __init__(self, canvas: Canvas, plan: RenderPlan) -> None:
+        self._canvas, self._plan, self._t, self._since = canvas, plan, 0.0, -JUST_BEFORE
+        self._runner, controls = Runner(canvas.surface, canvas.x, Supervisor(Common())), Controls()
+        params = Params(controls, lambda: self._t - 1.5 / plan.fps)
+        self._master = Master(InternalClock(plan.bpm, 0), lambda: self._t, plan.beats_per_bar, controls, params)
+        self._randomness = random.Random(0).getstate(), np.random.RandomState(0).get_state()
+
+    def draw(self, sketch: Sketch, tick: Tick) -> Picture:
+        canvas, plan, (t, beat, bpm, sound) = self._canvas, self._plan, tick
+        times = beat, self._since, bpm, plan.beats_per_bar, t, 1 / plan.fps, t, None, False
+        moment = Moment(*times, self._master, canvas.seats[0].model.id, canvas.none_held, sound=sound)
+        self._t, self._since = t, beat
+        self._runner.supervisor.claims.clear()
+        self._swap_randomness()
+        try:
+            return self._runner.run(sketch, moment)
+        finally:
+            self._swap_randomness()
+
+    def _swap_randomness(self) -> None:
+        """Python's and numpy's shared generators are seeded while the sketch runs, so that two renders are the same."""
+        (python, numpy), self._randomness = self._randomness, (random.getstate(), np.random.get_state())
+        random.setstate(python)
+        np.random.set_state(numpy)

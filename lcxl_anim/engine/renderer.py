@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+from ..audio.reading import NO_SOUND, Ear, Sound
 from ..clock.beats import FrameTime
 from ..connections.connection import Connection
 from ..connections.outbox import TINY
@@ -47,7 +48,7 @@ class Renderer:
         self._master, self._timeline, self._timer = master, timeline, services.timer
         self._own = {seat.place: Canvas(seat) for seat in canvas.seats}
         self._mixer = Mixer(layers, canvas, self._own, services)
-        self._midi_out = midi_out
+        self._midi_out, self._ear = midi_out, Ear()
         # Notes cannot wait for late lights. So with notes, frames are drawn by the clock, and their pictures wait.
         self._delay = max(timeline.latency, 0) if midi_out else 0
         latency = timeline.latency - self._delay
@@ -110,8 +111,10 @@ class Renderer:
         self._schedule.take(when)
         played = self.inputs.take()
         score = self._score(self._midi_out, when, played) if self._midi_out else None
-        moment = self._moment(when, played, self.canvas, score)
-        pictures = self._mixer.draw(moment, lambda place: self._moment(when, played, self._own[place], score))
+        sound_at = self._timeline.sound_at
+        sound = self._ear.take(sound_at(when.due + self._delay - self._timeline.latency)) if sound_at else NO_SOUND
+        moment = self._moment(when, played, score, sound, self.canvas)
+        pictures = self._mixer.draw(moment, lambda place: self._moment(when, played, score, sound, self._own[place]))
         if score:
             self._schedule.expect(score.next_cue)
             when = when._replace(due=when.due + self._delay, next_beat_due=when.next_beat_due + self._delay)
@@ -134,13 +137,15 @@ class Renderer:
         )
         return FrameScore(midi_out, at, to_the_beat, self.canvas.seats[0].place if has_own_pads else None)
 
-    def _moment(self, when: FrameTime, played: Played | None, canvas: Canvas, score: FrameScore | None) -> Moment:
+    def _moment(
+        self, when: FrameTime, played: Played | None, score: FrameScore | None, sound: Sound, canvas: Canvas
+    ) -> Moment:
         timeline, interval = self._timeline, 1 / self._timeline.fps
         t, bpm = max(when.due - timeline.began, self.drawn_to, 0.0), timeline.clock.bpm
         dt = min(t - self.drawn_to, LONGEST_DT + interval) if self._frames else interval
         jumped_at = None if when.jumped_at is None else when.jumped_at - timeline.began
         times = when.beat, when.since, bpm, timeline.beats_per_bar, t, dt, t, jumped_at, when.is_stopped
-        moment = Moment(*times, self._master, canvas.seats[0].model.id, canvas.none_held, score=score)
+        moment = Moment(*times, self._master, canvas.seats[0].model.id, canvas.none_held, score=score, sound=sound)
         if played is None:
             return moment
         # A trigger is in time if it is so by the lights, or by the clock that they are ahead of.

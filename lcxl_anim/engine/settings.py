@@ -15,6 +15,7 @@ from ..surface import MOST_DEVICES
 from .seat import Wish, wishes_for
 
 MOST_LATENCY = 2  # seconds, either way
+SOUNDS = "part of an input's name, 'default', 'system' for what the computer plays, or a sound file"
 
 
 class About(NamedTuple):
@@ -51,6 +52,16 @@ def check_wall(name: str, across: object) -> None:
         checks.whole("wall, the number of devices to a row,", across, 1, MOST_DEVICES)
 
 
+def check_sync(name: str, source: object) -> None:
+    if source is not None:
+        checks.choice(name, source, ("link", "audio"))
+
+
+def check_audio(name: str, audio: object) -> None:
+    if audio is not None and not (isinstance(audio, str | os.PathLike) and str(audio).strip()):
+        raise ValueError(f"{name} takes {SOUNDS}, not {audio!r:.60}")
+
+
 def _latency_from_flag(milliseconds: float) -> float:
     return checks.number("--latency", milliseconds, -1000 * MOST_LATENCY, 1000 * MOST_LATENCY) / 1000
 
@@ -64,6 +75,7 @@ _DEVICE = About(
     lambda ids: ids or None,
 )
 _REMEMBER = About("Keep the parameters and their knobs in this JSON file.", "FILE", _check_file, str | None)
+_AUDIO = About(f"The sound for f.audio: {SOUNDS}.", "TEXT", check_audio, str | None)
 _LATENCY = About(
     "Delay the lights, or bring them forward if negative.", "MS", _check_latency, float, _latency_from_flag
 )
@@ -90,6 +102,9 @@ class Settings:
     midi_out: Annotated[str | None, _port("Send notes and CCs to this port; 'virtual' makes one.")] = None
     thru: Annotated[bool, About("Pass the knobs, faders and buttons on to --midi-out.")] = False
     midi_in: Annotated[str | None, _port("Hear notes and CCs on this port; 'virtual' makes one.")] = None
+    sync: Annotated[str | None, About("Follow Ableton Link, or the beat of --audio.", "link|audio", check_sync)] = None
+    start_stop: Annotated[bool, About("Share starts and stops with Link's peers.")] = False
+    audio: Annotated[PathLike | None, _AUDIO] = None
 
     def __post_init__(self) -> None:
         for name, setting in DECLARED.items():
@@ -99,6 +114,12 @@ class Settings:
             raise ValueError("the devices form a wall or stand side by side, not both")
         if self.thru and not self.midi_out:
             raise ValueError("thru needs a port to pass the controls on to: give --midi-out, or Show(midi_out=...)")
+        if self.sync and self.clock:
+            raise ValueError("a show follows one source: give either --sync (link or audio) or --clock, not both")
+        if self.sync == "audio" and not self.audio:
+            raise ValueError(f"sync 'audio' needs a sound to follow: give --audio, or Show(audio=...), with {SOUNDS}")
+        if self.start_stop and self.sync != "link":
+            raise ValueError("start_stop is for Ableton Link: give --sync link too, or Show(sync='link')")
         if self.wanted.names_ports and self.virtual:
             raise ValueError("a virtual show touches no controller, so it takes no input or output port")
         if self.wanted.names_ports and len(self.models) > 1:

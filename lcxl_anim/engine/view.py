@@ -26,6 +26,7 @@ class EngineView:
                     leds, screen = seat.as_seen(connection.emulator.leds), connection.emulator.screen
                 views.append(DeviceView(seat.model.name, seat.surface, leds, screen, connection.connected, down))
         errors, layers = list(engine.notices.unsolved.values()), engine.layers.playing
+        sound_at = engine.timeline.sound_at
         return Snapshot(
             views=views,
             wall=engine.settings.wall,
@@ -35,6 +36,8 @@ class EngineView:
             beat=engine.clock.beat_at(now),
             beats_per_bar=engine.settings.beats_per_bar,
             running=engine.clock.running,
+            source=engine.clock.status,
+            level=float(sound_at(now).levels[0]) if sound_at else None,
             fps=engine.renderers[0].fps,
             brightness=engine.master.brightness,
             blackout=engine.master.blackout,

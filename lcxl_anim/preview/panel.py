@@ -21,6 +21,7 @@ WINDOW = 45  # frames; the viewer reports twice a second
 Message = dict[str, Any]
 _AS_THEY_ARE = (
     "bpm", "beat", "position", "running", "fps", "brightness", "blackout", "layers", "hidden", "error", "notice",
+    "source", "level",
 )  # fmt: skip
 
 

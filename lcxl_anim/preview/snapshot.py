@@ -40,6 +40,8 @@ class Snapshot:
     beat: float
     beats_per_bar: float
     running: bool
+    source: str  # a few words on the clock's
+    level: float | None  # of the sound, if there is one
     fps: float
     brightness: float
     blackout: bool

@@ -39,7 +39,7 @@ def folder(tmp_path, monkeypatch):
         ("run plasma --preview tv", "terminal"),
         ("render plasma -o a.mp4", ".gif, .png"),
         ("render plasma -o nowhere/a.gif", "no folder"),
-        ("render plasma -o a.gif --beats 1e9", "the limit is"),
+        ("render plasma -o a.gif --beats 1e9", "the limit for a GIF is"),
         ("render fake.mid -o fake.mid", "the sketch itself"),
         ("mode show fake.mid", "not a Launch Control XL 3"),
         ("mode pull 16 -o a.syx", "1 to 15"),

@@ -5,6 +5,7 @@ import inspect
 import typer
 
 import lcxl_anim
+from lcxl_anim.audio.reading import Audio
 from lcxl_anim.cli import app
 from lcxl_anim.clock import ClockFollower
 from lcxl_anim.devices.catalog import MODELS
@@ -24,6 +25,7 @@ def owners():
             "stats": show.stats,
             "error": Failure("", ValueError(), ""),
             "frame": lcxl_anim.Frame,
+            "audio": Audio,
             "event": lcxl_anim.Event("press", "pad"),
             "recording": lcxl_anim.render(lambda f: None),
             "rhythm": lcxl_anim.steps("x"),

@@ -3,14 +3,18 @@
 import platform
 from contextlib import closing
 from importlib import metadata
+from typing import Annotated
 
 import typer
 
+from ... import checks
 from ...devices import catalog
 from ...midi.ports import Ports
 from ...runtime.timing import Timer
+from ..lists import sound_inputs
 from .controller import examine
 from .owner import Owner
+from .sources import report_link, report_sound
 from .system import report_system
 
 _NONE_FOUND = """No controller found.
@@ -19,7 +23,10 @@ _NONE_FOUND = """No controller found.
   - Without one, shows run on an emulator."""
 
 
-def doctor() -> None:
+def doctor(
+    link: Annotated[bool, typer.Option("--link", help="Join Ableton Link for a moment, and count its peers.")] = False,
+    audio: Annotated[str | None, typer.Option(metavar="TEXT", help="Listen to this sound input for a moment.")] = None,
+) -> None:
     """Check the MIDI system and each controller, and say what to do about what fails."""
     print(f"lcxl-anim {metadata.version('lcxl-anim')}, Python {platform.python_version()}, {platform.platform()}")
     owner = Owner()
@@ -29,6 +36,13 @@ def doctor() -> None:
         healthy = [examine(ports, unit, owner) for unit in units]
         if not units:
             print("\nNo controller can be found until that is mended." if ports.trouble else f"\n{_NONE_FOUND}")
+    print(checks.printable(f"\nSound inputs: {sound_inputs()}"))
+    if audio:
+        healthy.append(report_sound(audio, Timer()))
+    if link:
+        healthy.append(report_link(Timer()))
+    if not (audio or link):
+        print("To listen to one, add --audio NAME. To look for Ableton Link's peers, add --link.")
     if owner.unasked:
         print(
             f"\nOnly you can answer {owner.unasked} more questions. Run this in a terminal, unpiped, to be asked them."

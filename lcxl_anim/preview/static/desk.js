@@ -42,6 +42,17 @@ function drawTime(parent, work) {
   };
 }
 
+function drawSource(parent) {
+  const row = add(parent, "div", { class: "lx-source" });
+  const [words, meter] = [add(row, "span"), add(row, "meter", { "aria-label": "sound level" })];
+  return (state) => {
+    row.hidden = !state.source && state.level === null;
+    setText(words, state.source || "Sound");
+    meter.hidden = state.level === null;
+    meter.value = state.level ?? 0;
+  };
+}
+
 function drawButtons(parent, work) {
   const row = add(parent, "div", { class: "lx-buttons" });
   let shown = {};

@@ -8,7 +8,7 @@ function mountPanel(host, send, silent) {
   const stage = add(root, "div", { class: "lx-stage" });
   const side = add(root, "div", { class: "lx-side" });
   const work = (name, value) => send({ type: "desk", name, value });
-  const desk = [drawTime(side, work), drawButtons(side, work), drawBrightness(side, work)];
+  const desk = [drawTime(side, work), drawSource(side), drawButtons(side, work), drawBrightness(side, work)];
   const screens = add(side, "div", { class: "lx-screens" });
   desk.push(drawLayers(side, send), drawParams(side, send));
   const error = add(side, "pre", { class: "lx-error", role: "alert" });

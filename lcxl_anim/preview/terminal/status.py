@@ -8,6 +8,7 @@ from .keys import KEYS
 
 Line = tuple[tuple[str, str], ...]  # texts, each with its style
 HEIGHT = 4  # a hint adds one more, over the lights
+METER = 8  # characters
 
 
 def status_lines(snapshot: Snapshot, chosen: int, width: int) -> list[Line]:
@@ -29,9 +30,16 @@ def _time(snapshot: Snapshot) -> Line:
         *(("●", "cyan") if n == now else ("○", "dim") for n in range(beats)),
         ("  ", ""),
         (" BLACKOUT ", "bold white on red") if snapshot.blackout else (f"☼ {snapshot.brightness:.0%}", ""),
+        *(_meter(snapshot.level) if snapshot.level is not None else ()),
+        (f"  {snapshot.source}" * bool(snapshot.source), "cyan"),
         (f"  {snapshot.fps:.0f} fps", ""),
         (f"  {' + '.join(view.name for view in snapshot.views)}  Ctrl-C quits", "dim"),
     )
+
+
+def _meter(level: float) -> Line:
+    lit = round(level * METER)
+    return ("  ♪ ", ""), ("━" * lit, "green"), ("─" * (METER - lit), "dim")
 
 
 def _list(snapshot: Snapshot, chosen: int, width: int) -> Line:

@@ -1,0 +1,49 @@
+"""Ableton Link and a sound input. Each is tried only when asked for: one multicasts, and the other records."""
+
+import math
+from contextlib import closing
+
+import numpy as np
+
+from ... import checks
+from ...audio.spectrum import Samples
+from ...runtime.timing import Timer
+
+LOOKING, LISTENING = 2, 2  # seconds
+QUIET = -60  # dB
+
+
+def report_link(timer: Timer) -> bool:
+    from ...sync.link import NO_PEERS, LinkSession
+
+    with closing(LinkSession(120, 4, False, timer.now)) as session:
+        session.join()
+        timer.sleep(LOOKING)
+        _, bpm, _, peers = session.read(timer.now())
+    print(f"\nLink: {peers} peer{'s' * (peers != 1)}" + (f", at {bpm:.1f} BPM" if peers else f"\n  - {NO_PEERS}"))
+    return bool(peers)
+
+
+def report_sound(text: str, timer: Timer) -> bool:
+    from ...sync.live_sound import Capture
+    from ...sync.sound_cards import find_input
+
+    input = find_input(text)
+    with closing(Capture(input, timer.now)) as capture:
+        timer.sleep(LISTENING)
+    verdict, advice = _judged([block for block, _ in capture.blocks.copy()], capture.error)
+    print(checks.printable(f"\nSound input {input.name!r}, at {input.rate:,.0f} Hz: {verdict}"))
+    if advice:
+        print(f"  - {advice}")
+    return not advice
+
+
+def _judged(blocks: list[Samples], error: str) -> tuple[str, str]:
+    from ...sync.live_sound import WHY_SILENT
+
+    if error:
+        return f"fails ({error})", "Another program may hold it"
+    if not (peak := max((float(np.abs(block).max(initial=0)) for block in blocks), default=0)):
+        return "gives nothing but zeros" if blocks else "gives nothing", WHY_SILENT
+    level = 20 * math.log10(peak)
+    return f"peaks at {level:.0f} dB", "That is next to silence: check the cable, and raise the gain" * (level < QUIET)
