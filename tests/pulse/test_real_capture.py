@@ -1,0 +1,63 @@
+"""From a played clip, through PulseAudio, to the lights. Each show is a process, which finds only our server."""
+
+import json
+import shutil
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from tests.support import pulse
+from tests.support.helpers import COMMAND, ROOT, need
+from tests.support.jack import running
+from tests.support.sounds import drums, saved
+
+BPM = 133
+LISTENER = """
+import json, sys
+from lcxl_anim import Show
+from tests.support.helpers import shown, until
+
+with Show("launchpad-x", virtual=True, audio=sys.argv[1], sync="audio") as show:
+    hits = []
+    show.play(lambda f: hits.append(f.audio.onset), name="count")
+    show.play(lambda f: f.leds.fill(f.audio.bass))
+    until(lambda: shown(show).min() > 0.7)
+    until(lambda: shown(show).max() < 0.3)
+    until(lambda: sum(hits) > 10 and abs(show.bpm - float(sys.argv[2])) < 2)
+    print(json.dumps([error.text for error in show.errors]))
+"""
+
+
+@pytest.fixture
+def env():
+    need(shutil.which("pulseaudio") and shutil.which("paplay"), "pulseaudio and pulseaudio-utils")
+    with pulse.server() as env:
+        yield env
+
+
+@pytest.fixture
+def clip(tmp_path):
+    return saved(tmp_path / "clip.wav", drums(np.arange(0.2, 40, 60 / BPM), 40))
+
+
+def listen(env, audio):
+    command = [sys.executable, "-c", LISTENER, audio, str(BPM)]
+    done = subprocess.run(command, env=env, cwd=ROOT, capture_output=True, text=True, timeout=90)
+    assert done.returncode == 0 and json.loads(done.stdout) == [], done.stderr
+
+
+def test_what_the_computer_plays_lights_the_pads_and_sets_the_tempo(env, clip):
+    with running("paplay", clip, env=env):
+        listen(env, "system")
+
+
+def test_one_show_plays_a_file_on_the_output_and_another_hears_it_on_an_input(env, clip):
+    with running(*COMMAND, "run", "spectrum", "--virtual", "--audio", clip, env=env):
+        listen(env, "pulse")
+
+
+def test_doctor_lists_the_input_and_explains_its_silence(env):
+    done = subprocess.run([*COMMAND, "doctor", "--audio", "pulse"], env=env, capture_output=True, text=True)
+    assert done.returncode == 1 and "'pulse'" in done.stdout and "nothing but zeros\n  - It may be muted" in done.stdout
