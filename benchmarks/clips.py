@@ -1,0 +1,135 @@
+"""Build 30 s clips with known beats from Debian's packages. Run: python -m benchmarks.clips FOLDER
+
+It needs fluidsynth, timgm6mb-soundfont, libopenmpt0 and lmms. The games' music is downloaded and unpacked into FOLDER,
+and is not ours to ship. The beats come from charts, tempo maps and rows, and were not checked by ear.
+"""
+
+import ctypes
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import zlib
+from pathlib import Path
+
+import mido
+import numpy as np
+import soundfile
+
+RATE, LENGTH, READ = 44100, 30, 52  # the last two in seconds
+FONT = "/usr/share/sounds/sf2/TimGM6mb.sf2"
+PACKAGES = """fretsonfire-songs-muldjord fretsonfire-songs-sectoid openttd-openmsx tecnoballz-data freedroid-data
+    madbomber-data"""
+# "name*1.1" plays a module faster, as most of them are at 125 BPM.
+SETS = {
+    "held-out": {
+        "rock": "armygeddon chaos_god internal_degeneration mutilated_mime",
+        "midi": """linns_basket mighty_giant_run moo_redfarn mosey_along_redfarn relax_song say_what_redfarn
+            train_filled_with_cash ultimate_run""",
+        "mod": """area1-game2*1.05 area5-game gardien-go*0.9 over-theme*0.94 termigator_reg-zbb AnarchyMenu1
+            high-score*1.1 android-commando_hiscore""",
+        "club": "Alf42red-Mau* EsoXLB* Jousboxx* Oglsdl-Dr8* Skiessi-C64 TameAnderson* CapDan-Zero*",
+    },
+    "tuning": {
+        "rock": "Escape* Feel* Metal* War*",
+        "midi": """flying_scotsman careless_perc_redfarn city_blues_redfarn be_sharp_bw_redfarn tttheme2
+            ttsong_iii_imuh3 coconut_run2 midnight_snow_run slow_neasy_redfarn the_fast_route chuggachugga wood_whistles
+            busy_schedule modern_motion the_hobo_redfarn boogi_marabi_redfarn keep_on_rolling chemistry_lab
+            ttsong_iv_imuh3 no_work_song_redfarn run_for_your_life""",
+        "mod": """area2-game*0.85 area3-game*1.2 area4-game*0.8 in-game-music-1_reg*1.15 tecnoballz fridge-in-space*
+            mon-lapin* The_Last_V8 dreamfish-sanxion*0.9 starpaws kollaps-tron*1.1 waterfal""",
+        "club": "Impulslogik* Momo64* Saber* Shovon* Thomasso* CapDan-Twilight* StrictProduction*",
+    },
+}
+Song = tuple[np.ndarray, np.ndarray, float]  # the sound, the beats' seconds, and the second to start from
+
+
+def midi_beats(path: Path) -> np.ndarray:
+    song = mido.MidiFile(path)
+    ticks, seconds, tempo = [0], [0.0], 500_000
+    for message in mido.merge_tracks(song.tracks):
+        ticks.append(ticks[-1] + message.time)
+        seconds.append(seconds[-1] + mido.tick2second(message.time, song.ticks_per_beat, tempo))
+        tempo = message.tempo if message.type == "set_tempo" else tempo
+    return np.interp(np.arange(0, ticks[-1], song.ticks_per_beat), ticks, seconds)
+
+
+def mono(path: Path) -> np.ndarray:
+    sound, rate = soundfile.read(path, frames=RATE * 75, always_2d=True)
+    assert rate == RATE, path
+    return sound.mean(axis=1)
+
+
+def rock(root: Path, name: str, scratch: Path) -> Song:
+    """Recorded guitars and drums, with the game's chart."""
+    chart = next(root.rglob(f"{name}/notes.mid"))
+    return mono(chart.with_name("song.ogg")) + mono(chart.with_name("guitar.ogg")), midi_beats(chart), 40
+
+
+def midi(root: Path, name: str, scratch: Path) -> Song:
+    path = next(root.rglob(f"{name}.mid"))
+    song, beats, ticks = mido.MidiFile(path), midi_beats(path), 0
+    short = mido.MidiFile(ticks_per_beat=song.ticks_per_beat)
+    track, last = short.add_track(), np.searchsorted(beats, READ) * song.ticks_per_beat
+    track.extend(message for message in mido.merge_tracks(song.tracks) if (ticks := ticks + message.time) <= last)
+    track.extend(mido.Message("control_change", channel=channel, control=120) for channel in range(16))
+    short.save(scratch / "a.mid")
+    command = ["fluidsynth", "-niq", "-r", str(RATE), "-O", "float", "-F", scratch / "a.wav", FONT, scratch / "a.mid"]
+    subprocess.run(command, check=True, capture_output=True)
+    return mono(scratch / "a.wav"), beats, 20
+
+
+def mod(root: Path, name: str, scratch: Path) -> Song:
+    """A tracker's module, with a beat every four rows."""
+    name, factor = re.fullmatch(r"(.*?)(?:\*([\d.]+))?", name).groups()
+    data, library = next(root.rglob(f"{name}.mod")).read_bytes(), ctypes.CDLL("libopenmpt.so.0")
+    library.openmpt_module_create_from_memory.restype = ctypes.c_void_p
+    song = ctypes.c_void_p(library.openmpt_module_create_from_memory(data, ctypes.c_size_t(len(data)), *[None] * 3))
+    library.openmpt_module_ctl_set_floatingpoint(song, b"play.tempo_factor", ctypes.c_double(float(factor or 1)))
+    sound, beats, before = np.zeros(RATE * READ + 64, "f4"), [], None
+    for at in range(0, RATE * READ, 64):
+        library.openmpt_module_read_float_mono(song, RATE, ctypes.c_size_t(64), ctypes.c_void_p(sound[at:].ctypes.data))
+        if (row := library.openmpt_module_get_current_row(song)) != before and row % 4 == 0:
+            beats.append((at + 32) / RATE)
+        before = row
+    library.openmpt_module_destroy(song)
+    return sound, np.array(beats), 20
+
+
+def club(root: Path, name: str, scratch: Path) -> Song:
+    """Electronic music: the demo projects of LMMS, each at one tempo."""
+    path = next(Path("/usr/share/lmms/projects").rglob(f"{name}.mmp*"))
+    project = zlib.decompress(path.read_bytes()[4:]) if path.suffix == ".mmpz" else path.read_bytes()
+    bpm, wave = float(re.search(rb'<head[^>]* bpm="([\d.]+)"', project)[1]), scratch / "a.wav"
+    command = ["lmms", "--allowroot", "render", path, "--samplerate", str(RATE), "--output", wave]
+    subprocess.run(command, check=True, capture_output=True, env=os.environ | {"HOME": str(scratch)})
+    return mono(wave), np.arange(0, 75, 60 / bpm), 40
+
+
+def main(folder: Path) -> None:
+    root = folder / "packages"
+    root.mkdir(parents=True, exist_ok=True)
+    for package in (package for package in PACKAGES.split() if not (root / package).exists()):
+        subprocess.run(["apt-get", "download", "-qq", package], cwd=root, check=True)
+        subprocess.run(["dpkg", "-x", next(root.glob(f"{package}_*.deb")), root / package], check=True)
+    for split, kinds in SETS.items():
+        (folder / split).mkdir(exist_ok=True)
+        dice = np.random.default_rng(0)
+        for kind, name in ((kind, name) for kind, names in kinds.items() for name in names.split()):
+            stem, off_the_beat = folder / split / f"{kind}-{name.partition('*')[0]}", dice.uniform()
+            if Path(f"{stem}.beats").exists():
+                continue
+            with tempfile.TemporaryDirectory() as scratch:
+                song = {"rock": rock, "midi": midi, "mod": mod, "club": club}[kind](root, name, Path(scratch))
+            sound, beats, start = song
+            first = int((min(start, len(sound) / RATE - LENGTH - 1) + off_the_beat) * RATE)
+            sound, beats = sound[first : first + LENGTH * RATE], beats - first / RATE
+            beats = beats[(beats >= 0) & (beats < LENGTH)]
+            soundfile.write(f"{stem}.flac", sound * 0.9 / abs(sound).max(), RATE)
+            np.savetxt(f"{stem}.beats", beats, "%.4f")
+            print(f"{split} {stem.name:36} {60 / np.median(np.diff(beats)):.0f} BPM", flush=True)
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))
