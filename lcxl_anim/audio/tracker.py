@@ -17,25 +17,22 @@ Doubles = NDArray[np.float64]
 SPAN, LEAST, EVERY = 800, 200, 25  # hops: that are looked at, that are needed, and from one look to the next
 DELAY = 0.012  # seconds from a hit to its spike
 LOCAL = 19  # hops, above whose mean a spike must stand
-REGISTERS = 1, 5.5, 10, 14.5  # the bands at which weights are given
-SPLIT = 0.5  # from 0, where the loudest band has the say, to 1, where all count alike
-LATELY, FAINT = 100, 0.7  # hops, and the height that a spike among them must reach. A held chord's reach 0.6
+FLOOR = 0.01  # each band counts alike, unless its peak is under about this share of the tallest
+LATELY, FAINT = 100, 0.4  # hops, and the height that a spike among them must reach. A held chord's reach 0.35
 
 TEMPI = np.geomspace(60, 200, 240)
 LAGS = 60 / TEMPI / HOP
-TEMPO_KNEE, TEMPO_WEIGHTS = 10.0, (1.0, 1.0, 1.0, 1.0)
-MULTIPLES, MULTIPLE_WEIGHTS = (0.25, 0.5, 1, 2, 4), (0.05, 1.0, 1.0, 1.0, 1.0)  # of a period, at which music repeats
-USUAL_TEMPO, USUAL_OCTAVES = 125.0, 1.0
-TEMPO_MEMORY = 6.0  # seconds
-SETTLE = 0.3  # the share that a new look has in the evidence for each tempo
+MULTIPLES, MULTIPLE_WEIGHTS = (0.25, 0.5, 1, 2, 4), (0.1, 0.85, 0.55, 1.4, 1.3)  # of a period, at which music repeats
+USUAL_TEMPO, USUAL_OCTAVES = 122.0, 1.2
+TEMPO_MEMORY = 4.0  # seconds
+SETTLE = 0.2  # the share that a new look has in the evidence for each tempo
 SURE = 0.08  # the evidence below which there is no beat to follow
-SAME_TEMPO, OTHER_TEMPO = 0.04, 0.9  # the share within which it is the same, and the weight of any other
+SAME_TEMPO, OTHER_TEMPO = 0.04, 0.84  # the share within which it is the same, and the weight of any other
 
 PHASES = np.arange(48) / 48
 STRETCHES = np.linspace(0.994, 1.006, 5)  # of the period
-BEAT_KNEE, BEAT_WEIGHTS = 3.0, (1.0, 1.0, 1.0, 1.0)
-BEAT_MEMORY = 6.0  # seconds
-SAME_BEAT, OTHER_BEAT = 0.12, 0.9  # likewise, in beats
+BEAT_MEMORY = 10.0  # seconds
+SAME_BEAT, OTHER_BEAT = 0.12, 0.85  # likewise, in beats
 
 OBEYED, OVERRULED = 30, 0.5  # seconds for which only what the player has said counts, and then the weight of the rest
 
@@ -61,13 +58,11 @@ class Tracker:
         self._hops += 1
         if self._hops % EVERY or self._hops < LEAST:
             return None
-        heights = np.sqrt(np.array(self._heard)[::-1])  # the newest first, so that a place is an age
-        heights /= heights.max(axis=0) ** SPLIT * heights.max() ** (1 - SPLIT) + 1e-9
-        curve = _spikes(heights, TEMPO_KNEE, TEMPO_WEIGHTS)
+        curve = _spikes(np.array(self._heard)[::-1])  # the newest first, so that a place is an age
         if curve[:LATELY].max() < FAINT:
             return None  # a breakdown: what is left of the last bars would only make the estimate worse
         if lag := self._find_the_tempo(curve, seconds):
-            self._pulse = self._find_the_beat(_spikes(heights, BEAT_KNEE, BEAT_WEIGHTS), lag, seconds)
+            self._pulse = self._find_the_beat(curve, lag, seconds)
             return self._pulse
         return None
 
@@ -104,9 +99,9 @@ class Tracker:
         return usual if self._told_at is None else OVERRULED * (seconds > self._told_at + OBEYED)
 
 
-def _spikes(heights: Doubles, knee: float, weights: tuple[float, ...]) -> Doubles:
-    """The higher the knee, the more a soft hit counts beside a hard one."""
-    loudness = np.log1p(knee * heights)
-    rise = np.maximum(loudness[:-1] - loudness[1:], 0) @ np.interp(np.arange(heights.shape[1]), REGISTERS, weights)
+def _spikes(powers: Samples) -> Doubles:
+    heights = np.sqrt(powers)
+    loudness = np.log1p(heights / (heights.max(axis=0) + FLOOR * heights.max() + 1e-9))
+    rise = np.maximum(loudness[:-1] - loudness[1:], 0).sum(axis=1)
     rise = np.maximum(rise - np.convolve(rise, np.ones(LOCAL) / LOCAL, "same"), 0)
     return np.convolve(rise, [0.25, 0.5, 0.25], "same")
