@@ -20,7 +20,7 @@ settings.load_profile("seeded")
 
 def import_what_is_harmless(name):
     """No test may multicast, or use a developer's microphone or speakers. One that needs them fences them in."""
-    if name in ("link", "sounddevice", "soundcard"):
+    if name in ("link", "sounddevice"):
         raise ImportError(f"No module named {name!r}")
     return importlib.import_module(name)
 

@@ -1,20 +1,23 @@
-"""The machine's sound inputs and its default output, through sounddevice; and through soundcard, what it plays."""
+"""The machine's sound inputs and its default output, through sounddevice; and what it plays."""
 
+import subprocess
 import sys
 import threading
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from functools import partial
-from typing import Any, NamedTuple
+from typing import IO, Any, NamedTuple, cast
+
+import numpy as np
 
 from .. import extras
 from ..audio.spectrum import HOP, Samples
+from . import loopback
 
 DEFAULT, SYSTEM = "default", "system"
-SYSTEM_RATE = 48_000
 PLUG_IN = 32  # channels. ALSA's plug-ins offer at least so many, whatever is behind them
 OUTPUT_LATENCY = 0.1  # seconds, so that a busy moment in Python is not heard
+NO_SERVER = "what the computer plays cannot be heard: that needs an output, and on Linux PulseAudio or PipeWire"
 NO_LOOPBACK = "macOS has no way to hear what it plays: install a loopback device such as BlackHole, and give its name"
 
 _lock, _streams = threading.Lock(), set[object]()
@@ -99,22 +102,32 @@ def _recording(device: dict[str, Any]) -> Iterator[Callable[[], Samples]]:
 def _what_it_plays() -> SoundInput:
     if sys.platform == "darwin":
         raise ValueError(NO_LOOPBACK)
-    try:
-        soundcard = extras.load("soundcard", "audio")
-        speaker = soundcard.default_speaker().id
-        own = (speaker, f"{speaker}.monitor")
-        monitor = next(each for each in soundcard.all_microphones(include_loopback=True) if each.id in own)
-    except ValueError:
-        raise
-    except Exception:  # with no server, even its import fails, in several ways
-        raise ValueError(
-            "what the computer plays cannot be heard: that needs an output, and on Linux PulseAudio or PipeWire"
-        ) from None
-    return SoundInput(monitor.name, SYSTEM_RATE, partial(_monitoring, monitor))
+    extras.load("soundfile", "audio")  # for its error: soundcard comes with it, but must not be imported here
+    with _loopback() as stream:
+        if not (name := stream.readline().decode().strip()):
+            raise ValueError(NO_SERVER)
+    return SoundInput(name, loopback.RATE, _monitoring)
 
 
 @contextmanager
-def _monitoring(monitor: Any) -> Iterator[Callable[[], Samples]]:
-    warnings.filterwarnings("ignore", module="soundcard")  # on Windows it warns of every pause in the sound
-    with monitor.recorder(SYSTEM_RATE, blocksize=round(2 * HOP * SYSTEM_RATE)) as recorder:
-        yield partial(recorder.record, round(HOP * SYSTEM_RATE))
+def _loopback() -> Iterator[IO[bytes]]:
+    command = [sys.executable, "-P", loopback.__file__]
+    with subprocess.Popen(
+        command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
+    ) as child:
+        try:
+            yield cast(IO[bytes], child.stdout)
+        finally:
+            child.kill()
+
+
+@contextmanager
+def _monitoring() -> Iterator[Callable[[], Samples]]:
+    def read() -> Samples:
+        if not (data := stream.read(4 * loopback.BLOCK)):
+            raise OSError("the output has gone")
+        return np.frombuffer(data, np.float32)[:, None]
+
+    with _loopback() as stream:
+        stream.readline()
+        yield read

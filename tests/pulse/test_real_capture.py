@@ -4,6 +4,7 @@ import json
 import shutil
 import subprocess
 import sys
+from contextlib import ExitStack
 
 import numpy as np
 import pytest
@@ -61,3 +62,14 @@ def test_one_show_plays_a_file_on_the_output_and_another_hears_it_on_an_input(en
 def test_doctor_lists_the_input_and_explains_its_silence(env):
     done = subprocess.run([*COMMAND, "doctor", "--audio", "pulse"], env=env, capture_output=True, text=True)
     assert done.returncode == 1 and "'pulse'" in done.stdout and "nothing but zeros\n  - It may be muted" in done.stdout
+
+
+def test_the_show_outlives_the_sound_server():
+    need(shutil.which("pulseaudio"), "pulseaudio")
+    command = *COMMAND, "run", "spectrum", "--virtual", "--audio", "system", "--seconds", 8
+    with ExitStack() as server:
+        env = server.enter_context(pulse.server())
+        with running(*command, env=env, stderr=subprocess.PIPE, text=True) as show:
+            assert "is silent" in show.stderr.readline()
+            server.close()
+            assert "is lost" in show.stderr.readline() and show.wait() == 0

@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
@@ -79,7 +81,7 @@ def test_an_input_of_zeros_is_explained(world, monkeypatch, capsys):
         ("--audio horn", "the choices are 'USB Mic', 'USB Line', 'system', or a sound file"),
         ("--audio gone.wav", "gone.wav: no such file"),
         ("--audio words.mp3", "not a sound file that can be read; the kinds are WAV"),
-        ("--audio system", "the extra 'audio'"),
+        ("--audio system", "macOS has no way"),
         ("--sync audio", "needs a sound to follow"),
         ("--sync link --clock virtual", "not both"),
         ("--sync lnik", "did you mean 'link'"),
@@ -90,7 +92,7 @@ def test_an_input_of_zeros_is_explained(world, monkeypatch, capsys):
 def test_bad_input_is_one_line(world, monkeypatch, cli, tmp_path, flags, words):
     Card(world, monkeypatch)
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("sys.platform", "linux")
+    monkeypatch.setattr("lcxl_anim.sync.sound_cards.sys", SimpleNamespace(platform="darwin"))
     (tmp_path / "words.mp3").write_text("no sound")
     status, _, errors = cli("run", "plasma", "--virtual", "--seconds", "0", *flags.split())
     assert status == 1 and words in errors and errors.count("\n") == 1

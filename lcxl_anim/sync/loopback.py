@@ -1,0 +1,33 @@
+"""A program that writes what the computer plays to its output: a line with a name, and then float32 samples.
+
+It is a process of its own because soundcard aborts the one that it is in when PulseAudio goes away.
+"""
+
+import faulthandler
+import signal
+import sys
+import warnings
+
+RATE, BLOCK = 48_000, 480
+PATIENCE = 3  # seconds with no sound, after which it ends, as whoever started it has long given up
+
+
+def main() -> None:
+    import soundcard
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the show ends it, by closing the pipe
+    warnings.simplefilter("ignore")
+    speaker, output = soundcard.default_speaker().id, sys.stdout.buffer
+    own = (speaker, f"{speaker}.monitor")
+    monitor = next(each for each in soundcard.all_microphones(include_loopback=True) if each.id in own)
+    output.write(f"{monitor.name}\n".encode())
+    output.flush()
+    with monitor.recorder(RATE, blocksize=2 * BLOCK) as recorder:
+        while True:
+            faulthandler.dump_traceback_later(PATIENCE, exit=True)
+            output.write(recorder.record(BLOCK).mean(axis=1).astype("float32").tobytes())
+            output.flush()
+
+
+if __name__ == "__main__":
+    main()
