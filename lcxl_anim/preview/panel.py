@@ -89,7 +89,8 @@ def _work(desk: Desk, name: str, value: object) -> None:
     if name in ("bpm", "brightness", "blackout"):
         setattr(desk, name, value)
     else:
-        {"tap": desk.tap, "start": transport.start, "stop": transport.stop, "resume": transport.resume}[name]()
+        moves = {"start": transport.start, "stop": transport.stop, "resume": transport.resume}
+        {"tap": desk.tap, "downbeat": desk.downbeat, **moves}[name]()
 
 
 def _geometry(name: str, surface: Surface) -> Message:

@@ -47,7 +47,7 @@ function drawSource(parent) {
   const [words, meter] = [add(row, "span"), add(row, "meter", { "aria-label": "sound level" })];
   return (state) => {
     row.hidden = !state.source && state.level === null;
-    setText(words, state.source || "Sound");
+    setText(words, [state.source, state.level !== null && "Sound"].filter(Boolean).join(" · "));
     meter.hidden = state.level === null;
     meter.value = state.level ?? 0;
   };
@@ -57,7 +57,9 @@ function drawButtons(parent, work) {
   const row = add(parent, "div", { class: "lx-buttons" });
   let shown = {};
   // A tap counts when the finger goes down. A click with no detail comes from the keyboard.
-  addButton(row, "Tap", (event) => event.detail || work("tap")).addEventListener("pointerdown", () => work("tap"));
+  for (const [text, name, title] of [["Tap", "tap", "Tap the tempo"], ["One", "downbeat", "The bar starts now"]]) {
+    addButton(row, text, (event) => event.detail || work(name), { title }).addEventListener("pointerdown", () => work(name));
+  }
   addButton(row, "Start", () => work("start"), { title: "Play from the top" });
   const stop = addButton(row, "Stop", () => work(shown.running ? "stop" : "resume"));
   const blackout = addButton(row, "Blackout", () => work("blackout", !shown.blackout), { class: "lx-blackout" });

@@ -9,10 +9,11 @@ from ..snapshot import ShowView, Snapshot
 KEYS = (
     ("1-8", "pads"),
     ("t", "tap"),
+    ("o", "one"),
     ("-+", "tempo"),
     ("space", "stop/go"),
     ("s", "start"),
-    ("[]", "brightness"),
+    ("[]", "dim"),
     ("b", "blackout"),
 )
 HOLD = 0.15  # seconds for which a key holds its pad. No terminal tells of a release, but a held key repeats sooner
@@ -68,6 +69,8 @@ def _work(desk: Desk, key: str) -> None:
     match key:
         case "t":
             desk.tap()
+        case "o":
+            desk.downbeat()
         case "+" | "=":
             desk.bpm = math.floor(round(desk.bpm, 1)) + 1
         case "-" | "_":
