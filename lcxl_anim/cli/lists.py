@@ -37,7 +37,7 @@ def sound_inputs() -> str:
     from ..sync.sound_cards import input_names
 
     try:
-        return ", ".join(map(repr, input_names())) or "none"
+        return (", ".join(map(repr, input_names())) or "none") + "; 'system' is what the computer plays"
     except ValueError as error:
         return f"unknown, as {error}"
 

@@ -49,7 +49,8 @@ class LinkClock(SteeredClock):
 
     @property
     def status(self) -> str:
-        return f"Link: {self.peers} peer{'s' * (self.peers != 1)}"
+        is_waiting = self._shares_transport and not self.running
+        return f"Link: {self.peers} peer{'s' * (self.peers != 1)}" + ", waiting for a start" * is_waiting
 
     def begin(self, seconds: float) -> None:
         self.seek(0, seconds, running=not self._shares_transport)

@@ -15,7 +15,9 @@ class LinkSession:
     """Silent until it joins."""
 
     def __init__(self, bpm: float, quantum: float, shares_transport: bool, now: Callable[[], float]) -> None:
-        self._link, self._quantum, self._now = extras.load("link", "link").Link(bpm), quantum, now
+        if not hasattr(binding := extras.load("link", "link"), "Link"):
+            raise ValueError("a file or folder of yours that is called link hides Link's library: rename it")
+        self._link, self._quantum, self._now = binding.Link(bpm), quantum, now
         self._link.startStopSyncEnabled = shares_transport
         self._clock = self._link.clock()
 

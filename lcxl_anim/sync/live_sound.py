@@ -58,7 +58,7 @@ class LiveSound(Hearing):
         while self._capture and self._capture.blocks:
             self._take(*self._capture.blocks.popleft(), now)
         if self._capture and (now > self._deadline or self._capture.error):
-            self._lose(self._capture.error or "no sound comes", now)
+            self._lose(now)
         elif now > self._deadline:
             self._open(now)
         return now + POLL if self._capture else self._deadline + POLL
@@ -90,9 +90,9 @@ class LiveSound(Hearing):
         if self._is_dead and self._seconds > DEAD:
             self._notices.say_once(f"The sound input {self._input.name!r} is silent. {WHY_SILENT}.")
 
-    def _lose(self, cause: str, now: float) -> None:
+    def _lose(self, now: float) -> None:
         if not self._is_lost:
-            self._notices.say(f"The sound input {self._input.name!r} is lost ({cause}). It is tried until it is back.")
+            self._notices.say(f"The sound input {self._input.name!r} is lost. It is tried again each second.")
         self._go_silent()
         self.close()
         self._capture, self._is_lost, self._deadline = None, True, now + RETRY

@@ -22,7 +22,7 @@ RETRY = 2  # seconds
 class Speaker:
     def __init__(self, sound: FileSound, now: Callable[[], float], notices: Notices) -> None:
         self._sound, self._now, self._notices = sound, now, notices
-        self._opened, self._behind = ExitStack(), 0.0
+        self._opened, self._behind, self._is_heard = ExitStack(), 0.0, True
         self._playing: tuple[SoundFile, Any] | None = None
 
     def step(self, now: float) -> float:
@@ -31,15 +31,21 @@ class Speaker:
             file, stream = self._playing = self._playing or self._open()
             stream.write(self._next_block(file, self._now() + stream.latency))
         except Exception as error:  # each system has its own kinds
-            self._notices.say_once(f"{self._sound.file.path.name} drives the lights, but cannot be heard: {error}.")
+            self._tell(False, f"drives the lights, but cannot be heard: {error}")
             self.close()
             return now + RETRY
+        self._tell(True, "can be heard again")
         return now
 
     def close(self) -> None:
         self._playing = None
         with suppress(Exception):  # an output that has gone may not even close
             self._opened.close()
+
+    def _tell(self, is_heard: bool, news: str) -> None:
+        if is_heard != self._is_heard:
+            self._is_heard = is_heard
+            self._notices.say(f"{self._sound.file.path.name} {news}.")
 
     def _open(self) -> tuple[SoundFile, Any]:
         file = self._opened.enter_context(closing(SoundFile(self._sound.file.path)))

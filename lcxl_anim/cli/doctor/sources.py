@@ -7,6 +7,7 @@ import numpy as np
 
 from ... import checks
 from ...audio.spectrum import Samples
+from ...formats.sound import SoundFile, is_a_file
 from ...runtime.timing import Timer
 
 LOOKING, LISTENING = 2, 2  # seconds
@@ -28,6 +29,10 @@ def report_sound(text: str, timer: Timer) -> bool:
     from ...sync.live_sound import Capture
     from ...sync.sound_cards import find_input
 
+    if is_a_file(text):
+        with closing(SoundFile(text)) as file:
+            print(checks.printable(f"\nSound file {text}: {file.seconds:,.1f} seconds, at {file.rate:,} Hz"))
+        return True
     input = find_input(text)
     with closing(Capture(input, timer.now)) as capture:
         timer.sleep(LISTENING)
