@@ -20,7 +20,7 @@ from .compose.light_show import led_notes
 from .engine.canvas import Canvas
 from .engine.offline import Drawn, as_shown, draw_frames
 from .engine.plan import BEATS, RenderPlan, Tick
-from .formats.files import PathLike, saving, writable
+from .files import PathLike, saving, writable
 from .formats.light_show import write_light_show
 from .frame import Sketch
 from .preview.snapshot import DeviceView

@@ -25,7 +25,7 @@ from .engine.settings import DECLARED, Settings
 from .engine.stats import Stats
 from .engine.takeover import RunningShow
 from .engine.view import EngineView
-from .formats.files import PathLike
+from .files import PathLike
 from .frame import Sketch
 from .playback.layers import Version
 from .playback.source import Source

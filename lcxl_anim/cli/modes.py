@@ -14,8 +14,8 @@ from ..connections.opening import TRIES, exchange, named_pair, open_controller
 from ..devices import catalog
 from ..devices.xl3 import slots
 from ..devices.xl3.protocol import CUSTOM_MODE_PORT
+from ..files import writable
 from ..formats.custom_mode import CustomMode
-from ..formats.files import writable
 from ..midi.ports import Ports
 from ..runtime.timing import Timer
 from .flags import flag

@@ -15,9 +15,9 @@ from .. import checks
 from ..art.arrays import Bytes, Floats
 from ..art.palette import PALETTE, from_drive
 from ..clock.beats import EPSILON
+from ..files import PathLike
 from ..formats import light_show
 from ..formats import palette as palette_files
-from ..formats.files import PathLike
 from ..frame import Frame, Sketch
 from ..surface import Surface
 from .composite import Composite

@@ -12,7 +12,7 @@ import numpy as np
 from .. import checks
 from ..art import draw
 from ..clock.beats import EPSILON
-from ..formats.files import PathLike
+from ..files import PathLike
 from ..formats.image import Animation, read_animation
 from ..frame import Sketch
 from ..surface import SCREEN_SHAPE

@@ -10,7 +10,7 @@ import numpy as np
 from .. import checks
 from ..audio.reading import NO_SOUND, Ear, Sound
 from ..clock.internal import InternalClock
-from ..formats.files import PathLike
+from ..files import PathLike
 from .canvas import canvases_for
 from .seat import seats_for, wishes_for
 from .settings import check_audio, check_sync, check_wall

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ..formats.files import PathLike, stamp_of, writable
+from ..files import PathLike, stamp_of, writable
 from ..params import file
 from ..params.params import Params
 from ..runtime.failure import Failure

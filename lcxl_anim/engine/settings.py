@@ -9,7 +9,7 @@ from typing import Annotated, Any, NamedTuple, get_args
 from .. import checks
 from ..connections.connector import Wanted
 from ..devices.model import Model
-from ..formats.files import PathLike
+from ..files import PathLike
 from ..midi.client import Direction
 from ..surface import MOST_DEVICES
 from .seat import Wish, wishes_for

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from ..clock.base import ShowClock
 from ..clock.internal import InternalClock
 from ..clock.midi_clock import MidiClock
-from ..formats.files import PathLike
+from ..files import PathLike
 from ..runtime.notices import Notices
 from ..runtime.timing import Timer
 from .settings import Settings

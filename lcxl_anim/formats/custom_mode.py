@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from .. import checks
+from ..files import PathLike, saving
 from .custom_control import IDS, Control, decode, edit
 from .custom_pages import DEFINITION, LABEL, NAME, Item, Pages, encoded
-from .files import PathLike, saving
 from .syx import read_syx
 
 LIMIT = 64 << 10

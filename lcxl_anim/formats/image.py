@@ -4,7 +4,7 @@ import io
 import warnings
 from typing import Any, NamedTuple
 
-from .files import PathLike, read_bytes
+from ..files import PathLike, read_bytes
 
 LIMIT = 32 << 20
 MOST_PIXELS = 100_000_000  # of all frames together

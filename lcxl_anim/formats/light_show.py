@@ -7,7 +7,7 @@ from typing import BinaryIO, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .files import PathLike
+from ..files import PathLike
 from .midi_file import read_notes
 
 TICKS = 960

@@ -4,7 +4,7 @@ import io
 import struct
 from typing import NamedTuple
 
-from .files import PathLike, read_bytes
+from ..files import PathLike, read_bytes
 
 LIMIT = 2 << 20
 SMPTE_BPM = 120  # a file timed in seconds has no beats of its own

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import extras
-from .files import PathLike
+from ..files import PathLike
 
 SUFFIXES = (".wav", ".flac", ".ogg", ".opus", ".mp3", ".aif", ".aiff")
 OTHER_SUFFIXES = (".m4a", ".aac", ".mp4", ".wma")  # they are meant as files too, so they get a file's error

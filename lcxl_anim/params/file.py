@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..controls import KNOBS, checked_control
-from ..formats.files import decoded, read_bytes, saving
+from ..files import decoded, read_bytes, saving
 from .params import ANY, Memory
 
 VERSION = 1

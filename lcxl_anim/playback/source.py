@@ -18,7 +18,7 @@ from .. import checks
 from ..compose.composite import Composite, checked
 from ..compose.light_show import clip
 from ..compose.media import picture
-from ..formats.files import PathLike, marked_encoding, noting_reads, read_bytes, stamp_of
+from ..files import PathLike, marked_encoding, noting_reads, read_bytes, stamp_of
 from ..frame import Sketch
 from ..runtime import process
 from ..runtime.failure import Failure, failure_of, is_users

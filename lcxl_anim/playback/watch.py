@@ -7,7 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from .. import checks
-from ..formats.files import stamp_of
+from ..files import stamp_of
 from ..frame import Sketch
 from ..runtime.failure import Failure
 from ..runtime.notices import Notices, Origin

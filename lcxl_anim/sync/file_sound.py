@@ -3,7 +3,7 @@
 import math
 
 from ..clock.base import Clock
-from ..formats.files import PathLike
+from ..files import PathLike
 from ..formats.sound import SoundFile
 from .hearing import Hearing
 
