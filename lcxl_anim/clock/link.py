@@ -11,6 +11,9 @@ from .. import checks
 from .steered import SteeredClock
 
 POLL = 0.01  # seconds
+# A peer that is left alone starts a new session, and of two that are under half a second apart either may win. So a
+# show that follows another at once could set everyone's tempo, if it did not wait.
+BEFORE_JOINING = 0.7  # seconds
 SLOWEST, FASTEST = 20, 999  # BPM
 SAME_TEMPO = 0.002  # BPM: Link keeps whole microseconds to the beat, so 130 comes back as 130.00013
 SLIP = 0.01  # seconds by which the session may move, and that not be a jump
@@ -45,7 +48,7 @@ class LinkClock(SteeredClock):
         super().__init__(checks.number("Link's tempo", bpm, SLOWEST, FASTEST), seconds)
         self._session, self._bar, self._shares_transport = session, bar, shares_transport
         self._shift = 0.0  # from the session's beats to ours
-        self._was_playing, self.peers = False, 0
+        self._was_playing, self.peers, self._joins_at = False, 0, math.inf
 
     @property
     def status(self) -> str:
@@ -54,10 +57,13 @@ class LinkClock(SteeredClock):
 
     def begin(self, seconds: float) -> None:
         self.seek(0, seconds, running=not self._shares_transport)
-        self._session.join()
+        self._joins_at = seconds + BEFORE_JOINING
 
     def step(self, seconds: float) -> float:
         with self._lock:
+            if seconds >= self._joins_at:
+                self._joins_at = math.inf
+                self._session.join()
             reading = self._session.read(seconds)
             self.peers, is_playing = reading.peers, reading.started_at is not None
             if self._shares_transport and is_playing != self._was_playing:

@@ -16,6 +16,8 @@ def session(world, monkeypatch):
 
 def linked(world, session, **options):
     show = Show(virtual=True, sync="link", **options)
+    world.run(0.5)
+    assert not session.is_joined  # a peer that the last show has just left may still lose to us
     world.run(0.3)
     session.meet(100, 6.7)
     world.run(3)

@@ -15,9 +15,11 @@ QUIET = -60  # dB
 
 
 def report_link(timer: Timer) -> bool:
+    from ...clock.link import BEFORE_JOINING
     from ...sync.link import NO_PEERS, LinkSession
 
     with closing(LinkSession(120, 4, False, timer.now)) as session:
+        timer.sleep(BEFORE_JOINING)
         session.join()
         timer.sleep(LOOKING)
         _, bpm, _, peers = session.read(timer.now())
