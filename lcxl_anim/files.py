@@ -1,8 +1,10 @@
-"""What every reader and writer shares: size limits, text encodings, and saves that cannot leave half a file."""
+"""What every reader and writer shares: paths, size limits, text encodings, and saves that are whole or not at all."""
 
 import codecs
+import inspect
 import os
 import threading
+import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -24,14 +26,34 @@ def noting_reads(note: Callable[[Path], None]) -> Iterator[None]:
         _reading.note = None
 
 
-def read_bytes(path: PathLike, limit: int) -> bytes:
-    file = Path(path).expanduser()
-    if note := getattr(_reading, "note", None):
-        note(file.absolute())
-    if not file.exists():
-        raise FileNotFoundError(f"{path}: no such file")
-    if not file.is_file():
+def expanded(path: PathLike) -> Path:
+    """Every path that a user gives goes through here, so that two spellings of one file cannot be taken for two."""
+    return Path(os.path.expanduser(path))
+
+
+def located(path: PathLike) -> Path:
+    """A file to read: from the current folder, or else from that of the code that asks for it."""
+    places = [expanded(path), *(folder / expanded(path) for folder in _callers_folders())]
+    for place in places:
+        if note := getattr(_reading, "note", None):
+            note(place.absolute())
+        if place.is_file():
+            return place.absolute()
+    if places[0].exists():
         raise ValueError(f"{path} is not a file")
+    raise FileNotFoundError(f"{path}: no such file")
+
+
+def _callers_folders() -> list[Path]:
+    """That of the nearest code outside this package, if it is in a file."""
+    for frame, _ in traceback.walk_stack(inspect.currentframe()):
+        if frame.f_globals.get("__name__", "").partition(".")[0] != __package__:
+            return [Path(file).parent for file in [frame.f_globals.get("__file__")] if file]
+    return []
+
+
+def read_bytes(path: PathLike, limit: int) -> bytes:
+    file = located(path)
     with file.open("rb") as stream:
         data = stream.read(limit + 1)
     if len(data) > limit:
@@ -71,7 +93,7 @@ def stamp_of(path: Path) -> object:
 
 def writable(path: PathLike) -> Path:
     """Check a place to save to, before any work is done for it."""
-    file = Path(path).expanduser()
+    file = expanded(path)
     if not file.parent.is_dir():
         raise FileNotFoundError(f"cannot save {path}: there is no folder {file.parent}")
     if file.is_dir():

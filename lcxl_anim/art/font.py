@@ -1,79 +1,133 @@
-"""Text as one-bit pictures: Pillow's own font, and a five-row one for where that is too tall."""
+"""Text as one-bit pictures, in Inter or in a font file of the user's."""
 
+import io
+import re
 import unicodedata
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..files import read_bytes
 from .arrays import read_only
 
 Bits = NDArray[np.bool_]
-SMALLEST_OUTLINE = 8  # below this height of capitals, Pillow's font falls apart in one bit
-MOST_CHARACTERS = 2000
+SMALLEST, SMALLEST_OUTLINE = 5, 7  # rows to a capital. Under the second, there are only capitals of five
+LIMIT = 64 << 20
 
-# Each glyph is its columns from the left, as base-32 digits. The highest bit is the top row.
-_CHARACTERS = "ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789 !\"#$%&'()*+,-./:;<=>?@[\\]^_`{|}~"
+# At five rows, as on an XL's pads, no outline font's digits can be told apart or fit two to a grid. So ASCII has
+# its own there: each glyph is its columns from the left, as base-32 digits whose highest bit is the top row.
+_CHARACTERS = "ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789!\"#$%&'()*+,-./:;<=>?@[\\]^_`{|}~"
 _COLUMNS = """
     fkf vla ehh vhe vlh vkg ehn v4v hvh 21u v4r v11 v848v v84v ehe vk8 ehid vkb 9li gvg v1v s3s v242v r4r o7o jlp
-    vhv 9v1 nlt hlv s4v tln vln gjs vlv tlv 00 t o0o avava 9lvli j4p alb1 o eh he a4a 4e4 12 444 1 34o a 1a 4ah aaa
+    vhv 9v1 nlt hlv s4v tln vln gjs vlv tlv t o0o avava 9lvli j4p alb1 o eh he a4a 4e4 12 444 1 34o a 1a 4ah aaa
     ha4 gl8 ehld vh o43 hv 8g8 111 g8 4rh v hr4 4842
 """
 _TINY = dict(zip(_CHARACTERS, _COLUMNS.split(), strict=True))
-_TINY_BOX = "vhhv"
-_LOOKALIKES = str.maketrans("\u2018\u2019\u201c\u201d\u2013\u2014\u00d7\u00f8\u00d8\u266f\u266d\t", "''\"\"--xoO#b ")
+_FLAT, _BOX = "v56", "vhhv"  # Inter has no flat sign; and the box is for all else that it lacks
+_LOOKALIKES = str.maketrans("\t☐♯", " □#")
+_CLUSTER = re.compile(".[\u0300-\u036f]*", re.S)  # a letter with its accents
+
+
+class Lettering(NamedTuple):
+    bits: Bits  # its width is the text's, and its height that of the capitals or more
+    above: int  # rows over the capitals
 
 
 def line_height(size: int) -> int:
     """Rows from the top of the capitals to the foot of the descenders."""
-    return 5 if size < SMALLEST_OUTLINE else size + (size + 2) // 3
+    return size if size <= SMALLEST else size + (size + 2) // 3
 
 
-def cap_height(size: int) -> int:
-    return 5 if size < SMALLEST_OUTLINE else size
+@lru_cache(maxsize=256)
+def lettering(text: str, size: int, font: str | None = None) -> Lettering:
+    """One line, whose capitals are `size` rows tall."""
+    text = unicodedata.normalize("NFC", text.translate(_LOOKALIKES))
+    if font is not None:  # whole, as its script may join letters
+        return _trimmed(_drawn(text, size, font), size)
+    glyphs = [_glyph(cluster, size) for cluster in _CLUSTER.findall(text.upper() if size == SMALLEST else text)]
+    gap = np.zeros((3 * size, 1 + size // 11), bool)
+    return _trimmed(np.hstack([piece for each in glyphs for piece in (gap, each)][1:] or [gap[:, :0]]), size)
+
+
+@lru_cache(maxsize=4096)
+def _glyph(letter: str, size: int) -> Bits:
+    """Three sizes tall, with the capitals in the middle. Each is cut out by itself, so that no two touch."""
+    if size == SMALLEST and letter in _TINY:
+        return _from_columns(_TINY[letter], size)
+    if letter.isspace() or unicodedata.category(letter[0]) in ("Cf", "Mn"):
+        return np.zeros((3 * size, max(size // 3, 2) * letter.isspace()), bool)
+    if np.array_equal(ink := _drawn(letter, size, None), _drawn("\uffff", size, None)):
+        return _from_columns(_FLAT if letter == "♭" else _BOX, size)
+    # Digits share a width, so that a changing number stands still.
+    spare = max(_drawn(digit, size, None).shape[1] for digit in "048") - ink.shape[1] if letter.isdigit() else 0
+    ink = np.pad(ink, ((0, 0), (max(spare, 0) // 2, max(spare - spare // 2, 0))))
+    return _lowered(ink, size) if letter.isascii() else ink
+
+
+def _from_columns(digits: str, size: int) -> Bits:
+    """Enlarged by repeating its inner rows and columns, so that its strokes stay thin."""
+    bits = np.array([[int(digit, 32) >> bit & 1 for digit in digits] for bit in range(4, -1, -1)], bool)
+    rows = np.repeat(range(5), [1, 1 + (size - 5) // 2, 1, 1 + (size - 4) // 2, 1])
+    cols = np.sort([*range(len(digits)), *[1] * ((size - 5) // 2)])
+    return np.pad(bits[rows][:, cols], ((size, size), (0, 0)))
+
+
+def usable(size: int) -> int:
+    return SMALLEST if size < SMALLEST_OUTLINE else size
+
+
+def _lowered(ink: Bits, size: int) -> Bits:
+    """An f is taller than an F. It gives up rows that only repeat another, so that text at the top is whole."""
+    while ink[:size].any():
+        repeats = (ink[size : 2 * size - 1] == ink[size + 1 : 2 * size]).all(axis=1) & ink[size + 1 : 2 * size].any(
+            axis=1
+        )
+        row = size + (np.flatnonzero(repeats)[-1] if repeats.any() else size // 2)
+        ink = np.vstack([np.zeros_like(ink[:1]), np.delete(ink, row, axis=0)])
+    return ink
+
+
+def _trimmed(ink: Bits, size: int) -> Lettering:
+    rows = [size, 2 * size - 1, *np.flatnonzero(ink.any(axis=1)).tolist()]
+    return Lettering(read_only(ink[min(rows) : max(rows) + 1]), size - min(rows))
+
+
+def _drawn(text: str, size: int, font: str | None) -> Bits:
+    """In one bit, Pillow may draw a text a row too high. So it is drawn after an H, whose foot shows where."""
+    from PIL import Image, ImageDraw
+
+    face, lead = _face(font, size), "H    "
+    image = Image.new("1", (int(face.getlength(lead + text)) + 2 * size, 5 * size))
+    ImageDraw.Draw(image).text((size, 3 * size), lead + text, fill=1, font=face, anchor="ls")
+    marker, ink = np.hsplit(np.array(image, bool), [size + int(face.getlength("H  "))])
+    foot, columns = max(np.flatnonzero(marker.any(axis=1)) + 1, default=3 * size), np.flatnonzero(ink.any(axis=0))
+    return ink[foot - 2 * size : foot + size, min(columns, default=0) : max(columns, default=-1) + 1]
 
 
 @lru_cache(maxsize=64)
-def lettering(text: str, size: int) -> Bits:
-    """One line of text whose capitals are `size` rows tall and start at row 0."""
-    if len(text) > MOST_CHARACTERS:
-        raise ValueError(f"the text has {len(text)} characters, and the limit is {MOST_CHARACTERS}")
-    # Accents come off, and whatever else the font lacks becomes a box.
-    letters = unicodedata.normalize("NFKD", text.translate(_LOOKALIKES).replace("ß", "ss"))
-    gap = np.zeros((line_height(size), 1 + size // 11), bool)
-    pieces = [piece for c in letters if not unicodedata.combining(c) for piece in (gap, glyph(c, size))]
-    return read_only(np.hstack(pieces[1:] or [gap[:, :0]]))
-
-
-@lru_cache(maxsize=1024)
-def glyph(character: str, size: int) -> Bits:
-    if size < SMALLEST_OUTLINE:
-        columns = [int(digit, 32) for digit in _TINY.get(character.upper(), _TINY_BOX)]
-        return np.array([[column >> bit & 1 for column in columns] for bit in range(4, -1, -1)], bool)
-    if not "!" <= character <= "~":
-        box = np.zeros((line_height(size), size // 3 if character == " " else size * 2 // 3), bool)
-        box[:size] = character != " "
-        box[1 : size - 1, 1:-1] = False
-        return box
-    ink = _ink(character, size)
-    # Digits share a width, so that a changing number stands still.
-    spare = max(_ink("0", size).shape[1] - ink.shape[1], 0) if character.isdigit() else 0
-    return np.pad(ink, ((0, 0), (spare // 2, spare - spare // 2)))
-
-
-def _ink(character: str, size: int) -> Bits:
-    from PIL import Image, ImageDraw
-
-    image = Image.new("1", (3 * size, line_height(size)))
-    ImageDraw.Draw(image).text((size // 2, size), character, fill=1, font=_font(size), anchor="ls")
-    left, _, right, _ = image.getbbox() or (0, 0, 1, 0)
-    return np.array(image, bool)[:, left:right]
-
-
-@lru_cache(maxsize=32)
-def _font(size: int) -> Any:
+def _face(font: str | None, size: int) -> Any:
+    """The largest whose capitals are no taller than `size`. A bitmap font has only some sizes."""
     from PIL import ImageFont
 
-    fonts = (ImageFont.load_default(points) for points in range(size * 3 // 2 + 1, size - 1, -1))
-    return next(font for font in fonts if -font.getbbox("H", mode="1", anchor="ls")[1] <= size)
+    data, face = _contents(font), None
+    for points in (*range(2 * size, 0, -1), *range(2 * size + 1, 2 * size + 33)):
+        try:
+            face = ImageFont.truetype(io.BytesIO(data), points)
+        except OSError:
+            continue
+        if -face.getbbox("H", mode="1", anchor="ls")[1] <= size or points > 2 * size:
+            break
+    if face is None:
+        raise ValueError(f"{font} is not a font that can be read; the kinds are TTF, OTF, TTC, WOFF, BDF and PCF")
+    return face
+
+
+@lru_cache(maxsize=4)
+def _contents(font: str | None) -> bytes:
+    if font is None:
+        import fontpkg
+
+        font = str(fontpkg.path("inter"))
+    return read_bytes(font, LIMIT)

@@ -2,15 +2,30 @@
 
 from __future__ import annotations
 
+import bisect
 import math
+from functools import lru_cache
+from typing import NamedTuple
 
 from .. import checks
-from . import font
+from ..files import PathLike
 from .arrays import Floats
 from .canvas import overlap, paint, size_of
 from .colors import Color
+from .font import SMALLEST, Lettering, lettering, line_height, usable
 
-_SCREEN_TEXT = 11  # the height that reads well on the XL 3 at arm's length
+SCREEN_TEXT = 11  # the height that reads well on the XL 3 at arm's length
+MOST_CHARACTERS, MOST_LINES = 2000, 100  # the first is to a line
+
+
+class Block(NamedTuple):
+    """Lines of text. Rows are counted from the top of the first line's capitals."""
+
+    lines: list[tuple[int, Lettering]]  # each with the row of its capitals
+    capitals: int  # the rows down to the last line's foot
+    top: int  # of the ink
+    bottom: int
+    width: int
 
 
 def text(
@@ -21,39 +36,107 @@ def text(
     color: Color = 1,
     *,
     size: int | None = None,
+    font: PathLike | None = None,
+    fit: bool = False,
+    wrap: bool = False,
+    width: float | None = None,
 ) -> None:
-    """Text, centred unless `x` or `y` places its top left corner. `size` is the height of a capital."""
-    height, width = size_of(canvas)
-    lines = str(text).splitlines()
-    size = _text_size(height, size)
-    pitch = font.line_height(size) + 1
-    top = (height - font.cap_height(size) - pitch * (len(lines) - 1)) // 2 if y is None else y
-    for number, words in enumerate(lines[:100]):
-        bits = _lettering(words, size, height)
-        _stamp(canvas, bits, (width - bits.shape[1]) // 2 if x is None else x, top + number * pitch, color)
+    """Text, centred unless `x` or `y` places its top left corner. `size` is the height of a capital.
+
+    `fit` makes it as much smaller as it must be, and `wrap` breaks its lines, to stay on the canvas or within `width`.
+    `font` is a font file.
+    """
+    rows, cols = size_of(canvas)
+    across = cols - checks.number("x", x or 0) if width is None else checks.positive("width", width)
+    down = rows - checks.number("y", y or 0) if fit else rows
+    block = _block(str(text), _size(size), _path(font), down, across if fit else None, across if wrap else None)
+    top = _top_of(block, rows, y)
+    for row, line in block.lines:
+        _stamp(canvas, line, (cols - line.bits.shape[1]) // 2 if x is None else x, top + row, color)
 
 
 def scroll(
-    canvas: Floats, text: object, offset: float, y: float | None = None, color: Color = 1, *, size: int | None = None
+    canvas: Floats,
+    text: object,
+    offset: float,
+    y: float | None = None,
+    color: Color = 1,
+    *,
+    size: int | None = None,
+    font: PathLike | None = None,
 ) -> None:
     """One line of text, moved `offset` pixels to the left, that comes round again."""
-    height, width = size_of(canvas)
-    size = _text_size(height, size)
-    bits = _lettering(" ".join(str(text).splitlines()), size, height)
-    lap = bits.shape[1] + width
-    left = -(math.floor(checks.number("offset", offset)) % lap)
-    for start in (left, left + lap):
-        _stamp(canvas, bits, start, (height - font.cap_height(size)) // 2 if y is None else y, color)
+    rows, cols = size_of(canvas)
+    block = _block(" ".join(str(text).splitlines()) or " ", _size(size), _path(font), rows, None, None)
+    left = -(math.floor(checks.number("offset", offset)) % (block.width + cols))
+    for start in (left, left + block.width + cols):
+        _stamp(canvas, block.lines[0][1], start, _top_of(block, rows, y), color)
 
 
-def _stamp(canvas: Floats, bits: font.Bits, x: float, y: float, color: Color) -> None:
-    target, source = overlap(canvas, bits.shape, x, y)
-    paint(canvas, bits[source], color, target)
+def _size(size: int | None) -> int | None:
+    return None if size is None else round(checks.number("size", size, 1, 256))
 
 
-def _text_size(height: int, size: int | None) -> int:
-    return min(height, _SCREEN_TEXT) if size is None else round(checks.number("size", size, 1, 256))
+def _path(font: PathLike | None) -> str | None:
+    return None if font is None else str(font)
 
 
-def _lettering(words: str, size: int, height: int) -> font.Bits:
-    return font.lettering(words.upper() if height < font.line_height(size) else words, size)  # no room for descenders
+def _top_of(block: Block, rows: int, y: float | None) -> float:
+    """Text at the top edge moves down by its accents, and centred text moves up by its descenders if it must."""
+    top = min((rows - block.capitals) // 2, rows - block.bottom) if y is None else checks.number("y", y)
+    if y is None and block.bottom - block.top > rows:
+        return (rows - block.capitals) // 2
+    return max(top, -block.top) if top >= 0 else top
+
+
+def _stamp(canvas: Floats, line: Lettering, x: float, y: float, color: Color) -> None:
+    target, source = overlap(canvas, line.bits.shape, x, y - line.above)
+    paint(canvas, line.bits[source], color, target)
+
+
+@lru_cache(maxsize=64)
+def _block(text: str, size: int | None, font: str | None, rows: float, fit: float | None, wrap: float | None) -> Block:
+    """The last two are widths, if they are asked for."""
+    paragraphs = text.splitlines()[:MOST_LINES]
+    if (longest := max(map(len, paragraphs), default=0)) > MOST_CHARACTERS:
+        raise ValueError(f"the text has {longest} characters, and the limit is {MOST_CHARACTERS}")
+    largest = usable(size or min(int(rows), SCREEN_TEXT))
+    words = (
+        [line.upper() for line in paragraphs] if rows < line_height(largest) else paragraphs
+    )  # no room for descenders
+
+    def is_too_large(size: int) -> bool:
+        block = _set(words, usable(size), font, wrap)
+        if fit is None:  # it may still shrink for its accents, on a grid
+            return any(len(line.bits) > rows and line.above for _, line in block.lines)
+        return block.width > fit or block.bottom - block.top > rows
+
+    if (size is None or fit is not None) and is_too_large(largest):
+        largest = usable(SMALLEST + bisect.bisect_left(range(SMALLEST + 1, largest), True, key=is_too_large))
+    return _set(words, largest, font, wrap)
+
+
+def _set(paragraphs: list[str], size: int, font: str | None, wrap: float | None) -> Block:
+    texts = paragraphs if wrap is None else [line for each in paragraphs for line in _wrapped(each, size, font, wrap)]
+    lines, row, bottom = [], -line_height(size) - 1, -math.inf
+    for line in (lettering(each, size, font) for each in texts[:MOST_LINES]):
+        row = int(max(row + line_height(size) + 1, bottom + 1 + line.above))
+        lines.append((row, line))
+        bottom = row - line.above + len(line.bits)
+    if not lines:
+        return Block([], 0, 0, 0, 0)
+    return Block(lines, row + size, -lines[0][1].above, int(bottom), max(line.bits.shape[1] for _, line in lines))
+
+
+def _wrapped(text: str, size: int, font: str | None, width: float) -> list[str]:
+    """At spaces; or, in a word that is too long by itself, anywhere."""
+    lines: list[str] = []
+    while len(lines) < MOST_LINES:
+        ends = range(1, min(len(text), int(width)) + 1)
+        count = max(bisect.bisect(ends, width, key=lambda end: lettering(text[:end], size, font).bits.shape[1]), 1)
+        if count >= len(text):
+            return [*lines, text]
+        count = space if (space := text.rfind(" ", 0, count + 1)) > 0 else count
+        lines.append(text[:count].rstrip())
+        text = text[count:].lstrip()
+    return lines

@@ -1,13 +1,12 @@
 """Sound files, read a piece at a time, so that a whole set takes no more memory than one bar."""
 
 from contextlib import suppress
-from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .. import extras
-from ..files import PathLike
+from ..files import PathLike, expanded, located
 
 SUFFIXES = (".wav", ".flac", ".ogg", ".opus", ".mp3", ".aif", ".aiff")
 OTHER_SUFFIXES = (".m4a", ".aac", ".mp4", ".wma")  # they are meant as files too, so they get a file's error
@@ -18,7 +17,7 @@ LOUDEST = 8  # times full scale. A file of floats can hold anything
 
 def is_a_file(text: PathLike) -> bool:
     """Whether what is given as `audio` means a file, and not an input."""
-    path = Path(text).expanduser()
+    path = expanded(text)
     return (
         not isinstance(text, str)
         or path.suffix.lower() in SUFFIXES + OTHER_SUFFIXES
@@ -28,11 +27,7 @@ def is_a_file(text: PathLike) -> bool:
 
 class SoundFile:
     def __init__(self, path: PathLike) -> None:
-        soundfile, self.path = extras.load("soundfile", "audio"), Path(path).expanduser().absolute()
-        if not self.path.exists():
-            raise FileNotFoundError(f"{path}: no such file")
-        if not self.path.is_file():
-            raise ValueError(f"{path} is not a file")
+        soundfile, self.path = extras.load("soundfile", "audio"), located(path)
         self._stream, self._error = self.path.open("rb"), soundfile.SoundFileError
         try:
             self._file = soundfile.SoundFile(self._stream)

@@ -16,7 +16,7 @@ from .state import carried_over
 T = TypeVar("T")
 TICK = 0.1  # seconds between calls of `watch`
 WARMING_UP = 0.05  # what a tick counts in work that takes a slow machine seconds, but only once
-_ONE_OFF_WORK = (inspect.unwrap(font.glyph).__code__, carried_over.__code__)
+_ONE_OFF_WORK = (inspect.unwrap(font.lettering).__code__, carried_over.__code__)
 
 
 class TooSlow(BaseException):

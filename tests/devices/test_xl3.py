@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from lcxl_anim import Show, hsv
+from lcxl_anim.devices.xl3.display import Display
 from lcxl_anim.devices.xl3.protocol import FEATURES
 from lcxl_anim.devices.xl3.screen import pack
 from tests.support.helpers import RED, all_are, events, fill, spy
@@ -305,3 +306,14 @@ def test_the_beats_picture_goes_out_on_the_beat(world, gear, bpm):
     beats = [time for time, message in gear.log if message[6:7] == b"\x09" and message[8:12] == b"\x7f" * 4]
     assert beats[-16:] == pytest.approx([show._engine.clock.time_at(beat) for beat in range(1, 17)], abs=0.005)
     assert 1 / np.diff(bitmap_times(gear)).mean() >= 1 / 0.069 - bpm / 60 and not gear.emulator.lost_bitmaps
+
+
+def test_the_emulator_shows_the_four_special_characters():
+    pictures = set()
+    for text in (b"\x1b", b"\x1c", b"\x1d", b"\x1e", b"\x01"):
+        display = Display()
+        display.texts[0x35, 0] = text
+        display.configure(0x35, 1, 0)
+        display.configure(0x35, 0x7F, 0)
+        pictures.add(display.pixels(0).tobytes())
+    assert len(pictures) == 5

@@ -6,8 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...art import draw
+from .protocol import SYMBOLS
 
 TIMEOUT = 1.0  # of a temporary text
+_SYMBOLS = {code: symbol for symbol, code in SYMBOLS.items()}
 _COLUMNS = np.arange(128)
 
 
@@ -43,7 +45,7 @@ class Display:
             target = 0x35
         arrangement = self.configs.get(target, 0) & 0x1F
         count = {1: 2, 2: 3, 3: 9, 4: 1}.get(arrangement, 0)
-        fields = [self.texts.get((target, field), b"")[:20].decode() for field in range(count)]
+        fields = [self.texts.get((target, field), b"")[:20].decode().translate(_SYMBOLS) for field in range(count)]
         return [*fields, str(value)] if arrangement == 4 else fields
 
     def pixels(self, now: float) -> NDArray[np.bool_]:
@@ -57,5 +59,5 @@ class Display:
             for n, name in enumerate(words[1:]):
                 draw.text(canvas[26 + 18 * (n // 4) :, 32 * (n % 4) :][:9, :31], name, size=5)
         elif words:
-            draw.text(canvas, "\n".join(words), size=10)
+            draw.text(canvas, "\n".join(words), size=10, fit=True)
         return canvas > 0

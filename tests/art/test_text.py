@@ -1,0 +1,74 @@
+import string
+import unicodedata
+
+import fontpkg
+import numpy as np
+import pytest
+
+from lcxl_anim import draw
+
+ALPHABETS = [
+    string.ascii_letters.replace("I", "") + "123456789",  # an I is an l, in a font with no serifs
+    "".join(map(chr, range(0x410, 0x450))),
+    "".join(chr(code) for code in (*range(0x391, 0x3AA), *range(0x3B1, 0x3CA)) if code != 0x3A2),
+    "aäåcçeéèłLŁnñoöøóOÖzźß°☐■♭♥",
+]
+
+
+def drawn(text, *arguments, shape=(64, 128), **options):
+    draw.text(canvas := np.zeros(shape, np.float32), text, *arguments, **options)
+    return canvas > 0
+
+
+def box(ink):
+    """Its first and last row, and its first and last column."""
+    return tuple(int(end) for places in np.nonzero(ink) for end in (places.min(), places.max()))
+
+
+@pytest.mark.parametrize("size", [7, 8, 9, 11, 16, 30])
+@pytest.mark.parametrize("alphabet", ALPHABETS, ids=["Latin", "Cyrillic", "Greek", "accents"])
+def test_every_letter_is_its_own_and_is_whole_at_the_top_edge(size, alphabet):
+    pictures = {letter: drawn(letter, 0, 20, size=size) for letter in alphabet + "中"}
+    assert len({picture.tobytes() for picture in pictures.values()}) == len(pictures)
+    assert all(drawn(letter, 0, 0, size=size).sum() == picture.sum() for letter, picture in pictures.items())
+
+
+@pytest.mark.parametrize("size", [5, 7, 8, 9, 11, 13, 22, 30])
+def test_the_size_is_a_capitals_and_letters_stand_on_one_line(size):
+    assert box(drawn("H", 0, 20, size=size))[:2] == (20, 19 + size)
+    assert {box(drawn(letter, 0, 20, size=size))[1] for letter in "xźzпÉ"} == {19 + size}
+
+
+def test_accents_read_alike_however_they_are_typed_and_fit_on_a_grid():
+    assert np.array_equal(drawn("Łódź"), drawn(unicodedata.normalize("NFD", "Łódź")))
+    rows = drawn("Ö", shape=(8, 8)).any(axis=1).astype(int)
+    assert (np.diff(rows, prepend=0) == 1).sum() == 2
+
+
+@pytest.mark.parametrize("options", [{"fit": True}, {"wrap": True}, {"fit": True, "wrap": True, "size": 40}])
+def test_a_long_title_stays_on_the_screen(options):
+    title = "The Great Gig in the Sky"
+    roomy = drawn(title, shape=(64, 400), width=128, **options)
+    assert drawn(title, **options).sum() == roomy.sum() > 150 and box(roomy)[3] - box(roomy)[2] < 128
+    assert box(drawn(title, 20, width=100, **options))[3] < 120
+
+
+def test_a_word_that_is_too_long_is_broken():
+    assert drawn("W" * 20, wrap=True).sum() == 20 * drawn("W").sum()
+
+
+def test_a_font_file(tmp_path):
+    italic = fontpkg.path("inter", style="italic")
+    assert box(drawn("H", 0, 9, size=20, font=italic))[:2] == (9, 28)
+    assert not np.array_equal(drawn("Hi", font=italic), drawn("Hi"))
+    (tmp_path / "bad.ttf").write_text("no font")
+    with pytest.raises(ValueError, match=r"bad\.ttf is not a font"):
+        drawn("Hi", font=tmp_path / "bad.ttf")
+    with pytest.raises(FileNotFoundError):
+        drawn("Hi", font=tmp_path / "gone.ttf")
+
+
+@pytest.mark.parametrize("text", ["", " ", "\n", "\u200b", "\u0301"])
+def test_nothing_draws_nothing(text):
+    draw.scroll(canvas := np.zeros((8, 8, 3), np.float32), text, 3)
+    assert not drawn(text, fit=True, wrap=True).any() and not canvas.any()
