@@ -14,7 +14,9 @@ def picture(
     canvas: Floats, image: Any, x: float = 0, y: float = 0, width: int | None = None, height: int | None = None
 ) -> None:
     """A Pillow image, or a grey, RGB or RGBA array (0..1, or uint8), scaled to the box: by default the whole canvas."""
-    pixels = np.asarray(image.convert("RGBA") if hasattr(image, "convert") else image)
+    if hasattr(image, "convert"):  # converting 16 bits of grey would clip them to white
+        image = np.asarray(image) / 65535 if image.mode.startswith("I") else image.convert("RGBA")
+    pixels = np.asarray(image)
     if pixels.ndim == 2:
         pixels = pixels[..., None].repeat(3, axis=2)
     if pixels.ndim != 3 or pixels.shape[2] not in (3, 4) or not pixels.size:
@@ -38,7 +40,9 @@ def picture(
 
 def _ink(canvas: Floats, pixels: Any) -> list[Any]:
     """A picture's colours in the canvas's own form, and its alpha if it has one."""
-    values = clipped((pixels / 255 if pixels.dtype == np.uint8 else pixels).astype(np.float32))
+    values = clipped(
+        (pixels / np.iinfo(pixels.dtype).max if pixels.dtype in (np.uint8, np.uint16) else pixels).astype(np.float32)
+    )
     colors, alpha = values[..., :3], [values[..., 3:]] * (values.shape[2] == 4)
     if canvas.ndim == 3:
         return [colors, *alpha]

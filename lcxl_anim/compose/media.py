@@ -5,19 +5,21 @@ from __future__ import annotations
 import bisect
 from functools import lru_cache, partial
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from .. import checks
 from ..art import draw
+from ..art.arrays import Floats
 from ..clock.beats import EPSILON
 from ..files import PathLike
 from ..formats.image import Animation, read_animation
 from ..frame import Sketch
-from ..surface import SCREEN_SHAPE
 from .composite import Composite
 from .runner import Runner
+
+LONGEST = 512  # pixels to a side
 
 
 def picture(
@@ -26,9 +28,14 @@ def picture(
     *,
     beats: float | None = None,
     seconds: float | None = None,
+    x: float | None = None,
+    y: float | None = None,
+    width: float | None = None,
+    height: float | None = None,
 ) -> Sketch:
-    """A PNG, JPEG or GIF. It fills the grid, and keeps its shape on the screen.
+    """A picture file. It fills the grid, and keeps its shape on the screen.
 
+    `x`, `y`, `width` and `height` place it, in pixels of the screen; or in pads, if it is on the grid alone.
     An animation loops, at its own speed or with each lap taking `beats` or `seconds`.
     """
     checks.choice("place for a picture", on, ("grid", "screen", "both"))
@@ -37,30 +44,50 @@ def picture(
     animation = read_animation(path)
     beats = None if beats is None else checks.positive("beats", beats)
     seconds = animation.ends[-1] if seconds is None else checks.positive("seconds", seconds)
-    return PictureFile(Path(path).stem, animation, on, beats, seconds)
+    place = (None if at is None else checks.number(name, at) for name, at in (("x", x), ("y", y)))
+    sides = (
+        None if side is None else checks.number(name, side, 1, LONGEST)
+        for name, side in (("width", width), ("height", height))
+    )
+    return PictureFile(Path(path).stem, animation, on, beats, seconds, Box(*place, *sides))
+
+
+class Box(NamedTuple):
+    x: float | None = None
+    y: float | None = None
+    width: float | None = None
+    height: float | None = None
 
 
 class PictureFile(Composite):
     """A picture or an animation from a file, made by `picture`."""
 
-    def __init__(self, name: str, animation: Animation, on: str, beats: float | None, seconds: float) -> None:
+    def __init__(self, name: str, animation: Animation, on: str, beats: float | None, seconds: float, box: Box) -> None:
         """A lap takes `beats`, or else `seconds`."""
         super().__init__(name, beats)
-        self._animation, self._on, self._seconds = animation, on, seconds
-        first = animation.frames[0]
-        scale = min(SCREEN_SHAPE[0] / first.height, SCREEN_SHAPE[1] / first.width)
-        self._width, self._height = (max(round(side * scale), 1) for side in first.size)  # on the screen
+        self._animation, self._on, self._seconds, self._box = animation, on, seconds, box
         self._sized = lru_cache(maxsize=256)(partial(_sized, animation))
 
     def draw(self, runner: Runner) -> None:
-        f, ends, width, height = runner.frame, self._animation.ends, self._width, self._height
+        f, ends = runner.frame, self._animation.ends
         laps = (f.beat + EPSILON) / self.length if self.length else (f.t + EPSILON) / self._seconds
         index = min(bisect.bisect_right(ends, laps % 1 * ends[-1]), len(ends) - 1)
         if self._on != "screen":
-            draw.picture(f.grid, self._sized(index, f.cols, f.rows))
+            box = self._box if self._on == "grid" else Box()
+            self._put(index, f.grid, box if box.width or box.height else Box(box.x, box.y, f.cols, f.rows))
         if self._on != "grid":
-            left, top = (SCREEN_SHAPE[1] - width) // 2, (SCREEN_SHAPE[0] - height) // 2
-            draw.picture(f.screen, self._sized(index, width, height), left, top, width, height)
+            self._put(index, f.screen, self._box)
+
+    def _put(self, index: int, canvas: Floats, box: Box) -> None:
+        """What the box leaves open keeps the picture's shape, and centres it."""
+        (rows, cols), (x, y, width, height) = canvas.shape[:2], box
+        across, down = self._animation.frames[0].size
+        scale = width / across if width else height / down if height else min(cols / across, rows / down)
+        width, height = (
+            min(max(round(side), 1), LONGEST) for side in (width or across * scale, height or down * scale)
+        )
+        x, y = (cols - width) // 2 if x is None else x, (rows - height) // 2 if y is None else y
+        draw.picture(canvas, self._sized(index, width, height), x, y, width, height)
 
 
 def _sized(animation: Animation, index: int, width: int, height: int) -> Any:

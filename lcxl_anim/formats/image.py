@@ -1,4 +1,4 @@
-"""PNG, JPEG and GIF files, as small RGBA frames."""
+"""Picture files, as small RGBA frames."""
 
 import io
 import warnings
@@ -6,6 +6,9 @@ from typing import Any, NamedTuple
 
 from ..files import PathLike, read_bytes
 
+KINDS = ("PNG", "JPEG", "GIF", "WEBP", "BMP", "TIFF")
+SUFFIXES = (".png", ".apng", ".jpg", ".jpeg", ".jfif", ".gif", ".webp", ".bmp", ".tif", ".tiff")
+DARK = 48  # of 255: ink that is nowhere brighter would not show on a black ground
 LIMIT = 32 << 20
 MOST_PIXELS = 100_000_000  # of all frames together
 MOST_FRAMES = 1000
@@ -28,9 +31,9 @@ def read_animation(path: PathLike) -> Animation:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # our own limit speaks of large pictures
-            return _frames(Image.open(io.BytesIO(data), formats=("PNG", "JPEG", "GIF")))
+            return _frames(Image.open(io.BytesIO(data), formats=KINDS))
     except UnidentifiedImageError:
-        raise ValueError(f"{path} is not a PNG, JPEG or GIF picture") from None
+        raise ValueError(f"{path} is not a PNG, JPEG, GIF, WebP, BMP or TIFF picture") from None
     except (_TooLarge, Image.DecompressionBombError):
         raise ValueError(
             f"{path} is past the limit of {MOST_FRAMES:,} frames and {MOST_PIXELS:,} pixels in all"
@@ -42,11 +45,14 @@ def read_animation(path: PathLike) -> Animation:
 def _frames(image: Any) -> Animation:
     from PIL import Image, ImageOps
 
-    count = 1 if image.format == "MPO" else getattr(image, "n_frames", 1)  # a camera's extra frames are previews
+    # A camera's extra frames are previews, a TIFF's are pages, and an APNG's first may be only for old viewers.
+    count = 1 if image.format in ("MPO", "TIFF") else getattr(image, "n_frames", 1)
+    first = int(count > 1 and getattr(image, "default_image", False))
+    image.draft(None, LARGEST)  # a JPEG can be read at an eighth of its size
     if count > MOST_FRAMES or count * image.width * image.height > MOST_PIXELS:
         raise _TooLarge
     frames, ends = [], [0.0]
-    for index in range(count):
+    for index in range(first, count):
         image.seek(index)
         frame = ImageOps.exif_transpose(image)
         if frame.mode.startswith("I"):  # 16 bits of grey, which a plain conversion would clip to white
@@ -56,4 +62,12 @@ def _frames(image: Any) -> Animation:
         frames.append(frame)
         milliseconds = image.info.get("duration") or 0
         ends.append(ends[-1] + (milliseconds if milliseconds > 10 else 100) / 1000)  # as browsers do
+    if _is_a_dark_shape(frames):
+        frames = [Image.merge("RGBA", [Image.new("L", each.size, 255)] * 3 + [each.getchannel("A")]) for each in frames]
     return Animation(frames, ends[1:])
+
+
+def _is_a_dark_shape(frames: list[Any]) -> bool:
+    """As a logo for a white page is."""
+    has_a_ground = any(frame.getchannel("A").getextrema()[0] < 128 for frame in frames)
+    return has_a_ground and all(high < DARK for frame in frames for _, high in frame.convert("RGBa").getextrema()[:3])

@@ -9,7 +9,7 @@ import os
 import sys
 import tokenize
 import traceback
-from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -18,7 +18,8 @@ from .. import checks
 from ..compose.composite import Composite, checked
 from ..compose.light_show import clip
 from ..compose.media import picture
-from ..files import PathLike, marked_encoding, noting_reads, read_bytes, stamp_of
+from ..files import PathLike, expanded, marked_encoding, noting_reads, read_bytes, stamp_of
+from ..formats import image
 from ..frame import Sketch
 from ..runtime import process
 from ..runtime.failure import Failure, failure_of, is_users
@@ -27,10 +28,7 @@ from .modules import OwnModules, look_in
 LIMIT = 1 << 20
 _MODULES: dict[Path, str] = {}  # each file's name in sys.modules, where the classes in f.state are looked up
 _PACKAGE = Path(__file__).resolve().parent.parent
-_READERS: dict[str, Callable[[Path], Sketch]] = {
-    **dict.fromkeys((".mid", ".midi", ".rmi", ".kar"), clip),
-    **dict.fromkeys((".png", ".jpg", ".jpeg", ".gif"), picture),
-}
+CLIPS = (".mid", ".midi", ".rmi", ".kar")
 
 
 class BrokenSketch(ValueError):
@@ -54,11 +52,11 @@ def summary(path: Path) -> str:
 class Source:
     """`file.py`, `file.py:name`, a bundled sketch's name, a light show or a picture."""
 
-    def __init__(self, sketch: PathLike) -> None:
+    def __init__(self, sketch: PathLike, **clip_options: Any) -> None:
         file, _, name = (text := os.fspath(sketch)).rpartition(":")
         if not (file.lower().endswith(".py") and name.isidentifier()):
             file, name = text, ""
-        path = Path(file).expanduser()
+        path = expanded(file)
         self._is_bundled = not path.is_file() and file in bundled()
         if not self._is_bundled and not path.exists():
             hint = "" if path.suffix else checks.suggest(file, [*bundled(), *map(str, path.parent.glob("*.py"))])
@@ -69,13 +67,18 @@ class Source:
         self.layer = name if name and name != "main" else self.path.stem
         self._name, self._modules = name, OwnModules()
         self._module = _MODULES.setdefault(self.path, f"__sketch{len(_MODULES) or ''}__")
-        if self._kind not in (".py", *_READERS):
-            raise ValueError(f"cannot play {file}: a sketch's file ends in {checks.listed(['.py', *_READERS])}")
+        self._clip_options = clip_options
+        if self._kind not in (kinds := (".py", *CLIPS, *image.SUFFIXES)):
+            raise ValueError(f"cannot play {file}: a sketch's file ends in {checks.listed(kinds)}")
+        if clip_options and self._kind not in CLIPS:
+            raise ValueError(f"--{next(iter(clip_options))} is for a .mid light show, and {file} is none")
 
     def load(self) -> Sketch:
         with noting_reads(lambda file: self.stamps.update({file: stamp_of(file)})):
-            if reader := _READERS.get(self._kind):
-                self.loaded = reader(self.path)
+            if self._kind in CLIPS:
+                self.loaded = clip(self.path, **self._clip_options)
+            elif self._kind in image.SUFFIXES:
+                self.loaded = picture(self.path)
             else:
                 with self._modules.afresh(self._module):
                     self.loaded = self._pick(self._run(_decoded(self.path)))
@@ -156,7 +159,18 @@ def _decoded(path: Path) -> str:
     except (UnicodeError, SyntaxError):
         # A legacy code page. Which one cannot be told, but if its characters are all in comments, it does not matter.
         text = data.decode("ascii", "replace")
+        comments = _comments_in(text)
         for number, line in enumerate(text.splitlines(), 1):
-            if "\ufffd" in line.partition("#")[0]:
+            if "\ufffd" in line[: comments.get(number)]:
                 raise ValueError(f"{path.name}, line {number}: this is not UTF-8; save the file as UTF-8") from None
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+
+
+def _comments_in(text: str) -> dict[int, int]:
+    """The column at which each line's starts. A # in a string starts none."""
+    found = {}
+    with suppress(tokenize.TokenError, SyntaxError):
+        for token in tokenize.generate_tokens(io.StringIO(text, newline=None).readline):
+            if token.type == tokenize.COMMENT:
+                found[token.start[0]] = token.start[1]
+    return found
