@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import bisect
 import math
 from functools import lru_cache
 from pathlib import Path
@@ -18,12 +17,15 @@ from ..clock.beats import EPSILON
 from ..files import PathLike
 from ..formats import light_show
 from ..formats import palette as palette_files
+from ..formats.midi_file import read_notes
 from ..frame import Frame, Sketch
 from ..surface import Surface
 from .composite import Composite
 from .runner import Runner, runner_of
 
 Layout = Literal["drum", "xy"]
+MANY = 0.1  # the share of a file's notes that may fall on no LED before its layout is doubted
+LATELY = 0.5  # beats for which a note that no frame has shown is still worth showing
 
 
 def clip(
@@ -35,7 +37,7 @@ def clip(
     `layout` is the drum rack's, or "xy", where a note is 10 x row + column, from the bottom left.
     """
     checks.choice("layout", layout, light_show.LAYOUTS)
-    return Clip(Path(path).stem, light_show.read_light_show(path, mk2, layout), _colors(palette), loop)
+    return Clip(Path(path).stem, light_show.LightShow(read_notes(path), mk2, layout), _colors(palette), loop, layout)
 
 
 def notes(palette: PathLike | None = None, *, layout: Layout = "drum") -> Sketch:
@@ -46,18 +48,26 @@ def notes(palette: PathLike | None = None, *, layout: Layout = "drum") -> Sketch
 class Clip(Composite):
     """A light show from a file, made by `clip`."""
 
-    def __init__(self, name: str, show: light_show.LightShow, colors: Floats, loop: bool) -> None:
-        # Notes that are struck at the very end and never released still get their turn.
-        is_struck_last = len(show.states) > 1 and (show.states[-1] > show.states[-2]).any()
-        self._lap = max(math.ceil(show.length - EPSILON), math.floor(show.beats[-1]) + 1 if is_struck_last else 1)
+    def __init__(self, name: str, show: light_show.LightShow, colors: Floats, loop: bool, layout: Layout) -> None:
+        # Notes that are struck at the very end still get their turn.
+        self._lap = max(math.ceil(show.length - EPSILON), math.floor(show.last_start) + 1, 1)
         super().__init__(name, self._lap)
         self._show, self._colors, self._loop = show, colors, loop
+        other = "xy" if layout == "drum" else "drum"
+        advice = f"{show.lost:.0%} of its notes fall on no LED; try --layout {other}, or layout={other!r}"
+        self._advice = advice * (show.lost > MANY)
 
     def draw(self, runner: Runner) -> None:
-        show, beat = self._show, runner.moment.beat + EPSILON
-        beat = beat % self._lap if self._loop else beat
-        if beat < self._lap:
-            _light(runner, show.states[bisect.bisect_right(show.beats, beat) - 1], self._colors)
+        if self._advice:
+            runner.supervisor.advise(self.__name__, self._advice)
+        show, moment = self._show, runner.moment
+        beat = (moment.beat + EPSILON) % self._lap if self._loop else moment.beat + EPSILON
+        since = beat - min(moment.beat - moment.since, LATELY)
+        velocities = show.at(beat) if beat < self._lap else np.zeros(128, np.uint8)
+        for laps in (0, 1) if since < 0 and self._loop and moment.since > 0 else (0,):
+            struck = show.struck(since + laps * self._lap, beat + laps * self._lap)
+            velocities = np.where(velocities, velocities, struck)  # one that is shorter than a frame shows too
+        _light(runner, velocities, self._colors)
 
 
 class Notes(Composite):

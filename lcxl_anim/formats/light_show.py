@@ -1,14 +1,13 @@
 """The Launchpad community's light shows: MIDI files in which the note is the LED and the velocity a palette index."""
 
 import math
-from collections.abc import Sequence
-from typing import BinaryIO, NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..files import PathLike
-from .midi_file import read_notes
+from .midi_file import Notes
 
 TICKS = 960
 GRID = [[36 + 4 * (7 - row) + col % 4 + 32 * (col // 4) for col in range(8)] for row in range(8)]
@@ -20,26 +19,64 @@ for _edge, _first, _step in (("top", 91, 1), ("right", 89, -10), ("left", 80, -1
     _XY |= {_first + n * _step: EDGES[_edge] + n for n in range(8)}
 LAYOUTS = {"drum": {note: note for note in range(128)}, "xy": _XY}  # from each one's notes to the drum rack's
 
+_ON_AN_LED = list(_XY.values())
+_APART = 1 << 55  # more ticks than a file can hold
+_FIRST_KEYS = np.arange(128, dtype=np.int64) * _APART
+
 Side = tuple[str, float, float]  # a side LED's name, x and y
 
 
-class LightShow(NamedTuple):
-    beats: list[float]  # when each state begins; the first, dark, is before all time
-    states: NDArray[np.uint8]  # a palette index for each note, in each state
-    length: float
+class LightShow:
+    """Each note's events are kept together, in order of time, so that one search finds the state of all."""
+
+    def __init__(self, notes: Notes, mk2: bool, layout: str) -> None:
+        table = np.array([_drum_note(number, mk2, layout) for number in range(128)], np.uint8)
+        numbers, is_start = table[notes.numbers], notes.velocities > 0
+        self.lost = float(np.mean(~np.isin(numbers[is_start], _ON_AN_LED))) if is_start.any() else 0.0  # a share
+        self.length, self._per_beat = notes.length, notes.ticks_per_beat
+        self.last_start = notes.ticks[is_start].max(initial=-1) / self._per_beat
+        # Each note begins with an end, so that a search never lands on another's events.
+        numbers = np.append(np.arange(128, dtype=np.uint8), numbers)
+        order = np.argsort(numbers, kind="stable")
+        self._keys = (numbers.astype(np.int64) * _APART + np.append([-1] * 128, notes.ticks))[order]
+        self._velocities = np.append(np.zeros(128, np.uint8), notes.velocities)[order]
+        self._held = _held(self._velocities, numbers[order])
+        self._starts = np.maximum.accumulate(np.arange(len(order), dtype=np.int32) * (self._velocities > 0))
+
+    def at(self, beat: float) -> NDArray[np.uint8]:
+        """The velocity of each note that sounds."""
+        return self._held.take(self._latest(beat))
+
+    def struck(self, after: float, until: float) -> NDArray[np.uint8]:
+        """The same of each that starts between two positions, however short it is."""
+        starts = self._starts[self._latest(until)]
+        return self._velocities.take(starts) * (starts > self._latest(after))
+
+    def _latest(self, beat: float) -> NDArray[np.intp]:
+        tick = max(math.floor(min(beat, self.length) * self._per_beat + 1e-6), -1)
+        return np.asarray(self._keys.searchsorted(_FIRST_KEYS + tick, "right") - 1)
 
 
-def read_light_show(path: PathLike, mk2: bool = False, layout: str = "drum") -> LightShow:
-    notes, length = read_notes(path)
-    beats, state, states = [-math.inf], bytearray(128), bytearray()
-    for beat, number, velocity in notes:
-        if beat != beats[-1]:
-            beats.append(beat)
-            states += state
-        if (note := LAYOUTS[layout].get(number)) is not None:
-            on_top = mk2 and layout == "drum" and 0 <= note - EDGES["left"] < 8
-            state[note - EDGES["left"] + EDGES["top"] if on_top else note] = velocity
-    return LightShow(beats, np.frombuffer(states + state, np.uint8).reshape(-1, 128), length)
+def _drum_note(number: int, mk2: bool, layout: str) -> int:
+    note = LAYOUTS[layout].get(number, 0)
+    return note - EDGES["left"] + EDGES["top"] if mk2 and layout == "drum" and 0 <= note - EDGES["left"] < 8 else note
+
+
+def _held(velocities: NDArray[np.uint8], numbers: NDArray[np.uint8]) -> NDArray[np.uint8]:
+    """The velocity after each event. Where two notes overlap, the older one's end leaves the newer one lit.
+
+    But a note that is struck twice may have only one end, so that holds only if another end is on its way.
+    """
+    held, is_start = velocities.copy(), velocities > 0
+    for number in np.unique(numbers[1:][is_start[1:] & is_start[:-1]]):
+        events, spare_ends, sounding = np.flatnonzero(numbers == number).tolist(), [0], 0
+        for event in reversed(events):
+            spare_ends.append(max(spare_ends[-1] + (-1 if is_start[event] else 1), 0))
+        for event, spare in zip(events, reversed(spare_ends[:-1]), strict=True):
+            sounding = sounding + 1 if is_start[event] else max(sounding - 1, 0) * (spare > 0)
+            if sounding and not is_start[event]:
+                held[event] = held[event - 1]
+    return held
 
 
 def write_light_show(
@@ -48,18 +85,19 @@ def write_light_show(
     """Save frames of one palette index per LED. Each LED sounds its `notes`."""
     import mido
 
-    events, shown = [], np.zeros_like(indices[0])
-    for beat, frame in zip([*beats, length], [*indices, np.zeros_like(shown)], strict=True):
-        tick, changed = math.floor(beat * TICKS + 1e-6), np.flatnonzero(frame != shown)
-        events += [(tick, "note_off", note, 0) for led in changed if shown[led] for note in notes[led]]
-        events += [(tick, "note_on", note, int(frame[led])) for led in changed if frame[led] for note in notes[led]]
-        shown = frame
-    track, last = mido.MidiTrack(), 0
-    for tick, kind, note, velocity in events:
-        track.append(mido.Message(kind, note=note, velocity=velocity, time=tick - last))
-        last = tick
-    track.append(mido.MetaMessage("end_of_track", time=math.floor(length * TICKS + 1e-6) - last))
-    mido.MidiFile(type=0, ticks_per_beat=TICKS, tracks=[track]).save(file=stream)
+    def track() -> Iterator[object]:
+        shown, last = np.zeros_like(indices[0]), 0
+        for beat, frame in zip([*beats, length], [*indices, np.zeros_like(shown)], strict=True):
+            tick, changed = math.floor(beat * TICKS + 1e-6), np.flatnonzero(frame != shown)
+            events = [("note_off", note, 0) for led in changed if shown[led] for note in notes[led]]
+            events += [("note_on", note, int(frame[led])) for led in changed if frame[led] for note in notes[led]]
+            for kind, note, velocity in events:
+                yield mido.Message(kind, skip_checks=True, note=note, velocity=velocity, time=tick - last)
+                last = tick
+            shown = frame
+        yield mido.MetaMessage("end_of_track", time=tick - last)
+
+    mido.MidiFile(type=0, ticks_per_beat=TICKS, tracks=[track()]).save(file=stream)
 
 
 def notes_of(rows: int, cols: int, sides: Sequence[Side]) -> list[list[int]]:

@@ -1,45 +1,54 @@
 """The notes of a standard MIDI file, however it is wrapped and whatever its lengths claim."""
 
-import io
 import struct
+from array import array
 from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from ..files import PathLike, read_bytes
 
-LIMIT = 2 << 20
+LIMIT = 32 << 20  # more than the longest recording makes
+META, END_OF_TRACK = 0xFF, 0x2F
+_SIZES = [2] * 0xC0 + [1] * 0x20 + [2] * 0x10 + [0, 1, 2, 1] + [0] * 12  # of the data, by status
 SMPTE_BPM = 120  # a file timed in seconds has no beats of its own
 
 
-class Note(NamedTuple):
-    beat: float
-    number: int
-    velocity: int  # 0 for off
+class Notes(NamedTuple):
+    """The starts and ends of all channels and tracks, in order of time."""
+
+    ticks: NDArray[np.int64]
+    numbers: NDArray[np.uint8]
+    velocities: NDArray[np.uint8]  # 0 for an end
+    ticks_per_beat: float
+    length: float  # in beats
 
 
-def read_notes(path: PathLike) -> tuple[list[Note], float]:
-    """The notes of all channels and tracks in order of time, and the file's length in beats."""
+def read_notes(path: PathLike) -> Notes:
     data = read_bytes(path, LIMIT)
     start = data.find(b"MThd", 0, 4096) if data.startswith(b"RIFF") else 0
     if start < 0 or not data.startswith(b"MThd", start):
         raise ValueError(f"{path} is not a MIDI file: it " + ("lacks the MThd header" if data else "is empty"))
     try:
         return _notes(data[start:])
-    except (EOFError, struct.error):
+    except (EOFError, IndexError, struct.error):
         raise ValueError(f"{path} is cut short: it ends in the middle of its MIDI data") from None
-    except (OSError, ValueError, LookupError) as error:
+    except ValueError as error:
         raise ValueError(f"{path} is a damaged MIDI file: {error}") from None
 
 
-def _notes(data: bytes) -> tuple[list[Note], float]:
+def _notes(data: bytes) -> Notes:
     size, kind, tracks, division = struct.unpack_from(">LHHH", data, 4)
     per_beat = _ticks_per_beat(division)
-    notes, length, place = [], 0, 8 + size
+    ticks, keys, length, place = array("q"), bytearray(), 0, 8 + size
     for _ in range(tracks):
-        place = _next_track(data, place)
-        track, end, place = _track(data, place, length if kind == 2 else 0)  # type 2 plays one after another
-        notes += [Note(tick / per_beat, number, velocity) for tick, number, velocity in track]
+        start = length if kind == 2 else 0  # type 2 plays one after another
+        end, place = _track(data, _next_track(data, place), start, ticks, keys)
         length = max(length, end)
-    return sorted(notes, key=lambda note: note.beat), length / per_beat
+    order = np.argsort(times := np.frombuffer(ticks, np.int64), kind="stable")
+    numbers, velocities = np.frombuffer(keys, np.uint8).reshape(-1, 2)[order].T
+    return Notes(times[order], numbers, velocities, per_beat, length / per_beat)
 
 
 def _ticks_per_beat(division: int) -> float:
@@ -62,32 +71,41 @@ def _next_track(data: bytes, place: int) -> int:
     return place
 
 
-def _track(data: bytes, start: int, tick: int) -> tuple[list[tuple[int, int, int]], int, int]:
-    """Read to the track's own end mark, as its stated length may be wrong. Returns notes, last tick and next place.
+def _track(data: bytes, start: int, tick: int, ticks: "array[int]", keys: bytearray) -> tuple[int, int]:
+    """Add a track's notes, up to its own end mark, as its stated length may be wrong. Return its last tick and its end.
 
-    mido parses each message. Its own track reader trusts the length, and loses running status after a SysEx.
+    mido's reader trusts the length, loses running status after a SysEx, and takes a minute over a long recording.
     """
-    from mido.midifiles.midifiles import read_byte, read_message, read_variable_int
-
-    stream, status = io.BytesIO(data), None
-    notes: list[tuple[int, int, int]] = []
     stated_end = start + 8 + struct.unpack_from(">L", data, start + 4)[0]
-    place = stream.seek(start + 8)
+    place, running = start + 8, 0
     while not (data.startswith(b"MTrk", place) or place == stated_end == len(data)):
-        if not data[place : place + 4] or min(data[place : place + 4]) > 0x7F:
-            raise EOFError if place + 4 > len(data) else ValueError(f"the time at byte {place} is too long")
-        tick += read_variable_int(stream)
-        byte = read_byte(stream)
-        if byte == 0xFF and read_byte(stream) == 0x2F:
-            return notes, tick, stream.tell() + 1
-        if byte in (0xFF, 0xF0, 0xF7):
-            stream.seek(min(read_variable_int(stream), LIMIT), io.SEEK_CUR)
+        delta, place = _quantity(data, place)
+        tick, status = tick + delta, data[place] if data[place] > 0x7F else running
+        if not status:
+            raise ValueError(f"the message at byte {place} has no status")
+        place += data[place] > 0x7F
+        if status == META and data[place] == END_OF_TRACK:
+            return tick, place + 2
+        if status in (META, 0xF0, 0xF7):
+            size, place = _quantity(data, place + (status == META))
         else:
-            if byte < 0x80 and status is None:
-                raise ValueError(f"the message at byte {place} has no status")
-            message = read_message(stream, *((status, [byte]) if byte < 0x80 else (byte, [])), 0)
-            status = byte if 0x80 <= byte < 0xF0 else status
-            if message.type in ("note_on", "note_off"):
-                notes.append((tick, message.note, message.velocity if message.type == "note_on" else 0))
-        place = stream.tell()
-    return notes, tick, place
+            size, running = _SIZES[status], status if status < 0xF0 else running
+        if status < 0xA0:
+            number, velocity = data[place], data[place + 1]
+            if number | velocity > 0x7F:
+                raise ValueError(f"the note at byte {place} is out of range")
+            ticks.append(tick)
+            keys.append(number)
+            keys.append(velocity if status >= 0x90 else 0)
+        place += size
+    return tick, place
+
+
+def _quantity(data: bytes, place: int) -> tuple[int, int]:
+    """A number of up to four bytes, and the place after it."""
+    value, first = 0, place
+    while (byte := data[place]) > 0x7F:
+        value, place = (value | byte & 0x7F) << 7, place + 1
+        if place > first + 3:
+            raise ValueError(f"the number at byte {first} is too long")
+    return value | byte, place + 1

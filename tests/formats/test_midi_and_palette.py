@@ -24,6 +24,11 @@ def file(tmp_path):
     return write
 
 
+def listed(path):
+    notes = read_notes(path)
+    return list(zip(notes.ticks / notes.ticks_per_beat, notes.numbers, notes.velocities, strict=True)), notes.length
+
+
 FORMS = {
     "plain": PLAIN,
     "channel 16": midi(track(EVENTS.replace("90", "9F").replace("80", "8F"))),
@@ -45,7 +50,7 @@ FORMS = {
 
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_reads_alike(file, form):
-    assert read_notes(file(FORMS[form])) == (NOTES, 2)
+    assert listed(file(FORMS[form])) == (NOTES, 2)
 
 
 @pytest.mark.parametrize(
@@ -58,7 +63,7 @@ def test_every_form_reads_alike(file, form):
         (PLAIN[:-8], "cut short"),
         (midi(track(EVENTS), division=0), "division is 0"),
         (midi(track("00 40 05")), "no status"),
-        (PLAIN + bytes(LIMIT), "limit of 2 MB"),
+        (PLAIN + bytes(LIMIT), "limit of 32 MB"),
     ],
     ids=range(8),
 )
@@ -72,19 +77,19 @@ def test_bad_midi_files(file, data, cause):
 def test_damage_is_read_or_refused_by_name(file, changes):
     path = file(bytes(changes.get(place, byte) for place, byte in enumerate(PLAIN)))
     try:
-        notes, length = read_notes(path)
+        notes, length = listed(path)
     except ValueError as error:
         assert str(path) in str(error)
     else:
-        assert all(0 <= note.beat <= length and note.number < 128 > note.velocity for note in notes)
+        assert all(0 <= beat <= length and number < 128 > velocity for beat, number, velocity in notes)
 
 
 def test_the_third_party_midi_files():
     counts = {"empty": 0, "track-length": 1, "2-tracks-type-1": 16, "2-tracks-type-2": 16, "karaoke-kar": 29}
     lengths = {}
     for path in sample("midi-files").glob("*.mid"):
-        notes, lengths[path.stem] = read_notes(path)
-        assert sum(note.velocity > 0 for note in notes) == counts.get(path.stem.removeprefix("test-"), 8), path
+        notes, lengths[path.stem] = listed(path)
+        assert sum(velocity > 0 for _, _, velocity in notes) == counts.get(path.stem.removeprefix("test-"), 8), path
     assert len(lengths) == 10 and lengths["test-2-tracks-type-2"] == 2 * lengths["test-2-tracks-type-1"]
 
 
