@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from types import SimpleNamespace
 from typing import Any, NamedTuple, Protocol, TypeVar, overload
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from . import checks
-from .art.arrays import Doubles, Floats, read_only
+from .art.arrays import Doubles, Floats, read_only, same_part
 from .art.colors import Color, for_canvas
 from .art.rhythm import Rhythm
 from .audio.reading import NO_SOUND, Audio, Sound
@@ -118,10 +119,12 @@ class FrameData:
         "firings",
         "grid",
         "last",
+        "last_screen",
         "leds",
         "moment",
         "screen",
         "sketch",
+        "smoothed",
         "sounds",
         "state",
         "surface",
@@ -138,7 +141,9 @@ class FrameData:
         self.grid = self.leds[: surface.rows * surface.cols].reshape(surface.rows, surface.cols, 3)
         self.screen: Floats | None = None  # until the sketch first touches it
         self.last = read_only(self.leds.copy())
+        self.last_screen: Floats | None = None
         self.state = State()
+        self.smoothed: dict[str, Doubles] = {}
         self.firings: dict[float, Moment] = {}  # when `every` was last true, for each span
         self.deeds: list[Deed] = []  # to be done if the frame turns out whole
         self.sounds: list[Phrase | Change] = []  # likewise
@@ -268,6 +273,27 @@ class Frame:
     def last(self) -> Floats:
         """This sketch's previous `leds`."""
         return self._data.last
+
+    def previous(self, canvas: Floats) -> Floats:
+        """What this sketch drew in the last frame on `f.grid`, `f.screen`, `f.leds` or a slice of one."""
+        data = self._data
+        for own, last in ((data.leds, data.last), (data.screen, data.last_screen)):
+            if own is not None and (canvas is own or getattr(canvas, "base", None) is own):
+                return np.zeros_like(canvas) if last is None else same_part(last, own, canvas)
+        raise ValueError("f.previous takes f.grid, f.screen, f.leds or a slice of one, and not a copy")
+
+    def decay(self, seconds: float) -> float:
+        """What to multiply by in each frame, for something to halve in so many seconds at any frame rate."""
+        seconds = checks.number("decay's seconds", seconds, 0)
+        return math.exp2(-self.dt / seconds) if seconds else 0.0
+
+    def smooth(self, name: str, value: ArrayLike, seconds: float = 0.1) -> Any:
+        """A number or an array that follows a jumpy `value`, and gets half way there in so many `seconds`."""
+        target, smoothed = np.array(value, float), self._data.smoothed
+        before = smoothed.get(name, target)
+        gap = np.nan_to_num(before - target) if before.shape == target.shape else 0
+        smoothed[name] = np.asarray(target + gap * self.decay(seconds))
+        return smoothed[name].copy()[()]
 
     @property
     def state(self) -> State:

@@ -1,4 +1,4 @@
-"""The array types that the package speaks, and three things that it often does to them."""
+"""The array types that the package speaks, and some things that it often does to them."""
 
 from functools import lru_cache
 from typing import Any, NamedTuple, TypeVar
@@ -41,3 +41,8 @@ def brightness(colors: NDArray[Any]) -> Floats:
 def read_only(array: A) -> A:
     array.setflags(write=False)
     return array
+
+
+def same_part(copy: Floats, whole: Floats, part: Floats) -> Floats:
+    """The view of a `copy` of `whole` that `part` is of `whole` itself."""
+    return read_only(np.ndarray(part.shape, part.dtype, copy, part.ctypes.data - whole.ctypes.data, part.strides))

@@ -2,7 +2,7 @@
 
 # Nothing else is imported or defined here, so that `draw.<Tab>` offers only what draws.
 from .image import picture
-from .shapes import bars, circle, line, plot, rect
+from .shapes import bars, circle, fill, line, plot, rect
 from .text import scroll, text
 
-__all__ = ["bars", "circle", "line", "picture", "plot", "rect", "scroll", "text"]
+__all__ = ["bars", "circle", "fill", "line", "picture", "plot", "rect", "scroll", "text"]

@@ -8,9 +8,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import checks
-from .arrays import Floats
+from .arrays import Floats, clipped
 from .canvas import overlap, paint, pixels_of, size_of
 from .colors import Color, for_canvas
+
+
+def fill(canvas: Floats, color: Color = 1, opacity: ArrayLike = 1) -> None:
+    """Paint over the whole canvas. The colour and the opacity, 0..1, may be arrays with one for each pixel."""
+    size_of(canvas)
+    share = clipped(np.array(opacity, np.float32, ndmin=2))
+    canvas += (for_canvas(canvas, color) - canvas) * (share if canvas.ndim == 2 else share[..., None])
 
 
 def line(canvas: Floats, x0: ArrayLike, y0: ArrayLike, x1: ArrayLike, y1: ArrayLike, color: Color = 1) -> None:

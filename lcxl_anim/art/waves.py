@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -65,6 +66,20 @@ def noise(x: ArrayLike, y: ArrayLike = 0, z: ArrayLike = 0, *, seed: int = 0) ->
     return corners.reshape(points.shape[1:])[()]
 
 
+def chance(step: ArrayLike, choices: Sequence[Any] | None = None, *, seed: int = 0) -> Values:
+    """A random value in 0..1 for each whole `step`, or one of `choices`. It is the same in every show and render."""
+    with np.errstate(invalid="ignore"):
+        whole = np.floor(np.add(step, 1e-9)).astype(np.int64)
+    values = _scrambled(np.array(whole, ndmin=1).astype(np.uint64) + np.uint64((seed + 1) * 2**40 % 2**64))
+    values = values.reshape(whole.shape)
+    if choices is None:
+        return values[()]
+    if not len(choices):
+        raise ValueError("chance needs at least one choice")
+    picked = (values * len(choices)).astype(int)
+    return np.array(choices)[picked] if picked.ndim else choices[int(picked)]
+
+
 def _smooth(x: Values) -> Values:
     return x * x * (3 - 2 * x)
 
@@ -77,8 +92,12 @@ _CORNERS = (np.indices((2, 2, 2)).reshape(3, 8).T @ _STRIDES)[:, None]
 
 @lru_cache(maxsize=16)
 def _lattice(seed: int) -> NDArray[np.float64]:
-    # SplitMix64's mixer, and not numpy.random, whose streams may change between versions.
-    bits = (np.arange(1, _SIZE + 1, dtype=np.uint64) + np.uint64(seed * _SIZE % 2**63)) * np.uint64(0x9E3779B97F4A7C15)
+    return _scrambled(np.arange(1, _SIZE + 1, dtype=np.uint64) + np.uint64(seed * _SIZE % 2**63))
+
+
+def _scrambled(numbers: NDArray[np.uint64]) -> NDArray[np.float64]:
+    """SplitMix64's mixer, and not numpy.random, whose streams may change between versions."""
+    bits = numbers * np.uint64(0x9E3779B97F4A7C15)
     for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
         bits = (bits ^ (bits >> np.uint64(shift))) * np.uint64(factor)
     return (bits >> np.uint64(11)) / float(2**53)

@@ -115,7 +115,8 @@ class Runner:
         if (data.deeds or data.sounds) and not moment.is_fading:
             self.supervisor.ask(Request(self.place, name_of(sketch), moment, data.deeds, data.sounds))
         data.last = read_only(clipped(data.leds))
-        self.picture = Picture(data.last, None if data.screen is None else clipped(data.screen))
+        data.last_screen = None if data.screen is None else clipped(data.screen)
+        self.picture = Picture(data.last, data.last_screen)
         return self.picture
 
     def sit_out(self, moment: Moment) -> Picture | None:
@@ -182,6 +183,7 @@ class Runner:
         children = {key: child.twin() for key, child in self._children.items()}
         twin = Runner(self.surface, self.data.x, self.supervisor, children)
         twin.data.last, twin.picture, twin.author = self.data.last, self.picture, self.author
+        twin.data.last_screen, twin.data.smoothed = self.data.last_screen, dict(self.data.smoothed)
         vars(twin.data.state).update({name: _copied(value) for name, value in vars(self.data.state).items()})
         return twin
 
