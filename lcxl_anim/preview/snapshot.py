@@ -8,12 +8,22 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from ..art.arrays import Doubles, Floats
+from ..art.arrays import Bytes, Doubles, Floats, brightness
 from ..desk import Desk
 from ..params.params import Param
 from ..surface import Part, Surface
 
 MOST_ACROSS = 4  # controllers to a row, unless they form a wall
+UNLIT = 36, 38, 43
+LIFT = 0.7  # an LED in the dark looks brighter than its colour does on a page
+
+
+def lit_plastic(leds: Floats) -> Bytes:
+    """The colours of lights. The plastic's grey gives way at once, or dim ones would look muddy."""
+    level = brightness(leds)[:, None]
+    light = leds * (255 * np.maximum(level, 1e-3) ** (LIFT - 1))
+    colors: Bytes = (light + np.maximum(1 - 8 * level, 0) * UNLIT + 0.5).astype(np.uint8)
+    return colors
 
 
 class DeviceView(NamedTuple):

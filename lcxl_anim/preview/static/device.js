@@ -1,6 +1,6 @@
 // A controller, drawn from its geometry. It reports what the mouse does to it.
 
-const UNLIT = [46, 48, 54];
+const [UNLIT, LIFT] = [[36, 38, 43], 0.7]; // as in snapshot.py
 const ARROWS = { up: "▲", down: "▼", left: "◀", right: "▶" };
 
 function shape(parent, [x, y, width, height, round], kind, corner = 1.6) {
@@ -110,7 +110,7 @@ function drawDevice(parent, screens, model, report) {
     const isBar = part.light && part.light[3] < height;
     if (part.light) {
       const [lx, ly, lw, lh, round] = part.light;
-      const glow = shape(glows, isBar ? [lx, ly, lw + 3, lh + 3] : [lx, ly, lw, lh, round], isBar ? "" : "lx-faint");
+      const glow = shape(glows, isBar ? [lx, ly, lw + 5, lh + 6] : [lx, ly, lw, lh, round], isBar ? "" : "lx-faint");
       lights[part.led] = [shape(controls[n].node, part.light, "lx-led"), glow];
     }
     const label = ARROWS[part.label] ?? part.label;
@@ -122,9 +122,10 @@ function drawDevice(parent, screens, model, report) {
     lights.forEach(([led, glow], n) => {
       const hex = device.leds.slice(6 * n, 6 * n + 6);
       const rgb = [0, 2, 4].map((at) => parseInt(hex.slice(at, at + 2), 16));
-      const plastic = 1 - Math.max(...rgb) / 255;
-      led.setAttribute("fill", `rgb(${rgb.map((level, c) => Math.round(level + UNLIT[c] * plastic))})`);
-      glow.setAttribute("fill", `#${hex}`);
+      const level = Math.max(...rgb, 1) / 255;
+      const light = rgb.map((part) => Math.round(part * level ** (LIFT - 1)));
+      led.setAttribute("fill", `rgb(${light.map((part, c) => Math.round(part + UNLIT[c] * Math.max(1 - 8 * level, 0)))})`);
+      glow.setAttribute("fill", `rgb(${light})`);
     });
     controls.forEach((control, n) => control.update(state, device.down.includes(n)));
     showScreen?.(device.screen);

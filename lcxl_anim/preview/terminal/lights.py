@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...surface import SCREEN_SHAPE, Part
-from ..snapshot import DeviceView, Snapshot
+from ..snapshot import UNLIT, DeviceView, Snapshot, lit_plastic
 from .layout import Area, Layout
 
 Rgb = tuple[int, int, int]
 Ink = Callable[[Rgb, bool], str]  # the code for a colour, in front or else behind
 
-UNLIT, METAL, BLACK, OLED = (44, 46, 52), (150, 153, 162), (0, 0, 0), (215, 235, 255)
+METAL, BLACK, OLED = (150, 153, 162), (0, 0, 0), (215, 235, 255)
 PLAIN = "\x1b[0m"
 _POINTERS, _LEVELS = "↙←↖↑↗→↘", " ▁▂▃▄▅▆▇█"
 _LABELS = {"up": "▲", "down": "▼", "left": "◀", "right": "▶", "record": "rec", "function": "fn", "device": "dev"}
@@ -36,7 +36,7 @@ class Lights:
         self._pixels = b""
 
     def changes(self, view: DeviceView, snapshot: Snapshot) -> str:
-        codes, colors = [], _on_plastic(view)
+        codes, colors = [], list(map(tuple, lit_plastic(view.leds).tolist()))
         knobs, faders = snapshot.knobs.tolist(), snapshot.faders.tolist()
         for index, (part, area, led) in enumerate(self._parts):
             color = UNLIT if led is None else colors[led]
@@ -73,12 +73,6 @@ class Lights:
 
 def move_to(left: int, top: int) -> str:
     return f"\x1b[{top + 1};{left + 1}H"
-
-
-def _on_plastic(view: DeviceView) -> list[Rgb]:
-    """The unlit plastic's grey gives way as an LED lights."""
-    plastic = np.maximum(1 - 2 * view.leds.max(axis=1, keepdims=True), 0)
-    return list(map(tuple, (255 * view.leds + plastic * UNLIT + 0.5).astype(int).tolist()))
 
 
 def _mark(part: Part, knobs: list[list[float]]) -> str:
