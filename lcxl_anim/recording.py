@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import base64
 import io
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import closing, nullcontext
+from functools import cached_property
 from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
 
-from . import checks
+from . import checks, extras
 from .art.arrays import Floats, Picture
 from .art.palette import nearest_index
 from .audio.reading import NO_SOUND
@@ -29,7 +31,8 @@ from .surface import SCREEN_SHAPE
 MOST_FRAMES = 36_000  # twenty minutes at 30 a second, and 1.2 GB of screens
 MOST_GIF_FRAMES = 4_000  # Pillow holds them all in memory
 NPZ_VERSION = 1
-FORMATS = (".gif", ".png", ".npz", ".mid")
+VIDEO_SIZE, MOST_HOURS = 1080, 6  # the first is pixels, on its long side
+FORMATS = (".gif", ".mp4", ".png", ".npz", ".mid")
 Progress = Callable[[Iterable[Any], int, str], Iterable[Any]]  # wraps work, given its size and what it is
 
 
@@ -66,21 +69,37 @@ def render(
     return Recording(plan, draw_frames(checked(sketch), plan))
 
 
-def format_of(path: PathLike, plan: RenderPlan) -> str:
+def format_of(path: PathLike, plan: RenderPlan, size: int | None) -> str:
     """The kind of file that `path` is, if the recording can be saved there."""
     kind = checks.choice("kind of file", Path(path).suffix.lower(), FORMATS)
-    _limit(plan, *((MOST_GIF_FRAMES, " for a GIF") if kind == ".gif" else (MOST_FRAMES, "")))
+    if kind == ".mp4":
+        extras.load("av", "video")
+        checks.whole("size, in pixels,", VIDEO_SIZE if size is None else size, 320, 3840)
+        checks.number("a video's length in hours", plan.seconds / 3600, 0, MOST_HOURS)
+    elif size is not None:
+        raise ValueError(f"a size is for an .mp4, and not for a {kind}")
+    else:
+        _limit(plan, *((MOST_GIF_FRAMES, " for a GIF") if kind == ".gif" else (MOST_FRAMES, "")))
     if kind == ".mid" and len(plan.seats) > 1:
         raise ValueError("a .mid light show is for one controller: render one device, or save another kind of file")
     writable(path)
     return kind
 
 
+def save_video(path: PathLike, plan: RenderPlan, frames: Iterable[Drawn], size: int | None, progress: Progress) -> None:
+    from .formats.sound import SoundFile
+    from .preview.video import write_video
+
+    views, surfaces = progress(as_shown(plan, frames), plan.frames, "Filming"), [seat.surface for seat in plan.seats]
+    with saving(path) as stream, closing(SoundFile(plan.audio)) if plan.audio else nullcontext() as sound:
+        write_video(stream.name, views, surfaces, plan.wall, plan.fps, size or VIDEO_SIZE, sound)
+
+
 def _limit(plan: RenderPlan, most: int, of_what: str) -> None:
     if (frames := plan.frames * len(plan.seats)) > most:
         together = " on all the controllers together" * (len(plan.seats) > 1)
-        limit = f"the limit{of_what} is {most:,}"
-        raise ValueError(f"that is {frames:,} frames{together}, and {limit}; lower the beats or the fps")
+        cure = "lower --beats or --fps, or have the command write an .mp4"
+        raise ValueError(f"that is {frames:,} frames{together}, and the limit{of_what} is {most:,}; {cure}")
 
 
 class _Frames:
@@ -90,8 +109,14 @@ class _Frames:
         surface = canvas.surface
         self.leds: Floats = np.zeros((count, len(surface.leds), 3), np.float32)
         self.grid: Floats = self.leds[:, : surface.rows * surface.cols].reshape(count, surface.rows, surface.cols, 3)
-        self.screen: Floats = np.zeros((count, *SCREEN_SHAPE), np.float32)
+        self._screen: Floats | None = None  # most of the memory, so it waits until it is needed
         self._has_screen = np.zeros(count, bool)
+
+    @property
+    def screen(self) -> Floats:
+        if self._screen is None:
+            self._screen = np.zeros((len(self.leds), *SCREEN_SHAPE), np.float32)
+        return self._screen
 
     def __setitem__(self, index: int, picture: Picture) -> None:
         self.leds[index] = picture.leds
@@ -118,14 +143,22 @@ class Recording:
             for drawn, picture in zip(self._drawn, pictures, strict=True):
                 drawn[index] = picture
         self.beats: NDArray[np.float64] = np.array([tick.beat for tick in self._ticks])
-        self.leds, self.grid, self.screen = self._drawn[0].leds, self._drawn[0].grid, self._drawn[0].screen
+        self.leds, self.grid = self._drawn[0].leds, self._drawn[0].grid
 
-    def save(self, path: PathLike) -> None:
-        """Save a `.gif` of the device, a `.png` contact sheet, the arrays as `.npz`, or a `.mid` light show."""
-        writers = {".gif": self._gif, ".png": self._png, ".npz": self._npz, ".mid": self._mid}
-        writer = writers[format_of(path, self._plan)]
+    @cached_property
+    def screen(self) -> Floats:
+        """`(frames, 64, 128)`."""
+        return self._drawn[0].screen
+
+    def save(self, path: PathLike, *, size: int | None = None) -> None:
+        """Save a `.gif` or an `.mp4` of the device, a `.png` contact sheet, arrays as `.npz`, or a `.mid` light show.
+
+        `size` is a video's long side, in pixels.
+        """
+        if (kind := format_of(path, self._plan, size)) == ".mp4":
+            return save_video(path, self._plan, self._frames(), size, self._progress)
         with saving(path) as stream:
-            writer(stream)
+            return {".gif": self._gif, ".png": self._png, ".npz": self._npz, ".mid": self._mid}[kind](stream)
 
     def __len__(self) -> int:
         return len(self.beats)
@@ -140,10 +173,12 @@ class Recording:
         data = base64.b64encode(stream.getvalue()).decode()
         return f'<img alt="{len(self)} frames" src="data:image/{"gif" if is_short else "png"};base64,{data}">'
 
+    def _frames(self) -> Iterator[Drawn]:
+        return (Drawn(tick, [drawn[index] for drawn in self._drawn]) for index, tick in enumerate(self._ticks))
+
     def _views(self) -> list[Sequence[DeviceView]]:
         """For each frame, every controller's."""
-        frames = (Drawn(tick, [drawn[index] for drawn in self._drawn]) for index, tick in enumerate(self._ticks))
-        return list(self._progress(as_shown(self._plan, frames), len(self), "Emulating"))
+        return list(self._progress(as_shown(self._plan, self._frames()), len(self), "Emulating"))
 
     def _gif(self, stream: BinaryIO) -> None:
         from .preview.pictures import write_gif

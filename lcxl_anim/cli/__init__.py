@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from .. import checks
-from . import doctor, lists, modes, play
+from . import doctor, lists, modes, play, render
 
 app = typer.Typer(
     help="Live-code light shows on Novation controllers.",
@@ -18,7 +18,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (play.run, play.render, play.live, lists.sketches, lists.devices, doctor.doctor):
+for command in (play.run, render.render, play.live, lists.sketches, lists.devices, doctor.doctor):
     app.command()(command)
 app.add_typer(modes.app, name="mode")
 

@@ -1,4 +1,4 @@
-"""Flags made from a show's settings."""
+"""The flags that commands share. Most are made from a show's settings."""
 
 import functools
 import inspect
@@ -8,10 +8,17 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from ..engine.settings import DECLARED
+from ..playback.source import Source
 
 SketchText = Annotated[
     str, Argument(metavar="SKETCH", help="file.py, file.py:name, a bundled sketch, a .mid light show, or a picture.")
 ]
+LayoutFlag = Annotated[str | None, Option(metavar="drum|xy", help="Where a .mid light show's notes lie.")]
+PaletteFlag = Annotated[str | None, Option(metavar="FILE", help="A palette file, for a .mid light show.")]
+
+
+def source_of(sketch: str, layout: str | None, palette: str | None) -> Source:
+    return Source(sketch, **{name: value for name, value in (("layout", layout), ("palette", palette)) if value})
 
 
 def flag(setting: str) -> Any:

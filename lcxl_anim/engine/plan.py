@@ -82,4 +82,5 @@ class RenderPlan:
         if not is_a_file(self.audio):
             raise ValueError(f"a render is not in real time, so its audio is a sound file, and not {self.audio!r}")
         with closing(SoundFile(self.audio)) as file:
+            self.audio = file.path
             return file.seconds * self.bpm / 60

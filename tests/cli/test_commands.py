@@ -37,7 +37,7 @@ def folder(tmp_path, monkeypatch):
         ("run plasma --latency inf", "--latency"),
         ("run plasma --seconds -1", "--seconds"),
         ("run plasma --preview tv", "terminal"),
-        ("render plasma -o a.mp4", ".gif, .png"),
+        ("render plasma -o a.avi", ".gif, .mp4, .png"),
         ("render plasma -o nowhere/a.gif", "no folder"),
         ("render plasma -o a.gif --beats 1e9", "the limit for a GIF is"),
         ("render fake.mid -o fake.mid", "the sketch itself"),

@@ -41,6 +41,7 @@ def test_live_notes_look_as_a_file_of_them_does(world, tmp_path, id):
         (120, None),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*on no LED")
 def test_the_xy_layout(tmp_path, note, led):
     surface: Surface = MODELS["launchpad-pro"].surface
     leds = render(clip(light_show(tmp_path / "xy.mid", (note, 5)), layout="xy"), "launchpad-pro").leds[0]

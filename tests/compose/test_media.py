@@ -2,8 +2,12 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from lcxl_anim import clip, picture, render, stack
+from lcxl_anim import clip, draw, picture, render, stack
+from lcxl_anim.compose.light_show import led_notes
 from lcxl_anim.devices.catalog import MODELS
+from lcxl_anim.formats.midi_file import LIMIT
+from lcxl_anim.playback.source import Source
+from lcxl_anim.recording import MOST_FRAMES
 from tests.support.files import END, midi, track
 from tests.support.helpers import BLACK, BLUE, GREEN, RED, all_are, fill, sample
 
@@ -102,3 +106,114 @@ def test_bad_pictures(tmp_path):
     for name, cause in {"huge.png": "past the limit", "cut.png": "damaged", "text.gif": "not a PNG"}.items():
         with pytest.raises(ValueError, match=f"{name} is.* {cause}"):
             picture(tmp_path / name)
+
+
+def corner(path, **options):
+    """The top left pad, in each frame."""
+    return [tuple(cell) for cell in render(clip(path), "launchpad-x", **{"beats": 2, "fps": 8} | options).grid[:, 0, 0]]
+
+
+@pytest.mark.parametrize("length", ["00", "02"])
+def test_a_note_shorter_than_a_frame_is_lit_for_one(show_file, length):
+    assert corner(show_file(f"05 90 40 05 {length} 80 40 00  4B 90 40 15 02 80 40 00")) == [
+        *(BLACK, RED, BLACK, BLACK, GREEN, RED, BLACK, BLACK)
+    ]
+
+
+def test_of_two_notes_that_overlap_the_newer_shows_to_its_own_end(show_file):
+    assert corner(show_file("00 90 40 05  2F 90 40 15  01 80 40 00  30 80 40 00  60 B0 00 00"))[:5] == [
+        *(RED, RED, GREEN, GREEN, BLACK)
+    ]
+
+
+def test_a_note_that_is_struck_twice_and_ended_once_goes_dark(show_file):
+    assert corner(show_file("00 90 40 05  18 90 40 15  18 80 40 00"))[:3] == [RED, GREEN, BLACK]
+
+
+def test_a_show_in_the_other_layout_is_pointed_out_and_has_flags(show_file, cli, tmp_path):
+    path = show_file(" ".join(f"00 90 {10 * row + col:02X} 05" for row in range(1, 9) for col in range(1, 9)))
+    (tmp_path / "blue").write_text("".join(f"{n}, 0 0 63;\n" for n in range(128)))
+    assert cli("render", path, "-o", tmp_path / "a.npz")[2] == (
+        "show: 22% of its notes fall on no LED; try --layout xy, or layout='xy'\n"
+    )
+    assert not cli("render", path, "-o", tmp_path / "a.npz", "--layout", "xy", "--palette", tmp_path / "blue")[2]
+    assert all_are(np.load(tmp_path / "a.npz")["grid"], BLUE)
+    assert "--layout is for a .mid" in cli("run", "plasma", "--layout", "xy")[2]
+
+
+def test_the_longest_recording_is_within_what_a_clip_may_be():
+    notes = max(sum(map(len, led_notes(model.surface))) for model in MODELS.values())
+    assert MOST_FRAMES * notes * 2 * 4 < LIMIT  # an end and a start in each frame, of four bytes each
+
+
+def test_a_white_fade_stays_grey_in_a_light_show(tmp_path):
+    render(lambda f: f.leds.fill(f.beat / 4), "launchpad-x").save(tmp_path / "a.mid")
+    leds = render(clip(tmp_path / "a.mid"), "launchpad-x").leds
+    assert not np.ptp(leds, axis=2).any() and len(np.unique(leds)) > 4
+
+
+@pytest.mark.parametrize("name", ["a.webp", "a.bmp", "a.jfif", "a.apng", "a.tif"])
+def test_every_ordinary_picture_plays(tmp_path, name):
+    Image.new("RGB", (16, 16), "red").save(tmp_path / name, lossless=True)
+    assert all_are(render(Source(tmp_path / name).load()).grid, RED)
+
+
+def test_an_apngs_fallback_is_skipped(tmp_path):
+    fallback, *frames = (Image.new("RGB", (8, 8), color) for color in ("blue", "red", "lime"))
+    fallback.save(tmp_path / "a.png", save_all=True, append_images=frames, default_image=True, duration=250)
+    assert [tuple(cell) for cell in render(picture(tmp_path / "a.png"), fps=4).grid[:4, 0, 0]] == [RED, GREEN] * 2
+
+
+def test_a_black_logo_on_a_clear_ground_shows_its_shape(tmp_path):
+    logo = Image.new("RGBA", (8, 8), (255, 255, 255, 0))
+    logo.paste((10, 10, 10, 255), (0, 0, 4, 8))
+    logo.save(tmp_path / "a.png")
+    assert render(picture(tmp_path / "a.png")).grid[0, 0, :, 0].tolist() == [1] * 4 + [0] * 4
+
+
+@pytest.mark.parametrize(
+    ("box", "edges"),
+    [
+        ({"x": 0, "height": 16}, (24, 39, 0, 31)),
+        ({"y": 2, "width": 20}, (2, 11, 54, 73)),
+        ({"x": 120, "y": 0, "width": 9, "height": 9}, (0, 8, 120, 127)),
+    ],
+)
+def test_a_picture_is_placed_and_sized(tmp_path, box, edges):
+    Image.new("L", (40, 20), 255).save(tmp_path / "a.png")
+    rows, cols = np.nonzero(render(picture(tmp_path / "a.png", **box)).screen[0])
+    assert (rows.min(), rows.max(), cols.min(), cols.max()) == edges
+    assert render(picture(tmp_path / "a.png", "grid", x=1, y=1, width=4)).grid[0, ..., 0].sum() == 8
+
+
+def test_draw_picture_takes_16_bits_of_grey():
+    grey = np.full((4, 4), 32768, np.uint16)
+    for image in (grey, Image.fromarray(grey)):
+        assert all_are(render(lambda f: draw.picture(f.grid, image)).grid, 0.5)  # noqa: B023
+
+
+def test_a_file_beside_the_sketch_is_found_when_the_current_folder_has_none(tmp_path, monkeypatch):
+    (folder := tmp_path / "set").mkdir()
+    (folder / "a.py").write_text("from lcxl_anim import picture\nmain = picture('logo.png')")
+    monkeypatch.chdir(tmp_path)
+    for place, color in ((folder, "red"), (tmp_path, "blue")):
+        Image.new("RGB", (8, 8), color).save(place / "logo.png")
+        assert all_are(render(Source(folder / "a.py").load()).grid, {"red": RED, "blue": BLUE}[color])
+
+
+@pytest.mark.parametrize("sketch", ["logo.png", "a.py"])
+def test_a_render_never_overwrites_what_it_reads(tmp_path, monkeypatch, cli, sketch):
+    monkeypatch.chdir(tmp_path)
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(tmp_path))
+    Image.new("RGB", (8, 8), "red").save("logo.png")
+    (tmp_path / "a.py").write_text("from lcxl_anim import picture\nmain = picture('logo.png')")
+    status, _, errors = cli("render", sketch, "--output=~/logo.png")
+    with Image.open("logo.png") as kept:
+        assert status == 1 and "save to another file" in errors and kept.size == (8, 8)
+
+
+def test_a_legacy_character_in_a_string_is_refused_even_after_a_hash(tmp_path):
+    (tmp_path / "a.py").write_bytes('# Café\nTITLE = "#1 Café"\ndef main(f): pass'.encode("cp1252"))
+    with pytest.raises(ValueError, match="line 2: this is not UTF-8"):
+        Source(tmp_path / "a.py").load()

@@ -1,0 +1,78 @@
+"""`render`."""
+
+import sys
+import warnings
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+from .. import checks
+from ..compose.composite import length_of
+from ..engine.offline import Drawn, draw_frames
+from ..engine.plan import RenderPlan
+from ..files import expanded
+from ..playback.source import BrokenSketch, Source
+from ..recording import Recording, format_of, save_video
+from ..runtime.failure import failure_of
+from .flags import LayoutFlag, PaletteFlag, SketchText, flag, source_of
+from .signals import exiting_on_signals
+
+
+def render(
+    sketch: SketchText,
+    output: Annotated[Path, Option("--output", "-o", metavar="FILE", help="A .gif, .mp4, .png, .npz or .mid file.")],
+    device: Annotated[list[str] | None, flag("device")] = None,
+    wall: Annotated[int | None, flag("wall")] = None,
+    beats: Annotated[float | None, Option(metavar="N", help="How many beats: 4, or as many as --audio lasts.")] = None,
+    bpm: Annotated[float, flag("bpm")] = 120,
+    fps: Annotated[float, flag("fps")] = 30,
+    beats_per_bar: Annotated[float, flag("beats_per_bar")] = 4,
+    audio: Annotated[str | None, Option(metavar="FILE", help="A sound file, for f.audio and for an .mp4.")] = None,
+    sync: Annotated[str | None, Option(metavar="audio", help="Follow the beat of --audio.")] = None,
+    size: Annotated[int | None, Option(metavar="N", help="The long side of an .mp4, in pixels: 1080.")] = None,
+    layout: LayoutFlag = None,
+    palette: PaletteFlag = None,
+) -> None:
+    """Draw a sketch in virtual time, and save it."""
+    from rich.console import Console
+    from rich.progress import Progress
+
+    checks.positive("--beats-per-bar", beats_per_bar)
+    source, console = source_of(sketch, layout, palette), Console(stderr=True)
+    plan = RenderPlan(device or None, wall, beats, bpm, fps, beats_per_bar, audio, sync)
+    kind = format_of(output, plan, size)
+    _keep_the_inputs(expanded(output), [source.path, *([expanded(plan.audio)] if plan.audio else [])])
+    drawing = source.load()
+    _keep_the_inputs(expanded(output), source.files())
+    with (
+        exiting_on_signals(),
+        warnings.catch_warnings(),
+        Progress(console=console, disable=not console.is_terminal) as bars,
+    ):
+        warnings.showwarning = lambda message, *place: print(checks.printable(str(message)), file=sys.stderr)
+
+        def track(work: Iterable[Any], size: int, what: str) -> Iterable[Any]:
+            return bars.track(work, size, description=what)
+
+        frames = _blaming(source, draw_frames(drawing, plan))
+        if kind == ".mp4":
+            save_video(output, plan, frames, size, track)
+        else:
+            Recording(plan, frames, track).save(output)
+    print(checks.printable(f"Saved {plan.frames} frames to {output}"))
+    if (length := length_of(drawing) or 0) > plan.beats:
+        print(f"That is the first {plan.beats:g} beats of {length:g}. For all of it, add --beats {length:g}")
+
+
+def _keep_the_inputs(output: Path, inputs: Iterable[Path]) -> None:
+    if output.exists() and any(each.exists() and output.samefile(each) for each in inputs):
+        raise ValueError(f"{output} is the sketch itself, or a file that it reads; save to another file")
+
+
+def _blaming(source: Source, frames: Iterator[Drawn]) -> Iterator[Drawn]:
+    try:
+        yield from frames
+    except Exception as error:
+        raise BrokenSketch(failure_of(source.path.name, error)) from None
