@@ -1,13 +1,14 @@
-"""Two comets with tails. f.last."""
+"""Two comets with tails. f.previous and f.decay."""
 
 import numpy as np
 
-from lcxl_anim import Frame, hsv, sine
+from lcxl_anim import Frame, draw, places, sine
 
 
 def main(f: Frame) -> None:
-    f.leds[:] = f.last * 0.08**f.dt  # by dt, so that the tail is as long at any frame rate
-    for half in (0, 0.5):
-        x, y = 0.05 + 0.9 * sine(f.bar + half), 0.05 + 0.9 * sine(f.bar * 1.5 + half / 2)
-        head = np.clip(1.5 - 7 * np.hypot(f.x - x, f.y - y), 0, 1)
-        f.leds[:] = np.maximum(f.leds, hsv(f.bar / 4 + half, 1, head))
+    for canvas, head, tail in ((f.grid, 0.11, 0.13), (f.screen, 0.07, 0.3)):
+        canvas[:] = f.previous(canvas) * f.decay(tail)
+        (x, y), wide = places(canvas), canvas.shape[1] / canvas.shape[0]
+        for turn, color in ((0, "#ff0038"), (0.5, "#00ff66")):
+            across, down = 0.08 + 0.84 * sine(f.bar + turn), 0.12 + 0.76 * sine(f.bar + turn + 0.25 + f.bar / 8)
+            draw.fill(canvas, color, 2.5 - 1.5 * np.hypot((x - across) * wide, y - down) / (head * max(wide / 1.2, 1)))

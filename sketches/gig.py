@@ -5,7 +5,7 @@ from collections.abc import Callable
 from lcxl_anim import Frame, draw, gradient, launch, noise, pulse, scenes, square, stack
 
 
-def song(title: str, colors: str) -> Callable[[Frame], object]:
+def song(title: str, colors: str | list[str]) -> Callable[[Frame], object]:
     def intro(f: Frame) -> None:
         f.leds = gradient(colors, 1.3 * noise(f.x * 3, f.y * 3, f.beat / 2) - 0.1) * f.param("glow", default=0.8)
 
@@ -26,5 +26,6 @@ def desk(f: Frame) -> None:
         f.show.blackout = not f.show.blackout
 
 
-songs = scenes(song("Tide", "ocean"), song("Ember", "fire"), song("Neon", "neon"), quantize=4)
+MOSS, NEON = ["#002010", "#00ff66", "#e0ff60"], ["#ff0038", "#ff00c0", "#00ff66"]
+songs = scenes(song("Moss", MOSS), song("Ember", "fire"), song("Neon", NEON), quantize=4)
 main = stack(songs, launch({(-1, 7): lambda f: f.leds.fill(square(f.beat * 4))}, "hold"), desk)

@@ -1,18 +1,30 @@
 """Conway's Life; hold pads to sow cells. f.every and f.held."""
 
+from typing import Any
+
 import numpy as np
 
-from lcxl_anim import Frame, hsv
+from lcxl_anim import Frame, color
+
+BORN, OLD, EMBER = color(["#00ff66", "#ffb000", "#b00020"])
+CELL = np.pad(np.ones((3, 3)), (0, 1))  # on the screen
 
 
-def main(f: Frame) -> None:
-    ages = f.state.setdefault("ages", np.zeros((f.rows, f.cols), int))
-    if f.every(0.5):
+def grow(f: Frame, name: str, shape: tuple[int, int]) -> Any:
+    """Each cell's age, or 0."""
+    ages = f.state.setdefault(name, np.zeros(shape, int))
+    if f.every(1):
         alive = ages > 0
         around = sum(np.roll(alive, (down, across), (0, 1)) for down in (-1, 0, 1) for across in (-1, 0, 1))
         ages[:] = ((around == 3) | (alive & (around == 4))) * (ages + 1)  # `around` counts the cell itself
-    while np.count_nonzero((ages > 0) & (ages < 6)) < 3:  # it has died out, or settled
-        ages[np.random.random(ages.shape) < 0.3] = 1
+    while np.count_nonzero((ages > 0) & (ages < 6)) < ages.size // 20 + 1:  # it has died out, or settled
+        ages[np.random.random(shape) < 0.3] = 1
+    return ages
+
+
+def main(f: Frame) -> None:
+    ages = grow(f, "ages", (f.rows, f.cols))
     ages[f.held] = 1
-    embers = f.last[: ages.size].reshape(f.grid.shape) * 0.002**f.dt
-    f.grid[:] = np.where(ages[..., None] > 0, hsv(0.45 - np.minimum(ages, 6) / 9), embers)
+    embers = EMBER * f.previous(f.grid).max(axis=2, keepdims=True).clip(0, EMBER[0]) / EMBER[0] * f.decay(0.08)
+    f.grid[:] = np.select([ages[..., None] > 2, ages[..., None] > 0], [OLD, BORN], embers)
+    f.screen[:] = np.kron(grow(f, "world", (16, 32)) > 0, CELL)

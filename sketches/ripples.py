@@ -2,16 +2,20 @@
 
 import numpy as np
 
-from lcxl_anim import Frame, hsv, noise
+from lcxl_anim import Frame, chance, color, draw
+
+COLORS, LIFE = color(["#00ff66", "#ff0038", "#ffb000"]), 1.2  # the second is in seconds
 
 
 def main(f: Frame) -> None:
     rings = f.state.setdefault("rings", [])
-    rings += [(event.x, event.y, f.t) for event in f.events if event.kind == "press"]
+    rings += [(event.x, event.y, f.t, COLORS[2]) for event in f.events if event.kind == "press"]
     if f.every(1) or not rings:
-        rings.append((noise(round(f.beat)), noise(round(f.beat), seed=1), f.t))
-    rings[:] = [ring for ring in rings if f.t - ring[2] < 1.6][-16:]
-    for x, y, born in rings:
-        age = f.t - born
-        off_the_ring = np.hypot(f.x - x, f.y - y) - 0.08 - 0.7 * age
-        f.leds += hsv(0.5 + born / 9, 1, np.exp(-((off_the_ring / 0.09) ** 2)) * (1 - age / 1.6))
+        rings.append((0.25 + chance(f.beat) / 2, 0.25 + chance(f.beat, seed=1) / 2, f.t, COLORS[int(f.beat) % 2]))
+    rings[:] = [ring for ring in rings if f.t - ring[2] < LIFE][-16:]
+    for x, y, born, ink in rings:
+        age = (f.t - born) / LIFE
+        on_the_ring = np.clip(1.7 - 12 * abs(np.hypot(f.x - x, f.y - y) - 0.1 - 0.8 * age), 0, 1)[:, None]
+        f.leds += (ink * (1 - age**2) - f.leds) * on_the_ring
+        for behind in (0, 3, 8):
+            draw.circle(f.screen, 128 * x, 64 * y, 90 * age - behind)

@@ -18,7 +18,7 @@ def main(f: Frame) -> None:
 
     heights = np.interp(f.x, (BANDS + 0.5) / 16, bands)
     lit = np.clip((heights - 1 + f.y) * f.rows + 0.5, 0, 1)
-    f.leds[:] = gradient(["#00ffa0", "#00a0ff", "#c000ff", "#ff0030"], 1 - f.y) * lit[:, None]
+    f.leds[:] = gradient(["#00ff66", "#60ff20", "#ffb000", "#ff0038"], 1 - f.y) * lit[:, None]
 
     draw.plot(f.screen[:17], 0.5 + wave / 2)
     draw.bars(f.screen[20:], bands)

@@ -59,3 +59,12 @@ def test_two_play_general_midi_drums(world, name, devices):
     synth = Synth(world, devices, wall=2)
     synth.play(Source(name).load(), to=3.9)
     assert synth.notes(36) and {note.channel for note in synth.notes()} == {10} and not synth.show.errors
+
+
+@pytest.mark.parametrize("name", bundled())
+def test_each_uses_the_screen(name):
+    assert render(Source(name).load(), fps=4).screen.any()
+
+
+def test_the_kaleidoscope_takes_seven_lines():
+    assert len(bundled()["kaleidoscope"].read_text().partition("def main")[2].splitlines()) <= 7
