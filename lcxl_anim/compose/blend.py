@@ -13,6 +13,7 @@ from ..surface import SCREEN_SHAPE
 Blend = Literal["over", "add", "multiply", "screen", "max", "mask"]
 Opacity = float | Callable[[Frame], Any]
 DARK_SCREEN = np.zeros(SCREEN_SHAPE, np.float32)
+CLEAR = np.float32(1 / 256)  # too dim for any light. What decays never reaches 0
 
 
 def _strength(values: Floats) -> Floats:
@@ -20,7 +21,7 @@ def _strength(values: Floats) -> Floats:
 
 
 BLENDS: dict[str, Callable[[Floats, Floats], Any]] = {
-    "over": lambda below, top: top + below * (_strength(top) == 0),
+    "over": lambda below, top: np.where(_strength(top) < CLEAR, below, top),
     "add": lambda below, top: np.minimum(below + top, 1),
     "multiply": lambda below, top: below * top,
     "screen": lambda below, top: 1 - (1 - below) * (1 - top),

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from lcxl_anim import blur, chance, draw, places, polar, render, warp
+from lcxl_anim import blur, chance, draw, places, polar, render, stack, warp
 
 SHAPES = [(8, 8, 3), (5, 8, 3), (64, 128), (20, 7)]
 
@@ -85,3 +85,10 @@ def test_chance_holds_for_a_step_and_is_fair():
     assert np.histogram(chance(np.arange(-5000, 5000)), 10, (0, 1))[0].min() > 900
     assert {chance(n, ["red", (0, 0, 1), len]) for n in range(30)} == {"red", (0, 0, 1), len}
     assert chance(np.zeros((2, 4)), [(1, 0, 0), (0, 1, 0)]).shape == (2, 4, 3)
+
+
+def test_a_trail_that_has_faded_lets_the_layer_below_through():
+    def trail(f):
+        f.leds = f.last * f.decay(0.1) if f.t else "blue"
+
+    assert np.array_equal(render(stack(lambda f: "red", trail)).leds[-1, 0], (1, 0, 0))
