@@ -75,7 +75,7 @@ def format_of(path: PathLike, plan: RenderPlan, size: int | None) -> str:
     if kind == ".mp4":
         extras.load("av", "video")
         checks.whole("size, in pixels,", VIDEO_SIZE if size is None else size, 320, 3840)
-        checks.number("a video's length in hours", plan.seconds / 3600, 0, MOST_HOURS)
+        checks.number("a video's length in hours", round(plan.seconds / 3600, 2), 0, MOST_HOURS)
     elif size is not None:
         raise ValueError(f"a size is for an .mp4, and not for a {kind}")
     else:

@@ -15,7 +15,7 @@ from .colors import Color, for_canvas
 def size_of(canvas: Floats) -> tuple[int, int]:
     shape: tuple[int, ...] = getattr(canvas, "shape", ())
     if not (len(shape) == 2 and shape[1] != 3) and shape[2:] != (3,):
-        raise ValueError(f"draw on f.grid, f.screen or a slice of one, not on something of the shape {shape}")
+        raise ValueError(f"use f.grid, f.screen or a slice of one, and not something of the shape {shape}")
     return shape[0], shape[1]
 
 

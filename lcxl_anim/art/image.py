@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,8 @@ def picture(
     canvas: Floats, image: Any, x: float = 0, y: float = 0, width: int | None = None, height: int | None = None
 ) -> None:
     """A Pillow image, or a grey, RGB or RGBA array (0..1, or uint8), scaled to the box: by default the whole canvas."""
+    if isinstance(image, str | os.PathLike):
+        raise ValueError("draw.picture takes an array or a Pillow image; for a file, use picture(path), a sketch")
     if hasattr(image, "convert"):  # converting 16 bits of grey would clip them to white
         image = np.asarray(image) / 65535 if image.mode.startswith("I") else image.convert("RGBA")
     pixels = np.asarray(image)

@@ -108,7 +108,7 @@ def _block(text: str, size: int | None, font: str | None, rows: float, fit: floa
     def is_too_large(size: int) -> bool:
         block = _set(words, usable(size), font, wrap)
         if fit is None:  # it may still shrink for its accents, on a grid
-            return any(len(line.bits) > rows and line.above for _, line in block.lines)
+            return not text.isascii() and any(len(line.bits) > rows for _, line in block.lines)
         return block.width > fit or block.bottom - block.top > rows
 
     if (size is None or fit is not None) and is_too_large(largest):

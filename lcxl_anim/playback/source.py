@@ -71,7 +71,7 @@ class Source:
         if self._kind not in (kinds := (".py", *CLIPS, *image.SUFFIXES)):
             raise ValueError(f"cannot play {file}: a sketch's file ends in {checks.listed(kinds)}")
         if clip_options and self._kind not in CLIPS:
-            raise ValueError(f"--{next(iter(clip_options))} is for a .mid light show, and {file} is none")
+            raise ValueError(f"--{next(iter(clip_options))} is for playing a .mid light show, and {file} is none")
 
     def load(self) -> Sketch:
         with noting_reads(lambda file: self.stamps.update({file: stamp_of(file)})):

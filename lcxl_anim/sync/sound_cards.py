@@ -6,6 +6,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from functools import partial
+from importlib.util import find_spec
 from typing import IO, Any, NamedTuple, cast
 
 import numpy as np
@@ -55,6 +56,8 @@ def find_input(text: str) -> SoundInput:
 def output(rate: int, channels: int) -> Iterator[Any]:
     """The default output, as a stream with `write` and `latency`."""
     sounddevice = _sounddevice()
+    if sounddevice.default.device[1] < 0:
+        raise OSError("there is no sound output")
     with (
         _in_use(),
         sounddevice.OutputStream(rate, channels=channels, dtype="float32", latency=OUTPUT_LATENCY) as stream,
@@ -102,7 +105,8 @@ def _recording(device: dict[str, Any]) -> Iterator[Callable[[], Samples]]:
 def _what_it_plays() -> SoundInput:
     if sys.platform == "darwin":
         raise ValueError(NO_LOOPBACK)
-    extras.load("soundfile", "audio")  # for its error: soundcard comes with it, but must not be imported here
+    if not find_spec("soundcard"):
+        extras.load("soundcard", "audio")  # for its error alone
     with _loopback() as stream:
         if not (name := stream.readline().decode().strip()):
             raise ValueError(NO_SERVER)

@@ -41,6 +41,7 @@ def test_the_size_is_a_capitals_and_letters_stand_on_one_line(size):
 
 def test_accents_read_alike_however_they_are_typed_and_fit_on_a_grid():
     assert np.array_equal(drawn("Łódź"), drawn(unicodedata.normalize("NFD", "Łódź")))
+    assert drawn("Ç", shape=(8, 8)).sum() == drawn("Ç", size=5).sum()
     rows = drawn("Ö", shape=(8, 8)).any(axis=1).astype(int)
     assert (np.diff(rows, prepend=0) == 1).sum() == 2
 

@@ -138,7 +138,7 @@ def test_a_show_in_the_other_layout_is_pointed_out_and_has_flags(show_file, cli,
     )
     assert not cli("render", path, "-o", tmp_path / "a.npz", "--layout", "xy", "--palette", tmp_path / "blue")[2]
     assert all_are(np.load(tmp_path / "a.npz")["grid"], BLUE)
-    assert "--layout is for a .mid" in cli("run", "plasma", "--layout", "xy")[2]
+    assert "--layout is for playing a .mid" in cli("run", "plasma", "--layout", "xy")[2]
 
 
 def test_the_longest_recording_is_within_what_a_clip_may_be():

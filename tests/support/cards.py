@@ -23,6 +23,8 @@ class Card:
         patch.setattr(extras, "import_module", lambda name: self if name == "sounddevice" else fallback(name))
         patch.setattr("lcxl_anim.sync.live_sound.Capture", lambda input, now: Capture(self))
 
+    default = SimpleNamespace(device=(1, 0))
+
     def _terminate(self):
         pass
 
