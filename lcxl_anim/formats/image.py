@@ -4,6 +4,8 @@ import io
 import warnings
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ..files import PathLike, read_bytes
 
 KINDS = ("PNG", "JPEG", "GIF", "WEBP", "BMP", "TIFF")
@@ -57,7 +59,7 @@ def _frames(image: Any) -> Animation:
         frame = ImageOps.exif_transpose(image)
         if frame.mode.startswith("I"):  # 16 bits of grey, which a plain conversion would clip to white
             frame = frame.convert("I").point(lambda level: level / 257)
-        elif frame.mode == "F" and frame.getextrema()[1] <= 1:
+        elif frame.mode == "F" and np.max(np.asarray(frame)) <= 1:
             frame = frame.point(lambda level: level * 255)
         frame = frame.convert("RGBA")
         frame.thumbnail(LARGEST, Image.Resampling.BOX)
