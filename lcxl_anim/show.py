@@ -37,6 +37,7 @@ from .runtime.timing import Timer
 
 S = TypeVar("S", bound=Sketch)
 P = ParamSpec("P")
+LONGEST_WAIT = 0.1 if os.name == "nt" else 0.5  # seconds. On Windows, Ctrl-C cannot interrupt a wait
 _ENGINES: WeakValueDictionary[int, Engine] = WeakValueDictionary()  # by the id of the show
 
 
@@ -195,8 +196,8 @@ class Show(Desk):
     def wait(self, seconds: float | None = None) -> None:
         """Block for a time, or until the show is closed. Interrupting this does not stop the show."""
         deadline = Timer.now() + (math.inf if seconds is None else checks.number("seconds", seconds, 0))
-        while (left := deadline - Timer.now()) > 0 and not self._closed.wait(min(left, 0.1)):
-            pass  # in short waits, as Windows cannot interrupt a long one
+        while (left := deadline - Timer.now()) > 0 and not self._closed.wait(min(left, LONGEST_WAIT)):
+            pass
 
     def close(self) -> None:
         """Leave the controller dark and in its own mode."""

@@ -1,12 +1,13 @@
 """Laying one picture on another."""
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any, Literal
 
 import numpy as np
 
 from .. import checks
-from ..art.arrays import Floats, Picture, brightness
+from ..art.arrays import Floats, Picture, brightness, read_only
 from ..frame import Frame
 from ..surface import SCREEN_SHAPE
 
@@ -30,8 +31,16 @@ BLENDS: dict[str, Callable[[Floats, Floats], Any]] = {
 }
 
 
+@cache
+def dark(leds: int) -> Picture:
+    """What lies under the lowest layer."""
+    return Picture(read_only(np.zeros((leds, 3), np.float32)))
+
+
 def blended(below: Picture, top: Picture, mode: str, opacity: float = 1) -> Picture:
     """A layer that has never touched its screen leaves the screen below it alone, in every mode."""
+    if below is dark(len(top.leds)) and mode == "over" and opacity == 1:
+        return top
     if top.screen is None:
         screen = below.screen
     elif below.screen is None and mode == "over":

@@ -16,7 +16,7 @@ from ..frame import Frame, FrameData, Moment, Sketch
 from ..phrase import Change, Phrase
 from ..surface import Surface
 from .common import Common
-from .slips import draw_returned, has_drawn, is_on_another_scale
+from .slips import ANOTHER_SCALE, draw_returned, has_drawn, is_on_another_scale
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -83,6 +83,7 @@ class Runner:
         self.author: Any = None  # for the supervisor: whose code has the state
         self.picture: Picture | None = None  # the last whole one
         self.firings: dict[str, Any] = {}  # its parts', by name: a section's outlive its turn
+        self._last_drawn = b""  # its LEDs, before they were clipped
         self._self_drawing: Sketch | None = None
         self._missed: Moment | None = None  # the frames that it has sat out, as one
         self._children = children or {}  # those of the last whole frame
@@ -114,7 +115,10 @@ class Runner:
         self._children, self._missed = self._drawn, None  # a child lives for as long as it is drawn
         if (data.deeds or data.sounds) and not moment.is_fading:
             self.supervisor.ask(Request(self.place, name_of(sketch), moment, data.deeds, data.sounds))
-        data.last = read_only(clipped(data.leds))
+        if (drawn := data.leds.tobytes()) != self._last_drawn:  # a still keeps its array, and so is known for one
+            self._last_drawn, data.last = drawn, read_only(clipped(data.leds))
+            if is_on_another_scale(data.leds) and not isinstance(sketch, Drawing):
+                self.supervisor.advise(name_of(sketch), ANOTHER_SCALE)
         data.last_screen = None if data.screen is None else clipped(data.screen)
         self.picture = Picture(data.last, data.last_screen)
         return self.picture
@@ -197,10 +201,6 @@ class Runner:
                 self._self_drawing = sketch
             else:
                 draw_returned(result, self.frame, self.data)
-        if is_on_another_scale(self.data.leds):
-            self.supervisor.advise(
-                name_of(sketch), "colours go from 0 to 1, and hsv's three numbers too; more is clipped"
-            )
 
     def _child(self, name: str, key: Hashable, surface: Surface | None) -> Runner:
         repeats = 0

@@ -13,6 +13,7 @@ from ..surface import SCREEN_SHAPE
 
 # Lights that are added up may well pass 1, but not this; and neither percentages nor bytes pass the other.
 LEAST_OF_ANOTHER_SCALE, MOST_OF_ANOTHER_SCALE = 20, 255
+ANOTHER_SCALE = "colours go from 0 to 1, and hsv's three numbers too; more is clipped"
 
 
 def is_on_another_scale(leds: Floats) -> bool:

@@ -32,6 +32,8 @@ class Pacer:
         self._frame_at = -math.inf  # when the device has room for the next frame
         self.lead, self._lead_at = 0.0, -math.inf  # how early recent frames have had to start, and when one last did
         self._full_until = -math.inf  # the latest frame that found the wire full was due then
+        self._leds: Floats | None = None  # the last that were offered
+        self._levels = driver.shown  # and as the device has them
         self.skipped = 0
 
     @property
@@ -52,7 +54,11 @@ class Pacer:
             fresh = [frame for frame in self._drawn if now - GRACE <= frame.when.due < when.due]
             self.skipped += len(self._drawn) - len(fresh)
             self._drawn = fresh
-        self._drawn.append(_DrawnFrame(when, self._driver.quantise(picture.leds)))
+        if picture.leds is not self._leds or picture.leds.flags.writeable:
+            self._leds, self._levels = picture.leds, self._driver.quantise(picture.leds)
+        elif not self._drawn and self._levels.tobytes() == self._driver.shown.tobytes():
+            return self._note_lead(0, now)  # a still
+        self._drawn.append(_DrawnFrame(when, self._levels))
 
     def clear(self) -> None:
         """Drop the frames that wait."""

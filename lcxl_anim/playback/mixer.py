@@ -4,10 +4,8 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Protocol
 
-import numpy as np
-
 from ..art.arrays import Doubles, Picture
-from ..compose.blend import DARK_SCREEN
+from ..compose.blend import DARK_SCREEN, dark
 from ..desk import Master
 from ..frame import Moment
 from ..surface import Surface
@@ -27,7 +25,7 @@ class Mixer:
     def __init__(self, layers: Layers, shared: Canvas, own: Mapping[int, Canvas], services: Services) -> None:
         """`own` has a canvas for each controller of the shared one, by place, for the layers that are given to it."""
         self._layers, self._services, self._shared, self._own = layers, services, shared, own
-        self._dark = {place: Picture(np.zeros((len(canvas.x), 3), np.float32)) for place, canvas in own.items()}
+        self._dark = {place: dark(len(canvas.x)) for place, canvas in own.items()}
         self._playing: dict[str, Layer] = {}
         self._players: dict[tuple[Layer, int | None], Player] = {}  # by layer, and the place that it is given to
 
