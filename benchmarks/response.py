@@ -69,7 +69,7 @@ def measure(id, act, count):
     with (
         jack.StandIn(id) as device,
         jack.StandIn(name="daw:out") as daw,
-        jack.running(sys.executable, "-c", SHOW, id, "" if act is press else "daw:out", **pipes) as show,
+        jack.running(sys.executable, "-c", SHOW, id, "" if act is press else "daw", **pipes) as show,
     ):
         show.stdout.readline()
         time.sleep(1)

@@ -111,7 +111,7 @@ class Engine:
             notices.drawing.notices = None
         if cables.midi_out:
             cables.midi_out.step(self.timer.now())  # what was played by hand must not wait for the other thread
-        return min(wake, now + QUICK_POLL) if cables.clock_in or cables.midi_out else wake
+        return min(wake, cables.next_look(now) + QUICK_POLL)
 
     def step_chores(self, now: float) -> float:
         if now >= self._scanned + 0.9 * SCAN:  # on every second step, even one that comes a little early
