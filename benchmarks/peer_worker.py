@@ -32,9 +32,9 @@ class Wire:
 
 
 def measure(send: Callable[[Any], object], frames: Any, wire: Wire) -> dict[str, float]:
-    """Per frame: the median time of the best of 25 passes, and the mean traffic once the first frame is out."""
-    medians = []
-    for _ in range(25):
+    """Per frame: the median time of the best pass in two seconds, and the mean traffic once the first frame is out."""
+    medians, until = [], time.perf_counter() + 2  # long enough to meet a shared machine at its best
+    while time.perf_counter() < until:
         send(frames[0])
         wire.sizes.clear()
         times = []

@@ -7,6 +7,7 @@ from .arrays import Bytes, Floats, read_only
 
 GAMMA = 2.2
 _GAMMA, _HALF = np.array(GAMMA, np.float32), np.array(0.5, np.float32)  # converted once, for the frame path
+_TOPS = {top: np.array(top, np.float32) for top in (63, 127)}
 
 # Drive levels, 0-255. The figures are those of Ableton's controller scripts.
 _LEVELS = """
@@ -29,7 +30,7 @@ def from_drive(levels: ArrayLike, top: int) -> Floats:
 
 def to_drive(colors: Floats, top: int) -> Bytes:
     levels = colors**_GAMMA
-    levels *= top
+    levels *= _TOPS[top]
     levels += _HALF
     return levels.astype(np.uint8)
 

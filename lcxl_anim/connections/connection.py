@@ -179,14 +179,14 @@ class Connection:
             if is_reply(message):
                 replies.append(message)
 
-        self.work_until(self.outbox.is_sent, CLOSING_WAIT)  # a report of an earlier command is no answer
+        self.work_until(lambda now: self.outbox.is_sent(), CLOSING_WAIT)  # a report of an earlier command is no answer
         with self.lock:
             self._listeners.append(listen)
         try:
             for _ in range(TRIES):
                 with self.commanding(may_draw=False):
                     self.driver.queued += messages
-                if self.work_until(lambda now: bool(replies) and self.outbox.is_sent(now), ANSWER_WAIT / TRIES):
+                if self.work_until(lambda now: bool(replies) and self.outbox.is_sent(), ANSWER_WAIT / TRIES):
                     break
         finally:
             with self.lock:
@@ -212,7 +212,7 @@ class Connection:
             self.emulator.overhear(message)
             if identity.parse(message):
                 self.outbox.checkup.note_answer()
-        self.outbox.checkup.step(now, self.outbox.is_sent(now))
+        self.outbox.checkup.step(now, self.outbox.is_sent())
 
     def _clear(self) -> None:
         self.pacer.clear()

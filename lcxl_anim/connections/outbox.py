@@ -51,14 +51,16 @@ class Outbox:
     @property
     def is_open(self) -> bool:
         """Whether a frame may start. It passes asides, or a steady stream of them would keep every frame back."""
-        return not self.checkup.is_overdue and all(outgoing.kind == "aside" for outgoing in self.waiting)
+        return not self.checkup.is_overdue and (
+            not self.waiting or all(outgoing.kind == "aside" for outgoing in self.waiting)
+        )
 
     @property
     def seconds_to_go(self) -> float:
         """For which a paced model's messages still need the thread."""
         return len(self.waiting) * self._gap()
 
-    def is_sent(self, now: float) -> bool:
+    def is_sent(self) -> bool:
         return not self._driver.queued and all(not outgoing.is_command for outgoing in self.waiting)
 
     def is_idle(self, now: float) -> bool:

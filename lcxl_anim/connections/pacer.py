@@ -101,9 +101,9 @@ class Pacer:
 
     def _choose(self, now: float) -> float:
         """Start the newest frame that can start. Return when to look again."""
-        wake, choices = math.inf, self._up_to_the_beat()
-        beat = choices[-1] if choices[-1].when.on_beat else None
-        for skipped, frame in reversed(list(enumerate(choices))):
+        wake, (last, beat) = math.inf, self._up_to_the_beat()
+        for skipped in range(last, -1, -1):
+            frame = self._drawn[skipped]
             before, after = self._occupancy(self._driver.shown, frame.levels)
             if frame.when.due - before > now + TINY:  # too early
                 wake = min(wake, frame.when.due - before)
@@ -121,12 +121,12 @@ class Pacer:
             return now if self._drawn else math.inf
         return wake
 
-    def _up_to_the_beat(self) -> list[_DrawnFrame]:
-        """No frame may overtake a beat's."""
-        for count, frame in enumerate(self._drawn, 1):
+    def _up_to_the_beat(self) -> tuple[int, _DrawnFrame | None]:
+        """The index of the last frame that may go, as none may overtake a beat's; and that beat's."""
+        for index, frame in enumerate(self._drawn):
             if frame.when.on_beat:
-                return self._drawn[:count]
-        return self._drawn
+                return index, frame
+        return index, None
 
     def _finds_the_wire_full(self, frame: _DrawnFrame, after: float, now: float) -> bool:
         """Such a frame is not sent late either: the next one will be on time."""

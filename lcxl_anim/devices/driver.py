@@ -14,6 +14,7 @@ from .model import Model
 
 Step = bytes | float  # a message, or seconds to wait
 UNKNOWN = 255  # a level that no frame has, so that the LED is always sent
+_CHANNELS = np.ones(3, bool)
 
 
 class Aside(bytes):
@@ -31,7 +32,7 @@ class Driver(ABC):
         self.paused = False  # the device is not showing our colours
         self.leaving = False  # the show is over: start nothing new, whatever the device reports
         self.shown = self.quantise(np.zeros((len(model.surface.leds), 3), np.float32))
-        self.in_doubt = np.zeros(self.shown.shape, bool)  # where frames have changed it, and may not have arrived
+        self.in_doubt = np.zeros(len(self.shown), bool)  # the LEDs whose changes may not have arrived
         self._parts = {
             (part.note, part.number): part for part in model.surface.parts if part.kind in ("button", "knob", "fader")
         }
@@ -49,8 +50,8 @@ class Driver(ABC):
         """Colours in 0..1 as the device's levels."""
 
     @abstractmethod
-    def encode(self, levels: Bytes) -> list[bytes]:
-        """The messages that lead from `shown` to `levels`."""
+    def encode(self, levels: Bytes, leds: NDArray[np.intp]) -> list[bytes]:
+        """The messages that lead from `shown` to `levels`, which differ at those `leds`."""
 
     @abstractmethod
     def decode(self, message: bytes, now: float) -> Event | None: ...
@@ -64,14 +65,12 @@ class Driver(ABC):
         return len(self.shown)
 
     def flush(self, levels: Bytes) -> list[bytes]:
-        if levels.tobytes() == self.shown.tobytes():
+        if not len(leds := changed(self.shown, levels)):
             return []
-        messages = self.encode(levels)
-        self.in_doubt |= self.shown != levels
-        self.shown = levels
+        messages, self.shown, self.in_doubt[leds] = self.encode(levels, leds), levels, True
         return messages
 
-    def forget(self, led: int | slice = slice(None)) -> None:
+    def forget(self, led: int | slice | NDArray[np.bool_] = slice(None)) -> None:
         """Have the next frame repaint LEDs that may show something else."""
         self.shown = self.shown.copy()
         self.shown[led] = UNKNOWN
@@ -82,7 +81,7 @@ class Driver(ABC):
 
     def repaint(self) -> None:
         """Messages may have been lost: have what frames have changed sent again. Commands' colours elsewhere stay."""
-        self.shown = np.where(self.in_doubt, UNKNOWN, self.shown).astype(np.uint8)
+        self.forget(self.in_doubt)
 
     def trust(self) -> None:
         """All that was sent has arrived."""
@@ -152,4 +151,5 @@ class Driver(ABC):
 def changed(old: Bytes, new: Bytes) -> NDArray[np.intp]:
     """The indices of the LEDs that differ."""
     differs: NDArray[np.bool_] = old != new
-    return (differs if differs.ndim == 1 else differs[:, 0] | differs[:, 1] | differs[:, 2]).nonzero()[0]
+    either: NDArray[np.bool_] = differs if differs.ndim == 1 else differs.dot(_CHANNELS)  # quicker than `any`
+    return either.nonzero()[0]

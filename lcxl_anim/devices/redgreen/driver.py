@@ -14,13 +14,14 @@ from ..model import Model
 BOTH_BUFFERS, FLASHING = 0x0C, 0x08  # flags in a velocity
 RESET, LIT, UNLIT, FLASH_TIMER = 0x00, 0x20, 0x21, 0x28  # values of CC 0
 SHOW_1, SHOW_0 = 0x31, 0x34  # each also copies what it shows to the other buffer, which keeps the diff valid
-FACTORY_TEMPLATE = 8
+FACTORY_TEMPLATE, RAPID = 8, 0x92
 
 # A colour becomes four levels of 0-3: red, green, and the red and the green that stand in for blue. With a last bit
 # for an LED of one colour, they index a table of velocities.
 _STRENGTHS = 3 * np.array([[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 0.4, 0.7]], np.float32)
 _PLACES = np.array([1, 4, 16, 64])
 _COUNTING = np.arange(80)
+_PAIR_OF = _COUNTING // 2
 
 
 def _velocity(index: int) -> int:
@@ -82,8 +83,8 @@ class BufferedDriver(Driver):
         levels: Bytes = _VELOCITIES.take((leds.dot(_STRENGTHS) + self._rounding).astype(np.intp).dot(_PLACES))
         return levels
 
-    def encode(self, levels: Bytes) -> list[bytes]:
-        leds, self._shown_before = changed(self.shown, levels), None
+    def encode(self, levels: Bytes, leds: NDArray[np.intp]) -> list[bytes]:
+        self._shown_before = None
         if self.flashing is not None:
             return self._write(leds, levels + np.where(self.flashing, FLASHING, BOTH_BUFFERS).astype(np.uint8))
         return self._write_hidden(leds, levels)
@@ -100,7 +101,7 @@ class BufferedDriver(Driver):
 
     def _write_hidden(self, leds: NDArray[np.intp], levels: Bytes) -> list[bytes]:
         self._shown_before = self.shown
-        return [*self._write(leds, levels), self._swap()]
+        return [*self._write(leds, levels), self._swap()] if len(leds) else [self._swap()]
 
     def _swap(self) -> bytes:
         self._buffers = SHOW_0 if self._buffers == SHOW_1 else SHOW_1
@@ -111,6 +112,8 @@ class LaunchpadDriver(BufferedDriver):
     def __init__(self, model: Model) -> None:
         super().__init__(model)
         self.duty: bytes | None = None
+        self._rapid = np.full((len(self.shown) // 2, 3), RAPID, np.uint8)  # a message for each pair of LEDs
+        self._rapid_messages = self._rapid.view("V3").ravel()
         self.homed = True  # whether the rapid cursor is at the first LED; any message on channel 1 puts it there
         self.set_layout(drum=False)
 
@@ -148,16 +151,17 @@ class LaunchpadDriver(BufferedDriver):
         if len(leds) == 1:  # one write is whole by itself
             return self._write(leds, levels + BOTH_BUFFERS)
         pairs, rest = self._cheapest(leds)
-        data = levels.tobytes()
-        return [b"\x92" + data[n : n + 2] for n in range(0, 2 * pairs, 2)] + super()._write_hidden(rest, levels)
+        self._rapid[:, 1:] = levels.reshape(-1, 2)
+        messages: list[bytes] = self._rapid_messages[:pairs].tolist()
+        return messages + super()._write_hidden(rest, levels)
 
     def _cheapest(self, leds: NDArray[np.intp]) -> tuple[int, NDArray[np.intp]]:
         """How many rapid pairs to send from the first LED, and the changes beyond them, which go singly."""
-        savings = _COUNTING[: len(leds)] - (leds >> 1)  # of a run that ends with each change
+        savings = _COUNTING[: len(leds)] - _PAIR_OF[leds]  # of a run that ends with each change
         best = int(savings.argmax())
-        if savings[best] <= 0 or not self.homed:
+        if savings.item(best) <= 0 or not self.homed:
             return 0, leds
-        return int(leds[best]) // 2 + 1, leds[best + 1 :]
+        return leds.item(best) // 2 + 1, leds[best + 1 :]
 
 
 class LaunchControlDriver(BufferedDriver):

@@ -1,11 +1,12 @@
 """A frame is one SysEx that holds the changed LEDs."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...art.arrays import Bytes, Floats
 from ...art.palette import to_drive
 from ...controls import Event
-from ..driver import Driver, changed
+from ..driver import Driver
 from .protocol import RgbModel
 
 SIDE_LIGHT = 99
@@ -18,7 +19,7 @@ class RgbDriver(Driver):
         super().__init__(model)
         self._numbers = np.array([led.number for led in model.surface.leds])
         self._entries = np.array([[*model.entry, number, 0, 0, 0] for number in self._numbers], np.uint8)
-        self._head = model.header + bytes([model.command])
+        self._colors, self._head = self._entries[:, -3:], model.header + bytes([model.command])
 
     def start(self) -> None:
         self._change_mode(self.model.take_over)
@@ -32,11 +33,11 @@ class RgbDriver(Driver):
     def quantise(self, leds: Floats) -> Bytes:
         return to_drive(leds, self.model.top)
 
-    def encode(self, levels: Bytes) -> list[bytes]:
-        leds = changed(self.shown, levels)
-        self._entries[:, -3:] = levels
+    def encode(self, levels: Bytes, leds: NDArray[np.intp]) -> list[bytes]:
+        self._colors[...] = levels
         if len(leds) <= self.model.most:
-            return [self._head + self._entries.take(leds, axis=0).tobytes() + b"\xf7"]
+            entries = self._entries if len(leds) == len(levels) else self._entries.take(leds, axis=0)
+            return [self._head + entries.tobytes() + b"\xf7"]
         # Only the Pro has more LEDs than a message holds. It takes its whole 10 x 10 field at once instead.
         field = np.zeros((100, 3), np.uint8)
         field[self._numbers] = levels

@@ -4,6 +4,7 @@ import math
 import unicodedata
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...art.arrays import Bytes, Floats
 from ...art.palette import to_drive
@@ -94,10 +95,10 @@ class Xl3Driver(Driver):
     def count(self, old: Bytes, new: Bytes) -> int:
         return len(changed(old, new))
 
-    def encode(self, levels: Bytes) -> list[bytes]:
+    def encode(self, levels: Bytes, leds: NDArray[np.intp]) -> list[bytes]:
         self._messages[:, -4:-1] = levels
         data, size = self._messages.tobytes(), self._messages.shape[1]
-        return [data[start : start + size] for start in (changed(self.shown, levels) * size).tolist()]
+        return [data[start : start + size] for start in (leds * size).tolist()]
 
     def frame_due(self, when: FrameTime, screen: Floats | None) -> None:
         self.screen.offer(screen, when)
