@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Hashable, Iterable, Iterator
-from types import SimpleNamespace
-from typing import Any, NamedTuple, Protocol, TypeVar, overload
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,100 +13,20 @@ from . import checks
 from .art.arrays import Doubles, Floats, read_only, same_part
 from .art.colors import Color, for_canvas
 from .art.rhythm import Rhythm
-from .audio.reading import NO_SOUND, Audio, Sound
-from .clock.beats import count
+from .audio.reading import Audio
 from .controls import Cell, Event
-from .desk import Deed, Desk, Master
+from .desk import Deed, Desk
+from .moment import Moment
 from .params.declaration import Declaration, labelled
 from .phrase import Change, Phrase, change_of, phrase_of
+from .state import State
 from .surface import SCREEN_SHAPE, SIDE_NAMES, Surface
-from .triggers import Stroke, Trigger, checked_trigger
+from .triggers import Trigger, checked_trigger
 
 T = TypeVar("T")
 Sketch = Callable[["Frame"], object]
 
 MOST_SPANS = 64  # that `every` remembers, as one may be on a knob
-
-
-class Score(Protocol):
-    """Where one frame's notes go."""
-
-    def expect(self, beats: float) -> None:
-        """Have a frame drawn exactly so many of the show's beats after this one, and in good time."""
-
-    def deed_for(self, sound: Phrase | Change, moment: Moment, layer: object, part: Hashable) -> Deed: ...
-
-
-class Moment(NamedTuple):
-    """All that a frame is drawn from."""
-
-    beat: float
-    since: float  # the frame reaches every position after this one, up to `beat`
-    bpm: float
-    beats_per_bar: float
-    t: float
-    dt: float
-    show_t: float  # `t` as the show has it, which no transform changes
-    jumped_at: float | None  # on the first frame after a jump: the `t` from which a beat is the one jumped to
-    is_stopped: bool  # and not only held for an instant, so that no boundary is on its way
-    master: Master
-    model: str
-    held: NDArray[np.bool_]
-    events: tuple[Event, ...] = ()
-    strokes: tuple[Stroke, ...] = ()
-    taken: frozenset[Trigger] = frozenset()  # by the scenes that this frame is inside
-    is_fading: bool = False  # another has taken its place, so it still shows but does nothing to the outside
-    speed: float = 1  # its beats to one of the show's
-    score: Score | None = None  # if the show has an output for notes
-    sound: Sound = NO_SOUND
-
-    def reaches(self, beats: float) -> bool:
-        return count(self.beat, beats) != count(self.since, beats)
-
-    def expect(self, beat: float) -> None:
-        """Say that a note may start at a later position."""
-        if self.score:
-            self.score.expect((beat - self.beat) / self.speed)
-
-    def expect_multiple(self, beats: float) -> None:
-        if self.score and beats:
-            self.expect((count(self.beat, beats) + 1) * beats)
-
-
-class State(SimpleNamespace):
-    """A sketch's own variables."""
-
-    def setdefault(self, name: str, value: T) -> T:
-        """Return the entry `name`, starting it at `value` if it is new."""
-        entry: T = vars(self).setdefault(name, value)
-        return entry
-
-    def get(self, name: str, default: Any = None) -> Any:
-        """Return the entry `name`, or else `default`."""
-        return vars(self).get(name, default)
-
-    def __getitem__(self, name: str) -> Any:
-        if name not in vars(self):
-            raise KeyError(self._lack(name))
-        return vars(self)[name]
-
-    def __setitem__(self, name: str, value: object) -> None:
-        vars(self)[name] = value
-
-    def __delitem__(self, name: str) -> None:
-        del vars(self)[name]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(vars(self))
-
-    def __getattr__(self, name: str) -> Any:
-        # The rest of a dict's methods cannot be added: `hasattr(f.state, "keys")` must be false until it is set.
-        as_dict = f". For a dict's methods, write vars(f.state).{name}(...)" * hasattr(dict, name)
-        raise AttributeError(self._lack(name) + as_dict)
-
-    def _lack(self, name: str) -> str:
-        hint = checks.suggest(name, [*vars(self), "setdefault"])
-        return f"f.state has no {name!r} yet{hint}; start it with f.state.setdefault({name!r}, ...)"
 
 
 class FrameData:

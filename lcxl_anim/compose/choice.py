@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Self
 
 from ..clock.beats import EPSILON, count
-from ..frame import Moment
+from ..moment import Moment
 from ..triggers import Stroke
 from .composite import boundary_in
 

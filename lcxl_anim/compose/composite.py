@@ -7,7 +7,8 @@ from typing import Any, Self
 
 from ..art.rhythm import Rhythm
 from ..clock.beats import EPSILON, count
-from ..frame import Frame, Moment, Sketch
+from ..frame import Frame, Sketch
+from ..moment import Moment
 from ..triggers import Stroke
 from .blend import blended
 from .runner import Drawing, DroppedOut, Runner, name_of, runner_of

@@ -8,7 +8,8 @@ from typing import Any, Literal
 
 from .. import checks
 from ..clock.beats import EPSILON, JUST_BEFORE
-from ..frame import Frame, Moment, Sketch
+from ..frame import Frame, Sketch
+from ..moment import Moment
 from ..triggers import Stroke, Trigger, checked_trigger
 from .blend import Blend, blended, check_style
 from .composite import Composite, boundary_in, checked, length_of, numbered

@@ -12,7 +12,8 @@ from weakref import WeakValueDictionary
 from ..art.arrays import Doubles, Picture, clipped, read_only
 from ..clock.beats import JUST_BEFORE
 from ..desk import Deed
-from ..frame import Frame, FrameData, Moment, Sketch
+from ..frame import Frame, FrameData, Sketch
+from ..moment import Moment
 from ..phrase import Change, Phrase
 from ..surface import Surface
 from .common import Common

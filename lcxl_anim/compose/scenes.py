@@ -11,7 +11,8 @@ from .. import checks
 from ..art.arrays import Picture, read_only
 from ..clock.beats import JUST_BEFORE
 from ..controls import Event
-from ..frame import Frame, Moment, Sketch
+from ..frame import Frame, Sketch
+from ..moment import Moment
 from ..surface import Surface
 from ..triggers import Trigger, checked_trigger, names_of, trigger_of
 from .choice import Choice, Turn

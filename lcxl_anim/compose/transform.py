@@ -13,7 +13,8 @@ import numpy as np
 from .. import checks
 from ..art.arrays import Picture, read_only
 from ..controls import Cell
-from ..frame import Frame, Moment, Sketch
+from ..frame import Frame, Sketch
+from ..moment import Moment
 from ..surface import LONGEST_SIDE, Surface
 from .composite import Composite, checked, later, length_of
 from .runner import Runner, name_of

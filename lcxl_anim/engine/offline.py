@@ -15,7 +15,8 @@ from ..compose.runner import Runner, Supervisor
 from ..connections.connection import Connection
 from ..controls import Controls
 from ..desk import Master
-from ..frame import Moment, Sketch
+from ..frame import Sketch
+from ..moment import Moment
 from ..params.params import Params
 from ..preview.snapshot import DeviceView
 from ..runtime.timing import Timer

@@ -9,7 +9,7 @@ from ..connections.connection import Connection
 from ..connections.outbox import TINY
 from ..connections.pacer import NEAR
 from ..desk import Master
-from ..frame import Moment
+from ..moment import Moment
 from ..playback.layers import Layers
 from ..playback.mixer import Mixer
 from ..playback.supervisor import Services

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable
 
-from ..frame import Moment
+from ..moment import Moment
 
 ECHO = 0.25  # seconds by which two controllers may draw one press apart: the slowest wire draws 0.12 ahead
 

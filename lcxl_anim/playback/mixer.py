@@ -7,7 +7,7 @@ from typing import Protocol
 from ..art.arrays import Doubles, Picture
 from ..compose.blend import DARK_SCREEN, dark
 from ..desk import Master
-from ..frame import Moment
+from ..moment import Moment
 from ..surface import Surface
 from .layers import Layer, Layers
 from .player import Player

@@ -7,7 +7,7 @@ from ..art.arrays import Doubles, Picture
 from ..clock.beats import count
 from ..compose.blend import between, blended, opacity_in
 from ..compose.runner import Runner
-from ..frame import Moment
+from ..moment import Moment
 from ..surface import Surface
 from .layers import Layer, Version
 from .supervisor import Failed, LayerSupervisor, Services

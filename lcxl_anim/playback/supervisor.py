@@ -9,7 +9,8 @@ from typing import Any, NamedTuple, TypeVar
 
 from ..art.arrays import Picture
 from ..compose.runner import DroppedOut, Place, Request, Runner, Supervisor, name_of
-from ..frame import Moment, Sketch
+from ..frame import Sketch
+from ..moment import Moment
 from ..runtime import notices
 from ..runtime.failure import failure_of
 from ..runtime.timing import Abandoned, Timer

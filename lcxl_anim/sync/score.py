@@ -4,7 +4,7 @@ from collections.abc import Hashable
 from functools import partial
 
 from ..desk import Deed
-from ..frame import Moment
+from ..moment import Moment
 from ..phrase import Change, Phrase, velocity_of
 from .midi_out import MidiOut
 from .voices import Instant, Note
