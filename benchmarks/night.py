@@ -1,8 +1,10 @@
-"""Eight hours of show in virtual time, on an XL 3 and a Launchpad. Run: python -m benchmarks.night [HOURS]"""
+"""Eight hours of show in virtual time, with every feature on. Run: python -m benchmarks.night [HOURS]"""
 
 import contextlib
 import os
 import sys
+import tempfile
+from pathlib import Path
 
 import psutil
 import pytest
@@ -14,10 +16,16 @@ from tests.support.world import World
 def main() -> None:
     hours = float(sys.argv[1]) if sys.argv[1:] else 8
     before = psutil.Process().memory_info().rss / 1e6
-    with pytest.MonkeyPatch.context() as patch, open(os.devnull, "w") as nowhere, contextlib.redirect_stderr(nowhere):
-        night = play_the_night(World().install(patch), round(hours * 3600))
+    with (
+        pytest.MonkeyPatch.context() as patch,
+        tempfile.TemporaryDirectory() as folder,
+        open(os.devnull, "w") as nowhere,
+        contextlib.redirect_stderr(nowhere),
+    ):
+        night = play_the_night(World().install(patch), patch, Path(folder), round(hours * 3600))
     print(f"{night.beats:.0f} beats, {night.replugs} replugs; drift {night.drift:.1e} beats")
     print(f"The final picture is right: {night.is_right}. Faults of our own: {night.own_faults}")
+    print(f"{night.notes:,} notes, of which {len(night.hanging)} hang. Remembered: {night.remembered}")
     print(f"Python's live blocks at each eighth: {night.objects}")
     print(f"Memory: {before:.0f} MB before the show, {psutil.Process().memory_info().rss / 1e6:.0f} MB after")
 

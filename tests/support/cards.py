@@ -16,9 +16,9 @@ BLOCK = 441
 class Card:
     """It stands in for sounddevice. Its inputs all hear `sound`, from the moment at which it was made."""
 
-    def __init__(self, world, patch, sound=(), names=("USB Mic", "USB Line")):
+    def __init__(self, world, patch, sound=(), names=("USB Mic", "USB Line"), loops=False):
         self.world, self.began, self.sound, self.names = world, world.time, np.asarray(sound, np.float32), names
-        self.played, self.openings = [], 0
+        self.played, self.loops = [], loops
         fallback = extras.import_module
         patch.setattr(extras, "import_module", lambda name: self if name == "sounddevice" else fallback(name))
         patch.setattr("lcxl_anim.sync.live_sound.Capture", lambda input, now: Capture(self))
@@ -49,13 +49,13 @@ class Capture:
 
     def __init__(self, card):
         self._card, self._blocks, self._at = card, deque(), round((card.world.time - card.began) * RATE)
-        card.openings += 1
 
     @property
     def blocks(self):
         card = self._card
         while card.names and (end := card.began + (self._at + BLOCK) / RATE) <= card.world.time:
-            block, heard = np.zeros((BLOCK, 2), np.float32), card.sound[self._at : self._at + BLOCK]
+            at = self._at % len(card.sound) if card.loops else self._at
+            block, heard = np.zeros((BLOCK, 2), np.float32), card.sound[at : at + BLOCK]
             block[: len(heard)] = heard[:, None]
             self._blocks.append((block, end))
             self._at += BLOCK

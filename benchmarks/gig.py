@@ -1,0 +1,75 @@
+"""The bundled gig over JACK and PulseAudio, with saves and replugs. Run: python -m benchmarks.gig [MINUTES]"""
+
+import os
+import random
+import subprocess
+import sys
+import tempfile
+import time
+from collections import Counter
+from contextlib import ExitStack
+from pathlib import Path
+
+import numpy as np
+import psutil
+
+from lcxl_anim.playback.source import bundled
+from tests.support import jack, pulse
+from tests.support.helpers import COMMAND
+from tests.support.sounds import drums, saved
+
+ROUND = 10  # seconds
+MORE = """
+
+def band(f):
+    f.leds += 0.3 * f.audio.bass
+    f.note({note}, beats=3, channel=10, when=0.5){typo}
+
+main = stack(main, band)
+"""
+MODELS = "lcxl3", "launchpad-x"
+
+
+def play(folder, minutes, env, synth):
+    def save(typo=""):
+        script.write_text(bundled()["gig"].read_text() + MORE.format(note=dice.randrange(36, 52), typo=typo))
+
+    dice, script, memory, plugs = random.Random(1), folder / "set.py", [], [ExitStack() for _ in MODELS]
+    devices = [plug.enter_context(jack.StandIn(id)) for plug, id in zip(plugs, MODELS, strict=True)]
+    clip = saved(folder / "clip.wav", drums(np.arange(0, ROUND, 0.5), ROUND))
+    flags = [*(f"--device={id}" for id in MODELS), "--wall=2", "--midi-out=synth", "--thru", "--audio=pulse"]
+    save()
+    with (
+        (folder / "log").open("w") as log,
+        jack.running(*COMMAND, "run", script, *flags, "--remember", folder / "knobs.json", env=env, stderr=log) as show,
+    ):
+        for round in range(int(minutes * 60 / ROUND)):
+            subprocess.run(["paplay", clip], env=env, check=True)
+            pad = 0x2D + dice.randrange(7)
+            devices[0].say(bytes([0xB0, pad, 127]), bytes([0xB0, pad, 0]), bytes([0xBF, 13, dice.randrange(128)]))
+            save("; typo" * (round % 5 == 3))
+            if round % 6 == 4:
+                plugs[place := dice.randrange(2)].close()
+                time.sleep(1)
+                devices[place] = plugs[place].enter_context(jack.StandIn(MODELS[place]))
+            memory.append(psutil.Process(show.pid).memory_full_info().uss / 1e6)
+        time.sleep(3)
+        print("Lit at the end:", [bool(device.leds.any()) for device in devices])
+    time.sleep(0.5)
+    for plug in plugs:
+        plug.close()
+    notes = [message for _, message in synth.heard() if message[0] < 0xA0]
+    last = {(status % 16, key): status >= 0x90 for status, key, _ in notes}
+    print(f"{sum(note[0] >= 0x90 for note in notes):,} notes, of which {sum(last.values())} hang")
+    print("MB at each sixth:", [f"{each:.1f}" for each in memory[len(memory) // 6 - 1 :: max(len(memory) // 6, 1)]])
+    print("It said:")
+    lines = (line.partition(" at ")[0] for line in (folder / "log").read_text().splitlines() if line[:1] != " ")
+    for line, count in Counter(lines).most_common():
+        print(f"{count:6} x {line}")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as name, jack.server(period=256), pulse.server() as env:
+        env |= {key: value for key, value in os.environ.items() if key.startswith("JACK")}
+        with jack.StandIn(name="synth:in") as synth:
+            play(Path(name), float(sys.argv[1]) if sys.argv[1:] else 30, env, synth)
