@@ -9,12 +9,12 @@ from lcxl_anim import render, shift
 from lcxl_anim.playback.source import Source
 
 DOCS = Path(__file__).parent
-GALLERY = [("fire", "launchpad", 0), ("ripples", "launchpad-x", -2), ("song", "launchpad-pro", -100)]
+GALLERY = [("fire", "launchpad", 0), ("cube", "launchpad-x", 0), ("plasma", "launchpad-pro", 0)]
 FRAMES, SIDE = 40, 240
 
 
 def main() -> None:
-    render(Source("plasma").load(), beats=4, fps=20).save(DOCS / "plasma.gif")
+    render(Source("kaleidoscope").load(), beats=8, fps=15).save(DOCS / "kaleidoscope.gif")
     frames = [Image.new("RGB", (SIDE * len(GALLERY), SIDE)) for _ in range(FRAMES)]
     with tempfile.TemporaryDirectory() as folder:
         for place, (name, device, beats) in enumerate(GALLERY):
