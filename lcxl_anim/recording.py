@@ -4,36 +4,29 @@ from __future__ import annotations
 
 import base64
 import io
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import closing, nullcontext
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
-from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
 
-from . import checks, extras
 from .art.arrays import Floats, Picture
 from .art.palette import nearest_index
 from .audio.reading import NO_SOUND
 from .compose.composite import checked
 from .compose.light_show import led_notes
 from .engine.canvas import Canvas
+from .engine.export import MOST_FRAMES, Progress, check_frames, format_of, save_video
 from .engine.offline import Drawn, as_shown, draw_frames
 from .engine.plan import BEATS, RenderPlan, Tick
-from .files import PathLike, saving, writable
+from .files import PathLike, saving
 from .formats.light_show import write_light_show
 from .frame import Sketch
 from .preview.snapshot import DeviceView
 from .surface import SCREEN_SHAPE
 
-MOST_FRAMES = 36_000  # twenty minutes at 30 a second, and 1.2 GB of screens
-MOST_GIF_FRAMES = 4_000  # Pillow holds them all in memory
 NPZ_VERSION = 1
-VIDEO_SIZE, MOST_HOURS = 1080, 6  # the first is pixels, on its long side
-FORMATS = (".gif", ".mp4", ".png", ".npz", ".mid")
-Progress = Callable[[Iterable[Any], int, str], Iterable[Any]]  # wraps work, given its size and what it is
 
 
 def _silent(work: Iterable[Any], size: int, what: str) -> Iterable[Any]:
@@ -69,39 +62,6 @@ def render(
     return Recording(plan, draw_frames(checked(sketch), plan))
 
 
-def format_of(path: PathLike, plan: RenderPlan, size: int | None) -> str:
-    """The kind of file that `path` is, if the recording can be saved there."""
-    kind = checks.choice("kind of file", Path(path).suffix.lower(), FORMATS)
-    if kind == ".mp4":
-        extras.load("av", "video")
-        checks.whole("size, in pixels,", VIDEO_SIZE if size is None else size, 320, 3840)
-        checks.number("a video's length in hours", round(plan.seconds / 3600, 2), 0, MOST_HOURS)
-    elif size is not None:
-        raise ValueError(f"a size is for an .mp4, and not for a {kind}")
-    else:
-        _limit(plan, *((MOST_GIF_FRAMES, " for a GIF") if kind == ".gif" else (MOST_FRAMES, "")))
-    if kind == ".mid" and len(plan.seats) > 1:
-        raise ValueError("a .mid light show is for one controller: render one device, or save another kind of file")
-    writable(path)
-    return kind
-
-
-def save_video(path: PathLike, plan: RenderPlan, frames: Iterable[Drawn], size: int | None, progress: Progress) -> None:
-    from .formats.sound import SoundFile
-    from .preview.video import write_video
-
-    views, surfaces = progress(as_shown(plan, frames), plan.frames, "Filming"), [seat.surface for seat in plan.seats]
-    with saving(path) as stream, closing(SoundFile(plan.audio)) if plan.audio else nullcontext() as sound:
-        write_video(stream.name, views, surfaces, plan.wall, plan.fps, size or VIDEO_SIZE, sound)
-
-
-def _limit(plan: RenderPlan, most: int, of_what: str) -> None:
-    if (frames := plan.frames * len(plan.seats)) > most:
-        together = " on all the controllers together" * (len(plan.seats) > 1)
-        cure = "lower --beats or --fps, or have the command write an .mp4"
-        raise ValueError(f"that is {frames:,} frames{together}, and the limit{of_what} is {most:,}; {cure}")
-
-
 class _Frames:
     """All that was drawn on one canvas."""
 
@@ -135,7 +95,7 @@ class Recording:
     """
 
     def __init__(self, plan: RenderPlan, frames: Iterable[Drawn], progress: Progress = _silent) -> None:
-        _limit(plan, MOST_FRAMES, "")
+        check_frames(plan, MOST_FRAMES, "")
         self._plan, self._progress, self._ticks = plan, progress, list[Tick]()
         self._drawn = [_Frames(canvas, plan.frames) for canvas in plan.canvases]
         for index, (tick, pictures) in enumerate(progress(frames, plan.frames, "Drawing")):

@@ -4,12 +4,13 @@ import io
 import re
 import unicodedata
 from functools import lru_cache
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..files import read_bytes
+from ..files import PathLike, located, read_bytes, stamp_of
 from .arrays import read_only
 
 Bits = NDArray[np.bool_]
@@ -35,13 +36,22 @@ class Lettering(NamedTuple):
     above: int  # rows over the capitals
 
 
+class FontFile(NamedTuple):
+    path: Path
+    stamp: object  # so that no cache outlives a save
+
+
+def font_file(path: PathLike | None) -> FontFile | None:
+    return None if path is None else FontFile(file := located(path), stamp_of(file))
+
+
 def line_height(size: int) -> int:
     """Rows from the top of the capitals to the foot of the descenders."""
     return size if size <= SMALLEST else size + (size + 2) // 3
 
 
 @lru_cache(maxsize=256)
-def lettering(text: str, size: int, font: str | None = None) -> Lettering:
+def lettering(text: str, size: int, font: FontFile | None = None) -> Lettering:
     """One line, whose capitals are `size` rows tall."""
     text = unicodedata.normalize("NFC", text.translate(_LOOKALIKES))
     if font is not None:  # whole, as its script may join letters
@@ -94,7 +104,7 @@ def _trimmed(ink: Bits, size: int) -> Lettering:
     return Lettering(read_only(ink[min(rows) : max(rows) + 1]), size - min(rows))
 
 
-def _drawn(text: str, size: int, font: str | None) -> Bits:
+def _drawn(text: str, size: int, font: FontFile | None) -> Bits:
     """In one bit, Pillow may draw a text a row too high. So it is drawn after an H, whose foot shows where."""
     from PIL import Image, ImageDraw
 
@@ -107,7 +117,7 @@ def _drawn(text: str, size: int, font: str | None) -> Bits:
 
 
 @lru_cache(maxsize=64)
-def _face(font: str | None, size: int) -> Any:
+def _face(font: FontFile | None, size: int) -> Any:
     """The largest whose capitals are no taller than `size`. A bitmap font has only some sizes."""
     from PIL import ImageFont
 
@@ -120,14 +130,14 @@ def _face(font: str | None, size: int) -> Any:
         if -face.getbbox("H", mode="1", anchor="ls")[1] <= size or points > 2 * size:
             break
     if face is None:
-        raise ValueError(f"{font} is not a font that can be read; the kinds are TTF, OTF, TTC, WOFF, BDF and PCF")
+        raise ValueError(
+            f"{font and font.path} is not a font that can be read; the kinds are TTF, OTF, TTC, WOFF, BDF and PCF"
+        )
     return face
 
 
 @lru_cache(maxsize=4)
-def _contents(font: str | None) -> bytes:
-    if font is None:
-        import fontpkg
+def _contents(font: FontFile | None) -> bytes:
+    import fontpkg
 
-        font = str(fontpkg.path("inter"))
-    return read_bytes(font, LIMIT)
+    return read_bytes(font.path if font else fontpkg.path("inter"), LIMIT)

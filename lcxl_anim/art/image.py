@@ -18,8 +18,11 @@ def picture(
     if isinstance(image, str | os.PathLike):
         raise ValueError("draw.picture takes an array or a Pillow image; for a file, use picture(path), a sketch")
     if hasattr(image, "convert"):  # converting 16 bits of grey would clip them to white
-        image = np.asarray(image) / 65535 if image.mode.startswith("I") else image.convert("RGBA")
+        is_deep = image.mode.startswith("I;16") or (image.mode == "I" and image.getextrema()[1] > 255)
+        image = np.asarray(image) / 65535 if is_deep else image.convert("RGBA")
     pixels = np.asarray(image)
+    if pixels.dtype == np.uint16 and pixels.max(initial=0) > 1:
+        pixels = pixels / 65535
     if pixels.ndim == 2:
         pixels = pixels[..., None].repeat(3, axis=2)
     if pixels.ndim != 3 or pixels.shape[2] not in (3, 4) or not pixels.size:
@@ -43,9 +46,7 @@ def picture(
 
 def _ink(canvas: Floats, pixels: Any) -> list[Any]:
     """A picture's colours in the canvas's own form, and its alpha if it has one."""
-    values = clipped(
-        (pixels / np.iinfo(pixels.dtype).max if pixels.dtype in (np.uint8, np.uint16) else pixels).astype(np.float32)
-    )
+    values = clipped((pixels / 255 if pixels.dtype == np.uint8 else pixels).astype(np.float32))
     colors, alpha = values[..., :3], [values[..., 3:]] * (values.shape[2] == 4)
     if canvas.ndim == 3:
         return [colors, *alpha]

@@ -69,7 +69,13 @@ def _polar(rows: int, cols: int) -> tuple[Doubles, Doubles]:
 
 
 def _given(values: tuple[ArrayLike | None, ...], own: tuple[Doubles, ...]) -> list[Doubles]:
-    return [mine if value is None else np.asarray(value, float) for value, mine in zip(values, own, strict=True)]
+    try:
+        return [
+            mine if value is None else np.broadcast_to(value, mine.shape)
+            for value, mine in zip(values, own, strict=True)
+        ]
+    except ValueError:
+        raise ValueError(f"warp takes a place for each pixel, {own[0].shape}: start from places() or polar()") from None
 
 
 def _between_pixels(picture: Floats, across: Doubles, down: Doubles) -> Floats:

@@ -12,10 +12,12 @@ from ..files import PathLike
 from .arrays import Floats
 from .canvas import overlap, paint, size_of
 from .colors import Color
-from .font import SMALLEST, Lettering, lettering, line_height, usable
+from .font import SMALLEST, FontFile, Lettering, font_file, lettering, line_height, usable
 
 SCREEN_TEXT = 11  # the height that reads well on the XL 3 at arm's length
-MOST_CHARACTERS, MOST_LINES = 2000, 100  # the first is to a line
+FULL_GRID = 8  # rows. On fewer, the smallest letters are used, of which two fit across
+MOST_CHARACTERS = 2000  # to a line
+MOST_LINES = 100
 
 
 class Block(NamedTuple):
@@ -49,7 +51,7 @@ def text(
     rows, cols = size_of(canvas)
     across = cols - checks.number("x", x or 0) if width is None else checks.positive("width", width)
     down = rows - checks.number("y", y or 0) if fit else rows
-    block = _block(str(text), _size(size), _path(font), down, across if fit else None, across if wrap else None)
+    block = _block(str(text), _size(size), font_file(font), down, across if fit else None, across if wrap else None)
     top = _top_of(block, rows, y)
     for row, line in block.lines:
         _stamp(canvas, line, (cols - line.bits.shape[1]) // 2 if x is None else x, top + row, color)
@@ -67,7 +69,7 @@ def scroll(
 ) -> None:
     """One line of text, moved `offset` pixels to the left, that comes round again."""
     rows, cols = size_of(canvas)
-    block = _block(" ".join(str(text).splitlines()) or " ", _size(size), _path(font), rows, None, None)
+    block = _block(" ".join(str(text).splitlines()) or " ", _size(size), font_file(font), rows, None, None)
     left = -(math.floor(checks.number("offset", offset)) % (block.width + cols))
     for start in (left, left + block.width + cols):
         _stamp(canvas, block.lines[0][1], start, _top_of(block, rows, y), color)
@@ -75,10 +77,6 @@ def scroll(
 
 def _size(size: int | None) -> int | None:
     return None if size is None else round(checks.number("size", size, 1, 256))
-
-
-def _path(font: PathLike | None) -> str | None:
-    return None if font is None else str(font)
 
 
 def _top_of(block: Block, rows: int, y: float | None) -> float:
@@ -95,28 +93,31 @@ def _stamp(canvas: Floats, line: Lettering, x: float, y: float, color: Color) ->
 
 
 @lru_cache(maxsize=64)
-def _block(text: str, size: int | None, font: str | None, rows: float, fit: float | None, wrap: float | None) -> Block:
+def _block(
+    text: str, size: int | None, font: FontFile | None, rows: float, fit: float | None, wrap: float | None
+) -> Block:
     """The last two are widths, if they are asked for."""
     paragraphs = text.splitlines()[:MOST_LINES]
     if (longest := max(map(len, paragraphs), default=0)) > MOST_CHARACTERS:
         raise ValueError(f"the text has {longest} characters, and the limit is {MOST_CHARACTERS}")
-    largest = usable(size or min(int(rows), SCREEN_TEXT))
-    words = (
-        [line.upper() for line in paragraphs] if rows < line_height(largest) else paragraphs
-    )  # no room for descenders
+    largest = usable(size or (min(int(rows), SCREEN_TEXT) if rows >= FULL_GRID else SMALLEST))
+
+    def at(size: int) -> Block:
+        has_room_for_descenders = rows >= line_height(size)
+        return _set(paragraphs if has_room_for_descenders else [line.upper() for line in paragraphs], size, font, wrap)
 
     def is_too_large(size: int) -> bool:
-        block = _set(words, usable(size), font, wrap)
+        block = at(usable(size))
         if fit is None:  # it may still shrink for its accents, on a grid
             return not text.isascii() and any(len(line.bits) > rows for _, line in block.lines)
         return block.width > fit or block.bottom - block.top > rows
 
     if (size is None or fit is not None) and is_too_large(largest):
         largest = usable(SMALLEST + bisect.bisect_left(range(SMALLEST + 1, largest), True, key=is_too_large))
-    return _set(words, largest, font, wrap)
+    return at(largest)
 
 
-def _set(paragraphs: list[str], size: int, font: str | None, wrap: float | None) -> Block:
+def _set(paragraphs: list[str], size: int, font: FontFile | None, wrap: float | None) -> Block:
     texts = paragraphs if wrap is None else [line for each in paragraphs for line in _wrapped(each, size, font, wrap)]
     lines, row, bottom = [], -line_height(size) - 1, -math.inf
     for line in (lettering(each, size, font) for each in texts[:MOST_LINES]):
@@ -128,7 +129,7 @@ def _set(paragraphs: list[str], size: int, font: str | None, wrap: float | None)
     return Block(lines, row + size, -lines[0][1].above, int(bottom), max(line.bits.shape[1] for _, line in lines))
 
 
-def _wrapped(text: str, size: int, font: str | None, width: float) -> list[str]:
+def _wrapped(text: str, size: int, font: FontFile | None, width: float) -> list[str]:
     """At spaces; or, in a word that is too long by itself, anywhere."""
     lines: list[str] = []
     while len(lines) < MOST_LINES:

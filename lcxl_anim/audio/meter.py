@@ -28,8 +28,9 @@ LEAST_GAP = 0.06  # seconds
 
 
 class Meter:
-    def __init__(self, bin_width: float, onsets: int = 0) -> None:
-        self._gate, self._onsets, self._struck_at = Gate(bin_width), onsets, -math.inf
+    def __init__(self, bin_width: float) -> None:
+        self._gate = Gate(bin_width)
+        self._struck_at: float | None = None
         self._peaks, self._levels, self._held = np.full(20, math.sqrt(SILENT)), np.zeros(20), np.zeros(16)
 
     def read(self, hop: Hop) -> Reading:
@@ -43,10 +44,10 @@ class Meter:
         else:
             self._levels[self._levels < UNSEEN] = 0
         self._held = np.maximum(heights[4:], self._held * HELD_FALL)
-        return Reading(hop.end, self._levels, self._onsets, hop.samples, is_open / (2 * self._peaks[0]))
+        return Reading(hop.end, self._levels, self._struck_at, hop.samples, is_open / (2 * self._peaks[0]))
 
     def _look_for_an_onset(self, bands: np.ndarray, seconds: float) -> None:
         floor = self._peaks[0] / DEPTH
         rise = np.log((bands + floor) / (self._held + floor))
-        if np.maximum(rise, 0) @ TRUST > THRESHOLD and seconds > self._struck_at + LEAST_GAP:
-            self._onsets, self._struck_at = self._onsets + 1, seconds
+        if np.maximum(rise, 0) @ TRUST > THRESHOLD and seconds > (self._struck_at or -1) + LEAST_GAP:
+            self._struck_at = seconds

@@ -11,12 +11,12 @@ WAVE_POINTS = 128
 class Reading(NamedTuple):
     seconds: float  # into the sound
     levels: NDArray[np.float64]  # the whole, bass, mid, treble, and the bands
-    onsets: int  # so far
+    struck_at: float | None  # the latest onset
     samples: NDArray[np.float32]  # the latest
     gain: float  # that brings them to about -1..1, or 0 in silence
 
 
-SILENCE = Reading(0, np.zeros(20), 0, np.zeros(2 * WAVE_POINTS, np.float32), 0)
+SILENCE = Reading(0, np.zeros(20), None, np.zeros(2 * WAVE_POINTS, np.float32), 0)
 
 
 class Sound(NamedTuple):
@@ -85,8 +85,9 @@ class Ear:
     """Gives each onset to one frame."""
 
     def __init__(self) -> None:
-        self._onsets = 0
+        self._struck_at: float | None = None
 
     def take(self, reading: Reading) -> Sound:
-        is_new, self._onsets = reading.onsets > self._onsets, max(reading.onsets, self._onsets)
+        is_new = reading.struck_at not in (None, self._struck_at)
+        self._struck_at = reading.struck_at if is_new else self._struck_at
         return Sound(reading, is_new)

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from .spectrum import HOP, Samples
 
-Doubles = NDArray[np.float64]
+Curve = NDArray[np.float64]
 SPAN, LEAST, EVERY = 800, 200, 25  # hops: that are looked at, that are needed, and from one look to the next
 DELAY = 0.012  # seconds from a hit to its spike
 LOCAL = 19  # hops, above whose mean a spike must stand
@@ -38,7 +38,7 @@ OBEYED, OVERRULED = 30, 0.5  # seconds for which only what the player has said c
 
 
 class Pulse(NamedTuple):
-    seconds: float  # of one beat
+    at: float  # the time of one beat
     period: float
 
 
@@ -66,7 +66,7 @@ class Tracker:
             return self._pulse
         return None
 
-    def _find_the_tempo(self, curve: Doubles, seconds: float) -> float | None:
+    def _find_the_tempo(self, curve: Curve, seconds: float) -> float | None:
         """As a period in hops."""
         ages = np.arange(len(curve))
         faded = (curve - curve.mean()) * np.exp(-ages * HOP / TEMPO_MEMORY)
@@ -83,12 +83,12 @@ class Tracker:
             self._told_at = None
         return float(LAGS[best])
 
-    def _find_the_beat(self, curve: Doubles, lag: float, seconds: float) -> Pulse:
+    def _find_the_beat(self, curve: Curve, lag: float, seconds: float) -> Pulse:
         lags, teeth = lag * STRETCHES, np.arange(len(curve) // lag)
         combs = np.interp(lags[:, None, None] * (PHASES[:, None] + teeth), np.arange(len(curve)), curve)
         fit = combs @ np.exp(-teeth * lag * HOP / BEAT_MEMORY) + 1e-9
         if self._pulse:
-            expected = (seconds - DELAY - self._pulse.seconds) / self._pulse.period
+            expected = (seconds - DELAY - self._pulse.at) / self._pulse.period
             is_held = abs((PHASES - expected + 0.5) % 1 - 0.5) < SAME_BEAT
             fit *= np.where(is_held, 1, self._weight_of_others(OTHER_BEAT, seconds))
         stretch, phase = np.unravel_index(fit.argmax(), fit.shape)
@@ -99,7 +99,7 @@ class Tracker:
         return usual if self._told_at is None else OVERRULED * (seconds > self._told_at + OBEYED)
 
 
-def _spikes(powers: Samples) -> Doubles:
+def _spikes(powers: Samples) -> Curve:
     heights = np.sqrt(powers)
     loudness = np.log1p(heights / (heights.max(axis=0) + FLOOR * heights.max() + 1e-9))
     rise = np.maximum(loudness[:-1] - loudness[1:], 0).sum(axis=1)

@@ -10,11 +10,12 @@ from typer import Option
 
 from .. import checks
 from ..compose.composite import length_of
+from ..engine.export import format_of, save_video
 from ..engine.offline import Drawn, draw_frames
 from ..engine.plan import RenderPlan
 from ..files import expanded
 from ..playback.source import BrokenSketch, Source
-from ..recording import Recording, format_of, save_video
+from ..recording import Recording
 from ..runtime.failure import failure_of
 from .flags import LayoutFlag, PaletteFlag, SketchText, flag, source_of
 from .signals import exiting_on_signals

@@ -14,6 +14,10 @@ class Jump(NamedTuple):
     beat: float = 0.0
 
 
+class Realignment(Jump):
+    """A jump that only puts the bar line right. Even at beat 0, the song has not started again."""
+
+
 class Clock(Protocol):
     @property
     def bpm(self) -> float: ...

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from .base import Jump
+from .base import Jump, Realignment
 
 TAP_GAP = 3.0  # seconds between taps that start a new count
 TAPS_KEPT = 8
@@ -67,7 +67,7 @@ class InternalClock:
         self._anchor = Anchor(seconds, jump.beat, self.bpm, self.running if running is None else running, jump)
 
     def downbeat(self, seconds: float, beats_per_bar: float = 4) -> None:
-        self.seek(round(self.beat_at(seconds) / beats_per_bar) * float(beats_per_bar), seconds)
+        self._realign(round(self.beat_at(seconds) / beats_per_bar) * float(beats_per_bar), seconds)
 
     def tap(self, seconds: float) -> None:
         """From the second tap on, the tempo is the mean of the latest taps. The position does not jump."""
@@ -78,6 +78,9 @@ class InternalClock:
         taps = self._taps = [*self._taps, seconds][-TAPS_KEPT:]
         if len(taps) > 1:
             self.set_bpm(60 * (len(taps) - 1) / (taps[-1] - taps[0]), seconds)
+
+    def _realign(self, beat: float, seconds: float) -> None:
+        self._anchor = Anchor(seconds, beat, self.bpm, self.running, Realignment(self.last_jump.number + 1, beat))
 
     def _here(self, seconds: float) -> Anchor:
         return self._anchor._replace(seconds=max(seconds, self._anchor.seconds), beat=self.beat_at(seconds))

@@ -21,7 +21,7 @@ ON_THE_BAR = 0.01  # beats by which a start may follow the bar line that it is m
 NEWS = 0.25  # seconds that a change of tempo may take to arrive
 
 
-class Reading(NamedTuple):
+class SessionState(NamedTuple):
     """The session at one moment."""
 
     beat: float
@@ -31,7 +31,7 @@ class Reading(NamedTuple):
 
 
 class Session(Protocol):
-    def read(self, seconds: float) -> Reading: ...
+    def read(self, seconds: float) -> SessionState: ...
 
     def set_bpm(self, bpm: float, seconds: float) -> None: ...
 
@@ -64,14 +64,14 @@ class LinkClock(SteeredClock):
             if seconds >= self._joins_at:
                 self._joins_at = math.inf
                 self._session.join()
-            reading = self._session.read(seconds)
-            self.peers, is_playing = reading.peers, reading.started_at is not None
+            state = self._session.read(seconds)
+            self.peers, is_playing = state.peers, state.started_at is not None
             if self._shares_transport and is_playing != self._was_playing:
-                self._follow_the_transport(reading, seconds)
+                self._follow_the_transport(state, seconds)
             elif self.running:
-                self._follow(reading, seconds)
+                self._follow(state, seconds)
             else:
-                super().set_bpm(reading.bpm, seconds)
+                super().set_bpm(state.bpm, seconds)
         return seconds + POLL
 
     def set_bpm(self, bpm: float, seconds: float) -> None:
@@ -104,36 +104,35 @@ class LinkClock(SteeredClock):
     def downbeat(self, seconds: float, beats_per_bar: float = 4) -> None:
         """It moves the bar line for this show alone."""
         with self._lock:
-            bar_line = round(self.beat_at(seconds) / beats_per_bar) * float(beats_per_bar)
-            self._shift = bar_line - self._session.read(seconds).beat
-            super().seek(bar_line, seconds)
+            super().downbeat(seconds, beats_per_bar)
+            self._shift = self.last_jump.beat - self._session.read(seconds).beat
 
     def _run_from(self, beat: float, seconds: float) -> None:
         self._session.request(beat - self._shift, seconds)
-        reading = self._session.read(seconds)
-        self._steer(seconds, reading.beat + self._shift, reading.bpm)
+        state = self._session.read(seconds)
+        self._steer(seconds, state.beat + self._shift, state.bpm)
 
     def _tell(self, is_playing: bool, seconds: float) -> None:
         if self._shares_transport:
             self._session.set_playing(is_playing, seconds)
             self._was_playing = is_playing
 
-    def _follow_the_transport(self, reading: Reading, seconds: float) -> None:
-        self._was_playing = reading.started_at is not None
-        if reading.started_at is None:
+    def _follow_the_transport(self, state: SessionState, seconds: float) -> None:
+        self._was_playing = state.started_at is not None
+        if state.started_at is None:
             super().set_running(False, seconds)
             return
-        self._shift = -self._bar * math.ceil((reading.started_at - ON_THE_BAR) / self._bar)
+        self._shift = -self._bar * math.ceil((state.started_at - ON_THE_BAR) / self._bar)
         super().seek(0, seconds, running=True)
-        self._steer(seconds, reading.beat + self._shift, reading.bpm)
+        self._steer(seconds, state.beat + self._shift, state.bpm)
 
-    def _follow(self, reading: Reading, seconds: float) -> None:
+    def _follow(self, state: SessionState, seconds: float) -> None:
         """Link gives no notice when joining a session, or a peer's force, has moved its beat."""
-        expected = (seconds - self.time_at(0)) * self.bpm / 60
-        allowed = (SLIP * reading.bpm + NEWS * abs(reading.bpm - self.bpm)) / 60
-        if abs(moved := reading.beat + self._shift - expected) > allowed:
+        expected = self._line_at(seconds)
+        allowed = (SLIP * state.bpm + NEWS * abs(state.bpm - self.bpm)) / 60
+        if abs(moved := state.beat + self._shift - expected) > allowed:
             self._shift -= self._bar * round(moved / self._bar)  # to the nearest bar that fits
-            beat = reading.beat + self._shift
+            beat = state.beat + self._shift
             if beat > 0 or self.beat_at(seconds) > 0:
-                super().seek(max(beat, 0), seconds)
-        self._steer(seconds, reading.beat + self._shift, reading.bpm)
+                self._realign(max(beat, 0), seconds)
+        self._steer(seconds, state.beat + self._shift, state.bpm)

@@ -18,6 +18,10 @@ class SteeredClock(InternalClock):
         with self._lock:
             super().seek(beat, seconds, running)
 
+    def _line_at(self, seconds: float) -> float:
+        """The position as if it were not holding."""
+        return (seconds - self.time_at(0)) * self.bpm / 60
+
     def _steer(self, seconds: float, beat: float, bpm: float) -> None:
         """Go by the line through this moment and position. If that is behind, hold until it has caught up."""
         wait = max(self.beat_at(seconds) - beat, 0)

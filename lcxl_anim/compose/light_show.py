@@ -25,6 +25,7 @@ from .runner import Runner, runner_of
 
 Layout = Literal["drum", "xy"]
 MANY = 0.1  # the share of a file's notes that may fall on no LED before its layout is doubted
+ONE_TICK = 1e-5  # beats: less than any file's
 LATELY = 0.5  # beats for which a note that no frame has shown is still worth showing
 
 
@@ -49,8 +50,11 @@ class Clip(Composite):
     """A light show from a file, made by `clip`."""
 
     def __init__(self, name: str, show: light_show.LightShow, colors: Floats, loop: bool, layout: Layout) -> None:
-        # Notes that are struck at the very end still get their turn.
-        self._lap = max(math.ceil(show.length - EPSILON), math.floor(show.last_start) + 1, 1)
+        # Notes that are struck at the very end and never released still get their turn.
+        is_struck_last = (show.at(show.length) > show.at(show.length - ONE_TICK)).any()
+        self._lap = max(
+            math.floor(show.length + EPSILON) + 1 if is_struck_last else math.ceil(show.length - EPSILON), 1
+        )
         super().__init__(name, self._lap)
         self._show, self._colors, self._loop = show, colors, loop
         other = "xy" if layout == "drum" else "drum"

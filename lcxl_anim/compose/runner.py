@@ -116,7 +116,7 @@ class Runner:
         self._children, self._missed = self._drawn, None  # a child lives for as long as it is drawn
         if (data.deeds or data.sounds) and not moment.is_fading:
             self.supervisor.ask(Request(self.place, name_of(sketch), moment, data.deeds, data.sounds))
-        if (drawn := data.leds.tobytes()) != self._last_drawn:  # a still keeps its array, and so is known for one
+        if (drawn := data.leds.tobytes()) != self._last_drawn:  # a still keeps its array, for the pacer to skip
             self._last_drawn, data.last = drawn, read_only(clipped(data.leds))
             if is_on_another_scale(data.leds) and not isinstance(sketch, Drawing):
                 self.supervisor.advise(name_of(sketch), ANOTHER_SCALE)

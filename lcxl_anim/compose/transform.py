@@ -17,9 +17,9 @@ from ..frame import Frame, Sketch
 from ..moment import Moment
 from ..surface import LONGEST_SIDE, Surface
 from .composite import Composite, checked, later, length_of
+from .remap import Warp, led_sources, screen_sources
 from .runner import Runner, name_of
 from .stack import Blended, layer_in
-from .warp import Warp, led_sources, screen_sources
 
 T = TypeVar("T")
 Span = int | tuple[int | None, int | None] | slice | range | None

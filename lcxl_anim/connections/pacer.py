@@ -54,10 +54,12 @@ class Pacer:
             fresh = [frame for frame in self._drawn if now - GRACE <= frame.when.due < when.due]
             self.skipped += len(self._drawn) - len(fresh)
             self._drawn = fresh
+        # The same read-only array is the same picture.
         if picture.leds is not self._leds or picture.leds.flags.writeable:
             self._leds, self._levels = picture.leds, self._driver.quantise(picture.leds)
         elif not self._drawn and self._levels.tobytes() == self._driver.shown.tobytes():
-            return self._note_lead(0, now)  # a still
+            self._note_lead(0, now)
+            return
         self._drawn.append(_DrawnFrame(when, self._levels))
 
     def clear(self) -> None:

@@ -72,6 +72,7 @@ def _frames(image: Any) -> Animation:
 
 
 def _is_a_dark_shape(frames: list[Any]) -> bool:
-    """As a logo for a white page is."""
-    has_a_ground = any(frame.getchannel("A").getextrema()[0] < 128 for frame in frames)
-    return has_a_ground and all(high < DARK for frame in frames for _, high in frame.convert("RGBa").getextrema()[:3])
+    """Solid, nearly black and on a clear ground, as a logo for a white page is."""
+    ranges = np.array([frame.convert("RGBa").getextrema() for frame in frames])
+    brightest, alphas = ranges[:, :3, 1].max(axis=0), ranges[:, 3]
+    return bool(alphas.min() < 128 < alphas.max() and brightest.max() < DARK and np.ptp(brightest) < DARK / 3)

@@ -7,7 +7,7 @@ from typing import BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from .midi_file import Notes
+from .midi_file import NoteEvents
 
 TICKS = 960
 GRID = [[36 + 4 * (7 - row) + col % 4 + 32 * (col // 4) for col in range(8)] for row in range(8)]
@@ -29,12 +29,11 @@ Side = tuple[str, float, float]  # a side LED's name, x and y
 class LightShow:
     """Each note's events are kept together, in order of time, so that one search finds the state of all."""
 
-    def __init__(self, notes: Notes, mk2: bool, layout: str) -> None:
+    def __init__(self, notes: NoteEvents, mk2: bool, layout: str) -> None:
         table = np.array([_drum_note(number, mk2, layout) for number in range(128)], np.uint8)
         numbers, is_start = table[notes.numbers], notes.velocities > 0
         self.lost = float(np.mean(~np.isin(numbers[is_start], _ON_AN_LED))) if is_start.any() else 0.0  # a share
         self.length, self._per_beat = notes.length, notes.ticks_per_beat
-        self.last_start = notes.ticks[is_start].max(initial=-1) / self._per_beat
         # Each note begins with an end, so that a search never lands on another's events.
         numbers = np.append(np.arange(128, dtype=np.uint8), numbers)
         order = np.argsort(numbers, kind="stable")

@@ -15,7 +15,7 @@ _SIZES = [2] * 0xC0 + [1] * 0x20 + [2] * 0x10 + [0, 1, 2, 1] + [0] * 12  # of th
 SMPTE_BPM = 120  # a file timed in seconds has no beats of its own
 
 
-class Notes(NamedTuple):
+class NoteEvents(NamedTuple):
     """The starts and ends of all channels and tracks, in order of time."""
 
     ticks: NDArray[np.int64]
@@ -25,7 +25,7 @@ class Notes(NamedTuple):
     length: float  # in beats
 
 
-def read_notes(path: PathLike) -> Notes:
+def read_notes(path: PathLike) -> NoteEvents:
     data = read_bytes(path, LIMIT)
     start = data.find(b"MThd", 0, 4096) if data.startswith(b"RIFF") else 0
     if start < 0 or not data.startswith(b"MThd", start):
@@ -38,7 +38,7 @@ def read_notes(path: PathLike) -> Notes:
         raise ValueError(f"{path} is a damaged MIDI file: {error}") from None
 
 
-def _notes(data: bytes) -> Notes:
+def _notes(data: bytes) -> NoteEvents:
     size, kind, tracks, division = struct.unpack_from(">LHHH", data, 4)
     per_beat = _ticks_per_beat(division)
     ticks, keys, length, place = array("q"), bytearray(), 0, 8 + size
@@ -48,7 +48,7 @@ def _notes(data: bytes) -> Notes:
         length = max(length, end)
     order = np.argsort(times := np.frombuffer(ticks, np.int64), kind="stable")
     numbers, velocities = np.frombuffer(keys, np.uint8).reshape(-1, 2)[order].T
-    return Notes(times[order], numbers, velocities, per_beat, length / per_beat)
+    return NoteEvents(times[order], numbers, velocities, per_beat, length / per_beat)
 
 
 def _ticks_per_beat(division: int) -> float:

@@ -38,7 +38,8 @@ class SoundFile:
         self._file.seekable = lambda: False  # or it seeks after each read, which corrupts an MP3
         self.rate: int = self._file.samplerate
         self.seconds: float = self._file.frames / self.rate
-        self.channels, self.position = 2 if self._file.channels == 2 else 1, 0  # the second is in samples
+        self.channels = 2 if self._file.channels == 2 else 1
+        self.position = 0  # in samples
         if trouble := self._trouble():
             self.close()
             raise ValueError(f"{path} {trouble}")

@@ -8,8 +8,9 @@ from .. import extras
 from ..formats.sound import SoundFile
 from ..surface import Surface
 from .painter import Table
-from .snapshot import DeviceView
+from .snapshot import MOST_ACROSS, DeviceView
 
+PIXELS_A_ZOOM = 270  # of width for each controller. With less, its screen is not shown beside it
 SOUND_RATE = 48_000
 # A quick preset, as painting leaves little of a frame's time. The colours are tagged, or players would guess.
 OPTIONS = {
@@ -48,7 +49,8 @@ def write_video(
 
 def _table(surfaces: Sequence[Surface], wall: int | None, longest: int) -> Table:
     """One that fills the long side. A screen takes about half of the width, in whole pixels to each of its own."""
-    zooms = [each.has_screen * max(longest // (270 * min(len(surfaces), 4)), 1) for each in surfaces]
+    across = min(wall or MOST_ACROSS, len(surfaces))
+    zooms = [each.has_screen * (longest // (PIXELS_A_ZOOM * across)) for each in surfaces]
     small, large = (Table(surfaces, wall, scale, zooms).size for scale in (0.5, 1))
     scale = min(1 + (longest - b) / (2 * (b - a)) for a, b in zip(small, large, strict=True))
     return Table(surfaces, wall, max(scale, 0.1) * 0.99, zooms)

@@ -16,7 +16,7 @@ BEFORE, AFTER = 0.002, 0.008  # seconds round a beat, in which a jump is looked 
 class ClockIn(MidiIn):
     def __init__(self, ports: Ports, text: str, follower: MidiClock, notices: Notices) -> None:
         self._follower, self._notices = follower, notices
-        self._heard = 0  # since the port was opened. The first must be read at once, to match its times to ours
+        self._heard = 0  # messages since it was opened. The first few are read at once, to match its times to ours
         super().__init__(ports, text)
         self.listeners: list[Callable[[bytes, float], None]] = []  # to all but the pulses
         self.status = f"Waiting for MIDI clock on {self.name!r}."
@@ -46,7 +46,7 @@ class ClockIn(MidiIn):
         return events
 
     def next_look(self, now: float) -> float:
-        """Pulses carry their own times, so they can wait for the next frame. A start or a jump cannot.
+        """Pulses carry their own times, so they wait for the next frame, as a Stop does. A start or a jump cannot.
 
         Those come while the position holds, on a beat, or where a loop has ended before.
         """

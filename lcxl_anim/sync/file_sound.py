@@ -2,7 +2,7 @@
 
 import math
 
-from ..clock.base import Clock
+from ..clock.base import Clock, Realignment
 from ..files import PathLike
 from ..formats.sound import SoundFile
 from .hearing import Hearing
@@ -44,7 +44,7 @@ class FileSound(Hearing):
         clock, jump = self._clock, self._clock.last_jump
         if jump != self._jump:
             self._jump, self._beat = jump, jump.beat
-            if jump.beat == 0:
+            if jump.beat == 0 and not isinstance(jump, Realignment):
                 self._rewind()
         if clock.time_at(0) == math.inf:
             self._origin = math.inf

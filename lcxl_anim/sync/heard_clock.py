@@ -55,8 +55,8 @@ class HeardClock(SteeredClock):
         if not self.running:
             super().set_bpm(60 / pulse.period, now)
             return
-        beat, bpm = (now - self.time_at(0)) * self.bpm / 60, 60 / pulse.period  # as if it were not holding
-        behind = ((now - pulse.seconds) / pulse.period - beat + 0.5) % 1 - 0.5
+        beat, bpm = self._line_at(now), 60 / pulse.period
+        behind = ((now - pulse.at) / pulse.period - beat + 0.5) % 1 - 0.5
         if abs(behind) < NEAR and abs(bpm / self.bpm - 1) < SAME_TEMPO:
             behind, bpm = behind * PULL, self.bpm + (bpm - self.bpm) * TEMPO_PULL
         self._steer(now, beat + behind, bpm)

@@ -19,7 +19,6 @@ class Hearing(ABC):
         self._follower = clock if isinstance(clock, HeardClock) else None
         self._readings: deque[Reading] = deque(maxlen=round(KEPT / HOP))
         self._origin = math.inf  # the time of the sound's second 0
-        self._onsets = 0
 
     @abstractmethod
     def step(self, now: float) -> float: ...
@@ -36,13 +35,12 @@ class Hearing(ABC):
     def _begin(self, rate: float) -> None:
         self._readings.clear()
         self._spectrum = Spectrum(rate)
-        self._meter = Meter(self._spectrum.bin_width, self._onsets)
+        self._meter = Meter(self._spectrum.bin_width)
 
     def _hear(self, samples: Samples, now: float) -> None:
         """The samples are `(count, channels)`."""
         for hop in self._spectrum.feed(samples.mean(axis=1)):
             self._readings.append(reading := self._meter.read(hop))
-            self._onsets = reading.onsets
             if self._follower:
                 self._follower.hear(hop.bands * bool(reading.gain), self._origin + hop.end, now)
 

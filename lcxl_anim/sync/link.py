@@ -5,10 +5,9 @@ from contextlib import contextmanager
 from typing import Any
 
 from .. import extras
-from ..clock.link import Reading
+from ..clock.link import SessionState
 
 TRIES = 3  # at reading Link's time between two readings of ours
-NO_PEERS = "If there should be some, let UDP multicast to 224.76.78.75, port 20808, through the firewall"
 
 
 class LinkSession:
@@ -27,11 +26,11 @@ class LinkSession:
     def close(self) -> None:
         self._link.enabled = False
 
-    def read(self, seconds: float) -> Reading:
+    def read(self, seconds: float) -> SessionState:
         state = self._link.captureAppSessionState()
         started_at = state.beatAtTime(state.timeForIsPlaying(), self._quantum) if state.isPlaying() else None
         beat = state.beatAtTime(self._micros(seconds), self._quantum)
-        return Reading(beat, round(state.tempo(), 3), started_at, self._link.numPeers())
+        return SessionState(beat, round(state.tempo(), 3), started_at, self._link.numPeers())
 
     def set_bpm(self, bpm: float, seconds: float) -> None:
         with self._changing() as state:

@@ -70,7 +70,8 @@ class LiveSound(Hearing):
     def _open(self, now: float) -> None:
         self._deadline = now + RETRY
         with suppress(ValueError):  # not back yet
-            self._input = sound_cards.find_input(self._text) if self._is_lost else self._input
+            if self._is_lost:
+                self._input = sound_cards.find_input(self._text, is_lost=True)
             self._begin(self._input.rate)
             self._origins: deque[float] = deque(maxlen=BLOCKS)
             self._seconds, self._is_dead = 0.0, True

@@ -34,9 +34,20 @@ def input_names() -> list[str]:
     return [device["name"] for device in _inputs()]
 
 
-def find_input(text: str) -> SoundInput:
+def _look_again() -> None:
+    """PortAudio looks for devices only as it starts, and stopping it ends every stream, a user's own too."""
+    sounddevice = _sounddevice()
+    with _lock:
+        if not _streams:
+            sounddevice._terminate()  # noqa: SLF001
+            sounddevice._initialize()  # noqa: SLF001
+
+
+def find_input(text: str, is_lost: bool = False) -> SoundInput:
     if text == SYSTEM:
         return _what_it_plays()
+    if is_lost or not any(text == DEFAULT or text.casefold() in name.casefold() for name in input_names()):
+        _look_again()
     devices = _inputs()
     matches = [device for device in devices if device["name"].casefold() == text.casefold()][:1]
     if text == DEFAULT:
@@ -76,9 +87,6 @@ def _inputs() -> list[dict[str, Any]]:
     """Windows lists each under several systems, so one system has the say: WASAPI, whose names are whole."""
     sounddevice = _sounddevice()
     with _lock:
-        if not _streams:  # PortAudio looks for devices only as it starts, and stopping it ends every stream
-            sounddevice._terminate()  # noqa: SLF001
-            sounddevice._initialize()  # noqa: SLF001
         devices = [device for device in sounddevice.query_devices() if device["max_input_channels"]]
         wasapi = [index for index, api in enumerate(sounddevice.query_hostapis()) if "WASAPI" in api["name"]]
     return [device for device in devices if device["hostapi"] in wasapi] or devices

@@ -14,7 +14,7 @@ from .file_sound import FileSound
 
 BLOCK = 0.025  # seconds
 ASTRAY = 0.15  # seconds from its place, at which the sound is put there at once
-CLOSE = 0.004  # seconds from its place, within which it is left alone. Between the two it gains a sample in each block
+CLOSE = 0.004  # seconds from its place, within which it is left alone. Between the two, each block makes up a sample
 MEMORY = 40  # blocks over which that distance is averaged
 RETRY = 2  # seconds
 

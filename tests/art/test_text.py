@@ -73,3 +73,20 @@ def test_a_font_file(tmp_path):
 def test_nothing_draws_nothing(text):
     draw.scroll(canvas := np.zeros((8, 8, 3), np.float32), text, 3)
     assert not drawn(text, fit=True, wrap=True).any() and not canvas.any()
+
+
+def test_fitting_keeps_the_case():
+    assert not np.array_equal(*(drawn(text, size=60, fit=True) for text in ("Hello there", "HELLO THERE")))
+
+
+def test_two_digits_fit_on_seven_rows_of_pads():
+    assert drawn("88", shape=(7, 8)).sum() == drawn("88", size=5).sum()
+
+
+def test_a_font_is_known_by_its_file_and_not_by_its_name(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    pictures = []
+    for style in ("normal", "italic"):
+        (tmp_path / "font.ttf").write_bytes(fontpkg.path("inter", style=style).read_bytes())
+        pictures.append(drawn("Hi", font="font.ttf"))
+    assert not np.array_equal(*pictures)

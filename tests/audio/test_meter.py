@@ -3,7 +3,7 @@ import pytest
 
 from lcxl_anim.audio.meter import Meter
 from lcxl_anim.audio.reading import Audio, Sound
-from lcxl_anim.audio.spectrum import HOP, Spectrum
+from lcxl_anim.audio.spectrum import Spectrum
 from tests.support.sounds import RATE, drums, hiss, tone
 
 HITS = 1 + np.arange(12) * 0.4137
@@ -20,7 +20,7 @@ def levels(sound, rate=RATE):
 
 
 def onsets(sound, rate=RATE):
-    return (np.flatnonzero(np.diff([0, *(reading.onsets for reading in readings(sound, rate))])) + 1) * HOP
+    return np.unique([reading.struck_at for reading in readings(sound, rate) if reading.struck_at])
 
 
 @pytest.mark.parametrize(("rate", "gain"), [(44100, 1), (44100, 0.003), (8000, 1), (22050, 0.1), (96000, 1)])

@@ -5,9 +5,9 @@ from PIL import Image
 from lcxl_anim import clip, draw, picture, render, stack
 from lcxl_anim.compose.light_show import led_notes
 from lcxl_anim.devices.catalog import MODELS
+from lcxl_anim.engine.export import MOST_FRAMES
 from lcxl_anim.formats.midi_file import LIMIT
 from lcxl_anim.playback.source import Source
-from lcxl_anim.recording import MOST_FRAMES
 from tests.support.files import END, midi, track
 from tests.support.helpers import BLACK, BLUE, GREEN, RED, all_are, fill, sample
 
@@ -217,3 +217,19 @@ def test_a_legacy_character_in_a_string_is_refused_even_after_a_hash(tmp_path):
     (tmp_path / "a.py").write_bytes('# Café\nTITLE = "#1 Café"\ndef main(f): pass'.encode("cp1252"))
     with pytest.raises(ValueError, match="line 2: this is not UTF-8"):
         Source(tmp_path / "a.py").load()
+
+
+@pytest.mark.parametrize("ink", [(40, 0, 0, 255), (0, 0, 0, 100)])
+def test_a_dim_sprite_or_a_shade_is_not_taken_for_a_logo(tmp_path, ink):
+    sprite = Image.new("RGBA", (8, 8))
+    sprite.paste(ink, (0, 0, 4, 8))
+    sprite.save(tmp_path / "a.png")
+    assert render(picture(tmp_path / "a.png")).grid.max() < 0.2
+
+
+def test_only_a_note_that_is_left_on_at_the_very_end_makes_the_loop_longer(show_file):
+    assert [clip(show_file(f"60 90 40 05 {end}")).length for end in ("", "00 80 40 00")] == [2, 1]
+
+
+def test_an_image_of_plain_integers_is_on_the_scale_of_bytes():
+    assert all_are(render(lambda f: draw.picture(f.grid, Image.new("I", (4, 4), 51))).grid, 0.2)

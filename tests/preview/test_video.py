@@ -69,3 +69,8 @@ def test_a_browser_plays_it(page, tmp_path):
         }"""
     )
     assert red > 230 and max(green, blue) < 25 and has_sound
+
+
+def test_a_wide_wall_leaves_out_the_enlarged_screens(tmp_path):
+    render(fill(RED), ["lcxl3"] * 8, wall=8, beats=0.05).save(tmp_path / "a.mp4")
+    assert pictures(tmp_path / "a.mp4").shape[1] > 100

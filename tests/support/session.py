@@ -2,7 +2,7 @@
 
 import math
 
-from lcxl_anim.clock.link import Reading
+from lcxl_anim.clock.link import SessionState
 
 
 class Session:
@@ -32,7 +32,7 @@ class Session:
         self.is_joined = False
 
     def read(self, seconds):
-        return Reading(self.beat(seconds), self.bpm, self._started and self.beat(self._started), self.peers)
+        return SessionState(self.beat(seconds), self.bpm, self._started and self.beat(self._started), self.peers)
 
     def set_bpm(self, bpm, seconds):
         self.tempi_set.append(bpm)

@@ -195,3 +195,21 @@ def test_any_kind_of_file_reads_alike(song, tmp_path, name, rate, channels, subt
 def test_a_render_has_no_live_source(options, words):
     with pytest.raises(ValueError, match=words):
         render(lambda f: None, **options)
+
+
+def test_a_downbeat_in_the_first_bar_does_not_start_the_file_again(world, song):
+    show = Show(virtual=True, audio=song)
+    frames = listen(show)
+    world.run(0.8)
+    show.downbeat()
+    world.run(1)
+    assert struck(frames)[0] == pytest.approx(HITS[0], abs=0.04)
+
+
+def test_a_start_brings_no_hit_that_had_only_been_read_ahead(world, tmp_path):
+    show = Show(virtual=True, audio=saved(tmp_path / "a.wav", drums([1, 1.5], 3, chord=0)))
+    frames = listen(show)
+    world.run(1.4)
+    show.transport.start()
+    world.run(0.8)
+    assert len(struck(frames)) == 1

@@ -11,12 +11,13 @@ from ...formats.sound import SoundFile, is_a_file
 from ...runtime.timing import Timer
 
 LOOKING, LISTENING = 2, 2  # seconds
+NO_PEERS = "If there should be some, let UDP multicast to 224.76.78.75, port 20808, through the firewall"
 QUIET = -60  # dB
 
 
 def report_link(timer: Timer) -> bool:
     from ...clock.link import BEFORE_JOINING
-    from ...sync.link import NO_PEERS, LinkSession
+    from ...sync.link import LinkSession
 
     with closing(LinkSession(120, 4, False, timer.now)) as session:
         timer.sleep(BEFORE_JOINING)
