@@ -187,7 +187,7 @@ class Engine:
             if not connection.connected:
                 self.notices.say(f"No {wished.name} found: emulating one." if wished else NO_CONTROLLER)
         if ports.trouble:
-            self.notices.say(f"None can be found, as {ports.trouble}.")
+            self.notices.say(f"No controller can be found, as {ports.trouble}.")
         return connector
 
     def _close_ports(self) -> None:

@@ -55,9 +55,9 @@ class Keys:
 
     def _change(self, snapshot: Snapshot, direction: int) -> None:
         items: list[str | Param] = [*snapshot.layers, *snapshot.params]
-        if not items:
-            return
-        item = items[self.chosen % len(items)]
+        if self.chosen >= len(items):
+            return  # its scene has ended, and the key must not fall on something else
+        item = items[self.chosen]
         if isinstance(item, str):
             self._show.hide(item, direction < 0)
         else:

@@ -15,7 +15,10 @@ def status_lines(snapshot: Snapshot, chosen: int, width: int) -> list[Line]:
     """The least needed comes first, as a short terminal shows the last."""
     trouble, *details = checks.printable(snapshot.error).splitlines() or [""]
     places = [line.strip().partition(": ")[0] for line in details if ", line " in line]
-    error = " in ".join([*places[-1:], trouble])  # the place first, as the end may be cut off
+    # The place comes first, as the end may be cut off.
+    name, _, cause = trouble.partition(": ")
+    is_of_the_file = bool(places) and places[-1].startswith(f"{name}, ")
+    error = f"{places[-1]}: {cause}" if is_of_the_file else " in ".join([*places[-1:], trouble])
     message = (error, "bold red") if error else (snapshot.notice.partition("\n")[0], "dim")
     hints = [((line.strip(), "yellow"),) for line in details[-1:] if line.startswith("  ") and ", line " not in line]
     keys = tuple(piece for key, use in KEYS for piece in ((key, "bold"), (f" {use}  ", "dim")))
@@ -49,8 +52,8 @@ def _list(snapshot: Snapshot, chosen: int, width: int) -> Line:
     items = [(checks.printable(text).replace("\n", " "), style) for text, style in items]
     pieces: list[tuple[str, str]] = []
     for index, (text, style) in enumerate(items):
-        pieces += [(f" {text} ", f"{style} reverse" if index == chosen % len(items) else style), (" ", "")]
-        while index == chosen % len(items) and len(pieces) > 2 and sum(len(text) for text, _ in pieces) > width - 14:
+        pieces += [(f" {text} ", f"{style} reverse" if index == chosen else style), (" ", "")]
+        while index == chosen and len(pieces) > 2 and sum(len(text) for text, _ in pieces) > width - 14:
             del pieces[:2]
     return (("↑↓ ←→", "bold"), (" ", ""), *pieces) if items else ()
 
