@@ -1,4 +1,5 @@
 import os
+import signal
 import sys
 from contextlib import suppress
 
@@ -29,6 +30,7 @@ class Terminal:
             encoding="utf-8",
             codec_errors="replace",
             dimensions=(24, 80),
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a job in the background ignores it
         )
         self.screen.write_process_input = self.child.send
 
