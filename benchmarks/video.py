@@ -23,6 +23,5 @@ if __name__ == "__main__":
         began = time.perf_counter()
         subprocess.run([*COMMAND, "render", "spectrum", "-o", video, "--audio", song, *sys.argv[2:]], check=True)
         seconds, memory = time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1000
-        print(
-            f"{minutes:g} minutes: {seconds:.0f} s, {memory:.0f} MB of memory, a file of {video.stat().st_size / 1e6:.0f} MB"
-        )
+        size = video.stat().st_size / 1e6
+        print(f"{minutes:g} minutes: {seconds:.0f} s, {memory:.0f} MB of memory, a file of {size:.0f} MB")
