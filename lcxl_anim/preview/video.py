@@ -35,8 +35,9 @@ def write_video(
     size = [side + side % 2 for side in (longest if side == max(table.size) else side for side in table.size)]
     with av.open(path, "w", "mp4", options={"movflags": "faststart"}) as file:
         video = file.add_stream("libx264", Fraction(fps).limit_denominator(1001), options=OPTIONS)
-        video.width, video.height, video.pix_fmt = *size, "yuv420p"
-        video.thread_type, video.thread_count = "FRAME", 2  # beside the painting. Each more would hold more frames
+        codec = video.codec_context
+        codec.width, codec.height, codec.pix_fmt = *size, "yuv420p"
+        codec.thread_type, codec.thread_count = "FRAME", 2  # beside the painting. Each more would hold more frames
         audio = sound and file.add_stream("aac", SOUND_RATE, layout="stereo", bit_rate=192_000)
         for count, views in enumerate(frames, 1):
             picture = table.paint(views, (size[0], size[1])).tobytes("raw", "RGBX")
