@@ -1,6 +1,5 @@
 """A show's ports besides its controllers': clock and notes, in and out."""
 
-import math
 from collections.abc import Callable, Container
 from contextlib import ExitStack
 
@@ -53,12 +52,6 @@ class Cables:
 
     def poll(self, now: float) -> list[Event]:
         return [event for each in self.inputs for event in each.poll(now)]
-
-    def next_look(self, now: float) -> float:
-        """From when the inputs must be watched closely. What is passed on, or played by hand, can never wait."""
-        if self.midi_out or (self.clock_in and self.clock_out):
-            return now
-        return self.clock_in.next_look(now) if self.clock_in else math.inf
 
     def delay_for(self, seconds: float) -> float:
         """How long to put off something that stops all of Python for some seconds."""

@@ -1,5 +1,6 @@
 """A show's parts put together. Each of the `step` methods takes the time, and returns when it wants to run again."""
 
+import math
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing
 from functools import partial
@@ -52,6 +53,7 @@ class Engine:
         self.params = Params(self.controls, lambda: min([renderer.drawn_to for renderer in self.renderers]))
         self.master = Master(self.clock, timer.now, settings.beats_per_bar, self.controls, self.params)
         self.cables = Cables(timer)
+        self._frames_at = -math.inf  # when the renderers next have work
         self._thru: Thru | None = None
         self._guard = Guard(replace_thread=lambda: self._tickers[0].start())
         self.seats = seats_for(settings.wishes)
@@ -103,6 +105,8 @@ class Engine:
 
     def step_frames(self, now: float) -> float:
         cables = self.cables
+        if cables.clock_in and now < self._frames_at and not cables.clock_in.has_unread():
+            return min(self._frames_at, now + QUICK_POLL)  # a Start may come at any time, so most looks find nothing
         self._router.route(cables.poll(now) if cables.inputs else (), now)
         notices.drawing.notices = self.notices
         try:
@@ -111,7 +115,8 @@ class Engine:
             notices.drawing.notices = None
         if cables.midi_out:
             cables.midi_out.step(self.timer.now())  # what was played by hand must not wait for the other thread
-        return min(wake, cables.next_look(now) + QUICK_POLL)
+        self._frames_at = -math.inf if cables.midi_out else wake  # with notes, a pad cannot wait either
+        return min(wake, now + QUICK_POLL) if cables.clock_in or cables.midi_out else wake
 
     def step_chores(self, now: float) -> float:
         if now >= self._scanned + 0.9 * SCAN:  # on every second step, even one that comes a little early

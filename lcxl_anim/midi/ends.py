@@ -63,6 +63,11 @@ class Input:
     def distrust(self) -> None:
         self._shared.broken = True
 
+    def has_unread(self) -> bool:
+        with self._shared.lock:
+            self._shared.poll()
+        return bool(self._unread)
+
     def read(self) -> list[Stamped]:
         """Every whole message since the last call, with the time of its arrival."""
         with self._shared.lock:

@@ -3,33 +3,28 @@
 import math
 from collections.abc import Callable
 
-from ..clock.base import PULSE, PULSES_PER_BEAT
+from ..clock.base import PULSE
 from ..clock.midi_clock import MidiClock
 from ..controls import Event
 from ..midi.ports import Ports
 from ..runtime.notices import Notices
 from .midi_in import MidiIn
 
-BEFORE, AFTER = 0.002, 0.008  # seconds round a beat, in which a jump is looked out for
-
 
 class ClockIn(MidiIn):
     def __init__(self, ports: Ports, text: str, follower: MidiClock, notices: Notices) -> None:
         self._follower, self._notices = follower, notices
-        self._heard = 0  # messages since it was opened. The first few are read at once, to match its times to ours
         super().__init__(ports, text)
         self.listeners: list[Callable[[bytes, float], None]] = []  # to all but the pulses
         self.status = f"Waiting for MIDI clock on {self.name!r}."
         notices.say(self.status)
 
     def _reopened(self, has_been_away: bool) -> None:
-        self._heard = 0
         if has_been_away:
             self._follower.expect_a_new_source()
 
     def _hear(self, message: bytes, seconds: float, now: float) -> None:
         self._follower.feed(message, seconds)
-        self._heard += 1
         for listener in self.listeners if message[0] != PULSE else ():
             listener(message, now)
 
@@ -44,15 +39,6 @@ class ClockIn(MidiIn):
         elif not follower.running and follower.has_heard_a_pulse:
             self.status = ""
         return events
-
-    def next_look(self, now: float) -> float:
-        """Pulses carry their own times, so they wait for the next frame, as a Stop does. A start or a jump cannot.
-
-        Those come while the position holds, on a beat, or where a loop has ended before.
-        """
-        follower, beat = self._follower, self._follower.beat_at(now - AFTER)
-        at = follower.time_at(min(math.floor(beat) + 1, follower.loop_end))
-        return now if at == math.inf or self._heard < PULSES_PER_BEAT else max(at - BEFORE, now)
 
     def _report(self, status: str, text: str = "") -> None:
         if status != self.status:

@@ -18,6 +18,9 @@ class MidiIn(NamedPort[Input]):
         self.is_echo: Callable[[bytes, float], bool] = lambda message, seconds: False
         self._notes, self._read_from = NotesIn(), self._ends
 
+    def has_unread(self) -> bool:
+        return any(map(Input.has_unread, self._ends))
+
     def poll(self, now: float) -> list[Event]:
         events = self._notes.due(now)
         if self._ends is not self._read_from:  # the port was lost, and with it the ends of its notes

@@ -180,3 +180,15 @@ def test_sends_that_block_are_kept_out_of_the_pulses_way(world, id, bpm):
     late = [(clock.beat_at(time) * 24 + 0.01) % 1 * 2.5 / bpm for time, _ in synth.log]
     assert np.percentile(late, 95) < (0.0015 if bpm < 150 else 0.006)  # at 180 BPM a bitmap is longer than a pulse
     assert show.stats.screen_fps > 8 if id == "lcxl3" else show.stats.led_fps > 45
+
+
+@pytest.mark.parametrize("pulses", [29, 34, 40])
+def test_a_start_between_beats_is_shown_at_once_while_the_source_plays(world, pulses):
+    daw = world.plug(name="DAW")
+    frames = spy(Show(virtual=True, clock="daw"))
+    daw.say("FA")
+    world.pulses(daw, pulses)
+    world.run(0.002)
+    daw.say("FA", "F8")
+    world.run(0.002)
+    assert frames[-1].beat == 0
