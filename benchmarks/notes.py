@@ -71,7 +71,12 @@ def thru(code: str) -> np.ndarray:
         for _ in range(60):
             pad.say("90 0B 7F", "90 0B 00")
             time.sleep(random.uniform(0.03, 0.06))
-        return note_ons(synth) - note_ons(witness)
+        passed_on, pressed = note_ons(synth), note_ons(witness)
+    if len(passed_on) != len(pressed):
+        sender = "thru" if code is THRU else "the forwarder"
+        print(f"A turn of {sender} is left out: {len(passed_on)} of {len(pressed)} came")
+        return np.array([])
+    return passed_on - pressed
 
 
 def main() -> None:
