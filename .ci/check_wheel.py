@@ -40,7 +40,8 @@ def check(folder: Path, python: str, git: bool, lowest: bool) -> None:
     run(python, "-m", "venv", "env")
     scripts = folder / "env" / ("Scripts" if os.name == "nt" else "bin")
     install = [scripts / "python", "-m", "pip", "install", "-q", "--no-compile", "--only-binary", ":all:"]
-    source = f"git+{ROOT.as_uri()}" if git else next(folder.glob("*.whl")).as_uri()
+    repository = ROOT.as_uri().replace("file://", "git+file://localhost")  # older pips want a host
+    source = repository if git else next(folder.glob("*.whl")).as_uri()
     run(*install, f"lcxl-anim[all] @ {source}", *(lowest_versions() if lowest else []))
     command = scripts / "lcxl-anim"
     listed = run(command, "sketches")
