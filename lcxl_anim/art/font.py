@@ -68,12 +68,23 @@ def _glyph(letter: str, size: int) -> Bits:
         return _from_columns(_TINY[letter], size)
     if letter.isspace() or unicodedata.category(letter[0]) in ("Cf", "Mn"):
         return np.zeros((3 * size, max(size // 3, 2) * letter.isspace()), bool)
-    if np.array_equal(ink := _drawn(letter, size, None), _drawn("\uffff", size, None)):
+    if np.array_equal(ink := _drawn(letter, size, None), _lacking(size)):
         return _from_columns(_FLAT if letter == "♭" else _BOX, size)
-    # Digits share a width, so that a changing number stands still.
-    spare = max(_drawn(digit, size, None).shape[1] for digit in "048") - ink.shape[1] if letter.isdigit() else 0
+    spare = _digit_width(size) - ink.shape[1] if letter.isdigit() else 0
     ink = np.pad(ink, ((0, 0), (max(spare, 0) // 2, max(spare - spare // 2, 0))))
     return _lowered(ink, size) if letter.isascii() else ink
+
+
+@lru_cache(maxsize=64)
+def _lacking(size: int) -> Bits:
+    """What Inter draws for a letter that it lacks."""
+    return _drawn("\uffff", size, None)
+
+
+@lru_cache(maxsize=64)
+def _digit_width(size: int) -> int:
+    """Digits share one, so that a changing number stands still."""
+    return max(int(_drawn(digit, size, None).shape[1]) for digit in "048")
 
 
 def _from_columns(digits: str, size: int) -> Bits:
