@@ -69,14 +69,12 @@ class _Frames:
         surface = canvas.surface
         self.leds: Floats = np.zeros((count, len(surface.leds), 3), np.float32)
         self.grid: Floats = self.leds[:, : surface.rows * surface.cols].reshape(count, surface.rows, surface.cols, 3)
-        self._screen: Floats | None = None  # most of the memory, so it waits until it is needed
         self._has_screen = np.zeros(count, bool)
 
-    @property
+    @cached_property
     def screen(self) -> Floats:
-        if self._screen is None:
-            self._screen = np.zeros((len(self.leds), *SCREEN_SHAPE), np.float32)
-        return self._screen
+        """Most of the memory, so it waits until it is needed."""
+        return np.zeros((len(self.leds), *SCREEN_SHAPE), np.float32)
 
     def __setitem__(self, index: int, picture: Picture) -> None:
         self.leds[index] = picture.leds

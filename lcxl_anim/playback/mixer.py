@@ -25,7 +25,6 @@ class Mixer:
     def __init__(self, layers: Layers, shared: Canvas, own: Mapping[int, Canvas], services: Services) -> None:
         """`own` has a canvas for each controller of the shared one, by place, for the layers that are given to it."""
         self._layers, self._services, self._shared, self._own = layers, services, shared, own
-        self._dark = {place: dark(len(canvas.x)) for place, canvas in own.items()}
         self._playing: dict[str, Layer] = {}
         self._players: dict[tuple[Layer, int | None], Player] = {}  # by layer, and the place that it is given to
 
@@ -41,7 +40,7 @@ class Mixer:
         return {player.layer.name: player.supervisor.cost for player in self._players.values()}
 
     def _mix(self, place: int, master: Master) -> Picture:
-        picture = self._dark[place]
+        picture = dark(len(self._own[place].x))
         if master.blackout:
             return picture._replace(screen=DARK_SCREEN)
         for (layer, given_to), player in self._players.items():
