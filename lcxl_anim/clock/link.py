@@ -45,7 +45,7 @@ class Session(Protocol):
 
 class LinkClock(SteeredClock):
     def __init__(self, session: Session, bpm: float, seconds: float, bar: float, shares_transport: bool) -> None:
-        super().__init__(checks.number("Link's tempo", bpm, SLOWEST, FASTEST), seconds)
+        super().__init__(_checked(bpm), seconds)
         self._session, self._bar, self._shares_transport = session, bar, shares_transport
         self._shift = 0.0  # from the session's beats to ours
         self._was_playing, self.peers, self._joins_at = False, 0, math.inf
@@ -75,7 +75,7 @@ class LinkClock(SteeredClock):
         return seconds + POLL
 
     def set_bpm(self, bpm: float, seconds: float) -> None:
-        if abs(checks.number("Link's tempo", bpm, SLOWEST, FASTEST) - self.bpm) > SAME_TEMPO:
+        if abs(_checked(bpm) - self.bpm) > SAME_TEMPO:
             with self._lock:
                 self._session.set_bpm(bpm, seconds)
                 self.step(seconds)
@@ -136,3 +136,7 @@ class LinkClock(SteeredClock):
             if beat > 0 or self.beat_at(seconds) > 0:
                 self._realign(max(beat, 0), seconds)
         self._steer(seconds, state.beat + self._shift, state.bpm)
+
+
+def _checked(bpm: float) -> float:
+    return checks.number("Link's tempo", bpm, SLOWEST, FASTEST)

@@ -33,8 +33,12 @@ def _check_port(name: str, text: object) -> None:
         raise ValueError(f"{name} takes part of a port's name, not {text!r}")
 
 
+def _is_a_name(value: object) -> bool:
+    return isinstance(value, str | os.PathLike) and bool(str(value).strip())
+
+
 def _check_file(name: str, path: object) -> None:
-    if path is not None and not (isinstance(path, str | os.PathLike) and str(path).strip()):
+    if path is not None and not _is_a_name(path):
         raise ValueError(f"{name} takes a file's name, not {path!r}")
 
 
@@ -58,7 +62,7 @@ def check_sync(name: str, source: object) -> None:
 
 
 def check_audio(name: str, audio: object) -> None:
-    if audio is not None and not (isinstance(audio, str | os.PathLike) and str(audio).strip()):
+    if audio is not None and not _is_a_name(audio):
         raise ValueError(f"{name} takes {SOUNDS}, not {audio!r:.60}")
 
 
