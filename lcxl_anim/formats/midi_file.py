@@ -74,7 +74,7 @@ def _next_track(data: bytes, place: int) -> int:
 def _track(data: bytes, start: int, tick: int, ticks: "array[int]", keys: bytearray) -> tuple[int, int]:
     """Add a track's notes, up to its own end mark, as its stated length may be wrong. Return its last tick and its end.
 
-    mido's reader trusts the length, loses running status after a SysEx, and takes a minute over a long recording.
+    mido's reader trusts the length, loses running status after a SysEx, and makes an object of every message.
     """
     stated_end = start + 8 + struct.unpack_from(">L", data, start + 4)[0]
     place, running = start + 8, 0
