@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 import lcxl_anim
-from lcxl_anim import CustomMode, clip, render
+from lcxl_anim import CustomMode, Show, clip, render
 from tests.support.examples import run_examples
 from tests.support.files import custom_mode
 from tests.support.helpers import ROOT, need
@@ -21,6 +21,7 @@ from tests.support.public import commands, owners, parameters
 
 HERE = Path(__file__).parent
 FIRST = HERE / "1602f45"
+SECOND = HERE / "56ad28a"
 RELEASES = sorted(path.parent for path in HERE.glob("*/public.txt"))
 every_release = pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.name)
 
@@ -101,9 +102,37 @@ def test_the_program_that_saved_the_files_draws_and_saves_the_same_arrays(tmp_pa
             np.testing.assert_allclose(new[name], old[name], atol=1e-5, err_msg=name)
 
 
-def test_its_light_show_plays_as_it_did():
-    played = render(clip(FIRST / "song.mid"), "launchpad-x", beats=2, bpm=90, fps=6)
-    with np.load(FIRST / "song-as-played.npz") as old:
+@pytest.mark.parametrize("file", ["mirrored.npz", "wall.npz"])
+def test_a_program_for_several_controllers_draws_and_saves_the_same_arrays(tmp_path, monkeypatch, file):
+    monkeypatch.chdir(tmp_path)
+    exec((SECOND / "saved.txt").read_text(), {})
+    with np.load(SECOND / file) as old, np.load(file) as new:
+        assert old["leds"].any() and old["screen"].any()
+        for name in old.files:
+            if old[name].dtype.kind == "f":
+                np.testing.assert_allclose(new[name], old[name], atol=1e-5, err_msg=name)
+            else:
+                np.testing.assert_array_equal(new[name], old[name], err_msg=name)
+
+
+def test_its_remember_file_gives_the_same_values_and_keeps_its_knobs(world, tmp_path):
+    path = Path(shutil.copy(SECOND / "knobs.json", tmp_path))
+    before = json.loads(path.read_text("utf-8"))["params"]
+    exec((SECOND / "knobs.txt").read_text("utf-8"), names := {})
+    with Show(virtual=True, remember=path) as show:
+        show.play(names["first"])
+        world.run(1)
+    expected = json.loads((SECOND / "knobs-as-read.json").read_text())
+    assert names["seen"] == {name: pytest.approx(value) for name, value in expected.items()}
+    after = json.loads(path.read_text("utf-8"))["params"]
+    for name, entry in before.items():
+        assert after[name].items() >= entry.items()
+
+
+@every_release
+def test_its_light_show_plays_as_it_did(release):
+    played = render(clip(release / "song.mid"), "launchpad-x", beats=2, bpm=90, fps=6)
+    with np.load(release / "song-as-played.npz") as old:
         assert old["leds"].any()
         np.testing.assert_allclose(played.leds, old["leds"], atol=1e-5)
 
