@@ -18,7 +18,7 @@ AT_ONCE = 0.1  # seconds within which a sketch's setting takes back the player's
 
 
 @dataclass
-class Master:
+class ShowState:
     """What all the sketches of a show share, whichever controller draws them."""
 
     clock: ShowClock
@@ -26,12 +26,13 @@ class Master:
     beats_per_bar: float
     controls: Controls
     params: Params
+    has_midi_out: bool = False
     brightness: float = 1.0
     blackout: bool = False
     set_by_hand: dict[str, float] = field(default_factory=dict)  # when each of those two last was
 
 
-class Deed(NamedTuple):
+class ShowChange(NamedTuple):
     """Something that a sketch does to the outside."""
 
     subject: str  # what it changes
@@ -39,7 +40,7 @@ class Deed(NamedTuple):
     result: Any = None  # what the subject will then read as, if that is known
 
 
-class Desk:
+class ShowControls:
     """`f.show`: the show's `bpm`, `beat`, `tap()`, `downbeat()`, `transport`, `brightness` and `blackout`.
 
     What a sketch does to it happens when its frame is whole, and once, however many controllers draw it.
@@ -47,8 +48,8 @@ class Desk:
 
     __slots__ = ("_agent", "_master")
 
-    def __init__(self, master: Master, later: list[Deed] | None = None) -> None:
-        """Deeds are done at once, unless there is a list to keep them for `later`."""
+    def __init__(self, master: ShowState, later: list[ShowChange] | None = None) -> None:
+        """Apply changes immediately, or append them to `later` if it is given."""
         self._master, self._agent = master, _Agent(later)
 
     @property
@@ -116,7 +117,7 @@ class Desk:
 class Transport:
     """`show.transport`: the show's own clock. With `clock_out`, followers are told of each change."""
 
-    def __init__(self, master: Master, agent: _Agent) -> None:
+    def __init__(self, master: ShowState, agent: _Agent) -> None:
         self._clock, self._now, self._agent = master.clock, master.now, agent
 
     @property
@@ -143,13 +144,13 @@ class Transport:
 
 
 class _Agent(NamedTuple):
-    later: list[Deed] | None
+    later: list[ShowChange] | None
 
     def do(self, subject: str, deed: Callable[[], None], result: object = None) -> None:
         if self.later is None:
             deed()
         else:
-            self.later.append(Deed(subject, deed, result))
+            self.later.append(ShowChange(subject, deed, result))
 
     def read(self, subject: str, value: T) -> T:
         """A sketch reads what it has just set, as if that had happened."""

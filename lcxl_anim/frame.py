@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable
-from typing import Any, TypeVar, overload
+from typing import Any, Protocol, TypeVar, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,11 +14,12 @@ from .art.arrays import Doubles, Floats, read_only, same_part
 from .art.colors import Color, for_canvas
 from .art.rhythm import Rhythm
 from .audio.reading import Audio
+from .context import FrameContext
 from .controls import Cell, Event
-from .desk import Deed, Desk
-from .moment import Moment
+from .desk import ShowChange, ShowControls
+from .midi_requests import MidiRequest, make_control_change, make_note_request
 from .params.declaration import Declaration, labelled
-from .phrase import Change, Phrase, change_of, phrase_of
+from .params.params import Asker
 from .state import State
 from .surface import SCREEN_SHAPE, SIDE_NAMES, Surface
 from .triggers import Trigger, checked_trigger
@@ -26,47 +27,36 @@ from .triggers import Trigger, checked_trigger
 T = TypeVar("T")
 Sketch = Callable[["Frame"], object]
 
-MOST_SPANS = 64  # that `every` remembers, as one may be on a knob
+
+class FrameOwner(Asker, Protocol):
+    """What a frame needs from the runner that draws with it."""
+
+    def is_due(self, beats: float) -> bool:
+        """Answer a call of `f.every`."""
+
+    def note_pressed_call(self) -> None:
+        """Take note that the sketch calls `f.pressed`, which cannot count two presses in one frame."""
 
 
 class FrameData:
-    """The arrays and values behind a `Frame`. Whoever runs the sketch fills them in, and reads the result here."""
+    """The arrays and values behind a `Frame`. The runner fills them in, and reads the result from here."""
 
-    __slots__ = (
-        "deeds",
-        "drawn_at",
-        "firings",
-        "grid",
-        "last",
-        "last_screen",
-        "leds",
-        "moment",
-        "screen",
-        "sketch",
-        "smoothed",
-        "sounds",
-        "state",
-        "surface",
-        "timed",
-        "x",
-    )
-    moment: Moment
-    sketch: object
-    drawn_at: float  # the `show_t` of the last frame that it drew or sat out
+    context: FrameContext
 
-    def __init__(self, surface: Surface, x: Doubles) -> None:
-        self.surface, self.x = surface, x
+    def __init__(self, owner: FrameOwner, surface: Surface, x: Doubles, state: State) -> None:
+        self.owner = owner
+        self.surface = surface
+        self.x = x
+        self.state = state
         self.leds: Floats = np.zeros((len(surface.leds), 3), np.float32)
         self.grid = self.leds[: surface.rows * surface.cols].reshape(surface.rows, surface.cols, 3)
-        self.screen: Floats | None = None  # until the sketch first touches it
+        self.screen: Floats | None = None  # It is made when the sketch first touches it.
         self.last = read_only(self.leds.copy())
         self.last_screen: Floats | None = None
-        self.state = State()
         self.smoothed: dict[str, Doubles] = {}
-        self.firings: dict[float, Moment] = {}  # when `every` was last true, for each span
-        self.deeds: list[Deed] = []  # to be done if the frame turns out whole
-        self.sounds: list[Phrase | Change] = []  # likewise
-        self.timed: Moment | None = None  # the last frame in which a beat, and not a press, was the latest news
+        # These effects are applied only if the frame is drawn without an error.
+        self.show_changes: list[ShowChange] = []
+        self.midi_requests: list[MidiRequest] = []
 
 
 class Frame:
@@ -147,46 +137,36 @@ class Frame:
     @property
     def beat(self) -> float:
         """The song position at the moment this frame will be seen."""
-        return self._data.moment.beat
+        return self._data.context.beat
 
     @property
     def phase(self) -> float:
         """How far into its beat this frame is, from 0 up to 1."""
-        return self._data.moment.beat % 1
+        return self._data.context.beat % 1
 
     @property
     def bar(self) -> float:
         """The song position in bars, from 0, with its fraction."""
-        return self._data.moment.beat / self._data.moment.beats_per_bar
+        return self._data.context.beat / self._data.context.beats_per_bar
 
     @property
     def bpm(self) -> float:
         """The tempo, in beats a minute."""
-        return self._data.moment.bpm
+        return self._data.context.bpm
 
     @property
     def t(self) -> float:
         """Seconds since the show began. They run on while the transport is stopped."""
-        return self._data.moment.t
+        return self._data.context.t
 
     @property
     def dt(self) -> float:
         """Seconds since the last frame."""
-        return self._data.moment.dt
+        return self._data.context.dt
 
     def every(self, beats: float) -> bool:
         """True on the one frame that reaches each multiple of `beats`, even when frames are skipped."""
-        moment, firings = self._data.moment, self._data.firings
-        if not moment.reaches(beats := checks.positive("beats", beats)):
-            return False
-        # The end of a DAW's loop and its start are one downbeat, and the end is drawn before the jump is known.
-        last = firings.get(beats, moment)
-        if moment.jumped_at is not None and last is not moment and last.t > moment.jumped_at:
-            return False
-        if len(firings) > MOST_SPANS:
-            firings.clear()
-        firings[beats] = self._data.timed = moment
-        return True
+        return self._data.owner.is_due(checks.positive("beats", beats))
 
     @property
     def last(self) -> Floats:
@@ -220,45 +200,45 @@ class Frame:
         return self._data.state
 
     @property
-    def show(self) -> Desk:
+    def show(self) -> ShowControls:
         """The show, for its tempo, transport, brightness and blackout. What a sketch does to it happens once."""
-        return Desk(self._data.moment.master, self._data.deeds)
+        return ShowControls(self._data.context.show, self._data.show_changes)
 
     @property
     def model(self) -> str:
         """The id of the controller that is being drawn, such as "lcxl3". On a wall it is the first one's."""
-        return self._data.moment.model
+        return self._data.context.model
 
     @property
     def audio(self) -> Audio:
         """The show's sound: `level`, `bass`, `mid`, `treble` and 16 `bands` in 0..1, `wave` and `onset`. Else all 0."""
-        return Audio(self._data.moment.sound)
+        return Audio(self._data.context.sound)
 
     @property
     def knobs(self) -> Doubles:
         """`(3, 8)` in 0..1; 0.5 until moved."""
-        return self._data.moment.master.controls.knobs
+        return self._data.context.show.controls.knobs
 
     @property
     def faders(self) -> Doubles:
         """`(8,)` in 0..1; 1 until moved."""
-        return self._data.moment.master.controls.faders
+        return self._data.context.show.controls.faders
 
     @property
     def held(self) -> NDArray[np.bool_]:
         """`(rows, cols)`: the grid buttons that are down. A tap between two frames counts for one."""
-        return self._data.moment.held
+        return self._data.context.held
 
     @property
     def events(self) -> tuple[Event, ...]:
         """What happened since the last frame."""
-        self._data.timed = None
-        return self._data.moment.events
+        return self._data.context.events
 
     def pressed(self, trigger: Trigger) -> bool:
         """True in the frame in which a trigger went down: a pad's `(row, col)`, a side button's name, or a note."""
-        trigger, self._data.timed = checked_trigger(trigger), None
-        return any(stroke.is_down and trigger in stroke.names for stroke in self._data.moment.strokes)
+        trigger = checked_trigger(trigger)
+        self._data.owner.note_pressed_call()
+        return any(event.is_down and trigger in event.names for event in self._data.context.trigger_events)
 
     @overload
     def param(
@@ -298,11 +278,11 @@ class Frame:
 
         It is on a `knob` (0-23, or `(row, col)`), on a `fader` (0-7), or else on the first free knob.
         """
-        moment, labels = self._data.moment, None
+        context, labels = self._data.context, None
         if choices is not None:
             choices, labels, default = labelled(choices, default)
         asked = Declaration(low, high, default, tuple(knob) if isinstance(knob, list) else knob, fader, labels)
-        value = moment.master.params.ask(str(name), asked, None if moment.is_fading else self._data, moment.show_t)
+        value = context.show.params.ask(str(name), asked, self._data.owner, context.show_t, context.is_fading)
         return value if choices is None or labels is None else choices[labels.index(value)]
 
     def note(
@@ -318,10 +298,13 @@ class Frame:
 
         With `when`, a rhythm or a number of beats, call it in every frame: each hit sounds at its exact time.
         """
-        data = self._data
-        is_played = when is None and bool(data.moment.events) and data.timed is not data.moment
-        data.sounds.append(phrase_of(number, velocity, beats, channel, when, is_played))
+        self._data.midi_requests.append(make_note_request(number, velocity, beats, channel, when))
 
     def cc(self, number: int, value: float, *, channel: int = 1) -> None:
         """Set a controller (0-127) on the show's `midi_out` to a `value` in 0..1. It is sent when it changes."""
-        self._data.sounds.append(change_of(number, value, channel))
+        self._data.midi_requests.append(make_control_change(number, value, channel))
+
+
+def get_owner(frame: Frame) -> Any:
+    """Return the runner behind a frame. This is not a member of `Frame`, because all of those are public."""
+    return frame._data.owner  # noqa: SLF001

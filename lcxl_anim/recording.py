@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from .art.arrays import Floats, Picture
 from .art.palette import nearest_index
 from .audio.reading import NO_SOUND
-from .compose.composite import checked
+from .compose.composite import check_sketch
 from .compose.light_show import led_notes
 from .engine.canvas import Canvas
 from .engine.export import MOST_FRAMES, Progress, check_frames, format_of, save_video
@@ -59,7 +59,7 @@ def render(
     `sync="audio"` follows its beat.
     """
     plan = RenderPlan(device, wall, None if beats is _FOUR else beats, bpm, fps, beats_per_bar, audio, sync)
-    return Recording(plan, draw_frames(checked(sketch), plan))
+    return Recording(plan, draw_frames(check_sketch(sketch), plan))
 
 
 class _Frames:

@@ -14,10 +14,9 @@ from weakref import WeakValueDictionary
 
 from . import checks
 from .compose.blend import Blend, Opacity, check_style
-from .compose.composite import checked
-from .compose.runner import name_of
-from .compose.stack import Blended, layer_in
-from .desk import Desk
+from .compose.composite import check_sketch, get_name
+from .compose.stack import Blended, find_layer
+from .desk import ShowControls
 from .devices.any_device import AnyDevice
 from .engine.engine import Engine
 from .engine.seat import place_of
@@ -27,9 +26,10 @@ from .engine.takeover import RunningShow
 from .engine.view import EngineView
 from .files import PathLike
 from .frame import Sketch
-from .playback.layers import Version
-from .playback.source import Source
-from .playback.watch import Watcher
+from .playback.parts import LayerVersion
+from .playback.source import Loaded, Source
+from .playback.state import Namespaces
+from .playback.watch import Listener, Watchers
 from .runtime import process
 from .runtime.failure import Failure
 from .runtime.notices import Origin
@@ -61,7 +61,7 @@ def _with_the_arguments_of(
     return decorate
 
 
-class Show(Desk):
+class Show(ShowControls):
     """A running light show. It starts at once, plays in the background, and hands the controller back when closed.
 
     `device` is a model id, a list of them, or None for the controller that is plugged in; one that is missing is
@@ -91,8 +91,8 @@ class Show(Desk):
         self._closed = threading.Event()
         self._server: Any = None
         self._widget: Any = None
-        self._watchers: dict[str, Watcher] = {}  # by layer
-        self._closing.callback(lambda: self._unwatch(*self._watchers))
+        self._watchers = Watchers(self._engine.notices)
+        self._closing.callback(self._watchers.close)
         process.enter(self)
         self._engine.start()
 
@@ -156,36 +156,41 @@ class Show(Desk):
         check_style(blend, opacity)
         engine, place = self._engine, None if device is None else place_of(device, self._engine.seats)
 
-        def add_version(layer: str, sketch: Sketch, origin: Origin) -> None:
-            own_style = layer_in(sketch) if (blend, opacity) == ("over", 1) else None
-            style = own_style or Blended(sketch, blend, opacity)
+        def add_version(layer: str, origin: Origin, sketch: Sketch, loaded: Loaded | None = None) -> None:
+            styled = find_layer(sketch) or sketch
+            if (blend, opacity) != ("over", 1):
+                styled = Blended(sketch, blend, opacity)
+            namespaces = Namespaces(loaded.modules if loaded else {})
             engine.notices.solve(layer)
             engine.layers.play(
-                layer, Version(style.sketch, style.blend, style.opacity, quantize, fade, self.beat, origin, place)
+                layer, LayerVersion(styled, sketch, quantize, fade, self.beat, place, origin, namespaces)
             )
 
         def start(given: Any) -> Sketch:
             if engine.closed:
                 raise ValueError("this show is closed; a newer Show may have taken its place")
-            source = (
-                Source(given) if isinstance(given, str | os.PathLike) else given if isinstance(given, Source) else None
-            )
-            sketch = (source.loaded or source.load()) if source else checked(given)
-            layer, origin = str(name) if name is not None else source.layer if source else name_of(sketch), Origin()
-            self._unwatch(layer)
-            add_version(layer, sketch, origin)
-            if source:
-                self._watchers[layer] = Watcher(
-                    source, partial(add_version, layer, origin=origin), engine.notices, origin
-                )
+            origin = Origin()
+            if not isinstance(given, str | os.PathLike | Source):
+                sketch = check_sketch(given)
+                layer = get_name(sketch) if name is None else str(name)
+                self._watchers.remove(layer)
+                add_version(layer, origin, sketch)
+                return sketch
+            source = given if isinstance(given, Source) else Source(given)
+            layer = source.layer if name is None else str(name)
+            loaded = self._watchers.load(source, layer)
+            sketch = source.pick(loaded)
+            self._watchers.remove(layer, keep=source.path)
+            add_version(layer, origin, sketch, loaded)
+            self._watchers.add(layer, Listener(source, partial(add_version, layer, origin), origin))
             return sketch
 
         return start if sketch is None else start(sketch)
 
     def stop(self, name: str | Sketch | None = None) -> None:
         """Remove one layer, by its name or its sketch, with its `f.state`; or else all of them."""
-        for layer in self.layers if name is None else [self._engine.layers.name_for(name)]:
-            self._unwatch(layer)
+        for layer in self.layers if name is None else [self._engine.layers.find_name(name)]:
+            self._watchers.remove(layer)
             self._engine.layers.stop(layer)
             self._engine.notices.solve(layer)
 
@@ -251,11 +256,6 @@ class Show(Desk):
         if open:
             threading.Thread(target=webbrowser.open, args=(self._server.url,), daemon=True).start()  # it may block
         return str(self._server.url)
-
-    def _unwatch(self, *layers: str) -> None:
-        for layer in layers:
-            if watcher := self._watchers.pop(layer, None):
-                watcher.close()
 
     def __enter__(self) -> Self:
         return self

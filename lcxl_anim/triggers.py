@@ -1,5 +1,6 @@
 """Pads, side buttons and notes, as things that start something."""
 
+from collections.abc import Hashable
 from typing import Any, NamedTuple
 
 from . import checks
@@ -7,16 +8,18 @@ from .controls import Cell, Event
 from .surface import LONGEST_SIDE, SIDE_NAMES, Surface
 
 Trigger = Cell | str | int
+Answers = dict[Hashable, int]  # For each effect that has answered a batch of input, the canvas that it was taken from.
 
 
-class Stroke(NamedTuple):
-    """A trigger going down or up. Unlike an event, it is the same on controllers that mirror each other."""
+class TriggerEvent(NamedTuple):
+    """A trigger going down or up. Unlike an `Event`, it is the same on controllers that mirror each other."""
 
-    number: int  # a later one has a higher one
+    number: int  # A later one has a higher number.
     is_down: bool
     trigger: Trigger
-    surface: Surface  # on whose grid a pad is counted
-    age: float  # in beats, at the frame's position: frames are drawn ahead
+    surface: Surface  # The grid on which a pad is counted.
+    age: float  # The beats from the press to the frame's position. Frames are drawn ahead of the clock.
+    only_on: int | None = None  # The index of the one controller that hears it, if the others do not.
 
     @property
     def names(self) -> list[Trigger]:

@@ -15,7 +15,7 @@ def song(title: str, colors: str | list[str]) -> Callable[[Frame], object]:
     def drop(f: Frame) -> None:
         f.leds = gradient(colors, 1 - f.y) * pulse(f.beat - abs(f.x - 0.5) - abs(f.y - 0.5))[:, None]
 
-    return stack(scenes(intro, verse, drop, fade=1), lambda f: draw.text(f.screen, title, size=22))
+    return stack(scenes(intro, verse, drop, fade=1), lambda f: draw.text(f.screen, title, size=22), name=title)
 
 
 def desk(f: Frame) -> None:

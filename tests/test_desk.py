@@ -2,7 +2,7 @@
 
 import pytest
 
-from lcxl_anim import Show, render, sequence, stack
+from lcxl_anim import Show, render, scenes, sequence, stack
 from tests.support.helpers import BLACK, RED, all_are, fill, spy
 
 MIXED = ["lcxl3", "launchpad", "launchpad-x"]  # the second draws a tenth of a second ahead of the others
@@ -77,7 +77,7 @@ def test_a_deed_that_only_a_later_controller_does_happens(world):
     assert (show.brightness, show.bpm) == (0.5, 90)
 
 
-def test_a_frame_that_fails_does_nothing_and_neither_does_one_that_fades_out(world):
+def test_a_frame_that_fails_does_nothing(world):
     gear, show = world.plug("lcxl3"), Show()
 
     def desk(f):
@@ -88,12 +88,34 @@ def test_a_frame_that_fails_does_nothing_and_neither_does_one_that_fades_out(wor
     show.play(lambda f: (setattr(f.show, "blackout", True), f.typo), name="desk", quantize=0)
     tap(world, gear, "play")
     assert (show.bpm, show.blackout) == (121, False)
-    show.play(stack(desk), name="desk", quantize=0, fade=8)
-    tap(world, gear, "play")
-    assert show.bpm == 122
-    show.play(sequence((desk, 1), (stack(desk), 1), transition="crossfade"), name="desk", quantize=0)
-    tap(world, gear, "play")
-    assert show.bpm == 123
+
+
+@pytest.mark.parametrize("kind", ["layer", "section", "scene"])
+def test_a_sketch_that_fades_out_is_drawn_but_does_nothing(world, kind):
+    gear, show = world.plug("lcxl3"), Show()
+    drawn = []
+
+    def old(f):
+        drawn.append(f.t)
+        f.show.brightness = 0.5
+
+    new = fill(RED)
+    sketches = {
+        "layer": old,
+        "section": sequence((old, 1), (new, 8), transition="crossfade", fade=8),
+        "scene": scenes(old, new, fade=8),
+    }
+    show.play(sketches[kind], name="set")
+    world.run(0.2)
+    gear.tap("pad", 4, 1)
+    if kind == "layer":
+        show.play(new, name="set", fade=8)
+    world.run(0.5)
+    assert show.brightness == 0.5
+    show.brightness = 1
+    drawn.clear()
+    world.run(0.5)
+    assert drawn and show.brightness == 1
 
 
 def test_a_followed_clock_refuses_with_one_notice_and_the_sketch_plays_on(world, capsys):

@@ -27,10 +27,18 @@ class Hits(NamedTuple):
     levels: Sequence[float]
     lap: float
 
+    @classmethod
+    def every(cls, beats: float) -> Hits:
+        return cls([0], [1], beats)
+
     def count_to(self, beat: float) -> int:
         """How many lie at or before a position."""
         laps, within = divmod(beat + 1e-9, self.lap)
         return max(int(laps) * len(self.beats) + bisect.bisect_right(self.beats, within), 0)
+
+    def next_after(self, beat: float) -> float:
+        """Return the position of the first hit after `beat`."""
+        return self.numbered(self.count_to(beat))[0]
 
     def numbered(self, number: int) -> tuple[float, float]:
         """One's position and level. Where there are only rests, it never comes."""

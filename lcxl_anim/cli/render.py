@@ -9,7 +9,7 @@ from typing import Annotated, Any
 from typer import Option
 
 from .. import checks
-from ..compose.composite import length_of
+from ..compose.composite import get_length
 from ..engine.export import format_of, save_video
 from ..engine.offline import Drawn, draw_frames
 from ..engine.plan import RenderPlan
@@ -46,7 +46,7 @@ def render(
     kind = format_of(output, plan, size)
     _keep_the_inputs(expanded(output), [source.path, *([expanded(plan.audio)] if plan.audio else [])])
     drawing = source.load()
-    _keep_the_inputs(expanded(output), source.files())
+    _keep_the_inputs(expanded(output), source.file.files())
     with (
         exiting_on_signals(),
         warnings.catch_warnings(),
@@ -63,7 +63,7 @@ def render(
         else:
             Recording(plan, frames, track).save(output)
     print(checks.printable(f"Saved {plan.frames} frames to {output}"))
-    if (length := length_of(drawing) or 0) > plan.beats:
+    if (length := get_length(drawing) or 0) > plan.beats:
         print(f"That is the first {plan.beats:g} beats of {length:g}. For all of it, add --beats {length:g}")
 
 

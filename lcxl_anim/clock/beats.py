@@ -1,27 +1,55 @@
-"""Positions in beats, and the time of a frame."""
+"""Positions in beats, and the ways in which a frame or a note is placed in time."""
 
 import math
 from typing import NamedTuple
 
-EPSILON = 1e-9  # of a beat: what rounding may take from a position that is exact on paper
-JUST_BEFORE = 1e-6  # of a beat: a frame whose `since` is this much short of a position reaches that position
-GRACE = 0.05  # seconds for which a beat's frame is still worth showing late
+EPSILON = 1e-9  # The part of a beat that rounding may take from a position that is exact on paper.
+JUST_BEFORE = 1e-6  # A frame whose `since` is this many beats short of a position still reaches that position.
+GRACE = 0.05  # The seconds for which a beat's frame is still worth showing late.
 
 
 class FrameTime(NamedTuple):
-    due: float  # when it should be seen
+    """When a frame should be seen, and which part of the song it covers."""
+
+    due: float  # The time at which it should be seen.
     beat: float
-    since: float  # the position of the frame before
+    since: float  # The position of the frame before.
     next_beat_due: float = math.inf
-    jumped_at: float | None = None  # on the first after a jump: the time from which a beat is the one jumped to
+    # The end of a DAW's loop and its start are one downbeat, but the end may be drawn before the jump is known. So on
+    # the first frame after a jump, this gives the seconds within which a beat that was drawn is the one jumped to.
+    jump_window: float | None = None
     is_stopped: bool = False
-    cue_at: float = math.inf  # when the next note may start. This frame is one of those up to that
+    cue_at: float = math.inf  # The time of the next hit. This frame comes before that hit, or is on it.
 
     @property
     def on_beat(self) -> bool:
         return self.beat % 1 == 0 and self.since != self.beat
 
 
+class Instant(NamedTuple):
+    """The time at which a MIDI message should leave.
+
+    If it has a song `position`, it follows changes of tempo, and holds only until the song next jumps. Otherwise it is
+    a plain time in `seconds`.
+    """
+
+    seconds: float
+    position: float | None = None
+    jump_number: int = 0  # The number of the clock's latest jump when the position was worked out.
+
+    def plus(self, beats: float, bpm: float) -> "Instant":
+        position = None if self.position is None else self.position + beats
+        return Instant(self.seconds + beats * 60 / bpm, position, self.jump_number)
+
+
 def count(beat: float, beats: float) -> int:
-    """How many whole spans of `beats` lie before `beat`."""
+    """Return how many whole spans of `beats` lie before `beat`."""
     return math.floor((beat + EPSILON) / beats)
+
+
+def settle(beat: float) -> float:
+    """Take the rounding errors out of a position that was worked out, so that `int(f.beat * 3)` is not one short."""
+    if not math.isfinite(beat):
+        return beat
+    exact = round(beat * 1024) / 1024
+    return exact if abs(beat - exact) < EPSILON / 2 else beat + EPSILON / 10

@@ -1,59 +1,160 @@
-"""What the combinators share."""
+"""The base class of the combinators, and the interface through which they draw their parts."""
+
+from __future__ import annotations
 
 import inspect
-from collections.abc import Iterable, Sequence
-from contextlib import suppress
-from typing import Any, Self
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable, Iterable
+from typing import Any, NamedTuple, Protocol, Self, TypeVar
 
-from ..art.rhythm import Rhythm
-from ..clock.beats import EPSILON, count
-from ..frame import Frame, Sketch
-from ..moment import Moment
-from ..triggers import Stroke
-from .blend import blended
-from .runner import Drawing, DroppedOut, Runner, name_of, runner_of
+from ..art.arrays import Picture
+from ..art.rhythm import Hits, Rhythm
+from ..clock.beats import count
+from ..context import FrameContext
+from ..frame import Frame, Sketch, get_owner
+from ..surface import Surface
+from ..triggers import TriggerEvent
 
-LATE = 0.03  # seconds after a boundary for which a trigger still counts as on it: a DAW's jitter, or a player's
+T = TypeVar("T")
+LATE = 0.03  # A trigger that comes up to this many seconds after a boundary still counts as on it.
 
 
-class Composite(Drawing):
-    """A sketch that is made of other sketches, or from a file. It never changes: its state is in its frame."""
+class Child(NamedTuple):
+    """One of the sketches that a combinator is made of."""
 
-    __slots__ = ("__dict__", "__weakref__", "length", "parts")  # the dict is left to users' tags, which decorators copy
+    name: str
+    number: int  # It tells apart the children of one combinator that have the same name.
+    sketch: Sketch
 
-    def __init__(self, name: str, length: float | None = None, parts: Iterable[Sketch] = ()) -> None:
-        self.__name__ = self.__qualname__ = name  # as a function has them: the name is its layer's
-        self.length = length  # in beats, if it has one
-        self.parts = tuple(parts)
+
+class PartRunner(Protocol):
+    """What a combinator draws with. `playback/runner.py` implements it."""
+
+    @property
+    def frame(self) -> Frame: ...
+
+    @property
+    def context(self) -> FrameContext: ...
+
+    @property
+    def surface(self) -> Surface: ...
+
+    @property
+    def drawn(self) -> Picture:
+        """What has been drawn in this frame so far."""
+
+    def put(self, picture: Picture) -> None:
+        """Replace what has been drawn so far."""
+
+    def run_part(
+        self,
+        child: Child,
+        context: FrameContext,
+        run_key: Hashable = None,
+        below: Picture | None = None,
+        blend: str = "over",
+    ) -> Picture | None:
+        """Draw a child as a part of its own, and return it laid on `below`. Return None if it has dropped out.
+
+        A new `run_key` starts the child again, with a new `f.state`. A child from `layer` uses its own blend.
+        """
+
+    def call_part(self, sketch: Sketch, context: FrameContext) -> bool:
+        """Draw a sketch as a part of its own that goes on from what has been drawn. Return False if it dropped out."""
+
+    def end_part(self, run_key: Hashable, beat: float) -> None:
+        """Say that the child with this key ended at an earlier position than the frame's."""
+
+    def run_inside(self, sketch: Sketch, context: FrameContext, surface: Surface | None = None) -> Picture | None:
+        """Draw a sketch on a frame of its own, but as the same part: the two share `f.state`, and fail together."""
+
+    def expect(self, hits: Hits, context: FrameContext) -> None:
+        """Ask for a frame exactly on the next of some positions, because a part may start or end there."""
+
+    def share(self, make: Callable[[], T]) -> T:
+        """Return an object that is the same on every controller, for as long as this part plays."""
+
+    def identify(self, child: Child) -> frozenset[object]:
+        """Return the identities of a child and of the parts in it. They stay the same from save to save."""
+
+    def is_broken(self, child: Child) -> bool:
+        """Return whether the newest code of a child, or of a part in it, has failed."""
+
+    def advise(self, advice: str) -> None:
+        """Tell the user something about this part, once."""
+
+
+class Composite(ABC):
+    """A sketch that is made of other sketches, or from a file.
+
+    It never changes once it is made. Its state is kept in its frame, so that it can play on many controllers at once.
+    """
+
+    # Attributes in `__dict__` are copied by users' decorators, so those that others read are in slots.
+    __slots__ = ("__dict__", "__weakref__", "children", "given_name", "length")
+
+    def __init__(
+        self, default_name: str, name: str | None = None, length: float | None = None, children: Iterable[Child] = ()
+    ) -> None:
+        if name is not None and not (isinstance(name, str) and name.strip()):
+            raise ValueError(f"name takes some text, not {name!r:.60}")
+        self.given_name = name
+        self.__name__ = self.__qualname__ = name or default_name
+        self.length = length  # In beats, if it has one.
+        self.children = tuple(children)
+
+    @abstractmethod
+    def draw(self, runner: PartRunner) -> bool:
+        """Draw one frame. Return False if there is nothing to show, because every part has dropped out."""
 
     def __call__(self, f: Frame) -> None:
-        with suppress(DroppedOut):  # the sketch that calls it goes on
-            self.draw(runner_of(f))
-
-    def draw_apart(self, runner: Runner, play: Sketch) -> None:
-        """Draw with a state of its own, out of the way of a sketch that calls this one with its frame."""
-        runner.put(blended(runner.so_far(), runner.run_inside(play, runner.moment, own_state=True), "over"))
+        runner: PartRunner = get_owner(f)
+        runner.call_part(self, runner.context)
 
     def __deepcopy__(self, memo: object) -> Self:
-        return self  # as a function is not copied, when the state that holds it is
+        return self  # Like a function, it is not copied with the state that holds it.
 
     def __repr__(self) -> str:
         return f"<sketch {self.__name__!r}>"
 
 
-def length_of(sketch: Sketch) -> float | None:
-    sketch = inspect.unwrap(sketch)  # a user's decorator leaves it as long as it was
+class Overlay(Composite):
+    """A combinator that draws on black. If a sketch calls it, the result is laid over what that sketch has drawn."""
+
+    def __call__(self, f: Frame) -> None:
+        runner: PartRunner = get_owner(f)
+        if picture := runner.run_part(Child(self.__name__, 0, self), runner.context, below=runner.drawn):
+            runner.put(picture)
+
+
+class Wrapper(Composite):
+    """A combinator that changes how one sketch looks. It keeps that sketch's name, and the two are one part."""
+
+    __slots__ = ("sketch",)
+
+    def __init__(self, sketch: Sketch, name: str | None = None) -> None:
+        super().__init__(get_name(sketch), name, get_length(sketch))
+        self.sketch = sketch
+        if name is None and isinstance(sketch, Composite):
+            self.given_name = sketch.given_name
+
+
+def get_name(sketch: Any) -> str:
+    return str(getattr(getattr(sketch, "func", sketch), "__name__", type(sketch).__name__))
+
+
+def get_length(sketch: Sketch) -> float | None:
+    sketch = inspect.unwrap(sketch)  # A user's decorator does not change the length.
     return sketch.length if isinstance(sketch, Composite) else None
 
 
-def names_in(sketch: Sketch) -> tuple[str, ...]:
-    """Those of the plain sketches that it is made of. They tell one stack from another, from save to save."""
-    inner = inspect.unwrap(sketch)
-    parts = inner.parts if isinstance(inner, Composite) else ()
-    return tuple(name for part in parts for name in names_in(part)) or (name_of(sketch),)
+def strip_wrappers(sketch: Sketch) -> Sketch:
+    while isinstance(sketch, Wrapper):
+        sketch = sketch.sketch
+    return sketch
 
 
-def checked(sketch: Any) -> Sketch:
+def check_sketch(sketch: Any) -> Sketch:
     if isinstance(sketch, Rhythm):
         raise ValueError("a rhythm draws nothing by itself: use it in a sketch, as in f.leds = rhythm(f.beat)")
     if isinstance(sketch, str):
@@ -66,34 +167,36 @@ def checked(sketch: Any) -> Sketch:
     return result
 
 
-def numbered(sketches: Sequence[Sketch]) -> list[int]:
-    """For each, which it is of the different sketches that have its name."""
-    namesakes: dict[str, dict[int, int]] = {}
-    for sketch in sketches:
-        known = namesakes.setdefault(name_of(sketch), {})
-        known.setdefault(id(sketch), len(known))
-    return [namesakes[name_of(sketch)][id(sketch)] for sketch in sketches]
+def make_children(sketches: Iterable[Sketch], shares_repeats: bool = True) -> list[Child]:
+    """Number the sketches that have the same name. With `shares_repeats`, a sketch that is given twice is one part."""
+    children = []
+    numbers: dict[str, dict[int, int]] = {}
+    for index, sketch in enumerate(sketches):
+        name = get_name(sketch)
+        namesakes = numbers.setdefault(name, {})
+        number = namesakes.setdefault(id(sketch) if shares_repeats else index, len(namesakes))
+        children.append(Child(name, number, sketch))
+    return children
 
 
-def unpacked(arguments: tuple[Any, ...]) -> tuple[Any, ...]:
-    """One list does as well as its items."""
+def unpack(arguments: tuple[Any, ...]) -> tuple[Any, ...]:
+    """Accept one list in place of several arguments."""
     return tuple(arguments[0]) if len(arguments) == 1 and isinstance(arguments[0], list) else arguments
 
 
-def later(moment: Moment, beats: float) -> Moment:
-    """The moment as it is seen by something that starts at `beats`."""
-    beat = moment.beat - beats
-    return moment._replace(beat=0.0 if -EPSILON < beat < 0 else beat, since=moment.since - beats)
+def find_boundary(runner: PartRunner, quantize: float, event: TriggerEvent | None) -> float | None:
+    """Return the position at which something that waits for a multiple of `quantize` starts, or None if not yet.
 
-
-def boundary_in(moment: Moment, quantize: float, stroke: Stroke | None) -> float | None:
-    """The multiple of `quantize` that a frame reaches, for something that waits for one.
-
-    A `stroke` that has only just asked for it may have been meant for a boundary that is already drawn.
+    `event` is the press that asked for it, if that is in this frame. Frames are drawn ahead, so the press may have
+    been in time for a boundary that has been drawn already.
     """
+    context = runner.context
     if not quantize:
-        return moment.beat
-    moment.expect_multiple(quantize)
-    if stroke:
-        moment = moment._replace(since=moment.beat - stroke.age - LATE * moment.bpm / 60)
-    return count(moment.beat, quantize) * quantize if moment.reaches(quantize) else None
+        # Notes must count from the press itself. Lights alone look better if they start from their first frame.
+        return context.beat - event.age if event and context.show.has_midi_out else context.beat
+    runner.expect(Hits.every(quantize), context)
+    since = context.since
+    if event:
+        since = context.beat - event.age - LATE * context.speed * context.bpm / 60
+    boundary = (count(since, quantize) + 1) * quantize
+    return boundary if count(context.beat, quantize) > count(since, quantize) else None

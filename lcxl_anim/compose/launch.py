@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from .. import checks
-from ..clock.beats import EPSILON, JUST_BEFORE
-from ..frame import Frame, Sketch
-from ..moment import Moment
-from ..triggers import Stroke, Trigger, checked_trigger
+from ..art.rhythm import Hits
+from ..clock.beats import EPSILON, JUST_BEFORE, Instant
+from ..context import FrameContext
+from ..frame import Sketch
+from ..triggers import Trigger, TriggerEvent, checked_trigger
 from .blend import Blend, blended, check_style
-from .composite import Composite, boundary_in, checked, length_of, numbered
-from .runner import Runner, runner_of
+from .composite import Overlay, PartRunner, check_sketch, find_boundary, get_length, make_children
 
 
 def launch(
@@ -23,97 +23,137 @@ def launch(
     quantize: float = 0,
     beats: float | None = None,
     blend: Blend = "over",
+    name: str | None = None,
 ) -> Sketch:
-    """Tie sketches to triggers: a pad's `(row, col)`, a side button's name, or a note number on the clock port.
+    """Start sketches from triggers: a pad's `(row, col)`, a side button's name, or the number of an incoming note.
 
-    Each sees `f.beat` from 0 at its start, which waits for the next multiple of `quantize` beats. "once" lasts for
-    `beats`, or else the sketch's own length, or else a beat; "hold" until the release; "toggle" until the next press.
-    `blend` is how they lie on each other, as in `stack`.
+        main = launch({(-1, 0): flash, "play": sweep, 36: flash}, quantize=0.5)
+
+    A launched sketch waits for the next multiple of `quantize` beats, and then sees `f.beat` from 0. In the mode
+    "once" it lasts for `beats`, or else for its own length, or else for one beat. In "hold" it lasts until the release,
+    and in "toggle" until the next press. `blend` is how the sketches lie on each other, as in `stack`. `name` names
+    the result, for saves and errors.
     """
     if not isinstance(sketches, Mapping):
         raise ValueError(
             f"launch takes a dict from triggers to sketches, such as {{(0, 0): flash}}, not {sketches!r:.40}"
         )
-    tied = {checked_trigger(trigger): checked(sketch) for trigger, sketch in sketches.items()}
+    tied = {checked_trigger(trigger): check_sketch(sketch) for trigger, sketch in sketches.items()}
     checks.choice("mode", mode, ("once", "hold", "toggle"))
     check_style(blend, 1)
     quantize = checks.number("quantize", quantize, 0)
     beats = None if beats is None else checks.positive("beats", beats)
-    return Launcher(tied, mode, quantize, beats, blend)
+    return Launcher(tied, mode, quantize, beats, blend, name)
 
 
 @dataclass
-class _Voice:
-    """One launch of a sketch."""
+class _Launch:
+    """One launch of a sketch. It keeps time by the free beat, so it runs on through stops and jumps of the song."""
 
-    number: int  # each launch has its own, and so starts with a new state
-    beat: float | None = None  # its own position; None while it waits to start
-    ending: bool = False
+    number: int  # The number of its press. Each launch has its own, and so starts with a new `f.state`.
+    only_on: int | None
+    start: float | None = None  # The free beat at which it started, or None while it waits to start.
+    drawn_to: float = -JUST_BEFORE  # Its own position in the last frame.
+    is_ending: bool = False
 
 
-class Launcher(Composite):
+class Launcher(Overlay):
     """Sketches that wait for their triggers, made by `launch`."""
 
     def __init__(
-        self, sketches: dict[Trigger, Sketch], mode: str, quantize: float, beats: float | None, blend: Blend
+        self,
+        sketches: dict[Trigger, Sketch],
+        mode: str,
+        quantize: float,
+        beats: float | None,
+        blend: Blend,
+        name: str | None,
     ) -> None:
-        super().__init__("launch", parts=sketches.values())
-        self._sketches, self._mode, self._quantize, self._blend = sketches, mode, quantize, blend
-        self._numbers = dict(zip(sketches, numbered(list(sketches.values())), strict=True))
-        self._lengths = {trigger: beats or length_of(sketch) or 1 for trigger, sketch in sketches.items()}
+        super().__init__("launch", name, children=make_children(sketches.values()))
+        self._child_for = dict(zip(sketches, self.children, strict=True))
+        self._lengths = {trigger: beats or get_length(sketch) or 1 for trigger, sketch in sketches.items()}
+        self._mode = mode
+        self._quantize = quantize
+        self._blend = blend
 
-    def draw(self, runner: Runner) -> None:
-        self.draw_apart(runner, self._play)
+    def draw(self, runner: PartRunner) -> bool:
+        launches: dict[Trigger, _Launch] = runner.frame.state.setdefault("launches", {})
+        latest_events: dict[Trigger, TriggerEvent] = {}
+        for event in runner.context.trigger_events:
+            trigger = next((name for name in event.names if name in self._child_for), None)
+            if trigger is not None and self._handle(runner, launches, trigger, event):
+                latest_events[trigger] = event
+        for trigger, launch in list(launches.items()):
+            # A save may have taken the trigger away.
+            if trigger not in self._child_for or not self._advance(runner, trigger, launch, latest_events.get(trigger)):
+                del launches[trigger]
+        return True
 
-    def _play(self, f: Frame) -> None:
-        runner = runner_of(f)
-        voices: dict[Trigger, _Voice] = f.state.setdefault("voices", {})
-        moment = runner.moment
-        heard = {self._hear(stroke, voices): stroke for stroke in moment.strokes}
-        for trigger, voice in list(voices.items()):
-            # With the transport stopped no boundary comes, and a launched sketch runs on the tempo alone.
-            boundary = moment.beat if moment.is_stopped else boundary_in(moment, self._quantize, heard.get(trigger))
-            since, on_boundary = voice.beat, boundary is not None
-            if since is not None:
-                voice.beat = since + _beats_passed(moment)
-            elif boundary is not None:
-                voice.beat = max(f.beat - boundary, 0)  # in step with it, even if the frame on it was skipped
-            if self._is_over(trigger, voice, on_boundary, was_playing=since is not None):
-                del voices[trigger]
-            elif voice.beat is not None:
-                self._sound(runner, trigger, voice.number, voice.beat, -JUST_BEFORE if since is None else since)
-
-    def _sound(self, runner: Runner, trigger: Trigger, key: int, beat: float, since: float) -> None:
-        moment = runner.moment._replace(beat=beat, since=since, jumped_at=None, is_stopped=False)
-        if picture := runner.run_part(self._sketches[trigger], moment, key, self._numbers[trigger]):
-            runner.put(blended(runner.so_far(), picture, self._blend))
-
-    def _hear(self, stroke: Stroke, voices: dict[Trigger, _Voice]) -> Trigger | None:
-        """Return the trigger that has gone down, if any."""
-        trigger = next((trigger for trigger in stroke.names if trigger in self._sketches), None)
-        if trigger is None:
-            return None
-        voice = voices.get(trigger)
-        if stroke.is_down and voice and self._mode == "toggle":
-            voice.ending = not voice.ending  # one more press before the boundary takes it back
-        elif stroke.is_down:
-            voices[trigger] = _Voice(stroke.number)
-        elif voice and self._mode == "hold":
-            voice.ending = True
-        return trigger if stroke.is_down else None
-
-    def _is_over(self, trigger: Trigger, voice: _Voice, on_boundary: bool, was_playing: bool) -> bool:
-        if trigger not in self._sketches:  # a newer version has let the trigger go
+    def _handle(
+        self, runner: PartRunner, launches: dict[Trigger, _Launch], trigger: Trigger, event: TriggerEvent
+    ) -> bool:
+        """Act on a press or a release. Return whether it asks for a start or an end at the next boundary."""
+        launch = launches.get(trigger)
+        if launch and event.is_down and self._mode == "toggle":
+            launch.is_ending = not launch.is_ending  # One more press before the boundary takes the end back.
             return True
-        if self._mode == "hold":
-            is_tap = on_boundary and not was_playing  # down and up within one frame still shows
-            return voice.ending and not is_tap
-        if voice.ending and on_boundary:
-            return True
-        return self._mode == "once" and was_playing and (voice.beat or 0) + EPSILON >= self._lengths[trigger]
+        if launch and (event.is_down or self._mode == "hold"):
+            launch.is_ending = True
+            runner.end_part(launch.number, runner.context.beat - event.age)
+        if event.is_down:
+            launches[trigger] = _Launch(event.number, event.only_on)
+        return event.is_down
+
+    def _advance(self, runner: PartRunner, trigger: Trigger, launch: _Launch, event: TriggerEvent | None) -> bool:
+        """Start, draw or end one launch. Return whether it is still there."""
+        context = runner.context
+        boundary = None
+        if launch.start is None or launch.is_ending:
+            # No boundary will come while the transport is stopped.
+            boundary = find_boundary(runner, 0 if context.is_stopped else self._quantize, event)
+        if launch.is_ending:
+            # A pad that goes down and up within one frame still shows its sketch for that frame.
+            is_tap = launch.start is None and boundary is not None
+            if self._mode == "hold" and not is_tap:
+                return False
+            if self._mode != "hold" and boundary is not None:
+                runner.end_part(launch.number, boundary)
+                return False
+        if launch.start is None:
+            if boundary is None:
+                return True
+            launch.start = context.origin + boundary / context.speed
+            if event and boundary > context.beat - event.age + EPSILON and context.show.has_midi_out:
+                context = context.without_news()  # The frame is drawn ahead, and the press came before the start.
+        beat = (context.free_beat - launch.start) * context.speed
+        return self._draw_launch(runner, trigger, launch, _count_from_launch(context, launch, beat))
+
+    def _draw_launch(self, runner: PartRunner, trigger: Trigger, launch: _Launch, context: FrameContext) -> bool:
+        """Draw a launch in its own time. Return False if that is past its end."""
+        if self._mode == "once":
+            length = self._lengths[trigger]
+            runner.expect(Hits.every(length), context)
+            if context.beat + EPSILON >= length:
+                if launch.drawn_to >= 0:
+                    runner.end_part(launch.number, runner.context.beat - context.beat + length)
+                    return False
+                context = context.moved_to(length - JUST_BEFORE)  # It started late, but must still be drawn once.
+        launch.drawn_to = context.beat
+        if picture := runner.run_part(self._child_for[trigger], context, launch.number):
+            runner.put(blended(runner.drawn, picture, self._blend))
+        return True
 
 
-def _beats_passed(moment: Moment) -> float:
-    """By the song's own position where that moves on, so that a launched sketch stays in step with it."""
-    is_by_the_tempo = moment.is_stopped or moment.jumped_at is not None
-    return moment.dt * moment.bpm / 60 if is_by_the_tempo else moment.beat - moment.since
+def _count_from_launch(context: FrameContext, launch: _Launch, beat: float) -> FrameContext:
+    """Return the frame as a launched sketch sees it. Its notes are timed in seconds, so that no jump can drop them."""
+    own = context._replace(
+        beat=beat,
+        since=launch.drawn_to,
+        instant=Instant(context.instant.seconds),
+        jump_window=None,
+        is_stopped=False,
+        only_on=context.only_on if launch.only_on is None else launch.only_on,
+    )
+    # A jump takes back frames that were drawn ahead. The launch then waits, because its time never goes back.
+    earliest = max(launch.drawn_to, 0)
+    return own.moved_to(earliest) if beat < earliest + EPSILON else own

@@ -18,10 +18,9 @@ from ..files import PathLike
 from ..formats import light_show
 from ..formats import palette as palette_files
 from ..formats.midi_file import read_notes
-from ..frame import Frame, Sketch
+from ..frame import Sketch
 from ..surface import Surface
-from .composite import Composite
-from .runner import Runner, runner_of
+from .composite import Composite, Overlay, PartRunner
 
 Layout = Literal["drum", "xy"]
 MANY = 0.1  # the share of a file's notes that may fall on no LED before its layout is doubted
@@ -55,42 +54,42 @@ class Clip(Composite):
         self._lap = max(
             math.floor(show.length + EPSILON) + 1 if is_struck_last else math.ceil(show.length - EPSILON), 1
         )
-        super().__init__(name, self._lap)
+        super().__init__(name, length=self._lap)
         self._show, self._colors, self._loop = show, colors, loop
         other = "xy" if layout == "drum" else "drum"
         advice = f"{show.lost:.0%} of its notes fall on no LED; try --layout {other}, or layout={other!r}"
         self._advice = advice * (show.lost > MANY)
 
-    def draw(self, runner: Runner) -> None:
+    def draw(self, runner: PartRunner) -> bool:
         if self._advice:
-            runner.supervisor.advise(self.__name__, self._advice)
-        show, moment = self._show, runner.moment
-        beat = (moment.beat + EPSILON) % self._lap if self._loop else moment.beat + EPSILON
-        since = beat - min(moment.beat - moment.since, LATELY)
+            runner.advise(self._advice)
+        show, context = self._show, runner.context
+        beat = (context.beat + EPSILON) % self._lap if self._loop else context.beat + EPSILON
+        since = beat - min(context.beat - context.since, LATELY)
         velocities = show.at(beat) if beat < self._lap else np.zeros(128, np.uint8)
-        for laps in (0, 1) if since < 0 and self._loop and moment.since > 0 else (0,):
+        for laps in (0, 1) if since < 0 and self._loop and context.since > 0 else (0,):
             struck = show.struck(since + laps * self._lap, beat + laps * self._lap)
             velocities = np.where(velocities, velocities, struck)  # one that is shorter than a frame shows too
         _light(runner, velocities, self._colors)
+        return True
 
 
-class Notes(Composite):
+class Notes(Overlay):
     """A light show as it comes in, made by `notes`."""
 
     def __init__(self, colors: Floats, layout: dict[int, int]) -> None:
         super().__init__("notes")
         self._colors, self._layout = colors, layout
 
-    def draw(self, runner: Runner) -> None:
-        self.draw_apart(runner, self._play)
-
-    def _play(self, f: Frame) -> None:
+    def draw(self, runner: PartRunner) -> bool:
+        f = runner.frame
         held, struck = f.state.setdefault("velocities", np.zeros(128, np.uint8)), np.zeros(128, np.uint8)
         for event in f.events:
             if event.kind in ("note", "note_off") and (note := self._layout.get(event.number or 0)) is not None:
                 held[note] = round(127 * event.value)
                 struck[note] = held[note] or struck[note]
-        _light(runner_of(f), np.where(held, held, struck), self._colors)  # one that is shorter than a frame shows too
+        _light(runner, np.where(held, held, struck), self._colors)  # one that is shorter than a frame shows too
+        return True
 
 
 def _colors(palette: PathLike | None) -> Floats:
@@ -99,7 +98,7 @@ def _colors(palette: PathLike | None) -> Floats:
     return colors
 
 
-def _light(runner: Runner, velocities: Bytes, colors: Floats) -> None:
+def _light(runner: PartRunner, velocities: Bytes, colors: Floats) -> None:
     """Where several notes fall on one LED, the brightest shows."""
     indices = np.append(velocities, 0)[_note_table(runner.surface)]
     runner.frame.leds[:] = colors[indices[np.arange(len(indices)), colors.sum(axis=1)[indices].argmax(axis=1)]]

@@ -16,8 +16,7 @@ from ..clock.beats import EPSILON
 from ..files import PathLike
 from ..formats.image import Animation, read_animation
 from ..frame import Sketch
-from .composite import Composite
-from .runner import Runner
+from .composite import Composite, PartRunner
 
 LONGEST = 512  # pixels to a side
 
@@ -64,11 +63,11 @@ class PictureFile(Composite):
 
     def __init__(self, name: str, animation: Animation, on: str, beats: float | None, seconds: float, box: Box) -> None:
         """A lap takes `beats`, or else `seconds`."""
-        super().__init__(name, beats)
+        super().__init__(name, length=beats)
         self._animation, self._on, self._seconds, self._box = animation, on, seconds, box
         self._sized = lru_cache(maxsize=256)(partial(_sized, animation))
 
-    def draw(self, runner: Runner) -> None:
+    def draw(self, runner: PartRunner) -> bool:
         f, ends = runner.frame, self._animation.ends
         laps = (f.beat + EPSILON) / self.length if self.length else (f.t + EPSILON) / self._seconds
         index = min(bisect.bisect_right(ends, laps % 1 * ends[-1]), len(ends) - 1)
@@ -77,6 +76,7 @@ class PictureFile(Composite):
             self._put(index, f.grid, box if box.width or box.height else Box(box.x, box.y, f.cols, f.rows))
         if self._on != "grid":
             self._put(index, f.screen, self._box)
+        return True
 
     def _put(self, index: int, canvas: Floats, box: Box) -> None:
         """What the box leaves open keeps the picture's shape, and centres it."""

@@ -3,48 +3,68 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from functools import lru_cache, partial
+from dataclasses import dataclass
+from functools import lru_cache
 from itertools import count
 from typing import Any
 
 from .. import checks
 from ..art.arrays import Picture, read_only
 from ..clock.beats import JUST_BEFORE
+from ..context import FrameContext
 from ..controls import Event
-from ..frame import Frame, Sketch
-from ..moment import Moment
+from ..frame import Sketch
 from ..surface import Surface
 from ..triggers import Trigger, checked_trigger, names_of, trigger_of
-from .choice import Choice, Turn
-from .composite import Composite, checked, later, names_in, numbered, unpacked
-from .runner import Runner, name_of, runner_of
+from .composite import Overlay, PartRunner, check_sketch, make_children, unpack
+from .scene_selector import SceneRun, SceneSelector
 from .transition import TRANSITIONS, Transition, in_transition
 
 # The pads' colours. They differ on the red and green models too.
 THERE, QUEUED, PLAYING, BROKEN, OFF = (0.35, 0.25, 0), (1, 1, 0), (0, 1, 0), (1, 0, 0), (0, 0, 0)
-BLINKS = 2  # a beat, of a queued scene's pad
+BLINKS = 2  # How often a queued scene's pad blinks in a beat.
+MAX_VISIBLE = 8  # The scenes that can be fading at once. Past that, the oldest disappears.
 
 
 def scenes(
-    *sketches: Sketch | Mapping[Any, Sketch], quantize: float = 1, transition: Transition = "crossfade", fade: float = 0
+    *sketches: Sketch | Mapping[Any, Sketch],
+    quantize: float = 1,
+    transition: Transition = "crossfade",
+    fade: float = 0,
+    name: str | None = None,
 ) -> Sketch:
-    """One sketch at a time, the first from the start, chosen on the bottom row's pads from the left.
+    """Play one sketch at a time, chosen on the bottom row's pads from the left. The first plays from the start.
 
-    Or give one dict from triggers to sketches, as `launch` takes. A press queues its scene for the next multiple of
-    `quantize` beats, where it sees `f.beat` from 0. The `transition` is one of `sequence`'s, and takes `fade` beats.
-    A scene's pad is dim amber. It blinks yellow when queued, and is green while it plays, or red if it fails.
+        main = scenes(intro, verse, drop, quantize=4, fade=1)
+
+    To choose the pads yourself, give one dict from triggers to sketches, as `launch` takes. A press queues its scene
+    for the next multiple of `quantize` beats, where the scene sees `f.beat` from 0. The `transition` is one of
+    `sequence`'s, and takes `fade` beats. `name` names the result, for saves and errors.
+
+    A scene's pad is dim amber. It blinks yellow when queued, and is green while it plays, or red if it has failed.
     """
-    given, triggers = unpacked(sketches), None
+    given = unpack(sketches)
+    triggers = None
     if len(given) == 1 and isinstance(given[0], Mapping):
-        given, triggers = tuple(given[0].values()), tuple(map(checked_trigger, given[0]))
+        triggers = tuple(map(checked_trigger, given[0]))
+        given = tuple(given[0].values())
     if not given:
         raise ValueError("scenes needs at least one sketch")
-    quantize, fade = checks.number("quantize", quantize, 0), checks.number("fade", fade, 0)
+    quantize = checks.number("quantize", quantize, 0)
+    fade = checks.number("fade", fade, 0)
     checks.choice("transition", transition, TRANSITIONS)
-    return Scenes([checked(sketch) for sketch in given], triggers, quantize, transition, fade)
+    return Scenes([check_sketch(sketch) for sketch in given], triggers, quantize, transition, fade, name)
 
 
-class Scenes(Composite):
+@dataclass
+class _VisibleScene:
+    """A scene that one controller is drawing. Its fade is timed by the free beat, so a loop cannot repeat it."""
+
+    run: SceneRun
+    fade_start: float
+
+
+class Scenes(Overlay):
     """Sketches of which one plays at a time, made by `scenes`."""
 
     def __init__(
@@ -54,51 +74,74 @@ class Scenes(Composite):
         quantize: float,
         transition: str,
         fade: float,
+        name: str | None,
     ) -> None:
-        super().__init__("scenes", parts=sketches)
-        self._triggers, self._quantize, self._transition = triggers, quantize, transition
+        super().__init__("scenes", name, children=make_children(sketches))
+        self._triggers = triggers
+        self._quantize = quantize
+        self._transition = transition
         self._fade = 0 if transition == "cut" else fade
-        self._names, self._numbers = [names_in(sketch) for sketch in sketches], numbered(sketches)
 
-    def draw(self, runner: Runner) -> None:
-        self.draw_apart(runner, self._play)
-
-    def _play(self, f: Frame) -> None:
-        runner = runner_of(f)
-        triggers = self._triggers or _free_pads(len(self.parts), f.cols, runner.moment.taken)
-        if not self._triggers and len(_leds_of(triggers, runner.surface)) < len(triggers):
-            runner.supervisor.advise("scenes", f"the {f.model} has too few pads for all {len(triggers)} of them")
-        choice = f.state.setdefault("choice", runner.claim(partial(Choice, self._names)))
-        choice.follow(self._names)
-        for stroke in runner.moment.strokes:
-            if stroke.is_down and (chosen := [n for n, trigger in enumerate(triggers) if trigger in stroke.names]):
-                choice.hear(stroke, chosen[0])
-        last, turn = f.state.get("turn"), choice.turn_at(runner.moment, self._quantize, f.state.get("turn"))
-        f.state.turn = turn
-        if picture := self._picture(runner, _without(triggers, runner), turn, is_new=last not in (None, turn)):
+    def draw(self, runner: PartRunner) -> bool:
+        f = runner.frame
+        triggers = self._triggers or _free_pads(len(self.children), f.cols, runner.context.taken)
+        leds = _leds_of(triggers, runner.surface)
+        if not self._triggers and len(leds) < len(triggers):
+            runner.advise(f"the {f.model} has too few pads for all {len(triggers)} of them")
+        selector = runner.share(SceneSelector)
+        visible: list[_VisibleScene] = f.state.setdefault("visible_scenes", [])
+        selector.follow_edits([runner.identify(child) for child in self.children], [scene.run for scene in visible])
+        for event in runner.context.trigger_events:
+            chosen = [index for index, trigger in enumerate(triggers) if trigger in event.names]
+            if event.is_down and chosen:
+                selector.choose(chosen[0], event)
+        run = selector.get_run(runner, self._quantize, visible[-1].run if visible else None)
+        if picture := self._draw_scenes(runner, _without(triggers, runner), visible, run):
             runner.put(picture)
-        queued = choice.queued if turn is choice.playing else choice.playing
-        for index, led in _leds_of(triggers, runner.surface):
-            f.leds[led] = self._mark(runner, index, turn, queued)
+        queued = selector.queued if run is selector.playing else selector.playing
+        for index, led in leds:
+            f.leds[led] = self._get_pad_color(runner, index, run, queued)
+        return True
 
-    def _picture(self, runner: Runner, moment: Moment, turn: Turn, is_new: bool) -> Picture | None:
-        own = later(moment, turn.start)
-        picture = self._run(runner, turn, own._replace(since=-JUST_BEFORE) if is_new else own)  # it may start late
-        if picture is None and runner.is_waiting:  # a slow scene, which will have its turn after the beat
-            picture = runner.picture
-        if turn.before and not turn.is_cut and own.beat < self._fade:
-            fading = later(moment, turn.before.start)._replace(strokes=(), is_fading=True)
-            before = self._run(runner, turn.before, fading)
-            return in_transition(runner.frame, before, picture, self._transition, own.beat / self._fade)
+    def _draw_scenes(
+        self, runner: PartRunner, context: FrameContext, visible: list[_VisibleScene], run: SceneRun
+    ) -> Picture | None:
+        """Draw the scene that plays, on top of any that are still fading out."""
+        own = context.counted_from(run.start)
+        if not visible or visible[-1].run is not run:
+            if visible:
+                runner.end_part(visible[-1].run, run.start)
+                own = own._replace(since=-JUST_BEFORE)  # A late press must not lose the first beat.
+            if run.is_cut:
+                visible.clear()
+            visible.append(_VisibleScene(run, own.origin))
+        while len(visible) > MAX_VISIBLE or any(self._get_progress(scene, context) >= 1 for scene in visible[1:]):
+            del visible[0]
+        picture = None
+        for scene in visible:
+            if scene.run is not run:
+                scene_context = context.counted_from(scene.run.start)._replace(trigger_events=(), is_fading=True)
+            else:
+                scene_context = own
+            top = runner.run_part(self.children[scene.run.index], scene_context, scene.run)
+            if scene is visible[0]:
+                picture = top
+            else:
+                progress = self._get_progress(scene, context)
+                picture = in_transition(runner.frame, picture, top, self._transition, progress)
         return picture
 
-    def _run(self, runner: Runner, turn: Turn, moment: Moment) -> Picture | None:
-        return runner.run_part(self.parts[turn.index], moment, turn, self._numbers[turn.index])
+    def _get_progress(self, scene: _VisibleScene, context: FrameContext) -> float:
+        """Return how far a scene has faded in, from 0 to 1 and beyond."""
+        beats = max(context.free_beat - scene.fade_start, 0) * context.speed
+        return beats / self._fade if self._fade else 1
 
-    def _mark(self, runner: Runner, index: int, playing: Turn, queued: Turn | None) -> tuple[float, float, float]:
+    def _get_pad_color(
+        self, runner: PartRunner, index: int, playing: SceneRun, queued: SceneRun | None
+    ) -> tuple[float, float, float]:
         if queued and queued.index == index:
-            return QUEUED if runner.moment.beat * BLINKS % 1 < 0.5 else OFF
-        if runner.supervisor.is_broken((*runner.place, name_of(self.parts[index]), self._numbers[index])):
+            return QUEUED if runner.context.beat * BLINKS % 1 < 0.5 else OFF
+        if runner.is_broken(self.children[index]):
             return BROKEN
         return PLAYING if playing.index == index else THERE
 
@@ -123,21 +166,23 @@ def _leds_of(triggers: tuple[Trigger, ...], surface: Surface) -> list[tuple[int,
     return [(index, leds[trigger]) for index, trigger in enumerate(triggers) if trigger in leds]
 
 
-def _without(triggers: tuple[Trigger, ...], runner: Runner) -> Moment:
+def _without(triggers: tuple[Trigger, ...], runner: PartRunner) -> FrameContext:
     """The moment for a scene, which does not hear the triggers that choose among the scenes."""
-    moment, surface = runner.moment, runner.surface
-    moment = moment._replace(taken=moment.taken.union(triggers))
+    context, surface = runner.context, runner.surface
+    context = context._replace(taken=context.taken.union(triggers))
 
     def is_heard(names: Sequence[Trigger]) -> bool:
         return not any(name in triggers for name in names)
 
-    if moment.strokes or moment.held.any():
-        held = moment.held.copy()
+    if context.trigger_events or context.held.any():
+        held = context.held.copy()
         held.put([led for _, led in _leds_of(triggers, surface) if led < held.size], False)
-        events = tuple(event for event in moment.events if is_heard(_names_of(event, surface)))
-        strokes = tuple(stroke for stroke in moment.strokes if is_heard(stroke.names))
-        return moment._replace(held=read_only(held), events=events, strokes=strokes)
-    return moment
+        events = tuple(event for event in context.events if is_heard(_names_of(event, surface)))
+        trigger_events = tuple(
+            trigger_event for trigger_event in context.trigger_events if is_heard(trigger_event.names)
+        )
+        return context._replace(held=read_only(held), events=events, trigger_events=trigger_events)
+    return context
 
 
 def _names_of(event: Event, surface: Surface) -> list[Trigger]:

@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-import bisect
 import itertools
 from typing import Any, NamedTuple
 
 from .. import checks
 from ..art.arrays import Picture
-from ..clock.beats import EPSILON, count
+from ..art.rhythm import Hits
 from ..frame import Sketch
-from .composite import Composite, checked, later, length_of, numbered, unpacked
-from .runner import DroppedOut, Runner
+from .composite import Composite, PartRunner, check_sketch, get_length, make_children, unpack
 from .transition import TRANSITIONS, Transition, in_transition
 
 
@@ -26,65 +24,67 @@ def sequence(
     loop: bool = True,
     transition: Transition = "cut",
     fade: float = 1,
+    name: str | None = None,
 ) -> Sketch:
-    """Sections one after another, each `(sketch, beats)` or `(sketch, beats, transition)`.
+    """Play sections one after another. Each is `(sketch, beats)` or `(sketch, beats, transition)`.
+
+        song = sequence((verse, 16), (chorus, 16, "wipe"), transition="crossfade", fade=2)
 
     A transition is "cut", "crossfade", "wipe" or "dissolve". It takes a section's first `fade` beats, while the one
-    before it plays on. Each section sees its own `f.beat` from 0 and starts with a new state, so what plays depends on
-    the song position alone.
+    before it plays on. Each section sees its own `f.beat` from 0 and starts with a new `f.state`, so what plays depends
+    on the song position alone. `name` names the result, for saves and errors.
     """
-    parts = [_section(section, transition) for section in unpacked(sections)]
+    parts = [_section(section, transition) for section in unpack(sections)]
     if not parts:
         raise ValueError("a sequence needs at least one section")
-    return Sequence(parts, loop, checks.number("fade", fade, 0))
+    return Sequence(parts, loop, checks.number("fade", fade, 0), name)
 
 
 class Sequence(Composite):
     """Sections one after another, made by `sequence`."""
 
-    def __init__(self, sections: list[_Section], loop: bool, fade: float) -> None:
-        *self._starts, self._lap = itertools.accumulate((section.beats for section in sections), initial=0.0)
-        super().__init__("sequence", self._lap, (section.sketch for section in sections))
-        self._sections, self._loop, self._fade = sections, loop, fade
-        self._numbers = numbered([section.sketch for section in sections])
+    def __init__(self, sections: list[_Section], loop: bool, fade: float, name: str | None) -> None:
+        *starts, lap = itertools.accumulate((section.beats for section in sections), initial=0.0)
+        super().__init__("sequence", name, lap, make_children(section.sketch for section in sections))
+        self._sections = sections
+        self._starts = Hits(starts, [1] * len(starts), lap)
+        self._loop = loop
+        self._fade = fade
 
-    def draw(self, runner: Runner) -> None:
-        beat = runner.moment.beat
-        laps = count(beat, self._lap)
-        if laps < 0:
-            runner.moment.expect(0)
-        if laps < 0 or (laps and not self._loop):
-            return
-        index = max(bisect.bisect_right(self._starts, beat - laps * self._lap + EPSILON) - 1, 0)
-        # A turn is one playing of a section: turns count on through every lap.
-        turn, section = laps * len(self._sections) + index, self._sections[index]
-        runner.moment.expect(self._start(turn + 1))
-        picture, span, into = self._play(runner, turn), min(self._fade, section.beats), max(beat - self._start(turn), 0)
-        if picture is None and runner.is_waiting:  # a slow section, which will have its turn after the beat
-            picture = runner.picture
-        if turn and section.transition != "cut" and into < span:
-            before = self._play(runner, turn - 1, is_fading=True)
-            picture = in_transition(runner.frame, before, picture, section.transition, into / span)
-        if picture is None:
-            raise DroppedOut
-        runner.put(picture)
+    def draw(self, runner: PartRunner) -> bool:
+        context = runner.context
+        number = self._starts.count_to(context.beat) - 1  # Sections are numbered on through every lap.
+        if number >= len(self._sections) and not self._loop:
+            return True
+        runner.expect(self._starts, context)
+        if number < 0:
+            return True
+        section = self._sections[number % len(self._sections)]
+        picture = self._draw_section(runner, number, context.is_fading)
+        fade = min(self._fade, section.beats)
+        beats_in = max(context.beat - self._starts.numbered(number)[0], 0)
+        if number > 0 and section.transition != "cut" and beats_in < fade:
+            before = self._draw_section(runner, number - 1, is_fading=True)
+            picture = in_transition(runner.frame, before, picture, section.transition, beats_in / fade)
+        if picture:
+            runner.put(picture)
+        return picture is not None
 
-    def _start(self, turn: int) -> float:
-        laps, index = divmod(turn, len(self._sections))
-        return laps * self._lap + self._starts[index]
-
-    def _play(self, runner: Runner, turn: int, is_fading: bool = False) -> Picture | None:
-        index, moment = turn % len(self._sections), later(runner.moment, self._start(turn))
-        moment = moment._replace(is_fading=True) if is_fading else moment
-        return runner.run_part(self._sections[index].sketch, moment, key=turn, nth=self._numbers[index])
+    def _draw_section(self, runner: PartRunner, number: int, is_fading: bool) -> Picture | None:
+        context = runner.context.counted_from(self._starts.numbered(number)[0])
+        if is_fading:
+            context = context._replace(is_fading=True)
+        return runner.run_part(self.children[number % len(self.children)], context, run_key=number)
 
 
 def _section(section: Any, transition: str) -> _Section:
-    if callable(section) and length_of(section):
-        section = (section, length_of(section))
+    if callable(section) and get_length(section):
+        section = (section, get_length(section))
     if not isinstance(section, tuple | list) or len(section) not in (2, 3):
         raise ValueError(f"a section is (sketch, beats) or (sketch, beats, transition), not {section!r:.60}")
     sketch, beats, kind = (*section, transition)[:3]
     return _Section(
-        checked(sketch), checks.positive("a section's beats", beats), checks.choice("transition", kind, TRANSITIONS)
+        check_sketch(sketch),
+        checks.positive("a section's beats", beats),
+        checks.choice("transition", kind, TRANSITIONS),
     )

@@ -3,81 +3,77 @@
 from __future__ import annotations
 
 import inspect
-from functools import partial
 
 from ..frame import Sketch
 from .blend import Blend, Opacity, blended, check_style, opacity_in
-from .composite import Composite, checked, length_of, numbered, unpacked
-from .runner import DroppedOut, Runner, name_of
+from .composite import Composite, Overlay, PartRunner, Wrapper, check_sketch, get_length, make_children, unpack
 
 
-def layer(sketch: Sketch, blend: Blend = "over", opacity: Opacity = 1) -> Sketch:
-    """A sketch that blends with what lies under it in a `stack`.
+def layer(sketch: Sketch, blend: Blend = "over", opacity: Opacity = 1, *, name: str | None = None) -> Sketch:
+    """Give a sketch its own way of blending with what lies under it, in a `stack` or in the show.
+
+        stack(wash, layer(sparkle, "add", opacity=lambda f: f.faders[0]))
 
     `blend` is "over", "add", "multiply", "screen", "max" or "mask". `opacity` is 0..1, or a function of the frame.
+    `name` names the result. Without it, the result keeps the sketch's own name.
     """
     check_style(blend, opacity)
-    return Blended(checked(sketch), blend, opacity)
+    return Blended(check_sketch(sketch), blend, opacity, name)
 
 
-def stack(*sketches: Sketch, blend: Blend = "over") -> Sketch:
-    """Sketches on top of each other, the first lowest.
+def stack(*sketches: Sketch, blend: Blend = "over", name: str | None = None) -> Sketch:
+    """Play sketches on top of each other. The first is the lowest.
+
+        main = stack(wash, sparkle, blend="add")
 
     `blend` is "over", "add", "multiply", "screen", "max" or "mask". Wrap a sketch in `layer` to give it its own.
+    `name` names the result, for saves and errors.
     """
     check_style(blend, 1)
-    return Stack([checked(sketch) for sketch in unpacked(sketches)], blend)
+    return Stack([check_sketch(sketch) for sketch in unpack(sketches)], blend, name)
 
 
-def layer_in(sketch: Sketch) -> Blended | None:
-    """What `layer` made, if that is what a sketch is, under any decorators."""
+def find_layer(sketch: Sketch) -> Blended | None:
+    """Return what `layer` made, if that is what the sketch is under any decorators."""
     inner = inspect.unwrap(sketch)
     return inner if isinstance(inner, Blended) else None
 
 
-class Blended(Composite):
+class Blended(Wrapper, Overlay):
     """A sketch with a blend and an opacity, made by `layer`."""
 
-    __slots__ = ("blend", "opacity", "sketch")
+    __slots__ = ("blend", "opacity")
 
-    def __init__(self, sketch: Sketch, blend: Blend, opacity: Opacity) -> None:
-        super().__init__(name_of(sketch), length_of(sketch), [sketch])
-        self.sketch, self.blend, self.opacity = sketch, blend, opacity
+    def __init__(self, sketch: Sketch, blend: Blend, opacity: Opacity, name: str | None = None) -> None:
+        super().__init__(sketch, name)
+        self.blend = blend
+        self.opacity = opacity
 
-    def draw(self, runner: Runner) -> None:
-        if not self.lay_on(runner, self.blend):
-            raise DroppedOut
-
-    def lay_on(self, runner: Runner, blend: Blend, nth: int = 0) -> bool:
-        """Return whether it is there."""
-        top, opacity = runner.run_part(self.sketch, runner.moment), self._opacity_in(runner, nth)
-        if top is None or opacity is None:
-            return False
-        runner.put(blended(runner.so_far(), top, blend, opacity))
-        return True
-
-    def _opacity_in(self, runner: Runner, nth: int) -> float | None:
-        if not callable(self.opacity):
-            return self.opacity
-        place, name = (*runner.place, self.__name__, nth, "opacity"), self.__name__
-        return runner.supervisor.attempt(place, name, self.opacity, partial(opacity_in, runner.frame))
+    def draw(self, runner: PartRunner) -> bool:
+        """Only a layer inside another layer is drawn here. The runner applies the outermost one's style itself."""
+        top = runner.run_inside(self.sketch, runner.context)
+        if top:
+            runner.put(blended(runner.drawn, top, self.blend, opacity_in(runner.frame, self.opacity)))
+        return top is not None
 
 
 class Stack(Composite):
     """Sketches on top of each other, made by `stack`."""
 
-    def __init__(self, sketches: list[Sketch], blend: Blend) -> None:
-        super().__init__("stack", max(filter(None, map(length_of, sketches)), default=None), sketches)
-        layers = [sketch if layer_in(sketch) else Blended(sketch, blend, 1) for sketch in sketches]
-        self._parts = list(zip(sketches, layers, numbered(layers), strict=True))
+    def __init__(self, sketches: list[Sketch], blend: Blend, name: str | None) -> None:
+        length = max(filter(None, map(get_length, sketches)), default=None)
+        super().__init__("stack", name, length, make_children(sketches, shares_repeats=False))
+        self._blend = blend
+        self._is_decorated_layer = [find_layer(sketch) not in (None, sketch) for sketch in sketches]
 
-    def draw(self, runner: Runner) -> None:
-        is_empty = True
-        for sketch, part, nth in self._parts:
-            if not isinstance(part, Blended):  # a layer under a user's decorator
-                part(runner.frame)
-            elif not part.lay_on(runner, "over" if is_empty and part is not sketch else part.blend, nth):
+    def draw(self, runner: PartRunner) -> bool:
+        has_drawn = False
+        for child, is_decorated_layer in zip(self.children, self._is_decorated_layer, strict=True):
+            if is_decorated_layer:  # The decorator calls the layer, which must find the lower parts in its frame.
+                has_drawn |= runner.call_part(child.sketch, runner.context)
                 continue
-            is_empty = False  # the stack's own blend is for all but the lowest that is there
-        if is_empty and self._parts:
-            raise DroppedOut
+            blend = self._blend if has_drawn else "over"  # The lowest part has nothing to blend with.
+            if picture := runner.run_part(child, runner.context, below=runner.drawn, blend=blend):
+                runner.put(picture)
+                has_drawn = True
+        return has_drawn or not self.children

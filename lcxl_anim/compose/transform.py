@@ -12,14 +12,13 @@ import numpy as np
 
 from .. import checks
 from ..art.arrays import Picture, read_only
+from ..context import FrameContext
 from ..controls import Cell
-from ..frame import Frame, Sketch
-from ..moment import Moment
+from ..frame import Frame, Sketch, get_owner
 from ..surface import LONGEST_SIDE, Surface
-from .composite import Composite, checked, later, length_of
+from .composite import Composite, PartRunner, Wrapper, check_sketch, strip_wrappers
 from .remap import Warp, led_sources, screen_sources
-from .runner import Runner, name_of
-from .stack import Blended, layer_in
+from .stack import Blended, find_layer
 
 T = TypeVar("T")
 Span = int | tuple[int | None, int | None] | slice | range | None
@@ -63,19 +62,25 @@ def region(sketch: Sketch, rows: Span = None, cols: Span = None) -> Sketch:
 
 def _transformed(sketch: Sketch, transform: Callable[[Sketch, T], Sketch], argument: T) -> Sketch:
     """A transformed `layer` keeps its blend and its opacity."""
-    if layer := layer_in(sketch):
-        return Blended(transform(layer.sketch, argument), layer.blend, layer.opacity)
-    return transform(checked(sketch), argument)
+    if layer := find_layer(sketch):
+        return Blended(transform(layer.sketch, argument), layer.blend, layer.opacity, layer.given_name)
+    return transform(check_sketch(sketch), argument)
 
 
-class Transform(Composite):
-    """It keeps its sketch's name, and so its layer and its state."""
+class Transform(Wrapper):
+    """A sketch that is changed in time or in space."""
 
-    __slots__ = ("_sketch",)
+    def __call__(self, f: Frame) -> None:
+        if isinstance(strip_wrappers(self), Composite):
+            super().__call__(f)
+        else:  # A plain function shares the `f.state` of the sketch that calls it, with or without a transform.
+            self.draw(get_owner(f))
 
-    def __init__(self, sketch: Sketch) -> None:
-        super().__init__(name_of(sketch), length_of(sketch), [sketch])
-        self._sketch = sketch
+    def _draw_in(self, runner: PartRunner, context: FrameContext) -> bool:
+        picture = runner.run_inside(self.sketch, context)
+        if picture:
+            runner.put(picture)
+        return picture is not None
 
 
 class Sped(Transform):
@@ -83,13 +88,14 @@ class Sped(Transform):
 
     def __init__(self, sketch: Sketch, factor: float) -> None:
         super().__init__(sketch)
-        self.length, self._factor = self.length and self.length / factor, factor
+        self.length = self.length and self.length / factor
+        self._factor = factor
 
-    def draw(self, runner: Runner) -> None:
-        times = {name: getattr(runner.moment, name) for name in ("beat", "since", "t", "dt", "jumped_at", "speed")}
-        times = {name: time and time * self._factor for name, time in times.items()}
-        strokes = tuple(stroke._replace(age=stroke.age * self._factor) for stroke in runner.moment.strokes)
-        runner.put(runner.run_inside(self._sketch, runner.moment._replace(**times, strokes=strokes)))
+    def draw(self, runner: PartRunner) -> bool:
+        context = runner.context
+        scaled = {name: getattr(context, name) * self._factor for name in ("beat", "since", "t", "dt", "speed")}
+        events = tuple(event._replace(age=event.age * self._factor) for event in context.trigger_events)
+        return self._draw_in(runner, context._replace(**scaled, trigger_events=events))
 
 
 class Shifted(Transform):
@@ -99,8 +105,8 @@ class Shifted(Transform):
         super().__init__(sketch)
         self._delay = delay
 
-    def draw(self, runner: Runner) -> None:
-        runner.put(runner.run_inside(self._sketch, later(runner.moment, self._delay)))
+    def draw(self, runner: PartRunner) -> bool:
+        return self._draw_in(runner, runner.context.counted_from(self._delay))
 
 
 class Warped(Transform):
@@ -110,16 +116,21 @@ class Warped(Transform):
         super().__init__(sketch)
         self._warp_in = warp_in
 
-    def draw(self, runner: Runner) -> None:
-        f, moment = runner.frame, runner.moment
+    def draw(self, runner: PartRunner) -> bool:
+        f = runner.frame
+        context = runner.context
         warp = self._warp_in(f)
         sources = led_sources(runner.surface, warp)
-        if moment.events or moment.strokes or f.held.any():
+        if context.events or context.trigger_events or f.held.any():
             drawn_at = sources[: f.held.size]
             held = read_only(np.isin(np.arange(f.held.size), drawn_at[f.held.ravel()]).reshape(f.held.shape))
-            moment = _with_pads_moved(moment, runner.surface, partial(_warped_pad, warp))._replace(held=held)
-        leds, screen = runner.run_inside(self._sketch, moment)
-        runner.put(Picture(leds[sources], None if screen is None else np.append(screen, 0)[screen_sources(warp)]))
+            context = _with_pads_moved(context, runner.surface, partial(_warped_pad, warp))._replace(held=held)
+        picture = runner.run_inside(self.sketch, context)
+        if picture is None:
+            return False
+        screen = None if picture.screen is None else np.append(picture.screen, 0)[screen_sources(warp)]
+        runner.put(Picture(picture.leds[sources], screen))
+        return True
 
 
 class Confined(Transform):
@@ -129,18 +140,20 @@ class Confined(Transform):
         super().__init__(sketch)
         self._area = area
 
-    def draw(self, runner: Runner) -> None:
-        f, area = runner.frame, self._area
-        rows, cols = range(f.rows)[area[0]], range(f.cols)[area[1]]
+    def draw(self, runner: PartRunner) -> bool:
+        f = runner.frame
+        rows = range(f.rows)[self._area[0]]
+        cols = range(f.cols)[self._area[1]]
         if not rows or not cols:
-            return  # this model is too small to have it
+            return True  # This model is too small to have the region.
         surface = _plain(len(rows), len(cols))
-        moment = _with_pads_moved(runner.moment, runner.surface, partial(_confined_pad, area))._replace(
-            held=f.held[area]
-        )
-        picture = runner.run_inside(self._sketch, moment, surface)
-        f.grid[area] = picture.leds.reshape(surface.rows, surface.cols, 3)
+        context = _with_pads_moved(runner.context, runner.surface, partial(_confined_pad, self._area))
+        picture = runner.run_inside(self.sketch, context._replace(held=f.held[self._area]), surface)
+        if picture is None:
+            return False
+        f.grid[self._area] = picture.leds.reshape(surface.rows, surface.cols, 3)
         runner.put(Picture(f.leds, picture.screen))
+        return True
 
 
 def _warped_pad(warp: Warp, cell: Cell, surface: Surface) -> Pad:
@@ -154,21 +167,23 @@ def _confined_pad(area: tuple[slice, slice], cell: Cell, surface: Surface) -> Pa
     return None
 
 
-def _with_pads_moved(moment: Moment, surface: Surface, move: Callable[[Cell, Surface], Pad | None]) -> Moment:
+def _with_pads_moved(
+    context: FrameContext, surface: Surface, move: Callable[[Cell, Surface], Pad | None]
+) -> FrameContext:
     """The pads' events and strokes are moved to other cells, or dropped if they have none."""
-    events, strokes = [], []
-    for event in moment.events:
+    events, trigger_events = [], []
+    for event in context.events:
         if event.name != "pad" or event.row is None or event.col is None:
             events.append(event)
         elif pad := move((event.row, event.col), surface):
             (row, col), grid = pad
             events.append(replace(event, row=row, col=col, x=(col + 0.5) / grid.cols, y=(row + 0.5) / grid.rows))
-    for stroke in moment.strokes:
-        if not isinstance(stroke.trigger, tuple):
-            strokes.append(stroke)
-        elif pad := move(stroke.trigger, stroke.surface):
-            strokes.append(stroke._replace(trigger=pad[0], surface=pad[1]))
-    return moment._replace(events=tuple(events), strokes=tuple(strokes))
+    for trigger_event in context.trigger_events:
+        if not isinstance(trigger_event.trigger, tuple):
+            trigger_events.append(trigger_event)
+        elif pad := move(trigger_event.trigger, trigger_event.surface):
+            trigger_events.append(trigger_event._replace(trigger=pad[0], surface=pad[1]))
+    return context._replace(events=tuple(events), trigger_events=tuple(trigger_events))
 
 
 _plain = lru_cache(Surface.plain)

@@ -40,7 +40,7 @@ class Connection:
         self.pacer = Pacer(self.driver, self.outbox)
         self.device = family.device(self)
         self.hardware: ControllerPorts | None = None
-        self.events: deque[tuple[Event, bool]] = deque(maxlen=4096)  # each with whether it came from the panel
+        self.events: deque[tuple[Event, float, bool]] = deque(maxlen=4096)  # With its time, and if from the panel.
         self.on_event: Callable[[Event], None] | None = None  # is told at once, on whichever thread has read it
         self.lock = threading.RLock()
         self._listeners: list[Callable[[bytes], None]] = []
@@ -104,26 +104,26 @@ class Connection:
     def poll(self, now: float) -> None:
         with self.lock:
             self.emulator.rate = max(self.driver.rate, self.model.rate)  # the user may know that theirs is faster
-            messages = self.emulator.advance(now)
+            messages = [(message, now) for message in self.emulator.advance(now)]
             if self.hardware:
-                messages = [message for message, _ in self.hardware.input.read()]
-            for message in messages:
+                messages = self.hardware.input.read()
+            for message, seconds in messages:
                 for listener in self._listeners:
                     listener(message)
                 if event := self.driver.decode(message, now):
-                    self.report(event)
+                    self.report(event, seconds)
             if self.hardware:
-                self._check(messages, now)
+                self._check([message for message, _ in messages], now)
 
     def operate(self, part: Part, value: int) -> None:
         """Work a control from the panel. It takes the same road as the real one's bytes."""
         with self.lock:
             for message in self.emulator.operate(part, value):
                 if event := self.driver.decode(message, self._timer.now()):
-                    self.report(event, from_panel=True)
+                    self.report(event, self._timer.now(), from_panel=True)
 
-    def report(self, event: Event, from_panel: bool = False) -> None:
-        self.events.append((event, from_panel))
+    def report(self, event: Event, seconds: float, from_panel: bool = False) -> None:
+        self.events.append((event, seconds, from_panel))
         if self.on_event:
             self.on_event(event)
 

@@ -44,13 +44,13 @@ class Cables:
         if settings.midi_out:
             self.midi_out = MidiOut(ports, settings.midi_out, clock, notices, layers)
             for each in self.inputs:
-                each.is_echo = self.midi_out.is_echo
+                each.is_feedback = self.midi_out.is_feedback
 
     @property
     def all(self) -> list[MidiIn | ClockOut | MidiOut]:
         return [cable for cable in (*self.inputs, self.clock_out, self.midi_out) if cable]
 
-    def poll(self, now: float) -> list[Event]:
+    def poll(self, now: float) -> list[tuple[Event, float]]:
         return [event for each in self.inputs for event in each.poll(now)]
 
     def delay_for(self, seconds: float) -> float:

@@ -64,6 +64,8 @@ class SideBySide(Canvas):
 class Wall(Canvas):
     """The controllers are one grid, `across` to a row. A smaller one is at the bottom of its place, by the hands."""
 
+    has_own_pads = False
+
     def __init__(self, seats: Sequence[Seat], across: int) -> None:
         self.seats, across = seats, min(across, len(seats))
         height, width = max(seat.surface.rows for seat in seats), max(seat.surface.cols for seat in seats)

@@ -9,15 +9,15 @@ from typing import Any
 from ..connections.connection import QUICK_POLL, Connection
 from ..connections.connector import Connector
 from ..controls import KNOBS, Controls, Event
-from ..desk import COUNT_IN, Master
+from ..desk import COUNT_IN, ShowState
 from ..devices import catalog
 from ..devices.model import Model
 from ..midi.ports import Claim, Ports
 from ..params.params import Params
 from ..playback.guard import Guard
 from ..playback.layers import Layers
-from ..playback.ration import Ration
-from ..playback.supervisor import Services
+from ..playback.services import Services
+from ..playback.throttle import Throttle
 from ..runtime import notices
 from ..runtime.failure import failure_of
 from ..runtime.timing import Ticker, Timer
@@ -27,6 +27,7 @@ from .canvas import Canvas, canvases_for
 from .remember import Remembering
 from .renderer import Renderer
 from .router import Router
+from .schedule import LEAST_GAP
 from .seat import Seat, seats_for
 from .settings import Settings
 from .sources import Sources
@@ -51,17 +52,20 @@ class Engine:
             self.clock, settings.fps, settings.latency, settings.beats_per_bar, timer.now(), sound_at
         )
         self.params = Params(self.controls, lambda: min([renderer.drawn_to for renderer in self.renderers]))
-        self.master = Master(self.clock, timer.now, settings.beats_per_bar, self.controls, self.params)
+        self.master = ShowState(
+            self.clock, timer.now, settings.beats_per_bar, self.controls, self.params, bool(settings.midi_out)
+        )
         self.cables = Cables(timer)
         self._frames_at = -math.inf  # when the renderers next have work
         self._thru: Thru | None = None
         self._guard = Guard(replace_thread=lambda: self._tickers[0].start())
         self.seats = seats_for(settings.wishes)
         self.connections = [self._connection(seat) for seat in self.seats]
-        ration = Ration(settings.fps, len(self._canvases()), self._room_at)
-        self._services = Services(self._guard, ration, self.notices, timer)
+        self._drawn_seats = list(self.seats)
         self.renderers: list[Renderer] = []
-        self._router = Router(self.renderers, self.master, self.notices)
+        self.router = Router(
+            self.renderers, self.master, self.notices, LEAST_GAP if settings.midi_out else 1 / settings.fps
+        )
         self._port_holders: list[Connector | NamedPort[Any]] = []
         self._tickers: list[Ticker] = []
         self._ports: Ports | None = None
@@ -107,14 +111,23 @@ class Engine:
         cables = self.cables
         if cables.clock_in and now < self._frames_at and not cables.clock_in.has_unread():
             return min(self._frames_at, now + QUICK_POLL)  # a Start may come at any time, so most looks find nothing
-        self._router.route(cables.poll(now) if cables.inputs else (), now)
+        seats = list(self.seats)  # The ports thread may change them at any time.
+        has_new_model = seats != self._drawn_seats
+        if has_new_model:
+            self._release_old_models(seats)
+        self.router.route(cables.poll(now) if cables.inputs else (), now)
         notices.drawing.notices = self.notices
         try:
-            wake = min([renderer.step(self.timer.now()) for renderer in self.renderers])
+            if self.router.next_input_at <= now:
+                self._draw_input_frames(now)
+            if has_new_model:
+                self._change_models(seats)
+            wake = self.router.next_input_at
+            for renderer in self.renderers:
+                wake = min(wake, renderer.step(self.timer.now()))
+                self._send_due_notes()
         finally:
             notices.drawing.notices = None
-        if cables.midi_out:
-            cables.midi_out.step(self.timer.now())  # what was played by hand must not wait for the other thread
         self._frames_at = -math.inf if cables.midi_out else wake  # with notes, a pad cannot wait either
         return min(wake, now + QUICK_POLL) if cables.clock_in or cables.midi_out else wake
 
@@ -122,10 +135,36 @@ class Engine:
         if now >= self._scanned + 0.9 * SCAN:  # on every second step, even one that comes a little early
             self._scanned = now
             self._reconnect()
-        self._router.tell_clashes()
+        self.router.tell_clashes()
         self._sources.tell_changes()
         self.notices.flush(SCAN / 2)
         return now + SCAN / 2
+
+    def _draw_input_frames(self, now: float) -> None:
+        for frame_input in self.router.take_inputs(now):
+            # The answer to a press is taken from the first canvas that gives one, so the pressed one is drawn first.
+            seat = frame_input.inputs[0].seat
+            for renderer in sorted(self.renderers, key=lambda renderer: seat not in renderer.canvas.seats):
+                renderer.draw_input_frame(frame_input)
+                self._send_due_notes()
+
+    def _send_due_notes(self) -> None:
+        """Send what was played by hand, which must not wait for the other thread."""
+        if self.cables.midi_out:
+            self.cables.midi_out.step(self.timer.now())
+
+    def _release_old_models(self, seats: list[Seat]) -> None:
+        """Release the buttons of controllers that have been replaced, while their own grids are still drawn."""
+        for renderer in self.renderers:
+            for seat in renderer.canvas.seats:
+                if seat not in seats:
+                    self.router.let_go(seat.place)
+
+    def _change_models(self, seats: list[Seat]) -> None:
+        self._drawn_seats = seats
+        for renderer, canvas in zip(self.renderers, self._canvases(seats), strict=True):
+            if list(canvas.seats) != list(renderer.canvas.seats):
+                renderer.change_model(canvas, self._connections_of(canvas))
 
     def _reconnect(self) -> None:
         if self._ports and self.timer.wall() > self._awake_at + AWAY:
@@ -146,25 +185,18 @@ class Engine:
             connection.driver.place_fader(col, position)
         return connection
 
-    def _canvases(self) -> list[Canvas]:
-        return canvases_for(list(self.seats), self.settings.wall, self.settings.side_by_side)
+    def _canvases(self, seats: list[Seat]) -> list[Canvas]:
+        return canvases_for(list(seats), self.settings.wall, self.settings.side_by_side)
 
-    def _renderer(self, canvas: Canvas) -> Renderer:
-        connections = [self.connections[seat.place] for seat in canvas.seats]
-        return Renderer(
-            canvas, connections, self.layers, self.master, self.timeline, self._services, self.cables.midi_out
-        )
+    def _connections_of(self, canvas: Canvas) -> list[Connection]:
+        return [self.connections[seat.place] for seat in canvas.seats]
 
     def _connection_for(self, place: int, model: Model) -> Connection:
-        """When another model comes to a place, the canvas that has that place gets a new renderer."""
+        """When another model comes to a place, the frame thread changes its canvas between two frames."""
         if self.seats[place].model is not model:
-            seat = self.seats[place] = Seat(place, model)
+            seat = Seat(place, model)
             self.connections[place] = self._connection(seat)
-            for index, canvas in enumerate(self._canvases()):
-                if seat in canvas.seats:
-                    renderer = self._renderer(canvas)
-                    renderer.inputs = self.renderers[index].inputs  # buttons may be down on other controllers
-                    self.renderers[index] = renderer
+            self.seats[place] = seat
         return self.connections[place]
 
     def _open(self, running: Sequence[RunningShow]) -> None:
@@ -179,14 +211,20 @@ class Engine:
             self.cables.plug(settings, ports, self.clock, self.notices, lambda: self.layers.playing.values())
         if settings.thru and self.cables.midi_out:
             self._thru = Thru(self.cables.midi_out, self.seats, self.connections, self.controls, self.timer.now)
-        self.renderers += map(self._renderer, self._canvases())
+        canvases = self._canvases(self.seats)
+        throttle = Throttle(settings.fps, len(canvases), self._room_at)
+        services = Services(self.timer.now, throttle, self._guard, self.notices, self.cables.midi_out)
+        for canvas in canvases:
+            connections = self._connections_of(canvas)
+            self.renderers.append(Renderer(canvas, connections, self.layers, self.master, self.timeline, services))
         if ports and not settings.virtual:
             self._port_holders.append(self._connect_controllers(ports))
+            self._change_models(list(self.seats))
         self._port_holders += self.cables.all
 
     def _connect_controllers(self, ports: Ports) -> Connector:
         wanted = self.settings.wanted
-        connector = Connector(wanted, ports, self.timer, self.notices, self._connection_for, self._router.let_go)
+        connector = Connector(wanted, ports, self.timer, self.notices, self._connection_for, self.router.let_go)
         connector.reconnect(first=True)
         for wished, connection in zip(wanted.models, self.connections, strict=True):
             if not connection.connected:
@@ -207,7 +245,8 @@ class Engine:
             self._thru.hear(place, event)
 
     def _room_at(self, now: float) -> float:
-        return min(renderer.room_at(now) for renderer in self.renderers)
+        room = min(renderer.room_at(now) for renderer in self.renderers)
+        return min(room, self.cables.midi_out.next_note_at() - now) if self.cables.midi_out else room
 
     def _own_fault(self, error: BaseException) -> None:
         self.notices.fail(failure_of("lcxl-anim itself", error))

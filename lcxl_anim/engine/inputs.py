@@ -1,8 +1,6 @@
-"""What the player has done since the last frame, and how that looks on a canvas."""
+"""What the player has done, and how that looks on a canvas."""
 
-from collections import deque
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -10,80 +8,61 @@ from numpy.typing import NDArray
 
 from ..art.arrays import read_only
 from ..controls import Event
-from ..triggers import Stroke, trigger_of
+from ..triggers import Answers, TriggerEvent, trigger_of
 from .canvas import Canvas
 from .seat import Seat
 
-MOST_EVENTS = 4096
 
+class InputEvent(NamedTuple):
+    """A button going down or up, or a note or a CC that has come in."""
 
-class Heard(NamedTuple):
-    event: Event  # as its device gave it
-    seat: Seat | None  # for a button
-    number: int  # counted through the show
-    at: float  # the earliest that it can have happened
-
-
-class Played(NamedTuple):
-    """One frame's worth."""
-
-    heard: tuple[Heard, ...] = ()
-    down: tuple[Heard, ...] = ()  # the press of each button that is down
-
-    def events_on(self, canvas: Canvas) -> tuple[Event, ...]:
-        return tuple(_placed(self.heard, canvas))
-
-    def held_on(self, canvas: Canvas) -> NDArray[np.bool_]:
-        held = canvas.none_held.copy()
-        for event in _placed(self.down + self.heard, canvas):
-            if event.kind == "press" and event.name == "pad":
-                held[event.row, event.col] = True
-        return read_only(held)
-
-    def strokes_on(self, canvas: Canvas, due: float, bpm: float) -> Iterator[Stroke]:
-        """`due` is the time at which the clock is at the frame's position."""
-        for event, seat, number, at in self.heard:
-            struck, surface = canvas.struck(seat.upright(event), seat) if seat else (event, canvas.surface)
-            if struck and (trigger := trigger_of(struck)) is not None:
-                yield Stroke(number, event.kind in ("press", "note"), trigger, surface, max(due - at, 0) * bpm / 60)
-
-
-class Inputs:
-    def __init__(self) -> None:
-        self.down: tuple[Heard, ...] = ()  # other threads read it, so each change puts a new one in place
-        self._heard: deque[Heard] = deque(maxlen=MOST_EVENTS)
-
-    def hear(self, heard: Heard) -> None:
-        if heard.seat:
-            others = tuple(press for press in self.down if _button(press) != _button(heard))
-            self.down = (*others, heard) if heard.event.kind == "press" else others
-        self._heard.append(heard)
+    event: Event  # As its device gave it.
+    seat: Seat | None  # The controller that a button is on. Incoming MIDI has none.
+    number: int  # Counted through the whole show.
+    seconds: float  # When it happened.
 
     @property
-    def has_a_button(self) -> bool:
-        """Whether one has gone down or up since the last frame."""
-        return any(heard.seat for heard in self._heard)
+    def is_down(self) -> bool:
+        return self.event.kind in ("press", "note")
 
-    def presses(self, place: int) -> list[Event]:
-        """Those of the buttons that are down on one controller."""
-        return [press.event for press in self.down if press.seat and press.seat.place == place]
-
-    def releases(self, place: int) -> list[Event]:
-        return [replace(press, kind="release", value=0.0) for press in self.presses(place)]
-
-    def take(self) -> Played | None:
-        """None in the many frames in which nothing is touched."""
-        if not (self._heard or self.down):
-            return None
-        played = Played(tuple(self._heard), self.down)
-        self._heard.clear()
-        return played
+    @property
+    def control(self) -> object:
+        """Something that is the same for the presses and releases of one button or note."""
+        return self.seat and self.seat.place, self.event.name, self.event.row, self.event.col, self.event.number
 
 
-def _placed(heard: tuple[Heard, ...], canvas: Canvas) -> Iterator[Event]:
-    events = (canvas.placed(seat.upright(event), seat) if seat else event for event, seat, _, _ in heard)
-    return filter(None, events)
+class FrameInput(NamedTuple):
+    """What one input frame delivers. Every canvas gets the same one."""
+
+    inputs: tuple[InputEvent, ...]
+    down: tuple[InputEvent, ...]  # The press of each button that is down afterwards.
+    answers: Answers
+
+    def get_trigger_events(self, canvas: Canvas, seconds: float, bpm: float) -> Iterator[TriggerEvent]:
+        """`seconds` is the time at which the clock is at the frame's position."""
+        for each in self.inputs:
+            event: Event | None = each.event
+            surface = canvas.surface
+            if each.seat:
+                event, surface = canvas.struck(each.seat.upright(each.event), each.seat)
+            if event and (trigger := trigger_of(event)) is not None:
+                age = max(seconds - each.seconds, 0) * bpm / 60
+                only_on = canvas.seats[0].place if canvas.has_own_pads and event.name == "pad" else None
+                yield TriggerEvent(each.number, each.is_down, trigger, surface, age, only_on)
 
 
-def _button(heard: Heard) -> object:
-    return heard.seat and heard.seat.place, heard.event.name, heard.event.row, heard.event.col
+def place_events(inputs: Iterable[InputEvent], canvas: Canvas) -> tuple[Event, ...]:
+    """Return the events as a sketch on the canvas gets them."""
+    events = (canvas.placed(each.seat.upright(each.event), each.seat) if each.seat else each.event for each in inputs)
+    return tuple(filter(None, events))
+
+
+def get_held(inputs: tuple[InputEvent, ...], canvas: Canvas) -> NDArray[np.bool_]:
+    """Return which pads of the canvas have a press among some inputs."""
+    if not inputs:
+        return canvas.none_held
+    held = canvas.none_held.copy()
+    for event in place_events(inputs, canvas):
+        if event.kind == "press" and event.name == "pad":
+            held[event.row, event.col] = True
+    return read_only(held)

@@ -8,16 +8,21 @@ from typing import NamedTuple
 import numpy as np
 
 from ..art.arrays import Picture
-from ..clock.beats import JUST_BEFORE, FrameTime
+from ..clock.beats import JUST_BEFORE, FrameTime, Instant
 from ..clock.internal import InternalClock
-from ..compose.common import Common
-from ..compose.runner import Runner, Supervisor
+from ..compose.blend import dark
+from ..compose.composite import get_name
 from ..connections.connection import Connection
+from ..context import FrameContext
 from ..controls import Controls
-from ..desk import Master
+from ..desk import ShowState
 from ..frame import Sketch
-from ..moment import Moment
 from ..params.params import Params
+from ..playback.layers import Layer
+from ..playback.parts import LayerVersion
+from ..playback.pool import RunnerPool
+from ..playback.services import Services
+from ..playback.throttle import Throttle
 from ..preview.snapshot import DeviceView
 from ..runtime.timing import Timer
 from .canvas import Canvas
@@ -31,9 +36,9 @@ class Drawn(NamedTuple):
 
 
 def draw_frames(sketch: Sketch, plan: RenderPlan) -> Iterator[Drawn]:
-    easels = [_Easel(canvas, plan) for canvas in plan.canvases]
+    easels = [_Easel(sketch, canvas, plan) for canvas in plan.canvases]
     for tick in plan.ticks():
-        yield Drawn(tick, [easel.draw(sketch, tick) for easel in easels])
+        yield Drawn(tick, [easel.draw(tick) for easel in easels])
 
 
 def as_shown(plan: RenderPlan, frames: Iterable[Drawn]) -> Iterator[Sequence[DeviceView]]:
@@ -64,24 +69,28 @@ def _shown_on(index: int, canvas: Canvas, seat: Seat, frames: Iterator[Drawn]) -
 class _Easel:
     """One canvas's sketch, with a show and a run of random numbers of its own."""
 
-    def __init__(self, canvas: Canvas, plan: RenderPlan) -> None:
+    def __init__(self, sketch: Sketch, canvas: Canvas, plan: RenderPlan) -> None:
         self._canvas, self._plan, self._t, self._since = canvas, plan, 0.0, -JUST_BEFORE
-        self._runner, controls = Runner(canvas.surface, canvas.x, Supervisor(Common())), Controls()
+        layer = Layer(get_name(sketch))
+        self._version = LayerVersion(sketch, sketch)
+        layer.add(self._version)
+        self._pool = RunnerPool(layer, Services(lambda: self._t, Throttle(plan.fps, 1, lambda now: 0)), 0, canvas)
+        controls = Controls()
         params = Params(controls, lambda: self._t - 1.5 / plan.fps)
-        self._master = Master(InternalClock(plan.bpm, 0), lambda: self._t, plan.beats_per_bar, controls, params)
+        self._master = ShowState(InternalClock(plan.bpm, 0), lambda: self._t, plan.beats_per_bar, controls, params)
         self._randomness = random.Random(0).getstate(), np.random.RandomState(0).get_state()
 
-    def draw(self, sketch: Sketch, tick: Tick) -> Picture:
+    def draw(self, tick: Tick) -> Picture:
         canvas, plan, (t, beat, bpm, sound) = self._canvas, self._plan, tick
-        times = beat, self._since, bpm, plan.beats_per_bar, t, 1 / plan.fps, t, None, False
-        moment = Moment(*times, self._master, canvas.seats[0].model.id, canvas.none_held, sound=sound)
+        times = beat, self._since, beat, Instant(t), bpm, plan.beats_per_bar, t, 1 / plan.fps, t, None, False
+        context = FrameContext(*times, self._master, canvas.seats[0].model.id, canvas.none_held, sound=sound)
         self._t, self._since = t, beat
-        self._runner.supervisor.claims.clear()
         self._swap_randomness()
         try:
-            return self._runner.run(sketch, moment)
+            self._pool.draw(self._version, context)
         finally:
             self._swap_randomness()
+        return self._pool.lay_on(dark(len(canvas.x)))
 
     def _swap_randomness(self) -> None:
         """Python's and numpy's shared generators are seeded while the sketch runs, so that two renders are the same."""

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from ..files import PathLike, stamp_of, writable
 from ..params import file
-from ..params.params import Params
+from ..params.params import Memory, Params
 from ..runtime.failure import Failure
 from ..runtime.notices import Notices
 
@@ -48,7 +48,8 @@ class Remembering:
         known, document = self._document["params"], file.read(self._path) or self._document
         for name, entry in document["params"].items():
             if entry != known.get(name):
-                self._params.recalled[name] = file.memory_in(entry)
+                before = file.memory_in(known[name]) if name in known else Memory()
+                self._params.recall(name, file.memory_in(entry), before)
         self._stamp, self._document = stamp, document
 
     def _write(self) -> None:

@@ -1,23 +1,23 @@
 """One canvas's share of a show: it draws every layer at its own pace, as early as its wires need."""
 
 import math
-from collections.abc import Sequence
+from collections import deque
+from collections.abc import Callable, Sequence
 
-from ..audio.reading import NO_SOUND, Ear, Sound
-from ..clock.beats import FrameTime
+from ..art.arrays import Picture
+from ..audio.reading import NO_SOUND, Ear
+from ..clock.beats import FrameTime, Instant
 from ..connections.connection import Connection
 from ..connections.outbox import TINY
 from ..connections.pacer import NEAR
-from ..desk import Master
-from ..moment import Moment
+from ..context import MIN_DT, FrameContext
+from ..controls import Event
+from ..desk import ShowState
 from ..playback.layers import Layers
 from ..playback.mixer import Mixer
-from ..playback.supervisor import Services
-from ..sync.midi_out import MidiOut
-from ..sync.score import FrameScore
-from ..sync.voices import Instant
+from ..playback.services import Services
 from .canvas import Canvas
-from .inputs import Inputs, Played
+from .inputs import FrameInput, InputEvent, get_held, place_events
 from .schedule import Schedule
 from .stats import Rates, Stats
 from .timeline import Timeline
@@ -30,47 +30,97 @@ AFTER_THE_BEAT = 0.015  # seconds by which even a late beat's frame has gone out
 LONGEST_DT = 1.0  # seconds. After a sleep of the machine, sketches go on from where they were
 COST_MEMORY = 8  # frames over which the cost of drawing is averaged
 LONGEST_COST = 0.02  # seconds; drawing further ahead for a slower sketch would slow the pads' response
+MAX_CUE_LEAD = 0.8  # A hit is drawn this many seconds ahead at most. No sketch may take longer than that.
+MAX_EVENTS = 4096  # The events that can wait for a frame.
 
 
 class Renderer:
+    """Draws the frames of one canvas, and offers their pictures to its controllers."""
+
     def __init__(
         self,
         canvas: Canvas,
         connections: Sequence[Connection],
         layers: Layers,
-        master: Master,
+        show: ShowState,
         timeline: Timeline,
         services: Services,
-        midi_out: MidiOut | None,
     ) -> None:
         """There is a connection for each of the canvas's seats."""
-        self.canvas, self.connections, self.inputs = canvas, connections, Inputs()
-        self._master, self._timeline, self._timer = master, timeline, services.timer
-        self._own = {seat.place: Canvas(seat) for seat in canvas.seats}
-        self._mixer = Mixer(layers, canvas, self._own, services)
-        self._midi_out, self._ear = midi_out, Ear()
+        self.events: deque[Event] = deque(maxlen=MAX_EVENTS)  # Turns and touches, for the next clock frame.
+        self.drawn_to = -math.inf  # The `f.t` of the last whole frame.
+        self._set_canvas(canvas, connections)
+        self._show = show
+        self._timeline = timeline
+        self._services = services
+        self._mixer = Mixer(layers, self._canvases, services, canvas.seats[0].place)
+        self._ear = Ear()
         # Notes cannot wait for late lights. So with notes, frames are drawn by the clock, and their pictures wait.
-        self._delay = max(timeline.latency, 0) if midi_out else 0
-        latency = timeline.latency - self._delay
-        self._schedule = Schedule(timeline.clock, timeline.fps, latency, self._timer.now(), self._drop_frames)
-        self.drawn_to = -math.inf  # the `f.t` of the last whole frame
-        self._frames, self._cost, self._rates = 0, 0.0, Rates()
+        self._delay = max(timeline.latency, 0) if show.has_midi_out else 0
+        self._latency = timeline.latency - self._delay
+        self._schedule = Schedule(timeline.clock, timeline.fps, self._latency, show.now(), self._drop_frames)
+        self._last: tuple[FrameTime, FrameContext] | None = None  # The last clock frame.
+        self._down: tuple[InputEvent, ...] = ()
+        self._has_own_input = False
+        self._answer_shows_until = -math.inf
+        self._frames = 0
+        self._cost = 0.0
+        self._cue_lead = 0.0
+        self._rates = Rates()
 
     def step(self, now: float) -> float:
         """Draw the next frame if its time has come, send what is due, and return when to come back."""
         when = self._schedule.peek(now)
         wake = self._start_of(when)
-        if self._midi_out and wake > now + TINY and self.inputs.has_a_button and (extra := self._schedule.again(now)):
-            when, wake = extra, now  # a pad may play a note
         if wake <= now + TINY:
             for connection in self.connections:
                 if connection.pacer.is_waiting:
                     connection.pump(now)  # what is already drawn must not wait for this
-            now = self._render(when, now)
+            if now > when.cue_at - self._cue_lead - NOTE_MARGIN / 2:
+                when = self._schedule.skip_to_cue(when)
+            now = self._draw_clock_frame(when, now)
             wake = self._start_of(self._schedule.peek(now))
         for connection in self.connections:
             wake = min(wake, connection.pump(now))
         return wake
+
+    def draw_input_frame(self, frame_input: FrameInput) -> None:
+        """Draw an extra frame at the position of the last one, to deliver presses."""
+        when, last = self._catch_up_with(frame_input.inputs[-1].seconds)
+        self._down = frame_input.down
+        events = place_events(frame_input.inputs, self.canvas)
+        self._has_own_input |= self.canvas.has_own_pads and any(event.name == "pad" for event in events)
+        self.drawn_to += MIN_DT
+        context = last.without_news()._replace(
+            since=last.beat,
+            t=self.drawn_to,
+            show_t=self.drawn_to,
+            dt=MIN_DT,
+            answers=(frame_input.answers,),
+            has_own_input=self._has_own_input,
+        )
+        # With negative latency the lights lead the clock, so time the press against the clock.
+        seconds = when.due - min(self._latency, 0)
+        contexts = {
+            key: self._on_canvas(context, key)._replace(
+                held=get_held(self._down + frame_input.inputs, canvas),  # A tap counts, though it is over.
+                events=place_events(frame_input.inputs, canvas),
+                trigger_events=tuple(frame_input.get_trigger_events(canvas, seconds, context.bpm)),
+            )
+            for key, canvas in self._canvases.items()
+        }
+        pictures = self._mixer.draw(contexts)
+        self._expect_next_cue(context)
+        now = self._show.now()
+        due = max(when.due + MIN_DT, now)
+        self._answer_shows_until = due + 0.5 / self._timeline.fps
+        self._offer(FrameTime(due, when.beat, when.beat, when.next_beat_due), pictures, now)
+        for connection in self.connections:
+            connection.pump(now)
+
+    def change_model(self, canvas: Canvas, connections: Sequence[Connection]) -> None:
+        self._set_canvas(canvas, connections)
+        self._mixer.change_model(self._canvases)
 
     def room_at(self, now: float) -> float:
         """The seconds until a beat's or a note's frame needs the thread. Below 0 until a beat's has surely gone."""
@@ -98,7 +148,7 @@ class Renderer:
         for connection in self.connections:
             lead, longest_lead = max(lead, connection.pacer.lead), max(longest_lead, connection.pacer.longest_lead)
         heaviest_lead = LEAD_MARGIN * longest_lead
-        for_a_note = when.cue_at - NOTE_MARGIN - COST_MARGIN * self._cost
+        for_a_note = when.cue_at - NOTE_MARGIN - self._cue_lead
         if when.on_beat:
             return min(when.due - heaviest_lead - COST_MARGIN * self._cost - WAKE_MARGIN, for_a_note)
         for_itself = when.due - lead
@@ -106,52 +156,112 @@ class Renderer:
         for_the_next_beat = when.next_beat_due - heaviest_lead
         return min(min(for_itself, for_the_next_beat) - self._cost, for_a_note)
 
-    def _render(self, when: FrameTime, began: float) -> float:
+    def _set_canvas(self, canvas: Canvas, connections: Sequence[Connection]) -> None:
+        self.canvas = canvas
+        self.connections = connections
+        self._canvases: dict[int | None, Canvas] = {None: canvas} | {seat.place: Canvas(seat) for seat in canvas.seats}
+
+    def _catch_up_with(self, seconds: float) -> tuple[FrameTime, FrameContext]:
+        """Return the last clock frame. With notes, first draw up to a press, so that its answer has the right beat."""
+        for _ in range(3):  # There may be a late frame to draw, then one on the grid, and then one at the press.
+            now = self._show.now()
+            if self._last:
+                behind = seconds - self._last[1].instant.seconds
+                if behind <= 0 or not self._show.has_midi_out:
+                    break
+                self._schedule.expect(behind * self._last[1].bpm / 60)
+            when = self._schedule.peek(now)
+            if self._last and when.due == math.inf:
+                break
+            self._draw_clock_frame(when, now)
+        assert self._last
+        return self._last
+
+    def _draw_clock_frame(self, when: FrameTime, began: float) -> float:
         """Draw a frame and offer it to the wires. Return the time afterwards."""
         self._schedule.take(when)
-        played = self.inputs.take()
-        score = self._score(self._midi_out, when, played) if self._midi_out else None
-        sound_at = self._timeline.sound_at
-        sound = self._ear.take(sound_at(when.due + self._delay - self._timeline.latency)) if sound_at else NO_SOUND
-        moment = self._moment(when, played, score, sound, self.canvas)
-        pictures = self._mixer.draw(moment, lambda place: self._moment(when, played, score, sound, self._own[place]))
-        if score:
-            self._schedule.expect(score.next_cue)
-            when = when._replace(due=when.due + self._delay, next_beat_due=when.next_beat_due + self._delay)
-        now, self.drawn_to = self._timer.now(), moment.t
+        context = self._make_context(when)
+        self._last = when, context
+        pictures = self._mixer.draw(_LazyContexts(context, self._on_canvas))
+        self._expect_next_cue(context)
+        now = self._show.now()
+        self.drawn_to = context.t
         self._cost += (min(now - began, LONGEST_COST) - self._cost) / COST_MEMORY
+        if when.on_beat or when.due >= self._answer_shows_until:  # An answer to a press must show for a moment.
+            self._offer(when, pictures, now)
+        return now
+
+    def _make_context(self, when: FrameTime) -> FrameContext:
+        timeline = self._timeline
+        bpm = timeline.clock.bpm
+        t = max(when.due - timeline.began, self.drawn_to, 0.0)
+        dt = 1 / timeline.fps
+        free_beat = when.beat
+        if self._last:
+            last_when, last = self._last
+            dt = min(t - self.drawn_to, LONGEST_DT + dt)
+            if last_when.since < last_when.beat == when.since < when.beat and when.jump_window is None:
+                free_beat = when.beat + (last.free_beat - last.beat)
+            else:  # The position has stood still or jumped, so count the time that has passed.
+                free_beat = last.free_beat + (when.due - last_when.due) * bpm / 60
+        seconds = when.due - self._latency
+        instant = (
+            Instant(seconds, when.beat, self._schedule.jump_number) if when.since < when.beat else Instant(seconds)
+        )
+        sound = self._ear.take(timeline.sound_at(seconds)) if timeline.sound_at else NO_SOUND
+        events = tuple(self.events)
+        self.events.clear()
+        times = when.beat, when.since, free_beat, instant, bpm, timeline.beats_per_bar, t, dt, t
+        return FrameContext(
+            *times,
+            when.jump_window,
+            when.is_stopped,
+            self._show,
+            self.canvas.seats[0].model.id,
+            get_held(self._down, self.canvas),
+            events,
+            sound=sound,
+            has_own_input=self._has_own_input,
+        )
+
+    def _on_canvas(self, context: FrameContext, place: int | None) -> FrameContext:
+        """Return a frame as it is for the layers that are given to one controller, or else to all."""
+        canvas = self._canvases[place]
+        return context._replace(model=canvas.seats[0].model.id, held=get_held(self._down, canvas), only_on=place)
+
+    def _expect_next_cue(self, context: FrameContext) -> None:
+        """Have a frame drawn on the next hit, in good time. Lights alone need that only before a slow part starts."""
+        throttle = self._services.throttle
+        if not (self._show.has_midi_out or throttle.has_slow_parts):
+            return
+        beats = self._mixer.get_next_cue(context.free_beat) - context.free_beat
+        if self._show.has_midi_out and self._schedule.is_moving:
+            beats = min(beats, 1 - context.beat % 1)  # A sketch's very first note is most likely on a beat.
+        self._schedule.expect(beats)
+        self._cue_lead = min(throttle.canvases * self._mixer.get_lead(), MAX_CUE_LEAD)
+
+    def _offer(self, when: FrameTime, pictures: list[Picture], now: float) -> None:
+        if self._delay:
+            when = when._replace(due=when.due + self._delay, next_beat_due=when.next_beat_due + self._delay)
         if now < when.due < now + NEAR and not when.on_beat:
             when = when._replace(due=now)  # not worth another wake-up
         for seat, connection, picture in zip(self.canvas.seats, self.connections, pictures, strict=True):
             connection.offer(when, seat.for_the_device(picture), now)
-        self._frames, first = self._frames + 1, self.connections[0]
+        self._frames += 1
+        first = self.connections[0]
         self._rates.sample(now, self._frames, self._frames - first.pacer.skipped, first.driver.pictures())
-        return now
-
-    def _score(self, midi_out: MidiOut, when: FrameTime, played: Played | None) -> FrameScore:
-        is_moving = self._timeline.clock.time_at(0) < math.inf
-        has_own_pads = self.canvas.has_own_pads and played and any(each.event.name == "pad" for each in played.heard)
-        at, to_the_beat = (
-            Instant(when.beat if is_moving else None, when.due),
-            1 - when.beat % 1 if is_moving else math.inf,
-        )
-        return FrameScore(midi_out, at, to_the_beat, self.canvas.seats[0].place if has_own_pads else None)
-
-    def _moment(
-        self, when: FrameTime, played: Played | None, score: FrameScore | None, sound: Sound, canvas: Canvas
-    ) -> Moment:
-        timeline, interval = self._timeline, 1 / self._timeline.fps
-        t, bpm = max(when.due - timeline.began, self.drawn_to, 0.0), timeline.clock.bpm
-        dt = min(t - self.drawn_to, LONGEST_DT + interval) if self._frames else interval
-        jumped_at = None if when.jumped_at is None else when.jumped_at - timeline.began
-        times = when.beat, when.since, bpm, timeline.beats_per_bar, t, dt, t, jumped_at, when.is_stopped
-        moment = Moment(*times, self._master, canvas.seats[0].model.id, canvas.none_held, score=score, sound=sound)
-        if played is None:
-            return moment
-        # A trigger is in time if it is so by the lights, or by the clock that they are ahead of.
-        strokes = tuple(played.strokes_on(canvas, when.due - min(timeline.latency, 0), bpm))
-        return moment._replace(held=played.held_on(canvas), events=played.events_on(canvas), strokes=strokes)
 
     def _drop_frames(self) -> None:
         for connection in self.connections:
             connection.drop_frames()
+
+
+class _LazyContexts(dict[int | None, FrameContext]):
+    """One frame on each canvas. Few layers are given to one controller, so those contexts are made when needed."""
+
+    def __init__(self, shared: FrameContext, make: Callable[[FrameContext, int | None], FrameContext]) -> None:
+        self[None] = shared
+        self._make = make
+
+    def __missing__(self, place: int | None) -> FrameContext:
+        return self._make(self[None], place)

@@ -1,46 +1,93 @@
-"""Passing on what the player does: to the knobs and faders, to every canvas's next frame, and to the encoders."""
+"""Passing on what the player does: to the knobs and faders, to the sketches, and to the encoders."""
 
-from collections.abc import Iterable, Sequence
+import math
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import count
 
 from ..connections.connection import Connection
 from ..controls import Control, Event, label_of
-from ..desk import Master
+from ..desk import ShowState
 from ..runtime.notices import Notices
-from .inputs import Heard
-from .renderer import Renderer
+from .inputs import FrameInput, InputEvent
+from .renderer import MAX_EVENTS, Renderer
 from .seat import Seat
+
+MAX_FRAMES = 16  # The input frames in one step. The last one takes all that is left, so that a flood cannot pile up.
 
 
 class Router:
-    def __init__(self, renderers: Sequence[Renderer], master: Master, notices: Notices) -> None:
-        self._renderers, self._master, self._controls, self._notices = renderers, master, master.controls, notices
-        self._numbers, self._looked_at = count(1), master.now()
-        self._clashes: set[tuple[Control, tuple[str, ...]]] = set()  # at the last look
+    """Reads every controller. Turns go to each canvas's next frame, and presses are gathered into input frames."""
+
+    def __init__(self, renderers: Sequence[Renderer], master: ShowState, notices: Notices, note_gap: float) -> None:
+        """Incoming MIDI gets an input frame every `note_gap` seconds at most, as a DAW may send thousands."""
+        self.down: tuple[InputEvent, ...] = ()  # Other threads read this, so each change puts a new tuple in place.
+        self._renderers = renderers
+        self._master = master
+        self._controls = master.controls
+        self._notices = notices
+        self._note_gap = note_gap
+        self._inputs: deque[InputEvent] = deque(maxlen=MAX_EVENTS)
+        self._numbers = count(1)
+        self._looked_at = master.now()
+        self._notes_due = -math.inf
+        self._clashes: set[tuple[Control, tuple[str, ...]]] = set()  # As they were at the last look.
         self._told: set[object] = set()
 
-    def route(self, notes: Iterable[Event], now: float) -> None:
-        """Read every controller. `notes` are the events that belong to none of them."""
-        for event in notes:
-            self._spread(event, None)
+    def route(self, midi_events: Iterable[tuple[Event, float]], now: float) -> None:
+        """Read every controller. `midi_events` come from the other ports, each with its time."""
+        for event, seconds in midi_events:
+            self._pass_on(event, None, seconds, now)
         for renderer in self._renderers:
             for seat, connection in zip(renderer.canvas.seats, renderer.connections, strict=True):
                 connection.poll(now)
                 if connection.driver.paused:
                     self.let_go(seat.place)
                 while connection.events:
-                    event, from_panel = connection.events.popleft()
+                    event, seconds, from_panel = connection.events.popleft()
                     if event.kind == "turn":
                         event = self._turn(event, connection, from_panel)
-                    self._spread(event, seat if event.kind in ("press", "release") else None)
+                    self._pass_on(event, seat, seconds, now)
         while self._controls.placed:
             self._place(self._controls.placed.popleft(), None)
         self._looked_at = now
 
+    @property
+    def next_input_at(self) -> float:
+        """When `take_inputs` will have something."""
+        if not self._inputs:
+            return math.inf
+        return -math.inf if any(each.seat for each in self._inputs) else self._notes_due
+
+    def take_inputs(self, now: float) -> Iterator[FrameInput]:
+        """Yield input frames. Each is from one controller, and has a button going down once at most."""
+        self._notes_due = now + self._note_gap
+        for frames_left in reversed(range(MAX_FRAMES)):
+            inputs: list[InputEvent] = []
+            pressed = set()
+            while self._inputs:
+                each = self._inputs[0]
+                is_pressed_again = each.is_down and each.control in pressed
+                if inputs and frames_left and (each.seat is not inputs[0].seat or is_pressed_again):
+                    break
+                self._inputs.popleft()
+                if self._track_button(each):
+                    inputs.append(each)
+                if each.is_down:
+                    pressed.add(each.control)
+            if not inputs:
+                return
+            yield FrameInput(tuple(inputs), self.down, {})
+
+    def get_presses(self, place: int) -> list[Event]:
+        """Return the press of each button that is down on one controller."""
+        return [press.event for press in self.down if press.seat and press.seat.place == place]
+
     def let_go(self, place: int) -> None:
         """Release the buttons that are down on a controller, when their own releases will never come."""
-        for release in self._renderers[0].inputs.releases(place):
-            self.connections[place].report(release)
+        for press in self.get_presses(place):
+            self.connections[place].report(replace(press, kind="release", value=0.0), self._master.now())
 
     def tell_clashes(self) -> None:
         """Those that are still there at the next look: controllers change scenes a moment apart."""
@@ -53,6 +100,15 @@ class Router:
     def connections(self) -> list[Connection]:
         return [connection for renderer in self._renderers for connection in renderer.connections]
 
+    def _track_button(self, each: InputEvent) -> bool:
+        """Update `down`. Return False for the release of a button that is up already, which is not delivered."""
+        if each.seat is None:
+            return True
+        others = tuple(press for press in self.down if press.control != each.control)
+        was_down = len(others) < len(self.down)
+        self.down = (*others, each) if each.is_down else others
+        return each.is_down or was_down
+
     def _turn(self, event: Event, source: Connection, from_panel: bool) -> Event:
         event, control = self._controls.turn(event), (event.row, event.col or 0)
         self._place(control, None if from_panel else source)
@@ -60,10 +116,13 @@ class Router:
             source.driver.announce(control, param.name, param.text)
         return event
 
-    def _spread(self, event: Event, seat: Seat | None) -> None:
-        heard = Heard(event, seat, next(self._numbers), self._looked_at)
-        for renderer in self._renderers:
-            renderer.inputs.hear(heard)
+    def _pass_on(self, event: Event, seat: Seat | None, seconds: float, now: float) -> None:
+        if event.kind in ("press", "release") or event.name == "midi":
+            seconds = min(max(seconds, self._looked_at), now)  # The driver's time is only an estimate.
+            self._inputs.append(InputEvent(event, seat, next(self._numbers), seconds))
+        else:
+            for renderer in self._renderers:
+                renderer.events.append(event)
 
     def _place(self, control: Control, turned_on: Connection | None) -> None:
         (row, col), position = control, self._controls.position(control)

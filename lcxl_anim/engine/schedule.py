@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 
 from ..clock.base import ShowClock
-from ..clock.beats import EPSILON, GRACE, JUST_BEFORE, FrameTime
+from ..clock.beats import GRACE, JUST_BEFORE, FrameTime, settle
 
 INSTANT = 0.025  # seconds. A shorter stop is part of a DAW's loop, and not one for things to stop waiting for the beat
 LOOP_PAUSE = 0.5  # seconds for which a DAW may stand still between the end of a loop and its start
@@ -44,16 +44,26 @@ class Schedule:
             # The clock has fallen back, or latency holds a jump up. Seconds and controls must go on meanwhile.
             return self._held(self._last.beat, now)._replace(next_beat_due=self._time_of(math.ceil(beat)))
         beats_to_go = math.floor(beat) + 1 - beat
-        jumped_at = self._jumped_at() if self._reached is None else None
-        return FrameTime(due, beat, since, due + beats_to_go / per_second, jumped_at, False, self._cue_at())
+        jump_window = self._get_jump_window() if self._reached is None else None
+        return FrameTime(due, beat, since, due + beats_to_go / per_second, jump_window, False, self._cue_at())
 
-    def again(self, now: float) -> FrameTime | None:
-        """An extra frame at the last one's position, unless the next one is the first after a jump."""
-        last = self._last
-        if last.due == -math.inf or (self._moving and self._reached is None):
-            return None
-        due = max(last.due + JUST_BEFORE, now)
-        return FrameTime(due, last.beat, last.beat, last.next_beat_due, is_stopped=last.is_stopped)
+    @property
+    def jump_number(self) -> int:
+        """The number of the jump that the frames count from."""
+        return self._jump.number
+
+    @property
+    def is_moving(self) -> bool:
+        return self._moving
+
+    def skip_to_cue(self, when: FrameTime) -> FrameTime:
+        """Return the frame of the next cue in place of an earlier one, when there is no time left to draw both."""
+        beat = self._cue
+        if when.since == when.beat or when.jump_window is not None or beat <= when.beat + JUST_BEFORE:
+            return when
+        if when.since < self._clock.loop_end <= beat:
+            return when
+        return when._replace(due=self._time_of(beat), beat=beat, next_beat_due=self._time_of(math.floor(beat) + 1))
 
     def next_beat(self, after: float) -> FrameTime:
         """The frame of the first beat that is due after a time. Never, while the position holds."""
@@ -63,7 +73,7 @@ class Schedule:
 
     def expect(self, beats: float) -> None:
         """Put a frame so many beats after the last one, even if that is off the grid."""
-        self._to_cue = beats + EPSILON / 10  # never a hair short, as a sketch may round `f.beat` down
+        self._to_cue = beats
 
     def next_cue(self) -> FrameTime:
         """The frame at which the next note may start."""
@@ -92,11 +102,15 @@ class Schedule:
         held, cue_at = self._held(beat, now), self._cue_at()
         return held._replace(due=min(held.due, max(cue_at, self._last.due + LEAST_GAP, now)), cue_at=cue_at)
 
+    @property
+    def _cue(self) -> float:
+        return settle(self._last.beat + self._to_cue)
+
     def _cue_at(self) -> float:
         if self._to_cue == math.inf:
             return math.inf
         if self._moving:
-            return math.inf if self._reached is None else self._clock.time_at(self._last.beat + self._to_cue)
+            return self._clock.time_at(self._jump.beat if self._reached is None else self._cue)
         return self._last.due + self._to_cue * 60 / self._clock.bpm  # a launched sketch runs on by the tempo
 
     def _next_step(self, steps: int) -> tuple[float, float]:
@@ -104,14 +118,14 @@ class Schedule:
         if self._reached is None:
             return self._jump.beat, self._jump.beat - JUST_BEFORE
         drawn = math.floor(max(self._reached, self._last.beat) * steps + JUST_BEFORE)
-        on_the_grid, cue = (drawn + 1) / steps, self._last.beat + max(self._to_cue, LEAST_GAP * self._clock.bpm / 60)
+        on_the_grid, cue = (drawn + 1) / steps, max(self._cue, self._last.beat + LEAST_GAP * self._clock.bpm / 60)
         return cue if self._reached < cue < on_the_grid - JUST_BEFORE else on_the_grid, self._reached
 
-    def _jumped_at(self) -> float:
-        """A short stop before the jump is part of it."""
+    def _get_jump_window(self) -> float:
+        """A short stop before the jump is part of it, and so widens the window."""
         landed_at = self._clock.time_at(self._jump.beat)
         is_one_move = self._clock.same_beat and landed_at - LOOP_PAUSE < self._stopped_at < landed_at
-        return (self._stopped_at if is_one_move else landed_at) + self._latency - self._clock.same_beat
+        return self._clock.same_beat + (landed_at - self._stopped_at if is_one_move else 0)
 
     def _catch_up(self, latest: float, since: float, now: float) -> float:
         """The latest position that has passed; but a beat's frame that was only just missed is still shown."""

@@ -1,13 +1,15 @@
 """Passing the controllers' knobs, faders and buttons on to the MIDI output, by one map for every model."""
 
+import math
 from collections.abc import Callable, Sequence
 
+from ..clock.beats import Instant
 from ..connections.connection import QUICK_POLL, Connection
 from ..controls import Control, Controls, Event
 from ..formats.light_show import GRID, NAMED
-from ..phrase import Change, velocity_of
+from ..midi_requests import ControlChange, velocity_of
 from ..sync.midi_out import MidiOut
-from ..sync.voices import Instant, Note
+from ..sync.note_scheduler import Note
 from .seat import Seat
 
 FIRST_FADER, FIRST_KNOB = 5, 13
@@ -44,11 +46,13 @@ class Thru:
         channel, seat = place % 16, self._seats[place]
         if event.kind == "turn":
             first = FIRST_FADER if event.row is None else FIRST_KNOB + 8 * event.row
-            self._output.pass_on(Change(channel, first + (event.col or 0), round(127 * self._position(place, event))))
+            self._output.pass_on(
+                ControlChange(channel, first + (event.col or 0), round(127 * self._position(place, event)))
+            )
         elif event.kind in ("press", "release"):
             velocity, now = velocity_of(event.value) * (event.kind == "press"), self._now()
             key = channel, _note_of(seat.upright(event), seat)
-            self._output.play(Note(key, velocity, Instant(None, now), Instant(None)), now)
+            self._output.play(Note(key, velocity, Instant(now), Instant(math.inf)), now)
 
     def _position(self, place: int, event: Event) -> float:
         control = event.row, event.col or 0

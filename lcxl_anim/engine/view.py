@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ..desk import Desk
+from ..desk import ShowControls
 from ..preview.snapshot import DeviceView, Snapshot
 from .engine import Engine
 
@@ -20,7 +20,7 @@ class EngineView:
         engine, now, views = self._engine, self._engine.timer.now(), []
         for renderer in engine.renderers:
             for seat, connection in zip(renderer.canvas.seats, renderer.connections, strict=True):
-                down = {(e.name, e.row, e.col) for e in map(seat.upright, renderer.inputs.presses(seat.place))}
+                down = {(e.name, e.row, e.col) for e in map(seat.upright, engine.router.get_presses(seat.place))}
                 with connection.lock:
                     connection.poll(now)  # the emulator takes in what has just been sent
                     leds, screen = seat.as_seen(connection.emulator.leds), connection.emulator.screen
@@ -62,8 +62,8 @@ class EngineView:
             playing.is_hidden = is_hidden
 
     @contextmanager
-    def desk(self) -> Iterator[Desk]:
+    def desk(self) -> Iterator[ShowControls]:
         try:
-            yield Desk(self._engine.master)
+            yield ShowControls(self._engine.master)
         except ValueError as refusal:
             self._engine.notices.say(f"Not done: {refusal}.")

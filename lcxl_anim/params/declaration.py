@@ -1,6 +1,7 @@
 """What a call of `f.param` asks for, and how positions in 0..1 become its values."""
 
 import math
+import numbers
 from collections.abc import Iterable, Sequence
 from itertools import islice
 from typing import Any, NamedTuple
@@ -41,6 +42,9 @@ class Declaration(NamedTuple):
             return self.labels[min(int(position * len(self.labels)), len(self.labels) - 1)]
         return self.low + position * (self.high - self.low)
 
+    def has_range_of(self, other: "Declaration") -> bool:
+        return self[:2] == other[:2] and self.labels == other.labels
+
     def position_of(self, value: Any) -> float:
         if self.labels:
             return (self.labels.index(value) + 0.5) / len(self.labels)
@@ -71,8 +75,14 @@ def labelled(choices: Iterable[Any], default: object) -> tuple[Sequence[Any], tu
     for number, choice in enumerate(choices, 1):
         label = _label(choice)
         labels.append(f"{label} {number}" if label in labels else label)
-    own = (label for choice, label in zip(choices, labels, strict=True) if choice is default)
+    own = (label for choice, label in zip(choices, labels, strict=True) if _is_same(choice, default))
     return choices, tuple(labels), None if default is None else next(own, _label(default))
+
+
+def _is_same(choice: Any, default: Any) -> bool:
+    """Numbers are the same if they are equal, whether they are numpy's or Python's."""
+    are_numbers = isinstance(choice, numbers.Number) and isinstance(default, numbers.Number)
+    return choice is default or (are_numbers and bool(choice == default))
 
 
 def _label(choice: Any) -> Label:

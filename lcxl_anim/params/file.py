@@ -8,10 +8,11 @@ from typing import Any
 
 from ..controls import KNOBS, checked_control
 from ..files import decoded, read_bytes, saving
-from .params import ANY, Memory
+from .params import MISSING, Memory
 
 VERSION = 1
 LIMIT = 1 << 20
+_FIELDS = ("value", "default", "knob", "fader", "other_defaults")
 Document = dict[str, Any]
 
 
@@ -40,13 +41,15 @@ def write(path: Path, document: Document) -> None:
 
 
 def memory_in(entry: Any) -> Memory:
-    if not isinstance(entry, dict) or "value" not in entry:
+    if not isinstance(entry, dict) or not entry.keys() & {"value", "knob", "fader"}:
         raise ValueError('it should look like {"value": 0.5, "knob": 0}')
     for key in ("value", "default"):
-        value = entry.get(key)
-        if isinstance(value, list | dict) or (isinstance(value, float) and not math.isfinite(value)):
+        if not _is_label(value := entry.get(key)):
             raise ValueError(f"its {key} should be a number or the name of a choice, not {value!r:.40}")
-    return Memory(entry["value"], entry.get("default", ANY), checked_control(entry.get("knob"), entry.get("fader")))
+    control = checked_control(entry.get("knob"), entry.get("fader"))
+    others = entry.get("other_defaults")
+    other_defaults = tuple(filter(_is_label, others)) if isinstance(others, list) else ()
+    return Memory(entry.get("value", MISSING), entry.get("default", MISSING), control, other_defaults)
 
 
 def entry_for(memory: Memory, old: dict[str, Any]) -> dict[str, Any]:
@@ -54,7 +57,13 @@ def entry_for(memory: Memory, old: dict[str, Any]) -> dict[str, Any]:
     if memory.control:
         row, col = memory.control
         entry |= {"fader": col} if row is None else {"knob": KNOBS.index((row, col))}
-    return entry | {key: value for key, value in old.items() if key not in ("value", "default", "knob", "fader")}
+    if memory.other_defaults:
+        entry["other_defaults"] = [_plain(default) for default in memory.other_defaults]
+    return entry | {key: value for key, value in old.items() if key not in _FIELDS}
+
+
+def _is_label(value: Any) -> bool:
+    return not isinstance(value, list | dict) and (not isinstance(value, float) or math.isfinite(value))
 
 
 def _checked(document: Any) -> Document:

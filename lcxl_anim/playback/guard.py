@@ -4,6 +4,8 @@ import ctypes
 import inspect
 import threading
 from collections.abc import Callable
+from concurrent.futures import Future, wait
+from contextlib import suppress
 from dataclasses import dataclass
 from sys import _current_frames as _frames_of_threads
 from typing import TypeVar
@@ -11,12 +13,12 @@ from typing import TypeVar
 from ..art import font
 from ..runtime.failure import is_users
 from ..runtime.timing import Abandoned
-from .state import carried_over
+from .state import migrate_state
 
 T = TypeVar("T")
 TICK = 0.1  # seconds between calls of `watch`
 WARMING_UP = 0.05  # what a tick counts in work that takes a slow machine seconds, but only once
-_ONE_OFF_WORK = (inspect.unwrap(font.lettering).__code__, carried_over.__code__)
+_ONE_OFF_WORK = (inspect.unwrap(font.lettering).__code__, migrate_state.__code__)
 
 
 class TooSlow(BaseException):
@@ -89,6 +91,29 @@ class Guard:
                 del calls[calls.index(call) :]
                 if call.ticks >= self._patience:
                     _raise_in(call.thread, None)
+
+
+def run_with_timeout(job: Callable[[], T], seconds: float | None) -> T:
+    """Call `job` on a thread of its own. If it takes too long, even blocked in a sleep, raise TooSlow and leave it."""
+    if seconds is None:
+        return job()
+    outcome: Future[T] = Future()
+
+    def run() -> None:
+        with suppress(TooSlow):
+            try:
+                outcome.set_result(job())
+            except BaseException as error:
+                outcome.set_exception(error)
+
+    thread = threading.Thread(target=run, name="lcxl-anim load", daemon=True)
+    thread.start()
+    while seconds > 0 and not wait([outcome], TICK).done:
+        seconds -= TICK * WARMING_UP if _is_warming_up(thread.ident or 0) else TICK
+    if not outcome.done():
+        _raise_in(thread.ident or 0, TooSlow)
+        raise TooSlow
+    return outcome.result()
 
 
 def _is_warming_up(thread: int) -> bool:

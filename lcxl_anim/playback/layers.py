@@ -1,106 +1,127 @@
 """What is playing: a layer for each name, and the versions that it has had."""
 
-import math
 import threading
-from dataclasses import dataclass, field, replace
+from collections import Counter
 from pathlib import Path
+from typing import Any
 
 from .. import checks
-from ..compose.blend import Opacity
-from ..compose.common import Common
-from ..compose.runner import name_of
+from ..compose.composite import Child, get_name
 from ..frame import Sketch
-from ..runtime.notices import Origin
-from ..surface import Surface
-from .echoes import Echoes
-from .state import Definitions
+from .matching import match_parts
+from .parts import LayerVersion, Part, PartVersion, next_serial
 
-HISTORY = 32  # versions that undo can go back through
+HISTORY = 32  # How many versions `undo` can go back through.
 
 
-@dataclass(eq=False)
-class Version:
-    sketch: Sketch
-    blend: str
-    opacity: Opacity
-    quantize: float
-    fade: float
-    asked: float  # the beat at which it was played
-    origin: Origin  # where it was played from
-    place: int | None  # of the one controller that it is given to
-    worked: bool = False
-    failed: dict[Surface, float] = field(default_factory=dict)  # where it has failed, and when it may try again there
-    reported: set[object] = field(default_factory=set)
-    definitions: Definitions = field(default_factory=dict)  # of the objects that it has kept in f.state
-
-
-@dataclass(eq=False)
 class Layer:
-    name: str
-    versions: list[Version] = field(default_factory=list)
-    slow: set[str] = field(default_factory=set)  # the parts that have been named for that
-    is_hidden: bool = False  # from a preview. It runs on
-    common: Common = field(default_factory=Common)
-    echoes: Echoes = field(default_factory=Echoes)
+    """One layer of a show. Its list of versions is the history of every part in it."""
 
-    def last_working(self, on: Surface, but: Version) -> Version | None:
-        return next((v for v in reversed(self.versions) if v.worked and on not in v.failed and v is not but), None)
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.versions: list[LayerVersion] = []  # The oldest is first. Each change puts a new list in place.
+        self.is_hidden = False  # A preview can hide a layer, which runs on.
+        self.last_pool: Any = None  # The runners that drew it last. They move with it to another controller.
+        self.slow_labels: set[str] = set()  # The parts that have been reported as slow.
+        self._namesakes: Counter[str] = Counter()
 
-    def second_chance(self, on: Surface, now: float) -> Version | None:
-        """The fault may lie in a notebook variable, which the user can mend without playing the sketch again."""
-        hopeful = (v for v in reversed(self.versions) if v.worked or v is self.versions[-1])
-        return next((v for v in hopeful if v.failed.get(on, math.inf) <= now), None)
+    def add(self, version: LayerVersion) -> None:
+        """Add a version. Older ones are kept if `undo` can reach them, or if a part may need to fall back on them."""
+        kept = {*[each for each in self.versions if not each.is_broken][-HISTORY:], *self.versions[-1:]}
+        drawn = [each for each in self.versions if each.parts]
+        for part in list(drawn[-1].parts) if drawn else []:
+            working = (each for each in self.get_candidates(part) if each.has_worked and not each.retry_at)
+            kept.add(next(working, part).layer_version)
+        self.versions = [*(each for each in self.versions if each in kept), version]
+
+    def get_root(self, version: LayerVersion) -> PartVersion:
+        if not version.parts:
+            self._add_parts(PartVersion(Child(self.name, 0, version.sketch), None, version))
+        return version.parts[0]
+
+    def get_child(self, parent: PartVersion, child: Child) -> PartVersion:
+        version = parent.children.get((child.name, child.number))
+        if version is None:
+            version = parent.children[child.name, child.number] = PartVersion(child, parent, parent.layer_version)
+            self._add_parts(version)
+        elif version.given is not child.sketch:  # A sketch may make its parts anew in each frame, or choose among them.
+            code = getattr(version.core, "__code__", None)
+            version.set_sketch(child.sketch)
+            if getattr(version.core, "__code__", None) is not code:
+                version.retry_at.clear()
+        return version
+
+    def get_candidates(self, version: PartVersion) -> list[PartVersion]:
+        """Return a version of a part, and then the earlier ones that have worked, the latest first."""
+        candidates = [version]
+        for earlier in reversed(self.versions):
+            if earlier.serial < version.serial:
+                same = [each for each in earlier.parts if each.part is version.part]
+                if not same and version.parent is None:
+                    same = earlier.parts[:1]  # A layer falls back on what it played before, whatever that was called.
+                candidates += [each for each in same if each.has_worked]
+        return candidates
+
+    def _add_parts(self, top: PartVersion) -> None:
+        """Give each part of a new tree its identity."""
+        new = list(top.walk())
+        latest = {each.part: each for version in self.versions for each in version.parts}
+        in_use = {each.part for each in top.layer_version.parts}
+        matches = match_parts(new, [each for part, each in latest.items() if part not in in_use])
+        for each in new:
+            if each in matches:
+                each.part = matches[each].part
+            else:
+                self._namesakes[each.name] += 1
+                each.part = Part((self.name, each.name, self._namesakes[each.name]))
+        top.layer_version.parts += new
 
 
 class Layers:
-    """Changed by users' threads and read by the engine's, so each change puts a new list or dict in place."""
+    """A show's layers. Users' threads work while the engine reads, so each change puts a new `playing` in place."""
 
     def __init__(self) -> None:
         self.playing: dict[str, Layer] = {}
         self._latest = ""
         self._lock = threading.RLock()
 
-    def play(self, name: str, version: Version) -> None:
+    def play(self, name: str, version: LayerVersion) -> None:
         with self._lock:
             if not self.playing:
-                version.quantize = 0  # there is nothing to keep time with
+                version.quantize = 0  # There is nothing to keep time with.
             layer = self.playing.get(name) or Layer(name)
-            # Versions that failed are no use to undo, and must not push out the last one that worked.
-            kept = [v for v in layer.versions if not v.failed or v.worked][-HISTORY:]
-            fallback = [v for v in layer.versions if v.worked and not v.failed][-1:]
-            layer.versions = [*(v for v in fallback if v not in kept), *kept, version]
-            self.playing, self._latest = self.playing | {name: layer}, name
+            layer.add(version)
+            self.playing = self.playing | {name: layer}
+            self._latest = name
 
     def stop(self, name: str) -> None:
         with self._lock:
             self.playing = {known: layer for known, layer in self.playing.items() if known != name}
 
-    def name_for(self, given: str | Sketch) -> str:
-        """That of a layer which is playing: from the name itself, from its sketch, or from its file's name."""
+    def find_name(self, given: str | Sketch) -> str:
+        """Return the name of a layer that is playing, from that name, from its sketch, or from its file's name."""
+        if not self.playing:
+            raise ValueError("nothing is playing")
         if callable(given):
-            playing = (layer.name for layer in self.playing.values() if any(v.sketch is given for v in layer.versions))
-            return self._called(
-                name_of(given) if name_of(given) in self.playing else next(playing, name_of(given))
-            ).name
-        stem = Path(str(given)).stem
-        return self._called(stem if given not in self.playing and stem in self.playing else given).name
+            names = [name for name, layer in self.playing.items() if any(v.given is given for v in layer.versions)]
+            name = get_name(given) if get_name(given) in names or not names else names[0]
+        else:
+            stem = Path(str(given)).stem
+            name = stem if given not in self.playing and stem in self.playing else given
+        return checks.choice("layer", name, self.playing)
 
     def undo(self, name: str | None) -> str:
-        """Returns the layer's name."""
+        """Go back to the version before the one that plays, at once. Return the layer's name."""
         with self._lock:
             if name is None:
                 name = self._latest if self._latest in self.playing else next(reversed(self.playing), "")
-            layer = self.playing[name := self.name_for(name)]
-            # A version that has failed is not the one that plays, so it is the one before that to go back from.
-            sound = [version for version in layer.versions if not version.failed]
-            earlier = sound[:-1] or (sound if layer.versions[-1].failed else [])
-            if not earlier:
-                raise ValueError(f"{name!r} has no earlier version")
-            layer.versions = [*earlier[:-1], replace(earlier[-1], quantize=0, fade=0)]
-            self.playing = self.playing.copy()  # it may be another controller's now
-            return name
-
-    def _called(self, name: str) -> Layer:
-        if not self.playing:
-            raise ValueError("nothing is playing")
-        return self.playing[checks.choice("layer", name, self.playing)]
+            layer = self.playing[self.find_name(name)]
+            working = [version for version in layer.versions if not version.is_broken]
+            # If only broken versions follow the first one, undo takes those away.
+            if len(working) < 2 and (not working or working[0] is layer.versions[-1]):
+                raise ValueError(f"{layer.name!r} has no earlier version")
+            version = working[-2:][0]
+            version.quantize = version.fade = 0
+            version.serial = next_serial()
+            layer.versions = layer.versions[: layer.versions.index(version) + 1]
+            return layer.name

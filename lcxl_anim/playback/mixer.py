@@ -1,61 +1,78 @@
 """Every layer on one canvas, blended into a picture for each of its controllers."""
 
-from collections.abc import Callable, Mapping
-from functools import partial
-from typing import Protocol
+import math
 
-from ..art.arrays import Doubles, Picture
+from ..art.arrays import Picture
 from ..compose.blend import DARK_SCREEN, dark
-from ..desk import Master
-from ..moment import Moment
-from ..surface import Surface
+from ..desk import ShowState
 from .layers import Layer, Layers
-from .player import Player
-from .supervisor import Services
-
-
-class Canvas(Protocol):
-    surface: Surface
-    x: Doubles  # what sketches get as `f.x`
-
-    def cut(self, picture: Picture, place: int) -> Picture: ...
+from .player import Canvases, Contexts, Player
+from .pool import RunnerPool
+from .services import Services
 
 
 class Mixer:
-    def __init__(self, layers: Layers, shared: Canvas, own: Mapping[int, Canvas], services: Services) -> None:
-        """`own` has a canvas for each controller of the shared one, by place, for the layers that are given to it."""
-        self._layers, self._services, self._shared, self._own = layers, services, shared, own
-        self._playing: dict[str, Layer] = {}
-        self._players: dict[tuple[Layer, int | None], Player] = {}  # by layer, and the place that it is given to
+    """Keeps a player for each layer, and lays their pictures on each other, the first layer lowest."""
 
-    def draw(self, shared: Moment, moment_at: Callable[[int], Moment]) -> list[Picture]:
+    def __init__(self, layers: Layers, canvases: Canvases, services: Services, canvas_index: int) -> None:
+        self._layers = layers
+        self._canvases = canvases
+        self._services = services
+        self._canvas_index = canvas_index
+        self._playing: dict[str, Layer] = {}
+        self._players: list[Player] = []
+
+    def draw(self, contexts: Contexts) -> list[Picture]:
         if self._layers.playing is not self._playing:
-            self._follow(self._layers.playing)
-        for (_, place), player in self._players.items():
-            player.play(shared if place is None else moment_at(place))
-        return [self._mix(place, shared.master) for place in self._own]
+            self._follow_layers(self._layers.playing)
+        for player in self._players:
+            player.play(self._canvases, contexts)
+        return [self._mix(place, contexts[None].show) for place in self._canvases if place is not None]
+
+    def change_model(self, canvases: Canvases) -> None:
+        self._canvases = canvases
+        for player in self._players:
+            player.change_model(canvases)
+
+    def get_next_cue(self, free_beat: float) -> float:
+        """Return the free beat at which a part must next be drawn: for a hit, or because it starts or ends there."""
+        cues = [player.next_change for player in self._players]
+        cues += [pool.root.schedule.get_next_cue(free_beat) for pool in self._pools if pool.root]
+        return min(cues, default=math.inf)
+
+    def get_lead(self) -> float:
+        """Return the seconds that it takes to draw every part that plays, and then the slowest of all once more.
+
+        The slowest may be about to start, or may be in the middle of its turn when a hit comes up.
+        """
+        playing = sum(runner.cost.least for pool in self._pools for runner in pool.runners.values())
+        versions = (each for player in self._players for each in player.layer.versions[-1].parts)
+        return playing + max((each.part.costs[self._canvas_index].least for each in versions), default=0)
 
     @property
     def costs(self) -> dict[str, float]:
-        return {player.layer.name: player.supervisor.cost for player in self._players.values()}
+        """The seconds that each layer takes to draw."""
+        return {pool.layer.name: sum(each.cost.usual for each in list(pool.runners.values())) for pool in self._pools}
 
-    def _mix(self, place: int, master: Master) -> Picture:
-        picture = dark(len(self._own[place].x))
-        if master.blackout:
+    @property
+    def _pools(self) -> list[RunnerPool]:
+        return [pool for player in self._players if (pool := player.pool)]
+
+    def _mix(self, place: int, show: ShowState) -> Picture:
+        picture = dark(len(self._canvases[place].x))
+        if show.blackout:
             return picture._replace(screen=DARK_SCREEN)
-        for (layer, given_to), player in self._players.items():
-            if given_to in (None, place) and not layer.is_hidden:
-                canvas = self._shared if given_to is None else self._own[place]
-                picture = player.over(picture, partial(canvas.cut, place=place))
-        return picture if master.brightness == 1 else picture._replace(leds=picture.leds * master.brightness)
+        for player in self._players:
+            if not player.layer.is_hidden:
+                picture = player.lay_on(picture, place)
+        return picture if show.brightness == 1 else picture._replace(leds=picture.leds * show.brightness)
 
-    def _follow(self, playing: dict[str, Layer]) -> None:
-        keys = [(layer, layer.versions[-1].place) for layer in playing.values()]
+    def _follow_layers(self, playing: dict[str, Layer]) -> None:
+        players = {player.layer: player for player in self._players}
         self._playing = playing
-        self._players = {
-            key: self._players.get(key) or self._player(*key) for key in keys if key[1] in (None, *self._own)
-        }
-
-    def _player(self, layer: Layer, place: int | None) -> Player:
-        canvas = self._shared if place is None else self._own[place]
-        return Player(layer, canvas.surface, canvas.x, self._services)
+        self._players = [
+            players.get(layer) or Player(layer, self._services, self._canvas_index) for layer in playing.values()
+        ]
+        for player in players.values():
+            if player not in self._players:
+                player.close()

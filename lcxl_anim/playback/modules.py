@@ -3,7 +3,7 @@
 import sys
 import threading
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib.machinery import BuiltinImporter, FrozenImporter, ModuleSpec, PathFinder
 from inspect import currentframe
 from pathlib import Path
@@ -43,12 +43,22 @@ _ONE_AT_A_TIME = threading.RLock()  # files that load share sys.modules
 
 
 def look_in(folder: Path) -> None:
+    """Let a sketch import the modules beside it, until the last show closes."""
     _FINDER.folder = str(folder)
     if _FINDER not in sys.meta_path:
         sys.meta_path.insert(0, _FINDER)
+        process.undo_at_the_end(_discard, "meta_path", _FINDER)
     if str(folder) not in sys.path:
         sys.path.append(str(folder))
-    sys.dont_write_bytecode = True  # a cached module would hide a second save within the same second
+        process.undo_at_the_end(_discard, "path", str(folder))
+    if not sys.dont_write_bytecode:
+        sys.dont_write_bytecode = True  # A cached module would hide a second save within the same second.
+        process.undo_at_the_end(setattr, sys, "dont_write_bytecode", False)
+
+
+def _discard(list_name: str, item: object) -> None:
+    with suppress(ValueError):
+        getattr(sys, list_name).remove(item)
 
 
 class OwnModules:
@@ -61,19 +71,26 @@ class OwnModules:
         return set(filter(None, (self._files | _users(_FINDER.on_drawing)).values()))
 
     @contextmanager
-    def afresh(self, own: str) -> Iterator[None]:
-        """Have the file, as the module `own`, read all that it imports anew. If it fails, all is as it was."""
+    def afresh(self, own: str) -> Iterator[dict[str, ModuleType]]:
+        """Have the file, as the module `own`, read all that it imports anew. If it fails, all is as it was.
+
+        Yields a dict that is filled afterwards with the modules of this load.
+        """
+        loaded: dict[str, ModuleType] = {}
         with _ONE_AT_A_TIME:
             late, names = _users(_FINDER.on_drawing), [own, *_users(_FINDER.on_loading | _FINDER.on_drawing)]
             earlier = {name: sys.modules.pop(name) for name in names if name in sys.modules}
             try:
-                yield
+                yield loaded
             except BaseException:
                 self._files |= _users(_FINDER.on_loading)
+                for name in self._files:  # A load that was abandoned leaves its modules half made.
+                    sys.modules.pop(name, None)
                 sys.modules.update(earlier)  # the version that plays on has its classes there
                 raise
             others = earlier.keys() - sys.modules.keys() - self._files.keys() - late.keys()  # other sketch files'
             self._files = _users(_FINDER.on_loading)
+            loaded |= {name: sys.modules[name] for name in (own, *self._files)}
             sys.modules.update({name: earlier[name] for name in others})
 
 

@@ -1,132 +1,122 @@
-"""One layer on one canvas: swapping its versions on the beat, and surviving them."""
+"""One layer on one canvas: bringing in each new version on the beat."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+import math
+from collections.abc import Mapping
 
-from ..art.arrays import Doubles, Picture
+from ..art.arrays import Picture
 from ..clock.beats import count
-from ..compose.blend import between, blended, opacity_in
-from ..compose.runner import Runner
-from ..moment import Moment
-from ..surface import Surface
-from .layers import Layer, Version
-from .supervisor import Failed, LayerSupervisor, Services
+from ..compose.blend import between
+from ..context import FrameContext
+from .layers import Layer
+from .parts import LayerVersion
+from .pool import Canvas, RunnerPool
+from .services import Services
 
-Cut = Callable[[Picture], Picture]  # to one controller's share
-
-
-@dataclass
-class _RunningVersion:
-    """A version as it runs here. Its last whole picture is what the layer holds when nothing works."""
-
-    runner: Runner
-    version: Version | None = None
-    picture: Picture | None = None
-    blend: str = "over"
-    opacity: float = 1
-
-    def over(self, below: Picture, cut: Cut) -> Picture:
-        return below if self.picture is None else blended(below, cut(self.picture), self.blend, self.opacity)
+Canvases = Mapping[int | None, Canvas]  # The shared canvas under None, and each controller's own under its index.
+Contexts = Mapping[int | None, FrameContext]  # One frame, as it is on each of those.
 
 
 class Player:
-    def __init__(self, layer: Layer, surface: Surface, x: Doubles, services: Services) -> None:
-        self.layer, self._surface, self._services = layer, surface, services
-        self.supervisor = LayerSupervisor(layer, services, self._leave_to_the_lost_thread)
-        self._current = _RunningVersion(Runner(surface, x, self.supervisor))
-        self._fading: _RunningVersion | None = None  # the version before, while it fades out
-        self._faded, self._share = 0.0, 0.0  # beats since that began, and how much of the current one shows
+    """Plays one layer. Its pool is None while the layer waits for its first beat, or is on another controller."""
 
-    def play(self, moment: Moment) -> None:
-        while version := self._choose(moment):  # each failure takes one version out of the choice
-            if self._try(version, moment):
-                break
+    def __init__(self, layer: Layer, services: Services, canvas_index: int) -> None:
+        self.layer = layer
+        self.pool: RunnerPool | None = None
+        self.next_change = math.inf  # The free beat at which a version that waits will come in.
+        self._services = services
+        self._canvas_index = canvas_index
+        self._version: LayerVersion | None = None
+        self._old: tuple[LayerVersion | None, RunnerPool | None] | None = None  # What is fading out.
+        self._faded = 0.0  # The beats since the fade began.
+        self._share = 0.0  # How much of the new version shows.
+
+    def play(self, canvases: Canvases, contexts: Contexts) -> None:
+        newest = self.layer.versions[-1]
+        context = contexts[None]
+        self.next_change = math.inf
+        if newest is not self._version:
+            if _is_due(newest, context):
+                self._change_to(newest, canvases)
+            elif newest.quantize:
+                boundary = (count(context.beat, newest.quantize) + 1) * newest.quantize
+                self.next_change = context.origin + boundary
+        if self._version and self.pool:
+            self.layer.last_pool = self.pool
+            self.pool.draw(self._version, contexts[self._version.device])
+        if self._version and self._old:
+            self._fade_out(self._version.fade, contexts)
+
+    def lay_on(self, below: Picture, place: int) -> Picture:
+        """Return one controller's share of what has just been played, laid on the layers below."""
+        picture = _lay_on(below, place, self._version, self.pool)
+        return between(_lay_on(below, place, *self._old), picture, self._share) if self._old else picture
+
+    def change_model(self, canvases: Canvases) -> None:
+        self._end_fade()
+        if self._version and self.pool:
+            self.pool.change_model(canvases[self._version.device])
+
+    def close(self) -> None:
+        self._end_fade()
+        self._set_pool(None)
+
+    def _change_to(self, version: LayerVersion, canvases: Canvases) -> None:
+        if not version.parts and self._services.notices:
+            self._services.notices.solve(self.layer.name)  # The errors so far were those of other versions.
+        pool = self.pool
+        was_elsewhere = self._version is not None
+        self._end_fade()
+        if version.fade:
+            self._old = self._version, pool and pool.clone(self._canvas_index, pool.canvas, is_fading=True)
+            self._faded = 0.0
+        self._version = version
+        canvas = canvases.get(version.device)
+        if canvas is None:
+            self._set_pool(None)
+        elif pool:
+            pool.canvas = canvas
+        elif was_elsewhere and self.layer.last_pool:
+            self._set_pool(self.layer.last_pool.clone(self._canvas_index, canvas))
         else:
-            self._give_second_chance(moment)
-        if self._fading:
-            self._fade(self._fading, moment)
-        if self.supervisor.requests:
-            self.supervisor.perform()
+            self._set_pool(RunnerPool(self.layer, self._services, self._canvas_index, canvas))
 
-    def over(self, below: Picture, cut: Cut) -> Picture:
-        """What has just been played, on the layers below."""
-        result = self._current.over(below, cut)
-        return between(self._fading.over(below, cut), result, self._share) if self._fading else result
+    def _set_pool(self, pool: RunnerPool | None) -> None:
+        if self.pool:
+            self.pool.close()
+        self.pool = pool
+        if pool:
+            pool.on_stuck = self._leave_runners_to_stuck_thread
 
-    def _choose(self, moment: Moment) -> Version | None:
-        newest, current = self.layer.versions[-1], self._current.version
-        if self._is_sound(newest):
-            if newest is current or _is_due(newest, moment):
-                return newest
-            moment.expect_multiple(newest.quantize)
-            if current and self._is_sound(current):  # it plays on until the newest is due
-                return current
-        return self.layer.last_working(self._surface, but=newest)
-
-    def _is_sound(self, version: Version) -> bool:
-        return self._surface not in version.failed
-
-    def _give_second_chance(self, moment: Moment) -> None:
-        version = self.layer.second_chance(self._surface, self._services.timer.now())
-        if version and self._try(version, moment):
-            version.failed.pop(self._surface, None)
-            if not version.failed:
-                self._services.notices.solve(self.layer.name, self.layer.name)
-
-    def _fade(self, fading: _RunningVersion, moment: Moment) -> None:
-        fade = self._current.version.fade if self._current.version else 0
-        if self._faded >= fade:
-            self._fading = None
+    def _fade_out(self, beats: float, contexts: Contexts) -> None:
+        if self._old is None or self._faded >= beats:
+            self._end_fade()
             return
-        if fading.version and self._is_sound(fading.version):
-            self._go_on(fading, fading.version, moment._replace(is_fading=True))
-        self._share, self._faded = self._faded / fade, self._faded + moment.dt * moment.bpm / 60
+        version, pool = self._old
+        if version and pool:
+            pool.on_stuck = self._leave_runners_to_stuck_thread
+            pool.draw(version, contexts[version.device]._replace(is_fading=True))
+        self._share = self._faded / beats
+        self._faded += contexts[None].dt * contexts[None].bpm / 60
 
-    def _try(self, version: Version, moment: Moment) -> bool:
-        """Draw a version. Another one than the current takes its place, if it works."""
-        old = self._current
-        if version is old.version:
-            return self._go_on(old, version, moment)
-        if not version.worked and not version.failed:  # its first frame: errors so far were those of other versions
-            self._services.notices.solve(self.layer.name)
-        twin = old.runner.twin() if version.fade and version is self.layer.versions[-1] else None
-        new = _RunningVersion(old.runner, version)
-        if not self._run(new, version, moment):
-            return False
-        self._current, self._fading, self._faded = new, old if twin else None, 0.0
-        old.runner = twin or old.runner
-        return True
+    def _end_fade(self) -> None:
+        if self._old and self._old[1]:
+            self._old[1].close()
+        self._old = None
 
-    def _go_on(self, running: _RunningVersion, version: Version, moment: Moment) -> bool:
-        if self._is_sound(version) and self.supervisor.must_wait(running.runner, self.layer.name):
-            running.runner.sit_out(moment)
-            return True
-        return self._run(running, version, moment)
-
-    def _run(self, running: _RunningVersion, version: Version, moment: Moment) -> bool:
-        supervisor, runner = self.supervisor, running.runner
-
-        def job() -> tuple[Picture | None, float]:
-            return supervisor.run(runner, version.sketch, moment, version), opacity_in(runner.frame, version.opacity)
-
-        def failed(retry_at: float) -> None:
-            version.failed[self._surface] = retry_at
-
-        supervisor.begin(version)
-        try:
-            running.picture, running.opacity = supervisor.guarded(self.layer.name, job, failed)
-        except Failed:
-            return False
-        running.blend, version.worked = version.blend, True
-        return True
-
-    def _leave_to_the_lost_thread(self) -> None:
-        """It keeps the runner that it is stuck in."""
-        self._current.runner, self._fading = self._current.runner.twin(), None
+    def _leave_runners_to_stuck_thread(self) -> None:
+        """A thread that never came back from a sketch may still touch its runners, so the new thread gets copies."""
+        self._end_fade()
+        self._set_pool(self.pool and self.pool.clone(self._canvas_index, self.pool.canvas))
 
 
-def _is_due(version: Version, moment: Moment) -> bool:
-    if not version.quantize or moment.is_stopped or moment.reaches(version.quantize):  # wherever a jump has led
+def _is_due(version: LayerVersion, context: FrameContext) -> bool:
+    if context.is_input:
+        return False
+    if not version.quantize or context.is_stopped or context.reaches(version.quantize):
         return True
     # A frame that was drawn ahead may have been past the boundary.
-    return count(moment.beat, version.quantize) > count(version.asked, version.quantize)
+    return count(context.beat, version.quantize) > count(version.played_at, version.quantize)
+
+
+def _lay_on(below: Picture, place: int, version: LayerVersion | None, pool: RunnerPool | None) -> Picture:
+    return pool.lay_on(below, place) if version and pool and version.device in (None, place) else below

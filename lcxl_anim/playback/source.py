@@ -12,10 +12,10 @@ import traceback
 from contextlib import suppress
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
 from .. import checks
-from ..compose.composite import Composite, checked
+from ..compose.composite import Composite, check_sketch
 from ..compose.light_show import clip
 from ..compose.media import picture
 from ..files import PathLike, expanded, marked_encoding, noting_reads, read_bytes, stamp_of
@@ -23,6 +23,7 @@ from ..formats import image
 from ..frame import Sketch
 from ..runtime import process
 from ..runtime.failure import Failure, failure_of, is_users
+from .guard import run_with_timeout
 from .modules import OwnModules, look_in
 
 LIMIT = 1 << 20
@@ -49,23 +50,63 @@ def summary(path: Path) -> str:
     return (ast.get_docstring(ast.parse(path.read_bytes())) or "").partition("\n")[0]
 
 
+class Loaded(NamedTuple):
+    """The result of loading a file once."""
+
+    content: ModuleType | Sketch  # A Python file gives a module, and a light show or a picture gives a sketch.
+    modules: dict[str, ModuleType]  # The file's own module, and the user's modules that it imported.
+
+
 class Source:
-    """`file.py`, `file.py:name`, a bundled sketch's name, a light show or a picture."""
+    """A sketch in a file: `file.py`, `file.py:name`, a bundled sketch's name, a light show or a picture."""
 
     def __init__(self, sketch: PathLike, **clip_options: Any) -> None:
-        file, _, name = (text := os.fspath(sketch)).rpartition(":")
+        text = os.fspath(sketch)
+        file, _, name = text.rpartition(":")
         if not (file.lower().endswith(".py") and name.isidentifier()):
-            file, name = text, ""
+            file = text
+            name = ""
+        self.file = SketchFile(file, clip_options)
+        self.path = self.file.path
+        self.layer = name if name and name != "main" else self.path.stem
+        self._name = name
+
+    def load(self) -> Sketch:
+        return self.pick(self.file.load())
+
+    def pick(self, loaded: Loaded) -> Sketch:
+        """Return the sketch that is meant among those of the file."""
+        module = loaded.content
+        if not isinstance(module, ModuleType):
+            return module
+        names = vars(module)
+        own = [name for name, value in names.items() if _is_theirs(value, module) and _is_sketch(value)]
+        # Once it has been `main` it stays `main`, so that a half-written file cannot put a helper on stage.
+        self._name = self._name or ("main" if "main" in names else "")
+        name = self._name or (own[0] if len(own) == 1 else "")
+        if _is_sketch(sketch := names.get(name)):
+            return check_sketch(sketch)
+        choices = f"its sketches are {checks.listed(own)}" if own else "it has no function of one argument"
+        if name:
+            raise ValueError(f"{self.path.name} has no sketch called {name!r}; {choices}")
+        if own:
+            raise ValueError(f"{self.path.name} has no main; {choices}: choose one, as in {self.path.name}:{own[0]}")
+        raise ValueError(f"{self.path.name} has no sketch; write one, starting with 'def main(f):'")
+
+
+class SketchFile:
+    """A file that can be loaded again after each save. One load serves all the layers that play from it."""
+
+    def __init__(self, file: str, clip_options: dict[str, Any]) -> None:
         path = expanded(file)
         self._is_bundled = not path.is_file() and file in bundled()
         if not self._is_bundled and not path.exists():
             hint = "" if path.suffix else checks.suggest(file, [*bundled(), *map(str, path.parent.glob("*.py"))])
             raise FileNotFoundError(f"{file}: no such file{hint}; the bundled sketches are {checks.listed(bundled())}")
-        self.path = bundled()[file] if self._is_bundled else path.absolute()  # a link stays one: it may be repointed
-        self.stamps = {self.path: stamp_of(self.path)}  # of the files that were read, from just before that
-        self.loaded: Sketch | None = None  # the latest
-        self.layer = name if name and name != "main" else self.path.stem
-        self._name, self._modules = name, OwnModules()
+        self.path = bundled()[file] if self._is_bundled else path.absolute()  # A link stays one: it may be repointed.
+        self.stamps = {self.path: stamp_of(self.path)}  # Those of the files that were read, from just before that.
+        self.loaded: Loaded | None = None  # The latest load that worked.
+        self._modules = OwnModules()
         self._module = _MODULES.setdefault(self.path, f"__sketch{len(_MODULES) or ''}__")
         self._clip_options = clip_options
         if self._kind not in (kinds := (".py", *CLIPS, *image.SUFFIXES)):
@@ -73,30 +114,35 @@ class Source:
         if clip_options and self._kind not in CLIPS:
             raise ValueError(f"--{next(iter(clip_options))} is for playing a .mid light show, and {file} is none")
 
-    def load(self) -> Sketch:
-        with noting_reads(lambda file: self.stamps.update({file: stamp_of(file)})):
-            if self._kind in CLIPS:
-                self.loaded = clip(self.path, **self._clip_options)
-            elif self._kind in image.SUFFIXES:
-                self.loaded = picture(self.path)
-            else:
-                with self._modules.afresh(self._module):
-                    self.loaded = self._pick(self._run(_decoded(self.path)))
+    def load(self, timeout: float | None = None) -> Loaded:
+        """Load the file. With a timeout in seconds, its code runs on a thread that is abandoned if it takes longer."""
+        if self._kind != ".py":
+            self.loaded = Loaded(run_with_timeout(self._read, timeout), {})
+            return self.loaded
+        if not self._is_bundled:
+            look_in(self.path.resolve().parent)
+        with self._modules.afresh(self._module) as modules:
+            module = run_with_timeout(self._read, timeout)
+        self.loaded = Loaded(module, modules)
         return self.loaded
 
     def files(self) -> set[Path]:
-        """All that the sketch is made from: itself, its modules, and its pictures and clips."""
+        """Return all that the sketch is made from: itself, its modules, and its pictures and clips."""
         return {*self.stamps, *self._modules.files()}
 
     @property
     def _kind(self) -> str:
         return self.path.resolve().suffix.lower()
 
+    def _read(self) -> ModuleType | Sketch:
+        with noting_reads(lambda file: self.stamps.update({file: stamp_of(file)})):
+            if self._kind in CLIPS:
+                return clip(self.path, **self._clip_options)
+            return picture(self.path) if self._kind in image.SUFFIXES else self._run(_decoded(self.path))
+
     def _run(self, text: str) -> ModuleType:
         file, module = self.path.resolve(), ModuleType(self._module)
         module.__file__ = str(file)
-        if not self._is_bundled:
-            look_in(file.parent)
         importlib.invalidate_caches()
         linecache.cache[str(file)] = (len(text), None, text.splitlines(True), str(file))
         sys.modules[self._module] = module  # dataclasses look for it there
@@ -113,21 +159,6 @@ class Source:
         finally:
             process.loading.file = None
         return module
-
-    def _pick(self, module: ModuleType) -> Sketch:
-        names = vars(module)
-        own = [name for name, value in names.items() if _is_theirs(value, module) and _is_sketch(value)]
-        # Once it has been `main` it stays `main`, so that a half-written file cannot put a helper on stage.
-        self._name = self._name or ("main" if "main" in names else "")
-        name = self._name or (own[0] if len(own) == 1 else "")
-        if _is_sketch(sketch := names.get(name)):
-            return checked(sketch)
-        choices = f"its sketches are {checks.listed(own)}" if own else "it has no function of one argument"
-        if name:
-            raise ValueError(f"{self.path.name} has no sketch called {name!r}; {choices}")
-        if own:
-            raise ValueError(f"{self.path.name} has no main; {choices}: choose one, as in {self.path.name}:{own[0]}")
-        raise ValueError(f"{self.path.name} has no sketch; write one, starting with 'def main(f):'")
 
 
 def _files_of(error: BaseException) -> list[Path]:

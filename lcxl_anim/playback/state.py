@@ -5,124 +5,193 @@ import dis
 import enum
 import gc
 import inspect
+import io
+import pickle
 import sys
 from collections import deque
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
 from functools import lru_cache
-from types import MethodType, SimpleNamespace
+from types import MethodType, ModuleType, SimpleNamespace
 from typing import Any
 
 from ..runtime.failure import is_users
+from ..state import State
 
-Definitions = dict[tuple[str, str], Any]  # the user's classes and functions, by module and qualified name
 _CONTAINERS = (list, tuple, set, frozenset, dict, deque, SimpleNamespace, MethodType)
 
 
-class CannotCarry(Exception):
-    """It says why."""
+class CannotMigrate(Exception):
+    """The state does not fit the new code. The message says why."""
 
 
-def carried_over(entries: dict[str, Any], old: Definitions, new: Definitions, is_newest: bool) -> dict[str, Any]:
-    """The entries that must change. The old objects are left as they are, in case the new version fails.
+@dataclass
+class Namespaces:
+    """Where the classes and functions of one version of a layer are found."""
 
-    The definitions that are met are noted in `old`, for the way back. Only the newest version's can be looked up.
+    modules: dict[str, ModuleType] = field(default_factory=dict)  # From the load that made it, if it is from a file.
+    # The ones that its state has held, by module and qualified name. A notebook overwrites them in their module.
+    definitions: dict[tuple[str, str], Any] = field(default_factory=dict)
+
+
+@contextmanager
+def handing_over(state: State, old: Namespaces, new: Namespaces, is_newest: bool) -> Iterator[str]:
+    """Give the state to another version, and put it back as it was if the body raises.
+
+    Yields the reason why the state had to be cleared, or else an empty string.
     """
-    changed, copies = {}, _Copies()
-    for name, entry in entries.items():
-        # What the garbage collector leaves alone holds no class: that skips a long list of numbers at C's speed.
-        definitions = [thing for thing in _contents(entry, gc.is_tracked) if _is_definition(thing)]
-        for thing in definitions:
-            old.setdefault(key := (thing.__module__, thing.__qualname__), thing)
-            copies[id(thing)] = new.get(key) or (_as_it_is_now(thing) if is_newest else thing)
-        if any(copies[id(thing)] is not thing for thing in definitions):
-            changed[name] = _rebuilt(entry, copies)
-    return changed
-
-
-class _Copies(dict[int, Any]):
-    """deepcopy takes whatever it finds here: the new classes and functions, and all that is to stay itself."""
-
-    def __init__(self) -> None:
-        self.methods: dict[int, MethodType] = {}  # which it would bind to the copy, but with their old code
-
-    def get(self, key: int, default: Any = None, /) -> Any:
-        if method := self.methods.get(key):
-            return MethodType(super().get(id(method.__func__), method.__func__), copy.deepcopy(method.__self__, self))
-        return super().get(key, default)
-
-
-def _rebuilt(entry: Any, copies: _Copies) -> Any:
-    def is_outdated(thing: Any) -> bool:
-        return copies.get(id(type(thing)), type(thing)) is not type(thing)
-
-    for thing in _contents(entry, lambda thing: True):
-        kind: Any = type(thing)
-        new = copies.get(id(kind), kind)
-        if isinstance(thing, MethodType):
-            copies.methods[id(thing)] = thing
-        elif isinstance(thing, enum.Enum) and new is not kind:
-            if thing.name not in new.__members__:
-                raise CannotCarry(f"{new.__name__} no longer has {thing.name}")
-            copies[id(thing)] = new[thing.name]
-        elif not _is_opened(thing):
-            if held := [type(each).__name__ for each in _held_by(thing) if is_outdated(each)]:
-                raise CannotCarry(f"a {kind.__name__} in it holds on to an old {held[0]}")
-            copies.setdefault(id(thing), thing)
-        elif lacking := [name for name in _set_up_by(new) - _set_up_by(kind) if not _has(thing, new, name)]:
-            raise CannotCarry(f"each {new.__name__} now needs {lacking[0]!r}")
+    entries = vars(state)
+    before = dict(entries)
+    reason = ""
     try:
-        return copy.deepcopy(entry, copies)
-    except Exception as error:
-        raise CannotCarry(f"its objects do not fit their new classes ({error})") from None
+        entries.update(migrate_state(before, old, new, is_newest) if old is not new else {})
+    except CannotMigrate as error:
+        entries.clear()
+        reason = str(error)
+    try:
+        yield reason
+    except BaseException:
+        entries.clear()
+        entries.update(before)
+        raise
 
 
-def _contents(thing: Any, matters: Callable[[Any], bool]) -> Iterator[Any]:
-    waiting, seen = [thing], set()
-    while waiting:
-        if id(thing := waiting.pop()) not in seen:
-            seen.add(id(thing))
-            yield thing
-            if isinstance(thing, enum.Enum):
-                waiting.append(type(thing))
-            elif _is_opened(thing):
-                waiting += filter(matters, [type(thing), *gc.get_referents(thing)])
+def copy_state(state: State, is_deep: bool) -> State:
+    result = State()
+    for name, entry in vars(state).items():
+        result[name] = entry
+        if is_deep:
+            with suppress(Exception):  # Files, sockets and generators cannot be copied, so they are shared.
+                result[name] = copy.deepcopy(entry)
+    return result
 
 
-def _held_by(thing: Any) -> list[Any]:
-    """By a generator or a closure, which cannot be copied."""
+def migrate_state(entries: dict[str, Any], old: Namespaces, new: Namespaces, is_newest: bool) -> dict[str, Any]:
+    """Return copies of the entries that must change. The old objects are left alone, in case the new version fails."""
+    migration = _Migration(old, new, is_newest)
+    outdated = {name: entry for name, entry in entries.items() if migration.is_outdated(entry)}
+    return migration.rebuild(outdated) if outdated else {}
+
+
+class _Migration(pickle.Pickler):
+    """Copies objects by pickling them. Whatever has a persistent id is not copied, but kept or swapped."""
+
+    def __init__(self, old: Namespaces, new: Namespaces, is_newest: bool) -> None:
+        self._stream = io.BytesIO()
+        super().__init__(self._stream)
+        self._old = old
+        self._new = new
+        self._is_newest = is_newest
+        self._swaps: dict[int, Any] = {}  # The new classes, functions and enum members, by the ids of the old ones.
+        self._kept: list[Any] = []
+
+    def is_outdated(self, entry: Any) -> bool:
+        # What the garbage collector does not track holds no class. That skips a long list of numbers at C's speed.
+        definitions = [thing for thing in self._walk(entry, gc.is_tracked) if self._is_definition(thing)]
+        for thing in definitions:
+            self._swaps[id(thing)] = self._find_new(thing)
+        return any(self._swaps[id(thing)] is not thing for thing in definitions)
+
+    def rebuild(self, entries: dict[str, Any]) -> dict[str, Any]:
+        for thing in self._walk(entries, lambda thing: True):
+            self._check(thing)
+        kept = self._kept
+
+        class Unpickler(pickle.Unpickler):
+            def persistent_load(self, index: int) -> Any:
+                return kept[index]
+
+        try:
+            self.dump(entries)
+            return dict(Unpickler(io.BytesIO(self._stream.getvalue())).load())
+        except Exception as error:
+            raise CannotMigrate(f"its objects do not fit their new classes ({error})") from None
+
+    def persistent_id(self, thing: Any) -> int | None:
+        if type(thing) in (str, int, float) or self._is_copied(thing):
+            return None
+        self._kept.append(self._swaps.get(id(thing), thing))
+        return len(self._kept) - 1
+
+    def reducer_override(self, thing: Any) -> Any:
+        return (MethodType, (thing.__func__, thing.__self__)) if isinstance(thing, MethodType) else NotImplemented
+
+    def _check(self, thing: Any) -> None:
+        """Raise CannotMigrate if an object cannot take on its new class."""
+        kind: Any = type(thing)
+        new = self._swaps.get(id(kind), kind)
+        if isinstance(thing, enum.Enum) and new is not kind:
+            if thing.name not in new.__members__:
+                raise CannotMigrate(f"{new.__name__} no longer has {thing.name}")
+            self._swaps[id(thing)] = new[thing.name]
+        elif not self._is_copied(thing):
+            for held in map(type, _get_captured(thing)):
+                if self._swaps.get(id(held), held) is not held:
+                    raise CannotMigrate(f"a {kind.__name__} in it holds on to an old {held.__name__}")
+        elif new is not kind:
+            for name in _get_attributes(new) - _get_attributes(kind):
+                if not _has(thing, new, name):
+                    raise CannotMigrate(f"each {new.__name__} now needs {name!r}")
+
+    def _walk(self, thing: Any, matters: Callable[[Any], bool]) -> Iterator[Any]:
+        waiting = [thing]
+        seen = set()
+        while waiting:
+            thing = waiting.pop()
+            if id(thing) not in seen:
+                seen.add(id(thing))
+                yield thing
+                if isinstance(thing, enum.Enum):
+                    waiting.append(type(thing))
+                elif self._is_copied(thing):
+                    waiting += filter(matters, [type(thing), *gc.get_referents(thing)])
+
+    def _is_copied(self, thing: Any) -> bool:
+        is_users_object = self._is_definition(type(thing)) and not isinstance(thing, enum.Enum | type)
+        return is_users_object or isinstance(thing, _CONTAINERS)
+
+    def _is_definition(self, thing: Any) -> bool:
+        """Return whether it is a class or a function of the user's own."""
+        if not (isinstance(thing, type) or inspect.isfunction(thing)):
+            return False
+        file = getattr(sys.modules.get(thing.__module__), "__file__", None)
+        return thing.__module__ in ("__main__", *self._old.modules) or bool(file and is_users(file))
+
+    def _find_new(self, definition: Any) -> Any:
+        key = definition.__module__, definition.__qualname__
+        self._old.definitions.setdefault(key, definition)  # For the way back.
+        if key in self._new.definitions:
+            return self._new.definitions[key]
+        module = self._new.modules.get(definition.__module__)
+        if module is None and self._is_newest:  # Only the newest version's are still in a notebook's variables.
+            module = sys.modules.get(definition.__module__)
+        return _look_up(definition, module) if module else definition
+
+
+def _get_captured(thing: Any) -> list[Any]:
+    """Return what a generator or a closure holds. Those cannot be copied."""
     if inspect.isgenerator(thing):
-        return list(thing.gi_frame.f_locals.values()) if thing.gi_frame else []
+        return list(inspect.getgeneratorlocals(thing).values())
     return gc.get_referents(*(thing.__closure__ or ())) if inspect.isfunction(thing) else []
 
 
-def _is_opened(thing: Any) -> bool:
-    """Whether to look inside it, and so to copy it."""
-    return isinstance(thing, _CONTAINERS) or (_is_definition(type(thing)) and not isinstance(thing, enum.Enum | type))
-
-
-def _is_definition(thing: Any) -> bool:
-    if not (isinstance(thing, type) or inspect.isfunction(thing)):
-        return False
-    file = getattr(sys.modules.get(thing.__module__), "__file__", None)
-    return thing.__module__ == "__main__" or bool(file and is_users(file))
-
-
-def _as_it_is_now(definition: Any) -> Any:
-    found: Any = sys.modules[definition.__module__]
-    namespace = vars(found)
+def _look_up(definition: Any, module: ModuleType) -> Any:
+    """Return what a module now has under the name of a class or a function."""
+    found: Any = module
     for name in definition.__qualname__.split("."):
         found = getattr(found, name, None)
     if isinstance(definition, type):
         if isinstance(found, type):
             return found
         methods = [method for method in vars(definition).values() if inspect.isfunction(method)]
-        if any(m.__module__ == definition.__module__ and m.__globals__ is not namespace for m in methods):
-            raise CannotCarry(f"the file has no class {definition.__name__} at its top level")
+        if any(each.__module__ == definition.__module__ and each.__globals__ is not vars(module) for each in methods):
+            raise CannotMigrate(f"the file has no class {definition.__name__} at its top level")
     return found if inspect.isfunction(found) and inspect.isfunction(definition) else definition
 
 
 @lru_cache(maxsize=16)
-def _set_up_by(kind: Any) -> set[str]:
+def _get_attributes(kind: Any) -> set[str]:
     """The attributes that a class's constructors assign."""
     constructors = (vars(base).get(name) for base in kind.__mro__ for name in ("__init__", "__post_init__"))
     steps = (

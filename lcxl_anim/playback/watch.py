@@ -5,30 +5,43 @@ import threading
 import time
 from collections.abc import Callable
 from pathlib import Path
+from typing import NamedTuple
 
 from .. import checks
 from ..files import stamp_of
 from ..frame import Sketch
-from ..runtime.failure import Failure
+from ..runtime.failure import Failure, failure_of
 from ..runtime.notices import Notices, Origin
-from ..runtime.timing import Ticker
-from .guard import Guard
-from .source import BrokenSketch, Source
+from .guard import TooSlow
+from .source import BrokenSketch, Loaded, SketchFile, Source
 
 QUIET_MS = 40  # an editor's save is several changes: wait until they stop
 LOOK_MS = 500  # files are also compared this often, for drives that report no changes
-PATIENCE = 50  # tenths of a second that a file may take to load; it may import something large
+LOAD_TIMEOUT = 5  # The seconds that a file may take to load.
+
+
+class Listener(NamedTuple):
+    """A layer that plays from a file."""
+
+    source: Source
+    play: Callable[[Sketch, Loaded], object]
+    origin: Origin
 
 
 class Watcher:
-    def __init__(self, source: Source, play: Callable[[Sketch], object], notices: Notices, origin: Origin) -> None:
+    """Loads one file after each save, and hands the result to every layer that plays from it."""
+
+    def __init__(self, file: SketchFile, notices: Notices) -> None:
         from watchfiles import watch
 
+        self.file = file
+        self.listeners: dict[str, Listener] = {}  # By layer.
         self._watch = watch
-        self._source, self._play, self._notices, self._origin = source, play, notices, origin
+        self._notices = notices
         self._stopping = threading.Event()
-        self._files, self._broken = set[Path](), False
-        self._stamps = self._look() | source.stamps
+        self._files: set[Path] = set()
+        self._broken = False
+        self._stamps = self._look() | file.stamps
         self._thread = threading.Thread(target=self._run, name="lcxl-anim watch", daemon=True)
         self._thread.start()
 
@@ -36,7 +49,7 @@ class Watcher:
         self._stopping.set()
         if self._thread is not threading.current_thread():
             self._thread.join(1)
-        self._notices.solve(self._source.path.name)
+        self._notices.solve(self.file.path.name)
 
     def _run(self) -> None:
         while not self._stopping.is_set():
@@ -65,7 +78,7 @@ class Watcher:
         return {folder for folder in folders if folder.is_dir()} or folders
 
     def _look(self) -> dict[Path, object]:
-        self._files |= self._source.files()
+        self._files |= self.file.files()
         nearby = {file for folder in self._folders() for file in folder.glob("*.py")}
         return {file: stamp_of(file) for file in self._files | nearby}
 
@@ -76,23 +89,72 @@ class Watcher:
         saved = saved if self._broken else saved & self._files & before.keys()
         if not saved:
             return
-        notices, name = self._notices, self._source.path.name
-        guard = Guard(PATIENCE)
-        guarding = Ticker("load guard", guard.watch, lambda error: None)
-        try:
-            sketch = guard.run(self._source.load)
-        except BaseException as error:
-            self._broken = True
-            failure = error.failure if isinstance(error, BrokenSketch) else Failure(name, error, str(error))
-            notices.fail(failure, origin=self._origin)
-        else:
-            self._broken = False
-            notices.solve(name)
-            if not self._stopping.is_set():  # a load may take seconds
-                self._play(sketch)
-                files = checks.listed(sorted(file.name for file in saved))
-                notices.say(f"{files} saved at {time.strftime('%H:%M:%S')}.", self._origin)
-        guarding.stop()
+        self._reload(checks.listed(sorted(file.name for file in saved)))
         # Take in the modules that it has just imported. Whatever was saved during the load is still to be noticed.
         now = {file: stamp for file, stamp in self._look().items() if file in self._files}
-        self._stamps = now | self._source.stamps | self._stamps
+        self._stamps = now | self.file.stamps | self._stamps
+
+    def _reload(self, saved: str) -> None:
+        try:
+            loaded = self.file.load(LOAD_TIMEOUT)
+        except BaseException as error:
+            self._report(error)
+            return
+        errors = []
+        listeners = list(self.listeners.values())  # A layer may have been stopped during the load.
+        for listener in listeners:
+            try:
+                listener.play(listener.source.pick(loaded), loaded)
+            except ValueError as error:
+                errors.append(error)
+        if errors:
+            self._report(errors[0])
+        elif listeners:
+            self._broken = False
+            self._notices.solve(self.file.path.name)
+            self._notices.say(f"{saved} saved at {time.strftime('%H:%M:%S')}.", listeners[-1].origin)
+
+    def _report(self, error: BaseException) -> None:
+        self._broken = True
+        name = self.file.path.name
+        if isinstance(error, BrokenSketch):
+            failure = error.failure
+        else:
+            failure = failure_of(name, error) if isinstance(error, TooSlow) else Failure(name, error, str(error))
+        for listener in list(self.listeners.values())[-1:]:
+            self._notices.fail(failure, origin=listener.origin)
+
+
+class Watchers:
+    """The watchers of a show: one for each file that is playing."""
+
+    def __init__(self, notices: Notices) -> None:
+        self._notices = notices
+        self._by_path: dict[Path, Watcher] = {}
+
+    def load(self, source: Source, layer: str) -> Loaded:
+        """Load a file for a layer. If other layers play from it and it has not changed, share their load."""
+        watcher = self._by_path.get(source.path)
+        if watcher and watcher.file.loaded and layer not in watcher.listeners:
+            stamps = dict(watcher.file.stamps)
+            if all(stamp_of(path) == stamp for path, stamp in stamps.items()):
+                return watcher.file.loaded
+        return source.file.loaded or (watcher.file if watcher else source.file).load()
+
+    def add(self, layer: str, listener: Listener) -> None:
+        path = listener.source.path
+        if path not in self._by_path:
+            self._by_path[path] = Watcher(listener.source.file, self._notices)
+        self._by_path[path].listeners[layer] = listener
+
+    def remove(self, layer: str, keep: Path | None = None) -> None:
+        for path, watcher in list(self._by_path.items()):
+            watcher.listeners.pop(layer, None)
+            if not watcher.listeners and path != keep:
+                self._by_path.pop(path).close()
+
+    def close(self) -> None:
+        while self._by_path:
+            watcher = self._by_path.popitem()[1]
+            watcher.listeners.clear()
+            watcher.close()

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ..controls import label_of
-from ..desk import Desk
+from ..desk import ShowControls
 from ..surface import Surface
 from .snapshot import DeviceView, ShowView, Snapshot
 
@@ -83,7 +83,7 @@ class Conversation:
             self.hear({"type": "press", "device": device, "part": part, "value": 0})
 
 
-def _work(desk: Desk, name: str, value: object) -> None:
+def _work(desk: ShowControls, name: str, value: object) -> None:
     """The desk checks each value."""
     transport = desk.transport
     if name in ("bpm", "brightness", "blackout"):

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..art.arrays import Bytes, Doubles, Floats, brightness
-from ..desk import Desk
+from ..desk import ShowControls
 from ..params.params import Param
 from ..surface import Part, Surface
 
@@ -80,5 +80,5 @@ class ShowView(Protocol):
 
     def hide(self, layer: str, is_hidden: bool) -> None: ...
 
-    def desk(self) -> AbstractContextManager[Desk]:
+    def desk(self) -> AbstractContextManager[ShowControls]:
         """What it refuses becomes a notice."""

@@ -33,13 +33,14 @@ def is_users(file: str) -> bool:
     return file.startswith(_BUNDLED) or not (file.startswith(_NOT_THEIRS) or "site-packages" in file)
 
 
-def failure_of(name: str, error: BaseException) -> Failure:
+def failure_of(name: str, error: BaseException, label: str = "") -> Failure:
+    """Describe an error. Its text starts with the `label`, or else with the `name`."""
     frames = traceback.extract_tb(error.__traceback__)
     own = [f for f in frames if is_users(f.filename)]
     places = [(frame.filename, frame.lineno, frame.line) for frame in own[-4:]]
     if isinstance(error, SyntaxError) and error.lineno:
         places.append((error.filename or name, error.lineno, error.text))
-    lines = [f"{name}: {type(error).__name__}: {_message(error)}".removesuffix(": ")]
+    lines = [f"{label or name}: {type(error).__name__}: {_message(error)}".removesuffix(": ")]
     for file, number, source in dict.fromkeys(places):
         lines.append(f"  {name_of_source(file)}, line {number}: {(source or '').strip()[:200]}".removesuffix(": "))
     frames_of_theirs = [

@@ -44,9 +44,11 @@ class Notices:
             self._said_once.add(text)
             self.say(text, origin)
 
-    def fail(self, failure: Failure, owner: str = "", origin: Origin | None = None, is_news: bool = True) -> None:
-        """Report an error, unless it is the one that already stands. `owner` is its layer, if it is a part's."""
-        key = owner or failure.name, failure.name
+    def fail(
+        self, failure: Failure, key: tuple[str, str] | None = None, origin: Origin | None = None, is_news: bool = True
+    ) -> None:
+        """Report an error, unless it is the one that already stands. A part's `key` is its layer and its label."""
+        key = key or (failure.name, failure.name)
         standing = self.unsolved.pop(key, None)
         self.unsolved[key] = failure
         if is_news and (standing is None or standing.text != failure.text):

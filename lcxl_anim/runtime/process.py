@@ -6,7 +6,7 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from types import FrameType
 from typing import Any
@@ -47,6 +47,12 @@ def leave(show: Any) -> None:
             running.remove(show)
         if not running:
             _changes.close()
+
+
+def undo_at_the_end(undo: Callable[..., object], *arguments: object) -> None:
+    """Have a change to the process undone when the last show closes."""
+    with _lock:
+        _changes.callback(undo, *arguments)
 
 
 @contextmanager

@@ -28,7 +28,7 @@ class ClockIn(MidiIn):
         for listener in self.listeners if message[0] != PULSE else ():
             listener(message, now)
 
-    def poll(self, now: float) -> list[Event]:
+    def poll(self, now: float) -> list[tuple[Event, float]]:
         events, follower = super().poll(now), self._follower
         if not follower.is_silent(now):
             self._report("", f"Following MIDI clock on {self.name!r}.")

@@ -15,22 +15,23 @@ class MidiIn(NamedPort[Input]):
 
     def __init__(self, ports: Ports, text: str) -> None:
         super().__init__(ports, text)
-        self.is_echo: Callable[[bytes, float], bool] = lambda message, seconds: False
+        self.is_feedback: Callable[[bytes, float], bool] = lambda message, seconds: False
         self._notes, self._read_from = NotesIn(), self._ends
 
     def has_unread(self) -> bool:
         return any(map(Input.has_unread, self._ends))
 
-    def poll(self, now: float) -> list[Event]:
-        events = self._notes.due(now)
+    def poll(self, now: float) -> list[tuple[Event, float]]:
+        """Return what has come in, each with the time of its arrival."""
+        events = [(event, now) for event in self._notes.due(now)]
         if self._ends is not self._read_from:  # the port was lost, and with it the ends of its notes
             self._read_from = self._ends
-            events += self._notes.release()
+            events += [(event, now) for event in self._notes.release()]
         for end in self._read_from:
             for message, seconds in end.read():
                 self._hear(message, seconds, now)
-                if message[0] != PULSE and not self.is_echo(message, seconds):
-                    events += self._notes.hear(message, now)
+                if message[0] != PULSE and not self.is_feedback(message, seconds):
+                    events += [(event, seconds) for event in self._notes.hear(message, now)]
         return events
 
     def _hear(self, message: bytes, seconds: float, now: float) -> None:

@@ -237,3 +237,33 @@ def test_scenes_that_have_no_pad_are_told(world, capsys):
     Show("lc", virtual=True).play(scenes(*[fill(RED)] * 9))
     world.run(1)
     assert capsys.readouterr().err == "scenes: the lc has too few pads for all 9 of them.\n"
+
+
+def test_a_scene_fades_in_once_though_a_loop_returns_to_its_start(world):
+    gear = world.plug("launchpad-x")
+    daw = world.plug(name="DAW")
+    Show(clock="DAW").play(scenes(fill(RED, "intro"), fill(BLUE, "drop"), quantize=4, fade=2))
+    world.run(0.2)
+    reds = []
+    for lap in range(5):
+        daw.say("FA")
+        world.pulses(daw, 3)
+        reds.append(gear.grid[0, 0, 0])
+        world.pulses(daw, 45)
+        if lap == 1:
+            gear.tap("pad", 7, 1)
+        world.pulses(daw, 48)
+    assert reds[2] > 0.8 and reds[3:] == [0, 0]
+
+
+def test_a_scene_that_is_chosen_during_a_fade_fades_from_what_is_showing(world):
+    gear = world.plug("launchpad-x")
+    Show().play(scenes(fill(RED, "a"), fill(GREEN, "b"), fill(BLUE, "c"), fade=4))
+    world.run(0.1)
+    colors = []
+    for col, frames in ((1, 50), (2, 150)):
+        gear.tap("pad", 7, col)
+        for _ in range(frames):
+            world.run(0.02)
+            colors.append(gear.grid[0, 0].copy())
+    assert abs(np.diff(colors, axis=0)).max() < 0.2 and all_are(colors[-1], BLUE)

@@ -317,3 +317,17 @@ def test_closing_waits_for_a_healthy_devices_commands_and_hands_it_back_before_a
     show.close()
     assert healthy.emulator.features[111] == 40 and is_handed_back(healthy)
     assert healthy.log[-1][0] < stalled.log[-1][0]
+
+
+def test_a_late_answer_is_followed_by_a_repaint(world):
+    gear, show = playing(world, "launchpad-x", still)
+    gear.log.clear()
+    while not gear.log:  # Wait for the next question.
+        world.run(0.01)
+    world.run(0.9)
+    gear.deaf_until = world.time + 0.3  # It misses the new picture, and then one question.
+    show.play(fill(GREEN), name="sketch", quantize=0)
+    world.run(0.3)
+    assert not all_are(gear.leds, GREEN)
+    world.run(0.2)
+    assert all_are(gear.leds, GREEN)

@@ -132,7 +132,8 @@ def test_a_visit_to_a_custom_mode_pauses_and_ends_in_a_repaint(gear, show, after
 
 def test_relative_turns_touch_and_shift(gear, show, after):
     frames = spy(show)
-    after(lambda: gear.say("BF 4D 41", "BF 4D 43", "BF 64 3F", "BE 05 7F", "BE 55 00", "B6 3F 7F", "B6 45 7F"))
+    after(lambda: gear.say("BF 4D 41", "BF 4D 43", "BF 64 3F", "BE 05 7F", "BE 55 00"))
+    after(lambda: gear.say("B6 3F 7F", "B6 45 7F"))
     assert [(e.kind, e.name, e.row, e.col, round(e.delta * 127)) for e in events(frames)] == [
         ("turn", "knob", 0, 0, 1),
         ("turn", "knob", 0, 0, 3),

@@ -102,3 +102,13 @@ def test_animations_started_apart_stay_together(world):
     show.play(lambda f: saw(2 * f.beat) == 0 and peaks[2].append(f.t), name="halves")
     world.run_to(show, 1000)
     assert peaks[1][1:] == peaks[2][::2] and len(peaks[1]) == 1001
+
+
+def test_a_jump_takes_back_a_frame_that_is_half_sent(world):
+    gear = world.plug("launchpad")
+    show = Show()
+    show.play(lambda f: "green" if f.beat >= 2 else "red")
+    world.run_to(show, 1.9)  # The original Launchpad takes 0.1 s for a frame, so it has half of the green one.
+    show.transport.seek(4)
+    world.run(0.5)
+    assert all_are(gear.leds, GREEN)

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from lcxl_anim import Show, clip, draw, launch
+from lcxl_anim.engine.view import EngineView
 from tests.support.files import END, midi, track
 from tests.support.helpers import BLACK, GREEN, RED, all_are, events, fill, shown, spy
 
@@ -154,3 +155,31 @@ def test_an_angle_tells_two_of_a_model_apart(world):
     show.play(fill(RED), device="launchpad-x@90")
     world.run(0.2)
     assert not shown(show, 0).any() and all_are(shown(show, 1), RED)
+
+
+@pytest.mark.parametrize("wall", [None, 1])
+def test_a_pad_that_is_down_when_the_model_changes_is_released(world, wall):
+    first = world.plug("launchpad-x")
+    show = Show(wall=wall)
+    frames = spy(show)
+    world.run(1)
+    first.operate(127, "pad", 7, 7)
+    world.run(0.1)
+    assert frames[-1].held.any()
+    world.unplug(first)
+    world.plug("lcxl3", number=24)
+    world.run(3)
+    assert frames[-1].rows == 5 and not frames[-1].held.any()
+    assert [event.kind for event in events(frames)] == ["press", "release"]
+
+
+def test_a_pad_that_is_held_on_the_panel_is_released_when_another_model_comes(world):
+    show = Show()
+    frames = spy(show)
+    parts = show._engine.seats[0].surface.parts
+    EngineView(show._engine).operate(0, next(index for index, part in enumerate(parts) if part.name == "pad"), 127)
+    world.run(0.1)
+    assert frames[-1].held.any()
+    world.plug("launchpad-x")
+    world.run(2)
+    assert frames[-1].rows == 8 and not frames[-1].held.any()

@@ -168,3 +168,9 @@ def test_values_read_well(low, high, value, text):
 def test_bad_options(options, cause):
     with pytest.raises(ValueError, match=cause):
         one(lambda f: f.param("p", **options))
+
+
+def test_the_default_of_numpy_choices_may_be_a_plain_number():
+    values = []
+    render(lambda f: values.append(f.param("n", choices=np.arange(1, 9), default=4)), beats=0.1)
+    assert set(values) == {4}

@@ -3,7 +3,7 @@ import json
 import numpy as np
 import pytest
 
-from lcxl_anim import Show
+from lcxl_anim import Show, scenes
 
 
 @pytest.fixture
@@ -175,3 +175,43 @@ def test_an_entry_that_is_written_by_hand_needs_only_a_value(world, path, capsys
     assert run(world, path, "a", default=0.8)[1] == {"a": expected}
     world.run(0.5)
     assert told in capsys.readouterr().err
+
+
+def test_a_change_of_scene_keeps_a_tuned_value_today_and_tomorrow(world, path):
+    def intro(f):
+        seen["intro"] = f.param("speed", default=0.2)
+
+    def drop(f):
+        seen["drop"] = f.param("speed", default=0.8)
+
+    def visit_both_scenes():
+        for col in (1, 0):
+            gear.tap("pad", 4, col)
+            world.run(1)
+
+    seen = {}
+    gear = world.plug("lcxl3")
+    Show(remember=path).play(scenes(intro, drop))
+    visit_both_scenes()
+    gear.operate(127, "knob", 0, 0)
+    visit_both_scenes()
+    assert seen == {"intro": 1, "drop": 1} and saved(path)["speed"]["value"] == 1
+    seen.clear()
+    Show(remember=path).play(scenes(drop, intro))
+    world.run(0.1)
+    visit_both_scenes()
+    assert seen == {"intro": 1, "drop": 1}
+
+
+@pytest.mark.parametrize(
+    ("edit", "value", "knob"), [({"value": 0.25}, 0.25, 1), ({"knob": 5}, 1, 5), ({"value": 0, "knob": 7}, 0, 7)]
+)
+def test_the_fields_that_an_edited_entry_leaves_out_stay_as_they_were(world, path, edit, value, knob):
+    gear = world.plug("lcxl3")
+    _, seen = run(world, path, "first", "glow", default=0.5)
+    gear.operate(127, "knob", 0, 1)
+    world.run(1)
+    path.write_text(document(glow=edit), "utf-8")
+    world.run(1)
+    assert seen == {"first": 0.5, "glow": value}
+    assert saved(path)["glow"] == {"value": value, "default": 0.5, "knob": knob}

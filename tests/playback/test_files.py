@@ -6,6 +6,7 @@ import sys
 import threading
 import time
 from contextlib import contextmanager
+from types import ModuleType
 
 import pytest
 from PIL import Image
@@ -251,3 +252,95 @@ def test_two_sketches_of_one_file_are_two_layers(world, tmp_path):
     show = Show(virtual=True)
     show.play(f"{file}:main"), show.play(f"{file}:desk")
     assert show.layers == ["mine", "desk"]
+
+
+@pytest.fixture
+def shared(monkeypatch):
+    """An object that a sketch file and its test can both reach, as `import shared`."""
+    module = ModuleType("shared")
+    monkeypatch.setitem(sys.modules, "shared", module)
+    return module
+
+
+def test_a_save_that_blocks_is_given_up_and_the_next_one_plays(file, playing, shared, monkeypatch):
+    monkeypatch.setattr("lcxl_anim.playback.watch.LOAD_TIMEOUT", 0.5)
+    shared.gate = threading.Event()
+    file.write_text("import shared\nshared.gate.wait()\n" + code(BLUE), "utf-8")
+    try:
+        until(lambda: any("ran too long" in error.text for error in playing.errors))
+        file.write_text(code(GREEN), "utf-8")
+        until(lambda: all_are(shown(playing), GREEN))
+    finally:
+        shared.gate.set()
+
+
+COUNTING = """
+import shared
+shared.loading({version})
+
+class Pattern:
+    frames = 0
+    def step(self):
+        self.frames += 1
+
+def main(f):
+    f.state.setdefault("pattern", Pattern()).step()
+    shared.seen.append(({version}, f.state.pattern.frames))
+"""
+
+
+def test_state_survives_a_version_that_starts_while_the_next_save_is_loading(file, shared):
+    def loading(version):
+        if version == 1:
+            file.write_text(COUNTING.format(version=2))
+        if version == 2:
+            show.transport.stop()  # Version 1 has been waiting for its beat, and now starts.
+            until(lambda: shared.seen[-1][0] == 1)
+
+    shared.loading = loading
+    shared.seen = []
+    file.write_text(COUNTING.format(version=0))
+    with Show(virtual=True) as show:
+        show.play(file, quantize=1000)
+        until(lambda: len(shared.seen) > 3)
+        file.write_text(COUNTING.format(version=1))
+        until(lambda: shared.seen[-1][0] == 2)
+    assert [frames for _, frames in shared.seen] == list(range(1, len(shared.seen) + 1))
+
+
+TWO_LAYERS = """
+import enum, shared
+shared.loads.append({version})
+Mood = enum.Enum("Mood", "CALM WILD", module=__name__)
+
+def bass(f):
+    shared.seen["bass"] = {version}, f.state.setdefault("mood", Mood.WILD) is Mood.WILD
+
+def lead(f):
+    shared.seen["lead"] = {version}, f.state.setdefault("mood", Mood.WILD) is Mood.WILD
+"""
+
+
+def test_one_load_serves_two_layers_from_one_file(file, shared):
+    shared.loads = []
+    shared.seen = {}
+    file.write_text(TWO_LAYERS.format(version=0))
+    with Show(virtual=True, bpm=600) as show:
+        show.play(f"{file}:bass")
+        show.play(f"{file}:lead")
+        until(lambda: len(shared.seen) == 2)
+        file.write_text(TWO_LAYERS.format(version=1))
+        until(lambda: [version for version, _ in shared.seen.values()] == [1, 1])
+    assert shared.seen == {"bass": (1, True), "lead": (1, True)} and shared.loads == [0, 1]
+
+
+def test_closing_the_show_undoes_what_playing_a_file_changed_in_the_process(file):
+    def import_settings():
+        return sys.dont_write_bytecode, sys.path.copy(), sys.meta_path.copy()
+
+    sys.dont_write_bytecode = False
+    before = import_settings()
+    file.write_text(code(RED), "utf-8")
+    with running(file):
+        assert import_settings() != before
+    assert import_settings() == before

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from lcxl_anim import Show, sequence, stack
-from tests.support.helpers import GREEN, RED, all_are, events, fill, spy
+from tests.support.helpers import BLUE, GREEN, RED, all_are, events, fill, spy
 
 
 def fast(f):
@@ -94,3 +94,63 @@ def test_a_slow_section_does_not_begin_in_the_dark(world):
     for _ in range(300):
         world.run(0.01)
         assert gear.leds.any()
+
+
+@pytest.mark.parametrize("cost", [0, 0.05], ids=["quick", "slow"])
+@pytest.mark.parametrize("wrap", [lambda sketch: sketch, stack], ids=["layer", "part"])
+def test_a_sketch_that_fails_on_one_press_recovers(world, cost, wrap):
+    gear = world.plug("launchpad-x")
+    show = Show()
+    whole_frames = []
+
+    def paint(f):
+        world.sleep(cost)
+        for event in f.events:
+            f.leds = ["red", "green"][event.col]
+        whole_frames.append(f.t)
+
+    show.play(fast)
+    show.play(wrap(paint))
+    world.run(2.2)
+    gear.tap("pad", 0, 5)
+    world.run(2)
+    whole_frames.clear()
+    world.run(2)
+    assert len(show.errors) == 1 and len(whole_frames) > 5
+
+
+@pytest.mark.parametrize("cost", [0, 0.05], ids=["quick", "slow"])
+def test_a_broken_save_falls_back_on_the_version_before(world, cost):
+    def version(color):
+        def paint(f):
+            world.sleep(cost)
+            f.leds = color
+
+        return paint
+
+    gear = world.plug("launchpad-x")
+    show = Show()
+    show.play(fast)
+    for color, expected in ((RED, RED), ("typo", RED), (BLUE, BLUE)):
+        show.play(version(color))
+        world.run(2)
+        assert all_are(gear.leds, expected)
+    assert len(show.errors) == 1
+
+
+def test_a_slow_part_sees_every_press(world):
+    gear = world.plug("launchpad-x")
+    show = Show()
+    presses = []
+
+    def slow(f):
+        presses.append(f.pressed((0, 0)))
+        world.sleep(0.05)
+
+    show.play(stack(fast, slow))
+    world.run(1)
+    for _ in range(12):
+        gear.tap("pad", 0, 0)
+        world.run(0.07)
+    world.run(2)
+    assert sum(presses) == 12

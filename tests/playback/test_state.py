@@ -1,6 +1,5 @@
 """Objects in f.state run the code of the latest save."""
 
-import gc
 import sys
 import textwrap
 
@@ -8,7 +7,7 @@ import pytest
 
 from lcxl_anim import Show
 from lcxl_anim.playback.source import Source
-from lcxl_anim.playback.state import _contents
+from lcxl_anim.playback.state import Namespaces, _Migration, migrate_state
 
 BALL = """
 {decorator}
@@ -120,5 +119,8 @@ def test_an_object_is_never_split_from_what_holds_it(save, capsys, mode, lives_o
     assert words == "new" and (steps > 20) == lives_on and ("starts afresh" in capsys.readouterr().err) != lives_on
 
 
-def test_a_long_list_of_numbers_is_not_gone_through():
-    assert len(list(_contents([0.5 + n for n in range(1000)], gc.is_tracked))) == 1
+def test_a_long_list_of_numbers_is_not_gone_through(monkeypatch):
+    looked_at = []
+    monkeypatch.setattr(_Migration, "_is_definition", lambda self, thing: looked_at.append(thing))
+    migrate_state({"table": [0.5 + n for n in range(1000)]}, Namespaces(), Namespaces(), is_newest=True)
+    assert 0 < len(looked_at) < 10

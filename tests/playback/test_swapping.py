@@ -244,3 +244,12 @@ def test_a_closed_show_is_freed_though_its_sketch_knows_it():
     show = played()
     gc.collect()
     assert show() is None
+
+
+def test_a_swap_is_not_put_off_because_its_boundary_was_drawn_ahead(world):
+    show = Show("launchpad-x", virtual=True, latency=-0.2)
+    show.play(fill(RED, "bass"))
+    world.run_to(show, 3.8)  # The frame of beat 4 has been drawn.
+    show.play(fill(GREEN, "bass"), quantize=4)
+    world.run_to(show, 4.1)
+    assert all_are(shown(show), GREEN)

@@ -71,6 +71,15 @@ class World:
     def sleep(self, seconds):
         self.time += seconds
 
+    def work(self, seconds):
+        """Take time in a sketch. Unlike `sleep`, this lets the thread for notes run meanwhile, as real drawing does."""
+        end = self.time + seconds
+        for key in [key for key in self._wakes if key[1] == key[0].steps.get("notes") and not key[0].closed]:
+            while self._wakes[key] <= end:
+                self.time = max(self.time, self._wakes[key])
+                self._wakes[key] = max(key[1](self.time), self.time + 1e-7)
+        self.time = end
+
     def wall(self):
         return self.time + self.slept
 
@@ -123,6 +132,7 @@ class World:
             self._later.pop(0)[1]()
 
     def run_to(self, show, beat):
+        assert show.transport.running, "a stopped clock would never get there"
         self.run(show._engine.clock.time_at(beat) - self.time)
 
     def pulses(self, gear, count, bpm=120):

@@ -216,10 +216,15 @@ def test_with_no_port_one_notice_says_which_flag_to_give(world, capsys):
     assert len(render(playing(36, when=1))) == 60
 
 
-@pytest.mark.parametrize("sketch", [lambda f: f.note(range(128)), playing(1, when=1e-4)], ids=["chords", "hits"])
-def test_a_flood_is_limited_and_told_once(world, capsys, sketch):
+def test_hits_that_are_too_close_to_draw_are_left_out_with_one_notice(world, capsys):
     synth = Synth(world)
-    synth.play(sketch, to=4)
+    synth.play(playing(1, when=1e-4), to=4)
+    assert 100 < len(synth.notes()) < 140 and capsys.readouterr().err.count("some of its notes are left out") == 1
+
+
+def test_a_flood_is_limited_and_told_once(world, capsys):
+    synth = Synth(world)
+    synth.play(lambda f: f.note(range(128)), to=4)
     assert 1500 < len(synth.gear.log) < 2900 and capsys.readouterr().err.count("more than 1,000 MIDI messages") == 1
     synth.show.close()
     assert not synth.sounding() and not synth.gear.dropped

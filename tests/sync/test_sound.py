@@ -52,9 +52,11 @@ def test_a_slow_part_misses_no_hit(world, song):
         found.append(f.audio.onset and f.t > 0.5)
 
     found = []
-    Show(virtual=True, audio=song).play(slow)
+    show = Show(virtual=True, audio=song)
+    show.play(slow)
+    show.play(lambda f: None)  # A slow part is only made to skip frames beside a quick one.
     world.run(5)
-    assert sum(found) == len(HITS) and len(found) < 200
+    assert sum(found) == len(HITS) and len(found) < 100
 
 
 def test_a_lost_input_shows_silence_is_told_once_and_is_reopened(world, monkeypatch, capsys):

@@ -2,7 +2,7 @@
 
 import math
 
-from ...desk import Desk
+from ...desk import ShowControls
 from ...params.params import Param
 from ..snapshot import ShowView, Snapshot
 
@@ -65,7 +65,7 @@ class Keys:
             self._show.slide(item.name, min(max(item.position + direction * step, 0), 1))
 
 
-def _work(desk: Desk, key: str) -> None:
+def _work(desk: ShowControls, key: str) -> None:
     match key:
         case "t":
             desk.tap()

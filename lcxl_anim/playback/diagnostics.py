@@ -1,4 +1,4 @@
-"""Slips in a sketch that raise nothing, and would leave the lights dark or wrong in silence."""
+"""Mistakes in a sketch that raise no error, but would leave the lights dark or wrong."""
 
 import inspect
 from contextlib import suppress

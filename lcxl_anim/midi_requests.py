@@ -11,32 +11,36 @@ from .art.rhythm import Hits, Rhythm, hits_of
 LONGEST = 1024  # beats, of a note
 
 
-class Phrase(NamedTuple):
+class NoteRequest(NamedTuple):
     channel: int  # from 0
     numbers: tuple[int, ...]
     level: float
     beats: float
-    hits: Hits | None  # None for one stroke, with its frame
-    is_played: bool  # by hand, so that it cannot be too early
+    hits: Hits | None  # None if it is played once, with its frame.
 
 
-class Change(NamedTuple):
+class ControlChange(NamedTuple):
     channel: int
     number: int
     value: int
 
 
-def phrase_of(number: Any, velocity: object, beats: object, channel: object, when: object, is_played: bool) -> Phrase:
+MidiRequest = NoteRequest | ControlChange
+
+
+def make_note_request(number: Any, velocity: object, beats: object, channel: object, when: object) -> NoteRequest:
     is_chord = isinstance(number, Iterable) and not isinstance(number, str) and getattr(number, "ndim", None) != 0
     numbers = [_number("a note", each) for each in (islice(number, 129) if is_chord else [number])]
     checks.whole("the number of notes in a chord", len(numbers), 0, 128)
     length = checks.number("a note's beats", checks.positive("a note's beats", beats), 0, LONGEST)
     level = _level("velocity", velocity)
-    return Phrase(_channel(channel), tuple(dict.fromkeys(numbers)), level, length, _hits(when), is_played)
+    return NoteRequest(_channel(channel), tuple(dict.fromkeys(numbers)), level, length, _hits(when))
 
 
-def change_of(number: object, value: object, channel: object) -> Change:
-    return Change(_channel(channel), _number("a CC's number", number), round(127 * _level("a CC's value", value)))
+def make_control_change(number: object, value: object, channel: object) -> ControlChange:
+    return ControlChange(
+        _channel(channel), _number("a CC's number", number), round(127 * _level("a CC's value", value))
+    )
 
 
 def velocity_of(level: float) -> int:
@@ -53,7 +57,7 @@ def _hits(when: object) -> Hits | None:
         raise ValueError(
             f'when takes a rhythm itself, such as steps("x..."), or a number of beats, not {_plain(when)!r:.40}'
         )
-    return Hits([0], [1], checks.number("when, unless it is a rhythm,", when, 1e-6))
+    return Hits.every(checks.number("when, unless it is a rhythm,", when, 1e-6))
 
 
 def _channel(channel: object) -> int:

@@ -1,0 +1,89 @@
+"""Which scene is playing, and which is queued."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Self
+
+from ..clock.beats import EPSILON, count
+from ..triggers import TriggerEvent
+from .composite import PartRunner, find_boundary
+
+SceneIds = list[frozenset[object]]  # For each scene, the identities of the parts that it is made of.
+
+
+@dataclass(eq=False)
+class SceneRun:
+    """One playing of a scene, from when it is chosen until another takes its place."""
+
+    index: int
+    among: SceneIds = field(default_factory=list)  # The scenes as they were when `index` was last worked out.
+    start: float = 0.0  # The position at which its own beat is 0.
+    is_cut: bool = False  # True if it starts with no transition.
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return self  # It is shared by all controllers, and by a version of the layer that is fading out.
+
+    def follow_edits(self, scenes: SceneIds) -> None:
+        """Find the scene again after a save. If none of its parts is left, it may be one of the new scenes, renamed."""
+        if self.among and scenes != self.among:
+            own = self.among[self.index]
+
+            def likeness(index: int) -> tuple[int, bool, int]:
+                return len(own & scenes[index]), scenes[index] not in self.among, -abs(index - self.index)
+
+            self.index = max(range(len(scenes)), key=likeness)
+        self.among = scenes
+
+
+class SceneSelector:
+    """The choice among some scenes. All controllers share one, though each is drawn at its own position."""
+
+    def __init__(self) -> None:
+        self.playing = SceneRun(0)
+        self.queued: SceneRun | None = None
+        self._previous: SceneRun | None = None  # A controller that is not drawn as far ahead may still be in it.
+        self._press_number = 0
+
+    def follow_edits(self, scenes: SceneIds, other_runs: Iterable[SceneRun]) -> None:
+        for run in (self._previous, self.playing, self.queued, *other_runs):
+            if run:
+                run.follow_edits(scenes)
+
+    def choose(self, index: int, press: TriggerEvent) -> None:
+        """Queue a scene. Pressing the one that plays starts it again, or takes back another that is queued."""
+        if press.number <= self._press_number:
+            return  # Another controller has handled this press.
+        self._press_number = press.number
+        is_taken_back = self.queued and self.queued.index != index and index == self.playing.index
+        self.queued = None if is_taken_back else SceneRun(index, self.playing.among)
+
+    def get_run(self, runner: PartRunner, quantize: float, last_drawn: SceneRun | None) -> SceneRun:
+        """Return the scene to draw, for a controller that drew `last_drawn` in the frame before."""
+        context = runner.context
+        if self.queued:
+            self._start_if_due(self.queued, runner, quantize)
+        run = self.playing
+        if self._previous and context.beat < run.start - EPSILON:
+            if run is not last_drawn and context.jump_window is None:
+                find_boundary(runner, quantize, None)  # This controller needs a frame on the boundary too.
+                return self._previous
+            # The song has jumped to before the scene's start. It plays on, and counts from the bar that was jumped to.
+            run.start = count(context.beat, context.beats_per_bar) * context.beats_per_bar
+        return run
+
+    def _start_if_due(self, run: SceneRun, runner: PartRunner, quantize: float) -> None:
+        context = runner.context
+        start: float | None
+        if context.is_stopped:  # No boundary will come.
+            start = count(context.beat, quantize) * quantize if quantize else context.beat
+        else:
+            press = next((event for event in context.trigger_events if event.number == self._press_number), None)
+            start = find_boundary(runner, quantize, press)
+        if start is not None:
+            run.start = start
+            run.is_cut = context.is_stopped
+            self._previous = self.playing
+            self.playing = run
+            self.queued = None

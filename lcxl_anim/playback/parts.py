@@ -1,0 +1,135 @@
+"""The records of a layer's parts and versions. They are shared by all controllers.
+
+A layer is a tree of parts: `stack(wash, scenes(intro, drop))` has five. Each save adds a `LayerVersion` with a new tree
+of `PartVersion`s, and `matching.py` links each of those to the `Part` that it continues.
+"""
+
+from __future__ import annotations
+
+import itertools
+from collections import defaultdict
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+from weakref import WeakSet
+
+from ..compose.blend import Opacity
+from ..compose.composite import Child, Composite, strip_wrappers
+from ..compose.stack import Blended
+from ..frame import Sketch
+from ..runtime.notices import Origin
+from ..surface import Surface
+from .state import Namespaces
+from .throttle import Cost
+
+next_serial = itertools.count().__next__
+
+
+class Run:
+    """One playing of a part. A scene, a section or a launch has a new one each time that it starts."""
+
+    shared: Any = None  # What a combinator keeps for all controllers, such as the chosen scene.
+
+
+class Part:
+    """What a part keeps from save to save."""
+
+    def __init__(self, id: Hashable) -> None:
+        self.id = id  # It is the same again if the layer is stopped and played anew.
+        self.runners: WeakSet[Any] = WeakSet()  # On every canvas. Those with the same key share a run.
+        self.costs: defaultdict[int, Cost] = defaultdict(Cost)  # By canvas.
+        self.leaders: dict[Hashable, int] = {}  # For each kind of effect, the canvas that it is taken from.
+        self.sends_midi = False  # True once it, or a part inside it, has sent a note or a CC.
+        self.needs_each_press = False  # True once it has had an effect, or has called `f.pressed`.
+
+    def get_run(self, key: Hashable) -> Run:
+        """Return the run that another canvas is playing under a key, or else a new one."""
+        return next((each.run for each in self.runners if each.is_playing and each.key == key), None) or Run()
+
+    def stop_leading(self, canvas_index: int) -> None:
+        self.leaders = {kind: index for kind, index in self.leaders.items() if index != canvas_index}
+
+
+@dataclass(eq=False)
+class LayerVersion:
+    """What one call of `show.play`, or one save, gave to a layer."""
+
+    sketch: Sketch
+    given: Sketch  # The sketch as it was given, without the blend and the opacity of `show.play`.
+    quantize: float = 0
+    fade: float = 0
+    played_at: float = 0  # The beat at which it was played.
+    device: int | None = None  # The index of the one controller that it is given to.
+    origin: Origin | None = None  # Where its errors and prints go.
+    namespaces: Namespaces = field(default_factory=Namespaces)
+    serial: int = field(default_factory=next_serial)
+    parts: list[PartVersion] = field(default_factory=list)  # The root is first. It is empty until the first frame.
+    reported: set[object] = field(default_factory=set)  # The errors and the advice that have been shown for it.
+    has_failures: bool = False
+
+    @property
+    def is_broken(self) -> bool:
+        """True if none of its own code plays, because all that was tried has failed."""
+        tried = [part for part in self.parts if part.is_function and (part.has_worked or part.retry_at)]
+        return self.has_failures and (bool(self.parts[0].retry_at) or all(part.retry_at for part in tried))
+
+
+class PartVersion:
+    """The code of one part in one version of its layer, and whether that code works."""
+
+    part: Part
+
+    def __init__(self, child: Child, parent: PartVersion | None, layer_version: LayerVersion) -> None:
+        self.name = child.name
+        self.number = child.number
+        self.parent = parent
+        self.layer_version = layer_version
+        self.has_worked = False
+        self.retry_at: dict[Surface, float] = {}  # The grids on which it has failed, and when it may try again there.
+        self.set_sketch(child.sketch)
+        # A plain function can call combinators too. Those are added when it does.
+        inner = self.core.children if isinstance(self.core, Composite) else ()
+        distinct = {(each.name, each.number): each for each in inner}
+        self.children = {key: PartVersion(each, self, layer_version) for key, each in distinct.items()}
+
+    def set_sketch(self, sketch: Sketch) -> None:
+        self.given = sketch
+        self.core = strip_wrappers(sketch)
+        self.is_function = not isinstance(self.core, Composite)
+        self.given_name = sketch.given_name if isinstance(sketch, Composite) else None
+        self.sketch = sketch
+        self.blend: str | None = None
+        self.opacity: Opacity = 1
+        if isinstance(sketch, Blended):
+            self.sketch = sketch.sketch
+            self.blend = sketch.blend
+            self.opacity = sketch.opacity
+
+    def walk(self) -> Iterator[PartVersion]:
+        yield self
+        for child in list(self.children.values()):
+            yield from child.walk()
+
+    @cached_property
+    def ancestors(self) -> list[PartVersion]:
+        return [*self.parent.ancestors, self.parent] if self.parent else []
+
+    @cached_property
+    def identities(self) -> frozenset[object]:
+        """The parts in it that have names of their own. An unnamed combinator may come and go with any save."""
+        return frozenset(each.part for each in self.walk() if each.is_function or each.given_name or not each.children)
+
+    @cached_property
+    def label(self) -> str:
+        """Its name in messages, such as "Moss > intro"."""
+        outer_names = [each.given_name for each in self.ancestors if each.given_name]
+        return " > ".join([*outer_names, self.given_name or self.name])
+
+    @property
+    def part_id(self) -> Hashable:
+        return self.part.id
+
+    @property
+    def serial(self) -> int:
+        return self.layer_version.serial

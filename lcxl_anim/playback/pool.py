@@ -1,0 +1,117 @@
+"""All the runners of one layer on one canvas."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Protocol
+
+from ..art.arrays import Doubles, Picture
+from ..context import FrameContext
+from ..surface import Surface
+from .collector import EffectCollector
+from .layers import Layer
+from .parts import LayerVersion, Part, PartVersion
+from .runner import RunKey, Runner
+from .services import Services
+
+
+class Canvas(Protocol):
+    surface: Surface
+    x: Doubles  # What sketches get as `f.x`.
+
+    def cut(self, picture: Picture, place: int) -> Picture: ...
+
+
+class RunnerPool:
+    """Keeps a runner for each part that is playing, and finds it again when a save has moved the part."""
+
+    def __init__(self, layer: Layer, services: Services, canvas_index: int, canvas: Canvas) -> None:
+        self.layer = layer
+        self.services = services
+        self.canvas_index = canvas_index
+        self.canvas = canvas
+        self.root: Runner | None = None
+        self.runners: dict[tuple[Part, RunKey], Runner] = {}
+        self.collector = EffectCollector(canvas_index)
+        self.has_changed = False  # True if a part has started or ended in this frame.
+        self.on_stuck: Callable[[], None] = lambda: None
+
+    def draw(self, version: LayerVersion, context: FrameContext) -> None:
+        """Draw one frame of the layer, and then apply its effects."""
+        top = self.layer.get_root(version)
+        root = self.get_runner(top, (), context)
+        if root is not self.root:
+            if self.root and root.version is None and top.is_function:
+                root.copy_from(self.root, is_deep=False)  # A layer keeps its state, even if its function is renamed.
+            self.root = root
+            self.has_changed = True
+        root.set_canvas(self.canvas.surface, self.canvas.x)
+        root.play(top, context)
+        if self.has_changed:
+            self._end_unused_runners(root, context)
+        effects = self.collector.effects
+        self.collector.effects = []
+        for effect in effects:
+            effect.apply(self.canvas_index, self.services)
+
+    def lay_on(self, below: Picture, place: int | None = None) -> Picture:
+        """Return the picture, or one controller's share of it, on top of another. A layer that fails holds its last."""
+        if self.root is None or self.root.picture is None:
+            return below
+        return self.root.lay_on(
+            below, self.root.picture if place is None else self.canvas.cut(self.root.picture, place)
+        )
+
+    def get_runner(self, version: PartVersion, key: RunKey, context: FrameContext) -> Runner:
+        part = version.part
+        runner = self.runners.get((part, key))
+        if runner is None:
+            if not context.is_fading:
+                runner = self._take_moved_runner(version, key, is_starting=context.since < 0 <= context.beat)
+            runner = runner or Runner(self, part, key, part.get_run(key), self.canvas.surface, self.canvas.x)
+            runner.key = key
+            self.runners[part, key] = runner
+            self.has_changed = True
+        return runner
+
+    def clone(self, canvas_index: int, canvas: Canvas, is_fading: bool = False) -> RunnerPool:
+        """Return a copy that can be drawn without disturbing this pool."""
+        pool = RunnerPool(self.layer, self.services, canvas_index, canvas)
+        originals = list(self.runners.values())
+        clones = {old: Runner(pool, old.part, old.key, old.run, old.buffer.surface, old.buffer.x) for old in originals}
+        for runner, clone in clones.items():
+            clone.copy_from(runner, is_deep=True)
+            clone.held = None if is_fading else runner.held
+            clone.children = {key: clones[child] for key, child in runner.children.items() if child in clones}
+            pool.runners[clone.part, clone.key] = clone
+        pool.root = clones.get(self.root) if self.root else None
+        return pool
+
+    def change_model(self, canvas: Canvas) -> None:
+        """Draw on another model from now on. What functions keep in `f.state` may depend on the grid, so it goes."""
+        self.canvas = canvas
+        for runner in self.runners.values():
+            keeps_state = runner.version is not None and not runner.version.is_function
+            runner.set_canvas(canvas.surface, canvas.x, keeps_state)
+
+    def close(self) -> None:
+        for runner in self.runners.values():
+            runner.is_playing = False
+
+    def _take_moved_runner(self, version: PartVersion, key: RunKey, is_starting: bool) -> Runner | None:
+        """Return a runner of the same part that has not been drawn since the save, if there is one."""
+        for (part, old_key), runner in reversed(self.runners.items()):
+            if part is version.part and runner.wanted is not version:
+                has_moved = [outer for outer, _ in old_key] != [outer for outer, _ in key]
+                if has_moved or not is_starting:  # A section that starts again on the beat of a save starts afresh.
+                    return self.runners.pop((part, old_key))
+        return None
+
+    def _end_unused_runners(self, root: Runner, context: FrameContext) -> None:
+        in_use = set(root.walk())
+        for key, runner in list(self.runners.items()):
+            if runner not in in_use:
+                del self.runners[key]
+                runner.is_playing = False
+                runner.end(context.instant)
+        self.has_changed = False

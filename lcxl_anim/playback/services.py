@@ -1,0 +1,89 @@
+"""What the runners of a show have in common: the guard, the throttle, and the ways of reporting to the user."""
+
+import math
+import warnings
+from collections.abc import Callable
+from typing import NamedTuple
+
+from ..runtime.failure import failure_of
+from ..runtime.notices import Notices, drawing
+from ..runtime.timing import Abandoned
+from ..surface import Surface
+from ..sync.midi_out import MidiOut
+from .guard import Guard, TooSlow
+from .layers import Layer
+from .parts import PartVersion
+from .throttle import Throttle
+
+RETRY = 0.5  # The seconds until code that has failed gets another chance.
+
+
+class Services(NamedTuple):
+    """The objects that all layers share. A render has no guard, notices or output: it lets errors through."""
+
+    now: Callable[[], float]
+    throttle: Throttle
+    guard: Guard | None = None
+    notices: Notices | None = None
+    midi_out: MidiOut | None = None
+
+    def run_guarded(
+        self,
+        layer: Layer,
+        version: PartVersion,
+        surface: Surface,
+        draw: Callable[[], None],
+        on_stuck: Callable[[], None],
+    ) -> bool:
+        """Call `draw`, note whether that version works on this grid, and return the same."""
+        if self.guard is None or self.notices is None:
+            draw()
+            return True
+
+        def give_up() -> None:
+            self._fail(layer, version, surface, TooSlow())
+            on_stuck()
+
+        origin = getattr(drawing, "origin", None)
+        drawing.origin = version.layer_version.origin
+        try:
+            self.guard.run(draw, give_up)
+        except BaseException as error:
+            if isinstance(error, Abandoned) or (isinstance(error, TooSlow) and self.guard.is_breaking_a_caller()):
+                raise
+            self._fail(layer, version, surface, error)
+            return False
+        finally:
+            drawing.origin = origin
+        version.has_worked = True
+        if surface in version.retry_at:
+            del version.retry_at[surface]
+            if not version.retry_at:
+                self.notices.solve(layer.name, version.label)
+        return True
+
+    def advise(self, version: PartVersion, advice: str) -> None:
+        """Tell the user something about a part, once for each save."""
+        text = f"{version.label}: {advice}"
+        if self.notices is None:
+            warnings.warn(text, stacklevel=1)
+        elif text not in version.layer_version.reported:
+            version.layer_version.reported.add(text)
+            self.notices.say(f"{text}.", version.layer_version.origin)
+
+    def report_slowness(self, layer: Layer, version: PartVersion, seconds: float) -> None:
+        if self.notices and version.label not in layer.slow_labels:
+            layer.slow_labels.add(version.label)
+            text = f"{version.label} takes {seconds * 1000:.0f} ms a frame, so it is drawn less often than the rest."
+            self.notices.say(text, version.layer_version.origin)
+
+    def _fail(self, layer: Layer, version: PartVersion, surface: Surface, error: BaseException) -> None:
+        """Mark a version as failed. Show the error, unless this save has had the same kind on the same line."""
+        version.retry_at[surface] = math.inf if isinstance(error, TooSlow) else self.now() + RETRY
+        saved = version.layer_version
+        saved.has_failures = True
+        failure = failure_of(version.name, error, version.label)
+        kind = version.label, type(error), failure.text.partition("\n")[2]
+        if self.notices:
+            self.notices.fail(failure, (layer.name, version.label), saved.origin, is_news=kind not in saved.reported)
+        saved.reported.add(kind)

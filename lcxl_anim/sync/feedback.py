@@ -1,0 +1,48 @@
+"""Finding out whether the notes that we send come back to our own input."""
+
+from collections import deque
+
+from .note_scheduler import NOTE_OFF, NOTE_ON
+
+MAX_DELAY = 0.04  # A message that loops back arrives within this many seconds.
+PROOF = 8  # This many answers in a row must come back. A player may match one or two by chance, as in a chord.
+
+
+class FeedbackDetector:
+    """Recognises a sketch's answers when they come back in, where the sketch would answer them again for ever.
+
+    Nothing counts as feedback until a loop is proved, because a player may well send the same message as the sketch.
+    """
+
+    def __init__(self) -> None:
+        self._awaited: deque[tuple[float, bytes]] = deque(maxlen=1024)  # Each answer, with when it was sent.
+        self._returned = 0  # How many answers in a row have come back.
+        self._keys_down: set[bytes] = set()
+
+    def note_answer(self, message: bytes, seconds: float) -> None:
+        self._awaited.append((seconds, message))
+
+    def is_feedback(self, message: bytes, seconds: float) -> bool:
+        """Take a message that has come in, with the time of its arrival."""
+        while self._awaited and self._awaited[0][0] + MAX_DELAY < seconds:
+            self._awaited.popleft()
+            self._returned = 0
+        is_struck_twice = self._track_keys(message)
+        answer = next((each for each in self._awaited if each[1] == message), None)
+        if answer is None:
+            return False
+        self._awaited.remove(answer)
+        self._returned += PROOF if is_struck_twice else 1  # No keyboard strikes a key that is still down.
+        return self._returned >= PROOF
+
+    def _track_keys(self, message: bytes) -> bool:
+        """Return whether the message strikes a key that is down already."""
+        if message[0] & 0xF0 not in (NOTE_ON, NOTE_OFF):
+            return False
+        key = bytes([message[0] & 0x0F, message[1]])
+        was_down = key in self._keys_down
+        if message[0] & 0xF0 == NOTE_ON and message[2]:
+            self._keys_down.add(key)
+            return was_down
+        self._keys_down.discard(key)
+        return False

@@ -1,0 +1,230 @@
+"""The queue of notes and CCs that wait for their time, and the record of what is sounding."""
+
+import math
+from collections.abc import Callable, Hashable, Iterator
+from typing import NamedTuple
+
+from ..clock.base import ShowClock
+from ..clock.beats import Instant
+from ..midi_requests import ControlChange
+
+NOTE_OFF = 0x80
+NOTE_ON = 0x90
+CONTROL_CHANGE = 0xB0
+PEDALS = (64, 66, 69)  # The CCs that hold notes on: sustain, sostenuto and hold 2.
+PEDAL_DOWN = 64  # A pedal is down from this value on.
+MAX_LATE = 0.1  # A note that is this many seconds late is better left out.
+SAME_TIME = 0.002  # Two controllers work out the time of one hit to within this many seconds.
+NOW = Instant(-math.inf)
+Key = tuple[int, int]  # A channel, counted from 0, and a note's or a CC's number.
+Outgoing = tuple[bytes, bool]  # A message, and whether it answers one that came in.
+
+
+class Owner(NamedTuple):
+    """Who a note or a pedal belongs to: one version of the code, in one playing of a part."""
+
+    layer: Hashable
+    part: Hashable
+    run: Hashable
+    code: Hashable
+
+
+class Note(NamedTuple):
+    key: Key
+    velocity: int  # A velocity of 0 only ends the note that is sounding.
+    start: Instant
+    end: Instant
+    owner: Owner | None = None  # None for a pad that `thru` passes on, which only its own release ends.
+    is_answer: bool = False  # True if it answers a MIDI message that came in.
+    is_by_hand: bool = True  # True if it answers a press, so that the same note again is a second press.
+
+
+class TimedChange(NamedTuple):
+    change: ControlChange
+    start: Instant
+    owner: Owner
+    is_answer: bool
+
+
+class _Release(NamedTuple):
+    start: Instant
+    owner: Owner
+
+
+class NoteScheduler:
+    """Says which messages are due. Every note that it starts is ended, and every pedal that it presses is lifted."""
+
+    def __init__(self, clock: ShowClock) -> None:
+        self._clock = clock
+        self._queue: list[Note | TimedChange | _Release] = []
+        self._sounding: dict[Key, Note] = {}
+        self._last_struck: dict[Key, tuple[Note, float]] = {}  # Each with the time at which it was sent.
+        self._interrupted: set[Key] = set()  # Notes that were struck just before a stop or a jump. See `_interrupt`.
+        self._queued_changes: dict[Key, tuple[int, Owner]] = {}  # The latest value of each CC in the queue, or sent.
+        self._sent_values: dict[Key, int] = {}
+        self._pedals: dict[Key, set[Owner]] = {}  # Every pedal that has been used, with who is holding it down.
+        self._jump = clock.last_jump
+        self._was_running = clock.running
+
+    def add_note(self, note: Note, now: float) -> None:
+        self._follow_transport(now)
+        self._queue.append(note)
+
+    def is_new(self, timed: TimedChange, now: float) -> bool:
+        """Return whether a CC differs from the last one. Sketches set most of theirs in every frame."""
+        self._follow_transport(now)
+        return self._queued_changes.get(timed.change[:2]) != (timed.change.value, timed.owner)
+
+    def add_change(self, timed: TimedChange, now: float) -> None:
+        if not self.is_new(timed, now) and timed.change.number not in PEDALS:  # A jump may yet lift a pedal.
+            return
+        key = timed.change[:2]
+        if self._time_of(timed.start) <= now:  # It overtakes the values that were drawn ahead, so those are stale.
+            self._cancel(lambda item: isinstance(item, TimedChange) and item.change[:2] == key, after=now)
+        self._queue.append(timed)
+        self._queued_changes[key] = timed.change.value, timed.owner
+
+    def release(self, owner: Owner, instant: Instant, now: float) -> None:
+        """Take back what an owner has queued from an instant on, and lift its pedals then."""
+        self._follow_transport(now)
+        self._cancel(lambda item: item.owner == owner, after=max(self._time_of(instant), now))
+        self._queue.append(_Release(instant, owner))
+        self._queued_changes = {key: each for key, each in self._queued_changes.items() if each[1] != owner}
+
+    def end(self, is_meant: Callable[[Owner | None], bool]) -> None:
+        """End some owners' notes and lift their pedals, at once."""
+        self._queue = [item for item in self._queue if not is_meant(item.owner)]
+        for key, note in self._sounding.items():
+            if is_meant(note.owner):
+                self._sounding[key] = note._replace(end=NOW)
+        self._lift_pedals(is_meant)
+
+    def take_due(self, now: float) -> Iterator[Outgoing]:
+        """Yield the messages whose time has come, in order."""
+        self._follow_transport(now)
+        for note in [note for note in self._sounding.values() if self._time_of(note.end) <= now]:
+            yield self._end_note(note)
+        due = [item for item in self._queue if self._time_of(item.start) <= now]
+        if due:
+            taken = set(map(id, due))
+            self._queue = [item for item in self._queue if id(item) not in taken]
+        for item in sorted(due, key=lambda item: self._time_of(item.start)):
+            if self._is_outdated(item.start):
+                continue
+            if isinstance(item, Note):
+                yield from self._start_note(item, now)
+            elif isinstance(item, TimedChange):
+                yield from self._set_controller(item)
+            else:
+                yield from self._release_pedals(item.owner)
+
+    def next_start(self) -> float:
+        """Return the time of the next note. CCs are left out, as a sweep has one in every frame."""
+        return min([self._time_of(item.start) for item in self._queue if isinstance(item, Note)], default=math.inf)
+
+    def next_due(self) -> float:
+        instants = [item.start for item in self._queue] + [note.end for note in self._sounding.values()]
+        return min(map(self._time_of, instants), default=math.inf)
+
+    def get_recovery_messages(self) -> list[bytes]:
+        """Return what a port needs when it comes back. There is no telling which messages were lost with it."""
+        messages = [_note_off(key) for key in self._last_struck if key not in self._sounding]
+        values = {key: self._sent_values.get(key, 0) for key in self._pedals}
+        self._sent_values = values
+        self._queued_changes.clear()
+        return messages + [encode_change(ControlChange(*key, value)) for key, value in values.items()]
+
+    def _start_note(self, note: Note, now: float) -> Iterator[Outgoing]:
+        if note.velocity and (self._time_of(note.start) < now - MAX_LATE or self._is_copy(note)):
+            return
+        sounding = self._sounding.get(note.key)
+        if sounding and note.velocity and note.key in self._interrupted and not note.is_by_hand:
+            self._interrupted.remove(note.key)
+        else:
+            if sounding:
+                yield self._end_note(sounding)
+            if note.velocity:
+                yield bytes([NOTE_ON + note.key[0], note.key[1], note.velocity]), note.is_answer
+        if note.velocity:
+            self._sounding[note.key] = note
+            self._last_struck[note.key] = note, now
+
+    def _end_note(self, note: Note) -> Outgoing:
+        del self._sounding[note.key]
+        self._interrupted.discard(note.key)
+        return _note_off(note.key), note.is_answer
+
+    def _is_copy(self, note: Note) -> bool:
+        """Return whether the same hit has been played already, from another controller's frame."""
+        if note.is_by_hand or note.key not in self._last_struck:
+            return False
+        last, _ = self._last_struck[note.key]
+        if last.is_by_hand or last.owner != note.owner or self._is_outdated(last.start):
+            return False
+        return abs(self._time_of(last.start) - self._time_of(note.start)) < SAME_TIME
+
+    def _set_controller(self, timed: TimedChange) -> Iterator[Outgoing]:
+        change = timed.change
+        if change.number in PEDALS:
+            holders = self._pedals.setdefault(change[:2], set())
+            if change.value >= PEDAL_DOWN:
+                holders.add(timed.owner)
+            else:
+                holders.clear()
+        if self._sent_values.get(change[:2]) != change.value:
+            self._sent_values[change[:2]] = change.value
+            yield encode_change(change), timed.is_answer
+
+    def _release_pedals(self, owner: Owner) -> Iterator[Outgoing]:
+        for key, holders in self._pedals.items():
+            if holders == {owner}:
+                self._sent_values[key] = 0
+                yield encode_change(ControlChange(*key, 0)), False
+            holders.discard(owner)
+
+    def _lift_pedals(self, is_meant: Callable[[Owner], bool]) -> None:
+        holders = {owner for owners in self._pedals.values() for owner in owners}
+        self._queue += [_Release(NOW, owner) for owner in holders if is_meant(owner)]
+        self._queued_changes.clear()
+
+    def _cancel(self, is_meant: Callable[[Note | TimedChange | _Release], bool], after: float) -> None:
+        self._queue = [item for item in self._queue if not (is_meant(item) and self._time_of(item.start) > after)]
+
+    def _follow_transport(self, now: float) -> None:
+        """A stop or a jump ends what is sounding. What was queued outlives a stop, as the song may go on from there."""
+        jump = self._clock.last_jump
+        is_running = self._clock.running
+        if jump != self._jump or (self._was_running and not is_running):
+            self._jump = jump
+            self._queue = [item for item in self._queue if not self._is_outdated(item.start)]
+            self._interrupt(now)
+        self._was_running = is_running
+
+    def _interrupt(self, now: float) -> None:
+        """End the sketches' notes, and lift their pedals.
+
+        The end of a DAW's loop and its start are one downbeat, and the end may sound before the jump is known. So a
+        note that has only just been struck is held for a moment. If the start has the same note, it simply goes on.
+        """
+        window = self._clock.same_beat
+        for key, note in self._sounding.items():
+            if note.owner and now - self._last_struck[key][1] < window:
+                self._interrupted.add(key)
+                self._sounding[key] = note._replace(end=Instant(now + window))
+            elif note.owner:
+                self._sounding[key] = note._replace(end=NOW)
+        self._lift_pedals(lambda owner: True)
+
+    def _is_outdated(self, instant: Instant) -> bool:
+        return instant.position is not None and instant.jump_number != self._jump.number
+
+    def _time_of(self, instant: Instant) -> float:
+        return instant.seconds if instant.position is None else self._clock.time_at(instant.position)
+
+
+def encode_change(change: ControlChange) -> bytes:
+    return bytes([CONTROL_CHANGE + change.channel, change.number, change.value])
+
+
+def _note_off(key: Key) -> bytes:
+    return bytes([NOTE_OFF + key[0], key[1], 0])
