@@ -2,7 +2,7 @@
 
 import pytest
 
-from lcxl_anim import Show, render, scenes, sequence, stack
+from lcxl_anim import Show, render, scenes, sequence
 from tests.support.helpers import BLACK, RED, all_are, fill, spy
 
 MIXED = ["lcxl3", "launchpad", "launchpad-x"]  # the second draws a tenth of a second ahead of the others

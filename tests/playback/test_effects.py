@@ -97,10 +97,10 @@ def test_turning_a_knob_doubles_no_note(world):
 
     synth.play(hats, to=0.25)
     synth.gear.log.clear()
-    while synth.show.beat < 8.2:
+    while synth.show.beat < 32.2:
         gears[0].operate(dice.randrange(128), "knob", 0, 0)
         world.run(dice.random() / 15)
-    assert synth.beats() == near(np.arange(1, 17) / 2)
+    assert synth.beats() == near(np.arange(1, 65) / 2)
 
 
 def test_two_players_side_by_side_both_sound_and_the_backing_is_not_doubled(world):
