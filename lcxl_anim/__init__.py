@@ -16,7 +16,7 @@ from .compose.scenes import scenes
 from .compose.sequence import sequence
 from .compose.stack import layer, stack
 from .compose.transform import mirror, region, rotate, shift, speed
-from .controls import Event
+from .events import Event
 from .frame import Frame
 
 if TYPE_CHECKING:

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from .audio.reading import NO_SOUND, Sound
 from .clock.beats import EPSILON, Instant, count
-from .controls import Event
 from .desk import ShowState
+from .events import Event
 from .triggers import Answers, Trigger, TriggerEvent
 
 MIN_DT = 1e-6  # Sketches divide by `f.dt`, so it is never 0.

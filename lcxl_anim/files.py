@@ -47,7 +47,7 @@ def located(path: PathLike) -> Path:
 def _callers_folders() -> list[Path]:
     """That of the nearest code outside this package, if it is in a file."""
     for frame, _ in traceback.walk_stack(inspect.currentframe()):
-        if frame.f_globals.get("__name__", "").partition(".")[0] != __package__:
+        if frame.f_globals.get("__name__", "").partition(".")[0] != __name__.partition(".")[0]:
             return [Path(file).parent for file in [frame.f_globals.get("__file__")] if file]
     return []
 

@@ -10,18 +10,19 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import checks
-from .art.arrays import Doubles, Floats, read_only, same_part
+from .art.arrays import SCREEN_SHAPE, Doubles, Floats, read_only, same_part
 from .art.colors import Color, for_canvas
 from .art.rhythm import Rhythm
 from .audio.reading import Audio
 from .context import FrameContext
-from .controls import Cell, Event
+from .controls import Cell
 from .desk import ShowChange, ShowControls
+from .events import Event
 from .midi_requests import MidiRequest, make_control_change, make_note_request
 from .params.declaration import Declaration, labelled
 from .params.params import Asker
 from .state import State
-from .surface import SCREEN_SHAPE, SIDE_NAMES, Surface
+from .surface import SIDE_NAMES, Surface
 from .triggers import Trigger, checked_trigger
 
 T = TypeVar("T")

@@ -1,12 +1,12 @@
 """What a call of `f.note` or `f.cc` asks for, checked, and in MIDI's own numbers."""
 
-import math
 from collections.abc import Iterable
 from itertools import islice
 from typing import Any, NamedTuple
 
 from . import checks
 from .art.rhythm import Hits, Rhythm, hits_of
+from .sync.messages import ControlChange
 
 LONGEST = 1024  # beats, of a note
 
@@ -17,12 +17,6 @@ class NoteRequest(NamedTuple):
     level: float
     beats: float
     hits: Hits | None  # None if it is played once, with its frame.
-
-
-class ControlChange(NamedTuple):
-    channel: int
-    number: int
-    value: int
 
 
 MidiRequest = NoteRequest | ControlChange
@@ -41,11 +35,6 @@ def make_control_change(number: object, value: object, channel: object) -> Contr
     return ControlChange(
         _channel(channel), _number("a CC's number", number), round(127 * _level("a CC's value", value))
     )
-
-
-def velocity_of(level: float) -> int:
-    """Only silence itself is 0, which would end the note."""
-    return min(max(round(127 * level), math.ceil(min(level, 1))), 127)
 
 
 def _hits(when: object) -> Hits | None:

@@ -11,7 +11,7 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from .art.arrays import Floats, Picture
+from .art.arrays import SCREEN_SHAPE, Floats, Picture
 from .art.palette import nearest_index
 from .audio.reading import NO_SOUND
 from .compose.composite import check_sketch
@@ -24,7 +24,6 @@ from .files import PathLike, saving
 from .formats.light_show import write_light_show
 from .frame import Sketch
 from .preview.snapshot import DeviceView
-from .surface import SCREEN_SHAPE
 
 NPZ_VERSION = 1
 

@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 
 from . import checks
 
-SCREEN_SHAPE = (64, 128)
 MOST_DEVICES = 32
 LONGEST_SIDE = 8 * MOST_DEVICES  # of a wall's grid
 

@@ -4,7 +4,8 @@ from collections.abc import Hashable
 from typing import Any, NamedTuple
 
 from . import checks
-from .controls import Cell, Event
+from .controls import Cell
+from .events import Event
 from .surface import LONGEST_SIDE, SIDE_NAMES, Surface
 
 Trigger = Cell | str | int

@@ -7,9 +7,8 @@ from typing import Any, Literal
 import numpy as np
 
 from .. import checks
-from ..art.arrays import Floats, Picture, brightness, read_only
+from ..art.arrays import SCREEN_SHAPE, Floats, Picture, brightness, read_only
 from ..frame import Frame
-from ..surface import SCREEN_SHAPE
 
 Blend = Literal["over", "add", "multiply", "screen", "max", "mask"]
 Opacity = float | Callable[[Frame], Any]

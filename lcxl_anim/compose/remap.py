@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..surface import SCREEN_SHAPE, Surface
+from ..art.arrays import SCREEN_SHAPE
+from ..surface import Surface
 
 Warp = tuple[float, float, float, float, str]  # a matrix from a shown place to the drawn one, and the axes to fold
 

@@ -12,7 +12,7 @@ from .. import checks
 from ..art.arrays import Picture, read_only
 from ..clock.beats import JUST_BEFORE
 from ..context import FrameContext
-from ..controls import Event
+from ..events import Event
 from ..frame import Sketch
 from ..surface import Surface
 from ..triggers import Trigger, checked_trigger, names_of, trigger_of

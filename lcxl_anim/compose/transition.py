@@ -4,9 +4,8 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ..art.arrays import Picture
+from ..art.arrays import SCREEN_SHAPE, Picture
 from ..frame import Frame
-from ..surface import SCREEN_SHAPE
 from .blend import between
 
 Transition = Literal["cut", "crossfade", "wipe", "dissolve"]

@@ -8,10 +8,11 @@ from contextlib import contextmanager
 
 from ..art.arrays import Picture
 from ..clock.beats import FrameTime
-from ..controls import Cell, Controls, Event
+from ..controls import Cell, Controls
 from ..devices import identity
 from ..devices.catalog import family_of
 from ..devices.model import Model
+from ..events import Event
 from ..midi.ends import LONG
 from ..runtime.timing import Timer
 from ..surface import Part

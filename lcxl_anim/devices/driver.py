@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from ..art.arrays import Bytes, Floats
 from ..clock.beats import FrameTime
-from ..controls import Cell, Control, Event
+from ..controls import Cell, Control
+from ..events import Event
 from ..surface import Part
 from .model import Model
 

@@ -1,11 +1,12 @@
 """A show's ports besides its controllers': clock and notes, in and out."""
 
+from collections import defaultdict
 from collections.abc import Callable, Container
 from contextlib import ExitStack
 
 from ..clock.base import ShowClock
 from ..clock.midi_clock import MidiClock
-from ..controls import Event
+from ..events import Event
 from ..midi.ports import Ports
 from ..runtime.notices import Notices
 from ..runtime.timing import Timer
@@ -13,6 +14,7 @@ from ..sync.clock_in import ClockIn
 from ..sync.clock_out import ClockOut
 from ..sync.midi_in import MidiIn
 from ..sync.midi_out import MidiOut
+from ..sync.notes_in import NotesIn
 from .settings import Settings
 
 
@@ -20,6 +22,7 @@ class Cables:
     def __init__(self, timer: Timer) -> None:
         self._timer = timer
         self.inputs: list[MidiIn] = []
+        self._decoders: defaultdict[MidiIn, NotesIn] = defaultdict(NotesIn)
         self.clock_in: ClockIn | None = None
         self.clock_out: ClockOut | None = None
         self.midi_out: MidiOut | None = None
@@ -51,7 +54,14 @@ class Cables:
         return [cable for cable in (*self.inputs, self.clock_out, self.midi_out) if cable]
 
     def poll(self, now: float) -> list[tuple[Event, float]]:
-        return [event for each in self.inputs for event in each.poll(now)]
+        """Return the notes and CCs that have come in, each with the time of its arrival."""
+        events = []
+        for port in self.inputs:
+            decoder = self._decoders[port]
+            events += [(event, now) for event in decoder.due(now)]
+            for message, seconds in port.poll(now):
+                events += [(event, seconds) for event in decoder.hear(message, now)]
+        return events
 
     def delay_for(self, seconds: float) -> float:
         """How long to put off something that stops all of Python for some seconds."""

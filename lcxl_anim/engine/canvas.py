@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..art.arrays import Doubles, Picture, read_only
-from ..controls import Event
+from ..events import Event
 from ..surface import Box, Part, Surface
 from .seat import Seat
 

@@ -8,10 +8,11 @@ from typing import Any
 
 from ..connections.connection import QUICK_POLL, Connection
 from ..connections.connector import Connector
-from ..controls import KNOBS, Controls, Event
+from ..controls import KNOBS, Controls
 from ..desk import COUNT_IN, ShowState
 from ..devices import catalog
 from ..devices.model import Model
+from ..events import Event
 from ..midi.ports import Claim, Ports
 from ..params.params import Params
 from ..playback.guard import Guard
@@ -27,13 +28,12 @@ from .canvas import Canvas, canvases_for
 from .remember import Remembering
 from .renderer import Renderer
 from .router import Router
-from .schedule import LEAST_GAP
+from .schedule import LEAST_GAP, Timeline
 from .seat import Seat, seats_for
 from .settings import Settings
 from .sources import Sources
 from .takeover import RunningShow, make_way
 from .thru import Thru
-from .timeline import Timeline
 
 SCAN = 0.4  # seconds between looks at the port list
 AWAY = 2.0  # seconds with no look, after which the machine has slept or the process was stopped

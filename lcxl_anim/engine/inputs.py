@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..art.arrays import read_only
-from ..controls import Event
+from ..events import Event
 from ..triggers import Answers, TriggerEvent, trigger_of
 from .canvas import Canvas
 from .seat import Seat

@@ -11,16 +11,15 @@ from ..connections.connection import Connection
 from ..connections.outbox import TINY
 from ..connections.pacer import NEAR
 from ..context import MIN_DT, FrameContext
-from ..controls import Event
 from ..desk import ShowState
+from ..events import Event
 from ..playback.layers import Layers
 from ..playback.mixer import Mixer
 from ..playback.services import Services
 from .canvas import Canvas
 from .inputs import FrameInput, InputEvent, get_held, place_events
-from .schedule import Schedule
+from .schedule import Schedule, Timeline
 from .stats import Rates, Stats
-from .timeline import Timeline
 
 LEAD_MARGIN = 1.15  # a frame is drawn this much earlier than its sending needs, as the tempo may rise meanwhile
 COST_MARGIN = 2  # a beat's frame is allowed this many times the usual drawing: it often has more to do

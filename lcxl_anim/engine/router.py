@@ -7,8 +7,9 @@ from dataclasses import replace
 from itertools import count
 
 from ..connections.connection import Connection
-from ..controls import Control, Event, label_of
+from ..controls import Control, label_of
 from ..desk import ShowState
+from ..events import Event
 from ..runtime.notices import Notices
 from .inputs import FrameInput, InputEvent
 from .renderer import MAX_EVENTS, Renderer

@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 
+from ..audio.reading import Reading
 from ..clock.base import ShowClock
 from ..clock.beats import GRACE, JUST_BEFORE, FrameTime, settle
 
@@ -10,6 +12,16 @@ INSTANT = 0.025  # seconds. A shorter stop is part of a DAW's loop, and not one 
 LOOP_PAUSE = 0.5  # seconds for which a DAW may stand still between the end of a loop and its start
 LONGEST_WAIT = 2.5  # frames: the next is one away, and the rest is room for a followed clock's small corrections
 LEAST_GAP = 0.004  # seconds from a frame to an extra one for a note
+
+
+@dataclass
+class Timeline:
+    clock: ShowClock
+    fps: float
+    latency: float  # seconds by which the lights follow the clock
+    beats_per_bar: float
+    began: float  # the time at which `f.t` is 0
+    sound_at: Callable[[float], Reading] | None  # what is heard at a time, if the show has a sound
 
 
 class Schedule:

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from .. import checks
 from ..art.arrays import Floats, Picture
-from ..controls import Event
 from ..devices.catalog import DEFAULT, model_called
 from ..devices.model import Model
+from ..events import Event
 from ..surface import MOST_DEVICES, Box, Part, Surface
 
 ANGLES = ("0", "90", "180", "270")

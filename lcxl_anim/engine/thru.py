@@ -5,9 +5,10 @@ from collections.abc import Callable, Sequence
 
 from ..clock.beats import Instant
 from ..connections.connection import QUICK_POLL, Connection
-from ..controls import Control, Controls, Event
+from ..controls import Control, Controls
+from ..events import Event
 from ..formats.light_show import GRID, NAMED
-from ..midi_requests import ControlChange, velocity_of
+from ..sync.messages import ControlChange, to_velocity
 from ..sync.midi_out import MidiOut
 from ..sync.note_scheduler import Note
 from .seat import Seat
@@ -50,7 +51,7 @@ class Thru:
                 ControlChange(channel, first + (event.col or 0), round(127 * self._position(place, event)))
             )
         elif event.kind in ("press", "release"):
-            velocity, now = velocity_of(event.value) * (event.kind == "press"), self._now()
+            velocity, now = to_velocity(event.value) * (event.kind == "press"), self._now()
             key = channel, _note_of(seat.upright(event), seat)
             self._output.play(Note(key, velocity, Instant(now), Instant(math.inf)), now)
 

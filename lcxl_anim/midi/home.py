@@ -11,6 +11,8 @@ from concurrent.futures import Future
 from contextlib import suppress
 from typing import Any, TypeVar
 
+from ..runtime import process
+
 T = TypeVar("T")
 
 
@@ -65,3 +67,6 @@ def _catch_up(job: Callable[[], object]) -> None:
     with suppress(ValueError):  # it has been done
         _put_off.remove(job)
         call(job)
+
+
+process.exit_jobs.append(finish)

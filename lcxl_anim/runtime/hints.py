@@ -7,8 +7,8 @@ import sys
 from collections.abc import Iterable
 from types import FrameType
 
+from ..art.arrays import SCREEN_SHAPE
 from ..art.colors import color
-from ..surface import SCREEN_SHAPE
 
 Shape = tuple[int, ...]
 _GREYS = "Colours have a last axis of 3. For greys write values[..., None], or hsv(0, 0, values)."

@@ -11,7 +11,6 @@ from contextlib import ExitStack, contextmanager, suppress
 from types import FrameType
 from typing import Any
 
-from ..midi import home
 from . import console, notices
 
 # A thread that wants the interpreter back waits this long for a busy one, and does so after each numpy call that
@@ -21,6 +20,7 @@ FATAL = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP", "SIGBREAK") if 
 
 running: list[Any] = []  # the shows that are open
 loading = threading.local()  # `file` is set on a thread while it loads a sketch file
+exit_jobs: list[Callable[[], None]] = []  # These run when Python exits, after the shows have closed.
 _changes = ExitStack()
 _lock = threading.RLock()
 
@@ -82,7 +82,8 @@ def close_all() -> None:
 @atexit.register
 def _at_exit() -> None:
     close_all()
-    home.finish()
+    for job in exit_jobs:
+        job()
 
 
 def _swap_builtin(name: str, old: object, new: object) -> None:

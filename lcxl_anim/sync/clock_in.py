@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from ..clock.base import PULSE
 from ..clock.midi_clock import MidiClock
-from ..controls import Event
+from ..midi.ends import Stamped
 from ..midi.ports import Ports
 from ..runtime.notices import Notices
 from .midi_in import MidiIn
@@ -28,8 +28,8 @@ class ClockIn(MidiIn):
         for listener in self.listeners if message[0] != PULSE else ():
             listener(message, now)
 
-    def poll(self, now: float) -> list[tuple[Event, float]]:
-        events, follower = super().poll(now), self._follower
+    def poll(self, now: float) -> list[Stamped]:
+        messages, follower = super().poll(now), self._follower
         if not follower.is_silent(now):
             self._report("", f"Following MIDI clock on {self.name!r}.")
         elif not self.status and follower.time_at(0) < math.inf:
@@ -38,7 +38,7 @@ class ClockIn(MidiIn):
                 end.distrust()  # its source may have been replugged between two scans
         elif not follower.running and follower.has_heard_a_pulse:
             self.status = ""
-        return events
+        return messages
 
     def _report(self, status: str, text: str = "") -> None:
         if status != self.status:

@@ -2,7 +2,7 @@
 
 from collections import deque
 
-from .note_scheduler import NOTE_OFF, NOTE_ON
+from .messages import NOTE_OFF, NOTE_ON
 
 MAX_DELAY = 0.04  # A message that loops back arrives within this many seconds.
 PROOF = 8  # This many answers in a row must come back. A player may match one or two by chance, as in a chord.

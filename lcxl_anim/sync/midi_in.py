@@ -1,13 +1,12 @@
-"""A port whose notes and CCs become events."""
+"""The port that notes and CCs come in on."""
 
 from collections.abc import Callable
 
 from ..clock.base import PULSE
-from ..controls import Event
-from ..midi.ends import Input
+from ..midi.ends import Input, Stamped
 from ..midi.ports import Port, Ports
+from .messages import SYSTEM_RESET
 from .named_port import NamedPort
-from .notes_in import NotesIn
 
 
 class MidiIn(NamedPort[Input]):
@@ -16,23 +15,23 @@ class MidiIn(NamedPort[Input]):
     def __init__(self, ports: Ports, text: str) -> None:
         super().__init__(ports, text)
         self.is_feedback: Callable[[bytes, float], bool] = lambda message, seconds: False
-        self._notes, self._read_from = NotesIn(), self._ends
+        self._read_from = self._ends
 
     def has_unread(self) -> bool:
         return any(map(Input.has_unread, self._ends))
 
-    def poll(self, now: float) -> list[tuple[Event, float]]:
-        """Return what has come in, each with the time of its arrival."""
-        events = [(event, now) for event in self._notes.due(now)]
-        if self._ends is not self._read_from:  # the port was lost, and with it the ends of its notes
+    def poll(self, now: float) -> list[Stamped]:
+        """Return the messages that have come in, other than clock pulses, each with the time of its arrival."""
+        messages = []
+        if self._ends is not self._read_from:  # The port was lost with its note-offs. A reset ends the held notes.
             self._read_from = self._ends
-            events += [(event, now) for event in self._notes.release()]
+            messages.append((bytes([SYSTEM_RESET]), now))
         for end in self._read_from:
             for message, seconds in end.read():
                 self._hear(message, seconds, now)
                 if message[0] != PULSE and not self.is_feedback(message, seconds):
-                    events += [(event, seconds) for event in self._notes.hear(message, now)]
-        return events
+                    messages.append((message, seconds))
+        return messages
 
     def _hear(self, message: bytes, seconds: float, now: float) -> None:
         """For a port that has more to it than notes."""

@@ -10,12 +10,12 @@ from ..clock.base import ShowClock
 from ..clock.beats import Instant
 from ..midi.ends import Output
 from ..midi.ports import NOTES_CLIENT, Port, Ports
-from ..midi_requests import ControlChange
 from ..runtime.notices import Notices
 from .clock_out import HARMLESS
 from .feedback import FeedbackDetector
+from .messages import ControlChange
 from .named_port import NamedPort
-from .note_scheduler import Note, NoteScheduler, Owner, TimedChange, encode_change
+from .note_scheduler import Note, NoteScheduler, Owner, TimedChange
 
 WATCHING = 0.005  # The seconds between looks at the transport, and for notes that have been handed in.
 RATE = 1000  # The messages that sketches may send in a second, which is all that a DIN cable takes.
@@ -64,7 +64,7 @@ class MidiOut(NamedPort[Output]):
             self._scheduler.release(owner, instant, now)
 
     def pass_on(self, change: ControlChange) -> None:
-        self._unsent.append(encode_change(change))
+        self._unsent.append(change.encode())
 
     def step(self, now: float) -> float:
         with self._lock:

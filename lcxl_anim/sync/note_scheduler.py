@@ -6,11 +6,8 @@ from typing import NamedTuple
 
 from ..clock.base import ShowClock
 from ..clock.beats import Instant
-from ..midi_requests import ControlChange
+from .messages import NOTE_OFF, NOTE_ON, ControlChange
 
-NOTE_OFF = 0x80
-NOTE_ON = 0x90
-CONTROL_CHANGE = 0xB0
 PEDALS = (64, 66, 69)  # The CCs that hold notes on: sustain, sostenuto and hold 2.
 PEDAL_DOWN = 64  # A pedal is down from this value on.
 MAX_LATE = 0.1  # A note that is this many seconds late is better left out.
@@ -132,7 +129,7 @@ class NoteScheduler:
         values = {key: self._sent_values.get(key, 0) for key in self._pedals}
         self._sent_values = values
         self._queued_changes.clear()
-        return messages + [encode_change(ControlChange(*key, value)) for key, value in values.items()]
+        return messages + [ControlChange(*key, value).encode() for key, value in values.items()]
 
     def _start_note(self, note: Note, now: float) -> Iterator[Outgoing]:
         if note.velocity and (self._time_of(note.start) < now - MAX_LATE or self._is_copy(note)):
@@ -173,13 +170,13 @@ class NoteScheduler:
                 holders.clear()
         if self._sent_values.get(change[:2]) != change.value:
             self._sent_values[change[:2]] = change.value
-            yield encode_change(change), timed.is_answer
+            yield change.encode(), timed.is_answer
 
     def _release_pedals(self, owner: Owner) -> Iterator[Outgoing]:
         for key, holders in self._pedals.items():
             if holders == {owner}:
                 self._sent_values[key] = 0
-                yield encode_change(ControlChange(*key, 0)), False
+                yield ControlChange(*key, 0).encode(), False
             holders.discard(owner)
 
     def _lift_pedals(self, is_meant: Callable[[Owner], bool]) -> None:
@@ -220,10 +217,6 @@ class NoteScheduler:
 
     def _time_of(self, instant: Instant) -> float:
         return instant.seconds if instant.position is None else self._clock.time_at(instant.position)
-
-
-def encode_change(change: ControlChange) -> bytes:
-    return bytes([CONTROL_CHANGE + change.channel, change.number, change.value])
 
 
 def _note_off(key: Key) -> bytes:

@@ -3,7 +3,8 @@
 from ..clock.base import PULSES_PER_BEAT
 from ..clock.beats import Instant
 from ..context import FrameContext
-from ..midi_requests import ControlChange, MidiRequest, velocity_of
+from ..midi_requests import MidiRequest
+from .messages import ControlChange, to_velocity
 from .midi_out import MidiOut
 from .note_scheduler import MAX_LATE, Note, Owner, TimedChange
 
@@ -39,6 +40,6 @@ def schedule_request(output: MidiOut, request: MidiRequest, context: FrameContex
         return False
     end = start.plus(request.beats / context.speed, context.bpm)
     for number in request.numbers:
-        note = Note((request.channel, number), velocity_of(level), start, end, owner, is_answer, context.is_input)
+        note = Note((request.channel, number), to_velocity(level), start, end, owner, is_answer, context.is_input)
         output.play(note, now)
     return is_complete

@@ -4,10 +4,10 @@ import math
 from dataclasses import replace
 
 from ..clock.base import CONTINUE, START, STOP
-from ..controls import Event
+from ..events import Event
+from .messages import SYSTEM_RESET
 
 ALL_NOTES_OFF = (120, 123, 124, 125, 126, 127)  # the channel-mode messages that end notes
-RESET = 0xFF
 STOP_WAIT = 0.05  # seconds. A Stop that is taken back sooner is part of a loop, and a key may be held across that
 
 
@@ -21,7 +21,7 @@ class NotesIn:
         status, channel = message[0], message[0] % 16 + 1
         if status in (STOP, START, CONTINUE):
             self._held_at_stop, self._stopped_at = list(self._held.values()), now if status == STOP else math.inf
-        if status == RESET:
+        if status == SYSTEM_RESET:
             return self.release()
         if status & 0xF0 not in (0x80, 0x90, 0xB0):
             return []

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ...art.arrays import Bytes, Floats
 from ...clock.beats import FrameTime
-from ...controls import Event
+from ...events import Event
 from ..driver import Driver, changed
 from ..model import Model
 

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from ...art.arrays import Bytes, Floats
 from ...art.palette import to_drive
-from ...controls import Event
+from ...events import Event
 from ..driver import Driver
 from .protocol import RgbModel
 

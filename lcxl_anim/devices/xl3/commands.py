@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 
 from ... import checks
 from ...art import draw
+from ...art.arrays import SCREEN_SHAPE
 from ...controls import Cell
-from ...surface import SCREEN_SHAPE
 from .. import identity
 from ..device import Device
 from .driver import Xl3Driver

@@ -6,7 +6,8 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from ...surface import SCREEN_SHAPE, Part
+from ...art.arrays import SCREEN_SHAPE
+from ...surface import Part
 from ..snapshot import UNLIT, DeviceView, Snapshot, lit_plastic
 from .layout import Area, Layout
 
