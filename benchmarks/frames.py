@@ -16,7 +16,7 @@ import pytest
 from lcxl_anim import Frame, Show, clip, render, sequence
 from lcxl_anim.devices.catalog import MODELS
 from lcxl_anim.devices.xl3.screen import Screen
-from lcxl_anim.frame import Sketch
+from lcxl_anim.frame.frame import Sketch
 from lcxl_anim.playback.source import Source, bundled
 from tests.support.world import World
 

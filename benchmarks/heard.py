@@ -13,9 +13,9 @@ import numpy as np
 import soundfile
 from scipy.signal import resample_poly
 
+from lcxl_anim.audio.audio_clock import HeardClock
 from lcxl_anim.audio.meter import Meter
 from lcxl_anim.audio.spectrum import HOP, Spectrum
-from lcxl_anim.sync.heard_clock import HeardClock
 
 SKIPPED = 5  # seconds at the start of each clip, as is usual
 

@@ -21,10 +21,10 @@ from lcxl_anim.art.arrays import Picture
 from lcxl_anim.clock.beats import FrameTime
 from lcxl_anim.connections.connection import Connection
 from lcxl_anim.connections.opening import ControllerPorts
-from lcxl_anim.controls import Controls
 from lcxl_anim.devices.catalog import MODELS
+from lcxl_anim.devices.controls import Controls
 from lcxl_anim.midi.client import Client
-from lcxl_anim.midi.ends import Output, SharedOutput
+from lcxl_anim.midi.handles import Output, SharedOutput
 from lcxl_anim.playback.source import Source
 from lcxl_anim.runtime.timing import Timer
 

@@ -16,16 +16,21 @@ from .compose.scenes import scenes
 from .compose.sequence import sequence
 from .compose.stack import layer, stack
 from .compose.transform import mirror, region, rotate, shift, speed
-from .events import Event
-from .frame import Frame
+from .devices.events import Event
+from .frame.frame import Frame
 
 if TYPE_CHECKING:
+    from .export.recording import Recording, render
     from .formats.custom_mode import CustomMode
-    from .recording import Recording, render
     from .show import Show
 else:
     # These bring the engine and every model's tables with them, which a sketch file has no use for.
-    _LAZY = {"CustomMode": "formats.custom_mode", "Recording": "recording", "render": "recording", "Show": "show"}
+    _LAZY = {
+        "CustomMode": "formats.custom_mode",
+        "Recording": "export.recording",
+        "render": "export.recording",
+        "Show": "show",
+    }
 
     def __getattr__(name: str) -> object:
         if name not in _LAZY:

@@ -12,20 +12,18 @@ from functools import partial
 from typing import Any, Concatenate, ParamSpec, Self, TypeVar, cast, overload
 from weakref import WeakValueDictionary
 
-from . import checks
 from .compose.blend import Blend, Opacity, check_style
 from .compose.composite import check_sketch, get_name
 from .compose.stack import Blended, find_layer
-from .desk import ShowControls
 from .devices.any_device import AnyDevice
+from .engine.device_slot import place_of
 from .engine.engine import Engine
-from .engine.seat import place_of
 from .engine.settings import DECLARED, Settings
 from .engine.stats import Stats
 from .engine.takeover import RunningShow
 from .engine.view import EngineView
-from .files import PathLike
-from .frame import Sketch
+from .frame.frame import Sketch
+from .frame.show_controls import ShowControls
 from .playback.parts import LayerVersion
 from .playback.source import Loaded, Source
 from .playback.state import Namespaces
@@ -34,6 +32,8 @@ from .runtime import process
 from .runtime.failure import Failure
 from .runtime.notices import Origin
 from .runtime.timing import Timer
+from .util import checks
+from .util.files import PathLike
 
 S = TypeVar("S", bound=Sketch)
 P = ParamSpec("P")

@@ -6,9 +6,9 @@ import sys
 import pytest
 from hypothesis import HealthCheck, settings
 
-from lcxl_anim import extras
 from lcxl_anim.cli import main
 from lcxl_anim.runtime import process
+from lcxl_anim.util import extras
 from tests.support.helpers import need
 from tests.support.world import World
 

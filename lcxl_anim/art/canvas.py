@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import checks
+from ..util import checks
 from .arrays import Floats
 from .colors import Color, for_canvas
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import checks
+from ..util import checks
 from .arrays import Floats, brightness, clipped, read_only
 from .palette import PALETTE
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..files import PathLike, located, read_bytes, stamp_of
+from ..util.files import PathLike, located, read_bytes, stamp_of
 from .arrays import read_only
 
 Bits = NDArray[np.bool_]

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import checks
+from ..util import checks
 from .colors import Color, color
 from .waves import Values
 

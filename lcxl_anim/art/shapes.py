@@ -7,7 +7,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import checks
+from ..util import checks
 from .arrays import Floats, clipped
 from .canvas import overlap, paint, pixels_of, size_of
 from .colors import Color, for_canvas

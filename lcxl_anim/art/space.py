@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import checks
+from ..util import checks
 from .arrays import Doubles, Floats, read_only
 from .canvas import size_of
 

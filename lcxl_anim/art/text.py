@@ -7,8 +7,8 @@ import math
 from functools import lru_cache
 from typing import NamedTuple
 
-from .. import checks
-from ..files import PathLike
+from ..util import checks
+from ..util.files import PathLike
 from .arrays import Floats
 from .canvas import overlap, paint, size_of
 from .colors import Color

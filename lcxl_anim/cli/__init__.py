@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from .. import checks
+from ..util import checks
 from . import doctor, lists, modes, play, render
 
 app = typer.Typer(

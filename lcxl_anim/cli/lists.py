@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Sequence
 from contextlib import closing
 
-from .. import checks
 from ..devices import catalog
 from ..midi.ports import Ports
 from ..playback.source import bundled, summary
 from ..runtime.timing import Timer
+from ..util import checks
 
 
 def sketches() -> None:
@@ -34,7 +34,7 @@ def devices() -> None:
 
 
 def sound_inputs() -> str:
-    from ..sync.sound_cards import input_names
+    from ..audio.sound_cards import input_names
 
     try:
         return (", ".join(map(repr, input_names())) or "none") + "; 'system' is what the computer plays"

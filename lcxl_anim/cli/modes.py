@@ -9,15 +9,15 @@ from typing import Annotated
 
 from typer import Argument, Option, Typer
 
-from .. import checks
 from ..connections.opening import TRIES, exchange, named_pair, open_controller
 from ..devices import catalog
 from ..devices.xl3 import slots
 from ..devices.xl3.protocol import CUSTOM_MODE_PORT
-from ..files import writable
 from ..formats.custom_mode import CustomMode
 from ..midi.ports import Ports
 from ..runtime.timing import Timer
+from ..util import checks
+from ..util.files import writable
 from .flags import flag
 from .lists import print_table
 

@@ -6,8 +6,8 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from .. import checks
 from ..show import Show
+from ..util import checks
 from .flags import LayoutFlag, PaletteFlag, SketchText, source_of, with_show_flags
 from .signals import exiting_on_signals
 

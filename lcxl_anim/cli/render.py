@@ -8,15 +8,15 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from .. import checks
 from ..compose.composite import get_length
-from ..engine.export import format_of, save_video
-from ..engine.offline import Drawn, draw_frames
-from ..engine.plan import RenderPlan
-from ..files import expanded
+from ..export.formats import format_of, save_video
+from ..export.offline import Drawn, draw_frames
+from ..export.plan import RenderPlan
+from ..export.recording import Recording
 from ..playback.source import BrokenSketch, Source
-from ..recording import Recording
 from ..runtime.failure import failure_of
+from ..util import checks
+from ..util.files import expanded
 from .flags import LayoutFlag, PaletteFlag, SketchText, flag, source_of
 from .signals import exiting_on_signals
 

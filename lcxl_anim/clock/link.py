@@ -7,7 +7,7 @@ they share starts and stops.
 import math
 from typing import NamedTuple, Protocol
 
-from .. import checks
+from ..util import checks
 from .steered import SteeredClock
 
 POLL = 0.01  # seconds

@@ -6,9 +6,9 @@ from typing import Any, Literal
 
 import numpy as np
 
-from .. import checks
 from ..art.arrays import SCREEN_SHAPE, Floats, Picture, brightness, read_only
-from ..frame import Frame
+from ..frame.frame import Frame
+from ..util import checks
 
 Blend = Literal["over", "add", "multiply", "screen", "max", "mask"]
 Opacity = float | Callable[[Frame], Any]

@@ -10,10 +10,10 @@ from typing import Any, NamedTuple, Protocol, Self, TypeVar
 from ..art.arrays import Picture
 from ..art.rhythm import Hits, Rhythm
 from ..clock.beats import count
-from ..context import FrameContext
-from ..frame import Frame, Sketch, get_owner
-from ..surface import Surface
-from ..triggers import TriggerEvent
+from ..devices.surface import Surface
+from ..frame.context import FrameContext
+from ..frame.frame import Frame, Sketch, get_owner
+from ..frame.triggers import TriggerEvent
 
 T = TypeVar("T")
 LATE = 0.03  # A trigger that comes up to this many seconds after a boundary still counts as on it.

@@ -6,12 +6,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from .. import checks
 from ..art.rhythm import Hits
 from ..clock.beats import EPSILON, JUST_BEFORE, Instant
-from ..context import FrameContext
-from ..frame import Sketch
-from ..triggers import Trigger, TriggerEvent, checked_trigger
+from ..frame.context import FrameContext
+from ..frame.frame import Sketch
+from ..frame.triggers import Trigger, TriggerEvent, checked_trigger
+from ..util import checks
 from .blend import Blend, blended, check_style
 from .composite import Overlay, PartRunner, check_sketch, find_boundary, get_length, make_children
 

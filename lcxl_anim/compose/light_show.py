@@ -10,16 +10,16 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import checks
 from ..art.arrays import Bytes, Floats
 from ..art.palette import PALETTE, from_drive
 from ..clock.beats import EPSILON
-from ..files import PathLike
+from ..devices.surface import Surface
 from ..formats import light_show
 from ..formats import palette as palette_files
 from ..formats.midi_file import read_notes
-from ..frame import Sketch
-from ..surface import Surface
+from ..frame.frame import Sketch
+from ..util import checks
+from ..util.files import PathLike
 from .composite import Composite, Overlay, PartRunner
 
 Layout = Literal["drum", "xy"]

@@ -9,13 +9,13 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from .. import checks
 from ..art import draw
 from ..art.arrays import Floats
 from ..clock.beats import EPSILON
-from ..files import PathLike
 from ..formats.image import Animation, read_animation
-from ..frame import Sketch
+from ..frame.frame import Sketch
+from ..util import checks
+from ..util.files import PathLike
 from .composite import Composite, PartRunner
 
 LONGEST = 512  # pixels to a side

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..art.arrays import SCREEN_SHAPE
-from ..surface import Surface
+from ..devices.surface import Surface
 
 Warp = tuple[float, float, float, float, str]  # a matrix from a shown place to the drawn one, and the axes to fold
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Self
 
 from ..clock.beats import EPSILON, count
-from ..triggers import TriggerEvent
+from ..frame.triggers import TriggerEvent
 from .composite import PartRunner, find_boundary
 
 SceneIds = list[frozenset[object]]  # For each scene, the identities of the parts that it is made of.

@@ -8,14 +8,14 @@ from functools import lru_cache
 from itertools import count
 from typing import Any
 
-from .. import checks
 from ..art.arrays import Picture, read_only
 from ..clock.beats import JUST_BEFORE
-from ..context import FrameContext
-from ..events import Event
-from ..frame import Sketch
-from ..surface import Surface
-from ..triggers import Trigger, checked_trigger, names_of, trigger_of
+from ..devices.events import Event
+from ..devices.surface import Surface
+from ..frame.context import FrameContext
+from ..frame.frame import Sketch
+from ..frame.triggers import Trigger, checked_trigger, names_of, trigger_of
+from ..util import checks
 from .composite import Overlay, PartRunner, check_sketch, make_children, unpack
 from .scene_selector import SceneRun, SceneSelector
 from .transition import TRANSITIONS, Transition, in_transition

@@ -5,10 +5,10 @@ from __future__ import annotations
 import itertools
 from typing import Any, NamedTuple
 
-from .. import checks
 from ..art.arrays import Picture
 from ..art.rhythm import Hits
-from ..frame import Sketch
+from ..frame.frame import Sketch
+from ..util import checks
 from .composite import Composite, PartRunner, check_sketch, get_length, make_children, unpack
 from .transition import TRANSITIONS, Transition, in_transition
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import inspect
 
-from ..frame import Sketch
+from ..frame.frame import Sketch
 from .blend import Blend, Opacity, blended, check_style, opacity_in
 from .composite import Composite, Overlay, PartRunner, Wrapper, check_sketch, get_length, make_children, unpack
 

@@ -10,12 +10,12 @@ from typing import Literal, TypeVar
 
 import numpy as np
 
-from .. import checks
 from ..art.arrays import Picture, read_only
-from ..context import FrameContext
-from ..controls import Cell
-from ..frame import Frame, Sketch, get_owner
-from ..surface import LONGEST_SIDE, Surface
+from ..devices.controls import Cell
+from ..devices.surface import LONGEST_SIDE, Surface
+from ..frame.context import FrameContext
+from ..frame.frame import Frame, Sketch, get_owner
+from ..util import checks
 from .composite import Composite, PartRunner, Wrapper, check_sketch, strip_wrappers
 from .remap import Warp, led_sources, screen_sources
 from .stack import Blended, find_layer

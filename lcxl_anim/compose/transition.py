@@ -5,7 +5,7 @@ from typing import Any, Literal
 import numpy as np
 
 from ..art.arrays import SCREEN_SHAPE, Picture
-from ..frame import Frame
+from ..frame.frame import Frame
 from .blend import between
 
 Transition = Literal["cut", "crossfade", "wipe", "dissolve"]

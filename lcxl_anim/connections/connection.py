@@ -8,15 +8,15 @@ from contextlib import contextmanager
 
 from ..art.arrays import Picture
 from ..clock.beats import FrameTime
-from ..controls import Cell, Controls
 from ..devices import identity
 from ..devices.catalog import family_of
+from ..devices.controls import Cell, Controls
+from ..devices.events import Event
 from ..devices.model import Model
-from ..events import Event
-from ..midi.ends import LONG
+from ..devices.surface import Part
+from ..midi.handles import LONG
 from ..runtime.timing import Timer
-from ..surface import Part
-from .checkup import PATIENCE, Checkup
+from .heartbeat import PATIENCE, Checkup
 from .opening import TRIES, ControllerPorts
 from .outbox import Outbox
 from .pacer import Pacer

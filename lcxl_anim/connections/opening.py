@@ -4,12 +4,12 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from typing import NamedTuple
 
-from .. import checks
 from ..devices import catalog, identity
 from ..devices.model import Model
-from ..midi.ends import Input, Output
+from ..midi.handles import Input, Output
 from ..midi.ports import Claim, Port, Ports
 from ..runtime.timing import Timer
+from ..util import checks
 
 IDENTITY_WAIT = 0.3
 TRIES = 3  # of a request that only reads: the first message after opening a port may be lost

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 from ..devices import identity
 from ..devices.driver import Aside, Driver
-from .checkup import Checkup
+from .heartbeat import Checkup
 
 PACKETS = 10_900  # a second, of up to three bytes each: just under what a Launchkey MK4 was measured to take
 BURST = 0.04  # seconds of packets that may be under way: a bitmap and a little more, so that light frames pass it

@@ -3,8 +3,8 @@
 import re
 from typing import NamedTuple
 
-from .. import checks
 from ..midi.ports import Port
+from ..util import checks
 from .family import Family
 from .identity import Identity
 from .model import Model

@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager
 from typing import Any, Protocol
 
-from .. import checks
-from ..controls import Cell
 from ..midi.stream import LONGEST_SYSEX, Splitter
+from ..util import checks
+from .controls import Cell
 from .driver import Aside, Driver
 from .model import Model
 

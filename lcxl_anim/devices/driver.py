@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 
 from ..art.arrays import Bytes, Floats
 from ..clock.beats import FrameTime
-from ..controls import Cell, Control
-from ..events import Event
-from ..surface import Part
+from .controls import Cell, Control
+from .events import Event
 from .model import Model
+from .surface import Part
 
 Step = bytes | float  # a message, or seconds to wait
 UNKNOWN = 255  # a level that no frame has, so that the LED is always sent

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..art.arrays import Floats
-from ..surface import Part
 from .model import Model
+from .surface import Part
 
 
 class Emulator(ABC):

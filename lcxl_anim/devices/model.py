@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 
-from ..surface import Surface
+from .surface import Surface
 
 NOVATION = bytes.fromhex("F0 00 20 29 02")
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from ..surface import Box, Kind, Part, Surface
+from .surface import Box, Kind, Part, Surface
 
 PITCH, MARGIN = 24, 22
 

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from ..art.arrays import Doubles, Picture, read_only
-from ..events import Event
-from ..surface import Box, Part, Surface
-from .seat import Seat
+from ..devices.events import Event
+from ..devices.surface import Box, Part, Surface
+from .device_slot import Seat
 
 
 class Canvas:

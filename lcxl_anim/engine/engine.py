@@ -8,13 +8,14 @@ from typing import Any
 
 from ..connections.connection import QUICK_POLL, Connection
 from ..connections.connector import Connector
-from ..controls import KNOBS, Controls
-from ..desk import COUNT_IN, ShowState
 from ..devices import catalog
+from ..devices.controls import KNOBS, Controls
+from ..devices.events import Event
 from ..devices.model import Model
-from ..events import Event
+from ..frame.params.params import Params
+from ..frame.show_controls import COUNT_IN, ShowState
+from ..midi.named_port import NamedPort
 from ..midi.ports import Claim, Ports
-from ..params.params import Params
 from ..playback.guard import Guard
 from ..playback.layers import Layers
 from ..playback.services import Services
@@ -22,14 +23,13 @@ from ..playback.throttle import Throttle
 from ..runtime import notices
 from ..runtime.failure import failure_of
 from ..runtime.timing import Ticker, Timer
-from ..sync.named_port import NamedPort
-from .cables import Cables
 from .canvas import Canvas, canvases_for
-from .remember import Remembering
+from .device_slot import Seat, seats_for
+from .midi_ports import Cables
+from .param_store import Remembering
 from .renderer import Renderer
 from .router import Router
 from .schedule import LEAST_GAP, Timeline
-from .seat import Seat, seats_for
 from .settings import Settings
 from .sources import Sources
 from .takeover import RunningShow, make_way

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..art.arrays import read_only
-from ..events import Event
-from ..triggers import Answers, TriggerEvent, trigger_of
+from ..devices.events import Event
+from ..frame.triggers import Answers, TriggerEvent, trigger_of
 from .canvas import Canvas
-from .seat import Seat
+from .device_slot import Seat
 
 
 class InputEvent(NamedTuple):

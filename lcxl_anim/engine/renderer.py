@@ -10,9 +10,9 @@ from ..clock.beats import FrameTime, Instant
 from ..connections.connection import Connection
 from ..connections.outbox import TINY
 from ..connections.pacer import NEAR
-from ..context import MIN_DT, FrameContext
-from ..desk import ShowState
-from ..events import Event
+from ..devices.events import Event
+from ..frame.context import MIN_DT, FrameContext
+from ..frame.show_controls import ShowState
 from ..playback.layers import Layers
 from ..playback.mixer import Mixer
 from ..playback.services import Services

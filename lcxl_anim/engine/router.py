@@ -7,13 +7,13 @@ from dataclasses import replace
 from itertools import count
 
 from ..connections.connection import Connection
-from ..controls import Control, label_of
-from ..desk import ShowState
-from ..events import Event
+from ..devices.controls import Control, label_of
+from ..devices.events import Event
+from ..frame.show_controls import ShowState
 from ..runtime.notices import Notices
+from .device_slot import Seat
 from .inputs import FrameInput, InputEvent
 from .renderer import MAX_EVENTS, Renderer
-from .seat import Seat
 
 MAX_FRAMES = 16  # The input frames in one step. The last one takes all that is left, so that a flood cannot pile up.
 

@@ -6,13 +6,13 @@ from dataclasses import dataclass, field, fields
 from functools import cached_property, partial
 from typing import Annotated, Any, NamedTuple, get_args
 
-from .. import checks
 from ..connections.connector import Wanted
 from ..devices.model import Model
-from ..files import PathLike
+from ..devices.surface import MOST_DEVICES
 from ..midi.client import Direction
-from ..surface import MOST_DEVICES
-from .seat import Wish, wishes_for
+from ..util import checks
+from ..util.files import PathLike
+from .device_slot import Wish, wishes_for
 
 MOST_LATENCY = 2  # seconds, either way
 SOUNDS = "part of an input's name, 'default', 'system' for what the computer plays, or a sound file"

@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING
 from ..clock.base import ShowClock
 from ..clock.internal import InternalClock
 from ..clock.midi_clock import MidiClock
-from ..files import PathLike
 from ..runtime.notices import Notices
 from ..runtime.timing import Timer
+from ..util.files import PathLike
 from .settings import Settings
 
 if TYPE_CHECKING:
-    from ..sync.hearing import Hearing
+    from ..audio.source import Hearing
 
 
 class Sources:
@@ -37,7 +37,7 @@ class Sources:
         settings, now = self._settings, self._timer.now
         if settings.sync == "link":
             from ..clock.link import LinkClock
-            from ..sync.link import LinkSession
+            from ..clock.link_session import LinkSession
 
             session = LinkSession(settings.bpm, settings.beats_per_bar, settings.start_stop, now)
             self._closing.callback(session.close)
@@ -45,16 +45,16 @@ class Sources:
             self.steps["link"] = clock.step
             return clock
         if settings.sync == "audio":
-            from ..sync.heard_clock import HeardClock
+            from ..audio.audio_clock import HeardClock
 
             return HeardClock(settings.bpm, now())
         return MidiClock(settings.bpm) if settings.clock else InternalClock(settings.bpm, now())
 
     def _hearing(self, audio: PathLike) -> Hearing:
-        from ..formats.sound import is_a_file
-        from ..sync.file_sound import FileSound
-        from ..sync.live_sound import LiveSound
-        from ..sync.speaker import Speaker
+        from ..audio.file import is_a_file
+        from ..audio.file_source import FileSound
+        from ..audio.live_source import LiveSound
+        from ..audio.speaker import Speaker
 
         hearing: Hearing
         if is_a_file(audio):

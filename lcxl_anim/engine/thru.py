@@ -5,13 +5,13 @@ from collections.abc import Callable, Sequence
 
 from ..clock.beats import Instant
 from ..connections.connection import QUICK_POLL, Connection
-from ..controls import Control, Controls
-from ..events import Event
+from ..devices.controls import Control, Controls
+from ..devices.events import Event
 from ..formats.light_show import GRID, NAMED
-from ..sync.messages import ControlChange, to_velocity
-from ..sync.midi_out import MidiOut
-from ..sync.note_scheduler import Note
-from .seat import Seat
+from ..midi.messages import ControlChange, to_velocity
+from ..midi.midi_out import MidiOut
+from ..midi.note_scheduler import Note
+from .device_slot import Seat
 
 FIRST_FADER, FIRST_KNOB = 5, 13
 _OTHERS = ("up", "down", "left", "right", "play", "record", "solo", "mute", "arm", "device", "function", "shift")

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ..desk import ShowControls
+from ..frame.show_controls import ShowControls
 from ..preview.snapshot import DeviceView, Snapshot
 from .engine import Engine
 

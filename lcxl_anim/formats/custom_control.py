@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from .. import checks
+from ..util import checks
 
 _NAMES = [f"{kind}{n + 1}" for kind, count in (("knob", 24), ("fader", 8), ("button", 16)) for n in range(count)]
 IDS = {name: number for number, name in enumerate(_NAMES, 0x10)}

@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any, Self
 
-from .. import checks
-from ..files import PathLike, saving
+from ..util import checks
+from ..util.files import PathLike, saving
 from .custom_control import IDS, Control, decode, edit
 from .custom_pages import DEFINITION, LABEL, NAME, Item, Pages, encoded
 from .syx import read_syx

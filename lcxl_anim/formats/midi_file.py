@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..files import PathLike, read_bytes
+from ..util.files import PathLike, read_bytes
 
 LIMIT = 32 << 20  # more than the longest recording makes
 META, END_OF_TRACK = 0xFF, 0x2F

@@ -5,7 +5,7 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from ..files import PathLike, marked_encoding, read_bytes
+from ..util.files import PathLike, marked_encoding, read_bytes
 
 LIMIT = 64 << 10
 TOP = 63

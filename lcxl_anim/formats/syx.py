@@ -2,7 +2,7 @@
 
 import re
 
-from ..files import PathLike, marked_encoding, read_bytes
+from ..util.files import PathLike, marked_encoding, read_bytes
 
 _PADDING = b" \t\r\n\0\x1a"  # what editors and transfers leave around the messages
 _HEX = re.compile(r"(?:0x|\$)?((?:[0-9a-f]{2})+)h?", re.I)

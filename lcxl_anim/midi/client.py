@@ -6,7 +6,7 @@ from collections.abc import Callable
 from contextlib import nullcontext
 from typing import Any, Literal, TypeVar
 
-from . import binding, home
+from . import binding, thread
 
 T = TypeVar("T")
 Direction = Literal["input", "output"]
@@ -62,9 +62,9 @@ class Client:
     def release(self, after: float = 0) -> None:
         """Close it and free it, now or some seconds later. It must not be used again."""
         if after:
-            home.call_later(after, self._free)
+            thread.call_later(after, self._free)
         else:
-            home.call(self._free)
+            thread.call(self._free)
 
     def _free(self) -> None:
         try:
@@ -78,7 +78,7 @@ class Client:
                 self._raw.delete()
 
     def _at_home(self, job: Callable[[], T], quietly: bool = False) -> T:
-        return home.call(lambda: self._checked(job, quietly))
+        return thread.call(lambda: self._checked(job, quietly))
 
     def _checked(self, job: Callable[[], T], quietly: bool) -> T:
         self._errors.clear()

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from . import alsa, binding
 from .client import Client, Direction
-from .ends import Input, Output, SharedInput, SharedOutput, Time
+from .handles import Input, Output, SharedInput, SharedOutput, Time
 
 CLIENT = "lcxl-anim"
 CLOCK_CLIENT, NOTES_CLIENT = f"{CLIENT} clock", f"{CLIENT} notes"

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from ..art.arrays import Doubles, Picture, clipped, read_only
-from ..context import FrameContext
-from ..frame import Frame, FrameData, FrameOwner, Sketch
-from ..midi_requests import MidiRequest
-from ..state import State
-from ..surface import Surface
+from ..devices.surface import Surface
+from ..frame.context import FrameContext
+from ..frame.frame import Frame, FrameData, FrameOwner, Sketch
+from ..frame.midi_requests import MidiRequest
+from ..frame.state import State
 from .diagnostics import draw_returned, has_drawn
 
 

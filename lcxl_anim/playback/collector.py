@@ -5,9 +5,9 @@ from collections.abc import Hashable
 
 from ..art.rhythm import Hits
 from ..clock.beats import Instant, count
-from ..context import FrameContext
-from ..midi_requests import MidiRequest, NoteRequest
-from ..sync.note_scheduler import Owner
+from ..frame.context import FrameContext
+from ..frame.midi_requests import MidiRequest, NoteRequest
+from ..midi.note_scheduler import Owner
 from .buffer import FrameBuffer
 from .effects import Effects, Release, plays_midi_on
 from .part_schedule import Cue

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..art.arrays import SCREEN_SHAPE, Floats
 from ..art.colors import color
-from ..frame import Frame, FrameData
+from ..frame.frame import Frame, FrameData
 
 # Lights that are added up may well pass 1, but not this; and neither percentages nor bytes pass the other.
 LEAST_OF_ANOTHER_SCALE, MOST_OF_ANOTHER_SCALE = 20, 255

@@ -10,12 +10,12 @@ from collections.abc import Hashable
 from typing import NamedTuple
 
 from ..clock.beats import Instant
-from ..context import FrameContext
-from ..desk import ShowChange
-from ..midi_requests import MidiRequest, NoteRequest
-from ..sync.midi_out import MidiOut
-from ..sync.note_scheduler import Owner
-from ..sync.note_timing import LEFT_OUT, schedule_request
+from ..frame.context import FrameContext
+from ..frame.midi_requests import MidiRequest, NoteRequest
+from ..frame.show_controls import ShowChange
+from ..midi.midi_out import MidiOut
+from ..midi.note_scheduler import Owner
+from .note_timing import LEFT_OUT, schedule_request
 from .parts import Part, PartVersion
 from .services import Services
 

@@ -5,9 +5,9 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from .. import checks
 from ..compose.composite import Child, get_name
-from ..frame import Sketch
+from ..frame.frame import Sketch
+from ..util import checks
 from .matching import match_parts
 from .parts import LayerVersion, Part, PartVersion, next_serial
 

@@ -9,7 +9,7 @@ from collections.abc import Callable, Hashable, Sequence
 from typing import NamedTuple
 
 from ..compose.composite import Composite, get_name, strip_wrappers
-from ..frame import Sketch
+from ..frame.frame import Sketch
 from .parts import PartVersion
 
 

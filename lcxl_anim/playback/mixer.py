@@ -4,7 +4,7 @@ import math
 
 from ..art.arrays import Picture
 from ..compose.blend import DARK_SCREEN, dark
-from ..desk import ShowState
+from ..frame.show_controls import ShowState
 from .layers import Layer, Layers
 from .player import Canvases, Contexts, Player
 from .pool import RunnerPool

@@ -8,8 +8,8 @@ from typing import NamedTuple
 from ..art.arrays import read_only
 from ..art.rhythm import Hits
 from ..clock.beats import EPSILON, JUST_BEFORE, settle
-from ..context import MIN_DT, FrameContext
-from ..sync.note_scheduler import MAX_LATE
+from ..frame.context import MIN_DT, FrameContext
+from ..midi.note_scheduler import MAX_LATE
 from .parts import Part
 from .throttle import Cost, Throttle
 

@@ -17,9 +17,9 @@ from weakref import WeakSet
 from ..compose.blend import Opacity
 from ..compose.composite import Child, Composite, strip_wrappers
 from ..compose.stack import Blended
-from ..frame import Sketch
+from ..devices.surface import Surface
+from ..frame.frame import Sketch
 from ..runtime.notices import Origin
-from ..surface import Surface
 from .state import Namespaces
 from .throttle import Cost
 

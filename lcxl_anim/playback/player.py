@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from ..art.arrays import Picture
 from ..clock.beats import count
 from ..compose.blend import between
-from ..context import FrameContext
+from ..frame.context import FrameContext
 from .layers import Layer
 from .parts import LayerVersion
 from .pool import Canvas, RunnerPool

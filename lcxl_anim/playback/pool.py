@@ -6,8 +6,8 @@ from collections.abc import Callable
 from typing import Protocol
 
 from ..art.arrays import Doubles, Picture
-from ..context import FrameContext
-from ..surface import Surface
+from ..devices.surface import Surface
+from ..frame.context import FrameContext
 from .collector import EffectCollector
 from .layers import Layer
 from .parts import LayerVersion, Part, PartVersion

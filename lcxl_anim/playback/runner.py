@@ -12,17 +12,17 @@ from ..art.rhythm import Hits
 from ..clock.beats import JUST_BEFORE, Instant
 from ..compose.blend import Opacity, blended, dark, opacity_in
 from ..compose.composite import Child, Composite, get_name
-from ..context import FrameContext
-from ..frame import Frame, Sketch
-from ..state import State
-from ..surface import Surface
-from ..sync.note_scheduler import Owner
-from ..sync.note_timing import LEFT_OUT
+from ..devices.surface import Surface
+from ..frame.context import FrameContext
+from ..frame.frame import Frame, Sketch
+from ..frame.state import State
+from ..midi.note_scheduler import Owner
 from .buffer import FrameBuffer
 from .collector import EffectCollector, get_note_cues, make_cues
 from .diagnostics import ANOTHER_SCALE, is_on_another_scale
 from .effects import plays_midi_on
 from .layers import Layer
+from .note_timing import LEFT_OUT
 from .part_schedule import Cue, PartSchedule
 from .parts import Part, PartVersion, Run
 from .services import Services

@@ -5,11 +5,11 @@ import warnings
 from collections.abc import Callable
 from typing import NamedTuple
 
+from ..devices.surface import Surface
+from ..midi.midi_out import MidiOut
 from ..runtime.failure import failure_of
 from ..runtime.notices import Notices, drawing
 from ..runtime.timing import Abandoned
-from ..surface import Surface
-from ..sync.midi_out import MidiOut
 from .guard import Guard, TooSlow
 from .layers import Layer
 from .parts import PartVersion

@@ -14,15 +14,15 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, NamedTuple
 
-from .. import checks
 from ..compose.composite import Composite, check_sketch
 from ..compose.light_show import clip
 from ..compose.media import picture
-from ..files import PathLike, expanded, marked_encoding, noting_reads, read_bytes, stamp_of
 from ..formats import image
-from ..frame import Sketch
+from ..frame.frame import Sketch
 from ..runtime import process
 from ..runtime.failure import Failure, failure_of, is_users
+from ..util import checks
+from ..util.files import PathLike, expanded, marked_encoding, noting_reads, read_bytes, stamp_of
 from .guard import run_with_timeout
 from .modules import OwnModules, look_in
 

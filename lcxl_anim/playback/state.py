@@ -16,8 +16,8 @@ from functools import lru_cache
 from types import MethodType, ModuleType, SimpleNamespace
 from typing import Any
 
+from ..frame.state import State
 from ..runtime.failure import is_users
-from ..state import State
 
 _CONTAINERS = (list, tuple, set, frozenset, dict, deque, SimpleNamespace, MethodType)
 

@@ -7,11 +7,11 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
-from .. import checks
-from ..files import stamp_of
-from ..frame import Sketch
+from ..frame.frame import Sketch
 from ..runtime.failure import Failure, failure_of
 from ..runtime.notices import Notices, Origin
+from ..util import checks
+from ..util.files import stamp_of
 from .guard import TooSlow
 from .source import BrokenSketch, Loaded, SketchFile, Source
 

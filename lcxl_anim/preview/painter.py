@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from PIL import Image, ImageChops, ImageDraw
 
-from ..surface import Box, Part, Surface
+from ..devices.surface import Box, Part, Surface
 from .snapshot import MOST_ACROSS, DeviceView, lit_plastic
 
 BACKDROP, BODY, EDGE, KEY, METAL, OLED = "#0b0c0e", "#141518", "#2c2e34", "#1e1f23", "#9a9da6", "#d7ebff"

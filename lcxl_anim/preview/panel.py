@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from ..controls import label_of
-from ..desk import ShowControls
-from ..surface import Surface
+from ..devices.controls import label_of
+from ..devices.surface import Surface
+from ..frame.show_controls import ShowControls
 from .snapshot import DeviceView, ShowView, Snapshot
 
 INTERVAL = 1 / 30

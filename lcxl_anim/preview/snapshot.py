@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..art.arrays import Bytes, Doubles, Floats, brightness
-from ..desk import ShowControls
-from ..params.params import Param
-from ..surface import Part, Surface
+from ..devices.surface import Part, Surface
+from ..frame.params.params import Param
+from ..frame.show_controls import ShowControls
 
 MOST_ACROSS = 4  # controllers to a row, unless they form a wall
 UNLIT = 36, 38, 43

@@ -9,7 +9,7 @@ from collections import deque
 from contextlib import suppress
 from typing import Any
 
-from .. import checks
+from ..util import checks
 from . import notebook
 from .failure import Failure
 

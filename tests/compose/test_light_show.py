@@ -6,7 +6,7 @@ import pytest
 
 from lcxl_anim import Show, clip, notes, render, stack
 from lcxl_anim.devices.catalog import MODELS
-from lcxl_anim.surface import Surface
+from lcxl_anim.devices.surface import Surface
 from tests.support.helpers import BLUE, RED, all_are, fill, shown
 
 

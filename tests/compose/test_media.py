@@ -5,7 +5,7 @@ from PIL import Image
 from lcxl_anim import clip, draw, picture, render, stack
 from lcxl_anim.compose.light_show import led_notes
 from lcxl_anim.devices.catalog import MODELS
-from lcxl_anim.engine.export import MOST_FRAMES
+from lcxl_anim.export.formats import MOST_FRAMES
 from lcxl_anim.formats.midi_file import LIMIT
 from lcxl_anim.playback.source import Source
 from tests.support.files import END, midi, track

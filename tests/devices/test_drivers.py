@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from lcxl_anim import Show, hsv
 from lcxl_anim.devices.catalog import MODELS, family_of
-from lcxl_anim.surface import SIDE_NAMES
+from lcxl_anim.devices.surface import SIDE_NAMES
 from tests.support.helpers import events, fill, spy
 
 every_model = pytest.mark.parametrize("id", MODELS)

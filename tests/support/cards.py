@@ -6,7 +6,7 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from lcxl_anim import extras
+from lcxl_anim.util import extras
 
 from .sounds import RATE
 
@@ -21,7 +21,7 @@ class Card:
         self.played, self.loops = [], loops
         fallback = extras.import_module
         patch.setattr(extras, "import_module", lambda name: self if name == "sounddevice" else fallback(name))
-        patch.setattr("lcxl_anim.sync.live_sound.Capture", lambda input, now: Capture(self))
+        patch.setattr("lcxl_anim.audio.live_source.Capture", lambda input, now: Capture(self))
 
     default = SimpleNamespace(device=(1, 0))
 

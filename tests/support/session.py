@@ -8,7 +8,7 @@ from lcxl_anim.clock.link import SessionState
 class Session:
     def __init__(self, world, patch):
         self._world, self.peers, self.is_joined, self.tempi_set = world, 0, False, []
-        patch.setattr("lcxl_anim.sync.link.LinkSession", self._make)
+        patch.setattr("lcxl_anim.clock.link_session.LinkSession", self._make)
 
     def _make(self, bpm, quantum, shares_transport, now):
         self.bpm, self._bar, self._zero, self._started = bpm, quantum, now(), None

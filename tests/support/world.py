@@ -53,7 +53,7 @@ class World:
     def install(self, patch):
         patch.setattr("lcxl_anim.midi.binding.load", lambda: self)
         patch.setattr(
-            "lcxl_anim.midi.home.call_later", lambda seconds, job: self._later.append((self.time + seconds, job))
+            "lcxl_anim.midi.thread.call_later", lambda seconds, job: self._later.append((self.time + seconds, job))
         )
         patch.setattr("lcxl_anim.midi.alsa.plugging_of", self._plugging_of)
         for module in ("show", "cli.modes"):

@@ -7,10 +7,10 @@ from typing import Annotated
 
 import typer
 
-from ... import checks
 from ...devices import catalog
 from ...midi.ports import Ports
 from ...runtime.timing import Timer
+from ...util import checks
 from ..lists import sound_inputs
 from .controller import examine
 from .owner import Owner

@@ -5,18 +5,18 @@ from contextlib import closing
 
 import numpy as np
 
-from ... import checks
 from ...art import draw
 from ...art.colors import hsv
 from ...connections.connection import Connection
 from ...connections.opening import IDENTITY_WAIT, exchange, open_controller
 from ...devices import identity
 from ...devices.catalog import Unit
-from ...frame import Frame
+from ...frame.frame import Frame
 from ...midi.ports import Ports
 from ...runtime.timing import Timer
 from ...show import Show, engine_of
-from .bench import run_experiments
+from ...util import checks
+from .experiments import run_experiments
 from .owner import Owner
 
 SECONDS = 2.0  # of each measurement

@@ -5,10 +5,10 @@ from contextlib import closing
 
 import numpy as np
 
-from ... import checks
+from ...audio.file import SoundFile, is_a_file
 from ...audio.spectrum import Samples
-from ...formats.sound import SoundFile, is_a_file
 from ...runtime.timing import Timer
+from ...util import checks
 
 LOOKING, LISTENING = 2, 2  # seconds
 NO_PEERS = "If there should be some, let UDP multicast to 224.76.78.75, port 20808, through the firewall"
@@ -17,7 +17,7 @@ QUIET = -60  # dB
 
 def report_link(timer: Timer) -> bool:
     from ...clock.link import BEFORE_JOINING
-    from ...sync.link import LinkSession
+    from ...clock.link_session import LinkSession
 
     with closing(LinkSession(120, 4, False, timer.now)) as session:
         timer.sleep(BEFORE_JOINING)
@@ -29,8 +29,8 @@ def report_link(timer: Timer) -> bool:
 
 
 def report_sound(text: str, timer: Timer) -> bool:
-    from ...sync.live_sound import Capture
-    from ...sync.sound_cards import find_input
+    from ...audio.live_source import Capture
+    from ...audio.sound_cards import find_input
 
     if is_a_file(text):
         with closing(SoundFile(text)) as file:
@@ -47,7 +47,7 @@ def report_sound(text: str, timer: Timer) -> bool:
 
 
 def _judged(blocks: list[Samples], error: str) -> tuple[str, str]:
-    from ...sync.live_sound import WHY_SILENT
+    from ...audio.live_source import WHY_SILENT
 
     if error:
         return f"fails ({error})", "Another program may hold it"

@@ -3,12 +3,12 @@
 import re
 import sys
 
-from ... import checks
 from ...devices import catalog
 from ...devices.catalog import Unit
 from ...devices.xl3.protocol import CUSTOM_MODE_PORT
 from ...midi import alsa, binding
 from ...midi.ports import Port, Ports
+from ...util import checks
 from ..lists import print_table
 
 

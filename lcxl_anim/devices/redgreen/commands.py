@@ -8,10 +8,10 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ... import checks
 from ...art.arrays import clipped
 from ...art.colors import Color, color
-from ...controls import Cell
+from ...util import checks
+from ..controls import Cell
 from ..device import Device
 from .driver import BOTH_BUFFERS, BufferedDriver, LaunchControlDriver, LaunchpadDriver
 

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from ...art.arrays import Bytes, Floats
 from ...clock.beats import FrameTime
-from ...events import Event
 from ..driver import Driver, changed
+from ..events import Event
 from ..model import Model
 
 BOTH_BUFFERS, FLASHING = 0x0C, 0x08  # flags in a velocity

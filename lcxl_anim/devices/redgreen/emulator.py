@@ -6,9 +6,9 @@ import numpy as np
 
 from ...art.arrays import Floats
 from ...art.palette import from_drive
-from ...surface import Part
 from ..emulator import Emulator
 from ..model import Model
+from ..surface import Part
 
 FLASH_PERIOD = 0.56  # seconds; the guides give none, so this one only looks plausible
 

@@ -1,9 +1,9 @@
 """The table of red and green controllers. Apart from the XL's body, sizes are drawn to look right."""
 
-from ...surface import Box, Part, Surface
 from ..family import Family
 from ..model import Model
 from ..pads import launchpad, pad, side
+from ..surface import Box, Part, Surface
 from .commands import LaunchControl, Launchpad
 from .driver import LaunchControlDriver, LaunchpadDriver
 from .emulator import LaunchControlEmulator, LaunchpadEmulator

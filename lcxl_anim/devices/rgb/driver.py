@@ -5,8 +5,8 @@ from numpy.typing import NDArray
 
 from ...art.arrays import Bytes, Floats
 from ...art.palette import to_drive
-from ...events import Event
 from ..driver import Driver
+from ..events import Event
 from .protocol import RgbModel
 
 SIDE_LIGHT = 99

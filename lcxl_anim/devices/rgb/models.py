@@ -1,9 +1,9 @@
 """The table of RGB Launchpads. Ableton's and Bitwig's scripts, DrivenByMoss and Apollo Studio agree on its figures."""
 
-from ...surface import Part, Surface
 from ..device import Device
 from ..family import Family
 from ..pads import launchpad, pad, side
+from ..surface import Part, Surface
 from .driver import RgbDriver
 from .emulator import RgbEmulator
 from .protocol import RgbModel

@@ -5,11 +5,11 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ... import checks
 from ...art import draw
 from ...art.arrays import SCREEN_SHAPE
-from ...controls import Cell
+from ...util import checks
 from .. import identity
+from ..controls import Cell
 from ..device import Device
 from .driver import Xl3Driver
 from .protocol import FEATURES, FIELD_WIDTH, FIELDS, MODES, SERIAL_REQUEST, STATIONARY, SYMBOLS, TEMPORARY, Feature

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from ...art.arrays import Bytes, Floats
 from ...art.palette import to_drive
 from ...clock.beats import FrameTime
-from ...controls import Cell, Control
-from ...events import Event
+from ..controls import Cell, Control
 from ..driver import Aside, Driver, changed
+from ..events import Event
 from ..model import Model
 from .protocol import FIELD_WIDTH, MODE, PICKUP, RELATIVE_ROWS, SHIFT, TEMPORARY, TOUCH
 from .screen import BITMAP_SIZE, REPLY_SPREAD, SOONEST_REPLY, Screen

@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 
 from ...art.arrays import Floats
 from ...art.palette import DRIVE, from_drive
-from ...surface import Part
 from ..emulator import Emulator
 from ..model import Model
+from ..surface import Part
 from .display import Display
 
 ALWAYS_ANSWERED = (30, 63, 69, 70, 71, 72, 73)  # the feature controls that reply without being asked to

@@ -1,8 +1,8 @@
 """The table of the XL 3 and its smaller sibling. The XL 3's sizes are measured; the LC 3's are drawn to look right."""
 
-from ...surface import Box, Part, Surface
 from ..family import Family
 from ..model import Model
+from ..surface import Box, Part, Surface
 from .commands import LaunchControl3
 from .driver import Xl3Driver
 from .emulator import Xl3Emulator

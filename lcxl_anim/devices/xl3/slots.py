@@ -2,9 +2,9 @@
 
 from typing import Protocol
 
-from ... import checks
 from ...formats.custom_mode import CustomMode
 from ...formats.custom_pages import PAGES, PREFIX, READ, REPLY, WRITTEN, Pages
+from ...util import checks
 
 PATIENCE = 3.0  # an answer takes 20-40 ms, but over 2 s after a write
 

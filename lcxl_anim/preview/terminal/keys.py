@@ -2,8 +2,8 @@
 
 import math
 
-from ...desk import ShowControls
-from ...params.params import Param
+from ...frame.params.params import Param
+from ...frame.show_controls import ShowControls
 from ..snapshot import ShowView, Snapshot
 
 KEYS = (

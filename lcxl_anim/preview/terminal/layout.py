@@ -4,7 +4,7 @@ import math
 from functools import lru_cache
 from typing import NamedTuple
 
-from ...surface import Part, Surface
+from ...devices.surface import Part, Surface
 
 SCREEN_SIZES = ((128, 32), (64, 16), (32, 8), (16, 4))  # in half blocks, and then in ever coarser braille
 NEXT_COLUMN = 10  # millimetres: side buttons that are closer share a column

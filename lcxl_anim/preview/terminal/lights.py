@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...art.arrays import SCREEN_SHAPE
-from ...surface import Part
+from ...devices.surface import Part
 from ..snapshot import UNLIT, DeviceView, Snapshot, lit_plastic
 from .layout import Area, Layout
 

@@ -1,8 +1,8 @@
 """The lines of text under the lights."""
 
-from ... import checks
-from ...controls import label_of
-from ...params.params import Param
+from ...devices.controls import label_of
+from ...frame.params.params import Param
+from ...util import checks
 from ..snapshot import Snapshot
 from .keys import KEYS
 

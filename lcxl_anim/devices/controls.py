@@ -1,0 +1,65 @@
+"""The positions of a show's knobs and faders."""
+
+from collections import deque
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from ..util import checks
+from .events import Event
+
+Cell = tuple[int, int]
+Control = tuple[int | None, int]  # a knob's row and column. A fader has no row
+KNOBS = [(row, col) for row in range(3) for col in range(8)]
+
+
+class Controls:
+    """The knobs and faders of a show, shared by its controllers."""
+
+    def __init__(self) -> None:
+        self._knobs = np.full((3, 8), 0.5)
+        self._faders = np.ones(8)
+        self.knobs, self.faders = self._knobs.view(), self._faders.view()
+        self.knobs.flags.writeable = self.faders.flags.writeable = False
+        self.placed: deque[Control] = deque(maxlen=256)  # those moved by software, for the devices to follow
+        self.on_turn: Callable[[Control, float], None] = lambda control, position: None
+
+    def position(self, control: Control) -> float:
+        row, col = control
+        return float(self._faders[col] if row is None else self._knobs[row, col])
+
+    def turn(self, event: Event) -> Event:
+        """Apply a turn, which holds a value or else a relative encoder's delta. Return it with both."""
+        control = event.row, event.col or 0
+        before = self.position(control)
+        value = min(max(before + event.delta, 0.0), 1.0) if event.delta else event.value
+        self._set(control, value)
+        self.on_turn(control, value)
+        return replace(event, value=value, delta=event.delta or value - before)
+
+    def place(self, control: Control, position: float) -> None:
+        """Move one with no turn of the player's."""
+        if position != self.position(control):
+            self._set(control, position)
+            self.placed.append(control)
+
+    def _set(self, control: Control, position: float) -> None:
+        row, col = control
+        (self._faders if row is None else self._knobs[row])[col] = position
+
+
+def label_of(control: Control) -> str:
+    """As the player counts them, from 1."""
+    row, col = control
+    return f"fader {col + 1}" if row is None else f"{('top', 'middle', 'bottom')[row]} knob {col + 1}"
+
+
+def checked_control(knob: object, fader: object) -> Control | None:
+    if knob is not None and fader is not None:
+        raise ValueError("a param is on a knob or on a fader, not on both")
+    if isinstance(knob, tuple | list) and len(knob) == 2:
+        return checks.whole("a knob's row", knob[0], 0, 2), checks.whole("a knob's col", knob[1], 0, 7)
+    if knob is not None:
+        return KNOBS[checks.whole("knob", knob, 0, 23)]
+    return None if fader is None else (None, checks.whole("fader", fader, 0, 7))

@@ -1,0 +1,86 @@
+"""What is to be rendered, checked before any of it is drawn."""
+
+import math
+from collections.abc import Iterator
+from contextlib import closing
+from typing import NamedTuple
+
+import numpy as np
+
+from ..audio.reading import NO_SOUND, Ear, Sound
+from ..clock.internal import InternalClock
+from ..engine.canvas import canvases_for
+from ..engine.device_slot import seats_for, wishes_for
+from ..engine.settings import check_audio, check_sync, check_wall
+from ..util import checks
+from ..util.files import PathLike
+
+BEATS = 4  # if neither they nor a sound are given
+
+
+class Tick(NamedTuple):
+    """The time of one frame."""
+
+    t: float
+    beat: float
+    bpm: float
+    sound: Sound = NO_SOUND
+
+
+class RenderPlan:
+    def __init__(
+        self,
+        device: object,
+        wall: int | None,
+        beats: float | None,
+        bpm: float,
+        fps: float,
+        beats_per_bar: float,
+        audio: PathLike | None = None,
+        sync: str | None = None,
+    ) -> None:
+        check_wall("wall", wall)
+        self.seats, self.wall = seats_for(wishes_for(device)), wall
+        self.canvases = canvases_for(self.seats, wall)
+        self.bpm, self.fps = checks.tempo(bpm), checks.frame_rate(fps)
+        self.beats_per_bar = checks.positive("beats_per_bar", beats_per_bar)
+        self.audio, self.sync = audio, sync
+        whole = self._beats_of_the_sound() or BEATS
+        self.beats = whole if beats is None else checks.positive("beats", beats)  # at `bpm`, whatever is heard
+        self.seconds = checks.number("the length in seconds", self.beats * 60 / bpm)
+        self.frames = max(math.ceil(self.seconds * fps - 1e-9), 1)
+
+    def ticks(self) -> Iterator[Tick]:
+        beats = (float(np.round(index * self.bpm / (60 * self.fps), 12)) for index in range(self.frames))
+        ticks = (Tick(index / self.fps, beat, self.bpm) for index, beat in enumerate(beats))
+        return self._with_sound(self.audio, ticks) if self.audio else ticks
+
+    def _with_sound(self, audio: PathLike, ticks: Iterator[Tick]) -> Iterator[Tick]:
+        from ..audio.audio_clock import HeardClock
+        from ..audio.file_source import FileSound
+
+        clock, ear, now = (HeardClock if self.sync else InternalClock)(self.bpm, 0), Ear(), 0.0
+        with closing(FileSound(audio, clock)) as hearing:
+            for tick in ticks:
+                while now <= tick.t:
+                    now = hearing.step(now)
+                if self.sync:
+                    tick = Tick(tick.t, clock.beat_at(tick.t), clock.bpm)
+                yield tick._replace(sound=ear.take(hearing.at(tick.t)))
+
+    def _beats_of_the_sound(self) -> float | None:
+        check_audio("audio", self.audio)
+        check_sync("sync", self.sync)
+        if self.sync == "link":
+            raise ValueError("a render is not in real time, so it cannot follow Link; the only choice is 'audio'")
+        if self.sync and not self.audio:
+            raise ValueError("sync 'audio' needs a sound file to follow: give --audio, or render(audio=...)")
+        if not self.audio:
+            return None
+        from ..audio.file import SoundFile, is_a_file
+
+        if not is_a_file(self.audio):
+            raise ValueError(f"a render is not in real time, so its audio is a sound file, and not {self.audio!r}")
+        with closing(SoundFile(self.audio)) as file:
+            self.audio = file.path
+            return file.seconds * self.bpm / 60

@@ -1,0 +1,1 @@
+"""What a sketch sees in a frame, and what it can ask for."""

@@ -1,0 +1,95 @@
+"""The inputs of one frame. The engine makes them, and combinators change them for their parts."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..audio.reading import NO_SOUND, Sound
+from ..clock.beats import EPSILON, Instant, count
+from ..devices.events import Event
+from .show_controls import ShowState
+from .triggers import Answers, Trigger, TriggerEvent
+
+MIN_DT = 1e-6  # Sketches divide by `f.dt`, so it is never 0.
+
+
+class FrameContext(NamedTuple):
+    """Everything that a sketch can read in one frame, in that sketch's own time.
+
+    There are two kinds of frame. In a clock frame time moves on. In an input frame time stands still, and a press, a
+    release or incoming MIDI is delivered. So whatever a sketch does in an input frame is an answer to that input.
+    """
+
+    beat: float
+    since: float  # The frame covers every position after this one, up to and including `beat`.
+    free_beat: float  # A count of the show's beats that runs on through stops and jumps. No combinator changes it.
+    instant: Instant  # When this frame's MIDI messages should leave.
+    bpm: float
+    beats_per_bar: float
+    t: float
+    dt: float
+    show_t: float  # The value of `t` before any transform changed it.
+    jump_window: float | None  # See `FrameTime`. It is None except on the first frame after a jump.
+    is_stopped: bool  # True if the transport has really stopped, and is not just pausing between two laps of a loop.
+    show: ShowState
+    model: str
+    held: NDArray[np.bool_]
+    events: tuple[Event, ...] = ()
+    trigger_events: tuple[TriggerEvent, ...] = ()
+    answers: tuple[Answers, ...] = ()  # One record for each batch of input in this frame. All canvases share it.
+    sound: Sound = NO_SOUND
+    taken: frozenset[Trigger] = frozenset()  # The triggers that the enclosing `scenes` have taken.
+    is_fading: bool = False  # True for a part that has been replaced. It still shows, but has no effects.
+    speed: float = 1  # How many of its own beats pass in one of the show's.
+    only_on: int | None = None  # The index of the one controller that draws this part, if the others do not.
+    has_own_input: bool = False  # True once this controller has had presses that the others did not hear.
+
+    @property
+    def is_input(self) -> bool:
+        return bool(self.answers) and self.since == self.beat
+
+    @property
+    def origin(self) -> float:
+        """The free beat at which `beat` is 0."""
+        return self.free_beat - self.beat / self.speed
+
+    def reaches(self, beats: float) -> bool:
+        """Return whether the frame covers a multiple of `beats`."""
+        return count(self.beat, beats) > count(self.since, beats)
+
+    def instant_of(self, beat: float) -> Instant:
+        return self.instant.plus((beat - self.beat) / self.speed, self.bpm)
+
+    def counted_from(self, start: float) -> FrameContext:
+        """Return the frame as it is seen by a part whose own beat 0 is at `start`."""
+        beat = self.beat - start
+        since = self.since - start
+        if -EPSILON < beat < 0:
+            return self._replace(beat=0.0, since=since - beat)
+        return self._replace(beat=beat, since=since)
+
+    def moved_to(self, beat: float) -> FrameContext:
+        """Return the same frame, but ending at an earlier or later position."""
+        beats = beat - self.beat
+        seconds = beats * 60 / self.bpm
+        return self._replace(
+            beat=beat,
+            free_beat=self.free_beat + beats / self.speed,
+            instant=self.instant_of(beat),
+            t=self.t + seconds,
+            dt=max(self.dt + seconds, MIN_DT),
+            trigger_events=tuple(event._replace(age=event.age + beats) for event in self.trigger_events),
+        )
+
+    def split_at(self, beat: float) -> tuple[FrameContext, FrameContext]:
+        """Return two frames that together cover this one. The first ends at `beat`, and gets the events."""
+        first = self.moved_to(beat)
+        return first, self.without_news()._replace(since=beat, dt=max(self.dt - first.dt, MIN_DT))
+
+    def without_news(self) -> FrameContext:
+        """Return the frame without what must be seen only once: its events, its jump and its onset."""
+        sound = self.sound._replace(is_struck=False)
+        return self._replace(events=(), trigger_events=(), answers=(), jump_window=None, sound=sound)

@@ -1,0 +1,92 @@
+"""What a call of `f.param` asks for, and how positions in 0..1 become its values."""
+
+import math
+import numbers
+from collections.abc import Iterable, Sequence
+from itertools import islice
+from typing import Any, NamedTuple
+
+from ...devices.controls import Control, checked_control
+from ...util import checks
+
+Label = str | float | bool | None  # a choice, as a file can hold it and a screen can show it
+MOST_CHOICES = 128  # a knob has no more positions
+
+
+class Declaration(NamedTuple):
+    """A value is a number from `low` to `high`, or else one of `labels`. It is checked only when it is new."""
+
+    low: float
+    high: float
+    default: Any
+    knob: object
+    fader: object
+    labels: tuple[Label, ...] | None = None
+
+    def check(self, name: str) -> Control | None:
+        """Return the control that it names."""
+        if checks.number("low", self.low) == checks.number("high", self.high):
+            raise ValueError(f"param {name!r} needs a range, but low and high are both {self.low!r}")
+        if self.labels is not None:
+            checks.whole(f"the number of choices of {name!r}", len(self.labels), 1, MOST_CHOICES)
+            if (self.low, self.high) != (0, 1):
+                raise ValueError(f"param {name!r} takes a range or choices, not both")
+            if self.default is not None:
+                checks.choice(f"default for {name!r}:", self.default, self.labels)
+        elif self.default is not None:
+            checks.number(f"the default of {name!r}", self.default, *sorted((self.low, self.high)))
+        return checked_control(self.knob, self.fader)
+
+    def value_at(self, position: float) -> Any:
+        if self.labels:
+            return self.labels[min(int(position * len(self.labels)), len(self.labels) - 1)]
+        return self.low + position * (self.high - self.low)
+
+    def has_range_of(self, other: "Declaration") -> bool:
+        return self[:2] == other[:2] and self.labels == other.labels
+
+    def position_of(self, value: Any) -> float:
+        if self.labels:
+            return (self.labels.index(value) + 0.5) / len(self.labels)
+        return float((value - self.low) / (self.high - self.low))
+
+    def fitted(self, value: Any, otherwise: Any) -> Any:
+        """A value from another time, when the range or the choices may have been others."""
+        if self.labels:
+            return value if value in self.labels else otherwise
+        low, high = sorted((self.low, self.high))
+        return min(max(value, low), high) if isinstance(value, int | float) else otherwise
+
+    def text_of(self, value: Any) -> str:
+        """With as many decimals as tell a knob's steps apart, and no exponent."""
+        if self.labels:
+            return str(value)
+        decimals = min(max(2 - math.floor(math.log10(abs(self.high - self.low) * 2)), 0), 12)
+        text = f"{value:z.{decimals}f}"
+        return text.rstrip("0").removesuffix(".") if decimals else text
+
+
+def labelled(choices: Iterable[Any], default: object) -> tuple[Sequence[Any], tuple[Label, ...], Label]:
+    """The choices, a different label for each, and the default's label."""
+    if isinstance(choices, str | set | frozenset) or not isinstance(choices, Iterable):
+        raise ValueError(f"choices takes a list, not {choices!r:.60}")
+    choices = list(islice(choices, MOST_CHOICES + 1))
+    labels: list[Label] = []
+    for number, choice in enumerate(choices, 1):
+        label = _label(choice)
+        labels.append(f"{label} {number}" if label in labels else label)
+    own = (label for choice, label in zip(choices, labels, strict=True) if _is_same(choice, default))
+    return choices, tuple(labels), None if default is None else next(own, _label(default))
+
+
+def _is_same(choice: Any, default: Any) -> bool:
+    """Numbers are the same if they are equal, whether they are numpy's or Python's."""
+    are_numbers = isinstance(choice, numbers.Number) and isinstance(default, numbers.Number)
+    return choice is default or (are_numbers and bool(choice == default))
+
+
+def _label(choice: Any) -> Label:
+    if choice is None or isinstance(choice, str | int) or (isinstance(choice, float) and math.isfinite(choice)):
+        return choice
+    text = str(getattr(choice, "__name__", choice))
+    return type(choice).__name__ if " at 0x" in text else text  # an address is another in every run

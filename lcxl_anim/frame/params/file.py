@@ -1,0 +1,95 @@
+"""The file of `remember`: JSON, with a line for each parameter. Whatever else is in it is kept as it is."""
+
+import json
+import math
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+from ...devices.controls import KNOBS, checked_control
+from ...util.files import decoded, read_bytes, saving
+from .params import MISSING, Memory
+
+VERSION = 1
+LIMIT = 1 << 20
+_FIELDS = ("value", "default", "knob", "fader", "other_defaults")
+Document = dict[str, Any]
+
+
+def read(path: Path) -> Document | None:
+    """None for a file that is missing or empty."""
+    text = decoded(read_bytes(path, LIMIT), path) if path.exists() else ""
+    try:
+        return _checked(json.loads(text, object_pairs_hook=_unique)) if text.strip() else None
+    except json.JSONDecodeError as error:
+        raise ValueError(f"{path}, line {error.lineno}, column {error.colno}: this is not JSON ({error.msg})") from None
+    except RecursionError:
+        raise ValueError(f"{path}: it is nested too deeply") from None
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
+
+
+def write(path: Path, document: Document) -> None:
+    params = ",".join(f"\n    {line}" for line in _lines(document["params"]))
+    others = _lines({key: value for key, value in document.items() if key != "params"})
+    text = "{\n  " + ",\n  ".join([*others, f'"params": {{{params}\n  }}']) + "\n}\n"
+    data = text.encode(errors="backslashreplace")  # which for half a character is JSON's own escape
+    if len(data) > LIMIT:
+        raise ValueError(f"{path} would be larger than the limit of {LIMIT >> 20} MB")
+    with saving(path) as stream:
+        stream.write(data)
+
+
+def memory_in(entry: Any) -> Memory:
+    if not isinstance(entry, dict) or not entry.keys() & {"value", "knob", "fader"}:
+        raise ValueError('it should look like {"value": 0.5, "knob": 0}')
+    for key in ("value", "default"):
+        if not _is_label(value := entry.get(key)):
+            raise ValueError(f"its {key} should be a number or the name of a choice, not {value!r:.40}")
+    control = checked_control(entry.get("knob"), entry.get("fader"))
+    others = entry.get("other_defaults")
+    other_defaults = tuple(filter(_is_label, others)) if isinstance(others, list) else ()
+    return Memory(entry.get("value", MISSING), entry.get("default", MISSING), control, other_defaults)
+
+
+def entry_for(memory: Memory, old: dict[str, Any]) -> dict[str, Any]:
+    entry = {"value": _plain(memory.value), "default": _plain(memory.default)}
+    if memory.control:
+        row, col = memory.control
+        entry |= {"fader": col} if row is None else {"knob": KNOBS.index((row, col))}
+    if memory.other_defaults:
+        entry["other_defaults"] = [_plain(default) for default in memory.other_defaults]
+    return entry | {key: value for key, value in old.items() if key not in _FIELDS}
+
+
+def _is_label(value: Any) -> bool:
+    return not isinstance(value, list | dict) and (not isinstance(value, float) or math.isfinite(value))
+
+
+def _checked(document: Any) -> Document:
+    version = document.get("version") if isinstance(document, dict) else None
+    if isinstance(version, int | float) and version > VERSION:
+        raise ValueError(f"it is of version {version}, from a newer lcxl-anim; this one reads version {VERSION}")
+    if version != VERSION or not isinstance(document.get("params"), dict):
+        raise ValueError(f'it is not a file of parameters, which has "version": {VERSION} and "params": {{...}}')
+    for name, entry in document["params"].items():
+        try:
+            memory_in(entry)
+        except ValueError as error:
+            raise ValueError(f"parameter {name!r:.60}: {error}") from None
+    return dict(document)
+
+
+def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if twice := [key for key, times in Counter(key for key, _ in pairs).items() if times > 1]:
+        raise ValueError(f"{twice[0]!r:.60} is there twice")
+    return dict(pairs)
+
+
+def _lines(entries: dict[str, Any]) -> list[str]:
+    return [json.dumps({key: value}, ensure_ascii=False)[1:-1] for key, value in entries.items()]
+
+
+def _plain(value: Any) -> Any:
+    """JSON has none of numpy's numbers, and no fractions."""
+    return value if value is None or isinstance(value, str | int) else float(value)

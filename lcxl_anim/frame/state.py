@@ -1,0 +1,47 @@
+"""`f.state`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from types import SimpleNamespace
+from typing import Any, TypeVar
+
+from ..util import checks
+
+T = TypeVar("T")
+
+
+class State(SimpleNamespace):
+    """A sketch's own variables."""
+
+    def setdefault(self, name: str, value: T) -> T:
+        """Return the entry `name`, starting it at `value` if it is new."""
+        entry: T = vars(self).setdefault(name, value)
+        return entry
+
+    def get(self, name: str, default: Any = None) -> Any:
+        """Return the entry `name`, or else `default`."""
+        return vars(self).get(name, default)
+
+    def __getitem__(self, name: str) -> Any:
+        if name not in vars(self):
+            raise KeyError(self._lack(name))
+        return vars(self)[name]
+
+    def __setitem__(self, name: str, value: object) -> None:
+        vars(self)[name] = value
+
+    def __delitem__(self, name: str) -> None:
+        del vars(self)[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(vars(self))
+
+    def __getattr__(self, name: str) -> Any:
+        # The rest of a dict's methods cannot be added: `hasattr(f.state, "keys")` must be false until it is set.
+        as_dict = f". For a dict's methods, write vars(f.state).{name}(...)" * hasattr(dict, name)
+        raise AttributeError(self._lack(name) + as_dict)
+
+    def _lack(self, name: str) -> str:
+        hint = checks.suggest(name, [*vars(self), "setdefault"])
+        return f"f.state has no {name!r} yet{hint}; start it with f.state.setdefault({name!r}, ...)"

@@ -1,0 +1,55 @@
+"""Pads, side buttons and notes, as things that start something."""
+
+from collections.abc import Hashable
+from typing import Any, NamedTuple
+
+from ..devices.controls import Cell
+from ..devices.events import Event
+from ..devices.surface import LONGEST_SIDE, SIDE_NAMES, Surface
+from ..util import checks
+
+Trigger = Cell | str | int
+Answers = dict[Hashable, int]  # For each effect that has answered a batch of input, the canvas that it was taken from.
+
+
+class TriggerEvent(NamedTuple):
+    """A trigger going down or up. Unlike an `Event`, it is the same on controllers that mirror each other."""
+
+    number: int  # A later one has a higher number.
+    is_down: bool
+    trigger: Trigger
+    surface: Surface  # The grid on which a pad is counted.
+    age: float  # The beats from the press to the frame's position. Frames are drawn ahead of the clock.
+    only_on: int | None = None  # The index of the one controller that hears it, if the others do not.
+
+    @property
+    def names(self) -> list[Trigger]:
+        return names_of(self.trigger, self.surface)
+
+
+def trigger_of(event: Event) -> Trigger | None:
+    if event.kind in ("note", "note_off"):
+        return event.number
+    if event.kind in ("press", "release"):
+        return event.name if event.row is None or event.col is None else (event.row, event.col)
+    return None
+
+
+def names_of(trigger: Trigger, surface: Surface) -> list[Trigger]:
+    """All that a trigger goes by. Rows and columns count from either end, as in `f.grid`."""
+    if not isinstance(trigger, tuple):
+        return [trigger]
+    row, col = trigger
+    return [(r, c) for r in (row, row - surface.rows) for c in (col, col - surface.cols)]
+
+
+def checked_trigger(trigger: Any) -> Trigger:
+    if isinstance(trigger, str):
+        if trigger not in SIDE_NAMES:
+            kinds = "a trigger is a pad's (row, col), a note's number, or a side button's name such as 'up' or 'top1'"
+            raise ValueError(f"unknown button {trigger!r}{checks.suggest(trigger, SIDE_NAMES)}; {kinds}")
+        return trigger
+    if isinstance(trigger, tuple | list) and len(trigger) == 2:
+        ends = -LONGEST_SIDE, LONGEST_SIDE - 1
+        return checks.whole("a pad's row", trigger[0], *ends), checks.whole("a pad's col", trigger[1], *ends)
+    return checks.whole("a trigger that is no (row, col) and no button's name is a note, which", trigger, 0, 127)

@@ -1,0 +1,45 @@
+"""Turning what a sketch asked for in its own beats into messages with times."""
+
+from ..clock.base import PULSES_PER_BEAT
+from ..clock.beats import Instant
+from ..frame.context import FrameContext
+from ..frame.midi_requests import MidiRequest
+from ..midi.messages import ControlChange, to_velocity
+from ..midi.midi_out import MidiOut
+from ..midi.note_scheduler import MAX_LATE, Note, Owner, TimedChange
+
+NEAR_HIT = 1 / PULSES_PER_BEAT  # A frame that is up to this many beats after a hit still has that hit's pitch.
+LEFT_OUT = "it cannot be drawn in time for every hit, so some of its notes are left out"
+
+
+def schedule_request(output: MidiOut, request: MidiRequest, context: FrameContext, owner: Owner) -> bool:
+    """Hand one call of `f.note` or `f.cc` to the output. Return False if a hit had to be left out."""
+    now = context.show.now()
+    is_answer = any(event.name == "midi" for event in context.events)
+    start = context.instant
+    if context.is_input or (context.answers and start.seconds < now):
+        start = Instant(now)  # An answer to the player leaves at once.
+    if isinstance(request, ControlChange):
+        output.change(TimedChange(request, start, owner, is_answer), now)
+        return True
+    level = request.level
+    is_complete = True
+    if request.hits:
+        reached = request.hits.count_to(context.beat)
+        count = reached - request.hits.count_to(context.since)
+        if count <= 0 or not level or not request.numbers:
+            return True
+        # The sketch worked out its pitch for `f.beat`, so only a hit at that position may be played with it.
+        beat, hit_level = request.hits.numbered(reached - 1)
+        if context.beat - beat > NEAR_HIT:
+            return False
+        start = context.instant_of(beat)
+        level *= min(hit_level, 1)
+        is_complete = count == 1
+    if level and start.seconds < now - MAX_LATE:
+        return False
+    end = start.plus(request.beats / context.speed, context.bpm)
+    for number in request.numbers:
+        note = Note((request.channel, number), to_velocity(level), start, end, owner, is_answer, context.is_input)
+        output.play(note, now)
+    return is_complete

@@ -1,0 +1,217 @@
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from lcxl_anim import Show, render
+from lcxl_anim.audio.speaker import Speaker
+from lcxl_anim.cli.doctor import sources
+from lcxl_anim.engine.view import EngineView
+from tests.support.cards import Card
+from tests.support.sounds import RATE, drums, saved
+
+STEP = Speaker.step
+HITS = 1 + np.arange(8) * 0.4137
+
+
+def listen(show):
+    frames = []
+    show.play(lambda f: frames.append((f.t, f.audio)), name="ear", quantize=0)
+    return frames
+
+
+def struck(frames):
+    return np.array([t for t, audio in frames if audio.onset and t > 0.5])
+
+
+@pytest.fixture
+def song(tmp_path):
+    return saved(tmp_path / "song.flac", drums(HITS, 5))
+
+
+def test_with_no_audio_it_is_all_zero():
+    seen = []
+    render(lambda f: seen.append(f.audio))
+    audio = seen[-1]
+    assert (audio.level, audio.bass, audio.mid, audio.treble, audio.onset) == (0, 0, 0, 0, False)
+    assert audio.bands.shape == (16,) and not audio.bands.any() and not audio.wave.any()
+
+
+@pytest.mark.parametrize("name", ["mic", "USB Line", "default"])
+@pytest.mark.parametrize("latency", [0, 0.3])
+def test_each_hit_of_an_input_reaches_one_frame(world, monkeypatch, name, latency):
+    Card(world, monkeypatch, drums(HITS, 5))
+    frames = listen(Show(virtual=True, audio=name, latency=latency))
+    world.run(5)
+    assert np.allclose(struck(frames) - latency, HITS, atol=0.045)
+
+
+def test_a_slow_part_misses_no_hit(world, song):
+    def slow(f):
+        world.sleep(0.03)
+        found.append(f.audio.onset and f.t > 0.5)
+
+    found = []
+    show = Show(virtual=True, audio=song)
+    show.play(slow)
+    show.play(lambda f: None)  # A slow part is only made to skip frames beside a quick one.
+    world.run(5)
+    assert sum(found) == len(HITS) and len(found) < 100
+
+
+def test_a_lost_input_shows_silence_is_told_once_and_is_reopened(world, monkeypatch, capsys):
+    card = Card(world, monkeypatch, drums(np.arange(40) / 2, 20))
+    frames, names = listen(Show(virtual=True, audio="mic")), card.names
+    for card.names, is_heard in ((names, True), ((), False), (names, True)):
+        world.run(5)
+        assert (frames[-1][1].level > 0) == is_heard
+    told = capsys.readouterr().err
+    assert told.count("is lost") == told.count("Mic' is back") == 1
+
+
+def test_an_input_of_zeros_is_explained(world, monkeypatch, capsys):
+    Card(world, monkeypatch)
+    Show(virtual=True, audio="mic")
+    world.run(9)
+    assert capsys.readouterr().err.count("'USB Mic' is silent. It may be muted") == 1
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        ("--audio usb", "several sound inputs: 'USB Mic', 'USB Line'"),
+        ("--audio horn", "the choices are 'USB Mic', 'USB Line', 'system', or a sound file"),
+        ("--audio gone.wav", "gone.wav: no such file"),
+        ("--audio words.mp3", "not a sound file that can be read; the kinds are WAV"),
+        ("--audio system", "macOS has no way"),
+        ("--sync audio", "needs a sound to follow"),
+        ("--sync link --clock virtual", "not both"),
+        ("--sync lnik", "did you mean 'link'"),
+        ("--sync link", 'pip install ".[link]"'),
+        ("--start-stop", "give --sync link too"),
+    ],
+)
+def test_bad_input_is_one_line(world, monkeypatch, cli, tmp_path, flags, words):
+    Card(world, monkeypatch)
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("lcxl_anim.audio.sound_cards.sys", SimpleNamespace(platform="darwin"))
+    (tmp_path / "words.mp3").write_text("no sound")
+    status, _, errors = cli("run", "plasma", "--virtual", "--seconds", "0", *flags.split())
+    assert status == 1 and words in errors and errors.count("\n") == 1
+
+
+def test_a_typo_leaves_the_earlier_show_playing(world):
+    show = Show(virtual=True)
+    with pytest.raises(FileNotFoundError):
+        Show(virtual=True, audio="gone.wav")
+    assert not show._engine.closed
+
+
+def test_the_inputs_are_listed_and_the_level_is_shown(world, monkeypatch, cli):
+    Card(world, monkeypatch, drums(HITS, 5))
+    show = Show(virtual=True, audio="mic")
+    world.run(1.05)
+    assert EngineView(show._engine).snapshot().level > 0.7
+    assert "Sound inputs: 'USB Mic', 'USB Line'" in cli("devices")[1]
+
+
+@pytest.mark.parametrize(
+    ("blocks", "words"), [([], "muted"), ([np.zeros(9)], "microphone"), ([np.full(9, 1e-4)], "raise the gain")]
+)
+def test_doctor_explains_a_silent_input(blocks, words):
+    assert words in sources._judged(blocks, "")[1] and sources._judged([np.full(9, 0.5)], "") == ("peaks at -6 dB", "")
+
+
+def test_a_file_drives_the_show_even_with_no_output(world, song, capsys):
+    frames = listen(Show(virtual=True, audio=song))
+    world.run(10)
+    assert np.allclose(struck(frames)[: len(HITS)], HITS + 0.015, atol=0.015) and frames[-1][1].level == 0
+    assert capsys.readouterr().err.count("song.flac drives the lights, but cannot be heard") == 1
+
+
+def test_a_file_holds_with_the_transport_and_starts_again_with_it(world, song):
+    show = Show(virtual=True, audio=song)
+    frames = listen(show)
+    for act, seconds in (
+        (lambda: None, 2),
+        (show.transport.stop, 3),
+        (show.transport.resume, 3),
+        (show.transport.start, 2),
+    ):
+        act()
+        world.run(seconds)
+    expected = [*HITS[:3], *HITS[3:] + 3, *HITS[:3] + 8.02]
+    found = struck(frames)
+    assert np.allclose(found[abs(found - 8.05) > 0.1], expected, atol=0.05)
+
+
+@pytest.mark.parametrize("drift", [1, 1.0003, 0.9997])
+def test_the_output_keeps_step_with_the_show_whatever_its_own_clock(world, monkeypatch, tmp_path, drift):
+    """Each sample of the file says where it is."""
+    card = Card(world, monkeypatch)
+    monkeypatch.setattr("lcxl_anim.audio.speaker.Speaker.step", lambda speaker, now: np.inf)
+    show = Show(
+        virtual=True, audio=saved(tmp_path / "ramp.wav", np.arange(8000 * 60) / 8000 / 64, 8000, subtype="FLOAT")
+    )
+    speaker = show._engine.steps["speaker"].__self__
+    while world.time < card.began + 55:
+        STEP(speaker, world.time)
+        place = show._engine.steps["audio"].__self__.position_at(world.time + 0.1)
+        world.run(len(card.played[-1]) / 8000 * drift)
+    assert abs(card.played[-1][0, 0] * 64 - place) < 0.008
+
+
+def test_a_render_lasts_as_long_as_its_sound_and_is_the_same_each_time(song):
+    one, other = (render(lambda f: f.audio.bands[:3], audio=song).leds for _ in range(2))
+    assert len(one) == 150 and np.array_equal(one, other) and one.max() > 0.9
+    assert len(render(lambda f: None, audio=song, beats=4)) == 60
+
+
+@pytest.mark.parametrize(
+    ("name", "rate", "channels", "subtype"),
+    [
+        ("a.wav", 48000, 2, "PCM_24"),
+        ("a.WAV", 96000, 6, "FLOAT"),
+        ("a.aiff", 22050, 1, "PCM_16"),
+        ("a.ogg", RATE, 2, None),
+        ("a.mp3", RATE, 2, None),
+    ],
+)
+def test_any_kind_of_file_reads_alike(song, tmp_path, name, rate, channels, subtype):
+    other = saved(tmp_path / name, drums(HITS, 5, rate)[:, None].repeat(channels, 1), rate, subtype=subtype)
+    plain, odd = (
+        render(lambda f: np.array([f.audio.bass, f.audio.onset, 0]), audio=path).leds[20:150, 0]
+        for path in (song, other)
+    )
+    assert abs(plain - odd).mean() < 0.02 and plain[:, 1].sum() == odd[:, 1].sum() == len(HITS)
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"audio": "default"}, "is a sound file"),
+        ({"sync": "audio"}, "needs a sound"),
+        ({"sync": "link"}, "cannot follow"),
+    ],
+)
+def test_a_render_has_no_live_source(options, words):
+    with pytest.raises(ValueError, match=words):
+        render(lambda f: None, **options)
+
+
+def test_a_downbeat_in_the_first_bar_does_not_start_the_file_again(world, song):
+    show = Show(virtual=True, audio=song)
+    frames = listen(show)
+    world.run(0.8)
+    show.downbeat()
+    world.run(1)
+    assert struck(frames)[0] == pytest.approx(HITS[0], abs=0.04)
+
+
+def test_a_start_brings_no_hit_that_had_only_been_read_ahead(world, tmp_path):
+    show = Show(virtual=True, audio=saved(tmp_path / "a.wav", drums([1, 1.5], 3, chord=0)))
+    frames = listen(show)
+    world.run(1.4)
+    show.transport.start()
+    world.run(0.8)
+    assert len(struck(frames)) == 1
