@@ -17,7 +17,7 @@ from lcxl_anim import Frame, Show, clip, render, sequence
 from lcxl_anim.devices.catalog import MODELS
 from lcxl_anim.devices.xl3.screen import Screen
 from lcxl_anim.frame.frame import Sketch
-from lcxl_anim.playback.source import Source, bundled
+from lcxl_anim.playback.source import SketchSource, find_bundled_sketches
 from tests.support.world import World
 
 
@@ -74,7 +74,7 @@ def import_time() -> None:
 
 
 def main() -> None:
-    gallery = {name: Source(name).load() for name in bundled()}
+    gallery = {name: SketchSource(name).load() for name in find_bundled_sketches()}
     print(f"For scale, one turn of an empty Python loop: {microseconds(lambda: [0 for _ in range(1000)]):.0f} ns")
     print(f"Screen (dither, pack and diff): {screen():.0f} µs")
     print(f"A whole XL 3 frame with an empty sketch: {frame([lambda f: None]):.0f} µs")

@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 import psutil
 
-from lcxl_anim.playback.source import bundled
+from lcxl_anim.playback.source import find_bundled_sketches
 from tests.support import jack, pulse
 from tests.support.helpers import COMMAND
 from tests.support.sounds import drums, saved
@@ -32,7 +32,9 @@ MODELS = "lcxl3", "launchpad-x"
 
 def play(folder, minutes, env, synth):
     def save(typo=""):
-        script.write_text(bundled()["gig"].read_text() + MORE.format(note=dice.randrange(36, 52), typo=typo))
+        script.write_text(
+            find_bundled_sketches()["gig"].read_text() + MORE.format(note=dice.randrange(36, 52), typo=typo)
+        )
 
     dice, script, memory, plugs = random.Random(1), folder / "set.py", [], [ExitStack() for _ in MODELS]
     devices = [plug.enter_context(jack.StandIn(id)) for plug, id in zip(plugs, MODELS, strict=True)]

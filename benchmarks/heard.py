@@ -13,7 +13,7 @@ import numpy as np
 import soundfile
 from scipy.signal import resample_poly
 
-from lcxl_anim.audio.audio_clock import HeardClock
+from lcxl_anim.audio.audio_clock import AudioClock
 from lcxl_anim.audio.meter import Meter
 from lcxl_anim.audio.spectrum import HOP, Spectrum
 
@@ -22,7 +22,7 @@ SKIPPED = 5  # seconds at the start of each clip, as is usual
 
 def ours(sound, rate):
     """All that a show does with its sound: the levels and the onsets too."""
-    spectrum, clock, beats, size = Spectrum(rate), HeardClock(120, 0), [], round(HOP * rate)
+    spectrum, clock, beats, size = Spectrum(rate), AudioClock(120, 0), [], round(HOP * rate)
     meter = Meter(spectrum.bin_width)
     for at in range(0, len(sound), size):
         for hop in spectrum.feed(sound[at : at + size]):

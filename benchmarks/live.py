@@ -12,7 +12,7 @@ from pathlib import Path
 import psutil
 
 from lcxl_anim import Frame, Show
-from lcxl_anim.playback.source import Source
+from lcxl_anim.playback.source import SketchSource
 
 
 def resources() -> None:
@@ -28,7 +28,7 @@ def resources() -> None:
 
 def plasma() -> None:
     with Show(virtual=True) as show:
-        show.play(Source("plasma").load())
+        show.play(SketchSource("plasma").load())
         show.wait(30)
         stats = show.stats
         print(f"plasma: {stats.frames / 30:.1f} frames/s, p99 lateness {stats.late * 1000:.2f} ms")
@@ -57,7 +57,7 @@ def saves(file: Path) -> None:
 
 
 def swaps() -> None:
-    source = Source("plasma")
+    source = SketchSource("plasma")
     with Show(virtual=True, fps=250) as show:
         for swap in range(1, 1101):
             show.play(source.load(), quantize=0, fade=0.01)

@@ -25,7 +25,7 @@ from lcxl_anim.devices.catalog import MODELS
 from lcxl_anim.devices.controls import Controls
 from lcxl_anim.midi.client import Client
 from lcxl_anim.midi.handles import Output, SharedOutput
-from lcxl_anim.playback.source import Source
+from lcxl_anim.playback.source import SketchSource
 from lcxl_anim.runtime.timing import Timer
 
 from . import peer_worker
@@ -43,7 +43,7 @@ def scroll(f: Frame) -> None:
     draw.scroll(f.grid, "Hello, stage!", round(f.t * 10), color="orange")
 
 
-SCENES = {"still": still, "dot": dot, "scroll": scroll, "plasma": Source("plasma").load()}
+SCENES = {"still": still, "dot": dot, "scroll": scroll, "plasma": SketchSource("plasma").load()}
 
 
 def ours(id: str, frames: Any) -> dict[str, float]:

@@ -10,7 +10,7 @@ import time
 import numpy as np
 import psutil
 
-from lcxl_anim.devices.catalog import MODELS, family_of
+from lcxl_anim.devices.catalog import MODELS, get_family
 from tests.support import jack
 
 BPM = 123.4
@@ -32,7 +32,7 @@ print(show.beat, len(show.errors), flush=True)
 def turns_red(id: str, log: list[tuple[float, bytes]]) -> list[float]:
     """When the whole grid turned red: when the last message that it needed arrived."""
     model, times, was_red = MODELS[id], [], False
-    emulator, cells = family_of(model).emulator(model), model.surface.rows * model.surface.cols
+    emulator, cells = get_family(model).emulator(model), model.surface.rows * model.surface.cols
     for number, (arrival, message) in enumerate(log):
         emulator.feed([message], number)
         emulator.advance(number)

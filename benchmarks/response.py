@@ -10,7 +10,7 @@ import time
 
 import numpy as np
 
-from lcxl_anim.devices.catalog import MODELS, family_of
+from lcxl_anim.devices.catalog import MODELS, get_family
 from tests.support import jack
 
 PERIOD = 2.5 / 120  # of the pulses
@@ -26,7 +26,7 @@ input()
 
 def lightings(id, log):
     """When the bottom left pad lit."""
-    emulator, times, was_lit = family_of(MODELS[id]).emulator(MODELS[id]), [], False
+    emulator, times, was_lit = get_family(MODELS[id]).emulator(MODELS[id]), [], False
     for number, (arrival, message) in enumerate(log):
         emulator.feed([message], number)
         emulator.advance(number)

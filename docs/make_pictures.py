@@ -6,7 +6,7 @@ from pathlib import Path
 from PIL import Image
 
 from lcxl_anim import render, shift
-from lcxl_anim.playback.source import Source
+from lcxl_anim.playback.source import SketchSource
 
 DOCS = Path(__file__).parent
 GALLERY = [("fire", "launchpad", 0), ("cube", "launchpad-x", 0), ("plasma", "launchpad-pro", 0)]
@@ -14,11 +14,13 @@ FRAMES, SIDE = 40, 240
 
 
 def main() -> None:
-    render(Source("kaleidoscope").load(), beats=8, fps=15).save(DOCS / "kaleidoscope.gif")
+    render(SketchSource("kaleidoscope").load(), beats=8, fps=15).save(DOCS / "kaleidoscope.gif")
     frames = [Image.new("RGB", (SIDE * len(GALLERY), SIDE)) for _ in range(FRAMES)]
     with tempfile.TemporaryDirectory() as folder:
         for place, (name, device, beats) in enumerate(GALLERY):
-            render(shift(Source(name).load(), beats), device, beats=4, fps=20).save(path := Path(folder, "one.gif"))
+            render(shift(SketchSource(name).load(), beats), device, beats=4, fps=20).save(
+                path := Path(folder, "one.gif")
+            )
             with Image.open(path) as gif:
                 ends = 0
                 for number, frame in enumerate(frames):

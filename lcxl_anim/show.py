@@ -16,32 +16,33 @@ from .compose.blend import Blend, Opacity, check_style
 from .compose.composite import check_sketch, get_name
 from .compose.stack import Blended, find_layer
 from .devices.any_device import AnyDevice
-from .engine.device_slot import place_of
+from .engine.device_slot import find_device_index
 from .engine.engine import Engine
-from .engine.settings import DECLARED, Settings
+from .engine.settings import SETTINGS, Settings
 from .engine.stats import Stats
 from .engine.takeover import RunningShow
 from .engine.view import EngineView
 from .frame.frame import Sketch
 from .frame.show_controls import ShowControls
 from .playback.parts import LayerVersion
-from .playback.source import Loaded, Source
+from .playback.source import Loaded, SketchSource
 from .playback.state import Namespaces
 from .playback.watch import Listener, Watchers
 from .runtime import process
 from .runtime.failure import Failure
-from .runtime.notices import Origin
+from .runtime.notices import Destination
 from .runtime.timing import Timer
-from .util import checks
+from .util import validate
 from .util.files import PathLike
+from .util.wording import format_list, suggest
 
 S = TypeVar("S", bound=Sketch)
 P = ParamSpec("P")
-LONGEST_WAIT = 0.1 if os.name == "nt" else 0.5  # seconds. On Windows, Ctrl-C cannot interrupt a wait
+MAX_WAIT = 0.1 if os.name == "nt" else 0.5  # seconds. On Windows, Ctrl-C cannot interrupt a wait
 _ENGINES: WeakValueDictionary[int, Engine] = WeakValueDictionary()  # by the id of the show
 
 
-def engine_of(show: Show) -> Engine:
+def get_engine(show: Show) -> Engine:
     """For the rest of the package. A member of `Show` would be public, and so for good."""
     return _ENGINES[id(show)]
 
@@ -53,7 +54,7 @@ def _with_the_arguments_of(
 
     def decorate(constructor: Callable[..., None]) -> Callable[..., None]:
         declared = inspect.signature(settings).parameters.values()
-        plain = [parameter.replace(annotation=DECLARED[parameter.name].type) for parameter in declared]
+        plain = [parameter.replace(annotation=SETTINGS[parameter.name].type) for parameter in declared]
         own = inspect.Parameter("self", inspect.Parameter.POSITIONAL_ONLY)
         vars(constructor)["__signature__"] = inspect.Signature([own, *plain])
         return constructor
@@ -79,14 +80,14 @@ class Show(ShowControls):
     def __init__(self, device: str | Sequence[str] | None = None, **options: Any) -> None:
         if file := getattr(process.loading, "file", None):
             raise ValueError(f"{file} makes its own Show: run it with python, or leave that out and define main(f)")
-        for name in options.keys() - DECLARED:
-            raise TypeError(f"Show takes no argument {name!r}{checks.suggest(name, DECLARED)}")
+        for name in options.keys() - SETTINGS:
+            raise TypeError(f"Show takes no argument {name!r}{suggest(name, SETTINGS)}")
         settings = Settings(device, **options)
         running = [
-            RunningShow(engine_of(show).settings, engine_of(show).claims, show.close) for show in process.running
+            RunningShow(get_engine(show).settings, get_engine(show).claims, show.close) for show in process.running
         ]
         self._engine = _ENGINES[id(self)] = Engine(settings, Timer(), running)
-        super().__init__(self._engine.master)
+        super().__init__(self._engine.show_state)
         self._closing, self._close_lock = ExitStack(), threading.Lock()
         self._closed = threading.Event()
         self._server: Any = None
@@ -112,7 +113,7 @@ class Show(ShowControls):
     @overload
     def play(
         self,
-        sketch: PathLike | Source,
+        sketch: PathLike | SketchSource,
         *,
         name: str | None = None,
         quantize: float = 1,
@@ -152,37 +153,37 @@ class Show(ShowControls):
         `blend` is "over", "add", "multiply", "screen", "max" or "mask". `opacity` is 0..1, or a function of the frame.
         `device` gives the layer to one controller, by its id or its place in `show.devices`.
         """
-        quantize, fade = checks.number("quantize", quantize, 0), checks.number("fade", fade, 0)
+        quantize, fade = validate.number("quantize", quantize, 0), validate.number("fade", fade, 0)
         check_style(blend, opacity)
-        engine, place = self._engine, None if device is None else place_of(device, self._engine.seats)
+        engine, device_index = self._engine, None if device is None else find_device_index(device, self._engine.slots)
 
-        def add_version(layer: str, origin: Origin, sketch: Sketch, loaded: Loaded | None = None) -> None:
+        def add_version(layer: str, destination: Destination, sketch: Sketch, loaded: Loaded | None = None) -> None:
             styled = find_layer(sketch) or sketch
             if (blend, opacity) != ("over", 1):
                 styled = Blended(sketch, blend, opacity)
             namespaces = Namespaces(loaded.modules if loaded else {})
-            engine.notices.solve(layer)
+            engine.notices.resolve(layer)
             engine.layers.play(
-                layer, LayerVersion(styled, sketch, quantize, fade, self.beat, place, origin, namespaces)
+                layer, LayerVersion(styled, sketch, quantize, fade, self.beat, device_index, destination, namespaces)
             )
 
         def start(given: Any) -> Sketch:
             if engine.closed:
                 raise ValueError("this show is closed; a newer Show may have taken its place")
-            origin = Origin()
-            if not isinstance(given, str | os.PathLike | Source):
+            destination = Destination()
+            if not isinstance(given, str | os.PathLike | SketchSource):
                 sketch = check_sketch(given)
                 layer = get_name(sketch) if name is None else str(name)
                 self._watchers.remove(layer)
-                add_version(layer, origin, sketch)
+                add_version(layer, destination, sketch)
                 return sketch
-            source = given if isinstance(given, Source) else Source(given)
+            source = given if isinstance(given, SketchSource) else SketchSource(given)
             layer = source.layer if name is None else str(name)
             loaded = self._watchers.load(source, layer)
             sketch = source.pick(loaded)
             self._watchers.remove(layer, keep=source.path)
-            add_version(layer, origin, sketch, loaded)
-            self._watchers.add(layer, Listener(source, partial(add_version, layer, origin), origin))
+            add_version(layer, destination, sketch, loaded)
+            self._watchers.add(layer, Listener(source, partial(add_version, layer, destination), destination))
             return sketch
 
         return start if sketch is None else start(sketch)
@@ -192,21 +193,21 @@ class Show(ShowControls):
         for layer in self.layers if name is None else [self._engine.layers.find_name(name)]:
             self._watchers.remove(layer)
             self._engine.layers.stop(layer)
-            self._engine.notices.solve(layer)
+            self._engine.notices.resolve(layer)
 
     def undo(self, name: str | None = None) -> None:
         """Bring back, at once, the version before the one that plays: on one layer, or on the one played last."""
-        self._engine.notices.solve(self._engine.layers.undo(name))
+        self._engine.notices.resolve(self._engine.layers.undo(name))
 
     def wait(self, seconds: float | None = None) -> None:
         """Block for a time, or until the show is closed. Interrupting this does not stop the show."""
-        deadline = Timer.now() + (math.inf if seconds is None else checks.number("seconds", seconds, 0))
-        while (left := deadline - Timer.now()) > 0 and not self._closed.wait(min(left, LONGEST_WAIT)):
+        deadline = Timer.now() + (math.inf if seconds is None else validate.number("seconds", seconds, 0))
+        while (left := deadline - Timer.now()) > 0 and not self._closed.wait(min(left, MAX_WAIT)):
             pass
 
     def close(self) -> None:
         """Leave the controller dark and in its own mode."""
-        with process.undisturbed():
+        with process.defer_signals():
             if self._close_lock.acquire(blocking=False):
                 try:
                     with self._closing:
@@ -265,7 +266,7 @@ class Show(ShowControls):
 
     def __repr__(self) -> str:
         state = "closed" if self._engine.closed else f"{self.bpm:.1f} BPM, playing {self.layers}"
-        return f"<Show on {checks.listed([repr(device)[1:-1] for device in self.devices])}; {state}>"
+        return f"<Show on {format_list([repr(device)[1:-1] for device in self.devices])}; {state}>"
 
     def _repr_mimebundle_(self, **options: Any) -> Any:
         """In a notebook, the live panel."""

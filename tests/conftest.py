@@ -9,7 +9,7 @@ from hypothesis import HealthCheck, settings
 from lcxl_anim.cli import main
 from lcxl_anim.runtime import process
 from lcxl_anim.util import extras
-from tests.support.helpers import need
+from tests.support.helpers import require
 from tests.support.world import World
 
 settings.register_profile(
@@ -62,7 +62,7 @@ def page():
     from playwright.sync_api import sync_playwright
 
     found = os.environ.get("LCXL_ANIM_CHROMIUM") or shutil.which("chromium") or shutil.which("google-chrome")
-    path = need(found, "Chromium on the PATH, or in LCXL_ANIM_CHROMIUM")
+    path = require(found, "Chromium on the PATH, or in LCXL_ANIM_CHROMIUM")
     with sync_playwright() as playwright:
         # No name resolves, so the browser's own background traffic cannot leave the machine.
         offline = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"

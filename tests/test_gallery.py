@@ -3,14 +3,14 @@ import pytest
 
 from lcxl_anim import Show, render
 from lcxl_anim.devices.catalog import MODELS
-from lcxl_anim.playback.source import Source, bundled
+from lcxl_anim.playback.source import SketchSource, find_bundled_sketches
 from tests.support.synth import Synth
 
 
-@pytest.mark.parametrize("name", bundled())
+@pytest.mark.parametrize("name", find_bundled_sketches())
 def test_it_is_lit_and_moves_on_every_model(name):
     for id in MODELS:
-        leds = render(Source(name).load(), id, fps=8).leds
+        leds = render(SketchSource(name).load(), id, fps=8).leds
         assert leds[0].max() > 0.15 and np.ptp(leds, axis=0).max() > 0.15, id
 
 
@@ -30,10 +30,10 @@ def test_the_flash_count_can_fail():
     assert flashes_per_second(np.arange(240) // 6 % 2) == 5
 
 
-@pytest.mark.parametrize("name", bundled())
+@pytest.mark.parametrize("name", find_bundled_sketches())
 @pytest.mark.parametrize("id", ["lcxl3", "launchpad"])
 def test_none_strobes(name, id):
-    leds = render(Source(name).load(), id, beats=128 if name == "song" else 8, fps=60).leds
+    leds = render(SketchSource(name).load(), id, beats=128 if name == "song" else 8, fps=60).leds
     assert flashes_per_second((leds.max(axis=2) ** 2.2).mean(axis=1)) <= 3
 
 
@@ -45,7 +45,7 @@ def test_the_playable_ones_answer_a_press(world, name):
         world.plugged.clear()
         gear = world.plug("launchpad-x")
         with Show() as show:
-            show.play(Source(name).load())
+            show.play(SketchSource(name).load())
             world.run_to(show, 0.2)
             gear.say(*["90 0B 7F"] * press)
             world.run_to(show, 0.4)
@@ -57,14 +57,14 @@ def test_the_playable_ones_answer_a_press(world, name):
 @pytest.mark.parametrize("devices", [["lc"], ["lcxl3"], ["launchpad-x"] * 4])
 def test_two_play_general_midi_drums(world, name, devices):
     synth = Synth(world, devices, wall=2)
-    synth.play(Source(name).load(), to=3.9)
+    synth.play(SketchSource(name).load(), to=3.9)
     assert synth.notes(36) and {note.channel for note in synth.notes()} == {10} and not synth.show.errors
 
 
-@pytest.mark.parametrize("name", bundled())
+@pytest.mark.parametrize("name", find_bundled_sketches())
 def test_each_uses_the_screen(name):
-    assert render(Source(name).load(), fps=4).screen.any()
+    assert render(SketchSource(name).load(), fps=4).screen.any()
 
 
 def test_the_kaleidoscope_takes_seven_lines():
-    assert len(bundled()["kaleidoscope"].read_text().partition("def main")[2].splitlines()) <= 7
+    assert len(find_bundled_sketches()["kaleidoscope"].read_text().partition("def main")[2].splitlines()) <= 7

@@ -20,7 +20,7 @@ class Picture(NamedTuple):
     screen: Floats | None = None
 
 
-def clipped(values: Floats) -> Floats:
+def clip_levels(values: Floats) -> Floats:
     """A copy in 0..1, with NaN as 0."""
     zeros, ones = _limits(values.shape)
     result: Floats = np.fmax(values, zeros)
@@ -33,17 +33,17 @@ def _limits(shape: tuple[int, ...]) -> tuple[Floats, Floats]:
     return np.zeros(shape, np.float32), np.ones(shape, np.float32)
 
 
-def brightness(colors: NDArray[Any]) -> Floats:
+def get_brightness(colors: NDArray[Any]) -> Floats:
     """The strongest channel of each colour."""
     strongest: Floats = np.maximum(np.maximum(colors[..., 0], colors[..., 1]), colors[..., 2])
     return strongest
 
 
-def read_only(array: A) -> A:
+def make_read_only(array: A) -> A:
     array.setflags(write=False)
     return array
 
 
-def same_part(copy: Floats, whole: Floats, part: Floats) -> Floats:
+def get_same_slice(copy: Floats, whole: Floats, part: Floats) -> Floats:
     """The view of a `copy` of `whole` that `part` is of `whole` itself."""
-    return read_only(np.ndarray(part.shape, part.dtype, copy, part.ctypes.data - whole.ctypes.data, part.strides))
+    return make_read_only(np.ndarray(part.shape, part.dtype, copy, part.ctypes.data - whole.ctypes.data, part.strides))

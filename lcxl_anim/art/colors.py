@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..util import checks
-from .arrays import Floats, brightness, clipped, read_only
+from ..util import validate
+from ..util.wording import suggest
+from .arrays import Floats, clip_levels, get_brightness, make_read_only
 from .palette import PALETTE
 
 Color = ArrayLike | str
@@ -45,7 +46,7 @@ def color(value: Color) -> Floats:
 def hsv(hue: ArrayLike, saturation: ArrayLike = 1, value: ArrayLike = 1) -> Floats:
     """Colours from hue (which wraps at 1), saturation and value. The three broadcast together."""
     sixths = (np.asarray(hue)[..., None] * 6 + _HUE_OFFSETS) % 6 - 3
-    lack = clipped((np.abs(sixths) - 1).astype(np.float32))  # how far each channel is from full
+    lack = clip_levels((np.abs(sixths) - 1).astype(np.float32))  # how far each channel is from full
     rgb: Floats = np.asarray(value)[..., None] * (1 - np.asarray(saturation)[..., None] * lack)
     return rgb.astype(np.float32, copy=False)
 
@@ -55,7 +56,7 @@ def gradient(colors: str | Sequence[Color], position: ArrayLike) -> Floats:
 
     The presets are "fire", "ice", "ocean", "sunset", "neon", "meter", "rainbow", and "novation" (its 128 colours).
     """
-    at = clipped(np.array(position, np.float32, ndmin=1)).reshape(np.shape(position))
+    at = clip_levels(np.array(position, np.float32, ndmin=1)).reshape(np.shape(position))
     if isinstance(colors, str) and colors == "novation":
         return PALETTE.take(np.rint(at * 127).astype(int), axis=0)
     stops = _preset(colors) if isinstance(colors, str) else np.array([color(stop) for stop in colors])
@@ -79,14 +80,14 @@ def mix(a: Color, b: Color, amount: ArrayLike = 0.5) -> Floats:
     return result
 
 
-def for_canvas(canvas: NDArray[Any], value: Color) -> Floats:
+def fit_to_canvas(canvas: NDArray[Any], value: Color) -> Floats:
     """`value` in a form that can be assigned to `canvas`: greys spread over channels, or colours made grey."""
     if value is None:
         raise ValueError("None is not a colour")
     named = isinstance(value, str) or (isinstance(value, list | tuple) and any(isinstance(v, str) for v in value))
     array = color(value) if named else np.asarray(value, np.float32)
     if canvas.shape[-1] != 3:  # the screen
-        return brightness(array) if array.shape[-1:] == (3,) else array
+        return get_brightness(array) if array.shape[-1:] == (3,) else array
     return array[..., None] if array.shape == canvas.shape[:-1] != (3,) else array
 
 
@@ -98,11 +99,11 @@ def _named(text: str) -> Floats:
     try:
         return np.divide(ImageColor.getrgb(_OWN_NAMES.get(name, name))[:3], 255).astype(np.float32)
     except ValueError:
-        hint = checks.suggest(name, [*ImageColor.colormap, *_OWN_NAMES])
+        hint = suggest(name, [*ImageColor.colormap, *_OWN_NAMES])
         raise ValueError(f"unknown colour {text!r}{hint}; use a CSS colour name or '#rrggbb'") from None
 
 
 @lru_cache
 def _preset(name: str) -> Floats:
-    stops = GRADIENTS[checks.choice("gradient", name, [*GRADIENTS, "novation"])]
-    return read_only(np.divide([list(bytes.fromhex(stop[1:])) for stop in stops], 255).astype(np.float32))
+    stops = GRADIENTS[validate.choice("gradient", name, [*GRADIENTS, "novation"])]
+    return make_read_only(np.divide([list(bytes.fromhex(stop[1:])) for stop in stops], 255).astype(np.float32))

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..util.files import PathLike, located, read_bytes, stamp_of
-from .arrays import read_only
+from ..util.files import PathLike, find_file, get_stamp, read_bytes
+from .arrays import make_read_only
 
 Bits = NDArray[np.bool_]
 SMALLEST, SMALLEST_OUTLINE = 5, 7  # rows to a capital. Under the second, there are only capitals of five
@@ -42,7 +42,7 @@ class FontFile(NamedTuple):
 
 
 def font_file(path: PathLike | None) -> FontFile | None:
-    return None if path is None else FontFile(file := located(path), stamp_of(file))
+    return None if path is None else FontFile(file := find_file(path), get_stamp(file))
 
 
 def line_height(size: int) -> int:
@@ -112,7 +112,7 @@ def _lowered(ink: Bits, size: int) -> Bits:
 
 def _trimmed(ink: Bits, size: int) -> Lettering:
     rows = [size, 2 * size - 1, *np.flatnonzero(ink.any(axis=1)).tolist()]
-    return Lettering(read_only(ink[min(rows) : max(rows) + 1]), size - min(rows))
+    return Lettering(make_read_only(ink[min(rows) : max(rows) + 1]), size - min(rows))
 
 
 def _drawn(text: str, size: int, font: FontFile | None) -> Bits:

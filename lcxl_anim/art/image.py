@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Floats, brightness, clipped
-from .canvas import overlap, size_of
+from .arrays import Floats, clip_levels, get_brightness
+from .canvas import get_size, overlap
 
 
 def picture(
@@ -30,8 +30,8 @@ def picture(
             f"a picture has the shape (rows, cols), (rows, cols, 3) or (rows, cols, 4), not {pixels.shape}"
         )
     box = (
-        size_of(canvas)[0] if height is None else round(height),
-        size_of(canvas)[1] if width is None else round(width),
+        get_size(canvas)[0] if height is None else round(height),
+        get_size(canvas)[1] if width is None else round(width),
     )
     target, (rows, cols) = overlap(canvas, box, x, y)
     rows_taken = (2 * np.arange(rows.start, rows.stop) + 1) * pixels.shape[0] // max(2 * box[0], 1)
@@ -46,10 +46,10 @@ def picture(
 
 def _ink(canvas: Floats, pixels: Any) -> list[Any]:
     """A picture's colours in the canvas's own form, and its alpha if it has one."""
-    values = clipped((pixels / 255 if pixels.dtype == np.uint8 else pixels).astype(np.float32))
+    values = clip_levels((pixels / 255 if pixels.dtype == np.uint8 else pixels).astype(np.float32))
     colors, alpha = values[..., :3], [values[..., 3:]] * (values.shape[2] == 4)
     if canvas.ndim == 3:
         return [colors, *alpha]
     # Halfway between the mean and the strongest channel: hues keep some contrast, and none is nearly black.
-    grey = ((colors[..., 0] + colors[..., 1] + colors[..., 2]) / 3 + brightness(colors)) / 2
+    grey = ((colors[..., 0] + colors[..., 1] + colors[..., 2]) / 3 + get_brightness(colors)) / 2
     return [grey, *(part[..., 0] for part in alpha)]

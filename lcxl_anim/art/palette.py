@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Bytes, Floats, read_only
+from .arrays import Bytes, Floats, make_read_only
 
 GAMMA = 2.2
 _GAMMA, _HALF = np.array(GAMMA, np.float32), np.array(0.5, np.float32)  # converted once, for the frame path
@@ -36,12 +36,12 @@ def to_drive(colors: Floats, top: int) -> Bytes:
 
 
 DRIVE = np.frombuffer(bytes.fromhex(_LEVELS), np.uint8).reshape(128, 3)
-PALETTE = read_only(from_drive(DRIVE, 255))
+PALETTE = make_read_only(from_drive(DRIVE, 255))
 GREY = 0.05  # the most by which a grey's channels differ
 _HAS_A_HUE = 9.0 * (np.ptp(DRIVE, axis=1) > 0)
 
 
-def nearest_index(colors: Floats) -> Bytes:
+def find_nearest_index(colors: Floats) -> Bytes:
     """The palette entry that looks most like each of `(n, 3)` colours."""
     distances = ((colors[:, None] - PALETTE) ** 2).sum(axis=-1)
     distances[np.ptp(colors, axis=1) < GREY] += _HAS_A_HUE  # there are few greys, and a tint may be nearer

@@ -11,13 +11,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..util import checks
+from ..util import validate
 from .colors import Color, color
 from .waves import Values
 
 _MARKS = {"x": 1.0, "X": 1.0, "o": 0.5, ".": 0.0, "-": 0.0, "_": 0.0}
 _SPACERS = " |\t\r\n"
-MOST_STEPS = 4096
+MAX_STEPS = 4096
 
 
 class Hits(NamedTuple):
@@ -31,16 +31,16 @@ class Hits(NamedTuple):
     def every(cls, beats: float) -> Hits:
         return cls([0], [1], beats)
 
-    def count_to(self, beat: float) -> int:
+    def count_up_to(self, beat: float) -> int:
         """How many lie at or before a position."""
         laps, within = divmod(beat + 1e-9, self.lap)
         return max(int(laps) * len(self.beats) + bisect.bisect_right(self.beats, within), 0)
 
     def next_after(self, beat: float) -> float:
         """Return the position of the first hit after `beat`."""
-        return self.numbered(self.count_to(beat))[0]
+        return self.get_hit(self.count_up_to(beat))[0]
 
-    def numbered(self, number: int) -> tuple[float, float]:
+    def get_hit(self, number: int) -> tuple[float, float]:
         """One's position and level. Where there are only rests, it never comes."""
         if not self.beats:
             return math.inf, 0
@@ -53,10 +53,10 @@ class Rhythm:
 
     def __init__(self, values: ArrayLike, step: float, swing: float, glide: bool) -> None:
         self._values = np.asarray(values, float)
-        self._step = checks.positive("step", step)
-        self._swing = checks.number("swing", swing, 0, 0.9)
+        self._step = validate.positive("step", step)
+        self._swing = validate.number("swing", swing, 0, 0.9)
         self._glide = glide
-        count = checks.whole("the number of steps", len(self._values), 1, MOST_STEPS)
+        count = validate.integer("the number of steps", len(self._values), 1, MAX_STEPS)
         # For each step, how many steps back the latest one that is not a rest lies.
         twice = np.arange(2 * count)
         sounding = np.tile(self._values.reshape(count, -1).any(axis=1), 2)
@@ -73,7 +73,7 @@ class Rhythm:
         """The latest hit's value, dying away to 0 over `decay` beats."""
         index = self._index(beat := getattr(beat, "beat", beat))
         hit = index - self._back[index % len(self._back)]
-        left = np.clip(1 - (beat - self._start(hit)) / checks.positive("decay", decay), 0, 1)
+        left = np.clip(1 - (beat - self._start(hit)) / validate.positive("decay", decay), 0, 1)
         return self._scaled(self._value(hit), left**2)
 
     @cached_property
@@ -97,7 +97,7 @@ class Rhythm:
         return values * (np.asarray(share)[..., None] if self._values.ndim > 1 else share)
 
 
-def hits_of(rhythm: Rhythm) -> Hits:
+def get_hits(rhythm: Rhythm) -> Hits:
     return rhythm._hits  # noqa: SLF001 (a member without the underscore would be public, and so for good)
 
 
@@ -117,7 +117,7 @@ def steps(pattern: str | Sequence[Color], step: float = 0.25, *, swing: float = 
 
 def euclid(hits: int, length: int, *, step: float = 0.25, offset: int = 0, swing: float = 0) -> Rhythm:
     """`hits` spread as evenly as can be over `length` steps, the first of them on step `offset`."""
-    length = checks.whole("length", length, 1, MOST_STEPS)
-    hits = checks.whole("hits", hits, 0, length)
-    offset = checks.whole("offset", offset, -MOST_STEPS, MOST_STEPS)
+    length = validate.integer("length", length, 1, MAX_STEPS)
+    hits = validate.integer("hits", hits, 0, length)
+    offset = validate.integer("offset", offset, -MAX_STEPS, MAX_STEPS)
     return Rhythm((np.arange(length) - offset) * hits % length < hits, step, swing, False)

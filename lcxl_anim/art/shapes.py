@@ -7,22 +7,22 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..util import checks
-from .arrays import Floats, clipped
-from .canvas import overlap, paint, pixels_of, size_of
-from .colors import Color, for_canvas
+from ..util import validate
+from .arrays import Floats, clip_levels
+from .canvas import get_pixels, get_size, overlap, paint
+from .colors import Color, fit_to_canvas
 
 
 def fill(canvas: Floats, color: Color = 1, opacity: ArrayLike = 1) -> None:
     """Paint over the whole canvas. The colour and the opacity, 0..1, may be arrays with one for each pixel."""
-    size_of(canvas)
-    share = clipped(np.array(opacity, np.float32, ndmin=2))
-    canvas += (for_canvas(canvas, color) - canvas) * (share if canvas.ndim == 2 else share[..., None])
+    get_size(canvas)
+    share = clip_levels(np.array(opacity, np.float32, ndmin=2))
+    canvas += (fit_to_canvas(canvas, color) - canvas) * (share if canvas.ndim == 2 else share[..., None])
 
 
 def line(canvas: Floats, x0: ArrayLike, y0: ArrayLike, x1: ArrayLike, y1: ArrayLike, color: Color = 1) -> None:
     """A line with both its ends. Arrays of ends draw many lines."""
-    height, width = size_of(canvas)
+    height, width = get_size(canvas)
     ends = np.rint(np.array(np.broadcast_arrays(x0, y0, x1, y1), float).reshape(4, -1))
     ends = ends[:, np.isfinite(ends).all(axis=0), None]
     # Walk the canvas along each line's longer axis, so that a line of any length costs the same.
@@ -44,7 +44,7 @@ def rect(
 ) -> None:
     """A rectangle whose top left corner is (x, y)."""
     left, top, right, bottom = (
-        math.floor(checks.number("an edge", edge) + 0.5) for edge in (x, y, x + width, y + height)
+        math.floor(validate.number("an edge", edge) + 0.5) for edge in (x, y, x + width, y + height)
     )
     if fill:
         paint(canvas, True, color, overlap(canvas, (bottom - top, right - left), left, top)[0])
@@ -57,7 +57,7 @@ def rect(
 
 def circle(canvas: Floats, x: float, y: float, radius: float, color: Color = 1, *, fill: bool = False) -> None:
     """A ring, or a disc, about (x, y)."""
-    reach = math.ceil(checks.number("radius", radius)) + 1
+    reach = math.ceil(validate.number("radius", radius)) + 1
     area, _ = overlap(canvas, (2 * reach + 1,) * 2, x - reach, y - reach)
     down, across = (np.arange(span.start, span.stop) - centre for span, centre in zip(area, (y, x), strict=True))
     squares = (down * down)[:, None] + across * across
@@ -67,12 +67,12 @@ def circle(canvas: Floats, x: float, y: float, radius: float, color: Color = 1, 
 
 def bars(canvas: Floats, values: ArrayLike, color: Color = 1) -> None:
     """A bar meter across the canvas: one upright bar for each value in 0..1. Each may have its own colour."""
-    height, width = size_of(canvas)
-    rows, cols = pixels_of(canvas)
+    height, width = get_size(canvas)
+    rows, cols = get_pixels(canvas)
     levels = np.ravel(values)
     if levels.size:
         bar = cols * levels.size // width
-        if np.ndim(colors := for_canvas(canvas, color)) == canvas.ndim - 1 and len(colors) == levels.size:
+        if np.ndim(colors := fit_to_canvas(canvas, color)) == canvas.ndim - 1 and len(colors) == levels.size:
             color = colors[bar]
         is_gap = (bar != (cols + 1) * levels.size // width) & (width >= 3 * levels.size)
         paint(canvas, height - rows <= np.where(is_gap, 0, levels[bar] * height + 0.5), color)
@@ -80,12 +80,12 @@ def bars(canvas: Floats, values: ArrayLike, color: Color = 1) -> None:
 
 def plot(canvas: Floats, values: ArrayLike, color: Color = 1) -> None:
     """A graph across the canvas of values in 0..1, with 1 at the top."""
-    height, width = size_of(canvas)
+    height, width = get_size(canvas)
     levels = np.ravel(values)
     if levels.size:
         across = np.interp(np.linspace(0, levels.size - 1, width), np.arange(levels.size), levels)
         y = np.rint((1 - across) * (height - 1))
         before = np.append(y[:1], y[:-1])
         joined = before + np.sign(y - before)  # reach back to the last column, to leave no holes
-        rows, _ = pixels_of(canvas)
+        rows, _ = get_pixels(canvas)
         paint(canvas, (rows >= np.fmin(y, joined)) & (rows <= np.fmax(y, joined)), color)

@@ -7,19 +7,19 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..util import checks
-from .arrays import Doubles, Floats, read_only
-from .canvas import size_of
+from ..util import validate
+from .arrays import Doubles, Floats, make_read_only
+from .canvas import get_size
 
 
 def places(canvas: Floats) -> tuple[Doubles, Doubles]:
     """`x, y` of each pixel, from 0 at the left and the top edge to 1 at the right and the bottom."""
-    return _places(*size_of(canvas))
+    return _places(*get_size(canvas))
 
 
 def polar(canvas: Floats) -> tuple[Doubles, Doubles]:
     """`radius, angle` of each pixel. The radius is 1 at the nearest edge; the angle is 0..1, clockwise from the top."""
-    return _polar(*size_of(canvas))
+    return _polar(*get_size(canvas))
 
 
 def warp(
@@ -34,7 +34,7 @@ def warp(
 
     One that is not given is the pixel's own. Beyond the picture's edges it is black.
     """
-    rows, cols = size_of(picture)
+    rows, cols = get_size(picture)
     if radius is None and angle is None:
         x, y = _given((x, y), _places(rows, cols))
         across, down = x * cols, y * rows
@@ -49,8 +49,8 @@ def warp(
 
 def blur(picture: Floats, pixels: float = 1) -> Floats:
     """A picture with each pixel spread over about so many to each side. What spreads past an edge is lost."""
-    rows, cols = size_of(picture)
-    pixels = round(checks.number("blur's pixels", pixels, 0), 2)
+    rows, cols = get_size(picture)
+    pixels = round(validate.number("blur's pixels", pixels, 0), 2)
     planes = np.moveaxis(picture, (0, 1), (-2, -1))
     return np.moveaxis(_spreading(rows, pixels) @ planes @ _spreading(cols, pixels), (-2, -1), (0, 1))
 
@@ -58,14 +58,16 @@ def blur(picture: Floats, pixels: float = 1) -> Floats:
 @lru_cache(maxsize=32)
 def _places(rows: int, cols: int) -> tuple[Doubles, Doubles]:
     down, across = np.indices((rows, cols)) + 0.5
-    return read_only(across / cols), read_only(down / rows)
+    return make_read_only(across / cols), make_read_only(down / rows)
 
 
 @lru_cache(maxsize=32)
 def _polar(rows: int, cols: int) -> tuple[Doubles, Doubles]:
     x, y = _places(rows, cols)
     right, up = (x - 0.5) * cols, (0.5 - y) * rows
-    return read_only(2 * np.hypot(right, up) / min(rows, cols)), read_only(np.arctan2(right, up) / (2 * np.pi) % 1)
+    return make_read_only(2 * np.hypot(right, up) / min(rows, cols)), make_read_only(
+        np.arctan2(right, up) / (2 * np.pi) % 1
+    )
 
 
 def _given(values: tuple[ArrayLike | None, ...], own: tuple[Doubles, ...]) -> list[Doubles]:
@@ -98,4 +100,4 @@ def _spreading(size: int, pixels: float) -> Floats:
     """How much of each pixel of a row goes to each other."""
     bell = np.exp(-0.5 * (np.arange(-size, size + 1) / max(pixels, 1e-3)) ** 2)
     shares = bell[size + np.subtract.outer(range(size), range(size))] / bell.sum()
-    return read_only(np.where(shares > 1e-6, shares, 0).astype(np.float32))
+    return make_read_only(np.where(shares > 1e-6, shares, 0).astype(np.float32))

@@ -7,17 +7,17 @@ import math
 from functools import lru_cache
 from typing import NamedTuple
 
-from ..util import checks
+from ..util import validate
 from ..util.files import PathLike
 from .arrays import Floats
-from .canvas import overlap, paint, size_of
+from .canvas import get_size, overlap, paint
 from .colors import Color
 from .font import SMALLEST, FontFile, Lettering, font_file, lettering, line_height, usable
 
 SCREEN_TEXT = 11  # the height that reads well on the XL 3 at arm's length
 FULL_GRID = 8  # rows. On fewer, the smallest letters are used, of which two fit across
-MOST_CHARACTERS = 2000  # to a line
-MOST_LINES = 100
+MAX_CHARACTERS = 2000  # to a line
+MAX_LINES = 100
 
 
 class Block(NamedTuple):
@@ -48,9 +48,9 @@ def text(
     `fit` makes it as much smaller as it must be, and `wrap` breaks its lines, to stay on the canvas or within `width`.
     `font` is a font file.
     """
-    rows, cols = size_of(canvas)
-    across = cols - checks.number("x", x or 0) if width is None else checks.positive("width", width)
-    down = rows - checks.number("y", y or 0) if fit else rows
+    rows, cols = get_size(canvas)
+    across = cols - validate.number("x", x or 0) if width is None else validate.positive("width", width)
+    down = rows - validate.number("y", y or 0) if fit else rows
     block = _block(str(text), _size(size), font_file(font), down, across if fit else None, across if wrap else None)
     top = _top_of(block, rows, y)
     for row, line in block.lines:
@@ -68,20 +68,20 @@ def scroll(
     font: PathLike | None = None,
 ) -> None:
     """One line of text, moved `offset` pixels to the left, that comes round again."""
-    rows, cols = size_of(canvas)
+    rows, cols = get_size(canvas)
     block = _block(" ".join(str(text).splitlines()) or " ", _size(size), font_file(font), rows, None, None)
-    left = -(math.floor(checks.number("offset", offset)) % (block.width + cols))
+    left = -(math.floor(validate.number("offset", offset)) % (block.width + cols))
     for start in (left, left + block.width + cols):
         _stamp(canvas, block.lines[0][1], start, _top_of(block, rows, y), color)
 
 
 def _size(size: int | None) -> int | None:
-    return None if size is None else round(checks.number("size", size, 1, 256))
+    return None if size is None else round(validate.number("size", size, 1, 256))
 
 
 def _top_of(block: Block, rows: int, y: float | None) -> float:
     """Text at the top edge moves down by its accents, and centred text moves up by its descenders if it must."""
-    top = min((rows - block.capitals) // 2, rows - block.bottom) if y is None else checks.number("y", y)
+    top = min((rows - block.capitals) // 2, rows - block.bottom) if y is None else validate.number("y", y)
     if y is None and block.bottom - block.top > rows:
         return (rows - block.capitals) // 2
     return max(top, -block.top) if top >= 0 else top
@@ -97,9 +97,9 @@ def _block(
     text: str, size: int | None, font: FontFile | None, rows: float, fit: float | None, wrap: float | None
 ) -> Block:
     """The last two are widths, if they are asked for."""
-    paragraphs = text.splitlines()[:MOST_LINES]
-    if (longest := max(map(len, paragraphs), default=0)) > MOST_CHARACTERS:
-        raise ValueError(f"the text has {longest} characters, and the limit is {MOST_CHARACTERS}")
+    paragraphs = text.splitlines()[:MAX_LINES]
+    if (longest := max(map(len, paragraphs), default=0)) > MAX_CHARACTERS:
+        raise ValueError(f"the text has {longest} characters, and the limit is {MAX_CHARACTERS}")
     largest = usable(size or (min(int(rows), SCREEN_TEXT) if rows >= FULL_GRID else SMALLEST))
 
     def at(size: int) -> Block:
@@ -120,7 +120,7 @@ def _block(
 def _set(paragraphs: list[str], size: int, font: FontFile | None, wrap: float | None) -> Block:
     texts = paragraphs if wrap is None else [line for each in paragraphs for line in _wrapped(each, size, font, wrap)]
     lines, row, bottom = [], -line_height(size) - 1, -math.inf
-    for line in (lettering(each, size, font) for each in texts[:MOST_LINES]):
+    for line in (lettering(each, size, font) for each in texts[:MAX_LINES]):
         row = int(max(row + line_height(size) + 1, bottom + 1 + line.above))
         lines.append((row, line))
         bottom = row - line.above + len(line.bits)
@@ -132,7 +132,7 @@ def _set(paragraphs: list[str], size: int, font: FontFile | None, wrap: float | 
 def _wrapped(text: str, size: int, font: FontFile | None, width: float) -> list[str]:
     """At spaces; or, in a word that is too long by itself, anywhere."""
     lines: list[str] = []
-    while len(lines) < MOST_LINES:
+    while len(lines) < MAX_LINES:
         ends = range(1, min(len(text), int(width)) + 1)
         count = max(bisect.bisect(ends, width, key=lambda end: lettering(text[:end], size, font).bits.shape[1]), 1)
         if count >= len(text):

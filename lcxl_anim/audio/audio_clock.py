@@ -11,7 +11,7 @@ NEAR, SAME_TEMPO = 0.08, 0.02  # beats, and the share of the tempo, within which
 PULL, TEMPO_PULL = 0.5, 0.2  # the shares of such a difference that are made up at each look
 
 
-class HeardClock(SteeredClock):
+class AudioClock(SteeredClock):
     """To get to the beat it skips ahead or holds, by half a beat at most."""
 
     def __init__(self, bpm: float, seconds: float) -> None:

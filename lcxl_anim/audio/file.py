@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..util import extras
-from ..util.files import PathLike, expanded, located
+from ..util.files import PathLike, expand_path, find_file
 
 SUFFIXES = (".wav", ".flac", ".ogg", ".opus", ".mp3", ".aif", ".aiff")
 OTHER_SUFFIXES = (".m4a", ".aac", ".mp4", ".wma")  # they are meant as files too, so they get a file's error
@@ -15,9 +15,9 @@ LOWEST_RATE, HIGHEST_RATE = 4000, 768_000
 LOUDEST = 8  # times full scale. A file of floats can hold anything
 
 
-def is_a_file(text: PathLike) -> bool:
+def is_audio_file(text: PathLike) -> bool:
     """Whether what is given as `audio` means a file, and not an input."""
-    path = expanded(text)
+    path = expand_path(text)
     return (
         not isinstance(text, str)
         or path.suffix.lower() in SUFFIXES + OTHER_SUFFIXES
@@ -25,9 +25,9 @@ def is_a_file(text: PathLike) -> bool:
     )
 
 
-class SoundFile:
+class AudioFile:
     def __init__(self, path: PathLike) -> None:
-        soundfile, self.path = extras.load("soundfile", "audio"), located(path)
+        soundfile, self.path = extras.load("soundfile", "audio"), find_file(path)
         self._stream, self._error = self.path.open("rb"), soundfile.SoundFileError
         try:
             self._file = soundfile.SoundFile(self._stream)

@@ -4,8 +4,8 @@ import math
 
 from ..clock.base import Clock, Realignment
 from ..util.files import PathLike
-from .file import SoundFile
-from .source import Hearing
+from .file import AudioFile
+from .source import AudioSource
 
 POLL = 0.02  # seconds
 AHEAD = 0.2  # seconds of it that are analysed before they are heard, as frames are drawn early
@@ -13,10 +13,10 @@ AWAY = 5  # seconds with no step, after which the machine has slept, and the sou
 TAIL = 3  # seconds of silence after its end, in which the levels come to rest
 
 
-class FileSound(Hearing):
+class FileSource(AudioSource):
     def __init__(self, path: PathLike, clock: Clock, latency: float = 0) -> None:
         super().__init__(clock)
-        self.file, self._clock, self._ahead = SoundFile(path), clock, AHEAD - min(latency, 0)
+        self.file, self._clock, self._ahead = AudioFile(path), clock, AHEAD - min(latency, 0)
         self._jump: object = None
         self._beat = self._seconds = 0.0  # where the song and the sound last were
         self._stepped_at = math.inf

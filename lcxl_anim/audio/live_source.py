@@ -9,7 +9,7 @@ from contextlib import suppress
 from ..clock.base import Clock
 from ..runtime.notices import Notices
 from . import sound_cards
-from .source import Hearing
+from .source import AudioSource
 from .spectrum import Samples
 
 POLL = 0.005  # seconds
@@ -26,7 +26,7 @@ WHY_SILENT = (
 class Capture:
     """One opening of an input, on a thread of its own, as any call to a lost device may never return."""
 
-    def __init__(self, input: sound_cards.SoundInput, now: Callable[[], float]) -> None:
+    def __init__(self, input: sound_cards.AudioInput, now: Callable[[], float]) -> None:
         self.input, self.error = input, ""
         self.blocks: deque[tuple[Samples, float]] = deque(maxlen=BLOCKS)  # each with the time of its arrival
         self._is_wanted = True
@@ -46,7 +46,7 @@ class Capture:
             self.error = str(error) or type(error).__name__
 
 
-class LiveSound(Hearing):
+class LiveSource(AudioSource):
     def __init__(self, text: str, clock: Clock, now: Callable[[], float], notices: Notices) -> None:
         super().__init__(clock)
         self._text, self._now, self._notices = text, now, notices

@@ -24,13 +24,13 @@ HELD_FALL = 0.955
 TRUST = np.interp(_BANDS, [0, 8], [0.45, 1])  # a narrow band flickers by itself
 DEPTH = 150  # times by which a band may be below the peak, and count
 THRESHOLD = 1.7
-LEAST_GAP = 0.06  # seconds
+MIN_GAP = 0.06  # seconds
 
 
 class Meter:
     def __init__(self, bin_width: float) -> None:
         self._gate = Gate(bin_width)
-        self._struck_at: float | None = None
+        self._onset_at: float | None = None
         self._peaks, self._levels, self._held = np.full(20, math.sqrt(SILENT)), np.zeros(20), np.zeros(16)
 
     def read(self, hop: Hop) -> Reading:
@@ -44,10 +44,10 @@ class Meter:
         else:
             self._levels[self._levels < UNSEEN] = 0
         self._held = np.maximum(heights[4:], self._held * HELD_FALL)
-        return Reading(hop.end, self._levels, self._struck_at, hop.samples, is_open / (2 * self._peaks[0]))
+        return Reading(hop.end, self._levels, self._onset_at, hop.samples, is_open / (2 * self._peaks[0]))
 
     def _look_for_an_onset(self, bands: np.ndarray, seconds: float) -> None:
         floor = self._peaks[0] / DEPTH
         rise = np.log((bands + floor) / (self._held + floor))
-        if np.maximum(rise, 0) @ TRUST > THRESHOLD and seconds > (self._struck_at or -1) + LEAST_GAP:
-            self._struck_at = seconds
+        if np.maximum(rise, 0) @ TRUST > THRESHOLD and seconds > (self._onset_at or -1) + MIN_GAP:
+            self._onset_at = seconds

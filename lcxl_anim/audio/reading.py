@@ -11,7 +11,7 @@ WAVE_POINTS = 128
 class Reading(NamedTuple):
     seconds: float  # into the sound
     levels: NDArray[np.float64]  # the whole, bass, mid, treble, and the bands
-    struck_at: float | None  # the latest onset
+    onset_at: float | None  # the latest onset
     samples: NDArray[np.float32]  # the latest
     gain: float  # that brings them to about -1..1, or 0 in silence
 
@@ -19,23 +19,23 @@ class Reading(NamedTuple):
 SILENCE = Reading(0, np.zeros(20), None, np.zeros(2 * WAVE_POINTS, np.float32), 0)
 
 
-class Sound(NamedTuple):
+class FrameAudio(NamedTuple):
     """One frame's."""
 
     reading: Reading
-    is_struck: bool  # since the last frame
+    has_onset: bool  # since the last frame
 
 
-NO_SOUND = Sound(SILENCE, False)
+NO_AUDIO = FrameAudio(SILENCE, False)
 
 
 class Audio:
     """`f.audio`: `level`, `bass`, `mid`, `treble` and 16 `bands` in 0..1, `wave`, and `onset`. All 0 in silence."""
 
-    __slots__ = ("_is_struck", "_reading")
+    __slots__ = ("_has_onset", "_reading")
 
-    def __init__(self, sound: Sound) -> None:
-        self._reading, self._is_struck = sound
+    def __init__(self, audio: FrameAudio) -> None:
+        self._reading, self._has_onset = audio
 
     @property
     def level(self) -> float:
@@ -75,19 +75,19 @@ class Audio:
     @property
     def onset(self) -> bool:
         """True in the one frame that follows each drum hit, or other sudden rise."""
-        return self._is_struck
+        return self._has_onset
 
     def __repr__(self) -> str:
         return f"<Audio: level {self.level:.2f}, bass {self.bass:.2f}, mid {self.mid:.2f}, treble {self.treble:.2f}>"
 
 
-class Ear:
+class OnsetLatch:
     """Gives each onset to one frame."""
 
     def __init__(self) -> None:
-        self._struck_at: float | None = None
+        self._onset_at: float | None = None
 
-    def take(self, reading: Reading) -> Sound:
-        is_new = reading.struck_at not in (None, self._struck_at)
-        self._struck_at = reading.struck_at if is_new else self._struck_at
-        return Sound(reading, is_new)
+    def take(self, reading: Reading) -> FrameAudio:
+        is_new = reading.onset_at not in (None, self._onset_at)
+        self._onset_at = reading.onset_at if is_new else self._onset_at
+        return FrameAudio(reading, is_new)

@@ -24,7 +24,7 @@ NO_LOOPBACK = "macOS has no way to hear what it plays: install a loopback device
 _lock, _streams = threading.Lock(), set[object]()
 
 
-class SoundInput(NamedTuple):
+class AudioInput(NamedTuple):
     name: str
     rate: float
     open: Callable[[], AbstractContextManager[Callable[[], Samples]]]  # gives a way to wait for (samples, channels)
@@ -43,7 +43,7 @@ def _look_again() -> None:
             sounddevice._initialize()  # noqa: SLF001
 
 
-def find_input(text: str, is_lost: bool = False) -> SoundInput:
+def find_input(text: str, is_lost: bool = False) -> AudioInput:
     if text == SYSTEM:
         return _what_it_plays()
     if is_lost or not any(text == DEFAULT or text.casefold() in name.casefold() for name in input_names()):
@@ -60,7 +60,7 @@ def find_input(text: str, is_lost: bool = False) -> SoundInput:
     if not matches:
         choices = ", ".join(map(repr, dict.fromkeys([*(each["name"] for each in devices), SYSTEM])))
         raise ValueError(f"no sound input matches {text!r}; the choices are {choices}, or a sound file")
-    return SoundInput(matches[0]["name"], matches[0]["default_samplerate"], partial(_recording, matches[0]))
+    return AudioInput(matches[0]["name"], matches[0]["default_samplerate"], partial(_recording, matches[0]))
 
 
 @contextmanager
@@ -110,7 +110,7 @@ def _recording(device: dict[str, Any]) -> Iterator[Callable[[], Samples]]:
         yield lambda: stream.read(round(HOP * rate))[0]
 
 
-def _what_it_plays() -> SoundInput:
+def _what_it_plays() -> AudioInput:
     if sys.platform == "darwin":
         raise ValueError(NO_LOOPBACK)
     if not find_spec("soundcard"):
@@ -118,7 +118,7 @@ def _what_it_plays() -> SoundInput:
     with _loopback() as stream:
         if not (name := stream.readline().decode().strip()):
             raise ValueError(NO_SERVER)
-    return SoundInput(name, loopback.RATE, _monitoring)
+    return AudioInput(name, loopback.RATE, _monitoring)
 
 
 @contextmanager

@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections import deque
 
 from ..clock.base import Clock
-from .audio_clock import HeardClock
+from .audio_clock import AudioClock
 from .meter import Meter
 from .reading import SILENCE, Reading
 from .spectrum import HOP, Samples, Spectrum
@@ -14,9 +14,9 @@ from .spectrum import HOP, Samples, Spectrum
 KEPT = 3  # seconds of readings: more than the longest latency
 
 
-class Hearing(ABC):
+class AudioSource(ABC):
     def __init__(self, clock: Clock) -> None:
-        self._follower = clock if isinstance(clock, HeardClock) else None
+        self._follower = clock if isinstance(clock, AudioClock) else None
         self._readings: deque[Reading] = deque(maxlen=round(KEPT / HOP))
         self._origin = math.inf  # the time of the sound's second 0
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from ..runtime.notices import Notices
 from . import sound_cards
-from .file import SoundFile
-from .file_source import FileSound
+from .file import AudioFile
+from .file_source import FileSource
 from .spectrum import Samples
 
 BLOCK = 0.025  # seconds
@@ -20,10 +20,10 @@ RETRY = 2  # seconds
 
 
 class Speaker:
-    def __init__(self, sound: FileSound, now: Callable[[], float], notices: Notices) -> None:
+    def __init__(self, sound: FileSource, now: Callable[[], float], notices: Notices) -> None:
         self._sound, self._now, self._notices = sound, now, notices
         self._opened, self._behind, self._is_heard = ExitStack(), 0.0, True
-        self._playing: tuple[SoundFile, Any] | None = None
+        self._playing: tuple[AudioFile, Any] | None = None
 
     def step(self, now: float) -> float:
         """A write returns when the output has room, so the next block is heard after all that the output holds."""
@@ -47,13 +47,13 @@ class Speaker:
             self._is_heard = is_heard
             self._notices.say(f"{self._sound.file.path.name} {news}.")
 
-    def _open(self) -> tuple[SoundFile, Any]:
-        file = self._opened.enter_context(closing(SoundFile(self._sound.file.path)))
+    def _open(self) -> tuple[AudioFile, Any]:
+        file = self._opened.enter_context(closing(AudioFile(self._sound.file.path)))
         stream = self._opened.enter_context(sound_cards.output(file.rate, file.channels))
         stream.write(np.zeros((round(stream.latency * file.rate), file.channels), np.float32))
         return file, stream
 
-    def _next_block(self, file: SoundFile, heard_at: float) -> Samples:
+    def _next_block(self, file: AudioFile, heard_at: float) -> Samples:
         count, position = round(BLOCK * file.rate), self._sound.position_at(heard_at)
         if position is None or position < 0:
             wait = count if position is None else min(count, 1 - int(position * file.rate))

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from ..util import checks
+from ..util.wording import make_printable
 from . import doctor, lists, modes, play, render
 
 app = typer.Typer(
@@ -58,5 +58,5 @@ def main() -> None:
 
 
 def _fail(message: str, status: int) -> None:
-    print(f"lcxl-anim: {checks.printable(message)}", file=sys.stderr)
+    print(f"lcxl-anim: {make_printable(message)}", file=sys.stderr)
     sys.exit(status)

@@ -7,8 +7,8 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from ..engine.settings import DECLARED
-from ..playback.source import Source
+from ..engine.settings import SETTINGS
+from ..playback.source import SketchSource
 
 SketchText = Annotated[
     str, Argument(metavar="SKETCH", help="file.py, file.py:name, a bundled sketch, a .mid light show, or a picture.")
@@ -17,13 +17,13 @@ LayoutFlag = Annotated[str | None, Option(metavar="drum|xy", help="Where a .mid 
 PaletteFlag = Annotated[str | None, Option(metavar="FILE", help="A palette file, for a .mid light show.")]
 
 
-def source_of(sketch: str, layout: str | None, palette: str | None) -> Source:
-    return Source(sketch, **{name: value for name, value in (("layout", layout), ("palette", palette)) if value})
+def make_source(sketch: str, layout: str | None, palette: str | None) -> SketchSource:
+    return SketchSource(sketch, **{name: value for name, value in (("layout", layout), ("palette", palette)) if value})
 
 
 def flag(setting: str) -> Any:
-    about = DECLARED[setting].about
-    return Option(f"--{setting.replace('_', '-')}", metavar=about.metavar, help=about.help)
+    info = SETTINGS[setting].info
+    return Option(f"--{setting.replace('_', '-')}", metavar=info.metavar, help=info.help)
 
 
 def with_show_flags(command: Callable[..., None]) -> Callable[..., None]:
@@ -31,7 +31,7 @@ def with_show_flags(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def with_flags(**given: Any) -> None:
-        command(**given | {name: setting.about.from_flag(given[name]) for name, setting in DECLARED.items()})
+        command(**given | {name: setting.info.from_flag(given[name]) for name, setting in SETTINGS.items()})
 
     *own, _ = inspect.signature(command).parameters.values()
     flags = [
@@ -39,9 +39,9 @@ def with_show_flags(command: Callable[..., None]) -> Callable[..., None]:
             name,
             inspect.Parameter.KEYWORD_ONLY,
             default=default,
-            annotation=Annotated[about.flag_type or kind, flag(name)],
+            annotation=Annotated[info.flag_type or kind, flag(name)],
         )
-        for name, (default, kind, about) in DECLARED.items()
+        for name, (default, kind, info) in SETTINGS.items()
     ]
     vars(with_flags)["__signature__"] = inspect.Signature([*own, *flags])
     return with_flags

@@ -5,15 +5,15 @@ from contextlib import closing
 
 from ..devices import catalog
 from ..midi.ports import Ports
-from ..playback.source import bundled, summary
+from ..playback.source import find_bundled_sketches, read_summary
 from ..runtime.timing import Timer
-from ..util import checks
+from ..util.wording import make_printable
 
 
 def sketches() -> None:
     """List the bundled sketches."""
-    found = bundled()
-    print_table([name, summary(path)] for name, path in found.items())
+    found = find_bundled_sketches()
+    print_table([name, read_summary(path)] for name, path in found.items())
     print(f"\nPlay one with 'lcxl-anim run NAME', or copy it from {found['plasma'].parent}")
 
 
@@ -21,7 +21,7 @@ def devices() -> None:
     """List the models, which of them are plugged in, and the ports and sound inputs."""
     with closing(Ports(Timer())) as ports:
         inputs, outputs = ports.scan("input"), ports.scan("output")
-    units = catalog.units(inputs, outputs)
+    units = catalog.find_units(inputs, outputs)
     rows = [["ID", "MODEL", "GRID", "PLUGGED IN"]]
     for model in catalog.MODELS.values():
         plugged = ", ".join(unit.input.name for unit in units if unit.model is model)
@@ -29,8 +29,8 @@ def devices() -> None:
     print_table(rows)
     print("" if units else "\nNo controller found. Shows will run on an emulator.")
     for title, found in (("MIDI inputs", inputs), ("MIDI outputs", outputs)):
-        print(checks.printable(f"{title}: {', '.join(repr(port.name) for port in found) or 'none'}"))
-    print(checks.printable(f"Sound inputs: {sound_inputs()}"))
+        print(make_printable(f"{title}: {', '.join(repr(port.name) for port in found) or 'none'}"))
+    print(make_printable(f"Sound inputs: {sound_inputs()}"))
 
 
 def sound_inputs() -> str:
@@ -44,7 +44,7 @@ def sound_inputs() -> str:
 
 def print_table(rows: Iterable[Sequence[object]]) -> None:
     """Plain columns, which stay whole in a pipe and in a bug report."""
-    cells = [[checks.printable(str(cell)).replace("\n", "\\n") for cell in row] for row in rows]
+    cells = [[make_printable(str(cell)).replace("\n", "\\n") for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     for row in cells:
         print("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())

@@ -9,15 +9,15 @@ from typing import Annotated
 
 from typer import Argument, Option, Typer
 
-from ..connections.opening import TRIES, exchange, named_pair, open_controller
+from ..connections.opening import TRIES, exchange, find_named_pair, open_controller
 from ..devices import catalog
 from ..devices.xl3 import slots
 from ..devices.xl3.protocol import CUSTOM_MODE_PORT
 from ..formats.custom_mode import CustomMode
 from ..midi.ports import Ports
 from ..runtime.timing import Timer
-from ..util import checks
-from ..util.files import writable
+from ..util.files import check_writable
+from ..util.wording import format_list, make_printable
 from .flags import flag
 from .lists import print_table
 
@@ -40,7 +40,7 @@ def show(file: File) -> None:
             span = "" if c.high is None else c.high if c.low is None else f"{c.low}-{c.high}"
             colors = f"{c.color}/{c.on_color}"
             rows.append([name, f"{c.message} {c.number}", c.channel or "global", span, c.behavior, colors, c.label])
-    print(checks.printable(mode.name), end="\n\n")
+    print(make_printable(mode.name), end="\n\n")
     print_table(rows)
 
 
@@ -53,11 +53,11 @@ def pull(
 ) -> None:
     """Save a slot's Custom Mode to a file."""
     slots.slot_index(slot)
-    writable(output)
+    check_writable(output)
     with _asking(in_port, out_port) as ask:
         mode = slots.read_slot(ask, slot)
     mode.save(output)
-    print(f"Saved slot {slot}, {mode.name!r}, to {checks.printable(str(output))}")
+    print(f"Saved slot {slot}, {mode.name!r}, to {make_printable(str(output))}")
 
 
 @app.command()
@@ -87,14 +87,14 @@ def _asking(in_port: str | None, out_port: str | None) -> Iterator[slots.Ask]:
     timer = Timer()
     with closing(Ports(timer)) as ports:
         if in_port or out_port:
-            pair = named_pair(ports, in_port, out_port, role=CUSTOM_MODE_PORT)
+            pair = find_named_pair(ports, in_port, out_port, role=CUSTOM_MODE_PORT)
         else:
-            units = catalog.units(ports.scan("input"), ports.scan("output"), CUSTOM_MODE_PORT)
+            units = catalog.find_units(ports.scan("input"), ports.scan("output"), CUSTOM_MODE_PORT)
             pairs = [(unit.input, unit.output) for unit in units if unit.model.id == "lcxl3"]
             if not pairs:
                 raise ConnectionError("no Launch Control XL 3 found; 'lcxl-anim doctor' may tell why")
             if len(pairs) > 1:
-                names = checks.listed([repr(input.name) for input, _ in pairs])
+                names = format_list([repr(input.name) for input, _ in pairs])
                 raise ValueError(f"several XL 3s are plugged in; choose one with --in-port: {names}")
             pair = pairs[0]
         with closing(open_controller(ports, *pair)) as hardware:

@@ -7,8 +7,8 @@ from typing import Annotated, Any
 from typer import Option
 
 from ..show import Show
-from ..util import checks
-from .flags import LayoutFlag, PaletteFlag, SketchText, source_of, with_show_flags
+from ..util import validate
+from .flags import LayoutFlag, PaletteFlag, SketchText, make_source, with_show_flags
 from .signals import exiting_on_signals
 
 
@@ -33,8 +33,8 @@ def run(
     **settings: Any,
 ) -> None:
     """Play a sketch, and take up each save of it on the next beat."""
-    checks.number("--seconds", seconds or 0, 0)
-    source = source_of(sketch, layout, palette)
+    validate.number("--seconds", seconds or 0, 0)
+    source = make_source(sketch, layout, palette)
     source.load()  # before the controller is touched
     with exiting_on_signals(), Show(**settings) as show:
         show.play(source)

@@ -9,15 +9,16 @@ from typing import Annotated, Any
 from typer import Option
 
 from ..compose.composite import get_length
-from ..export.formats import format_of, save_video
-from ..export.offline import Drawn, draw_frames
+from ..export.formats import check_format, save_video
+from ..export.offline import DrawnFrame, draw_frames
 from ..export.plan import RenderPlan
 from ..export.recording import Recording
-from ..playback.source import BrokenSketch, Source
-from ..runtime.failure import failure_of
-from ..util import checks
-from ..util.files import expanded
-from .flags import LayoutFlag, PaletteFlag, SketchText, flag, source_of
+from ..playback.source import SketchError, SketchSource
+from ..runtime.failure import make_failure
+from ..util import validate
+from ..util.files import expand_path
+from ..util.wording import make_printable
+from .flags import LayoutFlag, PaletteFlag, SketchText, flag, make_source
 from .signals import exiting_on_signals
 
 
@@ -40,19 +41,19 @@ def render(
     from rich.console import Console
     from rich.progress import Progress
 
-    checks.positive("--beats-per-bar", beats_per_bar)
-    source, console = source_of(sketch, layout, palette), Console(stderr=True)
+    validate.positive("--beats-per-bar", beats_per_bar)
+    source, console = make_source(sketch, layout, palette), Console(stderr=True)
     plan = RenderPlan(device or None, wall, beats, bpm, fps, beats_per_bar, audio, sync)
-    kind = format_of(output, plan, size)
-    _keep_the_inputs(expanded(output), [source.path, *([expanded(plan.audio)] if plan.audio else [])])
+    kind = check_format(output, plan, size)
+    _keep_the_inputs(expand_path(output), [source.path, *([expand_path(plan.audio)] if plan.audio else [])])
     drawing = source.load()
-    _keep_the_inputs(expanded(output), source.file.files())
+    _keep_the_inputs(expand_path(output), source.file.files())
     with (
         exiting_on_signals(),
         warnings.catch_warnings(),
         Progress(console=console, disable=not console.is_terminal) as bars,
     ):
-        warnings.showwarning = lambda message, *place: print(checks.printable(str(message)), file=sys.stderr)
+        warnings.showwarning = lambda message, *place: print(make_printable(str(message)), file=sys.stderr)
 
         def track(work: Iterable[Any], size: int, what: str) -> Iterable[Any]:
             return bars.track(work, size, description=what)
@@ -62,7 +63,7 @@ def render(
             save_video(output, plan, frames, size, track)
         else:
             Recording(plan, frames, track).save(output)
-    print(checks.printable(f"Saved {plan.frames} frames to {output}"))
+    print(make_printable(f"Saved {plan.frames} frames to {output}"))
     if (length := get_length(drawing) or 0) > plan.beats:
         print(f"That is the first {plan.beats:g} beats of {length:g}. For all of it, add --beats {length:g}")
 
@@ -72,8 +73,8 @@ def _keep_the_inputs(output: Path, inputs: Iterable[Path]) -> None:
         raise ValueError(f"{output} is the sketch itself, or a file that it reads; save to another file")
 
 
-def _blaming(source: Source, frames: Iterator[Drawn]) -> Iterator[Drawn]:
+def _blaming(source: SketchSource, frames: Iterator[DrawnFrame]) -> Iterator[DrawnFrame]:
     try:
         yield from frames
     except Exception as error:
-        raise BrokenSketch(failure_of(source.path.name, error)) from None
+        raise SketchError(make_failure(source.path.name, error)) from None

@@ -14,14 +14,14 @@ from ..runtime.console import allow_escape_codes
 from ..runtime.keyboard import keyboard
 from ..runtime.notices import Relay
 from ..runtime.timing import Timer
-from ..show import Show, engine_of
+from ..show import Show, get_engine
 
 INTERVAL = 1 / 30
 
 
 def show_in_terminal(show: Show, seconds: float | None) -> None:
     allow_escape_codes()
-    output, engine = sys.stdout, engine_of(show)
+    output, engine = sys.stdout, get_engine(show)
     console, view = Console(file=output), EngineView(engine)
     if console.is_dumb_terminal or console.legacy_windows:
         return show.wait(seconds)
@@ -31,9 +31,9 @@ def show_in_terminal(show: Show, seconds: float | None) -> None:
     with keyboard() as read, console.screen(hide_cursor=True), redirect_stdout(relay), redirect_stderr(relay):
         while not view.closed and (seconds is None or Timer.now() < began + seconds):
             now, size = Timer.now(), os.get_terminal_size(output.fileno())
-            keys.let_go(now)
-            output.write(display.changes(view.snapshot(), keys.chosen, size.columns or 80, size.lines or 24))
+            keys.release_buttons(now)
+            output.write(display.changes(view.get_state(), keys.chosen, size.columns or 80, size.lines or 24))
             output.flush()
             for key in read(max(now + INTERVAL - Timer.now(), INTERVAL / 3)):
-                keys.hear(key, Timer.now())
+                keys.handle(key, Timer.now())
     return None

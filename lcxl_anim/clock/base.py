@@ -56,7 +56,7 @@ class ShowClock(Clock, Protocol):
         """A few words on its source, if there is anything to say."""
 
     @property
-    def same_beat(self) -> float:
+    def jump_tolerance(self) -> float:
         """The seconds by which the source's jump may trail the beat that it is meant for."""
 
     @property

@@ -19,7 +19,7 @@ class FrameTime(NamedTuple):
     # the first frame after a jump, this gives the seconds within which a beat that was drawn is the one jumped to.
     jump_window: float | None = None
     is_stopped: bool = False
-    cue_at: float = math.inf  # The time of the next hit. This frame comes before that hit, or is on it.
+    keyframe_at: float = math.inf  # The time of the next hit. This frame comes before that hit, or is on it.
 
     @property
     def on_beat(self) -> bool:
@@ -42,12 +42,12 @@ class Instant(NamedTuple):
         return Instant(self.seconds + beats * 60 / bpm, position, self.jump_number)
 
 
-def count(beat: float, beats: float) -> int:
+def count_spans(beat: float, beats: float) -> int:
     """Return how many whole spans of `beats` lie before `beat`."""
     return math.floor((beat + EPSILON) / beats)
 
 
-def settle(beat: float) -> float:
+def round_position(beat: float) -> float:
     """Take the rounding errors out of a position that was worked out, so that `int(f.beat * 3)` is not one short."""
     if not math.isfinite(beat):
         return beat

@@ -10,7 +10,7 @@ import numpy as np
 
 WINDOWS = np.array([9, 13, 19, 28, 42, 63, 96, 144, 216, 324, 486, 768])
 AGREEMENT = 5.0  # standard errors by which two windows may differ
-LEAST_JITTER = 0.0003  # what whole-millisecond timestamps hide, in seconds
+MIN_JITTER = 0.0003  # what whole-millisecond timestamps hide, in seconds
 SHORTEST, LONGEST = 0.002, 0.6  # seconds a pulse: 1,250 and 4 BPM
 SETTLED = 6  # pulses that a line needs before it can call another one stray
 DOUBT = 15_000  # pulses after a hiccup in which a slip of whole pulses is likelier to be another one than a loss
@@ -44,7 +44,7 @@ class _Jitter:
             usual = np.sort(self._bends)[: -self.ACCIDENTS]
             # Coarse timestamps move in rare steps, which are noise too, though they hardly lift the mean.
             step = float(usual[-1] - 2.5 * usual[len(usual) // 2])
-            self.size = max(math.sqrt(usual @ usual / len(usual) / 6), step / 3, LEAST_JITTER)
+            self.size = max(math.sqrt(usual @ usual / len(usual) / 6), step / 3, MIN_JITTER)
         return self.size
 
 

@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..util import checks
+from ..util import validate
 from .base import CONTINUE, PULSE, PULSES_PER_BEAT, PULSES_PER_SIXTEENTH, SONG_POSITION, START, STOP, Jump
 from .fit import PulseFit
 
@@ -31,9 +31,9 @@ class ClockFollower:
 
     def __init__(self, bpm: float = 120) -> None:
         """`bpm` is the tempo to assume until the pulses tell."""
-        self._fit = PulseFit(60 / PULSES_PER_BEAT / checks.tempo(bpm))
+        self._fit = PulseFit(60 / PULSES_PER_BEAT / validate.tempo(bpm))
         self._course = _Course(-math.inf, 0.0)
-        self._cue: int | None = 0  # while the position holds: the position of the next pulse that plays
+        self._keyframe: int | None = 0  # while the position holds: the position of the next pulse that plays
         self._origin = 0  # the number of the pulse at position 0
         self._running = self._stopped = False  # neither, until the source has said or done anything
         self._jump = Jump()
@@ -85,7 +85,7 @@ class ClockFollower:
         course, bar = self._course, beats_per_bar * PULSES_PER_BEAT
         here = course.at(seconds)
         shift = round(round(here / bar) * bar) - round(here)
-        if self._cue is not None:
+        if self._keyframe is not None:
             self._seek(round(here) + shift, seconds)
             return
         self._origin -= shift
@@ -95,38 +95,38 @@ class ClockFollower:
     @property
     def _next_pulse(self) -> int:
         """The position of the next pulse that plays."""
-        return self._fit.count + 1 - self._origin if self._cue is None else self._cue
+        return self._fit.count + 1 - self._origin if self._keyframe is None else self._keyframe
 
     def _is_at(self, position: int, seconds: float) -> bool:
         """Whether a Song Position only confirms where we are. While playing, it may follow the pulse that it names."""
-        if self._cue is not None:
-            return position == self._cue
+        if self._keyframe is not None:
+            return position == self._keyframe
         return 0 <= self._next_pulse - position <= 1 and not self._fit.adrift(seconds)
 
     def _pulse(self, seconds: float) -> None:
         fit, position = self._fit, self._course.at(seconds)
         self._running = not self._stopped  # a source that was already playing sends no Start
-        fit.add(seconds, fresh=self._running and self._cue is not None)
+        fit.add(seconds, fresh=self._running and self._keyframe is not None)
         if not self._running:
             return
-        if self._cue is not None:
-            self._origin, position, self._cue = fit.count - self._cue, max(self._cue, position), None
+        if self._keyframe is not None:
+            self._origin, position, self._keyframe = fit.count - self._keyframe, max(self._keyframe, position), None
         line = fit.count - self._origin + (seconds - fit.seconds) / fit.period
         self._course = _Course(seconds, position, line, fit.period)
 
     def _stop(self, seconds: float) -> None:
         self._running, self._stopped = False, True
-        if self._cue is None:
+        if self._keyframe is None:
             position = self._course.at(seconds)
-            self._cue = math.ceil(position) if self._fit.adrift(seconds) else self._next_pulse
+            self._keyframe = math.ceil(position) if self._fit.adrift(seconds) else self._next_pulse
             # Hold where we are. Only a Stop that comes a whole pulse after the position has passed the cue steps back.
-            is_late = position >= self._cue + 1
-            self._course = _Course(seconds, self._cue if is_late else position)
+            is_late = position >= self._keyframe + 1
+            self._course = _Course(seconds, self._keyframe if is_late else position)
             if is_late:
-                self._jumped(self._cue)
+                self._jumped(self._keyframe)
 
     def _seek(self, position: int, seconds: float) -> None:
-        self._cue, self._course = position, _Course(seconds, position)
+        self._keyframe, self._course = position, _Course(seconds, position)
         self._jumped(position)
 
     def _jumped(self, position: int) -> None:

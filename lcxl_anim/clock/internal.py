@@ -20,7 +20,7 @@ class Anchor(NamedTuple):
 class InternalClock:
     """Position is a straight line from the last change, so it cannot drift. Each change is one assignment."""
 
-    same_beat, loop_end = 0.0, math.inf
+    jump_tolerance, loop_end = 0.0, math.inf
 
     def __init__(self, bpm: float, seconds: float) -> None:
         self._anchor = Anchor(seconds, 0.0, bpm, True, Jump())

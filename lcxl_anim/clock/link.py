@@ -7,7 +7,7 @@ they share starts and stops.
 import math
 from typing import NamedTuple, Protocol
 
-from ..util import checks
+from ..util import validate
 from .steered import SteeredClock
 
 POLL = 0.01  # seconds
@@ -139,4 +139,4 @@ class LinkClock(SteeredClock):
 
 
 def _checked(bpm: float) -> float:
-    return checks.number("Link's tempo", bpm, SLOWEST, FASTEST)
+    return validate.number("Link's tempo", bpm, SLOWEST, FASTEST)

@@ -14,7 +14,7 @@ class MidiClock(ClockFollower):
     """The follower, with what only a show needs of it. Its source sets the tempo and works the transport."""
 
     status = ""  # its port knows more
-    same_beat = 0.06  # a pulse or two
+    jump_tolerance = 0.06  # a pulse or two
     loop_end, _first_unplayed = math.inf, 0  # the second is in pulses: a source may send one too many before it wraps
 
     def has_reached(self, beat: float, seconds: float) -> bool:

@@ -6,9 +6,9 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ..art.arrays import SCREEN_SHAPE, Floats, Picture, brightness, read_only
+from ..art.arrays import SCREEN_SHAPE, Floats, Picture, get_brightness, make_read_only
 from ..frame.frame import Frame
-from ..util import checks
+from ..util import validate
 
 Blend = Literal["over", "add", "multiply", "screen", "max", "mask"]
 Opacity = float | Callable[[Frame], Any]
@@ -17,7 +17,7 @@ CLEAR = np.float32(1 / 256)  # too dim for any light. What decays never reaches 
 
 
 def _strength(values: Floats) -> Floats:
-    return brightness(values)[:, None] if values.shape[1] == 3 else values
+    return get_brightness(values)[:, None] if values.shape[1] == 3 else values
 
 
 BLENDS: dict[str, Callable[[Floats, Floats], Any]] = {
@@ -31,14 +31,14 @@ BLENDS: dict[str, Callable[[Floats, Floats], Any]] = {
 
 
 @cache
-def dark(leds: int) -> Picture:
+def get_dark_picture(leds: int) -> Picture:
     """What lies under the lowest layer."""
-    return Picture(read_only(np.zeros((leds, 3), np.float32)))
+    return Picture(make_read_only(np.zeros((leds, 3), np.float32)))
 
 
-def blended(below: Picture, top: Picture, mode: str, opacity: float = 1) -> Picture:
+def blend_pictures(below: Picture, top: Picture, mode: str, opacity: float = 1) -> Picture:
     """A layer that has never touched its screen leaves the screen below it alone, in every mode."""
-    if below is dark(len(top.leds)) and mode == "over" and opacity == 1:
+    if below is get_dark_picture(len(top.leds)) and mode == "over" and opacity == 1:
         return top
     if top.screen is None:
         screen = below.screen
@@ -46,10 +46,10 @@ def blended(below: Picture, top: Picture, mode: str, opacity: float = 1) -> Pict
         screen = top.screen
     else:
         screen = BLENDS[mode](_or_dark(below.screen), top.screen)
-    return between(below, Picture(BLENDS[mode](below.leds, top.leds), screen), opacity)
+    return interpolate(below, Picture(BLENDS[mode](below.leds, top.leds), screen), opacity)
 
 
-def between(a: Picture, b: Picture, share: Any, screen_share: Any = None) -> Picture:
+def interpolate(a: Picture, b: Picture, share: Any, screen_share: Any = None) -> Picture:
     """From `a` at 0 to `b` at 1. The LEDs and the screen may each have an array of shares."""
     if screen_share is None:
         if share >= 1:
@@ -62,12 +62,12 @@ def between(a: Picture, b: Picture, share: Any, screen_share: Any = None) -> Pic
 
 
 def check_style(blend: str, opacity: Opacity) -> None:
-    checks.choice("blend", blend, BLENDS)
+    validate.choice("blend", blend, BLENDS)
     if not callable(opacity):
-        checks.number("opacity", opacity, 0, 1)
+        validate.number("opacity", opacity, 0, 1)
 
 
-def opacity_in(f: Frame, opacity: Opacity) -> float:
+def get_opacity(f: Frame, opacity: Opacity) -> float:
     value = float(opacity(f) if callable(opacity) else opacity)
     return min(value, 1.0) if value > 0 else 0.0
 

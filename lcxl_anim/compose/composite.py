@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, Protocol, Self, TypeVar
 
 from ..art.arrays import Picture
 from ..art.rhythm import Hits, Rhythm
-from ..clock.beats import count
+from ..clock.beats import count_spans
 from ..devices.surface import Surface
 from ..frame.context import FrameContext
 from ..frame.frame import Frame, Sketch, get_owner
@@ -198,5 +198,5 @@ def find_boundary(runner: PartRunner, quantize: float, event: TriggerEvent | Non
     since = context.since
     if event:
         since = context.beat - event.age - LATE * context.speed * context.bpm / 60
-    boundary = (count(since, quantize) + 1) * quantize
-    return boundary if count(context.beat, quantize) > count(since, quantize) else None
+    boundary = (count_spans(since, quantize) + 1) * quantize
+    return boundary if count_spans(context.beat, quantize) > count_spans(since, quantize) else None

@@ -10,9 +10,9 @@ from ..art.rhythm import Hits
 from ..clock.beats import EPSILON, JUST_BEFORE, Instant
 from ..frame.context import FrameContext
 from ..frame.frame import Sketch
-from ..frame.triggers import Trigger, TriggerEvent, checked_trigger
-from ..util import checks
-from .blend import Blend, blended, check_style
+from ..frame.triggers import Trigger, TriggerEvent, check_trigger
+from ..util import validate
+from .blend import Blend, blend_pictures, check_style
 from .composite import Overlay, PartRunner, check_sketch, find_boundary, get_length, make_children
 
 
@@ -38,11 +38,11 @@ def launch(
         raise ValueError(
             f"launch takes a dict from triggers to sketches, such as {{(0, 0): flash}}, not {sketches!r:.40}"
         )
-    tied = {checked_trigger(trigger): check_sketch(sketch) for trigger, sketch in sketches.items()}
-    checks.choice("mode", mode, ("once", "hold", "toggle"))
+    tied = {check_trigger(trigger): check_sketch(sketch) for trigger, sketch in sketches.items()}
+    validate.choice("mode", mode, ("once", "hold", "toggle"))
     check_style(blend, 1)
-    quantize = checks.number("quantize", quantize, 0)
-    beats = None if beats is None else checks.positive("beats", beats)
+    quantize = validate.number("quantize", quantize, 0)
+    beats = None if beats is None else validate.positive("beats", beats)
     return Launcher(tied, mode, quantize, beats, blend, name)
 
 
@@ -140,7 +140,7 @@ class Launcher(Overlay):
                 context = context.moved_to(length - JUST_BEFORE)  # It started late, but must still be drawn once.
         launch.drawn_to = context.beat
         if picture := runner.run_part(self._child_for[trigger], context, launch.number):
-            runner.put(blended(runner.drawn, picture, self._blend))
+            runner.put(blend_pictures(runner.drawn, picture, self._blend))
         return True
 
 

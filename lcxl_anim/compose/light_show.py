@@ -18,7 +18,7 @@ from ..formats import light_show
 from ..formats import palette as palette_files
 from ..formats.midi_file import read_notes
 from ..frame.frame import Sketch
-from ..util import checks
+from ..util import validate
 from ..util.files import PathLike
 from .composite import Composite, Overlay, PartRunner
 
@@ -36,13 +36,13 @@ def clip(
     `palette` is a palette file. `mk2` is for files made for the Launchpad MK2, whose top row is notes 108-115.
     `layout` is the drum rack's, or "xy", where a note is 10 x row + column, from the bottom left.
     """
-    checks.choice("layout", layout, light_show.LAYOUTS)
+    validate.choice("layout", layout, light_show.LAYOUTS)
     return Clip(Path(path).stem, light_show.LightShow(read_notes(path), mk2, layout), _colors(palette), loop, layout)
 
 
 def notes(palette: PathLike | None = None, *, layout: Layout = "drum") -> Sketch:
     """Light the notes that come in on `midi_in` or the clock port, as a Launchpad would. The arguments are `clip`'s."""
-    return Notes(_colors(palette), light_show.LAYOUTS[checks.choice("layout", layout, light_show.LAYOUTS)])
+    return Notes(_colors(palette), light_show.LAYOUTS[validate.choice("layout", layout, light_show.LAYOUTS)])
 
 
 class Clip(Composite):
@@ -104,16 +104,16 @@ def _light(runner: PartRunner, velocities: Bytes, colors: Floats) -> None:
     runner.frame.leds[:] = colors[indices[np.arange(len(indices)), colors.sum(axis=1)[indices].argmax(axis=1)]]
 
 
-def led_notes(surface: Surface) -> list[list[int]]:
+def get_led_notes(surface: Surface) -> list[list[int]]:
     """The light-show notes of each LED."""
     sides = list(zip((led.name for led in surface.leds), surface.x.tolist(), surface.y.tolist(), strict=True))
     sides = sides[surface.rows * surface.cols :]
-    return light_show.notes_of(surface.rows, surface.cols, sides)
+    return light_show.map_leds_to_notes(surface.rows, surface.cols, sides)
 
 
 @lru_cache
 def _note_table(surface: Surface) -> NDArray[np.intp]:
     """The same as one array, filled out with -1."""
-    notes = led_notes(surface)
+    notes = get_led_notes(surface)
     width = max(map(len, notes))
     return np.array([own + [-1] * (width - len(own)) for own in notes])

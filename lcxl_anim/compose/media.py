@@ -14,7 +14,7 @@ from ..art.arrays import Floats
 from ..clock.beats import EPSILON
 from ..formats.image import Animation, read_animation
 from ..frame.frame import Sketch
-from ..util import checks
+from ..util import validate
 from ..util.files import PathLike
 from .composite import Composite, PartRunner
 
@@ -37,15 +37,15 @@ def picture(
     `x`, `y`, `width` and `height` place it, in pixels of the screen; or in pads, if it is on the grid alone.
     An animation loops, at its own speed or with each lap taking `beats` or `seconds`.
     """
-    checks.choice("place for a picture", on, ("grid", "screen", "both"))
+    validate.choice("place for a picture", on, ("grid", "screen", "both"))
     if beats is not None and seconds is not None:
         raise ValueError("time a picture in beats or in seconds, not in both")
     animation = read_animation(path)
-    beats = None if beats is None else checks.positive("beats", beats)
-    seconds = animation.ends[-1] if seconds is None else checks.positive("seconds", seconds)
-    place = (None if at is None else checks.number(name, at) for name, at in (("x", x), ("y", y)))
+    beats = None if beats is None else validate.positive("beats", beats)
+    seconds = animation.ends[-1] if seconds is None else validate.positive("seconds", seconds)
+    place = (None if at is None else validate.number(name, at) for name, at in (("x", x), ("y", y)))
     sides = (
-        None if side is None else checks.number(name, side, 1, LONGEST)
+        None if side is None else validate.number(name, side, 1, LONGEST)
         for name, side in (("width", width), ("height", height))
     )
     return PictureFile(Path(path).stem, animation, on, beats, seconds, Box(*place, *sides))

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Self
 
-from ..clock.beats import EPSILON, count
+from ..clock.beats import EPSILON, count_spans
 from ..frame.triggers import TriggerEvent
 from .composite import PartRunner, find_boundary
 
@@ -70,14 +70,14 @@ class SceneSelector:
                 find_boundary(runner, quantize, None)  # This controller needs a frame on the boundary too.
                 return self._previous
             # The song has jumped to before the scene's start. It plays on, and counts from the bar that was jumped to.
-            run.start = count(context.beat, context.beats_per_bar) * context.beats_per_bar
+            run.start = count_spans(context.beat, context.beats_per_bar) * context.beats_per_bar
         return run
 
     def _start_if_due(self, run: SceneRun, runner: PartRunner, quantize: float) -> None:
         context = runner.context
         start: float | None
         if context.is_stopped:  # No boundary will come.
-            start = count(context.beat, quantize) * quantize if quantize else context.beat
+            start = count_spans(context.beat, quantize) * quantize if quantize else context.beat
         else:
             press = next((event for event in context.trigger_events if event.number == self._press_number), None)
             start = find_boundary(runner, quantize, press)

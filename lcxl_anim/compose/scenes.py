@@ -8,17 +8,17 @@ from functools import lru_cache
 from itertools import count
 from typing import Any
 
-from ..art.arrays import Picture, read_only
+from ..art.arrays import Picture, make_read_only
 from ..clock.beats import JUST_BEFORE
 from ..devices.events import Event
 from ..devices.surface import Surface
 from ..frame.context import FrameContext
 from ..frame.frame import Sketch
-from ..frame.triggers import Trigger, checked_trigger, names_of, trigger_of
-from ..util import checks
+from ..frame.triggers import Trigger, check_trigger, get_aliases, get_trigger
+from ..util import validate
 from .composite import Overlay, PartRunner, check_sketch, make_children, unpack
 from .scene_selector import SceneRun, SceneSelector
-from .transition import TRANSITIONS, Transition, in_transition
+from .transition import TRANSITIONS, Transition, apply_transition
 
 # The pads' colours. They differ on the red and green models too.
 THERE, QUEUED, PLAYING, BROKEN, OFF = (0.35, 0.25, 0), (1, 1, 0), (0, 1, 0), (1, 0, 0), (0, 0, 0)
@@ -46,13 +46,13 @@ def scenes(
     given = unpack(sketches)
     triggers = None
     if len(given) == 1 and isinstance(given[0], Mapping):
-        triggers = tuple(map(checked_trigger, given[0]))
+        triggers = tuple(map(check_trigger, given[0]))
         given = tuple(given[0].values())
     if not given:
         raise ValueError("scenes needs at least one sketch")
-    quantize = checks.number("quantize", quantize, 0)
-    fade = checks.number("fade", fade, 0)
-    checks.choice("transition", transition, TRANSITIONS)
+    quantize = validate.number("quantize", quantize, 0)
+    fade = validate.number("fade", fade, 0)
+    validate.choice("transition", transition, TRANSITIONS)
     return Scenes([check_sketch(sketch) for sketch in given], triggers, quantize, transition, fade, name)
 
 
@@ -128,7 +128,7 @@ class Scenes(Overlay):
                 picture = top
             else:
                 progress = self._get_progress(scene, context)
-                picture = in_transition(runner.frame, picture, top, self._transition, progress)
+                picture = apply_transition(runner.frame, picture, top, self._transition, progress)
         return picture
 
     def _get_progress(self, scene: _VisibleScene, context: FrameContext) -> float:
@@ -162,7 +162,7 @@ def _leds_of(triggers: tuple[Trigger, ...], surface: Surface) -> list[tuple[int,
     """For each trigger that has a light here: its index, and the LED's."""
     leds: dict[Trigger, int] = dict(surface.names.items())
     for led in range(surface.rows * surface.cols):
-        leds |= dict.fromkeys(names_of(divmod(led, surface.cols), surface), led)
+        leds |= dict.fromkeys(get_aliases(divmod(led, surface.cols), surface), led)
     return [(index, leds[trigger]) for index, trigger in enumerate(triggers) if trigger in leds]
 
 
@@ -177,14 +177,14 @@ def _without(triggers: tuple[Trigger, ...], runner: PartRunner) -> FrameContext:
     if context.trigger_events or context.held.any():
         held = context.held.copy()
         held.put([led for _, led in _leds_of(triggers, surface) if led < held.size], False)
-        events = tuple(event for event in context.events if is_heard(_names_of(event, surface)))
+        events = tuple(event for event in context.events if is_heard(_get_aliases(event, surface)))
         trigger_events = tuple(
             trigger_event for trigger_event in context.trigger_events if is_heard(trigger_event.names)
         )
-        return context._replace(held=read_only(held), events=events, trigger_events=trigger_events)
+        return context._replace(held=make_read_only(held), events=events, trigger_events=trigger_events)
     return context
 
 
-def _names_of(event: Event, surface: Surface) -> list[Trigger]:
-    trigger = trigger_of(event)
-    return [] if trigger is None else names_of(trigger, surface)
+def _get_aliases(event: Event, surface: Surface) -> list[Trigger]:
+    trigger = get_trigger(event)
+    return [] if trigger is None else get_aliases(trigger, surface)

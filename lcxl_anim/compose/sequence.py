@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 from ..art.arrays import Picture
 from ..art.rhythm import Hits
 from ..frame.frame import Sketch
-from ..util import checks
+from ..util import validate
 from .composite import Composite, PartRunner, check_sketch, get_length, make_children, unpack
-from .transition import TRANSITIONS, Transition, in_transition
+from .transition import TRANSITIONS, Transition, apply_transition
 
 
 class _Section(NamedTuple):
@@ -37,7 +37,7 @@ def sequence(
     parts = [_section(section, transition) for section in unpack(sections)]
     if not parts:
         raise ValueError("a sequence needs at least one section")
-    return Sequence(parts, loop, checks.number("fade", fade, 0), name)
+    return Sequence(parts, loop, validate.number("fade", fade, 0), name)
 
 
 class Sequence(Composite):
@@ -53,7 +53,7 @@ class Sequence(Composite):
 
     def draw(self, runner: PartRunner) -> bool:
         context = runner.context
-        number = self._starts.count_to(context.beat) - 1  # Sections are numbered on through every lap.
+        number = self._starts.count_up_to(context.beat) - 1  # Sections are numbered on through every lap.
         if number >= len(self._sections) and not self._loop:
             return True
         runner.expect(self._starts, context)
@@ -62,16 +62,16 @@ class Sequence(Composite):
         section = self._sections[number % len(self._sections)]
         picture = self._draw_section(runner, number, context.is_fading)
         fade = min(self._fade, section.beats)
-        beats_in = max(context.beat - self._starts.numbered(number)[0], 0)
+        beats_in = max(context.beat - self._starts.get_hit(number)[0], 0)
         if number > 0 and section.transition != "cut" and beats_in < fade:
             before = self._draw_section(runner, number - 1, is_fading=True)
-            picture = in_transition(runner.frame, before, picture, section.transition, beats_in / fade)
+            picture = apply_transition(runner.frame, before, picture, section.transition, beats_in / fade)
         if picture:
             runner.put(picture)
         return picture is not None
 
     def _draw_section(self, runner: PartRunner, number: int, is_fading: bool) -> Picture | None:
-        context = runner.context.counted_from(self._starts.numbered(number)[0])
+        context = runner.context.counted_from(self._starts.get_hit(number)[0])
         if is_fading:
             context = context._replace(is_fading=True)
         return runner.run_part(self.children[number % len(self.children)], context, run_key=number)
@@ -85,6 +85,6 @@ def _section(section: Any, transition: str) -> _Section:
     sketch, beats, kind = (*section, transition)[:3]
     return _Section(
         check_sketch(sketch),
-        checks.positive("a section's beats", beats),
-        checks.choice("transition", kind, TRANSITIONS),
+        validate.positive("a section's beats", beats),
+        validate.choice("transition", kind, TRANSITIONS),
     )

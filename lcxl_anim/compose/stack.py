@@ -5,7 +5,7 @@ from __future__ import annotations
 import inspect
 
 from ..frame.frame import Sketch
-from .blend import Blend, Opacity, blended, check_style, opacity_in
+from .blend import Blend, Opacity, blend_pictures, check_style, get_opacity
 from .composite import Composite, Overlay, PartRunner, Wrapper, check_sketch, get_length, make_children, unpack
 
 
@@ -53,7 +53,7 @@ class Blended(Wrapper, Overlay):
         """Only a layer inside another layer is drawn here. The runner applies the outermost one's style itself."""
         top = runner.run_inside(self.sketch, runner.context)
         if top:
-            runner.put(blended(runner.drawn, top, self.blend, opacity_in(runner.frame, self.opacity)))
+            runner.put(blend_pictures(runner.drawn, top, self.blend, get_opacity(runner.frame, self.opacity)))
         return top is not None
 
 

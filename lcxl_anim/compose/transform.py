@@ -10,12 +10,12 @@ from typing import Literal, TypeVar
 
 import numpy as np
 
-from ..art.arrays import Picture, read_only
+from ..art.arrays import Picture, make_read_only
 from ..devices.controls import Cell
-from ..devices.surface import LONGEST_SIDE, Surface
+from ..devices.surface import MAX_SIDE, Surface
 from ..frame.context import FrameContext
 from ..frame.frame import Frame, Sketch, get_owner
-from ..util import checks
+from ..util import validate
 from .composite import Composite, PartRunner, Wrapper, check_sketch, strip_wrappers
 from .remap import Warp, led_sources, screen_sources
 from .stack import Blended, find_layer
@@ -27,17 +27,17 @@ Pad = tuple[Cell, Surface]  # a cell, and the grid that it is counted on
 
 def speed(sketch: Sketch, factor: float) -> Sketch:
     """Run a sketch's beats and seconds `factor` times as fast."""
-    return _transformed(sketch, Sped, checks.positive("factor", factor))
+    return _transformed(sketch, Sped, validate.positive("factor", factor))
 
 
 def shift(sketch: Sketch, beats: float) -> Sketch:
     """Play a sketch `beats` later."""
-    return _transformed(sketch, Shifted, checks.number("beats", beats))
+    return _transformed(sketch, Shifted, validate.number("beats", beats))
 
 
 def mirror(sketch: Sketch, axis: Literal["x", "y", "xy"] = "x", *, fold: bool = False) -> Sketch:
     """Flip left for right ("x"), top for bottom ("y") or both. With `fold`, the first half stays and is reflected."""
-    checks.choice("axis", axis, ("x", "y", "xy"))
+    validate.choice("axis", axis, ("x", "y", "xy"))
     warp = (1, 0, 0, 1, axis) if fold else (-1 if "x" in axis else 1, 0, 0, -1 if "y" in axis else 1, "")
     return _transformed(sketch, Warped, lambda f: warp)
 
@@ -51,7 +51,7 @@ def rotate(sketch: Sketch, degrees: float | Callable[[Frame], float] = 90) -> Sk
         return cos, sin, -sin, cos, ""
 
     if not callable(degrees):
-        checks.number("degrees", degrees)
+        validate.number("degrees", degrees)
     return _transformed(sketch, Warped, warp)
 
 
@@ -123,7 +123,7 @@ class Warped(Transform):
         sources = led_sources(runner.surface, warp)
         if context.events or context.trigger_events or f.held.any():
             drawn_at = sources[: f.held.size]
-            held = read_only(np.isin(np.arange(f.held.size), drawn_at[f.held.ravel()]).reshape(f.held.shape))
+            held = make_read_only(np.isin(np.arange(f.held.size), drawn_at[f.held.ravel()]).reshape(f.held.shape))
             context = _with_pads_moved(context, runner.surface, partial(_warped_pad, warp))._replace(held=held)
         picture = runner.run_inside(self.sketch, context)
         if picture is None:
@@ -196,10 +196,7 @@ def _slice(what: str, span: Span) -> slice:
         return slice(span.start, span.stop, span.step)
     if isinstance(span, tuple | list) and len(span) == 2:
         return slice(
-            *(
-                end if end is None else checks.whole(f"each end of {what}", end, -LONGEST_SIDE, LONGEST_SIDE)
-                for end in span
-            )
+            *(end if end is None else validate.integer(f"each end of {what}", end, -MAX_SIDE, MAX_SIDE) for end in span)
         )
-    index = checks.whole(f"{what}, unless it is (start, stop) or a slice,", span, -LONGEST_SIDE, LONGEST_SIDE)
+    index = validate.integer(f"{what}, unless it is (start, stop) or a slice,", span, -MAX_SIDE, MAX_SIDE)
     return slice(index, index + 1 or None)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..art.arrays import SCREEN_SHAPE, Picture
 from ..frame.frame import Frame
-from .blend import between
+from .blend import interpolate
 
 Transition = Literal["cut", "crossfade", "wipe", "dissolve"]
 TRANSITIONS = ("cut", "crossfade", "wipe", "dissolve")
@@ -15,10 +15,10 @@ _SCREEN_X = ((np.arange(SCREEN_SHAPE[1]) + 0.5) / SCREEN_SHAPE[1]).astype(np.flo
 _SCATTER = (np.arange(1, np.prod(SCREEN_SHAPE) + 1) ** 2 * 0.618033988749895 % 1).astype(np.float32)
 
 
-def in_transition(f: Frame, old: Picture | None, new: Picture | None, kind: str, progress: float) -> Picture | None:
+def apply_transition(f: Frame, old: Picture | None, new: Picture | None, kind: str, progress: float) -> Picture | None:
     """One that has dropped out counts as dark, unless both have."""
     dark = Picture(np.zeros_like(f.leds))
-    return between(old or dark, new or dark, *_shares(f, kind, progress)) if old or new else None
+    return interpolate(old or dark, new or dark, *_shares(f, kind, progress)) if old or new else None
 
 
 def _shares(f: Frame, kind: str, progress: float) -> tuple[Any, Any]:

@@ -9,20 +9,20 @@ from contextlib import contextmanager
 from ..art.arrays import Picture
 from ..clock.beats import FrameTime
 from ..devices import identity
-from ..devices.catalog import family_of
+from ..devices.catalog import get_family
 from ..devices.controls import Cell, Controls
 from ..devices.events import Event
 from ..devices.model import Model
-from ..devices.surface import Part
+from ..devices.surface import Element
 from ..midi.handles import LONG
 from ..runtime.timing import Timer
-from .heartbeat import PATIENCE, Checkup
+from .heartbeat import PATIENCE, Heartbeat
 from .opening import TRIES, ControllerPorts
 from .outbox import Outbox
 from .pacer import Pacer
 
 POLL, QUICK_POLL = 0.02, 0.001  # seconds between looks at the input: at rest, and when a reply is near
-MOST_COMMANDS = 4096  # that may wait. Beyond them, whoever gives more is slowed down
+MAX_COMMANDS = 4096  # that may wait. Beyond them, whoever gives more is slowed down
 ANSWER_WAIT = 1.0  # seconds, for all the tries of a question
 CLOSING_WAIT = 3.0  # seconds for the last commands to arrive, stall or no stall. Windows allows a closing program 5
 CLOSING_WAITS = 5  # times that, for a healthy device with many commands to come
@@ -31,13 +31,17 @@ LAST_REPLY_WAIT = 0.4  # seconds for the last bitmap's reply
 
 class Connection:
     def __init__(
-        self, model: Model, timer: Timer, controls: Controls, delay_for: Callable[[float], float] = lambda seconds: 0
+        self,
+        model: Model,
+        timer: Timer,
+        controls: Controls,
+        get_send_delay: Callable[[float], float] = lambda seconds: 0,
     ) -> None:
-        """`delay_for` says how long to put off a send that would keep all of Python waiting for some seconds."""
-        self.model, self._timer, self._controls, self._delay_for = model, timer, controls, delay_for
-        family = family_of(model)
+        """`get_send_delay` says how long to put off a send that would keep all of Python waiting for some seconds."""
+        self.model, self._timer, self._controls, self._get_send_delay = model, timer, controls, get_send_delay
+        family = get_family(model)
         self.driver, self.emulator = family.driver(model), family.emulator(model)
-        self.outbox = Outbox(self.driver, Checkup(self.driver, timer.now()), self._write, self._delay_for_bytes)
+        self.outbox = Outbox(self.driver, Heartbeat(self.driver, timer.now()), self._write, self._delay_for_bytes)
         self.pacer = Pacer(self.driver, self.outbox)
         self.device = family.device(self)
         self.hardware: ControllerPorts | None = None
@@ -54,11 +58,11 @@ class Connection:
     @property
     def is_silent(self) -> bool:
         """Whether a device that used to answer has ceased to."""
-        return self.outbox.checkup.is_silent
+        return self.outbox.heartbeat.is_silent
 
     @property
     def is_stalled(self) -> bool:
-        return self.outbox.checkup.is_overdue or self.is_silent
+        return self.outbox.heartbeat.is_overdue or self.is_silent
 
     def attach(self, hardware: ControllerPorts | None, is_awake: bool = True) -> None:
         """Change to other hardware, or to none, and set it up from nothing. It `is_awake` if it has just answered."""
@@ -69,8 +73,8 @@ class Connection:
                 self.driver.stop(self._timer.now())
                 old.output.send([step for step in self.driver.queued if isinstance(step, bytes)])
                 self._clear()
-            self.emulator = family_of(self.model).emulator(self.model)
-            self.outbox.checkup = Checkup(self.driver, self._timer.now(), is_awake)
+            self.emulator = get_family(self.model).emulator(self.model)
+            self.outbox.heartbeat = Heartbeat(self.driver, self._timer.now(), is_awake)
             self.driver.start()
         if old:
             old.close()
@@ -78,12 +82,12 @@ class Connection:
     def reopen(self, open: Callable[[], ControllerPorts]) -> None:
         """Open the same device's ports anew, and set it up again, as it may have been away."""
         if self.hardware:
-            self.hardware.distrust()
+            self.hardware.mark_broken()
             self.hardware.close()
         hardware = open()
         with self.lock:
             self.hardware = hardware
-            self.outbox.checkup.doubt()
+            self.outbox.heartbeat.request_reinit()
 
     def offer(self, when: FrameTime, picture: Picture, now: float) -> None:
         with self.lock:
@@ -99,7 +103,7 @@ class Connection:
         """Send what is due, and return when to come back."""
         with self.lock:
             wake = self.pacer.pump(now)
-            reply_due = now if self.outbox.waiting and self.outbox.checkup.is_awaited else self.driver.reply_due()
+            reply_due = now if self.outbox.waiting and self.outbox.heartbeat.is_awaited else self.driver.reply_due()
             return min(wake, now + POLL, max(reply_due, now + QUICK_POLL))
 
     def poll(self, now: float) -> None:
@@ -116,10 +120,10 @@ class Connection:
             if self.hardware:
                 self._check([message for message, _ in messages], now)
 
-    def operate(self, part: Part, value: int) -> None:
+    def operate(self, element: Element, value: int) -> None:
         """Work a control from the panel. It takes the same road as the real one's bytes."""
         with self.lock:
-            for message in self.emulator.operate(part, value):
+            for message in self.emulator.operate(element, value):
                 if event := self.driver.decode(message, self._timer.now()):
                     self.report(event, self._timer.now(), from_panel=True)
 
@@ -139,16 +143,16 @@ class Connection:
                 is_taking_bytes = self._settle(CLOSING_WAIT)  # the user's last commands, and the bitmap in flight
                 self.outbox.clear()
                 if not is_taking_bytes:
-                    self.outbox.checkup = Checkup(self.driver, math.inf)  # send it unchecked, in case it has room
+                    self.outbox.heartbeat = Heartbeat(self.driver, math.inf)  # send it unchecked, in case it has room
                 self.driver.stop(self._timer.now())
                 if not (self._settle(CLOSING_WAIT) and is_taking_bytes) and self.hardware:
-                    self.hardware.distrust()
+                    self.hardware.mark_broken()
             finally:
                 if self.hardware:
                     self.hardware.close()
                 self.hardware = None
 
-    def work_until(self, is_done: Callable[[float], bool], seconds: float) -> bool:
+    def run_until(self, is_done: Callable[[float], bool], seconds: float) -> bool:
         """Work the wire on this thread, so that it does not matter which thread waits. Return whether it was done."""
         deadline = self._timer.now() + seconds
         while (now := self._timer.now()) < deadline:
@@ -162,15 +166,15 @@ class Connection:
     # What the device's commands use.
 
     @contextmanager
-    def commanding(self, may_draw: bool = True) -> Iterator[None]:
-        if self.outbox.backlog > MOST_COMMANDS:
-            self.work_until(lambda now: self.outbox.backlog <= MOST_COMMANDS, 0.1)
+    def queue_commands(self, may_draw: bool = True) -> Iterator[None]:
+        if self.outbox.backlog > MAX_COMMANDS:
+            self.run_until(lambda now: self.outbox.backlog <= MAX_COMMANDS, 0.1)
         with self.lock:
             if self.driver.leaving:
                 raise ConnectionError("the show is closed")
-            if self.outbox.backlog > MOST_COMMANDS:
-                raise ConnectionError(f"{MOST_COMMANDS:,} commands are waiting: the device cannot take them this fast")
-            self.outbox.checkup.stills.has_been_drawn_on |= may_draw
+            if self.outbox.backlog > MAX_COMMANDS:
+                raise ConnectionError(f"{MAX_COMMANDS:,} commands are waiting: the device cannot take them this fast")
+            self.outbox.heartbeat.idle_repaint.has_been_drawn_on |= may_draw
             yield
 
     def ask(self, messages: list[bytes], is_reply: Callable[[bytes], object], what: str) -> bytes:
@@ -180,14 +184,14 @@ class Connection:
             if is_reply(message):
                 replies.append(message)
 
-        self.work_until(lambda now: self.outbox.is_sent(), CLOSING_WAIT)  # a report of an earlier command is no answer
+        self.run_until(lambda now: self.outbox.is_sent(), CLOSING_WAIT)  # a report of an earlier command is no answer
         with self.lock:
             self._listeners.append(listen)
         try:
             for _ in range(TRIES):
-                with self.commanding(may_draw=False):
+                with self.queue_commands(may_draw=False):
                     self.driver.queued += messages
-                if self.work_until(lambda now: bool(replies) and self.outbox.is_sent(), ANSWER_WAIT / TRIES):
+                if self.run_until(lambda now: bool(replies) and self.outbox.is_sent(), ANSWER_WAIT / TRIES):
                     break
         finally:
             with self.lock:
@@ -196,8 +200,8 @@ class Connection:
             raise TimeoutError(f"the {self.model.name} did not answer when asked for {what}")
         return replies[0]
 
-    def place_knob(self, knob: Cell, position: float) -> None:
-        self._controls.place(knob, position)
+    def set_knob_position(self, knob: Cell, position: float) -> None:
+        self._controls.set_position(knob, position)
         self._controls.on_turn(knob, position)
 
     def _write(self, messages: list[bytes], now: float) -> None:
@@ -206,14 +210,14 @@ class Connection:
         self.emulator.feed(messages, now)
 
     def _delay_for_bytes(self, size: int) -> float:
-        return self._delay_for(size * self.hardware.output.seconds_a_byte) if size >= LONG and self.hardware else 0
+        return self._get_send_delay(size * self.hardware.output.seconds_a_byte) if size >= LONG and self.hardware else 0
 
     def _check(self, heard: list[bytes], now: float) -> None:
         for message in heard:
-            self.emulator.overhear(message)
+            self.emulator.observe(message)
             if identity.parse(message):
-                self.outbox.checkup.note_answer()
-        self.outbox.checkup.step(now, self.outbox.is_sent())
+                self.outbox.heartbeat.note_answer()
+        self.outbox.heartbeat.step(now, self.outbox.is_sent())
 
     def _clear(self) -> None:
         self.pacer.clear()
@@ -225,9 +229,9 @@ class Connection:
         outbox.hurry(self._timer.now())
         for _ in range(CLOSING_WAITS):
             deadline = self._timer.now() + seconds
-            if self.work_until(outbox.is_idle, seconds) or outbox.checkup.is_overdue:
+            if self.run_until(outbox.is_idle, seconds) or outbox.heartbeat.is_overdue:
                 break
-        outbox.checkup.want_receipt()
-        self.work_until(lambda now: not outbox.checkup.is_awaited, max(deadline - self._timer.now(), PATIENCE))
-        self.work_until(lambda now: self.driver.reply_due() == math.inf, LAST_REPLY_WAIT)
+        outbox.heartbeat.want_receipt()
+        self.run_until(lambda now: not outbox.heartbeat.is_awaited, max(deadline - self._timer.now(), PATIENCE))
+        self.run_until(lambda now: self.driver.reply_due() == math.inf, LAST_REPLY_WAIT)
         return not self.is_stalled

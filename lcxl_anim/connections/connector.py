@@ -10,12 +10,12 @@ from ..midi.ports import Claim, Port, Ports
 from ..runtime.notices import Notices
 from ..runtime.timing import Timer
 from .connection import Connection
-from .opening import Pair, claims_of, confirm, expected_on, named_pair, open_controller
+from .opening import Pair, confirm, find_named_pair, get_claims, guess_model, open_controller
 
 RETRY = 1.0  # seconds before a port that was busy is tried again
 
 
-class Wanted(NamedTuple):
+class PortSpec(NamedTuple):
     """The controllers that a show asks for."""
 
     models: tuple[Model | None, ...]  # one for each place; None for whichever is plugged in
@@ -30,7 +30,7 @@ class Wanted(NamedTuple):
 class Connector:
     def __init__(
         self,
-        wanted: Wanted,
+        port_spec: PortSpec,
         ports: Ports,
         timer: Timer,
         notices: Notices,
@@ -38,7 +38,7 @@ class Connector:
         on_loss: Callable[[int], None],
     ) -> None:
         """`connection_for` gives the connection for a model found for a place. `on_loss` is told the place."""
-        self._wanted, self._ports, self._timer, self._notices = wanted, ports, timer, notices
+        self._port_spec, self._ports, self._timer, self._notices = port_spec, ports, timer, notices
         self._connection_for, self._on_loss = connection_for, on_loss
         self._connected: dict[int, tuple[Pair, Connection]] = {}  # by place
         self._silent: set[int] = set()  # the places whose controllers have ceased to answer
@@ -54,65 +54,69 @@ class Connector:
             return pair[0] in inputs and pair[1] in outputs
 
         self._refused = {key: retry_at for key, retry_at in self._refused.items() if is_listed(key[1])}
-        for place, (pair, connection) in list(self._connected.items()):
+        for device_index, (pair, connection) in list(self._connected.items()):
             if is_listed(pair):
-                self._look_after(place, pair, connection)
+                self._look_after(device_index, pair, connection)
             else:
-                self._drop(place)
-        for place in range(len(self._wanted.models)):
-            if place not in self._connected:
-                self._fill(place, self._candidates(place, inputs, outputs, first), first)
+                self._drop(device_index)
+        for device_index in range(len(self._port_spec.models)):
+            if device_index not in self._connected:
+                self._fill(device_index, self._candidates(device_index, inputs, outputs, first), first)
 
     @property
     def claims(self) -> set[Claim]:
-        return {claim for pair, _ in list(self._connected.values()) for claim in claims_of(pair)}
+        return {claim for pair, _ in list(self._connected.values()) for claim in get_claims(pair)}
 
-    def _look_after(self, place: int, pair: Pair, connection: Connection) -> None:
+    def _look_after(self, device_index: int, pair: Pair, connection: Connection) -> None:
         """A controller that is still listed may have gone and come back, leaving its ports to lead nowhere."""
-        has_gone_silent = connection.is_silent and place not in self._silent
+        has_gone_silent = connection.is_silent and device_index not in self._silent
         if has_gone_silent:
-            self._silent.add(place)
+            self._silent.add(device_index)
             self._notices.say(f"The {connection.model.name} does not answer. The show runs on, and keeps asking.")
-        elif place in self._silent and not connection.is_silent:
-            self._silent.remove(place)
+        elif device_index in self._silent and not connection.is_silent:
+            self._silent.remove(device_index)
             self._notices.say(f"The {connection.model.name} is connected.")
-        if has_gone_silent or (connection.hardware and connection.hardware.broken):
-            self._on_loss(place)
+        if has_gone_silent or (connection.hardware and connection.hardware.is_broken):
+            self._on_loss(device_index)
             try:
                 connection.reopen(lambda: open_controller(self._ports, *pair))
             except ConnectionError:
-                self._drop(place)
+                self._drop(device_index)
 
     def _candidates(
-        self, place: int, inputs: list[Port], outputs: list[Port], first: bool
+        self, device_index: int, inputs: list[Port], outputs: list[Port], first: bool
     ) -> list[tuple[Model | None, Pair]]:
-        wished = self._wanted.models[place]
-        if not self._wanted.names_ports:
+        expected_model = self._port_spec.models[device_index]
+        if not self._port_spec.names_ports:
             # A bridge's copy of a controller's ports lingers under another API after it is unplugged.
-            units = [u for u in catalog.units(inputs, outputs) if self._apis.get(u.model, u.input.api) == u.input.api]
-            return [(unit.model, unit[1:]) for unit in units if wished in (None, unit.model)]
+            units = [
+                u for u in catalog.find_units(inputs, outputs) if self._apis.get(u.model, u.input.api) == u.input.api
+            ]
+            return [(unit.model, unit[1:]) for unit in units if expected_model in (None, unit.model)]
         try:
-            pair = named_pair(self._ports, self._wanted.in_port, self._wanted.out_port, self._last_pairs.get(place))
+            pair = find_named_pair(
+                self._ports, self._port_spec.in_port, self._port_spec.out_port, self._last_pairs.get(device_index)
+            )
         except ValueError:
             if first:
                 raise
             return []
-        return [(expected_on(pair, wished), pair)]
+        return [(guess_model(pair, expected_model), pair)]
 
-    def _fill(self, place: int, candidates: list[tuple[Model | None, Pair]], first: bool) -> None:
+    def _fill(self, device_index: int, candidates: list[tuple[Model | None, Pair]], first: bool) -> None:
         fatal, taken = None, [pair for pair, _ in self._connected.values()]
         for expected, pair in candidates:
-            if pair in taken or self._timer.now() < self._refused.get((place, pair), -math.inf):
+            if pair in taken or self._timer.now() < self._refused.get((device_index, pair), -math.inf):
                 continue
             try:
-                model = self._connect(place, expected, pair)
+                model = self._connect(device_index, expected, pair)
             except (ValueError, ConnectionError) as error:
                 is_busy = isinstance(error, ConnectionError)
-                if first and (is_busy or self._wanted.names_ports):
+                if first and (is_busy or self._port_spec.names_ports):
                     fatal = error  # unless another controller will do
-                elif (place, pair) not in self._refused:
+                elif (device_index, pair) not in self._refused:
                     self._notices.say(str(error))
-                self._refused[place, pair] = self._timer.now() + RETRY if is_busy else math.inf
+                self._refused[device_index, pair] = self._timer.now() + RETRY if is_busy else math.inf
             else:
                 if not first:
                     self._notices.say(f"The {model.name} is connected.")
@@ -120,23 +124,25 @@ class Connector:
         if fatal:
             raise fatal
 
-    def _connect(self, place: int, expected: Model | None, pair: Pair) -> Model:
+    def _connect(self, device_index: int, expected: Model | None, pair: Pair) -> Model:
         hardware = open_controller(self._ports, *pair)
         try:
-            model, has_answered = confirm(hardware, self._timer, pair[0].name, expected, self._wanted.models[place])
+            model, has_answered = confirm(
+                hardware, self._timer, pair[0].name, expected, self._port_spec.models[device_index]
+            )
         except BaseException:
             hardware.close()
             raise
-        connection = self._connection_for(place, model)
+        connection = self._connection_for(device_index, model)
         connection.attach(hardware, has_answered)
-        self._connected[place] = pair, connection
-        self._last_pairs[place], self._apis[model] = pair, pair[0].api
-        self._refused.pop((place, pair), None)
+        self._connected[device_index] = pair, connection
+        self._last_pairs[device_index], self._apis[model] = pair, pair[0].api
+        self._refused.pop((device_index, pair), None)
         return model
 
-    def _drop(self, place: int) -> None:
-        _, connection = self._connected.pop(place)
-        self._silent.discard(place)
+    def _drop(self, device_index: int) -> None:
+        _, connection = self._connected.pop(device_index)
+        self._silent.discard(device_index)
         connection.attach(None)
-        self._on_loss(place)
+        self._on_loss(device_index)
         self._notices.say(f"The {connection.model.name} is gone. The show runs on, and waits for it.")

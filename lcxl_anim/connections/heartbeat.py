@@ -5,7 +5,7 @@ is overdue nothing else is sent, and when it comes the device is repainted, or a
 """
 
 from ..devices.driver import Driver
-from .idle_repaint import BUFFER, Stills
+from .idle_repaint import BUFFER, IdleRepaint
 
 ROOM = 2560  # bytes of the buffer, for commands that have no receipt yet; the rest is for the frames before them
 ASK_EVERY = 1.0  # seconds
@@ -13,13 +13,13 @@ PATIENCE = 0.25  # seconds for an answer, and between questions in a flood: toge
 SILENT, HOPELESS = 3, 20  # missed answers after which it may have restarted, and after which it is driven unchecked
 
 
-class Checkup:
+class Heartbeat:
     def __init__(self, driver: Driver, now: float, is_awake: bool = True) -> None:
         """`is_awake` if the device answered before it was set up. If not, it may have missed that."""
         self._driver, self._is_set_up = driver, is_awake
         self.answers = False  # it has answered since then, so its silence means something
         self.wants_to_ask = self._wants_another = self._is_catching_up = False
-        self.stills = Stills(driver, now)
+        self.idle_repaint = IdleRepaint(driver, now)
         self.all_misses = 0
         self._ask_at, self._check_at = now + PATIENCE, now + ASK_EVERY
         self._asked_at, self._is_unanswered, self._misses = now, False, 0  # of the last question
@@ -52,9 +52,9 @@ class Checkup:
             self._check_at = max(self._check_at, now + PATIENCE)
         elif now >= self._check_at:
             self._check_at = now + self._driver.check()
-        self.stills.step(now, self._received_until if self._gives_receipts else None)
+        self.idle_repaint.step(now, self._received_until if self._gives_receipts else None)
 
-    def doubt(self) -> None:
+    def request_reinit(self) -> None:
         """The device may have restarted. One that answers is set up when it next does; any other at once."""
         if self._gives_receipts:
             self._is_set_up = False
@@ -80,7 +80,7 @@ class Checkup:
         self._commands += size
 
     def note_frame(self, size: int, now: float) -> None:
-        self.stills.note_frame(size, now)
+        self.idle_repaint.note_frame(size, now)
         self._unasked += size
         if self._unasked >= BUFFER and self._gives_receipts and not self._is_unanswered:
             self._ask_at = min(self._ask_at, self._asked_at + PATIENCE)

@@ -10,7 +10,7 @@ STILL = 1.0  # seconds with no change that make a picture a still
 REPAINTS = (0, 3, 12)  # seconds of a still before each. A device that never answers may yet be stalled, and gets all
 
 
-class Stills:
+class IdleRepaint:
     def __init__(self, driver: Driver, now: float) -> None:
         self._driver = driver
         self.has_been_drawn_on = False  # by a command, since the picture began to move

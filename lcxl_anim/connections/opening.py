@@ -9,7 +9,7 @@ from ..devices.model import Model
 from ..midi.handles import Input, Output
 from ..midi.ports import Claim, Port, Ports
 from ..runtime.timing import Timer
-from ..util import checks
+from ..util.wording import format_list
 
 IDENTITY_WAIT = 0.3
 TRIES = 3  # of a request that only reads: the first message after opening a port may be lost
@@ -21,12 +21,12 @@ class ControllerPorts(NamedTuple):
     output: Output
 
     @property
-    def broken(self) -> bool:
-        return self.input.broken or self.output.broken
+    def is_broken(self) -> bool:
+        return self.input.is_broken or self.output.is_broken
 
-    def distrust(self) -> None:
-        self.input.distrust()
-        self.output.distrust()
+    def mark_broken(self) -> None:
+        self.input.mark_broken()
+        self.output.mark_broken()
 
     def close(self) -> None:
         self.output.close()  # first, as it waits for any echo of the last message
@@ -38,27 +38,27 @@ class Found(NamedTuple):
     has_answered: bool
 
 
-def claims_of(pair: Pair) -> set[Claim]:
+def get_claims(pair: Pair) -> set[Claim]:
     return {("input", pair[0]), ("output", pair[1])}
 
 
-def named_pair(
+def find_named_pair(
     ports: Ports, in_text: str | None, out_text: str | None, was: Pair | None = None, role: str | None = None
 ) -> Pair:
     """The ports that the user has named. If only one is, the other is its partner, or else has the same name."""
     old_input, old_output = was or (None, None)
     input = ports.find("input", in_text, old_input) if in_text else None
     output = ports.find("output", out_text, old_output) if out_text else None
-    for unit in catalog.units(ports.scan("input"), ports.scan("output"), role):
+    for unit in catalog.find_units(ports.scan("input"), ports.scan("output"), role):
         if input == unit.input or output == unit.output:
             return input or unit.input, output or unit.output
     text = in_text or out_text or ""
     return input or ports.find("input", text, old_input), output or ports.find("output", text, old_output)
 
 
-def expected_on(pair: Pair, wished: Model | None) -> Model | None:
+def guess_model(pair: Pair, expected_model: Model | None) -> Model | None:
     """The model to take named ports for, if nothing answers on them."""
-    return wished or catalog.model_of(pair[0].name) or catalog.model_of(pair[1].name)
+    return expected_model or catalog.find_model_by_port(pair[0].name) or catalog.find_model_by_port(pair[1].name)
 
 
 def open_controller(ports: Ports, input: Port, output: Port) -> ControllerPorts:
@@ -91,18 +91,20 @@ def exchange(
     return None
 
 
-def confirm(hardware: ControllerPorts, timer: Timer, name: str, expected: Model | None, wished: Model | None) -> Found:
+def confirm(
+    hardware: ControllerPorts, timer: Timer, name: str, expected: Model | None, expected_model: Model | None
+) -> Found:
     """The model that answers on a port, or the expected one if nothing does. It must be the one wished for, if any."""
     if expected and not expected.identities:
         return Found(expected, False)
     found = identity.parse(exchange(hardware, timer, identity.INQUIRY, identity.parse, IDENTITY_WAIT) or b"")
     if found and found.is_bootloader:
         raise ValueError(f"{name!r} is in its bootloader; unplug it, and plug it in with no button held")
-    model = (found and catalog.model_answering(found)) or expected
+    model = (found and catalog.find_model_by_identity(found)) or expected
     if not model:
         raise ValueError(
-            f"cannot tell which controller {name!r} is; name the device: one of {checks.listed(catalog.MODELS)}"
+            f"cannot tell which controller {name!r} is; name the device: one of {format_list(catalog.MODELS)}"
         )
-    if wished not in (None, model):
+    if expected_model not in (None, model):
         raise ValueError(f"{name!r} answers as a {model.name} ({model.id}), not as the device asked for")
     return Found(model, bool(found))

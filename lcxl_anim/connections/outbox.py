@@ -7,13 +7,13 @@ from typing import Literal, NamedTuple
 
 from ..devices import identity
 from ..devices.driver import Aside, Driver
-from .heartbeat import Checkup
+from .heartbeat import Heartbeat
 
 PACKETS = 10_900  # a second, of up to three bytes each: just under what a Launchkey MK4 was measured to take
 BURST = 0.04  # seconds of packets that may be under way: a bitmap and a little more, so that light frames pass it
 NEARLY_DRAINED = 0.017  # seconds of them that even the heaviest frame may follow, or the wire would idle until the next
 CATCH_UP = 0.005  # how far a late sender may hurry to make up its pace
-LONGEST_LAST_PAUSE = 0.1  # that a change of mode needs
+MAX_LAST_PAUSE = 0.1  # that a change of mode needs
 TINY = 1e-9  # seconds: what rounding may add to a time
 
 
@@ -32,12 +32,12 @@ class Outbox:
     def __init__(
         self,
         driver: Driver,
-        checkup: Checkup,
+        heartbeat: Heartbeat,
         write: Callable[[list[bytes], float], None],
-        delay_for: Callable[[int], float],
+        get_send_delay: Callable[[int], float],
     ) -> None:
-        """`delay_for` gives the seconds that a message of some size must wait, to be in the way of nothing."""
-        self.checkup, self._driver, self._write, self.delay_for = checkup, driver, write, delay_for
+        """`get_send_delay` gives the seconds that a message of some size must wait, to be in the way of nothing."""
+        self.heartbeat, self._driver, self._write, self.get_send_delay = heartbeat, driver, write, get_send_delay
         self.waiting: deque[_Outgoing] = deque()
         self.free_at = self.drained_at = -math.inf  # for the next message; and when the last packet will have arrived
         self._aside_at = -math.inf
@@ -51,7 +51,7 @@ class Outbox:
     @property
     def is_open(self) -> bool:
         """Whether a frame may start. It passes asides, or a steady stream of them would keep every frame back."""
-        return not self.checkup.is_overdue and (
+        return not self.heartbeat.is_overdue and (
             not self.waiting or all(outgoing.kind == "aside" for outgoing in self.waiting)
         )
 
@@ -75,7 +75,7 @@ class Outbox:
         if gap := self._gap():
             self.waiting += (_Outgoing("hidden", now, [message], gap) for message in messages[:-1])
             self.waiting.append(_Outgoing("shown", due, messages[-1:], gap))
-        elif self.delay_for(len(messages[0])):
+        elif self.get_send_delay(len(messages[0])):
             self.waiting.appendleft(_Outgoing("shown", due, messages, 0))
         else:
             self.send_now(messages, now)
@@ -83,14 +83,14 @@ class Outbox:
 
     def send_now(self, messages: list[bytes], now: float) -> None:
         """Send part of a picture, which has been paced in its own way."""
-        self.checkup.note_frame(self._send(messages, now), now)
+        self.heartbeat.note_frame(self._send(messages, now), now)
 
     def drain(self, now: float) -> float:
         """Send what may go, and return when the next will. That is never, while it waits for a receipt."""
         if self._driver.queued:
             self._collect(now)
         while True:
-            if self.checkup.wants_to_ask:
+            if self.heartbeat.wants_to_ask:
                 self._ask(now)
             if not self.waiting:
                 return math.inf
@@ -108,8 +108,8 @@ class Outbox:
     def hurry(self, now: float) -> None:
         """Cut long pauses short."""
         self._collect(now)
-        self.waiting = deque(o._replace(not_before=now, rest=min(o.rest, LONGEST_LAST_PAUSE)) for o in self.waiting)
-        self.free_at = min(self.free_at, now + LONGEST_LAST_PAUSE)
+        self.waiting = deque(o._replace(not_before=now, rest=min(o.rest, MAX_LAST_PAUSE)) for o in self.waiting)
+        self.free_at = min(self.free_at, now + MAX_LAST_PAUSE)
 
     def clear(self) -> None:
         self._driver.queued, self.waiting = [], deque()
@@ -123,7 +123,7 @@ class Outbox:
         else:
             self.free_at = free_at
         if outgoing.is_command:
-            self.checkup.note_command(self._send(outgoing.messages, now))
+            self.heartbeat.note_command(self._send(outgoing.messages, now))
         else:
             self.send_now(outgoing.messages, now)
         if outgoing.kind == "shown":
@@ -139,15 +139,15 @@ class Outbox:
     def _start_of(self, outgoing: _Outgoing, now: float) -> float:
         start, size = max(outgoing.not_before, self.free_at), len(outgoing.messages[0]) if outgoing.messages else 0
         if outgoing.is_command and size:
-            start = max(start, self._aside_at, self.drained_at - BURST) if self.checkup.has_room(size) else math.inf
-        delay = self.delay_for(size)
+            start = max(start, self._aside_at, self.drained_at - BURST) if self.heartbeat.has_room(size) else math.inf
+        delay = self.get_send_delay(size)
         return max(start, now + delay) if delay else start
 
     def _ask(self, now: float) -> None:
         """The question passes commands that wait, but never breaks into a frame."""
         if now + TINY >= self.free_at and (not self.waiting or self.waiting[0].is_command):
             self._send([identity.INQUIRY], now)
-            self.checkup.note_question(now)
+            self.heartbeat.note_question(now)
             if gap := self._gap():
                 self.free_at = now + gap
 

@@ -71,7 +71,7 @@ class Pacer:
         self.skipped += len(self._drawn)
         self._drawn, self._coming = [], deque()
         if self._outbox.drop_frame():
-            self._driver.take_back()
+            self._driver.roll_back_frame()
 
     def pump(self, now: float) -> float:
         """Send what is due, and return when there will be more."""
@@ -95,7 +95,7 @@ class Pacer:
 
     def _send_to_the_screen(self, now: float) -> float:
         """The screen is paced by its replies alone. The LEDs have the bytes that it leaves."""
-        if delay := self._outbox.delay_for(self._driver.picture_size):
+        if delay := self._outbox.get_send_delay(self._driver.picture_size):
             return now + delay
         if messages := self._driver.screen_messages(now):
             self._outbox.send_now(messages, now)

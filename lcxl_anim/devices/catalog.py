@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from ..midi.ports import Port
-from ..util import checks
+from ..util import validate
 from .family import Family
 from .identity import Identity
 from .model import Model
@@ -25,33 +25,33 @@ class Unit(NamedTuple):
     output: Port
 
 
-def model_called(id: str) -> Model:
-    return MODELS[checks.choice("device", id, MODELS)]
+def get_model(id: str) -> Model:
+    return MODELS[validate.choice("device", id, MODELS)]
 
 
-def family_of(model: Model) -> Family:
+def get_family(model: Model) -> Family:
     return next(family for family in FAMILIES if model in family.models)
 
 
-def model_answering(identity: Identity) -> Model | None:
+def find_model_by_identity(identity: Identity) -> Model | None:
     return next((model for model in MODELS.values() if identity.family in model.identities), None)
 
 
-def model_of(port_name: str) -> Model | None:
+def find_model_by_port(port_name: str) -> Model | None:
     return next((model for model in MODELS.values() if re.search(model.called, port_name, re.I)), None)
 
 
 def is_used(port_name: str) -> bool:
     """Whether this is the one of a controller's ports that a show talks to."""
-    model = model_of(port_name)
+    model = find_model_by_port(port_name)
     return bool(model and re.search(model.port, port_name, re.I))
 
 
-def units(inputs: list[Port], outputs: list[Port], role: str | None = None) -> list[Unit]:
+def find_units(inputs: list[Port], outputs: list[Port], role: str | None = None) -> list[Unit]:
     """Pair the ports of each controller. `role` is a pattern for some other port than the one that a show uses."""
 
     def of(model: Model, api: str, ports: list[Port]) -> list[Port]:
-        own = (port for port in ports if port.api == api and model_of(port.name) is model)
+        own = (port for port in ports if port.api == api and find_model_by_port(port.name) is model)
         return sorted((port for port in own if re.search(role or model.port, port.name, re.I)), key=_unit_number)
 
     found: list[Unit] = []

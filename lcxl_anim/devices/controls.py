@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..util import checks
+from ..util import validate
 from .events import Event
 
 Cell = tuple[int, int]
-Control = tuple[int | None, int]  # a knob's row and column. A fader has no row
+ControlId = tuple[int | None, int]  # a knob's row and column. A fader has no row
 KNOBS = [(row, col) for row in range(3) for col in range(8)]
 
 
@@ -22,10 +22,10 @@ class Controls:
         self._faders = np.ones(8)
         self.knobs, self.faders = self._knobs.view(), self._faders.view()
         self.knobs.flags.writeable = self.faders.flags.writeable = False
-        self.placed: deque[Control] = deque(maxlen=256)  # those moved by software, for the devices to follow
-        self.on_turn: Callable[[Control, float], None] = lambda control, position: None
+        self.moved_by_code: deque[ControlId] = deque(maxlen=256)  # those moved by software, for the devices to follow
+        self.on_turn: Callable[[ControlId, float], None] = lambda control, position: None
 
-    def position(self, control: Control) -> float:
+    def position(self, control: ControlId) -> float:
         row, col = control
         return float(self._faders[col] if row is None else self._knobs[row, col])
 
@@ -38,28 +38,28 @@ class Controls:
         self.on_turn(control, value)
         return replace(event, value=value, delta=event.delta or value - before)
 
-    def place(self, control: Control, position: float) -> None:
+    def set_position(self, control: ControlId, position: float) -> None:
         """Move one with no turn of the player's."""
         if position != self.position(control):
             self._set(control, position)
-            self.placed.append(control)
+            self.moved_by_code.append(control)
 
-    def _set(self, control: Control, position: float) -> None:
+    def _set(self, control: ControlId, position: float) -> None:
         row, col = control
         (self._faders if row is None else self._knobs[row])[col] = position
 
 
-def label_of(control: Control) -> str:
+def describe_control(control: ControlId) -> str:
     """As the player counts them, from 1."""
     row, col = control
     return f"fader {col + 1}" if row is None else f"{('top', 'middle', 'bottom')[row]} knob {col + 1}"
 
 
-def checked_control(knob: object, fader: object) -> Control | None:
+def parse_control(knob: object, fader: object) -> ControlId | None:
     if knob is not None and fader is not None:
         raise ValueError("a param is on a knob or on a fader, not on both")
     if isinstance(knob, tuple | list) and len(knob) == 2:
-        return checks.whole("a knob's row", knob[0], 0, 2), checks.whole("a knob's col", knob[1], 0, 7)
+        return validate.integer("a knob's row", knob[0], 0, 2), validate.integer("a knob's col", knob[1], 0, 7)
     if knob is not None:
-        return KNOBS[checks.whole("knob", knob, 0, 23)]
-    return None if fader is None else (None, checks.whole("fader", fader, 0, 7))
+        return KNOBS[validate.integer("knob", knob, 0, 23)]
+    return None if fader is None else (None, validate.integer("fader", fader, 0, 7))

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager
 from typing import Any, Protocol
 
-from ..midi.stream import LONGEST_SYSEX, Splitter
-from ..util import checks
+from ..midi.stream import MAX_SYSEX, Splitter
+from ..util import validate
 from .controls import Cell
 from .driver import Aside, Driver
 from .model import Model
@@ -21,12 +21,12 @@ class Wire(Protocol):
     @property
     def connected(self) -> bool: ...
 
-    def commanding(self, may_draw: bool = True) -> AbstractContextManager[None]:
+    def queue_commands(self, may_draw: bool = True) -> AbstractContextManager[None]:
         """Hold the driver still. What it has queued by the end is sent between two frames."""
 
     def ask(self, messages: list[bytes], is_reply: Callable[[bytes], object], what: str) -> bytes: ...
 
-    def place_knob(self, knob: Cell, position: float) -> None: ...
+    def set_knob_position(self, knob: Cell, position: float) -> None: ...
 
 
 class Device:
@@ -54,7 +54,7 @@ class Device:
 
     @rate.setter
     def rate(self, rate: float) -> None:
-        self._driver.rate = checks.message_rate(rate)
+        self._driver.rate = validate.message_rate(rate)
 
     def send(self, message: bytes | Iterable[int] | str | Any) -> None:
         """Send whole MIDI messages as they are: bytes, numbers, hex text such as "F0 ... F7", or a mido message."""
@@ -64,7 +64,7 @@ class Device:
         return f"<{self._model.name}, {'connected' if self.connected else 'emulated'}>"
 
     def _send(self, *messages: bytes) -> None:
-        with self._wire.commanding():
+        with self._wire.queue_commands():
             self._driver.queued += map(Aside, messages)
 
 
@@ -84,6 +84,6 @@ def _whole_messages(message: Any) -> list[bytes]:
     if not data or whole_to < len(data):
         raise ValueError(
             f"not whole MIDI messages, from byte {whole_to} on: {data[whole_to:][:12].hex(' ').upper()!r}. "
-            f"A SysEx needs its F0 and F7, with at most {LONGEST_SYSEX:,} bytes of 00-7F between"
+            f"A SysEx needs its F0 and F7, with at most {MAX_SYSEX:,} bytes of 00-7F between"
         )
     return messages

@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 
 from ..art.arrays import Bytes, Floats
 from ..clock.beats import FrameTime
-from .controls import Cell, Control
+from .controls import Cell, ControlId
 from .events import Event
 from .model import Model
-from .surface import Part
+from .surface import Element
 
 Step = bytes | float  # a message, or seconds to wait
 UNKNOWN = 255  # a level that no frame has, so that the LED is always sent
@@ -34,8 +34,10 @@ class Driver(ABC):
         self.leaving = False  # the show is over: start nothing new, whatever the device reports
         self.shown = self.quantise(np.zeros((len(model.surface.leds), 3), np.float32))
         self.in_doubt = np.zeros(len(self.shown), bool)  # the LEDs whose changes may not have arrived
-        self._parts = {
-            (part.note, part.number): part for part in model.surface.parts if part.kind in ("button", "knob", "fader")
+        self._elements = {
+            (element.note, element.number): element
+            for element in model.surface.elements
+            if element.kind in ("button", "knob", "fader")
         }
 
     @abstractmethod
@@ -76,7 +78,7 @@ class Driver(ABC):
         self.shown = self.shown.copy()
         self.shown[led] = UNKNOWN
 
-    def take_back(self) -> None:
+    def roll_back_frame(self) -> None:
         """The last frame's last message will never be sent, and perhaps not all those before it."""
         self.forget()
 
@@ -117,22 +119,30 @@ class Driver(ABC):
         """The latest of those acknowledgements, and the seconds that it took."""
         return b"", 0.0
 
-    def place_knob(self, knob: Cell, position: float, is_there: bool = False) -> None:  # noqa: B027
+    def set_knob_position(self, knob: Cell, position: float, is_there: bool = False) -> None:  # noqa: B027
         """Move an endless encoder to a position in 0..1, or note that the player has."""
 
-    def place_fader(self, col: int, position: float, is_there: bool = False) -> None:  # noqa: B027
+    def set_fader_position(self, col: int, position: float, is_there: bool = False) -> None:  # noqa: B027
         """Say where a fader must be picked up, or note that the player has moved it there."""
 
-    def announce(self, control: Control, name: str, value: str) -> None:  # noqa: B027
+    def announce(self, control: ControlId, name: str, value: str) -> None:  # noqa: B027
         """Show what a knob or a fader has just done."""
 
     def _event(self, note: bool, number: int, value: int) -> Event | None:
-        part = self._parts.get((note, number))
-        if part is None:
+        element = self._elements.get((note, number))
+        if element is None:
             return None
-        if part.kind != "button":
-            return Event("turn", part.name, part.row, part.col, value / 127)
-        return Event("press" if value else "release", part.name, part.row, part.col, value / 127, 0, *self._place(part))
+        if element.kind != "button":
+            return Event("turn", element.name, element.row, element.col, value / 127)
+        return Event(
+            "press" if value else "release",
+            element.name,
+            element.row,
+            element.col,
+            value / 127,
+            0,
+            *self._place(element),
+        )
 
     def _channel_event(self, message: bytes) -> Event | None:
         """The event of a note or a CC, on any channel."""
@@ -141,11 +151,11 @@ class Driver(ABC):
             return None
         return self._event(kind != 0xB0, message[1], 0 if kind == 0x80 else message[2])
 
-    def _place(self, part: Part) -> tuple[float, float]:
+    def _place(self, element: Element) -> tuple[float, float]:
         surface = self.model.surface
-        if not part.light:
-            return part.box.x / surface.width, part.box.y / surface.height
-        led = surface.leds.index(part)
+        if not element.light:
+            return element.box.x / surface.width, element.box.y / surface.height
+        led = surface.leds.index(element)
         return float(surface.x[led]), float(surface.y[led])
 
 

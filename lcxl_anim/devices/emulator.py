@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ..art.arrays import Floats
 from .model import Model
-from .surface import Part
+from .surface import Element
 
 
 class Emulator(ABC):
@@ -59,11 +59,11 @@ class Emulator(ABC):
         self._replies = [reply for reply in self._replies if reply[0] > now]
         return due
 
-    def operate(self, part: Part, value: int) -> list[bytes]:
+    def operate(self, element: Element, value: int) -> list[bytes]:
         """What the device sends when the player sets a control to 0..127."""
-        return [bytes([0x90 if part.note else 0xB0, part.number, value])]
+        return [bytes([0x90 if element.note else 0xB0, element.number, value])]
 
-    def overhear(self, message: bytes) -> None:  # noqa: B027
+    def observe(self, message: bytes) -> None:  # noqa: B027
         """Follow a change that the real device reports, so as to stay its mirror."""
 
     def _reply(self, message: bytes, delay: float = 0) -> None:

@@ -11,13 +11,13 @@ ALL_NOTES_OFF = (120, 123, 124, 125, 126, 127)  # the channel-mode messages that
 STOP_WAIT = 0.05  # seconds. A Stop that is taken back sooner is part of a loop, and a key may be held across that
 
 
-class NotesIn:
+class NoteDecoder:
     def __init__(self) -> None:
         self._held: dict[tuple[int | None, int | None], Event] = {}  # by channel and number
         self._held_at_stop: list[Event] = []
         self._stopped_at = math.inf
 
-    def hear(self, message: bytes, now: float) -> list[Event]:
+    def decode(self, message: bytes, now: float) -> list[Event]:
         status, channel = message[0], message[0] % 16 + 1
         if status in (STOP, START, CONTINUE):
             self._held_at_stop, self._stopped_at = list(self._held.values()), now if status == STOP else math.inf

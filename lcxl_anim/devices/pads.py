@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable
 
-from .surface import Box, Kind, Part, Surface
+from .surface import Box, Element, Kind, Surface
 
 PITCH, MARGIN = 24, 22
 
 
-def pad(row: int, col: int, number: int) -> Part:
+def pad(row: int, col: int, number: int) -> Element:
     box = Box(col * PITCH, row * PITCH, 20.5, 20.5)
-    return Part("button", "pad", box, box, row, col, number, note=True)
+    return Element("button", "pad", box, box, row, col, number, note=True)
 
 
 def side(
@@ -22,15 +22,15 @@ def side(
     note: bool = False,
     size: float = 16,
     kind: Kind = "button",
-) -> Part:
+) -> Element:
     box = Box(col * PITCH, row * PITCH, size, size, round)
-    return Part(kind, name, box, box, number=number, note=note)
+    return Element(kind, name, box, box, number=number, note=note)
 
 
-def launchpad(parts: Iterable[Part]) -> Surface:
+def launchpad(elements: Iterable[Element]) -> Surface:
     """Put a body around parts that are placed by row and column."""
-    parts = list(parts)
-    left, top = min(part.box.x for part in parts) - MARGIN, min(part.box.y for part in parts) - MARGIN
-    boxes = [part.box._replace(x=part.box.x - left, y=part.box.y - top) for part in parts]
-    placed = (part._replace(box=box, light=box) for part, box in zip(parts, boxes, strict=True))
+    elements = list(elements)
+    left, top = min(element.box.x for element in elements) - MARGIN, min(element.box.y for element in elements) - MARGIN
+    boxes = [element.box._replace(x=element.box.x - left, y=element.box.y - top) for element in elements]
+    placed = (element._replace(box=box, light=box) for element, box in zip(elements, boxes, strict=True))
     return Surface(max(box.x for box in boxes) + MARGIN, max(box.y for box in boxes) + MARGIN, placed)

@@ -6,10 +6,10 @@ from typing import Literal, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ..util import checks
+from ..util import validate
 
-MOST_DEVICES = 32
-LONGEST_SIDE = 8 * MOST_DEVICES  # of a wall's grid
+MAX_DEVICES = 32
+MAX_SIDE = 8 * MAX_DEVICES  # of a wall's grid
 
 # Every side button of every model, so that a sketch may name one that its controller lacks.
 SIDE_NAMES = frozenset(
@@ -30,7 +30,7 @@ class Box(NamedTuple):
     round: bool = False
 
 
-class Part(NamedTuple):
+class Element(NamedTuple):
     kind: Kind
     name: str  # "pad", "knob", "fader", "screen", or a side button's own name
     box: Box
@@ -45,34 +45,36 @@ class Part(NamedTuple):
 class Surface:
     """A model's parts. The LEDs are the lit grid by rows, then the lit side parts in the order given."""
 
-    def __init__(self, width: float, height: float, parts: Iterable[Part]) -> None:
-        self.width, self.height, self.parts = width, height, tuple(parts)
-        lit = [part for part in self.parts if part.light]
-        grid = sorted((part for part in lit if part.row is not None), key=lambda part: (part.row, part.col))
-        sides = [part for part in lit if part.row is None]
+    def __init__(self, width: float, height: float, elements: Iterable[Element]) -> None:
+        self.width, self.height, self.elements = width, height, tuple(elements)
+        lit = [element for element in self.elements if element.light]
+        grid = sorted(
+            (element for element in lit if element.row is not None), key=lambda element: (element.row, element.col)
+        )
+        sides = [element for element in lit if element.row is None]
         self.leds = (*grid, *sides)
         self.names: dict[str, int] = {}
-        for index, part in enumerate(sides, len(grid)):
-            self.names.setdefault(part.name, index)  # on a wall, several may have one name
-        self.rows = len({part.row for part in grid})
+        for index, element in enumerate(sides, len(grid)):
+            self.names.setdefault(element.name, index)  # on a wall, several may have one name
+        self.rows = len({element.row for element in grid})
         self.cols = len(grid) // self.rows
-        self.has_screen = any(part.kind == "screen" for part in self.parts)
-        self.x = _unit([part.box.x for part in self.leds], [part.box.x for part in grid[: self.cols]])
-        self.y = _unit([part.box.y for part in self.leds], [part.box.y for part in grid[:: self.cols]])
+        self.has_screen = any(element.kind == "screen" for element in self.elements)
+        self.x = _unit([element.box.x for element in self.leds], [element.box.x for element in grid[: self.cols]])
+        self.y = _unit([element.box.y for element in self.leds], [element.box.y for element in grid[:: self.cols]])
 
     @classmethod
     def plain(cls, rows: int, cols: int) -> Self:
         """A bare grid."""
         boxes = {(row, col): Box(col + 0.5, row + 0.5, 1, 1) for row in range(rows) for col in range(cols)}
-        return cls(cols, rows, (Part("button", "pad", box, box, *cell) for cell, box in boxes.items()))
+        return cls(cols, rows, (Element("button", "pad", box, box, *cell) for cell, box in boxes.items()))
 
     def index(self, led: str | tuple[int, int]) -> int:
         """The place in `leds` of a side LED's name or of a grid cell's (row, col)."""
         if isinstance(led, str):
-            return self.names[checks.choice("LED", led, self.names)]
+            return self.names[validate.choice("LED", led, self.names)]
         if not isinstance(led, Sequence) or len(led) != 2:
             raise ValueError(f"an LED is a name or (row, col), not {led!r}")
-        row, col = checks.whole("row", led[0], 0, self.rows - 1), checks.whole("col", led[1], 0, self.cols - 1)
+        row, col = validate.integer("row", led[0], 0, self.rows - 1), validate.integer("col", led[1], 0, self.cols - 1)
         return row * self.cols + col
 
 

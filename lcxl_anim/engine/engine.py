@@ -21,18 +21,18 @@ from ..playback.layers import Layers
 from ..playback.services import Services
 from ..playback.throttle import Throttle
 from ..runtime import notices
-from ..runtime.failure import failure_of
+from ..runtime.failure import make_failure
 from ..runtime.timing import Ticker, Timer
-from .canvas import Canvas, canvases_for
-from .device_slot import Seat, seats_for
-from .midi_ports import Cables
-from .param_store import Remembering
+from .canvas import Canvas, make_canvases
+from .device_slot import DeviceSlot, make_slots
+from .midi_ports import MidiPorts
+from .param_store import ParamStore
 from .renderer import Renderer
 from .router import Router
-from .schedule import LEAST_GAP, Timeline
+from .schedule import MIN_GAP, Timeline
 from .settings import Settings
-from .sources import Sources
-from .takeover import RunningShow, make_way
+from .sources import ClockAndAudio
+from .takeover import RunningShow, close_conflicting_shows
 from .thru import Thru
 
 SCAN = 0.4  # seconds between looks at the port list
@@ -45,31 +45,31 @@ class Engine:
         self.settings, self.timer, self.closed = settings, timer, False
         self.controls, self.layers, self.notices = Controls(), Layers(), notices.Notices()
         self._closing = ExitStack()
-        self._sources = Sources(settings, timer, self.notices, self._closing)
-        self.clock, hearing = self._sources.clock, self._sources.hearing
-        sound_at = hearing.at if hearing else None
+        self._sources = ClockAndAudio(settings, timer, self.notices, self._closing)
+        self.clock, audio_source = self._sources.clock, self._sources.audio_source
+        audio_at = audio_source.at if audio_source else None
         self.timeline = Timeline(
-            self.clock, settings.fps, settings.latency, settings.beats_per_bar, timer.now(), sound_at
+            self.clock, settings.fps, settings.latency, settings.beats_per_bar, timer.now(), audio_at
         )
         self.params = Params(self.controls, lambda: min([renderer.drawn_to for renderer in self.renderers]))
-        self.master = ShowState(
+        self.show_state = ShowState(
             self.clock, timer.now, settings.beats_per_bar, self.controls, self.params, bool(settings.midi_out)
         )
-        self.cables = Cables(timer)
+        self.midi_ports = MidiPorts(timer)
         self._frames_at = -math.inf  # when the renderers next have work
         self._thru: Thru | None = None
         self._guard = Guard(replace_thread=lambda: self._tickers[0].start())
-        self.seats = seats_for(settings.wishes)
-        self.connections = [self._connection(seat) for seat in self.seats]
-        self._drawn_seats = list(self.seats)
+        self.slots = make_slots(settings.device_specs)
+        self.connections = [self._connection(slot) for slot in self.slots]
+        self._drawn_slots = list(self.slots)
         self.renderers: list[Renderer] = []
         self.router = Router(
-            self.renderers, self.master, self.notices, LEAST_GAP if settings.midi_out else 1 / settings.fps
+            self.renderers, self.show_state, self.notices, MIN_GAP if settings.midi_out else 1 / settings.fps
         )
         self._port_holders: list[Connector | NamedPort[Any]] = []
         self._tickers: list[Ticker] = []
         self._ports: Ports | None = None
-        self._remembering = Remembering(settings.remember, self.params, self.notices) if settings.remember else None
+        self._param_store = ParamStore(settings.remember, self.params, self.notices) if settings.remember else None
         try:
             self._open(running)
         except BaseException:
@@ -83,11 +83,11 @@ class Engine:
     @property
     def steps(self) -> dict[str, Callable[[float], float]]:
         """Each has a thread of its own, so that a slow sketch cannot shake the clock, nor a slow disk the frames."""
-        steps = {"frames": self.step_frames, "guard": self._guard.watch, "ports": self.step_chores}
+        steps = {"frames": self.step_frames, "guard": self._guard.watch, "ports": self.step_ports}
         optional = {
-            "clock": self.cables.clock_out,
-            "notes": self._thru or self.cables.midi_out,
-            "remember": self._remembering,
+            "clock": self.midi_ports.clock_out,
+            "notes": self._thru or self.midi_ports.midi_out,
+            "remember": self._param_store,
         }
         return steps | self._sources.steps | {name: part.step for name, part in optional.items() if part}
 
@@ -108,145 +108,151 @@ class Engine:
         return {claim for holder in self._port_holders for claim in holder.claims}
 
     def step_frames(self, now: float) -> float:
-        cables = self.cables
-        if cables.clock_in and now < self._frames_at and not cables.clock_in.has_unread():
+        midi_ports = self.midi_ports
+        if midi_ports.clock_in and now < self._frames_at and not midi_ports.clock_in.has_unread():
             return min(self._frames_at, now + QUICK_POLL)  # a Start may come at any time, so most looks find nothing
-        seats = list(self.seats)  # The ports thread may change them at any time.
-        has_new_model = seats != self._drawn_seats
+        slots = list(self.slots)  # The ports thread may change them at any time.
+        has_new_model = slots != self._drawn_slots
         if has_new_model:
-            self._release_old_models(seats)
-        self.router.route(cables.poll(now) if cables.inputs else (), now)
+            self._release_old_models(slots)
+        self.router.route(midi_ports.poll(now) if midi_ports.inputs else (), now)
         notices.drawing.notices = self.notices
         try:
             if self.router.next_input_at <= now:
                 self._draw_input_frames(now)
             if has_new_model:
-                self._change_models(seats)
+                self._change_models(slots)
             wake = self.router.next_input_at
             for renderer in self.renderers:
                 wake = min(wake, renderer.step(self.timer.now()))
                 self._send_due_notes()
         finally:
             notices.drawing.notices = None
-        self._frames_at = -math.inf if cables.midi_out else wake  # with notes, a pad cannot wait either
-        return min(wake, now + QUICK_POLL) if cables.clock_in or cables.midi_out else wake
+        self._frames_at = -math.inf if midi_ports.midi_out else wake  # with notes, a pad cannot wait either
+        return min(wake, now + QUICK_POLL) if midi_ports.clock_in or midi_ports.midi_out else wake
 
-    def step_chores(self, now: float) -> float:
+    def step_ports(self, now: float) -> float:
         if now >= self._scanned + 0.9 * SCAN:  # on every second step, even one that comes a little early
             self._scanned = now
             self._reconnect()
-        self.router.tell_clashes()
-        self._sources.tell_changes()
+        self.router.report_clashes()
+        self._sources.report_changes()
         self.notices.flush(SCAN / 2)
         return now + SCAN / 2
 
     def _draw_input_frames(self, now: float) -> None:
         for frame_input in self.router.take_inputs(now):
             # The answer to a press is taken from the first canvas that gives one, so the pressed one is drawn first.
-            seat = frame_input.inputs[0].seat
-            for renderer in sorted(self.renderers, key=lambda renderer: seat not in renderer.canvas.seats):
+            slot = frame_input.inputs[0].slot
+            for renderer in sorted(self.renderers, key=lambda renderer: slot not in renderer.canvas.slots):
                 renderer.draw_input_frame(frame_input)
                 self._send_due_notes()
 
     def _send_due_notes(self) -> None:
         """Send what was played by hand, which must not wait for the other thread."""
-        if self.cables.midi_out:
-            self.cables.midi_out.step(self.timer.now())
+        if self.midi_ports.midi_out:
+            self.midi_ports.midi_out.step(self.timer.now())
 
-    def _release_old_models(self, seats: list[Seat]) -> None:
+    def _release_old_models(self, slots: list[DeviceSlot]) -> None:
         """Release the buttons of controllers that have been replaced, while their own grids are still drawn."""
         for renderer in self.renderers:
-            for seat in renderer.canvas.seats:
-                if seat not in seats:
-                    self.router.let_go(seat.place)
+            for slot in renderer.canvas.slots:
+                if slot not in slots:
+                    self.router.release_buttons(slot.device_index)
 
-    def _change_models(self, seats: list[Seat]) -> None:
-        self._drawn_seats = seats
-        for renderer, canvas in zip(self.renderers, self._canvases(seats), strict=True):
-            if list(canvas.seats) != list(renderer.canvas.seats):
+    def _change_models(self, slots: list[DeviceSlot]) -> None:
+        self._drawn_slots = slots
+        for renderer, canvas in zip(self.renderers, self._canvases(slots), strict=True):
+            if list(canvas.slots) != list(renderer.canvas.slots):
                 renderer.change_model(canvas, self._connections_of(canvas))
 
     def _reconnect(self) -> None:
         if self._ports and self.timer.wall() > self._awake_at + AWAY:
-            self._ports.distrust()
+            self._ports.mark_broken()
         for holder in self._port_holders:
             holder.reconnect()
         self._awake_at = self.timer.wall()
 
     # Putting it together.
 
-    def _connection(self, seat: Seat) -> Connection:
-        connection = Connection(seat.model, self.timer, self.controls, self.cables.delay_for)
-        connection.driver.rate = self.settings.rate or seat.model.rate
-        connection.on_event = partial(self._pass_on, seat.place) if self.settings.thru else None
+    def _connection(self, slot: DeviceSlot) -> Connection:
+        connection = Connection(slot.model, self.timer, self.controls, self.midi_ports.get_send_delay)
+        connection.driver.rate = self.settings.rate or slot.model.rate
+        connection.on_event = partial(self._pass_on, slot.device_index) if self.settings.thru else None
         for knob in KNOBS:
-            connection.driver.place_knob(knob, float(self.controls.knobs[knob]))
+            connection.driver.set_knob_position(knob, float(self.controls.knobs[knob]))
         for col, position in enumerate(self.controls.faders.tolist()):
-            connection.driver.place_fader(col, position)
+            connection.driver.set_fader_position(col, position)
         return connection
 
-    def _canvases(self, seats: list[Seat]) -> list[Canvas]:
-        return canvases_for(list(seats), self.settings.wall, self.settings.side_by_side)
+    def _canvases(self, slots: list[DeviceSlot]) -> list[Canvas]:
+        return make_canvases(list(slots), self.settings.wall, self.settings.side_by_side)
 
     def _connections_of(self, canvas: Canvas) -> list[Connection]:
-        return [self.connections[seat.place] for seat in canvas.seats]
+        return [self.connections[slot.device_index] for slot in canvas.slots]
 
-    def _connection_for(self, place: int, model: Model) -> Connection:
+    def _connection_for(self, device_index: int, model: Model) -> Connection:
         """When another model comes to a place, the frame thread changes its canvas between two frames."""
-        if self.seats[place].model is not model:
-            seat = Seat(place, model)
-            self.connections[place] = self._connection(seat)
-            self.seats[place] = seat
-        return self.connections[place]
+        if self.slots[device_index].model is not model:
+            slot = DeviceSlot(device_index, model)
+            self.connections[device_index] = self._connection(slot)
+            self.slots[device_index] = slot
+        return self.connections[device_index]
 
     def _open(self, running: Sequence[RunningShow]) -> None:
         settings = self.settings
         ports = self._ports = self._closing.enter_context(closing(Ports(self.timer))) if settings.needs_ports else None
-        make_way(settings, ports, self.timer, running)
+        close_conflicting_shows(settings, ports, self.timer, running)
         self._closing.callback(self._close_ports)
-        if self._remembering:
-            self._remembering.settle()  # the show that has made way has just saved
-            self._closing.callback(self._remembering.settle)
+        if self._param_store:
+            self._param_store.settle()  # the show that has made way has just saved
+            self._closing.callback(self._param_store.settle)
         if ports:
-            self.cables.plug(settings, ports, self.clock, self.notices, lambda: self.layers.playing.values())
-        if settings.thru and self.cables.midi_out:
-            self._thru = Thru(self.cables.midi_out, self.seats, self.connections, self.controls, self.timer.now)
-        canvases = self._canvases(self.seats)
-        throttle = Throttle(settings.fps, len(canvases), self._room_at)
-        services = Services(self.timer.now, throttle, self._guard, self.notices, self.cables.midi_out)
+            self.midi_ports.plug(settings, ports, self.clock, self.notices, lambda: self.layers.playing.values())
+        if settings.thru and self.midi_ports.midi_out:
+            self._thru = Thru(self.midi_ports.midi_out, self.slots, self.connections, self.controls, self.timer.now)
+        canvases = self._canvases(self.slots)
+        throttle = Throttle(settings.fps, len(canvases), self._get_spare_time)
+        services = Services(self.timer.now, throttle, self._guard, self.notices, self.midi_ports.midi_out)
         for canvas in canvases:
             connections = self._connections_of(canvas)
-            self.renderers.append(Renderer(canvas, connections, self.layers, self.master, self.timeline, services))
+            self.renderers.append(Renderer(canvas, connections, self.layers, self.show_state, self.timeline, services))
         if ports and not settings.virtual:
             self._port_holders.append(self._connect_controllers(ports))
-            self._change_models(list(self.seats))
-        self._port_holders += self.cables.all
+            self._change_models(list(self.slots))
+        self._port_holders += self.midi_ports.all
 
     def _connect_controllers(self, ports: Ports) -> Connector:
-        wanted = self.settings.wanted
-        connector = Connector(wanted, ports, self.timer, self.notices, self._connection_for, self.router.let_go)
+        port_spec = self.settings.port_spec
+        connector = Connector(
+            port_spec, ports, self.timer, self.notices, self._connection_for, self.router.release_buttons
+        )
         connector.reconnect(first=True)
-        for wished, connection in zip(wanted.models, self.connections, strict=True):
+        for expected_model, connection in zip(port_spec.models, self.connections, strict=True):
             if not connection.connected:
-                self.notices.say(f"No {wished.name} found: emulating one." if wished else NO_CONTROLLER)
-        if ports.trouble:
-            self.notices.say(f"No controller can be found, as {ports.trouble}.")
+                self.notices.say(f"No {expected_model.name} found: emulating one." if expected_model else NO_CONTROLLER)
+        if ports.unavailable_reason:
+            self.notices.say(f"No controller can be found, as {ports.unavailable_reason}.")
         return connector
 
     def _close_ports(self) -> None:
         with ExitStack() as each:  # one that fails must not keep the others lit
             # The last is closed first. A stalled controller takes seconds, which Windows may not give the healthy ones.
             connections = sorted(self.connections, key=lambda connection: not connection.is_stalled)
-            for close in (self.cables.close_inputs, *(one.close for one in connections), self.cables.close_outputs):
+            for close in (
+                self.midi_ports.close_inputs,
+                *(one.close for one in connections),
+                self.midi_ports.close_outputs,
+            ):
                 each.callback(close)
 
-    def _pass_on(self, place: int, event: Event) -> None:
+    def _pass_on(self, device_index: int, event: Event) -> None:
         if self._thru:
-            self._thru.hear(place, event)
+            self._thru.forward(device_index, event)
 
-    def _room_at(self, now: float) -> float:
-        room = min(renderer.room_at(now) for renderer in self.renderers)
-        return min(room, self.cables.midi_out.next_note_at() - now) if self.cables.midi_out else room
+    def _get_spare_time(self, now: float) -> float:
+        room = min(renderer.get_spare_time(now) for renderer in self.renderers)
+        return min(room, self.midi_ports.midi_out.next_note_at() - now) if self.midi_ports.midi_out else room
 
     def _own_fault(self, error: BaseException) -> None:
-        self.notices.fail(failure_of("lcxl-anim itself", error))
+        self.notices.fail(make_failure("lcxl-anim itself", error))

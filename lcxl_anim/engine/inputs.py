@@ -6,18 +6,18 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..art.arrays import read_only
+from ..art.arrays import make_read_only
 from ..devices.events import Event
-from ..frame.triggers import Answers, TriggerEvent, trigger_of
+from ..frame.triggers import Answers, TriggerEvent, get_trigger
 from .canvas import Canvas
-from .device_slot import Seat
+from .device_slot import DeviceSlot
 
 
 class InputEvent(NamedTuple):
     """A button going down or up, or a note or a CC that has come in."""
 
     event: Event  # As its device gave it.
-    seat: Seat | None  # The controller that a button is on. Incoming MIDI has none.
+    slot: DeviceSlot | None  # The controller that a button is on. Incoming MIDI has none.
     number: int  # Counted through the whole show.
     seconds: float  # When it happened.
 
@@ -28,7 +28,7 @@ class InputEvent(NamedTuple):
     @property
     def control(self) -> object:
         """Something that is the same for the presses and releases of one button or note."""
-        return self.seat and self.seat.place, self.event.name, self.event.row, self.event.col, self.event.number
+        return self.slot and self.slot.device_index, self.event.name, self.event.row, self.event.col, self.event.number
 
 
 class FrameInput(NamedTuple):
@@ -43,17 +43,19 @@ class FrameInput(NamedTuple):
         for each in self.inputs:
             event: Event | None = each.event
             surface = canvas.surface
-            if each.seat:
-                event, surface = canvas.struck(each.seat.upright(each.event), each.seat)
-            if event and (trigger := trigger_of(event)) is not None:
+            if each.slot:
+                event, surface = canvas.map_trigger(each.slot.rotate_event(each.event), each.slot)
+            if event and (trigger := get_trigger(event)) is not None:
                 age = max(seconds - each.seconds, 0) * bpm / 60
-                only_on = canvas.seats[0].place if canvas.has_own_pads and event.name == "pad" else None
+                only_on = canvas.slots[0].device_index if canvas.has_own_pads and event.name == "pad" else None
                 yield TriggerEvent(each.number, each.is_down, trigger, surface, age, only_on)
 
 
-def place_events(inputs: Iterable[InputEvent], canvas: Canvas) -> tuple[Event, ...]:
+def map_events(inputs: Iterable[InputEvent], canvas: Canvas) -> tuple[Event, ...]:
     """Return the events as a sketch on the canvas gets them."""
-    events = (canvas.placed(each.seat.upright(each.event), each.seat) if each.seat else each.event for each in inputs)
+    events = (
+        canvas.map_event(each.slot.rotate_event(each.event), each.slot) if each.slot else each.event for each in inputs
+    )
     return tuple(filter(None, events))
 
 
@@ -62,7 +64,7 @@ def get_held(inputs: tuple[InputEvent, ...], canvas: Canvas) -> NDArray[np.bool_
     if not inputs:
         return canvas.none_held
     held = canvas.none_held.copy()
-    for event in place_events(inputs, canvas):
+    for event in map_events(inputs, canvas):
         if event.kind == "press" and event.name == "pad":
             held[event.row, event.col] = True
-    return read_only(held)
+    return make_read_only(held)

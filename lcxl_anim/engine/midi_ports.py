@@ -7,7 +7,7 @@ from contextlib import ExitStack
 from ..clock.base import ShowClock
 from ..clock.midi_clock import MidiClock
 from ..devices.events import Event
-from ..devices.note_decoder import NotesIn
+from ..devices.note_decoder import NoteDecoder
 from ..midi.clock_in import ClockIn
 from ..midi.clock_out import ClockOut
 from ..midi.midi_in import MidiIn
@@ -18,11 +18,11 @@ from ..runtime.timing import Timer
 from .settings import Settings
 
 
-class Cables:
+class MidiPorts:
     def __init__(self, timer: Timer) -> None:
         self._timer = timer
         self.inputs: list[MidiIn] = []
-        self._decoders: defaultdict[MidiIn, NotesIn] = defaultdict(NotesIn)
+        self._decoders: defaultdict[MidiIn, NoteDecoder] = defaultdict(NoteDecoder)
         self.clock_in: ClockIn | None = None
         self.clock_out: ClockOut | None = None
         self.midi_out: MidiOut | None = None
@@ -43,7 +43,7 @@ class Cables:
         if settings.clock_out:
             self.clock_out = ClockOut(ports, settings.clock_out, clock, notices)
             if self.clock_in:
-                self.clock_in.listeners.append(self.clock_out.overhear)
+                self.clock_in.listeners.append(self.clock_out.observe)
         if settings.midi_out:
             self.midi_out = MidiOut(ports, settings.midi_out, clock, notices, layers)
             for each in self.inputs:
@@ -51,7 +51,7 @@ class Cables:
 
     @property
     def all(self) -> list[MidiIn | ClockOut | MidiOut]:
-        return [cable for cable in (*self.inputs, self.clock_out, self.midi_out) if cable]
+        return [port for port in (*self.inputs, self.clock_out, self.midi_out) if port]
 
     def poll(self, now: float) -> list[tuple[Event, float]]:
         """Return the notes and CCs that have come in, each with the time of its arrival."""
@@ -60,13 +60,13 @@ class Cables:
             decoder = self._decoders[port]
             events += [(event, now) for event in decoder.due(now)]
             for message, seconds in port.poll(now):
-                events += [(event, seconds) for event in decoder.hear(message, now)]
+                events += [(event, seconds) for event in decoder.decode(message, now)]
         return events
 
-    def delay_for(self, seconds: float) -> float:
+    def get_send_delay(self, seconds: float) -> float:
         """How long to put off something that stops all of Python for some seconds."""
         now = self._timer.now()
-        return max([out.delay_for(seconds, now) for out in (self.clock_out, self.midi_out) if out], default=0)
+        return max([out.get_send_delay(seconds, now) for out in (self.clock_out, self.midi_out) if out], default=0)
 
     def close_outputs(self) -> None:
         with ExitStack() as each:

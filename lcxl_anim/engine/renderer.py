@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Callable, Sequence
 
 from ..art.arrays import Picture
-from ..audio.reading import NO_SOUND, Ear
+from ..audio.reading import NO_AUDIO, OnsetLatch
 from ..clock.beats import FrameTime, Instant
 from ..connections.connection import Connection
 from ..connections.outbox import TINY
@@ -17,7 +17,7 @@ from ..playback.layers import Layers
 from ..playback.mixer import Mixer
 from ..playback.services import Services
 from .canvas import Canvas
-from .inputs import FrameInput, InputEvent, get_held, place_events
+from .inputs import FrameInput, InputEvent, get_held, map_events
 from .schedule import Schedule, Timeline
 from .stats import Rates, Stats
 
@@ -26,10 +26,10 @@ COST_MARGIN = 2  # a beat's frame is allowed this many times the usual drawing: 
 WAKE_MARGIN = 0.001  # seconds by which a sleep may run over
 NOTE_MARGIN = 0.015  # seconds by which a note's frame is drawn early: a late note is heard, as a late light is not
 AFTER_THE_BEAT = 0.015  # seconds by which even a late beat's frame has gone out
-LONGEST_DT = 1.0  # seconds. After a sleep of the machine, sketches go on from where they were
+MAX_DT = 1.0  # seconds. After a sleep of the machine, sketches go on from where they were
 COST_MEMORY = 8  # frames over which the cost of drawing is averaged
-LONGEST_COST = 0.02  # seconds; drawing further ahead for a slower sketch would slow the pads' response
-MAX_CUE_LEAD = 0.8  # A hit is drawn this many seconds ahead at most. No sketch may take longer than that.
+MAX_COST = 0.02  # seconds; drawing further ahead for a slower sketch would slow the pads' response
+MAX_KEYFRAME_LEAD = 0.8  # A hit is drawn this many seconds ahead at most. No sketch may take longer than that.
 MAX_EVENTS = 4096  # The events that can wait for a frame.
 
 
@@ -52,8 +52,8 @@ class Renderer:
         self._show = show
         self._timeline = timeline
         self._services = services
-        self._mixer = Mixer(layers, self._canvases, services, canvas.seats[0].place)
-        self._ear = Ear()
+        self._mixer = Mixer(layers, self._canvases, services, canvas.slots[0].device_index)
+        self._onset_latch = OnsetLatch()
         # Notes cannot wait for late lights. So with notes, frames are drawn by the clock, and their pictures wait.
         self._delay = max(timeline.latency, 0) if show.has_midi_out else 0
         self._latency = timeline.latency - self._delay
@@ -64,7 +64,7 @@ class Renderer:
         self._answer_shows_until = -math.inf
         self._frames = 0
         self._cost = 0.0
-        self._cue_lead = 0.0
+        self._keyframe_lead = 0.0
         self._rates = Rates()
 
     def step(self, now: float) -> float:
@@ -75,8 +75,8 @@ class Renderer:
             for connection in self.connections:
                 if connection.pacer.is_waiting:
                     connection.pump(now)  # what is already drawn must not wait for this
-            if now > when.cue_at - self._cue_lead - NOTE_MARGIN / 2:
-                when = self._schedule.skip_to_cue(when)
+            if now > when.keyframe_at - self._keyframe_lead - NOTE_MARGIN / 2:
+                when = self._schedule.skip_to_keyframe(when)
             now = self._draw_clock_frame(when, now)
             wake = self._start_of(self._schedule.peek(now))
         for connection in self.connections:
@@ -87,7 +87,7 @@ class Renderer:
         """Draw an extra frame at the position of the last one, to deliver presses."""
         when, last = self._catch_up_with(frame_input.inputs[-1].seconds)
         self._down = frame_input.down
-        events = place_events(frame_input.inputs, self.canvas)
+        events = map_events(frame_input.inputs, self.canvas)
         self._has_own_input |= self.canvas.has_own_pads and any(event.name == "pad" for event in events)
         self.drawn_to += MIN_DT
         context = last.without_news()._replace(
@@ -103,13 +103,13 @@ class Renderer:
         contexts = {
             key: self._on_canvas(context, key)._replace(
                 held=get_held(self._down + frame_input.inputs, canvas),  # A tap counts, though it is over.
-                events=place_events(frame_input.inputs, canvas),
+                events=map_events(frame_input.inputs, canvas),
                 trigger_events=tuple(frame_input.get_trigger_events(canvas, seconds, context.bpm)),
             )
             for key, canvas in self._canvases.items()
         }
         pictures = self._mixer.draw(contexts)
-        self._expect_next_cue(context)
+        self._expect_next_keyframe(context)
         now = self._show.now()
         due = max(when.due + MIN_DT, now)
         self._answer_shows_until = due + 0.5 / self._timeline.fps
@@ -121,10 +121,10 @@ class Renderer:
         self._set_canvas(canvas, connections)
         self._mixer.change_model(self._canvases)
 
-    def room_at(self, now: float) -> float:
+    def get_spare_time(self, now: float) -> float:
         """The seconds until a beat's or a note's frame needs the thread. Below 0 until a beat's has surely gone."""
         beat = self._schedule.next_beat(now - AFTER_THE_BEAT)
-        start = min(self._start_of(beat), self._start_of(self._schedule.next_cue()))
+        start = min(self._start_of(beat), self._start_of(self._schedule.next_keyframe()))
         return start - now - max(connection.outbox.seconds_to_go for connection in self.connections)
 
     @property
@@ -147,7 +147,7 @@ class Renderer:
         for connection in self.connections:
             lead, longest_lead = max(lead, connection.pacer.lead), max(longest_lead, connection.pacer.longest_lead)
         heaviest_lead = LEAD_MARGIN * longest_lead
-        for_a_note = when.cue_at - NOTE_MARGIN - self._cue_lead
+        for_a_note = when.keyframe_at - NOTE_MARGIN - self._keyframe_lead
         if when.on_beat:
             return min(when.due - heaviest_lead - COST_MARGIN * self._cost - WAKE_MARGIN, for_a_note)
         for_itself = when.due - lead
@@ -158,7 +158,9 @@ class Renderer:
     def _set_canvas(self, canvas: Canvas, connections: Sequence[Connection]) -> None:
         self.canvas = canvas
         self.connections = connections
-        self._canvases: dict[int | None, Canvas] = {None: canvas} | {seat.place: Canvas(seat) for seat in canvas.seats}
+        self._canvases: dict[int | None, Canvas] = {None: canvas} | {
+            slot.device_index: Canvas(slot) for slot in canvas.slots
+        }
 
     def _catch_up_with(self, seconds: float) -> tuple[FrameTime, FrameContext]:
         """Return the last clock frame. With notes, first draw up to a press, so that its answer has the right beat."""
@@ -182,10 +184,10 @@ class Renderer:
         context = self._make_context(when)
         self._last = when, context
         pictures = self._mixer.draw(_LazyContexts(context, self._on_canvas))
-        self._expect_next_cue(context)
+        self._expect_next_keyframe(context)
         now = self._show.now()
         self.drawn_to = context.t
-        self._cost += (min(now - began, LONGEST_COST) - self._cost) / COST_MEMORY
+        self._cost += (min(now - began, MAX_COST) - self._cost) / COST_MEMORY
         if when.on_beat or when.due >= self._answer_shows_until:  # An answer to a press must show for a moment.
             self._offer(when, pictures, now)
         return now
@@ -198,7 +200,7 @@ class Renderer:
         free_beat = when.beat
         if self._last:
             last_when, last = self._last
-            dt = min(t - self.drawn_to, LONGEST_DT + dt)
+            dt = min(t - self.drawn_to, MAX_DT + dt)
             if last_when.since < last_when.beat == when.since < when.beat and when.jump_window is None:
                 free_beat = when.beat + (last.free_beat - last.beat)
             else:  # The position has stood still or jumped, so count the time that has passed.
@@ -207,7 +209,7 @@ class Renderer:
         instant = (
             Instant(seconds, when.beat, self._schedule.jump_number) if when.since < when.beat else Instant(seconds)
         )
-        sound = self._ear.take(timeline.sound_at(seconds)) if timeline.sound_at else NO_SOUND
+        audio = self._onset_latch.take(timeline.audio_at(seconds)) if timeline.audio_at else NO_AUDIO
         events = tuple(self.events)
         self.events.clear()
         times = when.beat, when.since, free_beat, instant, bpm, timeline.beats_per_bar, t, dt, t
@@ -216,36 +218,36 @@ class Renderer:
             when.jump_window,
             when.is_stopped,
             self._show,
-            self.canvas.seats[0].model.id,
+            self.canvas.slots[0].model.id,
             get_held(self._down, self.canvas),
             events,
-            sound=sound,
+            audio=audio,
             has_own_input=self._has_own_input,
         )
 
-    def _on_canvas(self, context: FrameContext, place: int | None) -> FrameContext:
+    def _on_canvas(self, context: FrameContext, device_index: int | None) -> FrameContext:
         """Return a frame as it is for the layers that are given to one controller, or else to all."""
-        canvas = self._canvases[place]
-        return context._replace(model=canvas.seats[0].model.id, held=get_held(self._down, canvas), only_on=place)
+        canvas = self._canvases[device_index]
+        return context._replace(model=canvas.slots[0].model.id, held=get_held(self._down, canvas), only_on=device_index)
 
-    def _expect_next_cue(self, context: FrameContext) -> None:
+    def _expect_next_keyframe(self, context: FrameContext) -> None:
         """Have a frame drawn on the next hit, in good time. Lights alone need that only before a slow part starts."""
         throttle = self._services.throttle
         if not (self._show.has_midi_out or throttle.has_slow_parts):
             return
-        beats = self._mixer.get_next_cue(context.free_beat) - context.free_beat
+        beats = self._mixer.get_next_keyframe(context.free_beat) - context.free_beat
         if self._show.has_midi_out and self._schedule.is_moving:
             beats = min(beats, 1 - context.beat % 1)  # A sketch's very first note is most likely on a beat.
         self._schedule.expect(beats)
-        self._cue_lead = min(throttle.canvases * self._mixer.get_lead(), MAX_CUE_LEAD)
+        self._keyframe_lead = min(throttle.canvases * self._mixer.get_lead(), MAX_KEYFRAME_LEAD)
 
     def _offer(self, when: FrameTime, pictures: list[Picture], now: float) -> None:
         if self._delay:
             when = when._replace(due=when.due + self._delay, next_beat_due=when.next_beat_due + self._delay)
         if now < when.due < now + NEAR and not when.on_beat:
             when = when._replace(due=now)  # not worth another wake-up
-        for seat, connection, picture in zip(self.canvas.seats, self.connections, pictures, strict=True):
-            connection.offer(when, seat.for_the_device(picture), now)
+        for slot, connection, picture in zip(self.canvas.slots, self.connections, pictures, strict=True):
+            connection.offer(when, slot.to_device_order(picture), now)
         self._frames += 1
         first = self.connections[0]
         self._rates.sample(now, self._frames, self._frames - first.pacer.skipped, first.driver.pictures())
@@ -262,5 +264,5 @@ class _LazyContexts(dict[int | None, FrameContext]):
         self[None] = shared
         self._make = make
 
-    def __missing__(self, place: int | None) -> FrameContext:
-        return self._make(self[None], place)
+    def __missing__(self, device_index: int | None) -> FrameContext:
+        return self._make(self[None], device_index)

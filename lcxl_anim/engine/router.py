@@ -7,11 +7,11 @@ from dataclasses import replace
 from itertools import count
 
 from ..connections.connection import Connection
-from ..devices.controls import Control, label_of
+from ..devices.controls import ControlId, describe_control
 from ..devices.events import Event
 from ..frame.show_controls import ShowState
 from ..runtime.notices import Notices
-from .device_slot import Seat
+from .device_slot import DeviceSlot
 from .inputs import FrameInput, InputEvent
 from .renderer import MAX_EVENTS, Renderer
 
@@ -21,19 +21,19 @@ MAX_FRAMES = 16  # The input frames in one step. The last one takes all that is 
 class Router:
     """Reads every controller. Turns go to each canvas's next frame, and presses are gathered into input frames."""
 
-    def __init__(self, renderers: Sequence[Renderer], master: ShowState, notices: Notices, note_gap: float) -> None:
+    def __init__(self, renderers: Sequence[Renderer], show_state: ShowState, notices: Notices, note_gap: float) -> None:
         """Incoming MIDI gets an input frame every `note_gap` seconds at most, as a DAW may send thousands."""
         self.down: tuple[InputEvent, ...] = ()  # Other threads read this, so each change puts a new tuple in place.
         self._renderers = renderers
-        self._master = master
-        self._controls = master.controls
+        self._show_state = show_state
+        self._controls = show_state.controls
         self._notices = notices
         self._note_gap = note_gap
         self._inputs: deque[InputEvent] = deque(maxlen=MAX_EVENTS)
         self._numbers = count(1)
-        self._looked_at = master.now()
+        self._looked_at = show_state.now()
         self._notes_due = -math.inf
-        self._clashes: set[tuple[Control, tuple[str, ...]]] = set()  # As they were at the last look.
+        self._clashes: set[tuple[ControlId, tuple[str, ...]]] = set()  # As they were at the last look.
         self._told: set[object] = set()
 
     def route(self, midi_events: Iterable[tuple[Event, float]], now: float) -> None:
@@ -41,17 +41,17 @@ class Router:
         for event, seconds in midi_events:
             self._pass_on(event, None, seconds, now)
         for renderer in self._renderers:
-            for seat, connection in zip(renderer.canvas.seats, renderer.connections, strict=True):
+            for slot, connection in zip(renderer.canvas.slots, renderer.connections, strict=True):
                 connection.poll(now)
                 if connection.driver.paused:
-                    self.let_go(seat.place)
+                    self.release_buttons(slot.device_index)
                 while connection.events:
                     event, seconds, from_panel = connection.events.popleft()
                     if event.kind == "turn":
                         event = self._turn(event, connection, from_panel)
-                    self._pass_on(event, seat, seconds, now)
-        while self._controls.placed:
-            self._place(self._controls.placed.popleft(), None)
+                    self._pass_on(event, slot, seconds, now)
+        while self._controls.moved_by_code:
+            self._move_on_devices(self._controls.moved_by_code.popleft(), None)
         self._looked_at = now
 
     @property
@@ -59,7 +59,7 @@ class Router:
         """When `take_inputs` will have something."""
         if not self._inputs:
             return math.inf
-        return -math.inf if any(each.seat for each in self._inputs) else self._notes_due
+        return -math.inf if any(each.slot for each in self._inputs) else self._notes_due
 
     def take_inputs(self, now: float) -> Iterator[FrameInput]:
         """Yield input frames. Each is from one controller, and has a button going down once at most."""
@@ -70,7 +70,7 @@ class Router:
             while self._inputs:
                 each = self._inputs[0]
                 is_pressed_again = each.is_down and each.control in pressed
-                if inputs and frames_left and (each.seat is not inputs[0].seat or is_pressed_again):
+                if inputs and frames_left and (each.slot is not inputs[0].slot or is_pressed_again):
                     break
                 self._inputs.popleft()
                 if self._track_button(each):
@@ -81,21 +81,23 @@ class Router:
                 return
             yield FrameInput(tuple(inputs), self.down, {})
 
-    def get_presses(self, place: int) -> list[Event]:
+    def get_presses(self, device_index: int) -> list[Event]:
         """Return the press of each button that is down on one controller."""
-        return [press.event for press in self.down if press.seat and press.seat.place == place]
+        return [press.event for press in self.down if press.slot and press.slot.device_index == device_index]
 
-    def let_go(self, place: int) -> None:
+    def release_buttons(self, device_index: int) -> None:
         """Release the buttons that are down on a controller, when their own releases will never come."""
-        for press in self.get_presses(place):
-            self.connections[place].report(replace(press, kind="release", value=0.0), self._master.now())
+        for press in self.get_presses(device_index):
+            self.connections[device_index].report(replace(press, kind="release", value=0.0), self._show_state.now())
 
-    def tell_clashes(self) -> None:
+    def report_clashes(self) -> None:
         """Those that are still there at the next look: controllers change scenes a moment apart."""
-        before, self._clashes = self._clashes, self._master.params.clashes()
+        before, self._clashes = self._clashes, self._show_state.params.clashes()
         for control, names in (before & self._clashes) - self._told:
             self._told.add((control, names))
-            self._notices.say(f"{' and '.join(map(repr, names))} share {label_of(control)}, and so move together.")
+            self._notices.say(
+                f"{' and '.join(map(repr, names))} share {describe_control(control)}, and so move together."
+            )
 
     @property
     def connections(self) -> list[Connection]:
@@ -103,7 +105,7 @@ class Router:
 
     def _track_button(self, each: InputEvent) -> bool:
         """Update `down`. Return False for the release of a button that is up already, which is not delivered."""
-        if each.seat is None:
+        if each.slot is None:
             return True
         others = tuple(press for press in self.down if press.control != each.control)
         was_down = len(others) < len(self.down)
@@ -112,26 +114,26 @@ class Router:
 
     def _turn(self, event: Event, source: Connection, from_panel: bool) -> Event:
         event, control = self._controls.turn(event), (event.row, event.col or 0)
-        self._place(control, None if from_panel else source)
-        for param in () if self._master.blackout else self._master.params.moved_by(control):
+        self._move_on_devices(control, None if from_panel else source)
+        for param in () if self._show_state.blackout else self._show_state.params.moved_by(control):
             source.driver.announce(control, param.name, param.text)
         return event
 
-    def _pass_on(self, event: Event, seat: Seat | None, seconds: float, now: float) -> None:
+    def _pass_on(self, event: Event, slot: DeviceSlot | None, seconds: float, now: float) -> None:
         if event.kind in ("press", "release") or event.name == "midi":
             seconds = min(max(seconds, self._looked_at), now)  # The driver's time is only an estimate.
-            self._inputs.append(InputEvent(event, seat, next(self._numbers), seconds))
+            self._inputs.append(InputEvent(event, slot, next(self._numbers), seconds))
         else:
             for renderer in self._renderers:
                 renderer.events.append(event)
 
-    def _place(self, control: Control, turned_on: Connection | None) -> None:
+    def _move_on_devices(self, control: ControlId, turned_on: Connection | None) -> None:
         (row, col), position = control, self._controls.position(control)
         for connection in self.connections:
             with connection.lock:
                 if connection.driver.leaving:
                     continue
                 if row is None:
-                    connection.driver.place_fader(col, position, connection is turned_on)
+                    connection.driver.set_fader_position(col, position, connection is turned_on)
                 else:
-                    connection.driver.place_knob((row, col), position, connection is turned_on)
+                    connection.driver.set_knob_position((row, col), position, connection is turned_on)

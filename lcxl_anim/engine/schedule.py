@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 from ..audio.reading import Reading
 from ..clock.base import ShowClock
-from ..clock.beats import GRACE, JUST_BEFORE, FrameTime, settle
+from ..clock.beats import GRACE, JUST_BEFORE, FrameTime, round_position
 
 INSTANT = 0.025  # seconds. A shorter stop is part of a DAW's loop, and not one for things to stop waiting for the beat
 LOOP_PAUSE = 0.5  # seconds for which a DAW may stand still between the end of a loop and its start
-LONGEST_WAIT = 2.5  # frames: the next is one away, and the rest is room for a followed clock's small corrections
-LEAST_GAP = 0.004  # seconds from a frame to an extra one for a note
+MAX_WAIT = 2.5  # frames: the next is one away, and the rest is room for a followed clock's small corrections
+MIN_GAP = 0.004  # seconds from a frame to an extra one for a note
 
 
 @dataclass
@@ -21,7 +21,7 @@ class Timeline:
     latency: float  # seconds by which the lights follow the clock
     beats_per_bar: float
     began: float  # the time at which `f.t` is 0
-    sound_at: Callable[[float], Reading] | None  # what is heard at a time, if the show has a sound
+    audio_at: Callable[[float], Reading] | None  # what is heard at a time, if the show has a sound
 
 
 class Schedule:
@@ -31,7 +31,7 @@ class Schedule:
         self._changed_at = self._stopped_at = -math.inf  # when the clock last jumped or stopped, and when it stopped
         self._reached: float | None = None  # the last position drawn while moving; None after a jump
         self._last = FrameTime(-math.inf, 0.0, 0.0)
-        self._to_cue = math.inf  # beats from the last frame to the next place at which a note may start
+        self._to_keyframe = math.inf  # beats from the last frame to the next place at which a note may start
         if (joined := (now - self._time_of(0)) * clock.bpm / 60) > self._jump.beat:  # a show that is under way
             self._reached = joined
 
@@ -52,12 +52,12 @@ class Schedule:
             beat = self._catch_up(math.floor((beat + beats_behind) * steps) / steps, since, now)
             due = self._time_of(beat)
         interval = max(1 / self._fps, 1 / (steps * per_second))
-        if due > max(self._last.due, now) + LONGEST_WAIT * interval:
+        if due > max(self._last.due, now) + MAX_WAIT * interval:
             # The clock has fallen back, or latency holds a jump up. Seconds and controls must go on meanwhile.
             return self._held(self._last.beat, now)._replace(next_beat_due=self._time_of(math.ceil(beat)))
         beats_to_go = math.floor(beat) + 1 - beat
         jump_window = self._get_jump_window() if self._reached is None else None
-        return FrameTime(due, beat, since, due + beats_to_go / per_second, jump_window, False, self._cue_at())
+        return FrameTime(due, beat, since, due + beats_to_go / per_second, jump_window, False, self._keyframe_at())
 
     @property
     def jump_number(self) -> int:
@@ -68,9 +68,9 @@ class Schedule:
     def is_moving(self) -> bool:
         return self._moving
 
-    def skip_to_cue(self, when: FrameTime) -> FrameTime:
+    def skip_to_keyframe(self, when: FrameTime) -> FrameTime:
         """Return the frame of the next cue in place of an earlier one, when there is no time left to draw both."""
-        beat = self._cue
+        beat = self._keyframe
         if when.since == when.beat or when.jump_window is not None or beat <= when.beat + JUST_BEFORE:
             return when
         if when.since < self._clock.loop_end <= beat:
@@ -85,11 +85,11 @@ class Schedule:
 
     def expect(self, beats: float) -> None:
         """Put a frame so many beats after the last one, even if that is off the grid."""
-        self._to_cue = beats
+        self._to_keyframe = beats
 
-    def next_cue(self) -> FrameTime:
+    def next_keyframe(self) -> FrameTime:
         """The frame at which the next note may start."""
-        return FrameTime(math.inf, 0.5, 0.5, cue_at=self._cue_at())
+        return FrameTime(math.inf, 0.5, 0.5, keyframe_at=self._keyframe_at())
 
     def take(self, when: FrameTime) -> None:
         self._last = when
@@ -111,33 +111,38 @@ class Schedule:
         may_wrap = self._last.beat < self._clock.loop_end <= beat and now < self._stopped_at + LOOP_PAUSE
         if may_wrap or now < self._changed_at + self._latency:  # the lights are not to know yet
             beat = self._last.beat
-        held, cue_at = self._held(beat, now), self._cue_at()
-        return held._replace(due=min(held.due, max(cue_at, self._last.due + LEAST_GAP, now)), cue_at=cue_at)
+        held, keyframe_at = self._held(beat, now), self._keyframe_at()
+        return held._replace(
+            due=min(held.due, max(keyframe_at, self._last.due + MIN_GAP, now)), keyframe_at=keyframe_at
+        )
 
     @property
-    def _cue(self) -> float:
-        return settle(self._last.beat + self._to_cue)
+    def _keyframe(self) -> float:
+        return round_position(self._last.beat + self._to_keyframe)
 
-    def _cue_at(self) -> float:
-        if self._to_cue == math.inf:
+    def _keyframe_at(self) -> float:
+        if self._to_keyframe == math.inf:
             return math.inf
         if self._moving:
-            return self._clock.time_at(self._jump.beat if self._reached is None else self._cue)
-        return self._last.due + self._to_cue * 60 / self._clock.bpm  # a launched sketch runs on by the tempo
+            return self._clock.time_at(self._jump.beat if self._reached is None else self._keyframe)
+        return self._last.due + self._to_keyframe * 60 / self._clock.bpm  # a launched sketch runs on by the tempo
 
     def _next_step(self, steps: int) -> tuple[float, float]:
         """The next position on the grid, and the one that it follows. After a jump, that is where the jump landed."""
         if self._reached is None:
             return self._jump.beat, self._jump.beat - JUST_BEFORE
         drawn = math.floor(max(self._reached, self._last.beat) * steps + JUST_BEFORE)
-        on_the_grid, cue = (drawn + 1) / steps, max(self._cue, self._last.beat + LEAST_GAP * self._clock.bpm / 60)
-        return cue if self._reached < cue < on_the_grid - JUST_BEFORE else on_the_grid, self._reached
+        on_the_grid, keyframe = (
+            (drawn + 1) / steps,
+            max(self._keyframe, self._last.beat + MIN_GAP * self._clock.bpm / 60),
+        )
+        return keyframe if self._reached < keyframe < on_the_grid - JUST_BEFORE else on_the_grid, self._reached
 
     def _get_jump_window(self) -> float:
         """A short stop before the jump is part of it, and so widens the window."""
         landed_at = self._clock.time_at(self._jump.beat)
-        is_one_move = self._clock.same_beat and landed_at - LOOP_PAUSE < self._stopped_at < landed_at
-        return self._clock.same_beat + (landed_at - self._stopped_at if is_one_move else 0)
+        is_one_move = self._clock.jump_tolerance and landed_at - LOOP_PAUSE < self._stopped_at < landed_at
+        return self._clock.jump_tolerance + (landed_at - self._stopped_at if is_one_move else 0)
 
     def _catch_up(self, latest: float, since: float, now: float) -> float:
         """The latest position that has passed; but a beat's frame that was only just missed is still shown."""

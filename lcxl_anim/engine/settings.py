@@ -6,19 +6,19 @@ from dataclasses import dataclass, field, fields
 from functools import cached_property, partial
 from typing import Annotated, Any, NamedTuple, get_args
 
-from ..connections.connector import Wanted
+from ..connections.connector import PortSpec
 from ..devices.model import Model
-from ..devices.surface import MOST_DEVICES
+from ..devices.surface import MAX_DEVICES
 from ..midi.client import Direction
-from ..util import checks
+from ..util import validate
 from ..util.files import PathLike
-from .device_slot import Wish, wishes_for
+from .device_slot import DeviceSpec, parse_device_specs
 
-MOST_LATENCY = 2  # seconds, either way
+MAX_LATENCY = 2  # seconds, either way
 SOUNDS = "part of an input's name, 'default', 'system' for what the computer plays, or a sound file"
 
 
-class About(NamedTuple):
+class SettingInfo(NamedTuple):
     """What there is to know about a setting besides its name, its type and its default."""
 
     help: str
@@ -43,22 +43,22 @@ def _check_file(name: str, path: object) -> None:
 
 
 def _check_latency(name: str, seconds: object) -> None:
-    checks.number(f"{name}, in seconds,", seconds, -MOST_LATENCY, MOST_LATENCY)
+    validate.number(f"{name}, in seconds,", seconds, -MAX_LATENCY, MAX_LATENCY)
 
 
 def _check_rate(name: str, rate: object) -> None:
     if rate is not None:
-        checks.message_rate(rate)
+        validate.message_rate(rate)
 
 
 def check_wall(name: str, across: object) -> None:
     if across is not None:
-        checks.whole("wall, the number of devices to a row,", across, 1, MOST_DEVICES)
+        validate.integer("wall, the number of devices to a row,", across, 1, MAX_DEVICES)
 
 
 def check_sync(name: str, source: object) -> None:
     if source is not None:
-        checks.choice(name, source, ("link", "audio"))
+        validate.choice(name, source, ("link", "audio"))
 
 
 def check_audio(name: str, audio: object) -> None:
@@ -67,20 +67,20 @@ def check_audio(name: str, audio: object) -> None:
 
 
 def _latency_from_flag(milliseconds: float) -> float:
-    return checks.number("--latency", milliseconds, -1000 * MOST_LATENCY, 1000 * MOST_LATENCY) / 1000
+    return validate.number("--latency", milliseconds, -1000 * MAX_LATENCY, 1000 * MAX_LATENCY) / 1000
 
 
-_port = partial(About, metavar="TEXT", check=_check_port)
-_DEVICE = About(
+_port = partial(SettingInfo, metavar="TEXT", check=_check_port)
+_DEVICE = SettingInfo(
     "A model id; repeat it for several. Add @90, @180 or @270 for a turned Launchpad.",
     "ID",
     None,
     list[str] | None,
     lambda ids: ids or None,
 )
-_REMEMBER = About("Keep the parameters and their knobs in this JSON file.", "FILE", _check_file, str | None)
-_AUDIO = About(f"The sound for f.audio: {SOUNDS}.", "TEXT", check_audio, str | None)
-_LATENCY = About(
+_REMEMBER = SettingInfo("Keep the parameters and their knobs in this JSON file.", "FILE", _check_file, str | None)
+_AUDIO = SettingInfo(f"The sound for f.audio: {SOUNDS}.", "TEXT", check_audio, str | None)
+_LATENCY = SettingInfo(
     "Delay the lights, or bring them forward if negative.", "MS", _check_latency, float, _latency_from_flag
 )
 
@@ -90,30 +90,34 @@ class Settings:
     """They are all checked before anything is touched."""
 
     device: Annotated[str | Sequence[str] | None, _DEVICE] = field(default=None, kw_only=False)
-    bpm: Annotated[float, About("Beats a minute.", "N", lambda name, bpm: checks.tempo(bpm))] = 120
-    fps: Annotated[float, About("Frames a second.", "N", lambda name, fps: checks.frame_rate(fps))] = 60
-    beats_per_bar: Annotated[float, About("Beats in a bar.", "N", checks.positive)] = 4
+    bpm: Annotated[float, SettingInfo("Beats a minute.", "N", lambda name, bpm: validate.tempo(bpm))] = 120
+    fps: Annotated[float, SettingInfo("Frames a second.", "N", lambda name, fps: validate.frame_rate(fps))] = 60
+    beats_per_bar: Annotated[float, SettingInfo("Beats in a bar.", "N", validate.positive)] = 4
     clock: Annotated[str | None, _port("Follow MIDI clock on this port; 'virtual' makes one.")] = None
     clock_out: Annotated[str | None, _port("Send MIDI clock to this port; 'virtual' makes one.")] = None
     latency: Annotated[float, _LATENCY] = 0
-    virtual: Annotated[bool, About("Emulate, and touch no controller.")] = False
+    virtual: Annotated[bool, SettingInfo("Emulate, and touch no controller.")] = False
     in_port: Annotated[str | None, _port("Part of the name of the port to read the controller on.")] = None
     out_port: Annotated[str | None, _port("Part of the name of the port to write to it on.")] = None
-    side_by_side: Annotated[bool, About("Several devices share one f.x, and do not mirror.")] = False
-    wall: Annotated[int | None, About("The devices form one canvas, this many to a row.", "N", check_wall)] = None
+    side_by_side: Annotated[bool, SettingInfo("Several devices share one f.x, and do not mirror.")] = False
+    wall: Annotated[int | None, SettingInfo("The devices form one canvas, this many to a row.", "N", check_wall)] = None
     remember: Annotated[PathLike | None, _REMEMBER] = None
-    rate: Annotated[float | None, About("The most messages a second to each controller.", "N", _check_rate)] = None
+    rate: Annotated[float | None, SettingInfo("The most messages a second to each controller.", "N", _check_rate)] = (
+        None
+    )
     midi_out: Annotated[str | None, _port("Send notes and CCs to this port; 'virtual' makes one.")] = None
-    thru: Annotated[bool, About("Pass the knobs, faders and buttons on to --midi-out.")] = False
+    thru: Annotated[bool, SettingInfo("Pass the knobs, faders and buttons on to --midi-out.")] = False
     midi_in: Annotated[str | None, _port("Hear notes and CCs on this port; 'virtual' makes one.")] = None
-    sync: Annotated[str | None, About("Follow Ableton Link, or the beat of --audio.", "link|audio", check_sync)] = None
-    start_stop: Annotated[bool, About("Share starts and stops with Link's peers.")] = False
+    sync: Annotated[
+        str | None, SettingInfo("Follow Ableton Link, or the beat of --audio.", "link|audio", check_sync)
+    ] = None
+    start_stop: Annotated[bool, SettingInfo("Share starts and stops with Link's peers.")] = False
     audio: Annotated[PathLike | None, _AUDIO] = None
 
     def __post_init__(self) -> None:
-        for name, setting in DECLARED.items():
-            if setting.about.check:
-                setting.about.check(name, getattr(self, name))
+        for name, setting in SETTINGS.items():
+            if setting.info.check:
+                setting.info.check(name, getattr(self, name))
         if self.wall and self.side_by_side:
             raise ValueError("the devices form a wall or stand side by side, not both")
         if self.thru and not self.midi_out:
@@ -124,23 +128,23 @@ class Settings:
             raise ValueError(f"sync 'audio' needs a sound to follow: give --audio, or Show(audio=...), with {SOUNDS}")
         if self.start_stop and self.sync != "link":
             raise ValueError("start_stop is for Ableton Link: give --sync link too, or Show(sync='link')")
-        if self.wanted.names_ports and self.virtual:
+        if self.port_spec.names_ports and self.virtual:
             raise ValueError("a virtual show touches no controller, so it takes no input or output port")
-        if self.wanted.names_ports and len(self.models) > 1:
+        if self.port_spec.names_ports and len(self.models) > 1:
             raise ValueError("an input or output port can be named for one device only")
 
     @cached_property
-    def wishes(self) -> tuple[Wish, ...]:
+    def device_specs(self) -> tuple[DeviceSpec, ...]:
         """One for each controller. A wall of no named devices is one row of whichever are plugged in."""
-        return wishes_for([None] * self.wall if self.wall and self.device is None else self.device)
+        return parse_device_specs([None] * self.wall if self.wall and self.device is None else self.device)
 
     @property
     def models(self) -> tuple[Model | None, ...]:
-        return tuple(wish.model for wish in self.wishes)
+        return tuple(spec.model for spec in self.device_specs)
 
     @property
-    def wanted(self) -> Wanted:
-        return Wanted(self.models, self.in_port, self.out_port)
+    def port_spec(self) -> PortSpec:
+        return PortSpec(self.models, self.in_port, self.out_port)
 
     @property
     def needs_ports(self) -> bool:
@@ -158,10 +162,10 @@ class Settings:
         return [(name, direction, text) for name, direction in directions.items() if (text := getattr(self, name))]
 
 
-class Declaration(NamedTuple):
+class Setting(NamedTuple):
     default: object
     type: object
-    about: About
+    info: SettingInfo
 
 
-DECLARED = {each.name: Declaration(each.default, *get_args(each.type)) for each in fields(Settings)}
+SETTINGS = {each.name: Setting(each.default, *get_args(each.type)) for each in fields(Settings)}

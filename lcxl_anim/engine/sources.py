@@ -15,20 +15,20 @@ from ..util.files import PathLike
 from .settings import Settings
 
 if TYPE_CHECKING:
-    from ..audio.source import Hearing
+    from ..audio.source import AudioSource
 
 
-class Sources:
+class ClockAndAudio:
     """Nothing is joined, recorded or played until the clock begins and the steps run."""
 
     def __init__(self, settings: Settings, timer: Timer, notices: Notices, closing: ExitStack) -> None:
         self._settings, self._timer, self._notices, self._closing = settings, timer, notices, closing
         self.steps: dict[str, Callable[[float], float]] = {}
         self.clock = self._clock()
-        self.hearing = self._hearing(settings.audio) if settings.audio else None
+        self.audio_source = self._make_audio_source(settings.audio) if settings.audio else None
         self._said = ""
 
-    def tell_changes(self) -> None:
+    def report_changes(self) -> None:
         if (status := self.clock.status) != self._said:
             self._said = status
             self._notices.say(f"{status}.")
@@ -45,26 +45,26 @@ class Sources:
             self.steps["link"] = clock.step
             return clock
         if settings.sync == "audio":
-            from ..audio.audio_clock import HeardClock
+            from ..audio.audio_clock import AudioClock
 
-            return HeardClock(settings.bpm, now())
+            return AudioClock(settings.bpm, now())
         return MidiClock(settings.bpm) if settings.clock else InternalClock(settings.bpm, now())
 
-    def _hearing(self, audio: PathLike) -> Hearing:
-        from ..audio.file import is_a_file
-        from ..audio.file_source import FileSound
-        from ..audio.live_source import LiveSound
+    def _make_audio_source(self, audio: PathLike) -> AudioSource:
+        from ..audio.file import is_audio_file
+        from ..audio.file_source import FileSource
+        from ..audio.live_source import LiveSource
         from ..audio.speaker import Speaker
 
-        hearing: Hearing
-        if is_a_file(audio):
-            hearing = FileSound(audio, self.clock, self._settings.latency)
-            self._closing.callback(hearing.close)
-            speaker = Speaker(hearing, self._timer.now, self._notices)
+        audio_source: AudioSource
+        if is_audio_file(audio):
+            audio_source = FileSource(audio, self.clock, self._settings.latency)
+            self._closing.callback(audio_source.close)
+            speaker = Speaker(audio_source, self._timer.now, self._notices)
             self.steps["speaker"] = speaker.step
             self._closing.callback(speaker.close)
         else:
-            hearing = LiveSound(str(audio), self.clock, self._timer.now, self._notices)
-            self._closing.callback(hearing.close)
-        self.steps["audio"] = hearing.step
-        return hearing
+            audio_source = LiveSource(str(audio), self.clock, self._timer.now, self._notices)
+            self._closing.callback(audio_source.close)
+        self.steps["audio"] = audio_source.step
+        return audio_source

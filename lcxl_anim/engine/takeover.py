@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from contextlib import closing
 from typing import NamedTuple
 
-from ..connections.opening import claims_of, confirm, expected_on, named_pair, open_controller
+from ..connections.opening import confirm, find_named_pair, get_claims, guess_model, open_controller
 from ..midi.ports import VIRTUAL_PORT, Claim, Ports
 from ..runtime.timing import Timer
 from .settings import Settings
@@ -18,7 +18,9 @@ class RunningShow(NamedTuple):
     close: Callable[[], None]
 
 
-def make_way(settings: Settings, ports: Ports | None, timer: Timer, shows: Sequence[RunningShow]) -> None:
+def close_conflicting_shows(
+    settings: Settings, ports: Ports | None, timer: Timer, shows: Sequence[RunningShow]
+) -> None:
     held = {claim for show in shows for claim in show.claims}
     exclusive = _check(settings, ports, timer, held) if ports and shows else set()
     for show in shows:
@@ -29,13 +31,13 @@ def make_way(settings: Settings, ports: Ports | None, timer: Timer, shows: Seque
 def _check(settings: Settings, ports: Ports, timer: Timer, held: set[Claim]) -> set[Claim]:
     """Try the named ports that no show holds. Return those that the new show cannot share."""
     exclusive: set[Claim] = set()
-    if settings.wanted.names_ports:
-        input, output = pair = named_pair(ports, settings.in_port, settings.out_port)
-        exclusive = claims_of(pair)
+    if settings.port_spec.names_ports:
+        input, output = pair = find_named_pair(ports, settings.in_port, settings.out_port)
+        exclusive = get_claims(pair)
         if not exclusive & held:
             with closing(open_controller(ports, input, output)) as hardware:
-                wished = settings.models[0]
-                confirm(hardware, timer, input.name, expected_on(pair, wished), wished)
+                expected_model = settings.models[0]
+                confirm(hardware, timer, input.name, guess_model(pair, expected_model), expected_model)
     for name, direction, text in settings.named_ports:
         if text == VIRTUAL_PORT:
             ports.check_virtual()
@@ -54,7 +56,7 @@ def _displaces(new: Settings, old: Settings, shares_a_port: bool) -> bool:
         return False
     if shares_a_port or _virtual_ports(new) & _virtual_ports(old):
         return True
-    if new.wanted.names_ports and old.wanted.names_ports:
+    if new.port_spec.names_ports and old.port_spec.names_ports:
         return False
     return None in new.models + old.models or bool(set(new.models) & set(old.models))
 

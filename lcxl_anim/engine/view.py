@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from ..frame.show_controls import ShowControls
-from ..preview.snapshot import DeviceView, Snapshot
+from ..preview.view import DeviceView, PreviewState
 from .engine import Engine
 
 
@@ -16,18 +16,20 @@ class EngineView:
     def closed(self) -> bool:
         return self._engine.closed
 
-    def snapshot(self) -> Snapshot:
+    def get_state(self) -> PreviewState:
         engine, now, views = self._engine, self._engine.timer.now(), []
         for renderer in engine.renderers:
-            for seat, connection in zip(renderer.canvas.seats, renderer.connections, strict=True):
-                down = {(e.name, e.row, e.col) for e in map(seat.upright, engine.router.get_presses(seat.place))}
+            for slot, connection in zip(renderer.canvas.slots, renderer.connections, strict=True):
+                down = {
+                    (e.name, e.row, e.col) for e in map(slot.rotate_event, engine.router.get_presses(slot.device_index))
+                }
                 with connection.lock:
                     connection.poll(now)  # the emulator takes in what has just been sent
-                    leds, screen = seat.as_seen(connection.emulator.leds), connection.emulator.screen
-                views.append(DeviceView(seat.model.name, seat.surface, leds, screen, connection.connected, down))
-        errors, layers = list(engine.notices.unsolved.values()), engine.layers.playing
-        sound_at = engine.timeline.sound_at
-        return Snapshot(
+                    leds, screen = slot.to_player_order(connection.emulator.leds), connection.emulator.screen
+                views.append(DeviceView(slot.model.name, slot.surface, leds, screen, connection.connected, down))
+        errors, layers = list(engine.notices.unresolved.values()), engine.layers.playing
+        audio_at = engine.timeline.audio_at
+        return PreviewState(
             views=views,
             wall=engine.settings.wall,
             knobs=engine.controls.knobs.copy(),
@@ -37,20 +39,20 @@ class EngineView:
             beats_per_bar=engine.settings.beats_per_bar,
             running=engine.clock.running,
             source=engine.clock.status,
-            level=float(sound_at(now).levels[0]) if sound_at else None,
+            level=float(audio_at(now).levels[0]) if audio_at else None,
             fps=engine.renderers[0].fps,
-            brightness=engine.master.brightness,
-            blackout=engine.master.blackout,
+            brightness=engine.show_state.brightness,
+            blackout=engine.show_state.blackout,
             layers=list(layers),
             hidden=[name for name, layer in layers.items() if layer.is_hidden],
             params=engine.params.with_sliders(),
             error=errors[-1].text if errors else "",
-            notice=(engine.cables.clock_in and engine.cables.clock_in.status) or engine.notices.latest,
+            notice=(engine.midi_ports.clock_in and engine.midi_ports.clock_in.status) or engine.notices.latest,
         )
 
-    def operate(self, device: int, part: int, value: int) -> None:
+    def operate(self, device: int, element: int, value: int) -> None:
         connection = self._engine.connections[device]
-        control = connection.model.surface.parts[part]
+        control = connection.model.surface.elements[element]
         if control.kind in ("button", "knob", "fader"):
             connection.operate(control, value)
 
@@ -62,8 +64,8 @@ class EngineView:
             playing.is_hidden = is_hidden
 
     @contextmanager
-    def desk(self) -> Iterator[ShowControls]:
+    def show_controls(self) -> Iterator[ShowControls]:
         try:
-            yield ShowControls(self._engine.master)
+            yield ShowControls(self._engine.show_state)
         except ValueError as refusal:
             self._engine.notices.say(f"Not done: {refusal}.")

@@ -10,12 +10,12 @@ import numpy as np
 from ..art.arrays import Picture
 from ..clock.beats import JUST_BEFORE, FrameTime, Instant
 from ..clock.internal import InternalClock
-from ..compose.blend import dark
+from ..compose.blend import get_dark_picture
 from ..compose.composite import get_name
 from ..connections.connection import Connection
 from ..devices.controls import Controls
 from ..engine.canvas import Canvas
-from ..engine.device_slot import Seat
+from ..engine.device_slot import DeviceSlot
 from ..frame.context import FrameContext
 from ..frame.frame import Sketch
 from ..frame.params.params import Params
@@ -25,31 +25,34 @@ from ..playback.parts import LayerVersion
 from ..playback.pool import RunnerPool
 from ..playback.services import Services
 from ..playback.throttle import Throttle
-from ..preview.snapshot import DeviceView
+from ..preview.view import DeviceView
 from ..runtime.timing import Timer
 from .plan import RenderPlan, Tick
 
 
-class Drawn(NamedTuple):
+class DrawnFrame(NamedTuple):
     tick: Tick
     pictures: list[Picture]  # one for each canvas
 
 
-def draw_frames(sketch: Sketch, plan: RenderPlan) -> Iterator[Drawn]:
-    easels = [_Easel(sketch, canvas, plan) for canvas in plan.canvases]
+def draw_frames(sketch: Sketch, plan: RenderPlan) -> Iterator[DrawnFrame]:
+    renderers = [OfflineRenderer(sketch, canvas, plan) for canvas in plan.canvases]
     for tick in plan.ticks():
-        yield Drawn(tick, [easel.draw(tick) for easel in easels])
+        yield DrawnFrame(tick, [renderer.draw(tick) for renderer in renderers])
 
 
-def as_shown(plan: RenderPlan, frames: Iterable[Drawn]) -> Iterator[Sequence[DeviceView]]:
+def emulate_frames(plan: RenderPlan, frames: Iterable[DrawnFrame]) -> Iterator[Sequence[DeviceView]]:
     """What every device would show at each frame's time, with its colours, its dither and its pace."""
-    places = [(index, canvas, seat) for index, canvas in enumerate(plan.canvases) for seat in canvas.seats]
-    copies = itertools.tee(frames, len(places))
-    return zip(*(_shown_on(*place, copy) for place, copy in zip(places, copies, strict=True)), strict=True)
+    device_indices = [(index, canvas, slot) for index, canvas in enumerate(plan.canvases) for slot in canvas.slots]
+    copies = itertools.tee(frames, len(device_indices))
+    return zip(
+        *(_shown_on(*device_index, copy) for device_index, copy in zip(device_indices, copies, strict=True)),
+        strict=True,
+    )
 
 
-def _shown_on(index: int, canvas: Canvas, seat: Seat, frames: Iterator[Drawn]) -> Iterator[DeviceView]:
-    connection, now = Connection(seat.model, Timer(), Controls()), -1.0
+def _shown_on(index: int, canvas: Canvas, slot: DeviceSlot, frames: Iterator[DrawnFrame]) -> Iterator[DeviceView]:
+    connection, now = Connection(slot.model, Timer(), Controls()), -1.0
     frames, ahead = itertools.tee(frames)
     coming = next(ahead, None)
     for tick, _ in frames:
@@ -57,16 +60,16 @@ def _shown_on(index: int, canvas: Canvas, seat: Seat, frames: Iterator[Drawn]) -
             while coming and coming.tick.t <= now + connection.pacer.longest_lead + 0.02:
                 (t, beat, bpm, _), pictures = coming
                 when = FrameTime(t, beat, beat - 1, t + (1 - beat % 1) * 60 / bpm)
-                connection.offer(when, seat.for_the_device(canvas.cut(pictures[index], seat.place)), now)
+                connection.offer(when, slot.to_device_order(canvas.crop(pictures[index], slot.device_index)), now)
                 coming = next(ahead, None)
             wake = connection.pump(now)
             connection.poll(now)
             now = max(wake, now + 1e-6)
         emulator = connection.emulator
-        yield DeviceView(seat.model.name, seat.surface, seat.as_seen(emulator.leds), emulator.screen)
+        yield DeviceView(slot.model.name, slot.surface, slot.to_player_order(emulator.leds), emulator.screen)
 
 
-class _Easel:
+class OfflineRenderer:
     """One canvas's sketch, with a show and a run of random numbers of its own."""
 
     def __init__(self, sketch: Sketch, canvas: Canvas, plan: RenderPlan) -> None:
@@ -77,20 +80,20 @@ class _Easel:
         self._pool = RunnerPool(layer, Services(lambda: self._t, Throttle(plan.fps, 1, lambda now: 0)), 0, canvas)
         controls = Controls()
         params = Params(controls, lambda: self._t - 1.5 / plan.fps)
-        self._master = ShowState(InternalClock(plan.bpm, 0), lambda: self._t, plan.beats_per_bar, controls, params)
+        self._show_state = ShowState(InternalClock(plan.bpm, 0), lambda: self._t, plan.beats_per_bar, controls, params)
         self._randomness = random.Random(0).getstate(), np.random.RandomState(0).get_state()
 
     def draw(self, tick: Tick) -> Picture:
-        canvas, plan, (t, beat, bpm, sound) = self._canvas, self._plan, tick
+        canvas, plan, (t, beat, bpm, audio) = self._canvas, self._plan, tick
         times = beat, self._since, beat, Instant(t), bpm, plan.beats_per_bar, t, 1 / plan.fps, t, None, False
-        context = FrameContext(*times, self._master, canvas.seats[0].model.id, canvas.none_held, sound=sound)
+        context = FrameContext(*times, self._show_state, canvas.slots[0].model.id, canvas.none_held, audio=audio)
         self._t, self._since = t, beat
         self._swap_randomness()
         try:
             self._pool.draw(self._version, context)
         finally:
             self._swap_randomness()
-        return self._pool.lay_on(dark(len(canvas.x)))
+        return self._pool.lay_on(get_dark_picture(len(canvas.x)))
 
     def _swap_randomness(self) -> None:
         """Python's and numpy's shared generators are seeded while the sketch runs, so that two renders are the same."""

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..audio.reading import NO_SOUND, Ear, Sound
+from ..audio.reading import NO_AUDIO, FrameAudio, OnsetLatch
 from ..clock.internal import InternalClock
-from ..engine.canvas import canvases_for
-from ..engine.device_slot import seats_for, wishes_for
+from ..engine.canvas import make_canvases
+from ..engine.device_slot import make_slots, parse_device_specs
 from ..engine.settings import check_audio, check_sync, check_wall
-from ..util import checks
+from ..util import validate
 from ..util.files import PathLike
 
 BEATS = 4  # if neither they nor a sound are given
@@ -24,7 +24,7 @@ class Tick(NamedTuple):
     t: float
     beat: float
     bpm: float
-    sound: Sound = NO_SOUND
+    audio: FrameAudio = NO_AUDIO
 
 
 class RenderPlan:
@@ -40,14 +40,14 @@ class RenderPlan:
         sync: str | None = None,
     ) -> None:
         check_wall("wall", wall)
-        self.seats, self.wall = seats_for(wishes_for(device)), wall
-        self.canvases = canvases_for(self.seats, wall)
-        self.bpm, self.fps = checks.tempo(bpm), checks.frame_rate(fps)
-        self.beats_per_bar = checks.positive("beats_per_bar", beats_per_bar)
+        self.slots, self.wall = make_slots(parse_device_specs(device)), wall
+        self.canvases = make_canvases(self.slots, wall)
+        self.bpm, self.fps = validate.tempo(bpm), validate.frame_rate(fps)
+        self.beats_per_bar = validate.positive("beats_per_bar", beats_per_bar)
         self.audio, self.sync = audio, sync
         whole = self._beats_of_the_sound() or BEATS
-        self.beats = whole if beats is None else checks.positive("beats", beats)  # at `bpm`, whatever is heard
-        self.seconds = checks.number("the length in seconds", self.beats * 60 / bpm)
+        self.beats = whole if beats is None else validate.positive("beats", beats)  # at `bpm`, whatever is heard
+        self.seconds = validate.number("the length in seconds", self.beats * 60 / bpm)
         self.frames = max(math.ceil(self.seconds * fps - 1e-9), 1)
 
     def ticks(self) -> Iterator[Tick]:
@@ -56,17 +56,17 @@ class RenderPlan:
         return self._with_sound(self.audio, ticks) if self.audio else ticks
 
     def _with_sound(self, audio: PathLike, ticks: Iterator[Tick]) -> Iterator[Tick]:
-        from ..audio.audio_clock import HeardClock
-        from ..audio.file_source import FileSound
+        from ..audio.audio_clock import AudioClock
+        from ..audio.file_source import FileSource
 
-        clock, ear, now = (HeardClock if self.sync else InternalClock)(self.bpm, 0), Ear(), 0.0
-        with closing(FileSound(audio, clock)) as hearing:
+        clock, onset_latch, now = (AudioClock if self.sync else InternalClock)(self.bpm, 0), OnsetLatch(), 0.0
+        with closing(FileSource(audio, clock)) as audio_source:
             for tick in ticks:
                 while now <= tick.t:
-                    now = hearing.step(now)
+                    now = audio_source.step(now)
                 if self.sync:
                     tick = Tick(tick.t, clock.beat_at(tick.t), clock.bpm)
-                yield tick._replace(sound=ear.take(hearing.at(tick.t)))
+                yield tick._replace(audio=onset_latch.take(audio_source.at(tick.t)))
 
     def _beats_of_the_sound(self) -> float | None:
         check_audio("audio", self.audio)
@@ -77,10 +77,10 @@ class RenderPlan:
             raise ValueError("sync 'audio' needs a sound file to follow: give --audio, or render(audio=...)")
         if not self.audio:
             return None
-        from ..audio.file import SoundFile, is_a_file
+        from ..audio.file import AudioFile, is_audio_file
 
-        if not is_a_file(self.audio):
+        if not is_audio_file(self.audio):
             raise ValueError(f"a render is not in real time, so its audio is a sound file, and not {self.audio!r}")
-        with closing(SoundFile(self.audio)) as file:
+        with closing(AudioFile(self.audio)) as file:
             self.audio = file.path
             return file.seconds * self.bpm / 60

@@ -12,17 +12,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..art.arrays import SCREEN_SHAPE, Floats, Picture
-from ..art.palette import nearest_index
-from ..audio.reading import NO_SOUND
+from ..art.palette import find_nearest_index
+from ..audio.reading import NO_AUDIO
 from ..compose.composite import check_sketch
-from ..compose.light_show import led_notes
+from ..compose.light_show import get_led_notes
 from ..engine.canvas import Canvas
 from ..formats.light_show import write_light_show
 from ..frame.frame import Sketch
-from ..preview.snapshot import DeviceView
-from ..util.files import PathLike, saving
-from .formats import MOST_FRAMES, Progress, check_frames, format_of, save_video
-from .offline import Drawn, as_shown, draw_frames
+from ..preview.view import DeviceView
+from ..util.files import PathLike, atomic_write
+from .formats import MAX_FRAMES, Progress, check_format, check_frames, save_video
+from .offline import DrawnFrame, draw_frames, emulate_frames
 from .plan import BEATS, RenderPlan, Tick
 
 NPZ_VERSION = 1
@@ -91,12 +91,12 @@ class Recording:
     They are those of the whole wall, or else of the first controller.
     """
 
-    def __init__(self, plan: RenderPlan, frames: Iterable[Drawn], progress: Progress = _silent) -> None:
-        check_frames(plan, MOST_FRAMES, "")
+    def __init__(self, plan: RenderPlan, frames: Iterable[DrawnFrame], progress: Progress = _silent) -> None:
+        check_frames(plan, MAX_FRAMES, "")
         self._plan, self._progress, self._ticks = plan, progress, list[Tick]()
         self._drawn = [_Frames(canvas, plan.frames) for canvas in plan.canvases]
         for index, (tick, pictures) in enumerate(progress(frames, plan.frames, "Drawing")):
-            self._ticks.append(tick._replace(sound=NO_SOUND))
+            self._ticks.append(tick._replace(audio=NO_AUDIO))
             for drawn, picture in zip(self._drawn, pictures, strict=True):
                 drawn[index] = picture
         self.beats: NDArray[np.float64] = np.array([tick.beat for tick in self._ticks])
@@ -112,30 +112,30 @@ class Recording:
 
         `size` is a video's long side, in pixels.
         """
-        if (kind := format_of(path, self._plan, size)) == ".mp4":
+        if (kind := check_format(path, self._plan, size)) == ".mp4":
             return save_video(path, self._plan, self._frames(), size, self._progress)
-        with saving(path) as stream:
+        with atomic_write(path) as stream:
             return {".gif": self._gif, ".png": self._png, ".npz": self._npz, ".mid": self._mid}[kind](stream)
 
     def __len__(self) -> int:
         return len(self.beats)
 
     def __repr__(self) -> str:
-        return f"<Recording of {len(self)} frames on a {' and a '.join(seat.model.name for seat in self._plan.seats)}>"
+        return f"<Recording of {len(self)} frames on a {' and a '.join(slot.model.name for slot in self._plan.slots)}>"
 
     def _repr_html_(self) -> str:
         stream = io.BytesIO()
-        is_short = len(self) * len(self._plan.seats) <= 600
+        is_short = len(self) * len(self._plan.slots) <= 600
         (self._gif if is_short else self._png)(stream)
         data = base64.b64encode(stream.getvalue()).decode()
         return f'<img alt="{len(self)} frames" src="data:image/{"gif" if is_short else "png"};base64,{data}">'
 
-    def _frames(self) -> Iterator[Drawn]:
-        return (Drawn(tick, [drawn[index] for drawn in self._drawn]) for index, tick in enumerate(self._ticks))
+    def _frames(self) -> Iterator[DrawnFrame]:
+        return (DrawnFrame(tick, [drawn[index] for drawn in self._drawn]) for index, tick in enumerate(self._ticks))
 
     def _views(self) -> list[Sequence[DeviceView]]:
         """For each frame, every controller's."""
-        return list(self._progress(as_shown(self._plan, self._frames()), len(self), "Emulating"))
+        return list(self._progress(emulate_frames(self._plan, self._frames()), len(self), "Emulating"))
 
     def _gif(self, stream: BinaryIO) -> None:
         from ..preview.pictures import write_gif
@@ -156,16 +156,18 @@ class Recording:
     def _npz(self, stream: BinaryIO) -> None:
         arrays: dict[str, Any] = {name: getattr(self, name) for name in ("beats", "leds", "grid", "screen")}
         plan = self._plan
-        if len(plan.seats) > 1:
-            arrays |= {"devices": [seat.model.id for seat in plan.seats], "wall": plan.wall or 0}
+        if len(plan.slots) > 1:
+            arrays |= {"devices": [slot.model.id for slot in plan.slots], "wall": plan.wall or 0}
         for place, drawn in enumerate(self._drawn[1:], 1):
             arrays |= {f"leds_{place}": drawn.leds, f"grid_{place}": drawn.grid, f"screen_{place}": drawn.screen}
         np.savez_compressed(
-            stream, version=NPZ_VERSION, device=plan.seats[0].model.id, bpm=plan.bpm, fps=plan.fps, **arrays
+            stream, version=NPZ_VERSION, device=plan.slots[0].model.id, bpm=plan.bpm, fps=plan.fps, **arrays
         )
 
     def _mid(self, stream: BinaryIO) -> None:
-        indices = np.array([nearest_index(leds) for leds in self._progress(self.leds, len(self), "Matching colours")])
+        indices = np.array(
+            [find_nearest_index(leds) for leds in self._progress(self.leds, len(self), "Matching colours")]
+        )
         plan, last = self._plan, self._ticks[-1]
         length = last.beat + last.bpm / (60 * plan.fps) if plan.sync else plan.beats
-        write_light_show(stream, self.beats.tolist(), length, indices, led_notes(plan.canvases[0].surface))
+        write_light_show(stream, self.beats.tolist(), length, indices, get_led_notes(plan.canvases[0].surface))

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any
 
-from ..audio.file import SoundFile
+from ..audio.file import AudioFile
 from ..devices.surface import Surface
-from ..preview.painter import Table
-from ..preview.snapshot import MOST_ACROSS, DeviceView
+from ..preview.painter import RigPainter
+from ..preview.view import MAX_ACROSS, DeviceView
 from ..util import extras
 
 PIXELS_A_ZOOM = 270  # of width for each controller. With less, its screen is not shown beside it
@@ -29,7 +29,7 @@ def write_video(
     wall: int | None,
     fps: float,
     longest: int,
-    sound: SoundFile | None,
+    sound: AudioFile | None,
 ) -> None:
     av, table = extras.load("av", "video"), _table(surfaces, wall, longest)
     size = [side + side % 2 for side in (longest if side == max(table.size) else side for side in table.size)]
@@ -48,16 +48,16 @@ def write_video(
             file.mux(stream.encode())
 
 
-def _table(surfaces: Sequence[Surface], wall: int | None, longest: int) -> Table:
+def _table(surfaces: Sequence[Surface], wall: int | None, longest: int) -> RigPainter:
     """One that fills the long side. A screen takes about half of the width, in whole pixels to each of its own."""
-    across = min(wall or MOST_ACROSS, len(surfaces))
+    across = min(wall or MAX_ACROSS, len(surfaces))
     zooms = [each.has_screen * (longest // (PIXELS_A_ZOOM * across)) for each in surfaces]
-    small, large = (Table(surfaces, wall, scale, zooms).size for scale in (0.5, 1))
+    small, large = (RigPainter(surfaces, wall, scale, zooms).size for scale in (0.5, 1))
     scale = min(1 + (longest - b) / (2 * (b - a)) for a, b in zip(small, large, strict=True))
-    return Table(surfaces, wall, max(scale, 0.1) * 0.99, zooms)
+    return RigPainter(surfaces, wall, max(scale, 0.1) * 0.99, zooms)
 
 
-def _sound_until(av: Any, sound: SoundFile, seconds: float) -> Any:
+def _sound_until(av: Any, sound: AudioFile, seconds: float) -> Any:
     first, layout = sound.position, "stereo" if sound.channels == 2 else "mono"
     frame = av.AudioFrame.from_ndarray(sound.read(round(seconds * sound.rate) - first).reshape(1, -1), "flt", layout)
     frame.sample_rate, frame.pts, frame.time_base = sound.rate, first, Fraction(1, sound.rate)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from ..util import checks
+from ..util import validate
 
 _NAMES = [f"{kind}{n + 1}" for kind, count in (("knob", 24), ("fader", 8), ("button", 16)) for n in range(count)]
 IDS = {name: number for number, name in enumerate(_NAMES, 0x10)}
@@ -64,24 +64,24 @@ def edit(control: int, record: bytes, changes: dict[str, Any]) -> bytes:
     """The record with some fields changed. Its other bits are left as they are, unless its message changes."""
     old, is_button = decode(control, record), control >= IDS["button1"]
     messages = ["cc", "off", *(["note", "program"] if is_button else [])]
-    message = checks.choice("message", changes.get("message", old.message), [*messages, old.message])
+    message = validate.choice("message", changes.get("message", old.message), [*messages, old.message])
     if message not in _LAYOUTS:
         if changes != {"message": "off"}:
             raise ValueError(f"this control's message is {message}: give it one too, such as message='cc'")
         return b""
     places = _LAYOUTS[message][2] | _COLORS
     for name in changes:
-        checks.choice(f"field of a {message} control", name, ["message", "channel", "behavior", *places])
+        validate.choice(f"field of a {message} control", name, ["message", "channel", "behavior", *places])
     stops_stepping = old.behavior == "step" and "number" in changes
     new = _rebuilt(control, record, message) if message != old.message or stops_stepping else bytearray(padded(record))
     for name in places.keys() & changes:
-        new[places[name]] = checks.whole(name, changes[name], 0, 127)
+        new[places[name]] = validate.integer(name, changes[name], 0, 127)
     if message == "program" and (message != old.message or "number" in changes):
         new[8] = new[7]
     if "channel" in changes:
         _set_channel(new, changes["channel"])
     if "behavior" in changes:
-        _set_behavior(control, new, checks.choice("behavior", changes["behavior"], _behaviors(control)))
+        _set_behavior(control, new, validate.choice("behavior", changes["behavior"], _behaviors(control)))
     return bytes(new)
 
 
@@ -104,7 +104,7 @@ def _rebuilt(control: int, record: bytes, message: str) -> bytearray:
 def _set_channel(record: bytearray, channel: int | None) -> None:
     record[_FLAGS] = record[_FLAGS] & ~_GLOBAL | _GLOBAL * (channel is None)
     if channel is not None:
-        record[_BEHAVIOR] = record[_BEHAVIOR] & ~_CHANNEL | checks.whole("channel", channel, 1, 16) - 1
+        record[_BEHAVIOR] = record[_BEHAVIOR] & ~_CHANNEL | validate.integer("channel", channel, 1, 16) - 1
 
 
 def _set_behavior(control: int, record: bytearray, behavior: str) -> None:

@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any, Self
 
-from ..util import checks
-from ..util.files import PathLike, saving
+from ..util import validate
+from ..util.files import PathLike, atomic_write
 from .custom_control import IDS, Control, decode, edit
 from .custom_pages import DEFINITION, LABEL, NAME, Item, Pages, encoded
 from .syx import read_syx
@@ -43,7 +43,7 @@ class CustomMode:
 
     def save(self, path: PathLike) -> None:
         """Write a `.syx` file, for `lcxl-anim mode push` or Novation Components."""
-        with saving(path) as stream:
+        with atomic_write(path) as stream:
             stream.write(self.to_bytes())
 
     @property
@@ -66,7 +66,7 @@ class CustomMode:
 
         The fields are `message`, `number`, `channel`, `low`, `high`, `behavior`, `color`, `on_color` and `label`.
         """
-        id, pages = IDS[checks.choice("control", control, IDS)], self._pages
+        id, pages = IDS[validate.choice("control", control, IDS)], self._pages
         if "label" in fields:
             pages = pages.with_item(Item(LABEL, id, encoded("label", fields.pop("label"), 31)))
         if fields:

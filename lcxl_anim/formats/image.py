@@ -12,8 +12,8 @@ KINDS = ("PNG", "JPEG", "GIF", "WEBP", "BMP", "TIFF")
 SUFFIXES = (".png", ".apng", ".jpg", ".jpeg", ".jfif", ".gif", ".webp", ".bmp", ".tif", ".tiff")
 DARK = 48  # of 255: ink that is nowhere brighter would not show on a black ground
 LIMIT = 32 << 20
-MOST_PIXELS = 100_000_000  # of all frames together
-MOST_FRAMES = 1000
+MAX_PIXELS = 100_000_000  # of all frames together
+MAX_FRAMES = 1000
 LARGEST = (256, 256)  # twice what the screen can show
 
 
@@ -38,7 +38,7 @@ def read_animation(path: PathLike) -> Animation:
         raise ValueError(f"{path} is not a PNG, JPEG, GIF, WebP, BMP or TIFF picture") from None
     except (_TooLarge, Image.DecompressionBombError):
         raise ValueError(
-            f"{path} is past the limit of {MOST_FRAMES:,} frames and {MOST_PIXELS:,} pixels in all"
+            f"{path} is past the limit of {MAX_FRAMES:,} frames and {MAX_PIXELS:,} pixels in all"
         ) from None
     except Exception as error:  # Pillow's decoders raise many kinds
         raise ValueError(f"{path} is a damaged picture: {error}") from None
@@ -51,7 +51,7 @@ def _frames(image: Any) -> Animation:
     count = 1 if image.format in ("MPO", "TIFF") else getattr(image, "n_frames", 1)
     first = int(count > 1 and getattr(image, "default_image", False))
     image.draft(None, LARGEST)  # a JPEG can be read at an eighth of its size
-    if count > MOST_FRAMES or count * image.width * image.height > MOST_PIXELS:
+    if count > MAX_FRAMES or count * image.width * image.height > MAX_PIXELS:
         raise _TooLarge
     frames, ends = [], [0.0]
     for index in range(first, count):

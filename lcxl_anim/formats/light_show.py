@@ -99,7 +99,7 @@ def write_light_show(
     mido.MidiFile(type=0, ticks_per_beat=TICKS, tracks=[track()]).save(file=stream)
 
 
-def notes_of(rows: int, cols: int, sides: Sequence[Side]) -> list[list[int]]:
+def map_leds_to_notes(rows: int, cols: int, sides: Sequence[Side]) -> list[list[int]]:
     """The notes that fall on each LED. A smaller grid gathers several into one cell, and a wall spreads them."""
     notes = [
         [GRID[row][col] for row in own_rows for col in own_cols]

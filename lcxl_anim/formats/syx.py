@@ -2,7 +2,7 @@
 
 import re
 
-from ..util.files import PathLike, marked_encoding, read_bytes
+from ..util.files import PathLike, detect_encoding, read_bytes
 
 _PADDING = b" \t\r\n\0\x1a"  # what editors and transfers leave around the messages
 _HEX = re.compile(r"(?:0x|\$)?((?:[0-9a-f]{2})+)h?", re.I)
@@ -13,7 +13,7 @@ def read_syx(path: PathLike, limit: int) -> bytes:
     data = read_bytes(path, limit)
     if data.lstrip(_PADDING).startswith(b"\xf0"):
         return b"\xf7".join(message.lstrip(_PADDING) for message in data.split(b"\xf7"))
-    text = data.decode(marked_encoding(data) or "utf-8", "replace").rstrip("\0\x1a")
+    text = data.decode(detect_encoding(data) or "utf-8", "replace").rstrip("\0\x1a")
     lines = [re.findall(r"[^\s,;]+", re.split("#|//", line)[0]) for line in text.splitlines()]
     words = [(number, word) for number, line in enumerate(lines, 1) for word in line]
     if not words or not re.match(r"(0x|\$)?f0", words[0][1], re.I):

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..audio.reading import NO_SOUND, Sound
-from ..clock.beats import EPSILON, Instant, count
+from ..audio.reading import NO_AUDIO, FrameAudio
+from ..clock.beats import EPSILON, Instant, count_spans
 from ..devices.events import Event
 from .show_controls import ShowState
 from .triggers import Answers, Trigger, TriggerEvent
@@ -40,7 +40,7 @@ class FrameContext(NamedTuple):
     events: tuple[Event, ...] = ()
     trigger_events: tuple[TriggerEvent, ...] = ()
     answers: tuple[Answers, ...] = ()  # One record for each batch of input in this frame. All canvases share it.
-    sound: Sound = NO_SOUND
+    audio: FrameAudio = NO_AUDIO
     taken: frozenset[Trigger] = frozenset()  # The triggers that the enclosing `scenes` have taken.
     is_fading: bool = False  # True for a part that has been replaced. It still shows, but has no effects.
     speed: float = 1  # How many of its own beats pass in one of the show's.
@@ -58,7 +58,7 @@ class FrameContext(NamedTuple):
 
     def reaches(self, beats: float) -> bool:
         """Return whether the frame covers a multiple of `beats`."""
-        return count(self.beat, beats) > count(self.since, beats)
+        return count_spans(self.beat, beats) > count_spans(self.since, beats)
 
     def instant_of(self, beat: float) -> Instant:
         return self.instant.plus((beat - self.beat) / self.speed, self.bpm)
@@ -91,5 +91,5 @@ class FrameContext(NamedTuple):
 
     def without_news(self) -> FrameContext:
         """Return the frame without what must be seen only once: its events, its jump and its onset."""
-        sound = self.sound._replace(is_struck=False)
-        return self._replace(events=(), trigger_events=(), answers=(), jump_window=None, sound=sound)
+        audio = self.audio._replace(has_onset=False)
+        return self._replace(events=(), trigger_events=(), answers=(), jump_window=None, audio=audio)

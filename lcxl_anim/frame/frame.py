@@ -9,27 +9,28 @@ from typing import Any, Protocol, TypeVar, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..art.arrays import SCREEN_SHAPE, Doubles, Floats, read_only, same_part
-from ..art.colors import Color, for_canvas
+from ..art.arrays import SCREEN_SHAPE, Doubles, Floats, get_same_slice, make_read_only
+from ..art.colors import Color, fit_to_canvas
 from ..art.rhythm import Rhythm
 from ..audio.reading import Audio
 from ..devices.controls import Cell
 from ..devices.events import Event
 from ..devices.surface import SIDE_NAMES, Surface
-from ..util import checks
+from ..util import validate
+from ..util.wording import format_list, suggest
 from .context import FrameContext
 from .midi_requests import MidiRequest, make_control_change, make_note_request
-from .params.declaration import Declaration, labelled
-from .params.params import Asker
+from .params.declaration import Declaration, label_choices
+from .params.params import ParamCaller
 from .show_controls import ShowChange, ShowControls
 from .state import State
-from .triggers import Trigger, checked_trigger
+from .triggers import Trigger, check_trigger
 
 T = TypeVar("T")
 Sketch = Callable[["Frame"], object]
 
 
-class FrameOwner(Asker, Protocol):
+class FrameOwner(ParamCaller, Protocol):
     """What a frame needs from the runner that draws with it."""
 
     def is_due(self, beats: float) -> bool:
@@ -52,7 +53,7 @@ class FrameData:
         self.leds: Floats = np.zeros((len(surface.leds), 3), np.float32)
         self.grid = self.leds[: surface.rows * surface.cols].reshape(surface.rows, surface.cols, 3)
         self.screen: Floats | None = None  # It is made when the sketch first touches it.
-        self.last = read_only(self.leds.copy())
+        self.last = make_read_only(self.leds.copy())
         self.last_screen: Floats | None = None
         self.smoothed: dict[str, Doubles] = {}
         # These effects are applied only if the frame is drawn without an error.
@@ -79,7 +80,7 @@ class Frame:
 
     @leds.setter
     def leds(self, value: Color) -> None:
-        self._data.leds[:] = for_canvas(self._data.leds, value)
+        self._data.leds[:] = fit_to_canvas(self._data.leds, value)
 
     @property
     def grid(self) -> Floats:
@@ -88,7 +89,7 @@ class Frame:
 
     @grid.setter
     def grid(self, value: Color) -> None:
-        self._data.grid[:] = for_canvas(self._data.grid, value)
+        self._data.grid[:] = fit_to_canvas(self._data.grid, value)
 
     @property
     def screen(self) -> Floats:
@@ -99,7 +100,7 @@ class Frame:
 
     @screen.setter
     def screen(self, value: Color) -> None:
-        self.screen[:] = for_canvas(self.screen, value)
+        self.screen[:] = fit_to_canvas(self.screen, value)
 
     def __getitem__(self, name: str) -> Floats:
         """One side LED by name. A name that only another model has gives a spare."""
@@ -108,12 +109,12 @@ class Frame:
             return led
         if name in SIDE_NAMES:
             return np.zeros(3, np.float32)
-        here = checks.listed(self._data.surface.names) or "none"
-        raise KeyError(f"no LED is called {name!r}{checks.suggest(name, SIDE_NAMES)}; the names here are {here}")
+        here = format_list(self._data.surface.names) or "none"
+        raise KeyError(f"no LED is called {name!r}{suggest(name, SIDE_NAMES)}; the names here are {here}")
 
     def __setitem__(self, name: str, value: Color) -> None:
         led = self[name]
-        led[:] = for_canvas(led, value)
+        led[:] = fit_to_canvas(led, value)
 
     @property
     def rows(self) -> int:
@@ -167,7 +168,7 @@ class Frame:
 
     def every(self, beats: float) -> bool:
         """True on the one frame that reaches each multiple of `beats`, even when frames are skipped."""
-        return self._data.owner.is_due(checks.positive("beats", beats))
+        return self._data.owner.is_due(validate.positive("beats", beats))
 
     @property
     def last(self) -> Floats:
@@ -179,12 +180,12 @@ class Frame:
         data = self._data
         for own, last in ((data.leds, data.last), (data.screen, data.last_screen)):
             if own is not None and (canvas is own or getattr(canvas, "base", None) is own):
-                return np.zeros_like(canvas) if last is None else same_part(last, own, canvas)
+                return np.zeros_like(canvas) if last is None else get_same_slice(last, own, canvas)
         raise ValueError("f.previous takes f.grid, f.screen, f.leds or a slice of one, and not a copy")
 
     def decay(self, seconds: float) -> float:
         """What to multiply by in each frame, for something to halve in so many seconds at any frame rate."""
-        seconds = checks.number("decay's seconds", seconds, 0)
+        seconds = validate.number("decay's seconds", seconds, 0)
         return math.exp2(-self.dt / seconds) if seconds else 0.0
 
     def smooth(self, name: str, value: ArrayLike, seconds: float = 0.1) -> Any:
@@ -213,7 +214,7 @@ class Frame:
     @property
     def audio(self) -> Audio:
         """The show's sound: `level`, `bass`, `mid`, `treble` and 16 `bands` in 0..1, `wave` and `onset`. Else all 0."""
-        return Audio(self._data.context.sound)
+        return Audio(self._data.context.audio)
 
     @property
     def knobs(self) -> Doubles:
@@ -237,7 +238,7 @@ class Frame:
 
     def pressed(self, trigger: Trigger) -> bool:
         """True in the frame in which a trigger went down: a pad's `(row, col)`, a side button's name, or a note."""
-        trigger = checked_trigger(trigger)
+        trigger = check_trigger(trigger)
         self._data.owner.note_pressed_call()
         return any(event.is_down and trigger in event.names for event in self._data.context.trigger_events)
 
@@ -281,7 +282,7 @@ class Frame:
         """
         context, labels = self._data.context, None
         if choices is not None:
-            choices, labels, default = labelled(choices, default)
+            choices, labels, default = label_choices(choices, default)
         asked = Declaration(low, high, default, tuple(knob) if isinstance(knob, list) else knob, fader, labels)
         value = context.show.params.ask(str(name), asked, self._data.owner, context.show_t, context.is_fading)
         return value if choices is None or labels is None else choices[labels.index(value)]

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from itertools import islice
 from typing import Any, NamedTuple
 
-from ..art.rhythm import Hits, Rhythm, hits_of
+from ..art.rhythm import Hits, Rhythm, get_hits
 from ..midi.messages import ControlChange
-from ..util import checks
+from ..util import validate
 
 LONGEST = 1024  # beats, of a note
 
@@ -25,8 +25,8 @@ MidiRequest = NoteRequest | ControlChange
 def make_note_request(number: Any, velocity: object, beats: object, channel: object, when: object) -> NoteRequest:
     is_chord = isinstance(number, Iterable) and not isinstance(number, str) and getattr(number, "ndim", None) != 0
     numbers = [_number("a note", each) for each in (islice(number, 129) if is_chord else [number])]
-    checks.whole("the number of notes in a chord", len(numbers), 0, 128)
-    length = checks.number("a note's beats", checks.positive("a note's beats", beats), 0, LONGEST)
+    validate.integer("the number of notes in a chord", len(numbers), 0, 128)
+    length = validate.number("a note's beats", validate.positive("a note's beats", beats), 0, LONGEST)
     level = _level("velocity", velocity)
     return NoteRequest(_channel(channel), tuple(dict.fromkeys(numbers)), level, length, _hits(when))
 
@@ -41,26 +41,26 @@ def _hits(when: object) -> Hits | None:
     if when is None:
         return None
     if isinstance(when, Rhythm):
-        return hits_of(when)
+        return get_hits(when)
     if isinstance(when, bool | str) or (isinstance(when, float) and when == 0):  # as a rhythm's value is, in a rest
         raise ValueError(
             f'when takes a rhythm itself, such as steps("x..."), or a number of beats, not {_plain(when)!r:.40}'
         )
-    return Hits.every(checks.number("when, unless it is a rhythm,", when, 1e-6))
+    return Hits.every(validate.number("when, unless it is a rhythm,", when, 1e-6))
 
 
 def _channel(channel: object) -> int:
-    return checks.whole("channel", channel, 1, 16) - 1
+    return validate.integer("channel", channel, 1, 16) - 1
 
 
 def _number(what: str, number: object) -> int:
     """Rhythms and knobs give floats."""
-    return round(checks.number(what, _plain(number), 0, 127))
+    return round(validate.number(what, _plain(number), 0, 127))
 
 
 def _level(what: str, level: Any) -> float:
     """What overshoots a little is clipped, as a colour is."""
-    level = checks.number(what, _plain(level))
+    level = validate.number(what, _plain(level))
     if not -1 <= level <= 2:
         raise ValueError(f"{what} goes from 0 to 1, and not to 127, so {level:g} is too far out: divide by 127")
     return min(max(level, 0), 1)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from ..clock.base import ShowClock
 from ..devices.controls import Controls
-from ..util import checks
+from ..util import validate
 from .params.params import Params
 
 T = TypeVar("T")
@@ -46,113 +46,113 @@ class ShowControls:
     What a sketch does to it happens when its frame is whole, and once, however many controllers draw it.
     """
 
-    __slots__ = ("_agent", "_master")
+    __slots__ = ("_effects", "_show_state")
 
-    def __init__(self, master: ShowState, later: list[ShowChange] | None = None) -> None:
+    def __init__(self, show_state: ShowState, deferred: list[ShowChange] | None = None) -> None:
         """Apply changes immediately, or append them to `later` if it is given."""
-        self._master, self._agent = master, _Agent(later)
+        self._show_state, self._effects = show_state, EffectQueue(deferred)
 
     @property
     def bpm(self) -> float:
         """The tempo. Setting it does not move the position."""
-        return self._agent.read("tempo", self._master.clock.bpm)
+        return self._effects.read("tempo", self._show_state.clock.bpm)
 
     @bpm.setter
     def bpm(self, bpm: float) -> None:
-        master, bpm = self._master, checks.tempo(bpm)
-        self._agent.do("tempo", lambda: master.clock.set_bpm(bpm, master.now()), bpm)
+        show_state, bpm = self._show_state, validate.tempo(bpm)
+        self._effects.do("tempo", lambda: show_state.clock.set_bpm(bpm, show_state.now()), bpm)
 
     @property
     def beat(self) -> float:
         """The song position now, in beats from 0."""
-        return self._master.clock.beat_at(self._master.now())
+        return self._show_state.clock.beat_at(self._show_state.now())
 
     @property
     def transport(self) -> Transport:
         """The show's own clock: `start()`, `stop()`, `resume()`, `seek(beat)` and `running`."""
-        return Transport(self._master, self._agent)
+        return Transport(self._show_state, self._effects)
 
     def tap(self) -> None:
         """Tap the tempo. From the second tap on, it is the mean of the latest taps; the position does not jump."""
-        master = self._master
-        self._agent.do("tempo", lambda: master.clock.tap(master.now()))
+        show_state = self._show_state
+        self._effects.do("tempo", lambda: show_state.clock.tap(show_state.now()))
 
     def downbeat(self) -> None:
         """Say that this is the one: the position jumps to the start of the nearest bar."""
-        master = self._master
-        self._agent.do("transport", lambda: master.clock.downbeat(master.now(), master.beats_per_bar))
+        show_state = self._show_state
+        self._effects.do("transport", lambda: show_state.clock.downbeat(show_state.now(), show_state.beats_per_bar))
 
     @property
     def brightness(self) -> float:
         """Scales every LED, 0..1."""
-        return self._agent.read("brightness", self._master.brightness)
+        return self._effects.read("brightness", self._show_state.brightness)
 
     @brightness.setter
     def brightness(self, brightness: float) -> None:
-        self._set("brightness", checks.number("brightness", brightness, 0, 1))
+        self._set("brightness", validate.number("brightness", brightness, 0, 1))
 
     @property
     def blackout(self) -> bool:
         """While it is true the LEDs and the screen are dark, and all else runs on."""
-        return self._agent.read("blackout", self._master.blackout)
+        return self._effects.read("blackout", self._show_state.blackout)
 
     @blackout.setter
     def blackout(self, blackout: bool) -> None:
-        self._set("blackout", checks.switch("blackout", blackout))
+        self._set("blackout", validate.boolean("blackout", blackout))
 
     def _set(self, name: str, value: object) -> None:
-        master, is_by_hand = self._master, self._agent.later is None
+        show_state, is_by_hand = self._show_state, self._effects.deferred is None
 
         def change() -> None:
-            before, now = getattr(master, name), master.now()
-            setattr(master, name, value)
+            before, now = getattr(show_state, name), show_state.now()
+            setattr(show_state, name, value)
             if is_by_hand:
-                master.set_by_hand[name] = now
-            elif before != value and now < master.set_by_hand.get(name, -math.inf) + AT_ONCE:
+                show_state.set_by_hand[name] = now
+            elif before != value and now < show_state.set_by_hand.get(name, -math.inf) + AT_ONCE:
                 raise ValueError(f"it sets the {name} itself, and so takes back what the desk or the prompt sets")
 
-        self._agent.do(name, change, value)
+        self._effects.do(name, change, value)
 
 
 class Transport:
     """`show.transport`: the show's own clock. With `clock_out`, followers are told of each change."""
 
-    def __init__(self, master: ShowState, agent: _Agent) -> None:
-        self._clock, self._now, self._agent = master.clock, master.now, agent
+    def __init__(self, show_state: ShowState, effects: EffectQueue) -> None:
+        self._clock, self._now, self._effects = show_state.clock, show_state.now, effects
 
     @property
     def running(self) -> bool:
         """Whether the position is moving, on the show's own clock or on the one that it follows."""
-        return self._agent.read("transport", self._clock.running)
+        return self._effects.read("transport", self._clock.running)
 
     def start(self) -> None:
         """Play from beat 0, whether it was stopped or not."""
-        self._agent.do("transport", lambda: self._clock.seek(0, self._now() + COUNT_IN, running=True), True)
+        self._effects.do("transport", lambda: self._clock.seek(0, self._now() + COUNT_IN, running=True), True)
 
     def stop(self) -> None:
         """Hold the position. Sketches are still drawn, and `f.t` runs on."""
-        self._agent.do("transport", lambda: self._clock.set_running(False, self._now()), False)
+        self._effects.do("transport", lambda: self._clock.set_running(False, self._now()), False)
 
     def resume(self) -> None:
         """Play on from where it stopped."""
-        self._agent.do("transport", lambda: self._clock.set_running(True, self._now()), True)
+        self._effects.do("transport", lambda: self._clock.set_running(True, self._now()), True)
 
     def seek(self, beat: float) -> None:
         """Jump to a position, in beats from 0. A stopped transport stays stopped."""
-        beat = checks.number("beat", beat, 0, 1e7)
-        self._agent.do("transport", lambda: self._clock.seek(beat, self._now() + COUNT_IN))
+        beat = validate.number("beat", beat, 0, 1e7)
+        self._effects.do("transport", lambda: self._clock.seek(beat, self._now() + COUNT_IN))
 
 
-class _Agent(NamedTuple):
-    later: list[ShowChange] | None
+class EffectQueue(NamedTuple):
+    deferred: list[ShowChange] | None
 
-    def do(self, subject: str, deed: Callable[[], None], result: object = None) -> None:
-        if self.later is None:
-            deed()
+    def do(self, subject: str, change: Callable[[], None], result: object = None) -> None:
+        if self.deferred is None:
+            change()
         else:
-            self.later.append(ShowChange(subject, deed, result))
+            self.deferred.append(ShowChange(subject, change, result))
 
     def read(self, subject: str, value: T) -> T:
         """A sketch reads what it has just set, as if that had happened."""
-        results = (deed.result for deed in reversed(self.later or ()) if deed.subject == subject)
+        results = (change.result for change in reversed(self.deferred or ()) if change.subject == subject)
         return next((result for result in results if result is not None), value)

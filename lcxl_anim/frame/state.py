@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from types import SimpleNamespace
 from typing import Any, TypeVar
 
-from ..util import checks
+from ..util.wording import suggest
 
 T = TypeVar("T")
 
@@ -43,5 +43,5 @@ class State(SimpleNamespace):
         raise AttributeError(self._lack(name) + as_dict)
 
     def _lack(self, name: str) -> str:
-        hint = checks.suggest(name, [*vars(self), "setdefault"])
+        hint = suggest(name, [*vars(self), "setdefault"])
         return f"f.state has no {name!r} yet{hint}; start it with f.state.setdefault({name!r}, ...)"

@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 
 from ..devices.controls import Cell
 from ..devices.events import Event
-from ..devices.surface import LONGEST_SIDE, SIDE_NAMES, Surface
-from ..util import checks
+from ..devices.surface import MAX_SIDE, SIDE_NAMES, Surface
+from ..util import validate
+from ..util.wording import suggest
 
 Trigger = Cell | str | int
 Answers = dict[Hashable, int]  # For each effect that has answered a batch of input, the canvas that it was taken from.
@@ -24,10 +25,10 @@ class TriggerEvent(NamedTuple):
 
     @property
     def names(self) -> list[Trigger]:
-        return names_of(self.trigger, self.surface)
+        return get_aliases(self.trigger, self.surface)
 
 
-def trigger_of(event: Event) -> Trigger | None:
+def get_trigger(event: Event) -> Trigger | None:
     if event.kind in ("note", "note_off"):
         return event.number
     if event.kind in ("press", "release"):
@@ -35,7 +36,7 @@ def trigger_of(event: Event) -> Trigger | None:
     return None
 
 
-def names_of(trigger: Trigger, surface: Surface) -> list[Trigger]:
+def get_aliases(trigger: Trigger, surface: Surface) -> list[Trigger]:
     """All that a trigger goes by. Rows and columns count from either end, as in `f.grid`."""
     if not isinstance(trigger, tuple):
         return [trigger]
@@ -43,13 +44,13 @@ def names_of(trigger: Trigger, surface: Surface) -> list[Trigger]:
     return [(r, c) for r in (row, row - surface.rows) for c in (col, col - surface.cols)]
 
 
-def checked_trigger(trigger: Any) -> Trigger:
+def check_trigger(trigger: Any) -> Trigger:
     if isinstance(trigger, str):
         if trigger not in SIDE_NAMES:
             kinds = "a trigger is a pad's (row, col), a note's number, or a side button's name such as 'up' or 'top1'"
-            raise ValueError(f"unknown button {trigger!r}{checks.suggest(trigger, SIDE_NAMES)}; {kinds}")
+            raise ValueError(f"unknown button {trigger!r}{suggest(trigger, SIDE_NAMES)}; {kinds}")
         return trigger
     if isinstance(trigger, tuple | list) and len(trigger) == 2:
-        ends = -LONGEST_SIDE, LONGEST_SIDE - 1
-        return checks.whole("a pad's row", trigger[0], *ends), checks.whole("a pad's col", trigger[1], *ends)
-    return checks.whole("a trigger that is no (row, col) and no button's name is a note, which", trigger, 0, 127)
+        ends = -MAX_SIDE, MAX_SIDE - 1
+        return validate.integer("a pad's row", trigger[0], *ends), validate.integer("a pad's col", trigger[1], *ends)
+    return validate.integer("a trigger that is no (row, col) and no button's name is a note, which", trigger, 0, 127)

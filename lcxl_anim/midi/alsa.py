@@ -9,7 +9,7 @@ FIRST_CARD_CLIENT, CLIENTS_PER_CARD, FIRST_PROGRAM_CLIENT = 16, 4, 128
 DRAIN = 12  # seconds. The kernel waits 10 for a dead device to take what it was sent, and holds up whoever closes it
 
 
-def plugging_of(port_name: str) -> int | None:
+def get_plug_id(port_name: str) -> int | None:
     """A number that changes each time that a port's device is plugged in, even if its name stays the same."""
     match = re.search(r" (\d+):\d+$", port_name)
     if not match or not FIRST_CARD_CLIENT <= int(match[1]) < FIRST_PROGRAM_CLIENT:
@@ -20,7 +20,7 @@ def plugging_of(port_name: str) -> int | None:
         return None
 
 
-def listeners_to(client_name: str) -> set[str]:
+def get_subscribers(client_name: str) -> set[str]:
     """The addresses of the ports that are subscribed to a client's."""
     try:
         clients = CLIENTS.read_text(errors="replace").split("\nClient ")

@@ -35,7 +35,7 @@ class ClockIn(MidiIn):
         elif not self.status and follower.time_at(0) < math.inf:
             self._report(f"The MIDI clock has gone silent; running on at {follower.bpm:.1f} BPM.")
             for end in self._ends:
-                end.distrust()  # its source may have been replugged between two scans
+                end.mark_broken()  # its source may have been replugged between two scans
         elif not follower.running and follower.has_heard_a_pulse:
             self.status = ""
         return messages

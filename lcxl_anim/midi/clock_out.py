@@ -37,11 +37,11 @@ class ClockOut(NamedPort[Output]):
     def reconnect(self) -> None:
         super().reconnect()
         if self._port is None and "ALSA" in self._ports.apis:  # no other system says who listens to a virtual port
-            known, self._listeners = self._listeners, alsa.listeners_to(CLOCK_CLIENT)
+            known, self._listeners = self._listeners, alsa.get_subscribers(CLOCK_CLIENT)
             if self._listeners - known:
                 self._sender.say_where_we_are()
 
-    def delay_for(self, seconds: float, now: float) -> float:
+    def get_send_delay(self, seconds: float, now: float) -> float:
         """How long to put off something that stops all of Python for `seconds`, so that it makes no pulse late."""
         if self._is_looped:
             return 0
@@ -56,7 +56,7 @@ class ClockOut(NamedPort[Output]):
         wake = self._sender.next_at()
         return min(wake if wake > now else now + WAITING, now + WATCHING)
 
-    def overhear(self, message: bytes, now: float) -> None:
+    def observe(self, message: bytes, now: float) -> None:
         """Take a message of the clock that is followed. If ours keep coming back, the two ports are one loop."""
         sent = next((each for each in list(self._lately) if each[1] == message and now < each[0] + ECHO_DELAY), None)
         if sent and not self._is_looped:

@@ -27,7 +27,7 @@ class SharedInput:
     """
 
     def __init__(self, client: Client, time: Time) -> None:
-        self.broken, self.lock = False, threading.RLock()
+        self.is_broken, self.lock = False, threading.RLock()
         self.readers: list[deque[Stamped]] = []
         self._client: Client | None = client
         self._time, self._splitter, self._stamper = time, Splitter(), Stamper()
@@ -44,7 +44,7 @@ class SharedInput:
 
     def close(self) -> None:
         with self.lock:
-            client, self._client, self.broken = self._client, None, True
+            client, self._client, self.is_broken = self._client, None, True
         if client:
             client.release()
 
@@ -57,11 +57,11 @@ class Input:
         shared.readers.append(self._unread)
 
     @property
-    def broken(self) -> bool:
-        return self._shared.broken
+    def is_broken(self) -> bool:
+        return self._shared.is_broken
 
-    def distrust(self) -> None:
-        self._shared.broken = True
+    def mark_broken(self) -> None:
+        self._shared.is_broken = True
 
     def has_unread(self) -> bool:
         with self._shared.lock:
@@ -89,7 +89,7 @@ class SharedOutput:
 
     def __init__(self, client: Client, time: Time, release_delay: Callable[[bool], float] = lambda broken: 0) -> None:
         """`release_delay` says how long the client must be left alone once it is closed."""
-        self.broken = False
+        self.is_broken = False
         self.writers: set[object] = set()
         self._client: Client | None = client
         self._time, self._release_delay, self._lock = time, release_delay, threading.RLock()
@@ -106,7 +106,7 @@ class SharedOutput:
             try:
                 self._client.send(messages)
             except ConnectionError:
-                self.broken = True
+                self.is_broken = True
             self._sent_at = self._time.now()
             if len(messages) <= 2 and len(messages[0]) >= LONG:
                 self._paces.append((self._sent_at - began) / len(messages[0]))
@@ -117,8 +117,8 @@ class SharedOutput:
             client, self._client = self._client, None
         if client:
             self._time.sleep(max(self._sent_at + LINGER - self._time.now(), 0))
-            client.release(self._release_delay(self.broken))
-        self.broken = True
+            client.release(self._release_delay(self.is_broken))
+        self.is_broken = True
 
 
 class Output:
@@ -129,15 +129,15 @@ class Output:
         shared.writers.add(self)
 
     @property
-    def broken(self) -> bool:
-        return self._shared.broken
+    def is_broken(self) -> bool:
+        return self._shared.is_broken
 
     @property
     def seconds_a_byte(self) -> float:
         return self._shared.seconds_a_byte
 
-    def distrust(self) -> None:
-        self._shared.broken = True
+    def mark_broken(self) -> None:
+        self._shared.is_broken = True
 
     def send(self, messages: list[bytes]) -> None:
         if self in self._shared.writers:

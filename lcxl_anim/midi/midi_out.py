@@ -84,7 +84,7 @@ class MidiOut(NamedPort[Output]):
         with self._lock:
             return self._scheduler.next_start()
 
-    def delay_for(self, seconds: float, now: float) -> float:
+    def get_send_delay(self, seconds: float, now: float) -> float:
         """Return how long to put off something that stops all of Python for `seconds`, so that no note is late."""
         wait = self.next_note_at() - now
         return max(wait, 0) + HARMLESS if seconds > max(wait, HARMLESS) else 0

@@ -30,7 +30,7 @@ class NamedPort(ABC, Generic[End]):
         return self._port == (None if text == VIRTUAL_PORT else self._ports.find(self.direction, text))
 
     def reconnect(self) -> None:
-        is_open = self._ends and not any(end.broken for end in self._ends)
+        is_open = self._ends and not any(end.is_broken for end in self._ends)
         if self._text == VIRTUAL_PORT or (is_open and self._port in self._ports.scan(self.direction)):
             return
         was = self._port if self._ends else None

@@ -203,7 +203,7 @@ class NoteScheduler:
         The end of a DAW's loop and its start are one downbeat, and the end may sound before the jump is known. So a
         note that has only just been struck is held for a moment. If the start has the same note, it simply goes on.
         """
-        window = self._clock.same_beat
+        window = self._clock.jump_tolerance
         for key, note in self._sounding.items():
             if note.owner and now - self._last_struck[key][1] < window:
                 self._interrupted.add(key)

@@ -65,7 +65,7 @@ class Ports:
         if len(matches) > 1:
             raise ValueError(f"{text!r} matches several MIDI {direction}s: {_names(matches)}")
         if not matches:
-            others = f"the {direction}s are {_names(ports)}" if ports else self.trouble or "there are none"
+            others = f"the {direction}s are {_names(ports)}" if ports else self.unavailable_reason or "there are none"
             raise ValueError(f"no MIDI {direction} matches {text!r}; {others}")
         return matches[0]
 
@@ -92,21 +92,21 @@ class Ports:
     def check_virtual(self) -> None:
         if "Windows" in self.apis:
             raise ValueError("Windows has no virtual MIDI ports; make one with loopMIDI, and give its name")
-        if self.trouble:
-            raise ValueError(f"cannot make a virtual MIDI port: {self.trouble}")
+        if self.unavailable_reason:
+            raise ValueError(f"cannot make a virtual MIDI port: {self.unavailable_reason}")
 
     @property
-    def trouble(self) -> str:
+    def unavailable_reason(self) -> str:
         """Why there can be no ports at all, if that is so."""
         if self.binding is None:
             return "no MIDI library could be loaded; run 'lcxl-anim doctor'"
         return "" if self.apis else "no MIDI system works here; run 'lcxl-anim doctor'"
 
-    def distrust(self) -> None:
+    def mark_broken(self) -> None:
         """Have every port that is open opened anew: its device may have gone and come back unseen."""
         opened: list[SharedInput | SharedOutput] = [*self._inputs.values(), *self._outputs.values()]
         for shared in opened:
-            shared.broken = True
+            shared.is_broken = True
 
     def close(self) -> None:
         self.apis = []
@@ -167,7 +167,7 @@ class Ports:
 
 
 def _close_broken(opened: dict[Port, SharedInput] | dict[Port, SharedOutput]) -> None:
-    for broken in [port for port, shared in opened.items() if shared.broken]:
+    for broken in [port for port, shared in opened.items() if shared.is_broken]:
         opened.pop(broken).close()  # whoever else uses it will open it anew too
 
 
@@ -177,7 +177,7 @@ def _ports(scanner: Client, known: list[Port]) -> list[Port]:
         names = [re.sub(r" \d+$", "", name) for name in names]
     # A device's file goes a moment before its ports do, and they are no new ones for that.
     before = {port.name: port.plugging for port in known}
-    pluggings = [(api == "ALSA" and alsa.plugging_of(name)) or before.get(name, 0) for name in names]
+    pluggings = [(api == "ALSA" and alsa.get_plug_id(name)) or before.get(name, 0) for name in names]
     return [Port(api, name, names[:n].count(name), names.count(name), pluggings[n]) for n, name in enumerate(names)]
 
 

@@ -3,7 +3,7 @@
 import math
 from collections import deque
 
-LONGEST_SYSEX = 4096
+MAX_SYSEX = 4096
 _LENGTHS = {0x80: 3, 0x90: 3, 0xA0: 3, 0xB0: 3, 0xC0: 2, 0xD0: 2, 0xE0: 3, 0xF1: 2, 0xF2: 3, 0xF3: 2, 0xF6: 1}
 
 
@@ -14,7 +14,7 @@ class Splitter:
         self._open = bytearray()
 
     def feed(self, piece: bytes) -> list[bytes]:
-        if piece[:1] == b"\xf0" and piece[-1] == 0xF7 and piece[1:-1].isascii() and len(piece) <= LONGEST_SYSEX:
+        if piece[:1] == b"\xf0" and piece[-1] == 0xF7 and piece[1:-1].isascii() and len(piece) <= MAX_SYSEX:
             self._open.clear()
             return [piece]
         whole, message = [], self._open
@@ -24,7 +24,7 @@ class Splitter:
                 continue
             if byte == 0xF7 and message[:1] == b"\xf0":
                 whole.append(bytes(message) + b"\xf7")
-            if byte >= 0x80 or len(message) >= LONGEST_SYSEX:
+            if byte >= 0x80 or len(message) >= MAX_SYSEX:
                 message.clear()
             if message or byte == 0xF0 or _length(byte):
                 message.append(byte)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..art.arrays import Doubles, Picture, clipped, read_only
+from ..art.arrays import Doubles, Picture, clip_levels, make_read_only
 from ..devices.surface import Surface
 from ..frame.context import FrameContext
 from ..frame.frame import Frame, FrameData, FrameOwner, Sketch
@@ -51,8 +51,8 @@ class FrameBuffer(FrameData):
         """Return the picture, clipped. A still picture keeps its array, so that the pacer can skip it."""
         if (drawn := self.leds.tobytes()) != self._last_bytes:
             self._last_bytes = drawn
-            self.last = read_only(clipped(self.leds))
-        self.last_screen = None if self.screen is None else clipped(self.screen)
+            self.last = make_read_only(clip_levels(self.leds))
+        self.last_screen = None if self.screen is None else clip_levels(self.screen)
         return Picture(self.last, self.last_screen)
 
     def get_inner(self, surface: Surface) -> FrameBuffer:

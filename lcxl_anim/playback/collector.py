@@ -4,13 +4,13 @@ from collections import deque
 from collections.abc import Hashable
 
 from ..art.rhythm import Hits
-from ..clock.beats import Instant, count
+from ..clock.beats import Instant, count_spans
 from ..frame.context import FrameContext
 from ..frame.midi_requests import MidiRequest, NoteRequest
 from ..midi.note_scheduler import Owner
 from .buffer import FrameBuffer
 from .effects import Effects, Release, plays_midi_on
-from .part_schedule import Cue
+from .part_schedule import Keyframe
 from .parts import PartVersion
 
 MIN_HIT_GAP = 0.004  # Hits that come closer together than this many seconds get no frames of their own.
@@ -51,7 +51,7 @@ class EffectCollector:
             return False
         if len(self._firings) > MAX_FIRINGS:
             self._firings.clear()
-        seconds = context.instant_of(count(context.beat, beats) * beats).seconds
+        seconds = context.instant_of(count_spans(context.beat, beats) * beats).seconds
         firings = self._firings.setdefault((version.part, beats, context.speed), deque(maxlen=8))
         for fired_at, requests in firings:
             if abs(fired_at - seconds) < (context.jump_window or 0) and requests is not buffer.midi_requests:
@@ -62,19 +62,19 @@ class EffectCollector:
         return True
 
 
-def get_note_cues(buffer: FrameBuffer, cost: float) -> list[Cue]:
+def get_note_keyframes(buffer: FrameBuffer, cost: float) -> list[Keyframe]:
     """Return where a function that sends MIDI must be drawn next. It takes `cost` seconds to draw."""
     context = buffer.context
     rhythms = [each.hits for each in buffer.midi_requests if isinstance(each, NoteRequest) and each.hits]
     # A sketch may also decide for itself when to send something, and that is most often on a sixteenth.
     sixteenth = 15 / context.bpm / context.speed
     rhythms.append(SIXTEENTHS if 2 * cost < sixteenth else BEATS)
-    return [cue for hits in rhythms for cue in make_cues(hits, context)]
+    return [keyframe for hits in rhythms for keyframe in make_keyframes(hits, context)]
 
 
-def make_cues(hits: Hits, context: FrameContext) -> list[Cue]:
+def make_keyframes(hits: Hits, context: FrameContext) -> list[Keyframe]:
     lap_seconds = hits.lap * 60 / context.bpm / context.speed
-    return [Cue(hits, context.origin, context.speed)] if lap_seconds >= MIN_HIT_GAP * len(hits.beats) else []
+    return [Keyframe(hits, context.origin, context.speed)] if lap_seconds >= MIN_HIT_GAP * len(hits.beats) else []
 
 
 def _is_one_off(request: MidiRequest) -> bool:

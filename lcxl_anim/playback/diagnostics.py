@@ -11,12 +11,12 @@ from ..art.colors import color
 from ..frame.frame import Frame, FrameData
 
 # Lights that are added up may well pass 1, but not this; and neither percentages nor bytes pass the other.
-LEAST_OF_ANOTHER_SCALE, MOST_OF_ANOTHER_SCALE = 20, 255
+MIN_OF_ANOTHER_SCALE, MAX_OF_ANOTHER_SCALE = 20, 255
 ANOTHER_SCALE = "colours go from 0 to 1, and hsv's three numbers too; more is clipped"
 
 
 def is_on_another_scale(leds: Floats) -> bool:
-    return bool(LEAST_OF_ANOTHER_SCALE < leds.flat[leds.argmax()] <= MOST_OF_ANOTHER_SCALE)  # argmax is the quicker
+    return bool(MIN_OF_ANOTHER_SCALE < leds.flat[leds.argmax()] <= MAX_OF_ANOTHER_SCALE)  # argmax is the quicker
 
 
 def has_drawn(data: FrameData) -> bool:

@@ -45,7 +45,7 @@ class Effects(NamedTuple):
         if self.midi_requests and services.midi_out:
             self._send_midi(canvas, services, services.midi_out)
         elif self.midi_requests:
-            services.notices.say_once(NO_MIDI_OUT, self.version.layer_version.origin)
+            services.notices.say_once(NO_MIDI_OUT, self.version.layer_version.destination)
 
     def _send_midi(self, canvas: int, services: Services, output: MidiOut) -> None:
         requests = self.midi_requests

@@ -11,7 +11,7 @@ from sys import _current_frames as _frames_of_threads
 from typing import TypeVar
 
 from ..art import font
-from ..runtime.failure import is_users
+from ..runtime.failure import is_user_file
 from ..runtime.timing import Abandoned
 from .state import migrate_state
 
@@ -125,7 +125,7 @@ def _is_warming_up(thread: int) -> bool:
         if frame.f_code.co_name == "<module>" and frame.f_code.co_filename != "<string>":
             innermost_module = innermost_module or frame.f_code.co_filename
         elif frame.f_code.co_filename.startswith("<frozen importlib"):
-            return not innermost_module or not is_users(innermost_module)
+            return not innermost_module or not is_user_file(innermost_module)
         frame = frame.f_back
     return False
 

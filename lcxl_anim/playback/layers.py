@@ -7,7 +7,7 @@ from typing import Any
 
 from ..compose.composite import Child, get_name
 from ..frame.frame import Sketch
-from ..util import checks
+from ..util import validate
 from .matching import match_parts
 from .parts import LayerVersion, Part, PartVersion, next_serial
 
@@ -108,7 +108,7 @@ class Layers:
         else:
             stem = Path(str(given)).stem
             name = stem if given not in self.playing and stem in self.playing else given
-        return checks.choice("layer", name, self.playing)
+        return validate.choice("layer", name, self.playing)
 
     def undo(self, name: str | None) -> str:
         """Go back to the version before the one that plays, at once. Return the layer's name."""

@@ -3,7 +3,7 @@
 import math
 
 from ..art.arrays import Picture
-from ..compose.blend import DARK_SCREEN, dark
+from ..compose.blend import DARK_SCREEN, get_dark_picture
 from ..frame.show_controls import ShowState
 from .layers import Layer, Layers
 from .player import Canvases, Contexts, Player
@@ -27,18 +27,20 @@ class Mixer:
             self._follow_layers(self._layers.playing)
         for player in self._players:
             player.play(self._canvases, contexts)
-        return [self._mix(place, contexts[None].show) for place in self._canvases if place is not None]
+        return [
+            self._mix(device_index, contexts[None].show) for device_index in self._canvases if device_index is not None
+        ]
 
     def change_model(self, canvases: Canvases) -> None:
         self._canvases = canvases
         for player in self._players:
             player.change_model(canvases)
 
-    def get_next_cue(self, free_beat: float) -> float:
+    def get_next_keyframe(self, free_beat: float) -> float:
         """Return the free beat at which a part must next be drawn: for a hit, or because it starts or ends there."""
-        cues = [player.next_change for player in self._players]
-        cues += [pool.root.schedule.get_next_cue(free_beat) for pool in self._pools if pool.root]
-        return min(cues, default=math.inf)
+        keyframes = [player.next_change for player in self._players]
+        keyframes += [pool.root.schedule.get_next_keyframe(free_beat) for pool in self._pools if pool.root]
+        return min(keyframes, default=math.inf)
 
     def get_lead(self) -> float:
         """Return the seconds that it takes to draw every part that plays, and then the slowest of all once more.
@@ -58,13 +60,13 @@ class Mixer:
     def _pools(self) -> list[RunnerPool]:
         return [pool for player in self._players if (pool := player.pool)]
 
-    def _mix(self, place: int, show: ShowState) -> Picture:
-        picture = dark(len(self._canvases[place].x))
+    def _mix(self, device_index: int, show: ShowState) -> Picture:
+        picture = get_dark_picture(len(self._canvases[device_index].x))
         if show.blackout:
             return picture._replace(screen=DARK_SCREEN)
         for player in self._players:
             if not player.layer.is_hidden:
-                picture = player.lay_on(picture, place)
+                picture = player.lay_on(picture, device_index)
         return picture if show.brightness == 1 else picture._replace(leds=picture.leds * show.brightness)
 
     def _follow_layers(self, playing: dict[str, Layer]) -> None:

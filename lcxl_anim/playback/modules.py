@@ -11,7 +11,7 @@ from types import ModuleType
 from typing import Any
 
 from ..runtime import notices, process
-from ..runtime.failure import is_users
+from ..runtime.failure import is_user_file
 
 
 class _BesideTheSketch:
@@ -47,13 +47,13 @@ def look_in(folder: Path) -> None:
     _FINDER.folder = str(folder)
     if _FINDER not in sys.meta_path:
         sys.meta_path.insert(0, _FINDER)
-        process.undo_at_the_end(_discard, "meta_path", _FINDER)
+        process.undo_on_last_close(_discard, "meta_path", _FINDER)
     if str(folder) not in sys.path:
         sys.path.append(str(folder))
-        process.undo_at_the_end(_discard, "path", str(folder))
+        process.undo_on_last_close(_discard, "path", str(folder))
     if not sys.dont_write_bytecode:
         sys.dont_write_bytecode = True  # A cached module would hide a second save within the same second.
-        process.undo_at_the_end(setattr, sys, "dont_write_bytecode", False)
+        process.undo_on_last_close(setattr, sys, "dont_write_bytecode", False)
 
 
 def _discard(list_name: str, item: object) -> None:
@@ -103,7 +103,8 @@ def _users(names: Iterable[str]) -> dict[str, Path | None]:
     return {
         name: Path(file).absolute() if file else None
         for name, file in files.items()
-        if name.partition(".")[0] not in compiled and any(map(is_users, [file] if file else _folders_of(loaded[name])))
+        if name.partition(".")[0] not in compiled
+        and any(map(is_user_file, [file] if file else _folders_of(loaded[name])))
     }
 
 
@@ -118,4 +119,4 @@ def _is_asked_by_the_user() -> bool:
     frame = currentframe()
     while frame and frame.f_globals.get("__name__", "").startswith((__name__, "importlib", "_frozen_importlib")):
         frame = frame.f_back
-    return bool(frame and is_users(frame.f_code.co_filename))
+    return bool(frame and is_user_file(frame.f_code.co_filename))

@@ -25,12 +25,12 @@ def schedule_request(output: MidiOut, request: MidiRequest, context: FrameContex
     level = request.level
     is_complete = True
     if request.hits:
-        reached = request.hits.count_to(context.beat)
-        count = reached - request.hits.count_to(context.since)
+        reached = request.hits.count_up_to(context.beat)
+        count = reached - request.hits.count_up_to(context.since)
         if count <= 0 or not level or not request.numbers:
             return True
         # The sketch worked out its pitch for `f.beat`, so only a hit at that position may be played with it.
-        beat, hit_level = request.hits.numbered(reached - 1)
+        beat, hit_level = request.hits.get_hit(reached - 1)
         if context.beat - beat > NEAR_HIT:
             return False
         start = context.instant_of(beat)

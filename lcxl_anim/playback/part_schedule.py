@@ -5,9 +5,9 @@ from collections import deque
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..art.arrays import read_only
+from ..art.arrays import make_read_only
 from ..art.rhythm import Hits
-from ..clock.beats import EPSILON, JUST_BEFORE, settle
+from ..clock.beats import EPSILON, JUST_BEFORE, round_position
 from ..frame.context import MIN_DT, FrameContext
 from ..midi.note_scheduler import MAX_LATE
 from .parts import Part
@@ -17,7 +17,7 @@ CATCH_UP = 0.05  # A slow part may be this many seconds late for a hit, if it is
 MAX_INPUTS = 64  # The input frames that can wait for a slow part. Any more are merged.
 
 
-class Cue(NamedTuple):
+class Keyframe(NamedTuple):
     """Positions at which a part must be drawn, such as the hits of a rhythm or the starts of sections."""
 
     hits: Hits
@@ -32,7 +32,7 @@ class PartSchedule:
     """Turns the frames that a part is offered into the frames that it is drawn in, on one canvas."""
 
     def __init__(self, part: Part, cost: Cost, throttle: Throttle) -> None:
-        self.cues: list[Cue] = []  # From the part's last draw. They include those of the parts inside it.
+        self.keyframes: list[Keyframe] = []  # From the part's last draw. They include those of the parts inside it.
         self.has_missed_hit = False  # True until the part has been drawn again.
         self._part = part
         self._cost = cost
@@ -43,8 +43,8 @@ class PartSchedule:
         self._skipped: FrameContext | None = None  # The frames that were skipped since then, merged into one.
         self._inputs: deque[FrameContext] = deque()  # The skipped input frames that must be drawn one by one.
 
-    def get_next_cue(self, free_beat: float) -> float:
-        return min([cue.next_after(free_beat) for cue in self.cues], default=math.inf)
+    def get_next_keyframe(self, free_beat: float) -> float:
+        return min([keyframe.next_after(free_beat) for keyframe in self.keyframes], default=math.inf)
 
     def select(self, context: FrameContext, is_first: bool, plays_hits: bool) -> Iterator[FrameContext]:
         """Yield the frames to draw, each after the one before has been drawn. A version's first is never skipped."""
@@ -67,7 +67,7 @@ class PartSchedule:
         while (hit := self._find_hit(context)) < context.beat + JUST_BEFORE:
             seconds_left = context.instant.seconds - context.show.now() + MAX_LATE
             too_late = context.beat - seconds_left * context.speed * context.bpm / 60
-            beat = settle(max(hit, too_late, context.since + JUST_BEFORE))
+            beat = round_position(max(hit, too_late, context.since + JUST_BEFORE))
             if beat > context.beat - JUST_BEFORE:
                 is_a_hair_short = 0 < beat - context.beat < EPSILON / 2
                 yield context.moved_to(beat) if is_a_hair_short else context, True
@@ -87,7 +87,7 @@ class PartSchedule:
                 return 0
         elif origin_before is None or abs(origin - origin_before) > JUST_BEFORE or context.jump_window is not None:
             return context.since  # The song has jumped or has resumed, so the cues are out of date.
-        return (self.get_next_cue(origin + context.since / context.speed) - origin) * context.speed
+        return (self.get_next_keyframe(origin + context.since / context.speed) - origin) * context.speed
 
     def _select_for_slow_part(self, frame: FrameContext, is_first: bool, is_hit: bool) -> Iterator[FrameContext]:
         now = frame.show.now()
@@ -150,9 +150,9 @@ def _merge(earlier: FrameContext, later: FrameContext) -> FrameContext:
         since=start.since,
         jump_window=start.jump_window,
         dt=earlier.dt + later.dt,
-        held=read_only(held),
+        held=make_read_only(held),
         events=earlier.events + later.events,
         trigger_events=(*aged, *later.trigger_events),
         answers=earlier.answers + later.answers,
-        sound=later.sound._replace(is_struck=earlier.sound.is_struck or later.sound.is_struck),
+        audio=later.audio._replace(has_onset=earlier.audio.has_onset or later.audio.has_onset),
     )

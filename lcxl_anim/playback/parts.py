@@ -19,7 +19,7 @@ from ..compose.composite import Child, Composite, strip_wrappers
 from ..compose.stack import Blended
 from ..devices.surface import Surface
 from ..frame.frame import Sketch
-from ..runtime.notices import Origin
+from ..runtime.notices import Destination
 from .state import Namespaces
 from .throttle import Cost
 
@@ -61,7 +61,7 @@ class LayerVersion:
     fade: float = 0
     played_at: float = 0  # The beat at which it was played.
     device: int | None = None  # The index of the one controller that it is given to.
-    origin: Origin | None = None  # Where its errors and prints go.
+    destination: Destination | None = None  # Where its errors and prints go.
     namespaces: Namespaces = field(default_factory=Namespaces)
     serial: int = field(default_factory=next_serial)
     parts: list[PartVersion] = field(default_factory=list)  # The root is first. It is empty until the first frame.

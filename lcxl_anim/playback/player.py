@@ -4,8 +4,8 @@ import math
 from collections.abc import Mapping
 
 from ..art.arrays import Picture
-from ..clock.beats import count
-from ..compose.blend import between
+from ..clock.beats import count_spans
+from ..compose.blend import interpolate
 from ..frame.context import FrameContext
 from .layers import Layer
 from .parts import LayerVersion
@@ -38,7 +38,7 @@ class Player:
             if _is_due(newest, context):
                 self._change_to(newest, canvases)
             elif newest.quantize:
-                boundary = (count(context.beat, newest.quantize) + 1) * newest.quantize
+                boundary = (count_spans(context.beat, newest.quantize) + 1) * newest.quantize
                 self.next_change = context.origin + boundary
         if self._version and self.pool:
             self.layer.last_pool = self.pool
@@ -46,10 +46,10 @@ class Player:
         if self._version and self._old:
             self._fade_out(self._version.fade, contexts)
 
-    def lay_on(self, below: Picture, place: int) -> Picture:
+    def lay_on(self, below: Picture, device_index: int) -> Picture:
         """Return one controller's share of what has just been played, laid on the layers below."""
-        picture = _lay_on(below, place, self._version, self.pool)
-        return between(_lay_on(below, place, *self._old), picture, self._share) if self._old else picture
+        picture = _lay_on(below, device_index, self._version, self.pool)
+        return interpolate(_lay_on(below, device_index, *self._old), picture, self._share) if self._old else picture
 
     def change_model(self, canvases: Canvases) -> None:
         self._end_fade()
@@ -62,7 +62,7 @@ class Player:
 
     def _change_to(self, version: LayerVersion, canvases: Canvases) -> None:
         if not version.parts and self._services.notices:
-            self._services.notices.solve(self.layer.name)  # The errors so far were those of other versions.
+            self._services.notices.resolve(self.layer.name)  # The errors so far were those of other versions.
         pool = self.pool
         was_elsewhere = self._version is not None
         self._end_fade()
@@ -115,8 +115,8 @@ def _is_due(version: LayerVersion, context: FrameContext) -> bool:
     if not version.quantize or context.is_stopped or context.reaches(version.quantize):
         return True
     # A frame that was drawn ahead may have been past the boundary.
-    return count(context.beat, version.quantize) > count(version.played_at, version.quantize)
+    return count_spans(context.beat, version.quantize) > count_spans(version.played_at, version.quantize)
 
 
-def _lay_on(below: Picture, place: int, version: LayerVersion | None, pool: RunnerPool | None) -> Picture:
-    return pool.lay_on(below, place) if version and pool and version.device in (None, place) else below
+def _lay_on(below: Picture, device_index: int, version: LayerVersion | None, pool: RunnerPool | None) -> Picture:
+    return pool.lay_on(below, device_index) if version and pool and version.device in (None, device_index) else below

@@ -19,7 +19,7 @@ class Canvas(Protocol):
     surface: Surface
     x: Doubles  # What sketches get as `f.x`.
 
-    def cut(self, picture: Picture, place: int) -> Picture: ...
+    def crop(self, picture: Picture, device_index: int) -> Picture: ...
 
 
 class RunnerPool:
@@ -54,12 +54,12 @@ class RunnerPool:
         for effect in effects:
             effect.apply(self.canvas_index, self.services)
 
-    def lay_on(self, below: Picture, place: int | None = None) -> Picture:
+    def lay_on(self, below: Picture, device_index: int | None = None) -> Picture:
         """Return the picture, or one controller's share of it, on top of another. A layer that fails holds its last."""
         if self.root is None or self.root.picture is None:
             return below
         return self.root.lay_on(
-            below, self.root.picture if place is None else self.canvas.cut(self.root.picture, place)
+            below, self.root.picture if device_index is None else self.canvas.crop(self.root.picture, device_index)
         )
 
     def get_runner(self, version: PartVersion, key: RunKey, context: FrameContext) -> Runner:

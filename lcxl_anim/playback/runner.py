@@ -10,7 +10,7 @@ from typing import Protocol, TypeVar
 from ..art.arrays import Doubles, Picture
 from ..art.rhythm import Hits
 from ..clock.beats import JUST_BEFORE, Instant
-from ..compose.blend import Opacity, blended, dark, opacity_in
+from ..compose.blend import Opacity, blend_pictures, get_dark_picture, get_opacity
 from ..compose.composite import Child, Composite, get_name
 from ..devices.surface import Surface
 from ..frame.context import FrameContext
@@ -18,12 +18,12 @@ from ..frame.frame import Frame, Sketch
 from ..frame.state import State
 from ..midi.note_scheduler import Owner
 from .buffer import FrameBuffer
-from .collector import EffectCollector, get_note_cues, make_cues
+from .collector import EffectCollector, get_note_keyframes, make_keyframes
 from .diagnostics import ANOTHER_SCALE, is_on_another_scale
 from .effects import plays_midi_on
 from .layers import Layer
 from .note_timing import LEFT_OUT
-from .part_schedule import Cue, PartSchedule
+from .part_schedule import Keyframe, PartSchedule
 from .parts import Part, PartVersion, Run
 from .services import Services
 from .state import copy_state, handing_over
@@ -71,7 +71,7 @@ class Runner:
         # These change while it draws.
         self._current = self.buffer  # A transform puts an inner buffer here.
         self._new_children: dict[Hashable, Runner] = {}
-        self._new_cues: list[Cue] = []
+        self._new_keyframes: list[Keyframe] = []
         self._seconds_in_parts = 0.0
 
     def play(self, version: PartVersion, context: FrameContext, start: Picture | None = None) -> None:
@@ -92,7 +92,7 @@ class Runner:
             services.advise(version, LEFT_OUT)
 
     def lay_on(self, below: Picture, picture: Picture, blend: str = "over") -> Picture:
-        return blended(below, picture, self.style[0] or blend, self.style[1])
+        return blend_pictures(below, picture, self.style[0] or blend, self.style[1])
 
     def end(self, instant: Instant, beats_later: float = -JUST_BEFORE) -> None:
         """Release the part's notes and pedals, just ahead of whatever starts at the same instant."""
@@ -131,7 +131,7 @@ class Runner:
         if any(self._try(each, context, start) for each in working + hopeful):
             return
         self.has_failed = True
-        self.schedule.cues = []
+        self.schedule.keyframes = []
         for runner in self.walk():
             runner.end(context.instant)
             runner.part.stop_leading(self._pool.canvas_index)  # The part may still work on another model.
@@ -149,7 +149,7 @@ class Runner:
         if runner is not self:
             self.picture = runner.picture
             self.style = runner.style
-            self._set_children({None: runner}, runner.schedule.cues)
+            self._set_children({None: runner}, runner.schedule.keyframes)
             self.end(context.instant)
         return True
 
@@ -195,14 +195,14 @@ class Runner:
         self.drawing = version
         self._current = self.buffer
         self._new_children = {}
-        self._new_cues = []
+        self._new_keyframes = []
         self._seconds_in_parts = 0.0
         self.buffer.begin(context)
         if start:
             self.buffer.put(start)
         self.picture, opacity = self._call(version.sketch, version.opacity)
         self.style = version.blend, opacity
-        self._set_children(self._new_children, self._new_cues)
+        self._set_children(self._new_children, self._new_keyframes)
 
     def _call(self, sketch: Sketch, opacity: Opacity = 1) -> tuple[Picture | None, float]:
         buffer = self._current
@@ -210,13 +210,13 @@ class Runner:
             buffer.call(sketch)
         elif not sketch.draw(self):
             return None, 0
-        level = opacity_in(buffer.frame, opacity)
+        level = get_opacity(buffer.frame, opacity)
         if not buffer.context.is_fading:
             if buffer.midi_requests or buffer.show_changes:
                 is_late = self.schedule.has_missed_hit
                 self._pool.collector.collect(buffer, self._get_owner(), self.drawing, self.key, is_late)
             if self.part.sends_midi and self.drawing.is_function and buffer.context.show.has_midi_out:
-                self._new_cues += get_note_cues(buffer, self.cost.least)
+                self._new_keyframes += get_note_keyframes(buffer, self.cost.least)
         last = buffer.last
         picture = buffer.finish()
         if picture.leds is not last and is_on_another_scale(buffer.leds):
@@ -226,11 +226,11 @@ class Runner:
     def _get_owner(self) -> Owner:
         return Owner(self._pool.layer, self.part, self.run, self.drawing)
 
-    def _set_children(self, children: dict[Hashable, Runner], cues: list[Cue]) -> None:
+    def _set_children(self, children: dict[Hashable, Runner], keyframes: list[Keyframe]) -> None:
         if children != self.children:
             self._pool.has_changed = True
         self.children = children
-        self.schedule.cues = cues
+        self.schedule.keyframes = keyframes
 
     def _play_child(
         self, child: Child, context: FrameContext, run_key: Hashable, start: Picture | None
@@ -244,7 +244,7 @@ class Runner:
         runner = self._new_children[child.name, child.number, run_key] = self._pool.get_runner(version, key, context)
         runner.set_canvas(self.surface, self._current.x)
         runner.play(version, context, start)
-        self._new_cues += runner.schedule.cues
+        self._new_keyframes += runner.schedule.keyframes
         self._seconds_in_parts += context.show.now() - began
         return None if runner.has_failed else runner
 
@@ -291,7 +291,7 @@ class Runner:
         runner = self._play_child(child, context, run_key, None)
         if runner is None or runner.picture is None:
             return None
-        return runner.lay_on(below or dark(len(self._current.x)), runner.picture, blend)
+        return runner.lay_on(below or get_dark_picture(len(self._current.x)), runner.picture, blend)
 
     def call_part(self, sketch: Sketch, context: FrameContext) -> bool:
         runner = self._play_child(Child(get_name(sketch), 0, sketch), context, None, self.drawn)
@@ -316,7 +316,7 @@ class Runner:
             self._current = outer
 
     def expect(self, hits: Hits, context: FrameContext) -> None:
-        self._new_cues += make_cues(hits, context)
+        self._new_keyframes += make_keyframes(hits, context)
 
     def share(self, make: Callable[[], T]) -> T:
         if self.run.shared is None:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..devices.surface import Surface
 from ..midi.midi_out import MidiOut
-from ..runtime.failure import failure_of
+from ..runtime.failure import make_failure
 from ..runtime.notices import Notices, drawing
 from ..runtime.timing import Abandoned
 from .guard import Guard, TooSlow
@@ -44,8 +44,8 @@ class Services(NamedTuple):
             self._fail(layer, version, surface, TooSlow())
             on_stuck()
 
-        origin = getattr(drawing, "origin", None)
-        drawing.origin = version.layer_version.origin
+        destination = getattr(drawing, "destination", None)
+        drawing.destination = version.layer_version.destination
         try:
             self.guard.run(draw, give_up)
         except BaseException as error:
@@ -54,12 +54,12 @@ class Services(NamedTuple):
             self._fail(layer, version, surface, error)
             return False
         finally:
-            drawing.origin = origin
+            drawing.destination = destination
         version.has_worked = True
         if surface in version.retry_at:
             del version.retry_at[surface]
             if not version.retry_at:
-                self.notices.solve(layer.name, version.label)
+                self.notices.resolve(layer.name, version.label)
         return True
 
     def advise(self, version: PartVersion, advice: str) -> None:
@@ -69,21 +69,23 @@ class Services(NamedTuple):
             warnings.warn(text, stacklevel=1)
         elif text not in version.layer_version.reported:
             version.layer_version.reported.add(text)
-            self.notices.say(f"{text}.", version.layer_version.origin)
+            self.notices.say(f"{text}.", version.layer_version.destination)
 
     def report_slowness(self, layer: Layer, version: PartVersion, seconds: float) -> None:
         if self.notices and version.label not in layer.slow_labels:
             layer.slow_labels.add(version.label)
             text = f"{version.label} takes {seconds * 1000:.0f} ms a frame, so it is drawn less often than the rest."
-            self.notices.say(text, version.layer_version.origin)
+            self.notices.say(text, version.layer_version.destination)
 
     def _fail(self, layer: Layer, version: PartVersion, surface: Surface, error: BaseException) -> None:
         """Mark a version as failed. Show the error, unless this save has had the same kind on the same line."""
         version.retry_at[surface] = math.inf if isinstance(error, TooSlow) else self.now() + RETRY
         saved = version.layer_version
         saved.has_failures = True
-        failure = failure_of(version.name, error, version.label)
+        failure = make_failure(version.name, error, version.label)
         kind = version.label, type(error), failure.text.partition("\n")[2]
         if self.notices:
-            self.notices.fail(failure, (layer.name, version.label), saved.origin, is_news=kind not in saved.reported)
+            self.notices.fail(
+                failure, (layer.name, version.label), saved.destination, is_news=kind not in saved.reported
+            )
         saved.reported.add(kind)

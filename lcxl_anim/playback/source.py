@@ -20,9 +20,9 @@ from ..compose.media import picture
 from ..formats import image
 from ..frame.frame import Sketch
 from ..runtime import process
-from ..runtime.failure import Failure, failure_of, is_users
-from ..util import checks
-from ..util.files import PathLike, expanded, marked_encoding, noting_reads, read_bytes, stamp_of
+from ..runtime.failure import Failure, is_user_file, make_failure
+from ..util.files import PathLike, detect_encoding, expand_path, get_stamp, read_bytes, track_reads
+from ..util.wording import format_list, suggest
 from .guard import run_with_timeout
 from .modules import OwnModules, look_in
 
@@ -32,7 +32,7 @@ _PACKAGE = Path(__file__).resolve().parent.parent
 CLIPS = (".mid", ".midi", ".rmi", ".kar")
 
 
-class BrokenSketch(ValueError):
+class SketchError(ValueError):
     """The file's own code has raised."""
 
     def __init__(self, failure: Failure) -> None:
@@ -40,13 +40,13 @@ class BrokenSketch(ValueError):
         self.failure = failure
 
 
-def bundled() -> dict[str, Path]:
+def find_bundled_sketches() -> dict[str, Path]:
     """The gallery: inside the package once installed, and beside it in a checkout."""
     folder = next(path for path in (_PACKAGE / "sketches", _PACKAGE.parent / "sketches") if path.is_dir())
     return {path.stem: path for path in sorted(folder.glob("*.py"))}
 
 
-def summary(path: Path) -> str:
+def read_summary(path: Path) -> str:
     return (ast.get_docstring(ast.parse(path.read_bytes())) or "").partition("\n")[0]
 
 
@@ -57,7 +57,7 @@ class Loaded(NamedTuple):
     modules: dict[str, ModuleType]  # The file's own module, and the user's modules that it imported.
 
 
-class Source:
+class SketchSource:
     """A sketch in a file: `file.py`, `file.py:name`, a bundled sketch's name, a light show or a picture."""
 
     def __init__(self, sketch: PathLike, **clip_options: Any) -> None:
@@ -86,7 +86,7 @@ class Source:
         name = self._name or (own[0] if len(own) == 1 else "")
         if _is_sketch(sketch := names.get(name)):
             return check_sketch(sketch)
-        choices = f"its sketches are {checks.listed(own)}" if own else "it has no function of one argument"
+        choices = f"its sketches are {format_list(own)}" if own else "it has no function of one argument"
         if name:
             raise ValueError(f"{self.path.name} has no sketch called {name!r}; {choices}")
         if own:
@@ -98,19 +98,23 @@ class SketchFile:
     """A file that can be loaded again after each save. One load serves all the layers that play from it."""
 
     def __init__(self, file: str, clip_options: dict[str, Any]) -> None:
-        path = expanded(file)
-        self._is_bundled = not path.is_file() and file in bundled()
+        path = expand_path(file)
+        self._is_bundled = not path.is_file() and file in find_bundled_sketches()
         if not self._is_bundled and not path.exists():
-            hint = "" if path.suffix else checks.suggest(file, [*bundled(), *map(str, path.parent.glob("*.py"))])
-            raise FileNotFoundError(f"{file}: no such file{hint}; the bundled sketches are {checks.listed(bundled())}")
-        self.path = bundled()[file] if self._is_bundled else path.absolute()  # A link stays one: it may be repointed.
-        self.stamps = {self.path: stamp_of(self.path)}  # Those of the files that were read, from just before that.
+            hint = "" if path.suffix else suggest(file, [*find_bundled_sketches(), *map(str, path.parent.glob("*.py"))])
+            raise FileNotFoundError(
+                f"{file}: no such file{hint}; the bundled sketches are {format_list(find_bundled_sketches())}"
+            )
+        self.path = (
+            find_bundled_sketches()[file] if self._is_bundled else path.absolute()
+        )  # A link stays one: it may be repointed.
+        self.stamps = {self.path: get_stamp(self.path)}  # Those of the files that were read, from just before that.
         self.loaded: Loaded | None = None  # The latest load that worked.
         self._modules = OwnModules()
         self._module = _MODULES.setdefault(self.path, f"__sketch{len(_MODULES) or ''}__")
         self._clip_options = clip_options
         if self._kind not in (kinds := (".py", *CLIPS, *image.SUFFIXES)):
-            raise ValueError(f"cannot play {file}: a sketch's file ends in {checks.listed(kinds)}")
+            raise ValueError(f"cannot play {file}: a sketch's file ends in {format_list(kinds)}")
         if clip_options and self._kind not in CLIPS:
             raise ValueError(f"--{next(iter(clip_options))} is for playing a .mid light show, and {file} is none")
 
@@ -135,7 +139,7 @@ class SketchFile:
         return self.path.resolve().suffix.lower()
 
     def _read(self) -> ModuleType | Sketch:
-        with noting_reads(lambda file: self.stamps.update({file: stamp_of(file)})):
+        with track_reads(lambda file: self.stamps.update({file: get_stamp(file)})):
             if self._kind in CLIPS:
                 return clip(self.path, **self._clip_options)
             return picture(self.path) if self._kind in image.SUFFIXES else self._run(_decoded(self.path))
@@ -154,8 +158,8 @@ class SketchFile:
         except BaseException as error:
             # A module that fails is not kept, but it is where the cure will be saved.
             for broken in _files_of(error):
-                self.stamps.setdefault(broken, stamp_of(broken))
-            raise BrokenSketch(failure_of(self.path.name, error)) from None
+                self.stamps.setdefault(broken, get_stamp(broken))
+            raise SketchError(make_failure(self.path.name, error)) from None
         finally:
             process.loading.file = None
         return module
@@ -164,7 +168,7 @@ class SketchFile:
 def _files_of(error: BaseException) -> list[Path]:
     files = [frame.f_code.co_filename for frame, _ in traceback.walk_tb(error.__traceback__)]
     files += [error.filename or ""] if isinstance(error, SyntaxError) else []
-    return [Path(file).absolute() for file in files if file.endswith(".py") and is_users(file)]
+    return [Path(file).absolute() for file in files if file.endswith(".py") and is_user_file(file)]
 
 
 def _is_theirs(value: Any, module: ModuleType) -> bool:
@@ -186,7 +190,7 @@ def _decoded(path: Path) -> str:
     """As Python reads source, and also as Windows' editors and shells save it."""
     data = read_bytes(path, LIMIT)
     try:
-        text = data.decode(marked_encoding(data) or tokenize.detect_encoding(io.BytesIO(data).readline)[0])
+        text = data.decode(detect_encoding(data) or tokenize.detect_encoding(io.BytesIO(data).readline)[0])
     except (UnicodeError, SyntaxError):
         # A legacy code page. Which one cannot be told, but if its characters are all in comments, it does not matter.
         text = data.decode("ascii", "replace")

@@ -17,7 +17,7 @@ from types import MethodType, ModuleType, SimpleNamespace
 from typing import Any
 
 from ..frame.state import State
-from ..runtime.failure import is_users
+from ..runtime.failure import is_user_file
 
 _CONTAINERS = (list, tuple, set, frozenset, dict, deque, SimpleNamespace, MethodType)
 
@@ -156,7 +156,7 @@ class _Migration(pickle.Pickler):
         if not (isinstance(thing, type) or inspect.isfunction(thing)):
             return False
         file = getattr(sys.modules.get(thing.__module__), "__file__", None)
-        return thing.__module__ in ("__main__", *self._old.modules) or bool(file and is_users(file))
+        return thing.__module__ in ("__main__", *self._old.modules) or bool(file and is_user_file(file))
 
     def _find_new(self, definition: Any) -> Any:
         key = definition.__module__, definition.__qualname__

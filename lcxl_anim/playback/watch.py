@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..frame.frame import Sketch
-from ..runtime.failure import Failure, failure_of
-from ..runtime.notices import Notices, Origin
-from ..util import checks
-from ..util.files import stamp_of
+from ..runtime.failure import Failure, make_failure
+from ..runtime.notices import Destination, Notices
+from ..util.files import get_stamp
+from ..util.wording import format_list
 from .guard import TooSlow
-from .source import BrokenSketch, Loaded, SketchFile, Source
+from .source import Loaded, SketchError, SketchFile, SketchSource
 
 QUIET_MS = 40  # an editor's save is several changes: wait until they stop
 LOOK_MS = 500  # files are also compared this often, for drives that report no changes
@@ -23,9 +23,9 @@ LOAD_TIMEOUT = 5  # The seconds that a file may take to load.
 class Listener(NamedTuple):
     """A layer that plays from a file."""
 
-    source: Source
+    source: SketchSource
     play: Callable[[Sketch, Loaded], object]
-    origin: Origin
+    destination: Destination
 
 
 class Watcher:
@@ -49,7 +49,7 @@ class Watcher:
         self._stopping.set()
         if self._thread is not threading.current_thread():
             self._thread.join(1)
-        self._notices.solve(self.file.path.name)
+        self._notices.resolve(self.file.path.name)
 
     def _run(self) -> None:
         while not self._stopping.is_set():
@@ -80,7 +80,7 @@ class Watcher:
     def _look(self) -> dict[Path, object]:
         self._files |= self.file.files()
         nearby = {file for folder in self._folders() for file in folder.glob("*.py")}
-        return {file: stamp_of(file) for file in self._files | nearby}
+        return {file: get_stamp(file) for file in self._files | nearby}
 
     def _check(self) -> None:
         before, self._stamps = self._stamps, self._look()
@@ -89,7 +89,7 @@ class Watcher:
         saved = saved if self._broken else saved & self._files & before.keys()
         if not saved:
             return
-        self._reload(checks.listed(sorted(file.name for file in saved)))
+        self._reload(format_list(sorted(file.name for file in saved)))
         # Take in the modules that it has just imported. Whatever was saved during the load is still to be noticed.
         now = {file: stamp for file, stamp in self._look().items() if file in self._files}
         self._stamps = now | self.file.stamps | self._stamps
@@ -111,18 +111,18 @@ class Watcher:
             self._report(errors[0])
         elif listeners:
             self._broken = False
-            self._notices.solve(self.file.path.name)
-            self._notices.say(f"{saved} saved at {time.strftime('%H:%M:%S')}.", listeners[-1].origin)
+            self._notices.resolve(self.file.path.name)
+            self._notices.say(f"{saved} saved at {time.strftime('%H:%M:%S')}.", listeners[-1].destination)
 
     def _report(self, error: BaseException) -> None:
         self._broken = True
         name = self.file.path.name
-        if isinstance(error, BrokenSketch):
+        if isinstance(error, SketchError):
             failure = error.failure
         else:
-            failure = failure_of(name, error) if isinstance(error, TooSlow) else Failure(name, error, str(error))
+            failure = make_failure(name, error) if isinstance(error, TooSlow) else Failure(name, error, str(error))
         for listener in list(self.listeners.values())[-1:]:
-            self._notices.fail(failure, origin=listener.origin)
+            self._notices.fail(failure, destination=listener.destination)
 
 
 class Watchers:
@@ -132,12 +132,12 @@ class Watchers:
         self._notices = notices
         self._by_path: dict[Path, Watcher] = {}
 
-    def load(self, source: Source, layer: str) -> Loaded:
+    def load(self, source: SketchSource, layer: str) -> Loaded:
         """Load a file for a layer. If other layers play from it and it has not changed, share their load."""
         watcher = self._by_path.get(source.path)
         if watcher and watcher.file.loaded and layer not in watcher.listeners:
             stamps = dict(watcher.file.stamps)
-            if all(stamp_of(path) == stamp for path, stamp in stamps.items()):
+            if all(get_stamp(path) == stamp for path, stamp in stamps.items()):
                 return watcher.file.loaded
         return source.file.loaded or (watcher.file if watcher else source.file).load()
 

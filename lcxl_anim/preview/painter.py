@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from PIL import Image, ImageChops, ImageDraw
 
-from ..devices.surface import Box, Part, Surface
-from .snapshot import MOST_ACROSS, DeviceView, lit_plastic
+from ..devices.surface import Box, Element, Surface
+from .view import MAX_ACROSS, DeviceView, to_display_colors
 
 BACKDROP, BODY, EDGE, KEY, METAL, OLED = "#0b0c0e", "#141518", "#2c2e34", "#1e1f23", "#9a9da6", "#d7ebff"
 MARGIN = 6  # millimetres
@@ -29,9 +29,9 @@ class Painter:
         body, lit, owners = Image.new("RGB", large, BACKDROP), Image.new("L", large), Image.new("P", large)
         whole = Box(surface.width / 2, surface.height / 2, surface.width, surface.height)
         self._shape(ImageDraw.Draw(body), whole, BODY, 7, EDGE)
-        for part in surface.parts:
-            self._part(ImageDraw.Draw(body), part)
-        boxes = [part.light or part.box for part in surface.leds]
+        for element in surface.elements:
+            self._draw_element(ImageDraw.Draw(body), element)
+        boxes = [element.light or element.box for element in surface.leds]
         for index, box in enumerate(boxes):
             self._shape(ImageDraw.Draw(lit), box, 255)
             self._shape(ImageDraw.Draw(owners), box._replace(width=box.width + 2, height=box.height + 2), index)
@@ -41,7 +41,7 @@ class Painter:
 
     def paint(self, view: DeviceView) -> Image.Image:
         image = self._body.copy()
-        self._owners.putpalette(lit_plastic(view.leds).tobytes())
+        self._owners.putpalette(to_display_colors(view.leds).tobytes())
         image.paste(self._owners.convert("RGB"), self._lit)
         glow = (1 - np.exp(-(self._glows @ view.leds))) * 255  # it piles up, but never past white
         coarse = max(round(self._scale / 1.5), 1)  # smooth enlarging is slow, so the last of it is done in blocks
@@ -53,7 +53,7 @@ class Painter:
 
     def _with_screen(self, device: Image.Image, view: DeviceView) -> Image.Image:
         pixels = Image.fromarray(np.asarray(view.screen, np.uint8) * 255)
-        glass = next(part.box for part in self._surface.parts if part.kind == "screen")
+        glass = next(element.box for element in self._surface.elements if element.kind == "screen")
         left, top, right, bottom = (round(edge / self._fine) for edge in self._edges(Box(glass.x, glass.y, 24, 12)))
         device.paste(OLED, (left, top), pixels.resize((right - left, bottom - top), Image.Resampling.BOX))
         image, zoom = Image.new("RGB", self.size, BACKDROP), self._zoom
@@ -76,15 +76,15 @@ class Painter:
             glows[..., index] = strength * np.exp(-np.hypot(across, down) / reach)
         return np.where(glows > 1e-3, glows, 0)
 
-    def _part(self, pen: ImageDraw.ImageDraw, part: Part) -> None:
-        box = part.box
-        if part.kind == "fader":
+    def _draw_element(self, pen: ImageDraw.ImageDraw, element: Element) -> None:
+        box = element.box
+        if element.kind == "fader":
             self._shape(pen, Box(box.x, box.y, 2, box.height), "black")
             self._shape(pen, Box(box.x, box.y - box.height / 2 + 5, box.width, 9), KEY, outline=EDGE)
             self._shape(pen, Box(box.x, box.y - box.height / 2 + 5, box.width - 2, 0.8), METAL)
         else:
-            self._shape(pen, box, "black" if part.kind == "screen" else KEY, outline=EDGE)
-        if part.kind == "knob":
+            self._shape(pen, box, "black" if element.kind == "screen" else KEY, outline=EDGE)
+        if element.kind == "knob":
             self._shape(pen, Box(box.x, box.y - box.height / 4, 0.9, box.height / 3), METAL)
 
     def _shape(
@@ -101,13 +101,13 @@ class Painter:
         return [round((edge + MARGIN) * self._scale * self._fine) for corner in corners for edge in corner]
 
 
-class Table:
+class RigPainter:
     """Paints all the controllers, as many to a row as their wall has. Many are painted smaller."""
 
     def __init__(self, surfaces: Sequence[Surface], wall: int | None, scale: float, zooms: Sequence[int]) -> None:
         count = len(surfaces)
-        across = min(wall or MOST_ACROSS, count)
-        scale *= min(MOST_ACROSS / max(across, -(-count // across)), 1)
+        across = min(wall or MAX_ACROSS, count)
+        scale *= min(MAX_ACROSS / max(across, -(-count // across)), 1)
         self._painters = [Painter(surface, scale, zoom) for surface, zoom in zip(surfaces, zooms, strict=True)]
         widths = [max(painter.size[0] for painter in self._painters[col::across]) for col in range(across)]
         height = max(painter.size[1] for painter in self._painters)

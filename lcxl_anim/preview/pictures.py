@@ -7,8 +7,8 @@ from typing import BinaryIO
 import numpy as np
 from PIL import Image, ImageColor, ImageDraw, ImageFont
 
-from .painter import BACKDROP, BODY, EDGE, KEY, METAL, OLED, Table
-from .snapshot import DeviceView
+from .painter import BACKDROP, BODY, EDGE, KEY, METAL, OLED, RigPainter
+from .view import DeviceView
 
 Frames = Sequence[Sequence[DeviceView]]  # in each, a view of every controller
 
@@ -51,11 +51,11 @@ def write_sheet(stream: BinaryIO, views: Frames, wall: int | None, beats: Sequen
     sheet.save(stream, "PNG")
 
 
-def _table(frames: Frames, wall: int | None, scale: float, zoom: int) -> Table:
+def _table(frames: Frames, wall: int | None, scale: float, zoom: int) -> RigPainter:
     """A screen is shown beside its controller if any frame uses it."""
     is_used = [any(view.screen is not None and view.screen.any() for view in own) for own in zip(*frames, strict=True)]
     zooms = [(zoom if len(is_used) == 1 else 1) * each for each in is_used]
-    return Table([view.surface for view in frames[0]], wall, scale, zooms)
+    return RigPainter([view.surface for view in frames[0]], wall, scale, zooms)
 
 
 def _spread(count: int, most: int) -> list[int]:

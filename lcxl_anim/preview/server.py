@@ -16,8 +16,8 @@ from websockets.exceptions import ConnectionClosed
 from websockets.http11 import Request, Response
 from websockets.sync.server import ServerConnection, serve
 
-from .panel import INTERVAL, Conversation, asset, script
-from .snapshot import ShowView
+from .panel import INTERVAL, PanelProtocol, asset, script
+from .view import ShowView
 
 LARGEST_MESSAGE = 2048
 
@@ -82,19 +82,19 @@ class PanelServer:
         return response
 
     def _converse(self, viewer: ServerConnection) -> None:
-        conversation = Conversation(self._show, lambda message: viewer.send(json.dumps(message)))
+        protocol = PanelProtocol(self._show, lambda message: viewer.send(json.dumps(message)))
         self._viewers.add(viewer)
         try:
             with suppress(ConnectionClosed):
                 while not self._show.closed:
-                    conversation.speak()
+                    protocol.send_frame()
                     next_frame = time.perf_counter() + INTERVAL
                     while (left := next_frame - time.perf_counter()) > 0:
                         with suppress(TimeoutError, ValueError, RecursionError):
-                            conversation.hear(json.loads(viewer.recv(left)))
+                            protocol.receive(json.loads(viewer.recv(left)))
         finally:
             self._viewers.discard(viewer)
-            conversation.end()
+            protocol.end()
 
 
 def _page() -> tuple[str, str]:

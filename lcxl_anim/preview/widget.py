@@ -5,8 +5,8 @@ from typing import Any
 
 import anywidget
 
-from .panel import INTERVAL, Conversation, asset, script
-from .snapshot import ShowView
+from .panel import INTERVAL, PanelProtocol, asset, script
+from .view import ShowView
 
 END = {"type": "end"}
 
@@ -17,7 +17,7 @@ class PanelWidget(anywidget.AnyWidget):
 
     def __init__(self, show: ShowView) -> None:
         super().__init__()
-        self._conversation: Conversation | None = Conversation(show, self.send)
+        self._protocol: PanelProtocol | None = PanelProtocol(show, self.send)
         self._finished = threading.Event()
         self.on_msg(self._hear)
         self._thread = threading.Thread(target=self._speak, name="lcxl-anim widget", daemon=True)
@@ -27,15 +27,15 @@ class PanelWidget(anywidget.AnyWidget):
         """The widget stays open, to say that the show has ended, but lets go of the show."""
         self._finished.set()
         self._thread.join(2)
-        self._conversation = None
+        self._protocol = None
         self.send(END)
 
     def _hear(self, widget: Any, message: object, buffers: Any) -> None:
-        if conversation := self._conversation:
-            conversation.hear(message)
+        if protocol := self._protocol:
+            protocol.receive(message)
         elif message == {"type": "hello"}:
             self.send(END)
 
     def _speak(self) -> None:
-        while not self._finished.wait(INTERVAL) and (conversation := self._conversation):
-            conversation.speak()
+        while not self._finished.wait(INTERVAL) and (protocol := self._protocol):
+            protocol.send_frame()

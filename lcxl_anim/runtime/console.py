@@ -10,7 +10,7 @@ STANDARD_OUTPUT, ESCAPE_CODES = -11, 4  # a handle, and a bit of its mode
 
 
 @cache  # this also keeps the handler alive. It is never removed: Windows holds a lock while it calls one
-def before_it_ends(job: Callable[[], None]) -> object:
+def call_on_close(job: Callable[[], None]) -> object:
     """A console ends the process before Python's own handlers can run. The job has five seconds."""
     handler = None
     if sys.platform == "win32":

@@ -6,8 +6,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from .hints import hint_for
-from .notebook import name_of_source
+from .hints import find_hint
+from .notebook import describe_source
 
 _PACKAGE = Path(__file__).parent.parent
 _NOT_THEIRS = (str(_PACKAGE / "_")[:-1], "<frozen", *(sysconfig.get_path(name) for name in ("stdlib", "purelib")))
@@ -28,26 +28,26 @@ class Failure:
     __repr__ = __str__
 
 
-def is_users(file: str) -> bool:
+def is_user_file(file: str) -> bool:
     """Whether code is a user's own, and neither ours nor a library's."""
     return file.startswith(_BUNDLED) or not (file.startswith(_NOT_THEIRS) or "site-packages" in file)
 
 
-def failure_of(name: str, error: BaseException, label: str = "") -> Failure:
+def make_failure(name: str, error: BaseException, label: str = "") -> Failure:
     """Describe an error. Its text starts with the `label`, or else with the `name`."""
     frames = traceback.extract_tb(error.__traceback__)
-    own = [f for f in frames if is_users(f.filename)]
+    own = [f for f in frames if is_user_file(f.filename)]
     places = [(frame.filename, frame.lineno, frame.line) for frame in own[-4:]]
     if isinstance(error, SyntaxError) and error.lineno:
         places.append((error.filename or name, error.lineno, error.text))
     lines = [f"{label or name}: {type(error).__name__}: {_message(error)}".removesuffix(": ")]
     for file, number, source in dict.fromkeys(places):
-        lines.append(f"  {name_of_source(file)}, line {number}: {(source or '').strip()[:200]}".removesuffix(": "))
+        lines.append(f"  {describe_source(file)}, line {number}: {(source or '').strip()[:200]}".removesuffix(": "))
     frames_of_theirs = [
-        frame for frame, _ in traceback.walk_tb(error.__traceback__) if is_users(frame.f_code.co_filename)
+        frame for frame, _ in traceback.walk_tb(error.__traceback__) if is_user_file(frame.f_code.co_filename)
     ]
     with suppress(Exception):  # a hint looks into the user's objects, which may do anything
-        if hint := hint_for(error, _message(error), frames_of_theirs[-1] if frames_of_theirs else None):
+        if hint := find_hint(error, _message(error), frames_of_theirs[-1] if frames_of_theirs else None):
             lines.append(f"  {hint}")
     return Failure(name, error.with_traceback(None), "\n".join(lines))  # a traceback would keep every local alive
 

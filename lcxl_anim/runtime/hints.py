@@ -14,7 +14,7 @@ Shape = tuple[int, ...]
 _GREYS = "Colours have a last axis of 3. For greys write values[..., None], or hsv(0, 0, values)."
 
 
-def hint_for(error: BaseException, message: str, frame: FrameType | None) -> str:
+def find_hint(error: BaseException, message: str, frame: FrameType | None) -> str:
     """`frame` is the innermost one of the user's own."""
     if "did you mean" in message.lower():
         return ""

@@ -15,7 +15,7 @@ _KEY = re.compile(r"\x1b[\[O][0-?]*[ -/]*([@-~])|\x1b.?|(.)", re.DOTALL)
 LOOK = 0.004  # seconds between looks at a Windows console
 
 
-def keys_in(text: str) -> list[str]:
+def parse_keys(text: str) -> list[str]:
     """Other escape sequences are dropped whole, or their letters would count as keys."""
     return [plain or _ARROWS[last] for last, plain in _KEY.findall(text) if plain or last in _ARROWS]
 
@@ -61,7 +61,7 @@ else:
                 return []
             with suppress(OSError):
                 if data := os.read(0, 1024):
-                    return keys_in(data.decode(errors="ignore"))
+                    return parse_keys(data.decode(errors="ignore"))
             return _no_keys(seconds)  # the terminal has gone
 
         try:

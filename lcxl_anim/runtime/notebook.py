@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 
-def writer_for_this_cell() -> Callable[[str, str], None] | None:
+def get_cell_writer() -> Callable[[str, str], None] | None:
     """Something that writes text to a stream under the running cell, at any later time and from any thread.
 
     The kernel's own streams go by its latest message, which may be another cell's, or the panel's.
@@ -22,7 +22,7 @@ def writer_for_this_cell() -> Callable[[str, str], None] | None:
     return write
 
 
-def name_of_source(file: str) -> str:
+def describe_source(file: str) -> str:
     """A file's name, or a cell's as IPython shows it: "Cell In[3]"."""
     name_cell = getattr(getattr(_shell(), "compile", None), "format_code_name", None)
     return " ".join((name_cell and name_cell(file)) or [Path(file).name])

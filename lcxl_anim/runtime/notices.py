@@ -9,18 +9,18 @@ from collections import deque
 from contextlib import suppress
 from typing import Any
 
-from ..util import checks
+from ..util.wording import make_printable
 from . import notebook
 from .failure import Failure
 
 PRINT_BURST, PRINT_INTERVAL = 8, 2.0  # lines that sketches may print at once, and seconds until they earn another
 
 
-class Origin:
+class Destination:
     """Where a show was made, or a sketch played. What they say goes back there, each within its own allowance."""
 
     def __init__(self) -> None:
-        self.write = notebook.writer_for_this_cell() or _write_to_stream
+        self.write = notebook.get_cell_writer() or _write_to_stream
         self.printed, self.left_out = "", 0
         self.spent_until = -math.inf  # when it will have its whole allowance again
 
@@ -28,58 +28,62 @@ class Origin:
 class Notices:
     def __init__(self) -> None:
         self.errors: deque[Failure] = deque(maxlen=100)
-        self.unsolved: dict[tuple[str, str], Failure] = {}  # by layer or file and by part, until that works again
+        self.unresolved: dict[tuple[str, str], Failure] = {}  # by layer or file and by part, until that works again
         self.latest = ""
         self.held = False  # while a preview has the terminal
-        self._origin, self._elapsed = Origin(), 0.0
+        self._destination, self._elapsed = Destination(), 0.0
         self._said_once: set[str] = set()
-        self._unsaid: deque[tuple[str, str, Origin]] = deque(maxlen=50)
+        self._unsaid: deque[tuple[str, str, Destination]] = deque(maxlen=50)
 
-    def say(self, text: str, origin: Origin | None = None, stream: str = "stderr") -> None:
-        self.latest = checks.printable(text)
-        self._unsaid.append((self.latest, stream, origin or self._origin))
+    def say(self, text: str, destination: Destination | None = None, stream: str = "stderr") -> None:
+        self.latest = make_printable(text)
+        self._unsaid.append((self.latest, stream, destination or self._destination))
 
-    def say_once(self, text: str, origin: Origin | None = None) -> None:
+    def say_once(self, text: str, destination: Destination | None = None) -> None:
         if text not in self._said_once:
             self._said_once.add(text)
-            self.say(text, origin)
+            self.say(text, destination)
 
     def fail(
-        self, failure: Failure, key: tuple[str, str] | None = None, origin: Origin | None = None, is_news: bool = True
+        self,
+        failure: Failure,
+        key: tuple[str, str] | None = None,
+        destination: Destination | None = None,
+        is_news: bool = True,
     ) -> None:
         """Report an error, unless it is the one that already stands. A part's `key` is its layer and its label."""
         key = key or (failure.name, failure.name)
-        standing = self.unsolved.pop(key, None)
-        self.unsolved[key] = failure
+        standing = self.unresolved.pop(key, None)
+        self.unresolved[key] = failure
         if is_news and (standing is None or standing.text != failure.text):
             self.errors.append(failure)
-            self._unsaid.append((checks.printable(failure.text), "stderr", origin or self._origin))
+            self._unsaid.append((make_printable(failure.text), "stderr", destination or self._destination))
 
-    def solve(self, owner: str, part: str | None = None) -> None:
-        for key in list(self.unsolved):
+    def resolve(self, owner: str, part: str | None = None) -> None:
+        for key in list(self.unresolved):
             if key[0] == owner and part in (None, key[1]):
-                self.unsolved.pop(key, None)
+                self.unresolved.pop(key, None)
 
-    def relay(self, text: str, origin: Origin | None = None) -> None:
+    def relay(self, text: str, destination: Destination | None = None) -> None:
         """Pass on what a sketch prints, without repeats and within the allowance."""
-        origin = origin or self._origin
-        if text == origin.printed:
+        destination = destination or self._destination
+        if text == destination.printed:
             return
-        if origin.spent_until > self._elapsed + (PRINT_BURST - 1) * PRINT_INTERVAL:
-            origin.left_out += 1
+        if destination.spent_until > self._elapsed + (PRINT_BURST - 1) * PRINT_INTERVAL:
+            destination.left_out += 1
             return
         lines = text[:2000].expandtabs().splitlines()
-        left_out = f"  ({origin.left_out} prints left out)" if origin.left_out else ""
-        origin.spent_until = max(origin.spent_until, self._elapsed) + max(len(lines), 1) * PRINT_INTERVAL
-        origin.printed, origin.left_out = text, 0
-        self.say("\n".join(lines[:20]) + left_out, origin, "stdout")
+        left_out = f"  ({destination.left_out} prints left out)" if destination.left_out else ""
+        destination.spent_until = max(destination.spent_until, self._elapsed) + max(len(lines), 1) * PRINT_INTERVAL
+        destination.printed, destination.left_out = text, 0
+        self.say("\n".join(lines[:20]) + left_out, destination, "stdout")
 
     def flush(self, elapsed: float = 0) -> None:
         self._elapsed += elapsed
         while self._unsaid and not self.held:
             with suppress(IndexError, OSError, ValueError, AttributeError):  # the stream may be closed or missing
-                text, stream, origin = self._unsaid.popleft()
-                origin.write(text + "\n", stream)
+                text, stream, destination = self._unsaid.popleft()
+                destination.write(text + "\n", stream)
 
 
 def _write_to_stream(text: str, name: str) -> None:
@@ -113,7 +117,7 @@ def sketch_aware_print(*values: object, **options: Any) -> None:
         plain_print(*values, **options)
     else:
         text = (" " if options.get("sep") is None else options["sep"]).join(map(str, values))
-        notices.relay(text, getattr(drawing, "origin", None))
+        notices.relay(text, getattr(drawing, "destination", None))
 
 
 def sketch_aware_input(prompt: object = "") -> str:

@@ -37,7 +37,7 @@ def enter(show: Any) -> None:
                 if signal.getsignal(number) == signal.SIG_DFL:  # a program's own handler stays
                     _swap_handler(number, signal.SIG_DFL, _die)
                     _changes.callback(_swap_handler, number, _die, signal.SIG_DFL)
-            console.before_it_ends(close_all)
+            console.call_on_close(close_all)
         running.append(show)
 
 
@@ -49,14 +49,14 @@ def leave(show: Any) -> None:
             _changes.close()
 
 
-def undo_at_the_end(undo: Callable[..., object], *arguments: object) -> None:
+def undo_on_last_close(undo: Callable[..., object], *arguments: object) -> None:
     """Have a change to the process undone when the last show closes."""
     with _lock:
         _changes.callback(undo, *arguments)
 
 
 @contextmanager
-def undisturbed() -> Iterator[None]:
+def defer_signals() -> Iterator[None]:
     """Put off signals, so that a second Ctrl-C cannot cut the handing back short."""
     caught: list[int] = []
 

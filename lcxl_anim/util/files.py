@@ -17,7 +17,7 @@ _reading = threading.local()
 
 
 @contextmanager
-def noting_reads(note: Callable[[Path], None]) -> Iterator[None]:
+def track_reads(note: Callable[[Path], None]) -> Iterator[None]:
     """Be told of each file that this thread is about to read, even one that is missing."""
     _reading.note = note
     try:
@@ -26,14 +26,14 @@ def noting_reads(note: Callable[[Path], None]) -> Iterator[None]:
         _reading.note = None
 
 
-def expanded(path: PathLike) -> Path:
+def expand_path(path: PathLike) -> Path:
     """Every path that a user gives goes through here, so that two spellings of one file cannot be taken for two."""
     return Path(os.path.expanduser(path))
 
 
-def located(path: PathLike) -> Path:
+def find_file(path: PathLike) -> Path:
     """A file to read: from the current folder, or else from that of the code that asks for it."""
-    places = [expanded(path), *(folder / expanded(path) for folder in _callers_folders())]
+    places = [expand_path(path), *(folder / expand_path(path) for folder in _callers_folders())]
     for place in places:
         if note := getattr(_reading, "note", None):
             note(place.absolute())
@@ -53,7 +53,7 @@ def _callers_folders() -> list[Path]:
 
 
 def read_bytes(path: PathLike, limit: int) -> bytes:
-    file = located(path)
+    file = find_file(path)
     with file.open("rb") as stream:
         data = stream.read(limit + 1)
     if len(data) > limit:
@@ -62,7 +62,7 @@ def read_bytes(path: PathLike, limit: int) -> bytes:
     return data
 
 
-def marked_encoding(data: bytes) -> str | None:
+def detect_encoding(data: bytes) -> str | None:
     """The encoding that a text's first bytes give away."""
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return "utf-32"
@@ -73,16 +73,16 @@ def marked_encoding(data: bytes) -> str | None:
     return "utf-8-sig" if data.startswith(codecs.BOM_UTF8) else None
 
 
-def decoded(data: bytes, path: PathLike) -> str:
+def decode_text(data: bytes, path: PathLike) -> str:
     """Text that is UTF-8 or UTF-16, as any editor or shell saves it."""
     try:
-        return data.decode(marked_encoding(data) or "utf-8").rstrip("\x1a")
+        return data.decode(detect_encoding(data) or "utf-8").rstrip("\x1a")
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise ValueError(f"{path}, line {line}: this is not UTF-8; save the file as UTF-8") from None
 
 
-def stamp_of(path: Path) -> object:
+def get_stamp(path: Path) -> object:
     """Something that changes when a file is saved."""
     try:
         status = path.stat()
@@ -91,9 +91,9 @@ def stamp_of(path: Path) -> object:
     return status.st_mtime_ns, status.st_size, status.st_ino  # of what a link leads to
 
 
-def writable(path: PathLike) -> Path:
+def check_writable(path: PathLike) -> Path:
     """Check a place to save to, before any work is done for it."""
-    file = expanded(path)
+    file = expand_path(path)
     if not file.parent.is_dir():
         raise FileNotFoundError(f"cannot save {path}: there is no folder {file.parent}")
     if file.is_dir():
@@ -102,9 +102,9 @@ def writable(path: PathLike) -> Path:
 
 
 @contextmanager
-def saving(path: PathLike) -> Iterator[BinaryIO]:
+def atomic_write(path: PathLike) -> Iterator[BinaryIO]:
     """Write beside `path`, and put the file in place only when it is whole."""
-    file = writable(path).resolve()
+    file = check_writable(path).resolve()
     draft = file.with_name(f".{file.name}.{os.getpid()}.part")
     try:
         with draft.open("wb") as stream:

@@ -12,9 +12,9 @@ import pytest
 
 from lcxl_anim import Show, hsv
 from lcxl_anim.cli.doctor import doctor
-from lcxl_anim.playback.source import Source
+from lcxl_anim.playback.source import SketchSource
 from tests.support import jack
-from tests.support.helpers import GREEN, RED, all_are, fill, until
+from tests.support.helpers import GREEN, RED, all_are, fill, wait_until
 from tests.support.usb import TOOLS, UsbDevice
 
 pytestmark = pytest.mark.skipif(not TOOLS, reason="needs the ALSA guest, which .ci/run starts")
@@ -63,34 +63,36 @@ def synth():
 def test_plasma_on_a_slow_machine_in_whole_bitmaps(xl3):
     assert "PIL" not in sys.modules  # its first import, inside the guard, is part of the test
     with Show(fps=FPS) as show:
-        show.play(Source("plasma").load())
-        until(lambda: show.errors or (bitmaps(xl3) > 10 and xl3.emulator.leds.any(axis=1).all()), 60)
+        show.play(SketchSource("plasma").load())
+        wait_until(lambda: show.errors or (bitmaps(xl3) > 10 and xl3.emulator.leds.any(axis=1).all()), 60)
         assert show.device.connected and not show.errors and xl3.emulator.screen.any()
-    until(lambda: is_handed_back(xl3))
+    wait_until(lambda: is_handed_back(xl3))
     assert not xl3.cut
 
 
 def test_clock_in_and_out(synth):
     with Show(virtual=True, fps=1, clock="Some Synth", clock_out="Some Synth") as show:
         synth.tell("send fa", "clock 30")
-        until(lambda: show.beat > 1 and show.bpm == pytest.approx(30, rel=0.1) and synth.heard().count(b"\xf8") > 24)
-    until(lambda: synth.heard()[-1] == b"\xfc")
+        wait_until(
+            lambda: show.beat > 1 and show.bpm == pytest.approx(30, rel=0.1) and synth.heard().count(b"\xf8") > 24
+        )
+    wait_until(lambda: synth.heard()[-1] == b"\xfc")
     assert {b"\xfa", b"\xfb"} & set(synth.heard())
 
 
 def test_an_overrun_while_the_process_is_stopped(xl3):
     with Show(fps=FPS) as show:
         show.play(lambda f: setattr(f, "leds", GREEN if f.faders[0] == 0 else RED))
-        until(lambda: all_are(xl3.emulator.leds, RED))
+        wait_until(lambda: all_are(xl3.emulator.leds, RED))
         while_we_are_stopped("yes 'send bf0d10' | head -600; sleep 1", stdout=xl3.process.stdin)
-        until(lambda: xl3.tell("send bf0500") or time.sleep(0.2) or all_are(xl3.emulator.leds, GREEN))
-    until(lambda: is_handed_back(xl3))
+        wait_until(lambda: xl3.tell("send bf0500") or time.sleep(0.2) or all_are(xl3.emulator.leds, GREEN))
+    wait_until(lambda: is_handed_back(xl3))
 
 
 def test_pulling_the_cable_while_frames_flow_stops_nothing(xl3):
     with Show(fps=FPS) as show:
         show.play(flood)
-        until(lambda: bitmaps(xl3) > 2)
+        wait_until(lambda: bitmaps(xl3) > 2)
         xl3.tell("stall 5000")  # so that there is sure to be something for the kernel to wait for
         time.sleep(0.4)
         xl3.tell("unplug")
@@ -102,49 +104,49 @@ def test_pulling_the_cable_while_frames_flow_stops_nothing(xl3):
         xl3.forget()
         xl3.tell("plug")
         show.play(still, name="flood")
-        until(lambda: shows_the_still(xl3), 60)
+        wait_until(lambda: shows_the_still(xl3), 60)
 
 
 @pytest.mark.parametrize("id", ["lcxl3", "launchpad-x"])
 def test_a_replug_between_two_scans(id):
     with UsbDevice(id) as device, Show(fps=FPS) as show:
         show.play(still)
-        until(lambda: shows_the_still(device))
+        wait_until(lambda: shows_the_still(device))
         device.forget()
         while_we_are_stopped(device.replug_command())
-        until(lambda: shows_the_still(device))
+        wait_until(lambda: shows_the_still(device))
 
 
 def test_the_same_for_a_clock_port(synth):
     with Show(virtual=True, fps=1, clock="Some Synth", clock_out="Some Synth") as show:
         synth.tell("clock 20")
-        until(lambda: show.beat > 0.5)
+        wait_until(lambda: show.beat > 0.5)
         while_we_are_stopped(synth.replug_command())
         synth.forget()
         synth.tell("clock 30")
-        until(lambda: show.bpm == pytest.approx(30, rel=0.1) and synth.heard().count(b"\xf8") > 12)
+        wait_until(lambda: show.bpm == pytest.approx(30, rel=0.1) and synth.heard().count(b"\xf8") > 12)
 
 
 def test_after_a_stall_a_still_is_right_and_the_device_is_handed_back(xl3):
     with Show(fps=30) as show:
         show.play(flood)
-        until(lambda: bitmaps(xl3) > 10)
+        wait_until(lambda: bitmaps(xl3) > 10)
         xl3.tell("stall 2500")
         time.sleep(2.2)
         show.play(still, name="flood", quantize=0)
-        until(lambda: shows_the_still(xl3))
+        wait_until(lambda: shows_the_still(xl3))
         show.play(flood, quantize=0)
         time.sleep(1)
         xl3.tell("stall 2500")
         time.sleep(1)
-    until(lambda: is_handed_back(xl3))
+    wait_until(lambda: is_handed_back(xl3))
 
 
 def test_a_thousand_commands_all_arrive(xl3):
     commands = [bytes([0xF0, 0x7D, *divmod(n, 128), *bytes(8), 0xF7]) for n in range(1000)]
     with Show(fps=FPS) as show:
         show.device.send(b"".join(commands))
-        until(lambda: commands[-1] in xl3.heard())
+        wait_until(lambda: commands[-1] in xl3.heard())
     assert [message for message in xl3.heard() if message[1:2] == b"\x7d"] == commands
 
 
@@ -160,7 +162,7 @@ def test_other_programs_ports_that_come_and_go_cost_no_controller(xl3, capfd):
 
 def test_a_follower_that_joins_the_virtual_port_late_is_told_the_position():
     with Show(virtual=True, fps=1, bpm=60, clock_out="virtual") as show:
-        until(lambda: show.beat > 1)
+        wait_until(lambda: show.beat > 1)
         command = ["timeout", 20, "stdbuf", "-oL", "aseqdump", "-p", "lcxl-anim clock"]
         with jack.running(*command, stdout=subprocess.PIPE, text=True) as follower:
             assert any("Song position" in line for line in follower.stdout)
@@ -187,13 +189,13 @@ def test_ports_that_a_bridge_lists_again(xl3, synth, capfd):
         jack.server(is_slow=True),
         jack.running("a2jmidid", "-e", "-j", os.environ["JACK_DEFAULT_SERVER"], **jack.QUIET),
     ):
-        until(lambda: "Some Synth" in bridged() and "DAW" in bridged(), 60)
+        wait_until(lambda: "Some Synth" in bridged() and "DAW" in bridged(), 60)
         with Show(fps=FPS, clock="Some Synth") as show:
             show.play(fill(RED))
             synth.tell("clock 20")
-            until(lambda: show.beat > 0.5 and all_are(xl3.emulator.leds, RED))
+            wait_until(lambda: show.beat > 0.5 and all_are(xl3.emulator.leds, RED))
             xl3.tell("unplug")
-            until(lambda: not show.device.connected)
+            wait_until(lambda: not show.device.connected)
             show.wait(2)
             assert not show.device.connected
     assert "cannot open" not in capfd.readouterr().err

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from lcxl_anim.audio.meter import Meter
-from lcxl_anim.audio.reading import Audio, Sound
+from lcxl_anim.audio.reading import Audio, FrameAudio
 from lcxl_anim.audio.spectrum import Spectrum
 from tests.support.sounds import RATE, drums, hiss, tone
 
@@ -20,7 +20,7 @@ def levels(sound, rate=RATE):
 
 
 def onsets(sound, rate=RATE):
-    return np.unique([reading.struck_at for reading in readings(sound, rate) if reading.struck_at])
+    return np.unique([reading.onset_at for reading in readings(sound, rate) if reading.onset_at])
 
 
 @pytest.mark.parametrize(("rate", "gain"), [(44100, 1), (44100, 0.003), (8000, 1), (22050, 0.1), (96000, 1)])
@@ -53,13 +53,13 @@ def test_it_rises_fast_and_falls_slowly():
 
 @pytest.mark.parametrize(("hz", "name", "band"), [(100, "bass", 2), (900, "mid", 8), (8000, "treble", 14)])
 def test_a_tone_shows_in_its_own_place(hz, name, band):
-    audio = Audio(Sound(readings(0.2 * tone(hz, 2))[-1], False))
+    audio = Audio(FrameAudio(readings(0.2 * tone(hz, 2))[-1], False))
     values = {each: getattr(audio, each) for each in ("bass", "mid", "treble")}
     assert values.pop(name) > 0.9 and max(values.values()) < 0.3 and audio.bands.argmax() == band
 
 
 def test_a_notes_wave_stands_still_and_fills_the_range():
-    first, second = (Audio(Sound(reading, False)).wave for reading in readings(0.01 * tone(220, 2))[-2:])
+    first, second = (Audio(FrameAudio(reading, False)).wave for reading in readings(0.01 * tone(220, 2))[-2:])
     assert first.shape == (128,) and abs(first - second).max() < 0.2 and 0.6 < first.max() <= 1
 
 

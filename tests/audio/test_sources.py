@@ -111,7 +111,7 @@ def test_the_inputs_are_listed_and_the_level_is_shown(world, monkeypatch, cli):
     Card(world, monkeypatch, drums(HITS, 5))
     show = Show(virtual=True, audio="mic")
     world.run(1.05)
-    assert EngineView(show._engine).snapshot().level > 0.7
+    assert EngineView(show._engine).get_state().level > 0.7
     assert "Sound inputs: 'USB Mic', 'USB Line'" in cli("devices")[1]
 
 

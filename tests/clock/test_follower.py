@@ -10,7 +10,7 @@ from lcxl_anim.clock import ClockFollower
 PULSE, START, CONTINUE, STOP = b"\xf8", b"\xfa", b"\xfb", b"\xfc"
 
 
-class Source:
+class SketchSource:
     """Sends pulses, and reads the position four times between each two."""
 
     def __init__(self, jitter=0.0, seed=0):
@@ -40,7 +40,7 @@ class Source:
 
 
 def test_stop_holds_the_position_and_follows_the_tempo():
-    source = Source()
+    source = SketchSource()
     source.send(START)
     source.pulses(24)
     source.send(STOP)
@@ -53,7 +53,7 @@ def test_stop_holds_the_position_and_follows_the_tempo():
 
 
 def test_start_and_song_position():
-    source = Source()
+    source = SketchSource()
     source.pulses(10)
     source.send(START)
     source.pulses(1)
@@ -64,7 +64,7 @@ def test_start_and_song_position():
 
 
 def test_a_loop_lands_in_place_with_no_stop():
-    source = Source(0.001)
+    source = SketchSource(0.001)
     source.pulses(96)
     source.send([0xF2, 0x00, 0x01])
     source.pulses(24)
@@ -72,7 +72,7 @@ def test_a_loop_lands_in_place_with_no_stop():
 
 
 def test_start_twice_and_two_pulses_at_one_time():
-    source = Source()
+    source = SketchSource()
     source.send(START, PULSE, PULSE)
     source.pulses(30)
     source.send(START, START)
@@ -83,7 +83,7 @@ def test_start_twice_and_two_pulses_at_one_time():
 @pytest.mark.parametrize("jitter", [0, 0.001])
 @pytest.mark.parametrize("seed", range(5))
 def test_a_stall_and_a_lost_pulse(jitter, seed):
-    source = Source(jitter, seed)
+    source = SketchSource(jitter, seed)
     source.pulses(96)
     source.pulses(5, lost=True)
     source.send(*[PULSE] * 5)
@@ -96,7 +96,7 @@ def test_a_stall_and_a_lost_pulse(jitter, seed):
 
 @pytest.mark.parametrize("pause", [0.007, 0.03, 0.115])
 def test_a_source_that_hiccups_has_lost_no_pulses(pause):
-    source = Source(0.001)
+    source = SketchSource(0.001)
     source.pulses(96)
     for gap in (pause, 5 / 48):  # the second could pass for five lost pulses
         source.time += gap
@@ -106,7 +106,7 @@ def test_a_source_that_hiccups_has_lost_no_pulses(pause):
 
 @pytest.mark.parametrize("bpm", [120, 97])
 def test_it_runs_on_through_a_silence_and_locks_again(bpm):
-    source = Source(0.001)
+    source = SketchSource(0.001)
     source.pulses(96)
     source.pulses(480, lost=True)
     assert source.beat == pytest.approx(24, abs=0.03)
@@ -116,7 +116,7 @@ def test_it_runs_on_through_a_silence_and_locks_again(bpm):
 
 
 def test_a_source_that_is_silent_while_stopped_restarts_in_step():
-    source = Source(0.001)
+    source = SketchSource(0.001)
     source.pulses(96, 133)
     source.send(STOP)
     source.time += 3.21
@@ -127,7 +127,7 @@ def test_a_source_that_is_silent_while_stopped_restarts_in_step():
 
 @pytest.mark.parametrize(("old", "new"), [(123.4, 140.4), (123.4, 106.4), (120, 60), (60, 180), (20, 300), (300, 20)])
 def test_no_pulse_is_miscounted_in_a_change_of_tempo(old, new):
-    source = Source(0.001)
+    source = SketchSource(0.001)
     source.pulses(96, old)
     source.pulses(192, new)
     assert source.follower.bpm == pytest.approx(new, rel=0.003)
@@ -145,13 +145,13 @@ def test_pulses_that_come_at_the_edges_of_audio_blocks(block, bpm):
 
 
 def test_jitter_is_averaged_away():
-    source = Source(0.001)
+    source = SketchSource(0.001)
     source.pulses(960, 123.4)
     assert np.allclose(source.tempos[480:], 123.4, atol=0.01) and source.beat == pytest.approx(40, abs=0.0004)
 
 
 def test_the_downbeat_can_be_marked_by_hand():
-    source = Source()
+    source = SketchSource()
     source.pulses(110)
     source.follower.downbeat(source.time + 0.003)
     source.pulses(24)
@@ -181,7 +181,7 @@ def test_any_order_of_messages(history):
 
 
 def test_a_stop_just_after_a_silence_does_not_undo_the_silence():
-    source = Source()
+    source = SketchSource()
     source.pulses(96)
     source.pulses(192, lost=True)
     source.pulses(2)

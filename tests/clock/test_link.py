@@ -34,7 +34,7 @@ def test_joining_takes_the_tempo_and_the_bar_and_imposes_neither(world, session,
     show.play(lambda f: setattr(f.show, "bpm", f.bpm))
     world.run(1)
     assert in_step(show, session) and not session.tempi_set
-    assert EngineView(show._engine).snapshot().source == "Link: 1 peer" and "Link: 1 peer." in capsys.readouterr().err
+    assert EngineView(show._engine).get_state().source == "Link: 1 peer" and "Link: 1 peer." in capsys.readouterr().err
     show.close()
     assert not session.is_joined
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from lcxl_anim import Show, launch, layer, mirror, region, render, rotate, sequence, shift, speed, stack, steps
-from tests.support.helpers import BLACK, BLUE, GREEN, RED, all_are, fill, shown
+from tests.support.helpers import BLACK, BLUE, GREEN, RED, all_are, fill, get_shown_leds
 
 
 def at(sketch, beat=0, device="launchpad"):
@@ -97,7 +97,7 @@ def test_a_jump_lands_in_the_right_section(world):
     for beat, color in ((40, BLUE), (16, GREEN), (48_000, RED)):
         show.transport.seek(beat)
         world.run(0.1)
-        assert all_are(shown(show), color)
+        assert all_are(get_shown_leds(show), color)
 
 
 def test_time_transforms():
@@ -199,7 +199,7 @@ def test_a_transform_keeps_a_layers_blend_and_a_playing_sketchs_state(world):
     for sketch in (counter, mirror(counter), speed(region(counter), 2), layer(counter, "add")):
         show.play(sketch, quantize=0)
         world.run(0.1)
-    assert counts == list(range(1, len(counts) + 1)) and all_are(shown(show), (1, 0, 1))
+    assert counts == list(range(1, len(counts) + 1)) and all_are(get_shown_leds(show), (1, 0, 1))
 
 
 def test_a_shifted_sequence_waits_and_a_rhythm_can_be_an_opacity():

@@ -7,7 +7,7 @@ import pytest
 from lcxl_anim import Show, clip, notes, render, stack
 from lcxl_anim.devices.catalog import MODELS
 from lcxl_anim.devices.surface import Surface
-from tests.support.helpers import BLUE, RED, all_are, fill, shown
+from tests.support.helpers import BLUE, RED, all_are, fill, get_shown_leds
 
 
 def light_show(path, *lit):
@@ -24,7 +24,7 @@ def test_live_notes_look_as_a_file_of_them_does(world, tmp_path, id):
             show.play(sketch)
             world.virtual["lcxl-anim"].say(*(bytes([0x95, *note]) for note in lit))
             world.run(0.4)
-            pictures.append(shown(show).copy())
+            pictures.append(get_shown_leds(show).copy())
     assert pictures[0].any() and np.array_equal(*pictures)
 
 
@@ -58,11 +58,11 @@ def test_they_lie_over_a_sketch_outlive_a_save_and_go_with_their_port(world):
     daw.say("90 0C 05", "80 0C 40")
     for _ in range(12):
         world.run(0.005)
-        lit.append(all_are(shown(show)[57], RED))
-    assert all_are(shown(show)[56], RED) and any(lit) and not lit[-1] and show.transport.running
+        lit.append(all_are(get_shown_leds(show)[57], RED))
+    assert all_are(get_shown_leds(show)[56], RED) and any(lit) and not lit[-1] and show.transport.running
     world.unplug(daw)
     world.run(1)
-    assert all_are(shown(show), BLUE)
+    assert all_are(get_shown_leds(show), BLUE)
 
 
 def test_an_unknown_layout():

@@ -3,11 +3,11 @@ import pytest
 from PIL import Image
 
 from lcxl_anim import clip, draw, picture, render, stack
-from lcxl_anim.compose.light_show import led_notes
+from lcxl_anim.compose.light_show import get_led_notes
 from lcxl_anim.devices.catalog import MODELS
-from lcxl_anim.export.formats import MOST_FRAMES
+from lcxl_anim.export.formats import MAX_FRAMES
 from lcxl_anim.formats.midi_file import LIMIT
-from lcxl_anim.playback.source import Source
+from lcxl_anim.playback.source import SketchSource
 from tests.support.files import END, midi, track
 from tests.support.helpers import BLACK, BLUE, GREEN, RED, all_are, fill, sample
 
@@ -142,8 +142,8 @@ def test_a_show_in_the_other_layout_is_pointed_out_and_has_flags(show_file, cli,
 
 
 def test_the_longest_recording_is_within_what_a_clip_may_be():
-    notes = max(sum(map(len, led_notes(model.surface))) for model in MODELS.values())
-    assert MOST_FRAMES * notes * 2 * 4 < LIMIT  # an end and a start in each frame, of four bytes each
+    notes = max(sum(map(len, get_led_notes(model.surface))) for model in MODELS.values())
+    assert MAX_FRAMES * notes * 2 * 4 < LIMIT  # an end and a start in each frame, of four bytes each
 
 
 def test_a_white_fade_stays_grey_in_a_light_show(tmp_path):
@@ -155,7 +155,7 @@ def test_a_white_fade_stays_grey_in_a_light_show(tmp_path):
 @pytest.mark.parametrize("name", ["a.webp", "a.bmp", "a.jfif", "a.apng", "a.tif"])
 def test_every_ordinary_picture_plays(tmp_path, name):
     Image.new("RGB", (16, 16), "red").save(tmp_path / name, lossless=True)
-    assert all_are(render(Source(tmp_path / name).load()).grid, RED)
+    assert all_are(render(SketchSource(tmp_path / name).load()).grid, RED)
 
 
 def test_an_apngs_fallback_is_skipped(tmp_path):
@@ -198,7 +198,7 @@ def test_a_file_beside_the_sketch_is_found_when_the_current_folder_has_none(tmp_
     monkeypatch.chdir(tmp_path)
     for place, color in ((folder, "red"), (tmp_path, "blue")):
         Image.new("RGB", (8, 8), color).save(place / "logo.png")
-        assert all_are(render(Source(folder / "a.py").load()).grid, {"red": RED, "blue": BLUE}[color])
+        assert all_are(render(SketchSource(folder / "a.py").load()).grid, {"red": RED, "blue": BLUE}[color])
 
 
 @pytest.mark.parametrize("sketch", ["logo.png", "a.py"])
@@ -216,7 +216,7 @@ def test_a_render_never_overwrites_what_it_reads(tmp_path, monkeypatch, cli, ske
 def test_a_legacy_character_in_a_string_is_refused_even_after_a_hash(tmp_path):
     (tmp_path / "a.py").write_bytes('# Café\nTITLE = "#1 Café"\ndef main(f): pass'.encode("cp1252"))
     with pytest.raises(ValueError, match="line 2: this is not UTF-8"):
-        Source(tmp_path / "a.py").load()
+        SketchSource(tmp_path / "a.py").load()
 
 
 @pytest.mark.parametrize("ink", [(40, 0, 0, 255), (0, 0, 0, 100)])

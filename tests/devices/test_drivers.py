@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lcxl_anim import Show, hsv
-from lcxl_anim.devices.catalog import MODELS, family_of
+from lcxl_anim.devices.catalog import MODELS, get_family
 from lcxl_anim.devices.surface import SIDE_NAMES
 from tests.support.helpers import events, fill, spy
 
@@ -18,8 +18,8 @@ class Bench:
     def __init__(self, id):
         self.model, self.time = MODELS[id], 0
         self.driver, self.emulator = (
-            family_of(self.model).driver(self.model),
-            family_of(self.model).emulator(self.model),
+            get_family(self.model).driver(self.model),
+            get_family(self.model).emulator(self.model),
         )
         self.driver.start()
         self.send([step for step in self.driver.queued if isinstance(step, bytes)])
@@ -112,22 +112,24 @@ def test_a_still_show_sends_nothing_and_ends_dark(world, id):
 def test_every_control_reaches_the_frame(world, id):
     gear, show = world.plug(id), Show()
     frames = spy(show)
-    for part in MODELS[id].surface.parts:
-        if part.kind not in ("button", "knob", "fader"):
+    for element in MODELS[id].surface.elements:
+        if element.kind not in ("button", "knob", "fader"):
             continue
         frames.clear()
-        gear.operate(127 if part.kind == "button" else 32, part.name, part.row, part.col)
+        gear.operate(127 if element.kind == "button" else 32, element.name, element.row, element.col)
         world.run(0.1)
         (event,) = events(frames)
-        assert (event.name, event.row, event.col) == (part.name, part.row, part.col)
-        if part.kind == "button":
-            assert event.kind == "press" and (part.name == "pad" or part.name in SIDE_NAMES)
-            assert np.argwhere(frames[-1].held).tolist() == [[part.row, part.col]] * (part.name == "pad")
-            gear.operate(0, part.name, part.row, part.col)
+        assert (event.name, event.row, event.col) == (element.name, element.row, element.col)
+        if element.kind == "button":
+            assert event.kind == "press" and (element.name == "pad" or element.name in SIDE_NAMES)
+            assert np.argwhere(frames[-1].held).tolist() == [[element.row, element.col]] * (element.name == "pad")
+            gear.operate(0, element.name, element.row, element.col)
             world.run(0.1)
             assert events(frames)[-1].kind == "release" and not frames[-1].held.any()
         else:
-            value = frames[-1].knobs[part.row, part.col] if part.kind == "knob" else frames[-1].faders[part.col]
+            value = (
+                frames[-1].knobs[element.row, element.col] if element.kind == "knob" else frames[-1].faders[element.col]
+            )
             assert value == pytest.approx(32 / 127) == event.value
 
 

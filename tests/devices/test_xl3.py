@@ -286,7 +286,7 @@ def test_fader_pickup_has_targets_that_follow_the_faders(gear, show, after):
     assert after(lambda: show.device.set_feature("fader_pickup", True)) == ["B6 46 7F", *targets]
     assert after(lambda: gear.operate(20, "fader", None, 1)) == []
     connection = show._engine.connections[0]
-    fader = next(part for part in connection.model.surface.parts if part.kind == "fader")
+    fader = next(element for element in connection.model.surface.elements if element.kind == "fader")
     assert after(lambda: connection.operate(fader, 3)) == ["BF 05 03"]  # from the panel
     assert {"B6 46 7F", "BF 05 03", "BF 06 14"} <= set(after(lambda: gear.say("B6 1E 07", "B6 1E 01")))
 

@@ -142,7 +142,7 @@ def test_an_edit_during_the_show_is_taken_up_and_a_damaged_one_is_waited_out(wor
     path.write_text(good.replace("0.5", "0.25", 1))
     world.run(1)
     assert seen == {"a": 0.25, "b": 1} == {name: entry["value"] for name, entry in saved(path).items()}
-    assert not show._engine.notices.unsolved
+    assert not show._engine.notices.unresolved
 
 
 def test_a_disk_that_fails_is_told_once_and_tried_again(world, path, monkeypatch):

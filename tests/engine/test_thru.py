@@ -37,7 +37,7 @@ def test_the_map(world):
 def test_every_control_of_the_panel_has_a_message_of_its_own(world, id):
     synth = Synth(world, id, thru=True)
     world.run(0.3)
-    parts = [n for n, part in enumerate(MODELS[id].surface.parts) if part.kind in ("button", "knob", "fader")]
+    parts = [n for n, part in enumerate(MODELS[id].surface.elements) if part.kind in ("button", "knob", "fader")]
     for part in parts:
         EngineView(synth.show._engine).operate(0, part, 127)
     world.run(0.01)

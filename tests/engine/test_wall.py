@@ -4,7 +4,7 @@ import pytest
 from lcxl_anim import Show, clip, draw, launch
 from lcxl_anim.engine.view import EngineView
 from tests.support.files import END, midi, track
-from tests.support.helpers import BLACK, GREEN, RED, all_are, events, fill, shown, spy
+from tests.support.helpers import BLACK, GREEN, RED, all_are, events, fill, get_shown_leds, spy
 
 X = "launchpad-x"
 
@@ -154,7 +154,7 @@ def test_an_angle_tells_two_of_a_model_apart(world):
     show = Show(["launchpad-x", "launchpad-x@90"], wall=2, virtual=True)
     show.play(fill(RED), device="launchpad-x@90")
     world.run(0.2)
-    assert not shown(show, 0).any() and all_are(shown(show, 1), RED)
+    assert not get_shown_leds(show, 0).any() and all_are(get_shown_leds(show, 1), RED)
 
 
 @pytest.mark.parametrize("wall", [None, 1])
@@ -176,7 +176,7 @@ def test_a_pad_that_is_down_when_the_model_changes_is_released(world, wall):
 def test_a_pad_that_is_held_on_the_panel_is_released_when_another_model_comes(world):
     show = Show()
     frames = spy(show)
-    parts = show._engine.seats[0].surface.parts
+    parts = show._engine.slots[0].surface.elements
     EngineView(show._engine).operate(0, next(index for index, part in enumerate(parts) if part.name == "pad"), 127)
     world.run(0.1)
     assert frames[-1].held.any()

@@ -24,7 +24,7 @@ def file(tmp_path):
     return write
 
 
-def listed(path):
+def format_list(path):
     notes = read_notes(path)
     return list(zip(notes.ticks / notes.ticks_per_beat, notes.numbers, notes.velocities, strict=True)), notes.length
 
@@ -50,7 +50,7 @@ FORMS = {
 
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_reads_alike(file, form):
-    assert listed(file(FORMS[form])) == (NOTES, 2)
+    assert format_list(file(FORMS[form])) == (NOTES, 2)
 
 
 @pytest.mark.parametrize(
@@ -77,7 +77,7 @@ def test_bad_midi_files(file, data, cause):
 def test_damage_is_read_or_refused_by_name(file, changes):
     path = file(bytes(changes.get(place, byte) for place, byte in enumerate(PLAIN)))
     try:
-        notes, length = listed(path)
+        notes, length = format_list(path)
     except ValueError as error:
         assert str(path) in str(error)
     else:
@@ -88,7 +88,7 @@ def test_the_third_party_midi_files():
     counts = {"empty": 0, "track-length": 1, "2-tracks-type-1": 16, "2-tracks-type-2": 16, "karaoke-kar": 29}
     lengths = {}
     for path in sample("midi-files").glob("*.mid"):
-        notes, lengths[path.stem] = listed(path)
+        notes, lengths[path.stem] = format_list(path)
         assert sum(velocity > 0 for _, _, velocity in notes) == counts.get(path.stem.removeprefix("test-"), 8), path
     assert len(lengths) == 10 and lengths["test-2-tracks-type-2"] == 2 * lengths["test-2-tracks-type-1"]
 

@@ -15,7 +15,7 @@ from lcxl_anim.midi.binding import apis, load
 from lcxl_anim.runtime.process import FATAL
 from tests.support import jack
 from tests.support.files import ModeStore, custom_mode
-from tests.support.helpers import COMMAND, GREEN, RED, all_are, need, until
+from tests.support.helpers import COMMAND, GREEN, RED, all_are, require, wait_until
 from tests.support.jack import StandIn
 
 PIPES = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
@@ -32,7 +32,7 @@ def main(f):
 
 @pytest.fixture(scope="module", autouse=True)
 def server():
-    need(all(map(shutil.which, jack.TOOLS)) and load() and "JACK" in apis(load()), "jackd2 and jack-midi-clock")
+    require(all(map(shutil.which, jack.TOOLS)) and load() and "JACK" in apis(load()), "jackd2 and jack-midi-clock")
     with jack.server():
         yield
 
@@ -57,15 +57,15 @@ def is_handed_back(device):
 )
 def test_a_sketch_plays_answers_and_hands_back(sketch, id, press):
     with StandIn(id) as device, jack.running(*CLI, "run", sketch, **PIPES) as product:
-        until(lambda: all_are(device.leds[:40], RED))
+        wait_until(lambda: all_are(device.leds[:40], RED))
         device.say(press)
-        until(lambda: all_are(device.leds[:40], GREEN))
+        wait_until(lambda: all_are(device.leds[:40], GREEN))
         if id == "lcxl3":
-            until(lambda: sum(len(message) == 1225 for _, message in device.heard()) > 10)
+            wait_until(lambda: sum(len(message) == 1225 for _, message in device.heard()) > 10)
             assert device.emulator.screen[:, :100].all() and device.emulator.screen.sum() == 6401
         product.send_signal(signal.SIGTERM)
         assert product.communicate(timeout=20) == ("", "") and product.returncode == 143
-        until(lambda: is_handed_back(device))
+        wait_until(lambda: is_handed_back(device))
         assert getattr(device.emulator, "lost_bitmaps", 0) == 0
 
 
@@ -79,10 +79,10 @@ def test_however_a_program_ends_the_device_is_handed_back(ending):
         {ending if isinstance(ending, str) else "pass"}
     """
     with StandIn("lcxl3") as device, script(code) as product:
-        until(lambda: device.leds.all() and device.emulator.screen.all())
+        wait_until(lambda: device.leds.all() and device.emulator.screen.all())
         product.communicate("\n", 20) if isinstance(ending, str) else product.send_signal(ending)
         product.wait(20)
-        until(lambda: is_handed_back(device))
+        wait_until(lambda: is_handed_back(device))
         assert device.emulator.display.bitmap is None and set(device.emulator.display.configs.values()) == {0, 0x64}
 
 
@@ -96,12 +96,12 @@ def test_a_second_signal_does_not_cut_the_handing_back_short(ending):
             show.wait()
     """
     with StandIn("lcxl3") as device, script(code) as product:
-        until(lambda: device.leds.all() and device.emulator.screen.any())
+        wait_until(lambda: device.leds.all() and device.emulator.screen.any())
         for _ in range(3):
             product.send_signal(ending)
             time.sleep(0.02)
         product.wait(20)
-        until(lambda: is_handed_back(device))
+        wait_until(lambda: is_handed_back(device))
 
 
 def test_plugged_in_late_and_again(sketch):
@@ -109,7 +109,7 @@ def test_plugged_in_late_and_again(sketch):
         assert "No controller found" in product.stderr.readline()
         for _ in range(2):
             with StandIn("launchpad-s") as device:
-                until(lambda: all_are(device.leds, RED))
+                wait_until(lambda: all_are(device.leds, RED))
                 assert "is connected" in product.stderr.readline()
             assert "is gone" in product.stderr.readline()
 
@@ -141,21 +141,21 @@ def test_following_jack_midi_clock():
                 before = len(witness.heard())
                 for word in ["locate 0", "play"] if command == "again" else [command]:
                     transport(word)
-                until(lambda beat=beat: (now := state())[0] and now[1] > beat)
+                wait_until(lambda beat=beat: (now := state())[0] and now[1] > beat)
                 transport("stop")
-                until(lambda: not state()[0] and witness.heard()[-1][1] == b"\xfc")
+                wait_until(lambda: not state()[0] and witness.heard()[-1][1] == b"\xfc")
                 assert message in [heard for _, heard in witness.heard()[before:]]
                 # A server without real-time priority can stall, which the follower may take for lost pulses.
                 assert state()[1] == pytest.approx(beats_sent(), abs=0.25) and state()[1] == state()[1]
             transport("play")
-            until(lambda: state()[2] == pytest.approx(150, rel=0.02))  # a stall slows the real tempo for a while
+            wait_until(lambda: state()[2] == pytest.approx(150, rel=0.02))  # a stall slows the real tempo for a while
 
 
 def test_clock_out():
     with StandIn(name="synth:in") as synth:
         arguments = ["run", "rainbow", "--virtual", "--clock-out", "synth", "--seconds", "1"]
         subprocess.run([*CLI, *arguments], check=True)
-        until(lambda: synth.heard()[-1][1] == b"\xfc")
+        wait_until(lambda: synth.heard()[-1][1] == b"\xfc")
         start, *pulses, _ = [message for _, message in synth.heard()]
         assert start == b"\xfa" and set(pulses) == {b"\xf8"} and len(pulses) >= 47
 
@@ -240,18 +240,20 @@ def test_the_gig_on_two_controllers_is_killed_and_finds_its_knobs_again(tmp_path
 
     with StandIn("lcxl3") as xl3, StandIn("launchpad-x") as launchpad:
         with jack.running(*command, **PIPES) as product:
-            until(lambda: all_are(xl3.leds[32], GREEN) and all_are(launchpad.leds[56], GREEN))
-            title = until(lambda: xl3.emulator.screen.any() and xl3.emulator.screen.tobytes())
+            wait_until(lambda: all_are(xl3.leds[32], GREEN) and all_are(launchpad.leds[56], GREEN))
+            title = wait_until(lambda: xl3.emulator.screen.any() and xl3.emulator.screen.tobytes())
             launchpad.say("90 0C 7F", "90 0C 00")  # the second song
-            until(lambda: all_are(xl3.leds[33], GREEN) and all_are(launchpad.leds[57], GREEN))
-            until(lambda: xl3.emulator.screen.tobytes() != title)
+            wait_until(lambda: all_are(xl3.leds[33], GREEN) and all_are(launchpad.leds[57], GREEN))
+            wait_until(lambda: xl3.emulator.screen.tobytes() != title)
             xl3.say("BF 0D 20", "BF 0C 40")  # the first knob and the last fader
-            until(lambda: values() == {"glow": 0x20, "master": 0x40})
+            wait_until(lambda: values() == {"glow": 0x20, "master": 0x40})
             product.kill()
         before = len(xl3.heard())
         with jack.running(*command, **PIPES):
-            until(lambda: bytes.fromhex("BF 0D 20") in [message for _, message in xl3.heard()[before:]])
-            until(lambda: 0.4 < launchpad.leds[56, 1] < 0.6 and not launchpad.leds[56, 0])  # the first song's green
+            wait_until(lambda: bytes.fromhex("BF 0D 20") in [message for _, message in xl3.heard()[before:]])
+            wait_until(
+                lambda: 0.4 < launchpad.leds[56, 1] < 0.6 and not launchpad.leds[56, 0]
+            )  # the first song's green
             xl3.say("B0 42 7F", "B0 42 00")  # mute
-            until(lambda: not launchpad.leds.any() and not xl3.leds.any())
+            wait_until(lambda: not launchpad.leds.any() and not xl3.leds.any())
     assert values() == {"glow": 0x20, "master": 0x40}

@@ -10,7 +10,7 @@ import numpy as np
 
 from lcxl_anim.midi.binding import apis, load
 from tests.support import jack
-from tests.support.helpers import need, until
+from tests.support.helpers import require, wait_until
 
 FONT = Path("/usr/share/sounds/sf2/TimGM6mb.sf2")
 SHOW = """
@@ -50,9 +50,9 @@ def is_as_written(loudness):
 
 def test_the_hits_are_in_fluidsynths_sound_and_the_held_note_ends_with_the_show(tmp_path):
     tools = (*jack.TOOLS, "fluidsynth", "jack_rec")
-    need(all(map(shutil.which, tools)) and FONT.exists() and "JACK" in apis(load()), "FluidSynth and its TimGM6mb")
+    require(all(map(shutil.which, tools)) and FONT.exists() and "JACK" in apis(load()), "FluidSynth and its TimGM6mb")
     command = "fluidsynth", "-a", "jack", "-m", "jack", "-r", 48000, "-R", 0, "-C", 0, "-g", 1, FONT
     with jack.server(period=512), jack.running(*command, stdin=subprocess.PIPE, **jack.QUIET):
-        until(lambda: b"fluidsynth-midi:left" in subprocess.run(["jack_lsp"], capture_output=True).stdout)
+        wait_until(lambda: b"fluidsynth-midi:left" in subprocess.run(["jack_lsp"], capture_output=True).stdout)
         # A server without real-time priority can stall, which takes time out of the recording.
         assert any(is_as_written(loudness_of_a_show(tmp_path / "synth.wav")) for _ in range(4))

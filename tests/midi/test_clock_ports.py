@@ -3,7 +3,7 @@ import pytest
 
 from lcxl_anim import Show
 from tests.support.binding import COREMIDI
-from tests.support.helpers import RED, all_are, events, fill, shown, spy
+from tests.support.helpers import RED, all_are, events, fill, get_shown_leds, spy
 from tests.support.world import on
 
 
@@ -13,7 +13,7 @@ def test_a_show_waits_lit_then_follows_runs_on_and_locks_again(world, capsys):
     show.play(fill(RED))
     frames = spy(show)
     world.run(1)
-    assert all_are(shown(show), RED) and show.beat == 0 and not any(frame.every for frame in frames)
+    assert all_are(get_shown_leds(show), RED) and show.beat == 0 and not any(frame.every for frame in frames)
     assert capsys.readouterr().err == "Waiting for MIDI clock on 'DAW 128:0'.\n"
     daw.say("FA")
     world.pulses(daw, 96, 100)

@@ -13,9 +13,9 @@ from PIL import Image
 
 from lcxl_anim import Show, render
 from lcxl_anim.engine.view import EngineView
-from lcxl_anim.playback.source import Source
+from lcxl_anim.playback.source import SketchSource
 from tests.support.files import END, midi, track
-from tests.support.helpers import BLUE, COMMAND, GREEN, RED, all_are, shown, until
+from tests.support.helpers import BLUE, COMMAND, GREEN, RED, all_are, get_shown_leds, wait_until
 
 
 def code(color, name="main"):
@@ -33,23 +33,23 @@ def file(tmp_path):
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
 def test_a_file_reads_the_same_however_it_is_saved(file, encoding, newline):
     file.write_bytes(code(RED).replace("\n", newline).encode(encoding))
-    assert all_are(render(Source(str(file)).load()).leds, RED)
+    assert all_are(render(SketchSource(str(file)).load()).leds, RED)
 
 
 def test_a_code_page_is_not_guessed_where_it_would_show(file):
     file.write_bytes('x = 1\ny = 2\nWORDS = "café"\n'.encode("cp1252"))
     with pytest.raises(ValueError, match=r"line 3.*UTF-8"):
-        Source(str(file)).load()
+        SketchSource(str(file)).load()
 
 
 def test_which_function_is_the_sketch(file):
     file.write_text("from lcxl_anim import saw\ndef helper(a, b): pass\n" + code(RED, "only"), "utf-8")
-    assert Source(str(file)).load().__name__ == "only"
+    assert SketchSource(str(file)).load().__name__ == "only"
     file.write_text("from lcxl_anim import stack\n" + code(RED, "one") + "two = stack(one)", "utf-8")
-    assert Source(f"{file}:two").load().__name__ == "stack"
+    assert SketchSource(f"{file}:two").load().__name__ == "stack"
     for text in (file, f"{file}:three"):
         with pytest.raises(ValueError, match="its sketches are one, two"):
-            Source(str(text)).load()
+            SketchSource(str(text)).load()
 
 
 @pytest.fixture
@@ -64,18 +64,18 @@ def playing(file):
 def running(file):
     with Show("launchpad-x", virtual=True, bpm=600) as show:
         show.play(file, name="file")
-        until(lambda: all_are(shown(show)[:64], RED))
+        wait_until(lambda: all_are(get_shown_leds(show)[:64], RED))
         yield show
 
 
 def test_saves_take_over(file, playing):
     for color in (GREEN, BLUE):  # the same size, within the same second
         (file.parent / "palette_of_mine.py").write_text(f"COLOR = {color}")
-        until(lambda color=color: all_are(shown(playing), color))
+        wait_until(lambda color=color: all_are(get_shown_leds(playing), color))
     for color in (RED, GREEN):  # by rename, twice
         file.with_suffix(".tmp").write_text(code(color), "utf-8")
         file.with_suffix(".tmp").replace(file)
-        until(lambda color=color: all_are(shown(playing), color))
+        wait_until(lambda color=color: all_are(get_shown_leds(playing), color))
     assert playing.layers == ["file"]
 
 
@@ -94,18 +94,18 @@ def test_saves_take_over(file, playing):
 )
 def test_a_bad_save_changes_nothing_and_the_next_good_one_plays(file, playing, text, cause):
     file.unlink() if text is None else file.write_text(text, "utf-8")
-    until(lambda: any(cause in error.text for error in playing.errors))
-    assert all_are(shown(playing), RED)
+    wait_until(lambda: any(cause in error.text for error in playing.errors))
+    assert all_are(get_shown_leds(playing), RED)
     file.write_text(code(GREEN), "utf-8")
-    until(lambda: all_are(shown(playing), GREEN))
-    assert not playing._engine.notices.unsolved
+    wait_until(lambda: all_are(get_shown_leds(playing), GREEN))
+    assert not playing._engine.notices.unresolved
 
 
 def test_a_missing_module_may_be_written_afterwards(file, playing):
     file.write_text("from late_helper import COLOR\n" + code("COLOR"), "utf-8")
-    until(lambda: playing.errors)
+    wait_until(lambda: playing.errors)
     (file.parent / "late_helper.py").write_text(f"COLOR = {BLUE}")
-    until(lambda: all_are(shown(playing), BLUE))
+    wait_until(lambda: all_are(get_shown_leds(playing), BLUE))
 
 
 def link(path, target):
@@ -131,10 +131,10 @@ def test_a_module_takes_over_wherever_it_lies(file, module, importing):
     file.write_text(f"{importing}\n" + code("fx.COLOR"), "utf-8")
     with running(file) as show:
         module.write_text("COLOR = (")
-        until(lambda: show.errors)
+        wait_until(lambda: show.errors)
         module.write_text(f"COLOR = {GREEN}")
-        until(lambda: all_are(shown(show), GREEN))
-        assert "fx.py saved at" in until(lambda: EngineView(show._engine).snapshot().notice)
+        wait_until(lambda: all_are(get_shown_leds(show), GREEN))
+        assert "fx.py saved at" in wait_until(lambda: EngineView(show._engine).get_state().notice)
 
 
 def test_a_link_that_is_pointed_elsewhere_takes_over_and_so_do_saves_there(file):
@@ -145,9 +145,9 @@ def test_a_link_that_is_pointed_elsewhere_takes_over_and_so_do_saves_there(file)
     link(file, songs[0])
     with running(file) as show:
         link(file, songs[1])
-        until(lambda: all_are(shown(show), GREEN))
+        wait_until(lambda: all_are(get_shown_leds(show), GREEN))
         songs[1].write_text(code(BLUE), "utf-8")
-        until(lambda: all_are(shown(show), BLUE))
+        wait_until(lambda: all_are(get_shown_leds(show), BLUE))
 
 
 @pytest.mark.parametrize("kind", ["picture", "clip"])
@@ -164,7 +164,7 @@ def test_the_file_behind_a_picture_or_a_clip_takes_over(file, kind):
     file.write_text(f"from lcxl_anim import *\nmain = {kind}({str(media)!r})", "utf-8")
     with running(file) as show:
         save("blue", 45)
-        until(lambda: all_are(shown(show)[:64], BLUE))
+        wait_until(lambda: all_are(get_shown_leds(show)[:64], BLUE))
 
 
 def test_a_module_beside_the_sketch_is_the_sketchs_alone(file):
@@ -172,7 +172,7 @@ def test_a_module_beside_the_sketch_is_the_sketchs_alone(file):
         sys.modules.pop(name, None)
         (file.parent / f"{name}.py").write_text(f"COLOR = {RED}")
     file.write_text("from this import COLOR\n" + code("COLOR"), "utf-8")
-    assert all_are(render(Source(str(file)).load()).leds, RED)
+    assert all_are(render(SketchSource(str(file)).load()).leds, RED)
     exec(compile("import colorsys", inspect.getfile(Show), "exec"), {})  # as one of our own late imports
     assert hasattr(sys.modules["colorsys"], "rgb_to_hsv")
 
@@ -192,9 +192,9 @@ def test_the_prompt_plays_whatever_run_takes(file, monkeypatch):
     with Show("launchpad-x", virtual=True, bpm=600) as show:
         plasma = show.play("plasma")
         show.play(f"{file.name}:two")
-        until(lambda: all_are(shown(show), GREEN))
+        wait_until(lambda: all_are(get_shown_leds(show), GREEN))
         show.play("logo.png", opacity=1)
-        until(lambda: all_are(shown(show)[:64], BLUE))
+        wait_until(lambda: all_are(get_shown_leds(show)[:64], BLUE))
         assert show.layers == ["plasma", "two", "logo"]
         for text, cause in (("plamsa", "did you mean 'plasma'"), (file, "has no main")):
             with pytest.raises((ValueError, OSError), match=cause):
@@ -203,7 +203,7 @@ def test_the_prompt_plays_whatever_run_takes(file, monkeypatch):
         show.stop("logo.png")
         monkeypatch.chdir(file.parent.parent)
         file.write_text(code(RED, "two"), "utf-8")
-        until(lambda: all_are(shown(show), RED))
+        wait_until(lambda: all_are(get_shown_leds(show), RED))
         assert show.layers == ["two"]
 
 
@@ -211,7 +211,7 @@ def test_the_prompt_plays_whatever_run_takes(file, monkeypatch):
 def test_a_file_is_watched_no_longer_than_it_plays(playing, end):
     assert "lcxl-anim watch" in [thread.name for thread in threading.enumerate()]
     end(playing)
-    until(lambda: "lcxl-anim watch" not in [thread.name for thread in threading.enumerate()])
+    wait_until(lambda: "lcxl-anim watch" not in [thread.name for thread in threading.enumerate()])
 
 
 def test_two_files_keep_their_own_modules_and_classes_and_the_prompts_stay(file):
@@ -231,10 +231,10 @@ def main(f):
             show.play(folder / "set.py", name=folder.name)
         (folders[1] / "late_helper.py").touch()
         prompts = importlib.import_module("late_helper")
-        until(lambda: all_are(shown(show)[:16:8], [RED, GREEN]))
+        wait_until(lambda: all_are(get_shown_leds(show)[:16:8], [RED, GREEN]))
         for folder, expected in zip(folders, ([BLUE, GREEN], [BLUE, BLUE]), strict=True):
             (folder / "palette_of_mine.py").write_text(f"COLOR = {BLUE}")
-            until(lambda expected=expected: all_are(shown(show)[:16:8], expected))
+            wait_until(lambda expected=expected: all_are(get_shown_leds(show)[:16:8], expected))
         assert sys.modules["late_helper"] is prompts and not show.errors
 
 
@@ -244,7 +244,7 @@ def test_a_module_that_is_imported_while_drawing_takes_over_too(file):
     with running(file) as show:
         time.sleep(0.7)  # for the watcher's next look
         (file.parent / "late_helper.py").write_text(f"COLOR = {GREEN}")
-        until(lambda: all_are(shown(show), GREEN))
+        wait_until(lambda: all_are(get_shown_leds(show), GREEN))
 
 
 def test_two_sketches_of_one_file_are_two_layers(world, tmp_path):
@@ -267,9 +267,9 @@ def test_a_save_that_blocks_is_given_up_and_the_next_one_plays(file, playing, sh
     shared.gate = threading.Event()
     file.write_text("import shared\nshared.gate.wait()\n" + code(BLUE), "utf-8")
     try:
-        until(lambda: any("ran too long" in error.text for error in playing.errors))
+        wait_until(lambda: any("ran too long" in error.text for error in playing.errors))
         file.write_text(code(GREEN), "utf-8")
-        until(lambda: all_are(shown(playing), GREEN))
+        wait_until(lambda: all_are(get_shown_leds(playing), GREEN))
     finally:
         shared.gate.set()
 
@@ -295,16 +295,16 @@ def test_state_survives_a_version_that_starts_while_the_next_save_is_loading(fil
             file.write_text(COUNTING.format(version=2))
         if version == 2:
             show.transport.stop()  # Version 1 has been waiting for its beat, and now starts.
-            until(lambda: shared.seen[-1][0] == 1)
+            wait_until(lambda: shared.seen[-1][0] == 1)
 
     shared.loading = loading
     shared.seen = []
     file.write_text(COUNTING.format(version=0))
     with Show(virtual=True) as show:
         show.play(file, quantize=1000)
-        until(lambda: len(shared.seen) > 3)
+        wait_until(lambda: len(shared.seen) > 3)
         file.write_text(COUNTING.format(version=1))
-        until(lambda: shared.seen[-1][0] == 2)
+        wait_until(lambda: shared.seen[-1][0] == 2)
     assert [frames for _, frames in shared.seen] == list(range(1, len(shared.seen) + 1))
 
 
@@ -328,9 +328,9 @@ def test_one_load_serves_two_layers_from_one_file(file, shared):
     with Show(virtual=True, bpm=600) as show:
         show.play(f"{file}:bass")
         show.play(f"{file}:lead")
-        until(lambda: len(shared.seen) == 2)
+        wait_until(lambda: len(shared.seen) == 2)
         file.write_text(TWO_LAYERS.format(version=1))
-        until(lambda: [version for version, _ in shared.seen.values()] == [1, 1])
+        wait_until(lambda: [version for version, _ in shared.seen.values()] == [1, 1])
     assert shared.seen == {"bass": (1, True), "lead": (1, True)} and shared.loads == [0, 1]
 
 

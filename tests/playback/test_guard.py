@@ -4,7 +4,7 @@ import threading
 import pytest
 
 from lcxl_anim.playback.guard import Guard, TooSlow
-from tests.support.helpers import until
+from tests.support.helpers import wait_until
 
 
 @pytest.mark.parametrize(
@@ -27,7 +27,7 @@ def test_a_librarys_first_import_is_given_time(tmp_path, monkeypatch, folder, ti
 
     thread = threading.Thread(target=sketch)
     thread.start()
-    until(lambda: sys.loading)
+    wait_until(lambda: sys.loading)
     for _ in range(ticks):
         guard.watch(0)
     sys.loading = False

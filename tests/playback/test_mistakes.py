@@ -5,7 +5,7 @@ import pytest
 
 import lcxl_anim
 from lcxl_anim import Show, hsv, render, stack, steps
-from tests.support.helpers import GREEN, RED, all_are, fill, shown
+from tests.support.helpers import GREEN, RED, all_are, fill, get_shown_leds
 
 
 @pytest.fixture
@@ -38,7 +38,7 @@ def play(world):
 def test_what_cannot_draw_is_an_error_and_the_last_version_plays(play, code, words):
     show = play(code)
     (error,) = show.errors
-    assert words in error.text and all_are(shown(show), GREEN)
+    assert words in error.text and all_are(get_shown_leds(show), GREEN)
 
 
 def test_a_rhythm_is_no_sketch():
@@ -71,7 +71,11 @@ def test_what_is_returned_is_drawn_if_nothing_else_is(sketch, leds, pixels):
 )
 def test_colours_on_another_scale_get_one_notice(play, capsys, color, seen, notices):
     show = play(f"f.leds[:] = {color}")
-    assert all_are(shown(show), seen) and not show.errors and capsys.readouterr().err.count("from 0 to 1") == notices
+    assert (
+        all_are(get_shown_leds(show), seen)
+        and not show.errors
+        and capsys.readouterr().err.count("from 0 to 1") == notices
+    )
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lcxl_anim import Show, hsv, launch, layer, mirror, region, render, rotate, sequence, shift, speed, stack
-from tests.support.helpers import BLACK, BLUE, GREEN, RED, all_are, fill, shown, until
+from tests.support.helpers import BLACK, BLUE, GREEN, RED, all_are, fill, get_shown_leds, wait_until
 from tests.support.world import World
 
 
@@ -48,12 +48,12 @@ def test_a_save_that_improves_one_part_and_breaks_another(world, show, wrap):
     for _ in range(6):
         show.play(stack(row(0, BLUE, "wash"), wrap(broken)))
         world.run(1)
-    leds = shown(show)
+    leds = get_shown_leds(show)
     assert all_are(leds[:8], BLUE) and all_are(leds[8:16], GREEN) and not leds[16:64].any()
     assert [error.name for error in show.errors] == ["broken"] * 6
     show.play(stack(row(0, BLUE, "wash"), wrap(row(1, RED, "broken"))))
     world.run(1)
-    assert all_are(shown(show)[8:16], RED) and not show._engine.notices.unsolved
+    assert all_are(get_shown_leds(show)[8:16], RED) and not show._engine.notices.unresolved
 
 
 @pytest.mark.parametrize("wrap", WRAPPERS.values(), ids=WRAPPERS)
@@ -61,14 +61,14 @@ def test_a_save_that_improves_one_part_and_breaks_another(world, show, wrap):
 def test_a_part_that_never_worked_drops_out_and_masks_nothing(world, show, wrap, blend):
     show.play(stack(wrap(broken), fill(RED), wrap(broken), blend=blend))
     world.run(3)
-    assert all_are(shown(show), RED) and len(show.errors) == 1
+    assert all_are(get_shown_leds(show), RED) and len(show.errors) == 1
 
 
 def test_a_save_that_puts_a_sketch_into_a_stack_and_breaks_it(world, show):
     for sketch in (row(1, GREEN, "broken"), stack(broken, row(0, RED, "new"))):
         show.play(sketch, name="set")
         world.run(1)
-    assert all_are(shown(show)[:16], np.repeat([RED, GREEN], 8, axis=0))
+    assert all_are(get_shown_leds(show)[:16], np.repeat([RED, GREEN], 8, axis=0))
 
 
 def test_a_broken_launch_leaves_the_set_playing_and_its_pad_working(world):
@@ -101,11 +101,11 @@ def test_a_part_that_fails_later_goes_back_and_one_with_no_past_recovers_with_it
 
     show.play(stack(late, lambda f: f.grid.__setitem__(1, colors["mine"])))
     world.run_to(show, 1.5)
-    assert all_are(shown(show)[:8], GREEN)
+    assert all_are(get_shown_leds(show)[:8], GREEN)
     colors["mine"] = BLUE
     world.run_to(show, 3)
-    assert all_are(shown(show)[:8], RED) and all_are(shown(show)[8:16], BLUE)
-    assert [failure.name for failure in show._engine.notices.unsolved.values()] == ["late"]
+    assert all_are(get_shown_leds(show)[:8], RED) and all_are(get_shown_leds(show)[8:16], BLUE)
+    assert [failure.name for failure in show._engine.notices.unresolved.values()] == ["late"]
 
 
 def test_a_failed_first_frame_leaves_the_state_alone(world, show):
@@ -131,7 +131,7 @@ def test_a_broken_opacity_or_angle_is_its_own_parts_fault(world, show):
         )
     )
     world.run(1)
-    assert not shown(show)[:16].any() and all_are(shown(show)[16:24], GREEN)
+    assert not get_shown_leds(show)[:16].any() and all_are(get_shown_leds(show)[16:24], GREEN)
     assert [error.name for error in show.errors] == ["a", "b"]
 
 
@@ -142,7 +142,7 @@ def test_a_sketch_that_calls_a_broken_combinator_goes_on(world, show):
 
     show.play(main)
     world.run(1)
-    assert all_are(shown(show)[:8], RED) and all_are(shown(show)[8:], BLACK) and len(show.errors) == 1
+    assert all_are(get_shown_leds(show)[:8], RED) and all_are(get_shown_leds(show)[8:], BLACK) and len(show.errors) == 1
 
 
 @pytest.mark.parametrize("wrap", WRAPPERS.values(), ids=WRAPPERS)
@@ -256,8 +256,8 @@ def test_a_part_that_does_not_return_fails_alone(part):
     before = threading.active_count()
     with Show("launchpad-x", virtual=True) as show:
         show.play(stack(row(0, RED, "wash"), row(1, GREEN, part.__name__)))
-        until(lambda: all_are(shown(show)[8:16], GREEN))
+        wait_until(lambda: all_are(get_shown_leds(show)[8:16], GREEN))
         show.play(stack(row(0, BLUE, "wash"), mirror(part), row(2, RED, "top")), quantize=0)
-        until(lambda: all_are(shown(show)[:24], np.repeat([BLUE, GREEN, RED], 8, axis=0)))
-        until(lambda: threading.active_count() == before + 3)
+        wait_until(lambda: all_are(get_shown_leds(show)[:24], np.repeat([BLUE, GREEN, RED], 8, axis=0)))
+        wait_until(lambda: threading.active_count() == before + 3)
         assert [(error.name, "ran too long" in error.text) for error in show.errors] == [(part.__name__, True)]

@@ -6,7 +6,7 @@ import textwrap
 import pytest
 
 from lcxl_anim import Show
-from lcxl_anim.playback.source import Source
+from lcxl_anim.playback.source import SketchSource
 from lcxl_anim.playback.state import Namespaces, _Migration, migrate_state
 
 BALL = """
@@ -36,7 +36,7 @@ def part(f):
 def save(world, tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "told", [], raising=False)
     (file := tmp_path / "set.py").touch()
-    source, show = Source(str(file)), Show(virtual=True)
+    source, show = SketchSource(str(file)), Show(virtual=True)
 
     def saved(*texts):
         file.write_text(

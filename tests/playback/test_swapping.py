@@ -10,7 +10,7 @@ import pytest
 
 from lcxl_anim import Show
 from lcxl_anim.playback.layers import HISTORY
-from tests.support.helpers import BLACK, BLUE, GREEN, RED, all_are, fill, shown, until
+from tests.support.helpers import BLACK, BLUE, GREEN, RED, all_are, fill, get_shown_leds, wait_until
 
 
 @pytest.fixture
@@ -35,9 +35,9 @@ def test_a_swap_waits_for_its_boundary(world, show, quantize):
     sketch = fill(GREEN, "bass")
     assert show.play(quantize=quantize)(sketch) is sketch
     world.run_to(show, quantize - 0.001)
-    assert all_are(shown(show), RED)
+    assert all_are(get_shown_leds(show), RED)
     world.run_to(show, quantize + 0.025)
-    assert all_are(shown(show), GREEN) and show.layers == ["bass"]
+    assert all_are(get_shown_leds(show), GREEN) and show.layers == ["bass"]
 
 
 @pytest.mark.parametrize("stopped", [False, True])
@@ -46,7 +46,7 @@ def test_a_swap_is_at_once_if_asked_or_stopped(world, show, stopped):
         show.transport.stop()
     show.play(fill(GREEN, "bass"), quantize=4 * stopped)
     world.run(0.05)
-    assert all_are(shown(show), GREEN)
+    assert all_are(get_shown_leds(show), GREEN)
 
 
 def test_a_jump_back_does_not_strand_a_swap(world, show):
@@ -54,7 +54,7 @@ def test_a_jump_back_does_not_strand_a_swap(world, show):
     show.play(fill(GREEN, "bass"), quantize=4)
     show.transport.seek(4)
     world.run(0.1)
-    assert all_are(shown(show), GREEN)
+    assert all_are(get_shown_leds(show), GREEN)
 
 
 def test_a_fade_runs_both_versions_and_keeps_the_state_apart(world, show):
@@ -74,9 +74,9 @@ def test_a_fade_runs_both_versions_and_keeps_the_state_apart(world, show):
     world.run(0.1)
     show.play(counter(GREEN), fade=2)
     world.run_to(show, 2.025)
-    assert shown(show)[0] == pytest.approx((0.5, 0.5, 0), abs=0.02)
+    assert get_shown_leds(show)[0] == pytest.approx((0.5, 0.5, 0), abs=0.02)
     world.run_to(show, 3.1)
-    assert all_are(shown(show), GREEN)
+    assert all_are(get_shown_leds(show), GREEN)
     assert counts[0] > 15 and counts == list(range(counts[0], counts[0] + len(counts)))
 
 
@@ -87,7 +87,7 @@ def test_undo_goes_back_through_versions(world, show):
     for color in (GREEN, RED):
         show.undo()
         world.run(0.05)
-        assert all_are(shown(show), color)
+        assert all_are(get_shown_leds(show), color)
     with pytest.raises(ValueError, match="no earlier version"):
         show.undo("bass")
 
@@ -118,7 +118,7 @@ def test_many_broken_versions_do_not_push_out_the_good_one(world, show):
         show.play(broken(ValueError(n)), quantize=0)
         world.run(0.02 * (n < 40))
     world.run(0.1)
-    assert all_are(shown(show), RED)
+    assert all_are(get_shown_leds(show), RED)
 
 
 def test_a_thousand_swaps_keep_only_the_undo_history(world, show):
@@ -137,10 +137,12 @@ def test_with_nothing_to_go_back_to_a_layer_holds_and_recovers_with_its_variable
     notebook["color"] = "oops"
     show.play(fill(BLUE, "bass"))
     world.run(3)
-    assert all_are(shown(show)[:8], GREEN) and all_are(shown(show)[8:], BLUE) and len(show.errors) == 1
+    assert (
+        all_are(get_shown_leds(show)[:8], GREEN) and all_are(get_shown_leds(show)[8:], BLUE) and len(show.errors) == 1
+    )
     notebook["color"] = RED
     world.run(1)
-    assert all_are(shown(show)[:8], RED) and not show._engine.notices.unsolved
+    assert all_are(get_shown_leds(show)[:8], RED) and not show._engine.notices.unresolved
 
 
 def test_an_error_that_comes_and_goes_is_reported_once(world, show):
@@ -178,22 +180,22 @@ def test_a_controller_that_comes_while_a_swap_waits_plays_the_old_version(world)
 def test_a_broken_opacity_is_the_sketchs_error(world, show):
     show.play(fill(GREEN, "bass"), opacity=lambda f: f.faders[9])
     world.run(1)
-    assert all_are(shown(show), RED) and isinstance(show.errors[0].exception, IndexError)
+    assert all_are(get_shown_leds(show), RED) and isinstance(show.errors[0].exception, IndexError)
 
 
 def test_layers_blend_dim_and_stop(world, show):
     green = show.play(fill(GREEN), blend="add", opacity=lambda f: f.knobs[0, 0], quantize=0)
     world.run(0.1)
-    assert all_are(shown(show), (1, 0.5, 0))
+    assert all_are(get_shown_leds(show), (1, 0.5, 0))
     show.stop(green)
     show.brightness = 0.5
     world.run(0.1)
-    assert all_are(shown(show), (0.5, 0, 0))
+    assert all_are(get_shown_leds(show), (0.5, 0, 0))
     with pytest.raises(ValueError, match="did you mean 'bass'"):
         show.stop("bas")
     show.stop()
     world.run(0.1)
-    assert all_are(shown(show), BLACK) and show.layers == []
+    assert all_are(get_shown_leds(show), BLACK) and show.layers == []
 
 
 # The rest need real threads.
@@ -217,12 +219,12 @@ def test_a_sketch_that_does_not_return_is_given_up(sketch):
     before = threading.active_count()
     with Show("launchpad-x", virtual=True) as show:
         show.play(fill(RED, "bass"))
-        until(lambda: all_are(shown(show), RED))
+        wait_until(lambda: all_are(get_shown_leds(show), RED))
         show.play(sketch, name="bass", quantize=0)
-        assert "ran too long" in str(until(lambda: show.errors)[0])
+        assert "ran too long" in str(wait_until(lambda: show.errors)[0])
         frames = show.stats.frames
-        until(lambda: show.stats.frames > frames + 5 and threading.active_count() == before + 3)
-        assert all_are(shown(show), RED) and len(show.errors) == 1
+        wait_until(lambda: show.stats.frames > frames + 5 and threading.active_count() == before + 3)
+        assert all_are(get_shown_leds(show), RED) and len(show.errors) == 1
 
 
 def test_a_sketch_may_give_commands_and_close_its_own_show():
@@ -231,7 +233,7 @@ def test_a_sketch_may_give_commands_and_close_its_own_show():
     assert sys.getswitchinterval() < interval
     show.play(lambda f: (answers.append(show.device.firmware()), show.close()))
     show.wait()
-    until(lambda: threading.active_count() == before)
+    wait_until(lambda: threading.active_count() == before)
     assert answers == ["1.2.1563"] and not show.errors and sys.getswitchinterval() == interval
 
 
@@ -252,4 +254,4 @@ def test_a_swap_is_not_put_off_because_its_boundary_was_drawn_ahead(world):
     world.run_to(show, 3.8)  # The frame of beat 4 has been drawn.
     show.play(fill(GREEN, "bass"), quantize=4)
     world.run_to(show, 4.1)
-    assert all_are(shown(show), GREEN)
+    assert all_are(get_shown_leds(show), GREEN)

@@ -12,7 +12,7 @@ import nbformat
 import pytest
 from nbclient import NotebookClient
 
-from tests.support.helpers import ROOT, until
+from tests.support.helpers import ROOT, wait_until
 
 PAD = '[aria-label="pad 4 0"]'
 
@@ -44,7 +44,7 @@ def lab(tmp_path):
         stderr=subprocess.DEVNULL,
     )
     try:
-        until(lambda: list(tmp_path.glob("jupyter/jpserver-*-open.html")), 90)
+        wait_until(lambda: list(tmp_path.glob("jupyter/jpserver-*-open.html")), 90)
         url = json.loads(next(tmp_path.glob("jupyter/jpserver-*.json")).read_text())["url"]
         yield f"{url}lab/tree/show.ipynb?token={token}"
     finally:
@@ -133,7 +133,7 @@ def test_errors_and_prints_appear_under_the_cell_that_played_the_sketch(page, la
             notebook = nbformat.read(tmp_path / "show.ipynb", 4)
             return notebook.cells[20].outputs and notebook
 
-    for number, cell in enumerate(until(saved).cells[:21]):
+    for number, cell in enumerate(wait_until(saved).cells[:21]):
         text = "".join(output.get("text", "") for output in cell.outputs)
         assert (
             re.findall(r"from cell (\d+)", text)

@@ -9,19 +9,19 @@ from websockets.sync.client import connect
 from lcxl_anim import Show
 from lcxl_anim.devices.catalog import MODELS
 from lcxl_anim.engine.view import EngineView
-from lcxl_anim.preview.panel import WINDOW, Conversation
-from tests.support.helpers import fill, until
+from lcxl_anim.preview.panel import WINDOW, PanelProtocol
+from tests.support.helpers import fill, wait_until
 
 PAD = '[aria-label="pad 4 0"]'
 
 
 def test_a_viewer_that_falls_behind_is_sent_no_more(world):
     sent = []
-    conversation = Conversation(EngineView(Show(virtual=True)._engine), sent.append)
+    protocol = PanelProtocol(EngineView(Show(virtual=True)._engine), sent.append)
     for message, total in [(None, 0), ({"type": "hello"}, WINDOW), ({"type": "seen", "frame": 10}, WINDOW + 10)]:
-        conversation.hear(message)
+        protocol.receive(message)
         for _ in range(200):
-            conversation.speak()
+            protocol.send_frame()
         assert sum(message["type"] == "frame" for message in sent) == total
 
 
@@ -37,7 +37,7 @@ def test_who_is_let_in():
 
         assert status(f"/?{url.query}") == 200
         assert status("/") == status("/?token=wrong") == status("/?token=%C3%A9") == 403
-        assert status(f"/?{url.query}", Host="other.example") == status(f"/?{url.query}", Origin="null") == 403
+        assert status(f"/?{url.query}", Host="other.example") == status(f"/?{url.query}", Destination="null") == 403
         assert status(f"/panel.js?{url.query}") == 404
         for origin in (None, "http://other.example"):
             with pytest.raises(InvalidStatus):
@@ -59,11 +59,11 @@ def test_nonsense_is_ignored_and_a_vanished_viewer_lets_go():
             ]
             for message in ["{", "[" * 2000, b"\xff", *map(json.dumps, [*nonsense, press])]:
                 viewer.send(message)
-            until(lambda: held and held[-1])
+            wait_until(lambda: held and held[-1])
             viewer.send("x" * 5000)
             with pytest.raises(ConnectionClosed, match="1009"):
                 viewer.recv(10)
-        until(lambda: not held[-1])
+        wait_until(lambda: not held[-1])
         assert not show.errors
 
 
@@ -102,7 +102,7 @@ def test_the_page_in_a_real_browser(page):
             page.mouse.move(box["x"] + 20, box["y"] + 20 + pixels, steps=3)
             page.mouse.up()
         page.locator(".lx-params input").press("End")
-        until(lambda: seen == {"speed": 10, "knob": 1, "fader": 0})
+        wait_until(lambda: seen == {"speed": 10, "knob": 1, "fader": 0})
 
         show.play(lambda f: int("<img src=x>"), name="<b>bad</b>", quantize=0)
         expect(page.locator(".lx-error")).to_contain_text("<b>bad</b>: ValueError")
@@ -123,10 +123,10 @@ def test_every_model_is_drawn(page):
 @pytest.mark.parametrize("value", [None, "120", [], -1, 10**400, float("nan"), float("inf")], ids=lambda v: str(v)[:5])
 def test_the_desk_checks_every_value(world, value):
     show = Show(virtual=True)
-    conversation = Conversation(EngineView(show._engine), print)
+    protocol = PanelProtocol(EngineView(show._engine), print)
     for name in ("bpm", "brightness", "blackout", "transport", "_master", "close"):
-        conversation.hear({"type": "desk", "name": name, "value": value})
-    conversation.hear({"type": "hide", "layer": value, "value": True})
+        protocol.receive({"type": "desk", "name": name, "value": value})
+    protocol.receive({"type": "hide", "layer": value, "value": True})
     assert (show.bpm, show.brightness, show.blackout, show.transport.running) == (120, 1, False, True)
 
 
@@ -149,14 +149,14 @@ def test_the_desk_in_a_real_browser(page):
         expect(page.locator(".lx-notice")).to_contain_text("bpm must be a number from 1 to 1000")
         page.get_by_label("tempo").fill("999")
         page.keyboard.press("Enter")
-        until(lambda: (show.bpm, show.brightness, show.blackout) == (999, 0, True) and show.beat > 8)
+        wait_until(lambda: (show.bpm, show.brightness, show.blackout) == (999, 0, True) and show.beat > 8)
         button("Tap").click(click_count=2, delay=300)
         button("Stop").click()
         expect(button("Resume")).to_be_visible()
         stopped_at = show.beat
         assert show.bpm < 999 and not show.transport.running
         button("Start").click()
-        until(lambda: show.transport.running and show.beat < stopped_at)
+        wait_until(lambda: show.transport.running and show.beat < stopped_at)
 
 
 @pytest.mark.parametrize("devices", [["lcxl3"], ["launchpad-x"] * 3], ids=["one", "wall"])

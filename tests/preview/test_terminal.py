@@ -12,8 +12,8 @@ from lcxl_anim.devices.catalog import MODELS
 from lcxl_anim.engine.view import EngineView
 from lcxl_anim.preview.terminal.display import Display
 from lcxl_anim.preview.terminal.keys import Keys
-from lcxl_anim.runtime.keyboard import keys_in
-from tests.support.helpers import GREEN, RED, all_are, events, fill, shown, spy, until
+from lcxl_anim.runtime.keyboard import parse_keys
+from tests.support.helpers import GREEN, RED, all_are, events, fill, get_shown_leds, spy, wait_until
 from tests.support.terminal import Terminal
 
 
@@ -25,8 +25,8 @@ class Watcher:
         console = Console(file=io.StringIO(), force_terminal=True, color_system=colors, no_color=False)
         self._display, self._stream = Display(console), pyte.Stream(self.screen)
 
-    def watch(self, snapshot, chosen=0):
-        self._stream.feed(codes := self._display.changes(snapshot, chosen, self.screen.columns, self.screen.lines))
+    def watch(self, state, chosen=0):
+        self._stream.feed(codes := self._display.changes(state, chosen, self.screen.columns, self.screen.lines))
         return codes
 
     @property
@@ -35,24 +35,24 @@ class Watcher:
 
 
 def snapshot_of(show):
-    return EngineView(show._engine).snapshot()
+    return EngineView(show._engine).get_state()
 
 
-def numbered(show):
+def get_hit(show):
     """Every LED has a colour of its own, and every screen is lit."""
-    snapshot, colors = snapshot_of(show), set()
-    for place, view in enumerate(snapshot.views):
+    state, colors = snapshot_of(show), set()
+    for place, view in enumerate(state.views):
         view.leds[:] = [(1, n / 255, place / 255) for n in range(len(view.leds))]
         colors |= {f"ff{n:02x}{place:02x}" for n in range(len(view.leds))}
-        snapshot.views[place] = view._replace(screen=None if view.screen is None else view.screen | True)
-    return snapshot, colors
+        state.views[place] = view._replace(screen=None if view.screen is None else view.screen | True)
+    return state, colors
 
 
 @pytest.mark.parametrize("id", [*MODELS, "launchpad-pro@90", "launchpad-pro-mk3@270"])
 @pytest.mark.parametrize("size", [(40, 16), (80, 24), (120, 40), (250, 70)])
 def test_every_led_is_drawn_and_the_lights_get_their_share(world, id, size):
-    watcher, (snapshot, colors) = Watcher(*size), numbered(Show(id, virtual=True))
-    watcher.watch(snapshot)
+    watcher, (state, colors) = Watcher(*size), get_hit(Show(id, virtual=True))
+    watcher.watch(state)
     assert {cell.fg for cell in watcher.cells} >= colors
     lights = sum(bool({cell.fg, cell.bg} & colors) for cell in watcher.cells)
     screen = sum(cell.fg == "d7ebff" for cell in watcher.cells)
@@ -64,26 +64,26 @@ def test_every_led_is_drawn_and_the_lights_get_their_share(world, id, size):
 
 
 def test_a_wall_is_laid_out_as_it_stands(world):
-    watcher, (snapshot, colors) = Watcher(), numbered(Show(["launchpad-x"] * 3, wall=2, virtual=True))
-    watcher.watch(snapshot)
+    watcher, (state, colors) = Watcher(), get_hit(Show(["launchpad-x"] * 3, wall=2, virtual=True))
+    watcher.watch(state)
     drawn = [cell.fg for cell in watcher.cells]
     first, second, third = (divmod(drawn.index(f"ff000{place}"), 80) for place in range(3))
     assert set(drawn) >= colors and first[0] == second[0] < third[0] and first[1] == third[1] < second[1]
 
 
 def test_any_size_of_terminal(world):
-    snapshot, _ = numbered(Show(list(MODELS)[:5], virtual=True))
+    state, _ = get_hit(Show(list(MODELS)[:5], virtual=True))
     for width, height in [(1, 1), (2, 2), (20, 5), (40, 14), (80, 24), (400, 100)]:
-        codes = Watcher(width, height).watch(snapshot)
+        codes = Watcher(width, height).watch(state)
         places = [tuple(map(int, place)) for place in re.findall(r"\[(\d+);(\d+)H", codes)]
         assert "\n" not in codes and all(row <= height and col <= width for row, col in places)
 
 
 def test_only_changes_are_written_and_in_the_colours_that_there_are(world):
-    watcher, (snapshot, _) = Watcher(colors="256"), numbered(Show(virtual=True))
-    assert ";2;" not in re.sub(r"\[\d+;\d+H|;5;2\b", "", watcher.watch(snapshot)) and not watcher.watch(snapshot)
-    snapshot.views[0].leds[0] = 0, 0, 1
-    assert 0 < len(watcher.watch(snapshot)) < 100 and "0000ff" in {cell.bg for cell in watcher.cells}
+    watcher, (state, _) = Watcher(colors="256"), get_hit(Show(virtual=True))
+    assert ";2;" not in re.sub(r"\[\d+;\d+H|;5;2\b", "", watcher.watch(state)) and not watcher.watch(state)
+    state.views[0].leds[0] = 0, 0, 1
+    assert 0 < len(watcher.watch(state)) < 100 and "0000ff" in {cell.bg for cell in watcher.cells}
 
 
 def test_the_keys_work_the_desk(world):
@@ -92,7 +92,7 @@ def test_the_keys_work_the_desk(world):
 
     def strike(*struck):
         for key in struck:
-            keys.hear(key, world.time)
+            keys.handle(key, world.time)
             world.run(0.4)
 
     strike(*"++-[[[]B?")
@@ -108,8 +108,8 @@ def test_a_digit_holds_a_pad_for_as_long_as_it_repeats(world):
     keys, frames = Keys(EngineView(show._engine)), spy(show)
     for step in range(20):
         if step < 10:
-            keys.hear("3", world.time)
-        keys.let_go(world.time)
+            keys.handle("3", world.time)
+        keys.release_buttons(world.time)
         world.run(0.05)
     assert [(e.kind, e.row, e.col) for e in events(frames)] == [("press", 15, 2), ("release", 15, 2)]
 
@@ -122,21 +122,21 @@ def test_the_arrows_hide_layers_and_move_parameters(world):
     keys = Keys(EngineView(show._engine))
     for struck, color in [([], GREEN), (["down", "left"], RED), (["right", "up", "up", "right"], GREEN)]:
         for key in struck:
-            keys.hear(key, world.time)
+            keys.handle(key, world.time)
         world.run(0.2)
-        assert all_are(shown(show), color)
+        assert all_are(get_shown_leds(show), color)
     watcher.watch(snapshot_of(show), keys.chosen)
     assert "".join(cell.data for cell in watcher.cells if cell.reverse) == " last b (middle knob 2) "
 
 
 def test_what_a_followed_clock_refuses_is_told(world):
     show = Show(virtual=True, clock="virtual")
-    Keys(EngineView(show._engine)).hear("+", world.time)
+    Keys(EngineView(show._engine)).handle("+", world.time)
     assert "Not done: this show follows MIDI clock" in show._engine.notices.latest
 
 
 def test_other_escape_sequences_are_no_keys():
-    assert keys_in("1\x1b[A\x1bOD\x1b[15~\x1b[1;5C\x1bb\x1b[<0;1;2Mt\x1b") == ["1", "up", "left", "right", "t"]
+    assert parse_keys("1\x1b[A\x1bOD\x1b[15~\x1b[1;5C\x1bb\x1b[<0;1;2Mt\x1b") == ["1", "up", "left", "right", "t"]
 
 
 def test_keys_in_a_real_terminal():
@@ -153,7 +153,7 @@ def test_keys_in_a_real_terminal():
 @pytest.mark.parametrize(("ending", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, 143)])
 def test_in_a_real_terminal(ending, status):
     with closing(Terminal("run", "plasma", "--virtual")) as terminal:
-        until(lambda: re.search(r"120.0 BPM +\d+\.3", terminal.text()), 60)
+        wait_until(lambda: re.search(r"120.0 BPM +\d+\.3", terminal.text()), 60)
         assert sum("\u2800" < character <= "\u28ff" for character in terminal.text()) > 100
         assert len({cell.fg for row in terminal.screen.buffer.values() for cell in row.values()}) > 15
         terminal.child.kill(ending)

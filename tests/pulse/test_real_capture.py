@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from tests.support import pulse
-from tests.support.helpers import COMMAND, ROOT, need
+from tests.support.helpers import COMMAND, ROOT, require
 from tests.support.jack import running
 from tests.support.sounds import drums, saved
 
@@ -18,22 +18,22 @@ BPM = 133
 LISTENER = """
 import json, sys
 from lcxl_anim import Show
-from tests.support.helpers import shown, until
+from tests.support.helpers import get_shown_leds, wait_until
 
 with Show("launchpad-x", virtual=True, audio=sys.argv[1], sync="audio") as show:
     hits = []
     show.play(lambda f: hits.append(f.audio.onset), name="count")
     show.play(lambda f: f.leds.fill(f.audio.bass))
-    until(lambda: shown(show).min() > 0.7)
-    until(lambda: shown(show).max() < 0.3)
-    until(lambda: sum(hits) > 10 and abs(show.bpm - float(sys.argv[2])) < 2)
+    wait_until(lambda: get_shown_leds(show).min() > 0.7)
+    wait_until(lambda: get_shown_leds(show).max() < 0.3)
+    wait_until(lambda: sum(hits) > 10 and abs(show.bpm - float(sys.argv[2])) < 2)
     print(json.dumps([error.text for error in show.errors]))
 """
 
 
 @pytest.fixture
 def env():
-    need(shutil.which("pulseaudio") and shutil.which("paplay"), "pulseaudio and pulseaudio-utils")
+    require(shutil.which("pulseaudio") and shutil.which("paplay"), "pulseaudio and pulseaudio-utils")
     with pulse.server() as env:
         yield env
 
@@ -65,7 +65,7 @@ def test_doctor_lists_the_input_and_explains_its_silence(env):
 
 
 def test_the_show_outlives_the_sound_server():
-    need(shutil.which("pulseaudio"), "pulseaudio")
+    require(shutil.which("pulseaudio"), "pulseaudio")
     command = *COMMAND, "run", "spectrum", "--virtual", "--audio", "system", "--seconds", 8
     with ExitStack() as server:
         env = server.enter_context(pulse.server())

@@ -16,7 +16,7 @@ import lcxl_anim
 from lcxl_anim import CustomMode, Show, clip, render
 from tests.support.examples import run_examples
 from tests.support.files import custom_mode
-from tests.support.helpers import ROOT, need
+from tests.support.helpers import ROOT, require
 from tests.support.public import commands, owners, parameters
 
 HERE = Path(__file__).parent
@@ -32,7 +32,9 @@ def git(*words):
 
 @every_release
 def test_the_record_of_a_release_has_not_been_edited(release):
-    need(shutil.which("git") and git("cat-file", "-e", release.name).returncode == 0, "git, and the project's history")
+    require(
+        shutil.which("git") and git("cat-file", "-e", release.name).returncode == 0, "git, and the project's history"
+    )
     assert git("show", f"{release.name}:tests/public.txt").stdout == (release / "public.txt").read_bytes()
     for changes in (["log", "--format=%h"], ["diff", "HEAD"]):
         assert git(*changes, "--name-only", "--no-renames", "--diff-filter=MD", "--", release).stdout == b""

@@ -49,8 +49,8 @@ class Gear:
             listener.deliver(packet, at or self.world.time)
 
     def operate(self, value, name, row=None, col=None):
-        parts = self.emulator.model.surface.parts
-        self.say(*self.emulator.operate(next(p for p in parts if (p.name, p.row, p.col) == (name, row, col)), value))
+        elements = self.emulator.model.surface.elements
+        self.say(*self.emulator.operate(next(p for p in elements if (p.name, p.row, p.col) == (name, row, col)), value))
 
     def tap(self, *button):
         self.operate(127, *button)

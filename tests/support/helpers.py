@@ -38,7 +38,7 @@ def events(frames):
     return [event for frame in frames for event in frame.events]
 
 
-def shown(show, place=0):
+def get_shown_leds(show, place=0):
     """What a show's own emulator shows."""
     connection = show._engine.connections[place]
     with connection.lock:
@@ -50,7 +50,7 @@ def all_are(leds, color):
     return np.allclose(leds, color, atol=0.01)
 
 
-def until(condition, seconds=20):
+def wait_until(condition, seconds=20):
     """Wait for something in real time. The limit only ends a failing test."""
     deadline = time.monotonic() + seconds
     while not (result := condition()):
@@ -59,7 +59,7 @@ def until(condition, seconds=20):
     return result
 
 
-def need(thing, what):
+def require(thing, what):
     """Skip where a system part is missing, except in CI."""
     if not thing:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {what}")

@@ -9,10 +9,10 @@ from collections import deque
 from contextlib import contextmanager
 from unittest import mock
 
-from lcxl_anim.devices.catalog import MODELS, family_of
+from lcxl_anim.devices.catalog import MODELS, get_family
 from lcxl_anim.midi.binding import apis, load
 
-from .helpers import until
+from .helpers import wait_until
 from .world import PORT_NAMES
 
 TOOLS = ("jackd", "jack_wait", "jack_lsp", "jack_midi_clock", "jack_transport")
@@ -54,7 +54,7 @@ def midi_clock(bpm, *targets):
 
     transport("stop\nlocate 0")
     with running("jack_midi_clock", "-b", bpm, "-B", *targets, **QUIET):
-        until(lambda: b"jack_midi_clock" in subprocess.run(["jack_lsp"], capture_output=True).stdout)
+        wait_until(lambda: b"jack_midi_clock" in subprocess.run(["jack_lsp"], capture_output=True).stdout)
         yield transport
         transport("stop")
 
@@ -65,7 +65,7 @@ class StandIn:
     def __init__(self, id=None, name=None, emulator=None):
         binding, model = load(), MODELS.get(id)
         client, port = (name or PORT_NAMES[id]).split(":")
-        self.emulator = emulator or (model and family_of(model).emulator(model))
+        self.emulator = emulator or (model and get_family(model).emulator(model))
         self._input = binding.MidiIn(apis(binding)["JACK"], client, 8192)
         self._output = binding.MidiOut(apis(binding)["JACK"], client)
         self._input.ignore_types(False, False, False)

@@ -12,7 +12,7 @@ from lcxl_anim import Show
 
 from . import jack
 from .fence import check_fence
-from .helpers import COMMAND, until
+from .helpers import COMMAND, wait_until
 
 OLDER = 0.7  # seconds by which a session must lead, to be the one that is joined
 
@@ -43,7 +43,7 @@ class LinkHut:
     def __init__(self, process):
         self._process, self._fields = process, None
         threading.Thread(target=self._listen, daemon=True).start()
-        until(lambda: self._fields)
+        wait_until(lambda: self._fields)
         self._press("as")
 
     def _listen(self):
@@ -58,7 +58,7 @@ class LinkHut:
 
     def read(self):
         last = self._line
-        return until(lambda: self._line is not last and self._line)
+        return wait_until(lambda: self._line is not last and self._line)
 
     def speed_up(self):
         self._press("e")
@@ -105,27 +105,27 @@ def trial(name, readings):
     with peer(name) as other:
         time.sleep(OLDER)
         with Show(virtual=True, sync="link", bpm=77) as show:
-            until(lambda: show._engine.clock.peers == 1 and abs(show.bpm - 120) < 0.01 and show.beat > 0)
+            wait_until(lambda: show._engine.clock.peers == 1 and abs(show.bpm - 120) < 0.01 and show.beat > 0)
             found = gaps(show, other, readings)
             other.speed_up()
-            until(lambda: show.bpm > 120.5 and abs(show.bpm - other.bpm) < 0.01)
+            wait_until(lambda: show.bpm > 120.5 and abs(show.bpm - other.bpm) < 0.01)
             found += gaps(show, other, readings)
             for show.bpm in (61, 187.5, 140):
-                until(lambda: abs(other.bpm - show.bpm) < 0.01)
+                wait_until(lambda: abs(other.bpm - show.bpm) < 0.01)
                 found += gaps(show, other, readings)
         with Show(virtual=True, sync="link", start_stop=True) as show:
-            until(lambda: abs(show.bpm - 140) < 0.01)
+            wait_until(lambda: abs(show.bpm - 140) < 0.01)
             assert not show.transport.running
             other.play(True)
-            until(lambda: 0 < show.beat < 4)
+            wait_until(lambda: 0 < show.beat < 4)
             found += gaps(show, other, readings)
             show.transport.stop()
-            until(lambda: not other.is_playing)
+            wait_until(lambda: not other.is_playing)
             show.transport.start()
-            until(lambda: other.is_playing and show.beat > 0)
+            wait_until(lambda: other.is_playing and show.beat > 0)
             found += gaps(show, other, readings)
             other.play(False)
-            until(lambda: not show.transport.running)
+            wait_until(lambda: not show.transport.running)
         assert "Link: 1 peer, at 140.0 BPM" in subprocess.check_output([*COMMAND, "doctor", "--link"], text=True)
     return found
 

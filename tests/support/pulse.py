@@ -5,7 +5,7 @@ import subprocess
 import tempfile
 from contextlib import contextmanager
 
-from .helpers import until
+from .helpers import wait_until
 from .jack import QUIET, running
 
 SINK = "module-null-sink", "sink_name=test", "rate=48000", "norewinds=1"
@@ -20,5 +20,5 @@ def server():
         options = "-n", "--daemonize=no", "--exit-idle-time=-1", "--use-pid-file=no"
         modules = "-L", f"module-native-protocol-unix socket={home}/sock auth-anonymous=1", "-L", " ".join(SINK)
         with running("pulseaudio", *options, *modules, env=env, **QUIET):
-            until(lambda: not subprocess.run(["pactl", "info"], env=env, **QUIET).returncode)
+            wait_until(lambda: not subprocess.run(["pactl", "info"], env=env, **QUIET).returncode)
             yield env

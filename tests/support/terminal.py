@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import pytest
 
-from .helpers import COMMAND, until
+from .helpers import COMMAND, wait_until
 
 
 class Terminal:
@@ -42,10 +42,10 @@ class Terminal:
         return "\n".join(line.rstrip() for line in self.screen.display)
 
     def see(self, words):
-        until(lambda: words in self.text(), 60)
+        wait_until(lambda: words in self.text(), 60)
 
     def end(self):
-        until(lambda: self.text() is not None and not self.child.isalive())
+        wait_until(lambda: self.text() is not None and not self.child.isalive())
         self.text()
         return self.child.exitstatus
 

@@ -5,9 +5,9 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from lcxl_anim.devices.catalog import MODELS, family_of
+from lcxl_anim.devices.catalog import MODELS, get_family
 
-from .helpers import until
+from .helpers import wait_until
 
 TOOLS = os.environ.get("LCXL_ANIM_GUEST_TOOLS")
 PRODUCTS = {"lcxl3": "LCXL3 1", "launchpad-x": "Launchpad X", "synth": "Some Synth"}
@@ -22,7 +22,7 @@ class UsbDevice:
         self._path.touch()
         self.process = subprocess.Popen([f"{TOOLS}/standin", id, self._path], stdin=subprocess.PIPE, text=True)
         self.forget()
-        until(self.is_listed, 60)
+        wait_until(self.is_listed, 60)
 
     def tell(self, *lines):
         print(*lines, sep="\n", file=self.process.stdin, flush=True)
@@ -33,7 +33,7 @@ class UsbDevice:
     def forget(self):
         """Start again from dark, as a device does when it is plugged in."""
         self._read, self._heard, self.cut = self._path.stat().st_size, [], []
-        self._emulator, self._time = self._model and family_of(self._model).emulator(self._model), 0
+        self._emulator, self._time = self._model and get_family(self._model).emulator(self._model), 0
 
     def heard(self):
         with self._path.open("rb") as log:
@@ -65,4 +65,4 @@ class UsbDevice:
 
     def __exit__(self, *error):
         self.process.communicate(timeout=20)
-        until(lambda: not self.is_listed(), 60)
+        wait_until(lambda: not self.is_listed(), 60)

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from lcxl_anim import Show
-from lcxl_anim.devices.catalog import MODELS, family_of
+from lcxl_anim.devices.catalog import MODELS, get_family
 
 from .binding import ALSA, COREMIDI, WINDOWS, Client
 from .gear import Gear
@@ -55,7 +55,7 @@ class World:
         patch.setattr(
             "lcxl_anim.midi.thread.call_later", lambda seconds, job: self._later.append((self.time + seconds, job))
         )
-        patch.setattr("lcxl_anim.midi.alsa.plugging_of", self._plugging_of)
+        patch.setattr("lcxl_anim.midi.alsa.get_plug_id", self._get_plug_id)
         for module in ("show", "cli.modes"):
             patch.setattr(f"lcxl_anim.{module}.Timer", self)
         patch.setattr("lcxl_anim.engine.engine.Engine.start", lambda engine: self._start(engine))
@@ -95,7 +95,7 @@ class World:
     def plug(self, id=None, name=None, number=20):
         model = MODELS.get(id)
         gear = Gear(
-            self, f"{PORT_NAMES[id]} {number}:0" if name is None else name, model and family_of(model).emulator(model)
+            self, f"{PORT_NAMES[id]} {number}:0" if name is None else name, model and get_family(model).emulator(model)
         )
         self.plugged.append(gear)
         return gear
@@ -107,7 +107,9 @@ class World:
     def replug(self, gear):
         """So quickly that no scan sees it gone. Returns the gear as it is after starting afresh."""
         model = gear.emulator and gear.emulator.model
-        new = self.plugged[self.plugged.index(gear)] = Gear(self, gear.name, model and family_of(model).emulator(model))
+        new = self.plugged[self.plugged.index(gear)] = Gear(
+            self, gear.name, model and get_family(model).emulator(model)
+        )
         for client in self.clients if self.__name__ == "supriya_midi" else ():
             if client.gear is gear:
                 client.join(new)  # it subscribes again by itself
@@ -122,7 +124,7 @@ class World:
             self.time = max(self.time, self._wakes[key])
             if key[0].closed:
                 del self._wakes[key]
-            elif self.api == COREMIDI and key[1] == key[0].step_chores:
+            elif self.api == COREMIDI and key[1] == key[0].step_ports:
                 with ThreadPoolExecutor(1) as another_thread:
                     self._wakes[key] = another_thread.submit(key[1], self.time).result()
             else:
@@ -140,7 +142,7 @@ class World:
             gear.say(b"\xf8")
             self.run(2.5 / bpm)
 
-    def _plugging_of(self, name):
+    def _get_plug_id(self, name):
         return next((id(gear) for gear in self.plugged if gear.name == name and self.tells_pluggings), None)
 
     def _start(self, engine):

@@ -10,7 +10,7 @@ import typer
 from ...devices import catalog
 from ...midi.ports import Ports
 from ...runtime.timing import Timer
-from ...util import checks
+from ...util.wording import make_printable
 from ..lists import sound_inputs
 from .controller import examine
 from .owner import Owner
@@ -31,12 +31,14 @@ def doctor(
     print(f"lcxl-anim {metadata.version('lcxl-anim')}, Python {platform.python_version()}, {platform.platform()}")
     owner = Owner()
     with closing(Ports(Timer())) as ports:
-        units = catalog.units(ports.scan("input"), ports.scan("output"))
+        units = catalog.find_units(ports.scan("input"), ports.scan("output"))
         report_system(ports, units)
         healthy = [examine(ports, unit, owner) for unit in units]
         if not units:
-            print("\nNo controller can be found until that is mended." if ports.trouble else f"\n{_NONE_FOUND}")
-    print(checks.printable(f"\nSound inputs: {sound_inputs()}"))
+            print(
+                "\nNo controller can be found until that is mended." if ports.unavailable_reason else f"\n{_NONE_FOUND}"
+            )
+    print(make_printable(f"\nSound inputs: {sound_inputs()}"))
     if audio:
         healthy.append(report_sound(audio, Timer()))
     if link:

@@ -14,8 +14,8 @@ from ...devices.catalog import Unit
 from ...frame.frame import Frame
 from ...midi.ports import Ports
 from ...runtime.timing import Timer
-from ...show import Show, engine_of
-from ...util import checks
+from ...show import Show, get_engine
+from ...util.wording import make_printable
 from .experiments import run_experiments
 from .owner import Owner
 
@@ -26,21 +26,21 @@ SLOW_SEND = 0.002  # seconds, from which it could be heard in a clock
 
 def examine(ports: Ports, unit: Unit, owner: Owner) -> bool:
     """Return whether it is healthy."""
-    print(checks.printable(f"\n{unit.model.name} on {unit.input.name!r}"))
+    print(make_printable(f"\n{unit.model.name} on {unit.input.name!r}"))
     try:
         _report_identity(ports, unit)
         if owner.is_there:
             print("  Watch it now.", flush=True)
         fps = 30 * FASTER[-1] if unit.model.surface.has_screen else 60
         with Show(unit.model.id, in_port=unit.input.name, out_port=unit.output.name, fps=fps) as show:
-            is_healthy = _measure(show, engine_of(show).connections[0], owner)
+            is_healthy = _measure(show, get_engine(show).connections[0], owner)
         if is_healthy:
             run_experiments(ports, unit, owner)
             if owner.ask("Is it dark now, or back in its own mode?") == "no":
                 print("  - Replug it, and please report this.")
         return is_healthy
     except (ValueError, OSError) as error:
-        print(checks.printable(f"  Failed: {error}"))
+        print(make_printable(f"  Failed: {error}"))
         return False
 
 
@@ -73,11 +73,13 @@ def _measure(show: Show, connection: Connection, owner: Owner) -> bool:
     delays, stats = _watch(show, connection), show.stats
     print(f"  Test picture: {stats.fps:.1f} frames/s drawn, {stats.led_fps:.1f} sent, {stats.messages:,} messages")
     if trouble := _trouble(show, connection, delays):
-        print(checks.printable(f"  Failed: {trouble}"))
+        print(make_printable(f"  Failed: {trouble}"))
         return False
     _report_long_sends(connection)
     if connection.model.identities:
-        print(f"  It {'answers' if connection.outbox.checkup.answers else 'does not answer'} while it shows a picture")
+        print(
+            f"  It {'answers' if connection.outbox.heartbeat.answers else 'does not answer'} while it shows a picture"
+        )
     screen = ", with a frame and a number on the screen" * connection.model.surface.has_screen
     if owner.ask(f"Do colours move over it, whole and with no flicker{screen}?") == "no":
         print("  - Try a lower --rate or --fps, turn off any DAW's script for it, and please report this.")
@@ -100,12 +102,12 @@ def _watch(show: Show, connection: Connection) -> list[float]:
 
 
 def _trouble(show: Show, connection: Connection, delays: list[float]) -> str:
-    checkup = connection.outbox.checkup
+    heartbeat = connection.outbox.heartbeat
     if show.errors:
         return f"this computer could not draw the test picture, which is no fault of the controller: {show.errors[0]}"
     if not connection.hardware:
         return "it went away during the test; try another cable"
-    if checkup.is_silent or (checkup.answers and checkup.all_misses > 1):
+    if heartbeat.is_silent or (heartbeat.answers and heartbeat.all_misses > 1):
         return "it stalled during the test; try a port on the computer itself, and a lower --rate"
     if connection.driver.paused:
         return "it stayed in a Custom Mode; choose a DAW mode with its Mode button"
@@ -124,12 +126,12 @@ def _report_long_sends(connection: Connection) -> None:
 
 def _report_rates(show: Show, connection: Connection) -> None:
     """How fast it takes LEDs beside bitmaps. It stops at the first rate that is too much."""
-    checkup = connection.outbox.checkup
+    heartbeat = connection.outbox.heartbeat
     for factor in (1, *FASTER):
         show.device.rate = factor * connection.model.rate
-        messages, misses = show.stats.messages, checkup.all_misses
+        messages, misses = show.stats.messages, heartbeat.all_misses
         delays = _watch(show, connection)
-        sent, missed = (show.stats.messages - messages) / SECONDS, checkup.all_misses - misses
+        sent, missed = (show.stats.messages - messages) / SECONDS, heartbeat.all_misses - misses
         replies = f"median {statistics.median(delays):.1f} ms, longest {max(delays):.1f} ms" if delays else "none"
         print(
             f"  At --rate {show.device.rate:g}: {sent:,.0f} messages/s and {len(delays) / SECONDS:.1f} pictures/s; "

@@ -4,7 +4,7 @@ from contextlib import closing
 
 from ...connections.connection import Connection
 from ...connections.opening import open_controller
-from ...devices.catalog import Unit, family_of
+from ...devices.catalog import Unit, get_family
 from ...devices.controls import Controls
 from ...midi.ports import Ports
 from ...runtime.timing import Timer
@@ -14,7 +14,7 @@ SETTLE = 0.3  # seconds for a device to act: several times a bitmap's reply
 
 
 def run_experiments(ports: Ports, unit: Unit, owner: Owner) -> None:
-    if not (experiments := family_of(unit.model).experiments):
+    if not (experiments := get_family(unit.model).experiments):
         return
     with closing(Connection(unit.model, Timer(), Controls())) as connection:
         connection.attach(open_controller(ports, unit.input, unit.output))
@@ -30,9 +30,9 @@ class _Bench:
         self.model, self._connection, self._owner = connection.model, connection, owner
 
     def send(self, *messages: bytes) -> None:
-        with self._connection.commanding():
+        with self._connection.queue_commands():
             self._connection.driver.queued += messages
-        self._connection.work_until(lambda now: False, SETTLE)
+        self._connection.run_until(lambda now: False, SETTLE)
 
     def reply_to(self, messages: list[bytes], start: bytes) -> bytes | None:
         try:

@@ -5,10 +5,10 @@ from contextlib import closing
 
 import numpy as np
 
-from ...audio.file import SoundFile, is_a_file
+from ...audio.file import AudioFile, is_audio_file
 from ...audio.spectrum import Samples
 from ...runtime.timing import Timer
-from ...util import checks
+from ...util.wording import make_printable
 
 LOOKING, LISTENING = 2, 2  # seconds
 NO_PEERS = "If there should be some, let UDP multicast to 224.76.78.75, port 20808, through the firewall"
@@ -32,15 +32,15 @@ def report_sound(text: str, timer: Timer) -> bool:
     from ...audio.live_source import Capture
     from ...audio.sound_cards import find_input
 
-    if is_a_file(text):
-        with closing(SoundFile(text)) as file:
-            print(checks.printable(f"\nSound file {text}: {file.seconds:,.1f} seconds, at {file.rate:,} Hz"))
+    if is_audio_file(text):
+        with closing(AudioFile(text)) as file:
+            print(make_printable(f"\nSound file {text}: {file.seconds:,.1f} seconds, at {file.rate:,} Hz"))
         return True
     input = find_input(text)
     with closing(Capture(input, timer.now)) as capture:
         timer.sleep(LISTENING)
     verdict, advice = _judged([block for block, _ in capture.blocks.copy()], capture.error)
-    print(checks.printable(f"\nSound input {input.name!r}, at {input.rate:,.0f} Hz: {verdict}"))
+    print(make_printable(f"\nSound input {input.name!r}, at {input.rate:,.0f} Hz: {verdict}"))
     if advice:
         print(f"  - {advice}")
     return not advice

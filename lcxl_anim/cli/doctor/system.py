@@ -8,19 +8,19 @@ from ...devices.catalog import Unit
 from ...devices.xl3.protocol import CUSTOM_MODE_PORT
 from ...midi import alsa, binding
 from ...midi.ports import Port, Ports
-from ...util import checks
+from ...util.wording import make_printable
 from ..lists import print_table
 
 
 def report_system(ports: Ports, units: list[Unit]) -> None:
     if ports.binding is None:
-        print(checks.printable(f"Binding: none\n  - {_binding_advice()}"))
+        print(make_printable(f"Binding: none\n  - {_binding_advice()}"))
         return
     print(f"Binding: {binding.PACKAGES[ports.binding.__name__]} {ports.binding.__version__}")
     for api in ports.apis:
         print(f"{api}: works")
     for api, reason in ports.failures.items():
-        print(checks.printable(f"{api}: not available ({reason})\n  - {_api_advice(api)}"))
+        print(make_printable(f"{api}: not available ({reason})\n  - {_api_advice(api)}"))
     found = [(side, port) for side in ("input", "output") for port in ports.scan(side)]
     print("\nPorts:" if found else "\nPorts: none")
     print_table([f"  {port.api}", side, port.name, _role(port, units)] for side, port in found)
@@ -41,7 +41,7 @@ def _api_advice(api: str) -> str:
 
 
 def _role(port: Port, units: list[Unit]) -> str:
-    model = catalog.model_of(port.name)
+    model = catalog.find_model_by_port(port.name)
     if model is None:
         return "not a controller that we know"
     if any(unit.model is model and unit.input.api != port.api for unit in units):

@@ -8,9 +8,9 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ...art.arrays import clipped
+from ...art.arrays import clip_levels
 from ...art.colors import Color, color
-from ...util import checks
+from ...util import validate
 from ..controls import Cell
 from ..device import Device
 from .driver import BOTH_BUFFERS, BufferedDriver, LaunchControlDriver, LaunchpadDriver
@@ -24,15 +24,15 @@ class _Buffered(Device):
 
     def reset(self) -> None:
         """Put the device's settings back to their defaults. The show then repaints it."""
-        with self._wire.commanding():
+        with self._wire.queue_commands():
             self._defaults()
             self._driver.reset()
 
     def test_lights(self, level: Literal["low", "medium", "full"] = "full", seconds: float = 1) -> None:
         """Light every LED for a while. The show then carries on."""
-        value = _TEST_LEVELS[checks.choice("level", level, _TEST_LEVELS)]
-        seconds = checks.number("seconds", seconds, 0, 60)
-        with self._wire.commanding():
+        value = _TEST_LEVELS[validate.choice("level", level, _TEST_LEVELS)]
+        seconds = validate.number("seconds", seconds, 0, 60)
+        with self._wire.queue_commands():
             self._driver.queued += [self._driver.control(value), seconds]
             self._driver.reset()
 
@@ -47,8 +47,8 @@ class _Buffered(Device):
             chosen: Any = [leds] if is_one else leds
             for led in chosen:
                 mask[self._model.surface.index(led)] = True
-        beats = None if beats is None else checks.positive("beats", beats)
-        with self._wire.commanding():
+        beats = None if beats is None else validate.positive("beats", beats)
+        with self._wire.queue_commands():
             self._driver.flashing, self._driver.flash_beats = mask if mask.any() else None, beats
             self._driver.set_up_buffers()
 
@@ -63,14 +63,17 @@ class Launchpad(_Buffered):
 
     def set_layout(self, layout: Literal["xy", "drum"]) -> None:
         """Choose the notes that the pads send and answer to. Sketches see no difference."""
-        drum = checks.choice("layout", layout, ("xy", "drum")) == "drum"
-        with self._wire.commanding():
+        drum = validate.choice("layout", layout, ("xy", "drum")) == "drum"
+        with self._wire.queue_commands():
             self._driver.set_layout(drum)
             self._driver.queued.append(self._driver.control(1 + drum))
 
     def set_duty_cycle(self, numerator: int, denominator: int) -> None:
         """The share of time for which a dim LED is on: 1/5 by default. Medium ones get twice that."""
-        top, bottom = checks.whole("numerator", numerator, 1, 16), checks.whole("denominator", denominator, 3, 18)
+        top, bottom = (
+            validate.integer("numerator", numerator, 1, 16),
+            validate.integer("denominator", denominator, 3, 18),
+        )
         if top * 8 <= bottom:
             warnings.warn(
                 "a duty cycle of 1/8 or less flickers: take care with people sensitive to strobes", stacklevel=2
@@ -79,7 +82,7 @@ class Launchpad(_Buffered):
         self._send(self._driver.duty)
 
     def _send(self, *messages: bytes) -> None:
-        with self._wire.commanding():
+        with self._wire.queue_commands():
             self._driver.homed &= all(message[0] != 0x92 for message in messages)
             super()._send(*messages)
 
@@ -101,8 +104,8 @@ class LaunchControl(_Buffered):
 
     def select_template(self, template: int) -> None:
         """Show another template: 0-7 are the user's, 8-15 the factory's. The show plays on in it."""
-        template = checks.whole("template", template, 0, 15)
-        with self._wire.commanding():
+        template = validate.integer("template", template, 0, 15)
+        with self._wire.queue_commands():
             self._driver.queued.append(self._model.sysex(0x77, template))
             self._driver.follow(template)
 
@@ -114,8 +117,10 @@ class LaunchControl(_Buffered):
     def light(self, led: Led, color: Color) -> None:
         """Light one LED by its note or CC, as the factory templates have them."""
         index, velocity = self._velocity(led, color)
-        part = self._model.surface.leds[index]
-        note, number = (True, 13 + index // 8 + 16 * (index % 8)) if part.kind == "knob" else (part.note, part.number)
+        element = self._model.surface.leds[index]
+        note, number = (
+            (True, 13 + index // 8 + 16 * (index % 8)) if element.kind == "knob" else (element.note, element.number)
+        )
         self._send(bytes([(0x90 if note else 0xB0) + self.template, number, velocity]))
 
     def set_toggle(self, button: Led, on: bool, template: int | None = None) -> None:
@@ -127,9 +132,9 @@ class LaunchControl(_Buffered):
         self._send(self._model.sysex(0x7B, self._template(template), index, 127 if on else 0))
 
     def _template(self, template: int | None) -> int:
-        return self.template if template is None else checks.whole("template", template, 0, 15)
+        return self.template if template is None else validate.integer("template", template, 0, 15)
 
     def _velocity(self, led: Led, value: Color) -> tuple[int, int]:
         index = self._model.surface.index(led)
-        everywhere = clipped(np.broadcast_to(color(value), (len(self._driver.shown), 3)))
+        everywhere = clip_levels(np.broadcast_to(color(value), (len(self._driver.shown), 3)))
         return index, int(self._driver.quantise(everywhere)[index]) + BOTH_BUFFERS

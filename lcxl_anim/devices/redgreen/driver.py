@@ -55,7 +55,7 @@ class BufferedDriver(Driver):
     def stop(self, now: float) -> None:
         self.queued.append(self.control(RESET))
 
-    def take_back(self) -> None:
+    def roll_back_frame(self) -> None:
         if self._shown_before is None:
             self.forget()
         else:  # showing the same buffer again copies it over the half-written one
@@ -123,8 +123,8 @@ class LaunchpadDriver(BufferedDriver):
         if drum:
             numbers[:64] = [36 + 4 * (7 - row) + col % 4 + 32 * (col // 4) for row in range(8) for col in range(8)]
             numbers[64:72] = range(100, 108)
-        self._parts = {(led.note, number): led for led, number in zip(leds, numbers, strict=True)}
-        self._addresses = [bytes([0x90 if note else 0xB0, number]) for note, number in self._parts]
+        self._elements = {(led.note, number): led for led, number in zip(leds, numbers, strict=True)}
+        self._addresses = [bytes([0x90 if note else 0xB0, number]) for note, number in self._elements]
 
     def after_reset(self) -> None:
         self.queued += [self.control(2)] * self.drum + ([self.duty] if self.duty else [])
@@ -201,7 +201,7 @@ class LaunchControlDriver(BufferedDriver):
             self.follow(message[-2])
         event = self._channel_event(message)
         if event and event.kind == "release":  # the device lights a pressed button by itself
-            self.forget(self.model.surface.leds.index(self._parts[message[0] < 0xB0, message[1]]))
+            self.forget(self.model.surface.leds.index(self._elements[message[0] < 0xB0, message[1]]))
         return event
 
     def _write(self, leds: NDArray[np.intp], velocities: Bytes) -> list[bytes]:

@@ -8,7 +8,7 @@ from ...art.arrays import Floats
 from ...art.palette import from_drive
 from ..emulator import Emulator
 from ..model import Model
-from ..surface import Part
+from ..surface import Element
 
 FLASH_PERIOD = 0.56  # seconds; the guides give none, so this one only looks plausible
 
@@ -69,10 +69,10 @@ class LaunchpadEmulator(BufferedEmulator):
     def buffers(self) -> Buffers:
         return self._buffers
 
-    def operate(self, part: Part, value: int) -> list[bytes]:
-        if not part.note:
-            return super().operate(part, value)
-        led = self.model.surface.leds.index(part)
+    def operate(self, element: Element, value: int) -> list[bytes]:
+        if not element.note:
+            return super().operate(element, value)
+        led = self.model.surface.leds.index(element)
         return [bytes([0x90, next(key for key in range(128) if self._led(key) == led), value])]
 
     def _receive(self, message: bytes) -> None:
@@ -132,10 +132,10 @@ class LaunchControlEmulator(BufferedEmulator):
             leds[led] = leds[led].max() * np.array([1, self.model.surface.leds[led].note, 0])
         return leds
 
-    def operate(self, part: Part, value: int) -> list[bytes]:
-        return [bytes([(0x90 if part.note else 0xB0) + self.template, part.number, value])]
+    def operate(self, element: Element, value: int) -> list[bytes]:
+        return [bytes([(0x90 if element.note else 0xB0) + self.template, element.number, value])]
 
-    def overhear(self, message: bytes) -> None:
+    def observe(self, message: bytes) -> None:
         command, data = self._command(message)
         if command == 0x77 and len(data) == 1 and data[0] < 16:
             self.template = data[0]
@@ -145,7 +145,7 @@ class LaunchControlEmulator(BufferedEmulator):
         kind, channel = divmod(message[0], 16)
         pairs = zip(data[1::2], data[2::2], strict=False)
         if command == 0x77:
-            self.overhear(message)
+            self.observe(message)
             self._reply(message)
         elif command == 0x78:
             for led, velocity in pairs:

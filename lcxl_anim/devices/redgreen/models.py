@@ -3,52 +3,55 @@
 from ..family import Family
 from ..model import Model
 from ..pads import launchpad, pad, side
-from ..surface import Box, Part, Surface
+from ..surface import Box, Element, Surface
 from .commands import LaunchControl, Launchpad
 from .driver import LaunchControlDriver, LaunchpadDriver
 from .emulator import LaunchControlEmulator, LaunchpadEmulator
 from .experiments import writes_stay_hidden
 
 
-def _button(name: str, box: Box, number: int, note: bool = False) -> Part:
-    return Part("button", name, box, box, number=number, note=note, label=name)
+def _button(name: str, box: Box, number: int, note: bool = False) -> Element:
+    return Element("button", name, box, box, number=number, note=note, label=name)
 
 
-def _pad(row: int, col: int, box: Box, note: int) -> Part:
-    return Part("button", "pad", box, box, row, col, note, note=True)
+def _pad(row: int, col: int, box: Box, note: int) -> Element:
+    return Element("button", "pad", box, box, row, col, note, note=True)
 
 
-def _arrows(first: int, x: float, y: float) -> list[Part]:
+def _arrows(first: int, x: float, y: float) -> list[Element]:
     names = enumerate(("up", "down", "left", "right"))
     return [_button(name, Box(x + 14 * (n % 2), y + 27 * (n // 2), 11, 11), first + n) for n, name in names]
 
 
 def _xl() -> Surface:
-    parts = []
+    elements = []
     for col in range(8):
         x, note = 20 + 24 * col, 41 + col % 4 + 16 * (col // 4)
         for row, first in enumerate((13, 29, 49)):
             y = 24 + 27 * row
-            parts.append(Part("knob", "knob", Box(x, y, 14, 14, True), Box(x, y + 12, 5, 2.5), row, col, first + col))
-        parts.append(Part("fader", "fader", Box(x, 143, 14, 60), col=col, number=77 + col))
-        parts += [_pad(3, col, Box(x, 198, 20, 11), note), _pad(4, col, Box(x, 217, 20, 11), note + 32)]
+            elements.append(
+                Element("knob", "knob", Box(x, y, 14, 14, True), Box(x, y + 12, 5, 2.5), row, col, first + col)
+            )
+        elements.append(Element("fader", "fader", Box(x, 143, 14, 60), col=col, number=77 + col))
+        elements += [_pad(3, col, Box(x, 198, 20, 11), note), _pad(4, col, Box(x, 217, 20, 11), note + 32)]
     for n, name in enumerate(("device", "mute", "solo", "arm")):
-        parts.append(_button(name, Box(219, 117 + 17.5 * n, 18, 11), 105 + n, note=True))
-    parts += [
-        Part("fixed", name, Box(212 + 14 * n, 24, 11, 11), label=name[:4]) for n, name in enumerate(("user", "factory"))
+        elements.append(_button(name, Box(219, 117 + 17.5 * n, 18, 11), 105 + n, note=True))
+    elements += [
+        Element("fixed", name, Box(212 + 14 * n, 24, 11, 11), label=name[:4])
+        for n, name in enumerate(("user", "factory"))
     ]
-    return Surface(240, 240, parts + _arrows(104, 212, 51))
+    return Surface(240, 240, elements + _arrows(104, 212, 51))
 
 
 def _lc() -> Surface:
-    parts = []
+    elements = []
     for col in range(8):
         x = 20 + 24 * col
-        parts += [
-            Part("knob", "knob", Box(x, 24 + 27 * n, 14, 14, True), None, n, col, 21 + 20 * n + col) for n in (0, 1)
+        elements += [
+            Element("knob", "knob", Box(x, 24 + 27 * n, 14, 14, True), None, n, col, 21 + 20 * n + col) for n in (0, 1)
         ]
-        parts.append(_pad(0, col, Box(x, 84, 20, 20), 9 + col % 4 + 16 * (col // 4)))
-    return Surface(240, 110, parts + _arrows(114, 212, 57))
+        elements.append(_pad(0, col, Box(x, 84, 20, 20), 9 + col % 4 + 16 * (col // 4)))
+    return Surface(240, 110, elements + _arrows(114, 212, 57))
 
 
 _PADS = launchpad(

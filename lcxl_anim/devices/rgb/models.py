@@ -3,13 +3,13 @@
 from ..device import Device
 from ..family import Family
 from ..pads import launchpad, pad, side
-from ..surface import Part, Surface
+from ..surface import Element, Surface
 from .driver import RgbDriver
 from .emulator import RgbEmulator
 from .protocol import RgbModel
 
 
-def _surface(*more: Part, round: bool, top: int = 91, right_notes: bool = False) -> Surface:
+def _surface(*more: Element, round: bool, top: int = 91, right_notes: bool = False) -> Surface:
     return launchpad(
         [pad(row, col, 10 * (8 - row) + col + 1) for row in range(8) for col in range(8)]
         + [side(f"right{n + 1}", n, 8, 89 - 10 * n, round=round, note=right_notes) for n in range(8)]
@@ -18,11 +18,11 @@ def _surface(*more: Part, round: bool, top: int = 91, right_notes: bool = False)
     )
 
 
-def _left(round: bool) -> list[Part]:
+def _left(round: bool) -> list[Element]:
     return [side(f"left{n + 1}", n, -1, 80 - 10 * n, round=round) for n in range(8)]
 
 
-def _below(name: str, row: float, first: int, round: bool, size: float = 16) -> list[Part]:
+def _below(name: str, row: float, first: int, round: bool, size: float = 16) -> list[Element]:
     return [side(f"{name}{n + 1}", row, n, first + n, round=round, size=size) for n in range(8)]
 
 

@@ -7,7 +7,8 @@ from numpy.typing import ArrayLike
 
 from ...art import draw
 from ...art.arrays import SCREEN_SHAPE
-from ...util import checks
+from ...util import validate
+from ...util.wording import make_printable
 from .. import identity
 from ..controls import Cell
 from ..device import Device
@@ -23,15 +24,15 @@ class LaunchControl3(Device):
 
     def set_palette_color(self, led: str | Cell, index: int) -> None:
         """Give an LED a palette colour, 0-127. It stays until a frame changes that LED."""
-        part = self._model.surface.leds[self._model.surface.index(led)]
-        self._send(bytes([0xB0, part.number, checks.whole("a palette index", index, 0, 127)]))
+        element = self._model.surface.leds[self._model.surface.index(led)]
+        self._send(bytes([0xB0, element.number, validate.integer("a palette index", index, 0, 127)]))
 
     def set_encoder(self, row: int, col: int, position: float) -> None:
         """Move an encoder, and with it `f.knobs[row, col]`, to a position in 0..1."""
-        knob = checks.whole("row", row, 0, self._model.surface.rows - 1), checks.whole("col", col, 0, 7)
+        knob = validate.integer("row", row, 0, self._model.surface.rows - 1), validate.integer("col", col, 0, 7)
         if self._model.surface.leds[self._model.surface.index(knob)].kind != "knob":
             raise ValueError(f"row {row} has no encoders")
-        self._wire.place_knob(knob, checks.number("position", position, 0, 1))
+        self._wire.set_knob_position(knob, validate.number("position", position, 0, 1))
 
     def text(self, *fields: str, target: str = "stationary", arrangement: int | None = None) -> None:
         """Show text in the device's own font: a name and a value; a title and those two; or a title and eight names.
@@ -41,11 +42,11 @@ class LaunchControl3(Device):
         """
         if arrangement is None:
             arrangement = 1 if len(fields) <= 2 else 2 if len(fields) == 3 else 3
-        room = FIELDS[checks.whole("arrangement", arrangement, 1, 4)]
+        room = FIELDS[validate.integer("arrangement", arrangement, 1, 4)]
         if len(fields) > room:
             raise ValueError(f"arrangement {arrangement} holds {room} texts, not {len(fields)}")
         encoded, number = [_field(str(field)) for field in fields] + [b""] * (room - len(fields)), self._target(target)
-        with self._wire.commanding():
+        with self._wire.queue_commands():
             self._driver.queued += self._driver.screen.text(number, arrangement, encoded)
 
     def bitmap(self, picture: ArrayLike, *, temporary: bool = False) -> None:
@@ -55,7 +56,7 @@ class LaunchControl3(Device):
         """
         canvas = np.zeros(SCREEN_SHAPE, np.float32)
         draw.picture(canvas, picture)
-        with self._wire.commanding():
+        with self._wire.queue_commands():
             self._driver.screen.pinned = TEMPORARY if temporary else STATIONARY, pack(canvas)
 
     def trigger(self, target: str = "temporary") -> None:
@@ -65,7 +66,7 @@ class LaunchControl3(Device):
     def cancel(self, target: str = "temporary") -> None:
         """Take a text or a bitmap down from "stationary", "temporary", or a control such as "knob3"."""
         number, screen = self._target(target), self._driver.screen
-        with self._wire.commanding():
+        with self._wire.queue_commands():
             if screen.pinned and screen.pinned[0] == number:
                 screen.pinned = None
             self._driver.queued.append(screen.configure(number, CANCEL))
@@ -91,9 +92,9 @@ class LaunchControl3(Device):
         feature = _feature(name)
         if len(feature.values) > 2 and all(isinstance(known, int) for known in feature.values):
             numbers = [known for known in feature.values if isinstance(known, int)]
-            checks.whole(name, value, numbers[0], numbers[-1])
-        byte = feature.values[checks.choice(f"value of {name}", value, feature.values)]
-        with self._wire.commanding(may_draw=False):
+            validate.integer(name, value, numbers[0], numbers[-1])
+        byte = feature.values[validate.choice(f"value of {name}", value, feature.values)]
+        with self._wire.queue_commands(may_draw=False):
             self._driver.queued.append(bytes([0xB6, feature.cc, byte]))
             self._driver.remember(feature.cc, byte)
 
@@ -114,19 +115,19 @@ class LaunchControl3(Device):
         """Ask the device for its serial number."""
         head = SERIAL_REQUEST[:-1]
         reply = self._wire.ask([SERIAL_REQUEST], lambda m: m.startswith(head) and len(m) > 8, "its serial number")
-        return checks.printable(reply[len(head) : -1].decode())
+        return make_printable(reply[len(head) : -1].decode())
 
     def _target(self, name: str) -> int:
         targets = {"stationary": STATIONARY, "temporary": TEMPORARY} | {
-            f"{part.kind}{8 * (part.row or 0) + (part.col or 0) + 1}": part.number
-            for part in self._model.surface.parts
-            if part.kind in ("knob", "fader")
+            f"{element.kind}{8 * (element.row or 0) + (element.col or 0) + 1}": element.number
+            for element in self._model.surface.elements
+            if element.kind in ("knob", "fader")
         }
-        return targets[checks.choice("target", name, targets)]
+        return targets[validate.choice("target", name, targets)]
 
 
 def _feature(name: str) -> Feature:
-    return FEATURES[checks.choice("feature", name, FEATURES)]
+    return FEATURES[validate.choice("feature", name, FEATURES)]
 
 
 def _meaning(values: dict[object, int], byte: int) -> object:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ...art.arrays import Bytes, Floats
 from ...art.palette import to_drive
 from ...clock.beats import FrameTime
-from ..controls import Cell, Control
+from ..controls import Cell, ControlId
 from ..driver import Aside, Driver, changed
 from ..events import Event
 from ..model import Model
@@ -18,7 +18,7 @@ from .screen import BITMAP_SIZE, REPLY_SPREAD, SOONEST_REPLY, Screen
 
 DAW_MODES, FALLBACK_MODE = (1, 2), 6  # the last is what it reports on leaving DAW mode
 ASK_MODE = bytes([0xB7, MODE, 0])  # answered only in DAW mode, so the answer confirms that too
-MOST_SET_UPS = 5  # in a row. Each makes the lights blink, so a device that never confirms one is left in peace
+MAX_SET_UPS = 5  # in a row. Each makes the lights blink, so a device that never confirms one is left in peace
 CHECK_EVERY, CHECK_AGAIN, TRIES = 1.0, 0.4, 2  # seconds to the next question, and to the verdict on the last of these
 ANNOUNCE_EVERY = 1 / 60  # seconds, however fast a knob turns
 
@@ -31,9 +31,11 @@ class Xl3Driver(Driver):
         self.screen = Screen(model)
         self.mode = DAW_MODES[0]
         self.switches = {TOUCH: 127}  # settings that are sent again on each return to DAW mode
-        self._knobs = {(part.row, part.col): part for part in model.surface.parts if part.kind == "knob"}
-        self._positions = {part.number: 64 for part in self._knobs.values()}
-        self._faders = [part.number for part in model.surface.parts if part.kind == "fader"]
+        self._knobs = {
+            (element.row, element.col): element for element in model.surface.elements if element.kind == "knob"
+        }
+        self._positions = {element.number: 64 for element in self._knobs.values()}
+        self._faders = [element.number for element in model.surface.elements if element.kind == "fader"]
         self._targets = dict.fromkeys(self._faders, 127)
         self._announcement: tuple[int, str, str] | None = None  # a control's CC, a name and a value
         self._announced_at = -math.inf
@@ -50,7 +52,7 @@ class Xl3Driver(Driver):
         self.resume()
 
     def resume(self) -> None:
-        self._set_ups_left = MOST_SET_UPS
+        self._set_ups_left = MAX_SET_UPS
         self._set_up()
 
     def check(self) -> float:
@@ -123,21 +125,23 @@ class Xl3Driver(Driver):
     def last_picture_reply(self) -> tuple[bytes, float]:
         return self.screen.reply, self.screen.reply_delay
 
-    def place_knob(self, knob: Cell, position: float, is_there: bool = False) -> None:
-        part, value = self._knobs.get(knob), round(position * 127)
-        if part and self._positions[part.number] != value:
-            self._positions[part.number] = value
-            self.queued += [] if is_there else [Aside([0xBF, part.number, value])]
+    def set_knob_position(self, knob: Cell, position: float, is_there: bool = False) -> None:
+        element, value = self._knobs.get(knob), round(position * 127)
+        if element and self._positions[element.number] != value:
+            self._positions[element.number] = value
+            self.queued += [] if is_there else [Aside([0xBF, element.number, value])]
 
-    def place_fader(self, col: int, position: float, is_there: bool = False) -> None:
+    def set_fader_position(self, col: int, position: float, is_there: bool = False) -> None:
         if self._faders:
             self._targets[self._faders[col]] = value = round(position * 127)
             if self.switches.get(PICKUP) and not is_there:
                 self.queued.append(bytes([0xBF, self._faders[col], value]))
 
-    def announce(self, control: Control, name: str, value: str) -> None:
-        if part := next((p for p in self._parts.values() if p.kind != "button" and (p.row, p.col) == control), None):
-            self._announcement = part.number, name, value
+    def announce(self, control: ControlId, name: str, value: str) -> None:
+        if element := next(
+            (p for p in self._elements.values() if p.kind != "button" and (p.row, p.col) == control), None
+        ):
+            self._announcement = element.number, name, value
 
     def decode(self, message: bytes, now: float) -> Event | None:
         if message.startswith(self.model.header + b"\x09"):  # the reply's exact bytes are not known
@@ -154,13 +158,15 @@ class Xl3Driver(Driver):
                 self._hear_mode(value)
             return self._event(False, cc, value) if cc == SHIFT else None
         is_relative = status != 0xB0 and cc - 64 in self._positions
-        part = self._parts.get((False, cc - 64 * is_relative))
-        if part is None or (part.kind == "button") != (status == 0xB0):
+        element = self._elements.get((False, cc - 64 * is_relative))
+        if element is None or (element.kind == "button") != (status == 0xB0):
             return None
         if status == 0xBE:
-            return Event("touch" if value else "untouch", part.name, part.row, part.col, value / 127)
+            return Event("touch" if value else "untouch", element.name, element.row, element.col, value / 127)
         if is_relative:
-            return Event("turn", part.name, part.row, part.col, delta=(value - 64) / 127) if value != 64 else None
+            return (
+                Event("turn", element.name, element.row, element.col, delta=(value - 64) / 127) if value != 64 else None
+            )
         return self._event(False, cc, value)
 
     def remember(self, cc: int, value: int) -> None:
@@ -188,7 +194,7 @@ class Xl3Driver(Driver):
     def _hear_mode(self, mode: int) -> None:
         self._unanswered = 0
         if not self._is_setting_up:  # it answers the question, so its silence will mean something
-            self._set_ups_left = MOST_SET_UPS
+            self._set_ups_left = MAX_SET_UPS
         if mode != FALLBACK_MODE or not self._is_leaving_daw_mode:
             self._chosen_mode = mode
         self._is_leaving_daw_mode = False

@@ -9,7 +9,7 @@ from ...art.arrays import Floats
 from ...art.palette import DRIVE, from_drive
 from ..emulator import Emulator
 from ..model import Model
-from ..surface import Part
+from ..surface import Element
 from .display import Display
 
 ALWAYS_ANSWERED = (30, 63, 69, 70, 71, 72, 73)  # the feature controls that reply without being asked to
@@ -40,16 +40,16 @@ class Xl3Emulator(Emulator):
     def screen(self) -> NDArray[np.bool_]:
         return self.display.pixels(self.now) & self._is_ours()
 
-    def operate(self, part: Part, value: int) -> list[bytes]:
-        if part.kind == "button":
-            return [bytes([0xB6 if part.name == "shift" else 0xB0, part.number, value])]
-        before, self.positions[part.number] = self.positions[part.number], value
-        self.display.moved(part.number, value, self.now)
-        if part.row is not None and self.features[(69, 72, 73)[part.row]]:
-            return [bytes([0xBF, part.number + 64, min(max(64 + value - before, 0), 127)])]
-        return [bytes([0xBF, part.number, value])]
+    def operate(self, element: Element, value: int) -> list[bytes]:
+        if element.kind == "button":
+            return [bytes([0xB6 if element.name == "shift" else 0xB0, element.number, value])]
+        before, self.positions[element.number] = self.positions[element.number], value
+        self.display.moved(element.number, value, self.now)
+        if element.row is not None and self.features[(69, 72, 73)[element.row]]:
+            return [bytes([0xBF, element.number + 64, min(max(64 + value - before, 0), 127)])]
+        return [bytes([0xBF, element.number, value])]
 
-    def overhear(self, message: bytes) -> None:
+    def observe(self, message: bytes) -> None:
         if message[:2] == b"\xb6\x1e":
             self.features[30] = message[2]
 

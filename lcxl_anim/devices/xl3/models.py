@@ -2,7 +2,7 @@
 
 from ..family import Family
 from ..model import Model
-from ..surface import Box, Part, Surface
+from ..surface import Box, Element, Surface
 from .commands import LaunchControl3
 from .driver import Xl3Driver
 from .emulator import Xl3Emulator
@@ -14,14 +14,14 @@ _COLUMNS = list(enumerate(58.7 + 24.06 * n for n in range(8)))
 
 def _button(
     name: str, x: float, y: float, width: float, cc: int, row: int | None = None, col: int | None = None
-) -> Part:
+) -> Element:
     light = Box(x, y - 3, min(9, width - 5), 1.4)
-    return Part("button", name, Box(x, y, width, 11), light, row, col, cc, label=name if row is None else "")
+    return Element("button", name, Box(x, y, width, 11), light, row, col, cc, label=name if row is None else "")
 
 
-def _shared(knob_rows: int, shift_y: float) -> list[Part]:
+def _shared(knob_rows: int, shift_y: float) -> list[Element]:
     knobs = [
-        Part("knob", "knob", Box(x, y, 12, 12, True), Box(x, y + 10, 4, 1.8), row, col, 13 + 8 * row + col)
+        Element("knob", "knob", Box(x, y, 12, 12, True), Box(x, y + 10, 4, 1.8), row, col, 13 + 8 * row + col)
         for row, y in enumerate((29, 59, 89)[:knob_rows])
         for col, x in _COLUMNS
     ]
@@ -29,25 +29,25 @@ def _shared(knob_rows: int, shift_y: float) -> list[Part]:
     return [
         *knobs,
         *(_button(name, x, y, 11, cc) for name, x, y, cc in arrows),
-        Part("screen", "screen", Box(22.5, 29, 28, 17)),
-        Part("button", "shift", Box(22.5, shift_y, 23, 11), number=SHIFT, label="shift"),
-        Part("fixed", "mode", Box(22.5, shift_y + 12, 23, 11), label="mode"),
+        Element("screen", "screen", Box(22.5, 29, 28, 17)),
+        Element("button", "shift", Box(22.5, shift_y, 23, 11), number=SHIFT, label="shift"),
+        Element("fixed", "mode", Box(22.5, shift_y + 12, 23, 11), label="mode"),
     ]
 
 
-def _pads(row: int, y: float, first: int) -> list[Part]:
+def _pads(row: int, y: float, first: int) -> list[Element]:
     return [_button("pad", x, y, 22, first + col, row, col) for col, x in _COLUMNS]
 
 
-def _logo(y: float) -> Part:
-    return Part("button", "logo", Box(40.5, y, 10, 11), number=104)
+def _logo(y: float) -> Element:
+    return Element("button", "logo", Box(40.5, y, 10, 11), number=104)
 
 
 _XL3 = [
     *_shared(3, 164),
     *_pads(3, 204, 37),
     *_pads(4, 223, 45),
-    *(Part("fader", "fader", Box(x, 149, 17, 68), col=col, number=5 + col) for col, x in _COLUMNS),
+    *(Element("fader", "fader", Box(x, 149, 17, 68), col=col, number=5 + col) for col, x in _COLUMNS),
     _button("record", 22.5, 122, 23, 118),
     _button("play", 22.5, 135, 23, 116),
     _button("solo", 22, 204, 23, 65),

@@ -13,7 +13,7 @@ from .protocol import POP_UPS, STATIONARY
 
 TIMEOUT = 0.55  # replies take about 70 ms, and one has been seen at 340 ms
 SOONEST_REPLY, SLOWEST_REPLY = 0.066, 0.072  # of the usual ones that have been published
-LONGEST_WAIT = 0.1  # for a beat: a freak reply must not cost more than a picture
+MAX_WAIT = 0.1  # for a beat: a freak reply must not cost more than a picture
 REPLY_SPREAD = 0.003  # how much sooner or later than the last ones a reply may come
 BLANK = bytes(1216)
 BITMAP_SIZE = len(BLANK) + 9  # with its header, command, target and end
@@ -59,7 +59,7 @@ class Screen:
     def acknowledge(self, reply: bytes, now: float) -> None:
         if self.sent_at < math.inf:
             self.reply, self.reply_delay = reply, now - self.sent_at
-            self._delays.append(min(self.reply_delay, LONGEST_WAIT))
+            self._delays.append(min(self.reply_delay, MAX_WAIT))
             self.sent_at, self.pictures = math.inf, self.pictures + 1
 
     def messages(self, now: float) -> list[bytes]:

@@ -4,7 +4,8 @@ from typing import Protocol
 
 from ...formats.custom_mode import CustomMode
 from ...formats.custom_pages import PAGES, PREFIX, READ, REPLY, WRITTEN, Pages
-from ...util import checks
+from ...util import validate
+from ...util.wording import format_list
 
 PATIENCE = 3.0  # an answer takes 20-40 ms, but over 2 s after a write
 
@@ -15,7 +16,7 @@ class Ask(Protocol):
 
 
 def slot_index(slot: int) -> int:
-    return checks.whole("the slot (16 is fixed)", slot, 1, 15) - 1
+    return validate.integer("the slot (16 is fixed)", slot, 1, 15) - 1
 
 
 def read_slot(ask: Ask, slot: int) -> CustomMode:
@@ -30,4 +31,4 @@ def write_slot(ask: Ask, slot: int, mode: CustomMode) -> None:
     for page, message in zip(PAGES, pages.writes(), strict=True):
         ask(message, PREFIX + bytes([WRITTEN, page]), may_repeat=False)
     if differences := pages.differences(Pages.parse(read_slot(ask, slot).to_bytes())):
-        raise ConnectionError(f"slot {slot} reads back differently from what was written: {checks.listed(differences)}")
+        raise ConnectionError(f"slot {slot} reads back differently from what was written: {format_list(differences)}")

@@ -6,11 +6,11 @@ from collections.abc import Iterable, Sequence
 from itertools import islice
 from typing import Any, NamedTuple
 
-from ...devices.controls import Control, checked_control
-from ...util import checks
+from ...devices.controls import ControlId, parse_control
+from ...util import validate
 
 Label = str | float | bool | None  # a choice, as a file can hold it and a screen can show it
-MOST_CHOICES = 128  # a knob has no more positions
+MAX_CHOICES = 128  # a knob has no more positions
 
 
 class Declaration(NamedTuple):
@@ -23,19 +23,19 @@ class Declaration(NamedTuple):
     fader: object
     labels: tuple[Label, ...] | None = None
 
-    def check(self, name: str) -> Control | None:
+    def check(self, name: str) -> ControlId | None:
         """Return the control that it names."""
-        if checks.number("low", self.low) == checks.number("high", self.high):
+        if validate.number("low", self.low) == validate.number("high", self.high):
             raise ValueError(f"param {name!r} needs a range, but low and high are both {self.low!r}")
         if self.labels is not None:
-            checks.whole(f"the number of choices of {name!r}", len(self.labels), 1, MOST_CHOICES)
+            validate.integer(f"the number of choices of {name!r}", len(self.labels), 1, MAX_CHOICES)
             if (self.low, self.high) != (0, 1):
                 raise ValueError(f"param {name!r} takes a range or choices, not both")
             if self.default is not None:
-                checks.choice(f"default for {name!r}:", self.default, self.labels)
+                validate.choice(f"default for {name!r}:", self.default, self.labels)
         elif self.default is not None:
-            checks.number(f"the default of {name!r}", self.default, *sorted((self.low, self.high)))
-        return checked_control(self.knob, self.fader)
+            validate.number(f"the default of {name!r}", self.default, *sorted((self.low, self.high)))
+        return parse_control(self.knob, self.fader)
 
     def value_at(self, position: float) -> Any:
         if self.labels:
@@ -66,11 +66,11 @@ class Declaration(NamedTuple):
         return text.rstrip("0").removesuffix(".") if decimals else text
 
 
-def labelled(choices: Iterable[Any], default: object) -> tuple[Sequence[Any], tuple[Label, ...], Label]:
+def label_choices(choices: Iterable[Any], default: object) -> tuple[Sequence[Any], tuple[Label, ...], Label]:
     """The choices, a different label for each, and the default's label."""
     if isinstance(choices, str | set | frozenset) or not isinstance(choices, Iterable):
         raise ValueError(f"choices takes a list, not {choices!r:.60}")
-    choices = list(islice(choices, MOST_CHOICES + 1))
+    choices = list(islice(choices, MAX_CHOICES + 1))
     labels: list[Label] = []
     for number, choice in enumerate(choices, 1):
         label = _label(choice)

@@ -6,9 +6,9 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from ...devices.controls import KNOBS, checked_control
-from ...util.files import decoded, read_bytes, saving
-from .params import MISSING, Memory
+from ...devices.controls import KNOBS, parse_control
+from ...util.files import atomic_write, decode_text, read_bytes
+from .params import MISSING, SavedParam
 
 VERSION = 1
 LIMIT = 1 << 20
@@ -18,7 +18,7 @@ Document = dict[str, Any]
 
 def read(path: Path) -> Document | None:
     """None for a file that is missing or empty."""
-    text = decoded(read_bytes(path, LIMIT), path) if path.exists() else ""
+    text = decode_text(read_bytes(path, LIMIT), path) if path.exists() else ""
     try:
         return _checked(json.loads(text, object_pairs_hook=_unique)) if text.strip() else None
     except json.JSONDecodeError as error:
@@ -36,29 +36,29 @@ def write(path: Path, document: Document) -> None:
     data = text.encode(errors="backslashreplace")  # which for half a character is JSON's own escape
     if len(data) > LIMIT:
         raise ValueError(f"{path} would be larger than the limit of {LIMIT >> 20} MB")
-    with saving(path) as stream:
+    with atomic_write(path) as stream:
         stream.write(data)
 
 
-def memory_in(entry: Any) -> Memory:
+def parse_entry(entry: Any) -> SavedParam:
     if not isinstance(entry, dict) or not entry.keys() & {"value", "knob", "fader"}:
         raise ValueError('it should look like {"value": 0.5, "knob": 0}')
     for key in ("value", "default"):
         if not _is_label(value := entry.get(key)):
             raise ValueError(f"its {key} should be a number or the name of a choice, not {value!r:.40}")
-    control = checked_control(entry.get("knob"), entry.get("fader"))
+    control = parse_control(entry.get("knob"), entry.get("fader"))
     others = entry.get("other_defaults")
     other_defaults = tuple(filter(_is_label, others)) if isinstance(others, list) else ()
-    return Memory(entry.get("value", MISSING), entry.get("default", MISSING), control, other_defaults)
+    return SavedParam(entry.get("value", MISSING), entry.get("default", MISSING), control, other_defaults)
 
 
-def entry_for(memory: Memory, old: dict[str, Any]) -> dict[str, Any]:
-    entry = {"value": _plain(memory.value), "default": _plain(memory.default)}
-    if memory.control:
-        row, col = memory.control
+def make_entry(saved: SavedParam, old: dict[str, Any]) -> dict[str, Any]:
+    entry = {"value": _plain(saved.value), "default": _plain(saved.default)}
+    if saved.control:
+        row, col = saved.control
         entry |= {"fader": col} if row is None else {"knob": KNOBS.index((row, col))}
-    if memory.other_defaults:
-        entry["other_defaults"] = [_plain(default) for default in memory.other_defaults]
+    if saved.other_defaults:
+        entry["other_defaults"] = [_plain(default) for default in saved.other_defaults]
     return entry | {key: value for key, value in old.items() if key not in _FIELDS}
 
 
@@ -74,7 +74,7 @@ def _checked(document: Any) -> Document:
         raise ValueError(f'it is not a file of parameters, which has "version": {VERSION} and "params": {{...}}')
     for name, entry in document["params"].items():
         try:
-            memory_in(entry)
+            parse_entry(entry)
         except ValueError as error:
             raise ValueError(f"parameter {name!r:.60}: {error}") from None
     return dict(document)

@@ -6,7 +6,7 @@ from rich.color import Color, ColorSystem
 from rich.console import Console
 from rich.text import Text
 
-from ..snapshot import Snapshot
+from ..view import PreviewState
 from . import status
 from .layout import layout_of, rooms
 from .lights import Ink, Lights, Rgb, move_to
@@ -23,30 +23,30 @@ class Display:
         self._lines: dict[int, status.Line] = {}
         self._screens: set[int] = set()
 
-    def changes(self, snapshot: Snapshot, chosen: int, width: int, height: int) -> str:
+    def changes(self, state: PreviewState, chosen: int, width: int, height: int) -> str:
         width -= 1  # writing in the last column scrolls some terminals
-        lines = status.status_lines(snapshot, chosen, width)[-height:]
-        codes = [self._lay_out(snapshot, width, height, height - len(lines))]
-        codes += [lights.changes(view, snapshot) for lights, view in zip(self._lights, snapshot.views, strict=True)]
+        lines = status.status_lines(state, chosen, width)[-height:]
+        codes = [self._lay_out(state, width, height, height - len(lines))]
+        codes += [lights.changes(view, state) for lights, view in zip(self._lights, state.views, strict=True)]
         for top, line in enumerate(lines, height - len(lines)):
             if self._lines.get(top) != line:
                 self._lines[top] = line
                 codes.append(move_to(0, top) + self._styled(line, width))
         return "".join(codes)
 
-    def _lay_out(self, snapshot: Snapshot, width: int, height: int, free: int) -> str:
+    def _lay_out(self, state: PreviewState, width: int, height: int, free: int) -> str:
         # A screen gets its room once it has lit, and keeps it, or a blank picture would make the layout jump.
-        for n, view in enumerate(snapshot.views):
+        for n, view in enumerate(state.views):
             if n not in self._screens and view.screen is not None and view.screen.any():
                 self._screens.add(n)
         surfaces = [
-            (view.surface, n in self._screens and view.screen is not None) for n, view in enumerate(snapshot.views)
+            (view.surface, n in self._screens and view.screen is not None) for n, view in enumerate(state.views)
         ]
         if self._plan == (plan := (surfaces, width, height, free)):
             return ""
         self._plan, self._lines, self._lights = plan, {}, []
-        areas = rooms(len(surfaces), snapshot.wall, width, max(height - status.HEIGHT, 0))
-        for view, (surface, has_screen), room in zip(snapshot.views, surfaces, areas, strict=True):
+        areas = rooms(len(surfaces), state.wall, width, max(height - status.HEIGHT, 0))
+        for view, (surface, has_screen), room in zip(state.views, surfaces, areas, strict=True):
             in_sight = room._replace(height=min(room.height, free - room.top))
             self._lights.append(Lights(view, layout_of(surface, room, has_screen), in_sight, self._ink))
         return "".join(move_to(0, top) + CLEAR_LINE for top in range(height))

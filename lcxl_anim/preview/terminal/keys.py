@@ -4,7 +4,7 @@ import math
 
 from ...frame.params.params import Param
 from ...frame.show_controls import ShowControls
-from ..snapshot import ShowView, Snapshot
+from ..view import PreviewState, ShowView
 
 KEYS = (
     ("1-8", "pads"),
@@ -26,35 +26,35 @@ class Keys:
         self.chosen = 0  # among the layers and then the parameters
         self._held: dict[tuple[int, int], float] = {}  # for a device's part: until when
 
-    def hear(self, key: str, now: float) -> None:
-        snapshot = self._show.snapshot()
+    def handle(self, key: str, now: float) -> None:
+        state = self._show.get_state()
         if len(key) == 1 and "1" <= key <= "8":
-            self._press(snapshot, int(key) - 1, now)
+            self._press(state, int(key) - 1, now)
         elif key in ("up", "down"):
-            count = max(len(snapshot.layers) + len(snapshot.params), 1)
+            count = max(len(state.layers) + len(state.params), 1)
             self.chosen = (self.chosen + (1 if key == "down" else -1)) % count
         elif key in ("left", "right"):
-            self._change(snapshot, 1 if key == "right" else -1)
+            self._change(state, 1 if key == "right" else -1)
         else:
-            with self._show.desk() as desk:
-                _work(desk, key.lower())
+            with self._show.show_controls() as show_controls:
+                _work(show_controls, key.lower())
 
-    def let_go(self, now: float) -> None:
+    def release_buttons(self, now: float) -> None:
         for pad in [pad for pad, until in self._held.items() if until <= now]:
             del self._held[pad]
             self._show.operate(*pad, 0)
 
-    def _press(self, snapshot: Snapshot, col: int, now: float) -> None:
+    def _press(self, state: PreviewState, col: int, now: float) -> None:
         """On the first controller; or on a wall, on the one at the bottom left."""
-        device = (len(snapshot.views) - 1) // snapshot.wall * snapshot.wall if snapshot.wall else 0
-        surface = snapshot.views[device].surface
-        pad = device, surface.parts.index(surface.leds[surface.index((surface.rows - 1, col))])
+        device = (len(state.views) - 1) // state.wall * state.wall if state.wall else 0
+        surface = state.views[device].surface
+        pad = device, surface.elements.index(surface.leds[surface.index((surface.rows - 1, col))])
         if pad not in self._held:
             self._show.operate(*pad, 127)
         self._held[pad] = now + HOLD
 
-    def _change(self, snapshot: Snapshot, direction: int) -> None:
-        items: list[str | Param] = [*snapshot.layers, *snapshot.params]
+    def _change(self, state: PreviewState, direction: int) -> None:
+        items: list[str | Param] = [*state.layers, *state.params]
         if self.chosen >= len(items):
             return  # its scene has ended, and the key must not fall on something else
         item = items[self.chosen]
@@ -65,23 +65,23 @@ class Keys:
             self._show.slide(item.name, min(max(item.position + direction * step, 0), 1))
 
 
-def _work(desk: ShowControls, key: str) -> None:
+def _work(show_controls: ShowControls, key: str) -> None:
     match key:
         case "t":
-            desk.tap()
+            show_controls.tap()
         case "o":
-            desk.downbeat()
+            show_controls.downbeat()
         case "+" | "=":
-            desk.bpm = math.floor(round(desk.bpm, 1)) + 1
+            show_controls.bpm = math.floor(round(show_controls.bpm, 1)) + 1
         case "-" | "_":
-            desk.bpm = math.ceil(round(desk.bpm, 1)) - 1
+            show_controls.bpm = math.ceil(round(show_controls.bpm, 1)) - 1
         case " ":
-            (desk.transport.stop if desk.transport.running else desk.transport.resume)()
+            (show_controls.transport.stop if show_controls.transport.running else show_controls.transport.resume)()
         case "s":
-            desk.transport.start()
+            show_controls.transport.start()
         case "[":
-            desk.brightness = max(round(desk.brightness - BRIGHTNESS_STEP, 2), 0)
+            show_controls.brightness = max(round(show_controls.brightness - BRIGHTNESS_STEP, 2), 0)
         case "]":
-            desk.brightness = min(round(desk.brightness + BRIGHTNESS_STEP, 2), 1)
+            show_controls.brightness = min(round(show_controls.brightness + BRIGHTNESS_STEP, 2), 1)
         case "b":
-            desk.blackout = not desk.blackout
+            show_controls.blackout = not show_controls.blackout

@@ -4,7 +4,7 @@ import math
 from functools import lru_cache
 from typing import NamedTuple
 
-from ...devices.surface import Part, Surface
+from ...devices.surface import Element, Surface
 
 SCREEN_SIZES = ((128, 32), (64, 16), (32, 8), (16, 4))  # in half blocks, and then in ever coarser braille
 NEXT_COLUMN = 10  # millimetres: side buttons that are closer share a column
@@ -27,7 +27,7 @@ class Area(NamedTuple):
 
 class Layout(NamedTuple):
     body: Area
-    parts: dict[Part, Area]  # each with the gap to its right and below
+    elements: dict[Element, Area]  # each with the gap to its right and below
     screen: Area | None
 
 
@@ -76,23 +76,27 @@ def _fitted(surface: Surface, width: int, height: int) -> Area:
     return Area(0, 0, cols * max(min(width // cols, widest * tall + (tall == 1)), 1), rows * tall)
 
 
-def _parts_in(surface: Surface, body: Area) -> dict[Part, Area]:
+def _parts_in(surface: Surface, body: Area) -> dict[Element, Area]:
     slots, cols, rows = _slots(surface)
     width, height = body.width // cols, body.height // rows
-    return {part: Area(body.left + x * width, body.top + y * height, width, height) for part, (x, y) in slots.items()}
+    return {
+        element: Area(body.left + x * width, body.top + y * height, width, height) for element, (x, y) in slots.items()
+    }
 
 
 @lru_cache
-def _slots(surface: Surface) -> tuple[dict[Part, tuple[int, int]], int, int]:
+def _slots(surface: Surface) -> tuple[dict[Element, tuple[int, int]], int, int]:
     """Each light, knob and fader on a plain lattice, and its columns and rows. A side button takes the nearest slot."""
-    shown = [part for part in surface.parts if part.light or part.kind in ("knob", "fader")]
-    xs = sorted({part.box.x for part in shown if part.col is not None})
-    ys = sorted({part.box.y for part in shown if xs[0] <= part.box.x <= xs[-1]})
-    for x in sorted({part.box.x for part in shown if not xs[0] <= part.box.x <= xs[-1]}):
+    shown = [element for element in surface.elements if element.light or element.kind in ("knob", "fader")]
+    xs = sorted({element.box.x for element in shown if element.col is not None})
+    ys = sorted({element.box.y for element in shown if xs[0] <= element.box.x <= xs[-1]})
+    for x in sorted({element.box.x for element in shown if not xs[0] <= element.box.x <= xs[-1]}):
         if min(abs(x - known) for known in xs) >= NEXT_COLUMN:
             xs = sorted([*xs, x])
     free, slots = {(col, row): (x, y) for col, x in enumerate(xs) for row, y in enumerate(ys)}, {}
-    for part in sorted(shown, key=lambda part: (part.col is None, part.box.y not in ys, part.box.y, part.box.x)):
-        slots[part] = min(free, key=lambda slot: math.dist(free[slot], part.box[:2]))
-        del free[slots[part]]
+    for element in sorted(
+        shown, key=lambda element: (element.col is None, element.box.y not in ys, element.box.y, element.box.x)
+    ):
+        slots[element] = min(free, key=lambda slot: math.dist(free[slot], element.box[:2]))
+        del free[slots[element]]
     return slots, len(xs), len(ys)

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...art.arrays import SCREEN_SHAPE
-from ...devices.surface import Part
-from ..snapshot import UNLIT, DeviceView, Snapshot, lit_plastic
+from ...devices.surface import Element
+from ..view import UNLIT, DeviceView, PreviewState, to_display_colors
 from .layout import Area, Layout
 
 Rgb = tuple[int, int, int]
@@ -26,24 +26,24 @@ class Lights:
     def __init__(self, view: DeviceView, layout: Layout, room: Area, ink: Ink) -> None:
         self._ink, self._screen = ink, layout.screen
         right, bottom = room.left + room.width, room.top + room.height
-        leds = {part: index for index, part in enumerate(view.surface.leds)}
-        self._parts = [
-            (part, area, leds.get(part))
-            for part, area in layout.parts.items()
+        leds = {element: index for index, element in enumerate(view.surface.leds)}
+        self._elements = [
+            (element, area, leds.get(element))
+            for element, area in layout.elements.items()
             if area.left + area.width <= right and area.top + area.height <= bottom  # the room may be too small
         ]
-        self._looks: list[object] = [None] * len(self._parts)
+        self._looks: list[object] = [None] * len(self._elements)
         self._lines: list[str] = [""] * (self._screen.height if self._screen else 0)
         self._pixels = b""
 
-    def changes(self, view: DeviceView, snapshot: Snapshot) -> str:
-        codes, colors = [], list(map(tuple, lit_plastic(view.leds).tolist()))
-        knobs, faders = snapshot.knobs.tolist(), snapshot.faders.tolist()
-        for index, (part, area, led) in enumerate(self._parts):
+    def changes(self, view: DeviceView, state: PreviewState) -> str:
+        codes, colors = [], list(map(tuple, to_display_colors(view.leds).tolist()))
+        knobs, faders = state.knobs.tolist(), state.faders.tolist()
+        for index, (element, area, led) in enumerate(self._elements):
             color = UNLIT if led is None else colors[led]
-            if view.down and color == UNLIT and view.is_down(part):
+            if view.down and color == UNLIT and view.is_down(element):
                 color = METAL
-            look = faders[part.col] if part.kind == "fader" else (color, _mark(part, knobs))
+            look = faders[element.col] if element.kind == "fader" else (color, _mark(element, knobs))
             if look != self._looks[index]:
                 self._looks[index] = look
                 codes.append(self._fader(area, look) if isinstance(look, float) else self._light(area, *look))
@@ -76,10 +76,10 @@ def move_to(left: int, top: int) -> str:
     return f"\x1b[{top + 1};{left + 1}H"
 
 
-def _mark(part: Part, knobs: list[list[float]]) -> str:
-    if part.kind == "knob" and part.row is not None and part.col is not None:
-        return _POINTERS[round(knobs[part.row][part.col] * (len(_POINTERS) - 1))]
-    return _LABELS.get(part.name, part.label)
+def _mark(element: Element, knobs: list[list[float]]) -> str:
+    if element.kind == "knob" and element.row is not None and element.col is not None:
+        return _POINTERS[round(knobs[element.row][element.col] * (len(_POINTERS) - 1))]
+    return _LABELS.get(element.name, element.label)
 
 
 @lru_cache(maxsize=4096)

@@ -1,9 +1,9 @@
 """The lines of text under the lights."""
 
-from ...devices.controls import label_of
+from ...devices.controls import describe_control
 from ...frame.params.params import Param
-from ...util import checks
-from ..snapshot import Snapshot
+from ...util.wording import make_printable
+from ..view import PreviewState
 from .keys import KEYS
 
 Line = tuple[tuple[str, str], ...]  # texts, each with its style
@@ -11,32 +11,32 @@ HEIGHT = 4  # a hint adds one more, over the lights
 METER = 8  # characters
 
 
-def status_lines(snapshot: Snapshot, chosen: int, width: int) -> list[Line]:
+def status_lines(state: PreviewState, chosen: int, width: int) -> list[Line]:
     """The least needed comes first, as a short terminal shows the last."""
-    trouble, *details = checks.printable(snapshot.error).splitlines() or [""]
+    trouble, *details = make_printable(state.error).splitlines() or [""]
     places = [line.strip().partition(": ")[0] for line in details if ", line " in line]
     # The place comes first, as the end may be cut off.
     name, _, cause = trouble.partition(": ")
     is_of_the_file = bool(places) and places[-1].startswith(f"{name}, ")
     error = f"{places[-1]}: {cause}" if is_of_the_file else " in ".join([*places[-1:], trouble])
-    message = (error, "bold red") if error else (snapshot.notice.partition("\n")[0], "dim")
+    message = (error, "bold red") if error else (state.notice.partition("\n")[0], "dim")
     hints = [((line.strip(), "yellow"),) for line in details[-1:] if line.startswith("  ") and ", line " not in line]
     keys = tuple(piece for key, use in KEYS for piece in ((key, "bold"), (f" {use}  ", "dim")))
-    return [keys, _list(snapshot, chosen, width), _time(snapshot), (message,), *hints]
+    return [keys, _list(state, chosen, width), _time(state), (message,), *hints]
 
 
-def _time(snapshot: Snapshot) -> Line:
-    beats, now = min(round(snapshot.beats_per_bar), 16), int(snapshot.beat % snapshot.beats_per_bar)
+def _time(state: PreviewState) -> Line:
+    beats, now = min(round(state.beats_per_bar), 16), int(state.beat % state.beats_per_bar)
     return (
-        ("▶ ", "green") if snapshot.running else ("■ ", "yellow"),
-        (f"{snapshot.bpm:.1f} BPM  {snapshot.position:>5} ", "bold"),
+        ("▶ ", "green") if state.running else ("■ ", "yellow"),
+        (f"{state.bpm:.1f} BPM  {state.position:>5} ", "bold"),
         *(("●", "cyan") if n == now else ("○", "dim") for n in range(beats)),
         ("  ", ""),
-        (" BLACKOUT ", "bold white on red") if snapshot.blackout else (f"☼ {snapshot.brightness:.0%}", ""),
-        *(_meter(snapshot.level) if snapshot.level is not None else ()),
-        (f"  {snapshot.source}" * bool(snapshot.source), "cyan"),
-        (f"  {snapshot.fps:.0f} fps", ""),
-        (f"  {' + '.join(view.name for view in snapshot.views)}  Ctrl-C quits", "dim"),
+        (" BLACKOUT ", "bold white on red") if state.blackout else (f"☼ {state.brightness:.0%}", ""),
+        *(_meter(state.level) if state.level is not None else ()),
+        (f"  {state.source}" * bool(state.source), "cyan"),
+        (f"  {state.fps:.0f} fps", ""),
+        (f"  {' + '.join(view.name for view in state.views)}  Ctrl-C quits", "dim"),
     )
 
 
@@ -45,11 +45,11 @@ def _meter(level: float) -> Line:
     return ("  ♪ ", ""), ("━" * lit, "green"), ("─" * (METER - lit), "dim")
 
 
-def _list(snapshot: Snapshot, chosen: int, width: int) -> Line:
+def _list(state: PreviewState, chosen: int, width: int) -> Line:
     """The layers and then the parameters, from as far along as keeps the chosen one in sight."""
-    items = [(f"{'○' if name in snapshot.hidden else '●'} {name}", "bold") for name in snapshot.layers]
-    items += [(_param(param), "") for param in snapshot.params]
-    items = [(checks.printable(text).replace("\n", " "), style) for text, style in items]
+    items = [(f"{'○' if name in state.hidden else '●'} {name}", "bold") for name in state.layers]
+    items += [(_param(param), "") for param in state.params]
+    items = [(make_printable(text).replace("\n", " "), style) for text, style in items]
     pieces: list[tuple[str, str]] = []
     for index, (text, style) in enumerate(items):
         pieces += [(f" {text} ", f"{style} reverse" if index == chosen else style), (" ", "")]
@@ -59,4 +59,4 @@ def _list(snapshot: Snapshot, chosen: int, width: int) -> Line:
 
 
 def _param(param: Param) -> str:
-    return f"{param.name} {param.text}" + (f" ({label_of(param.control)})" if param.control else "")
+    return f"{param.name} {param.text}" + (f" ({describe_control(param.control)})" if param.control else "")

@@ -103,7 +103,7 @@ def test_nor_does_one_whose_layer_or_line_has_gone(world, end):
     world.run(0.05)
     gear.operate(127, "knob", 0, 0)
     world.run(3)
-    assert not EngineView(show._engine).snapshot().params
+    assert not EngineView(show._engine).get_state().params
     show.play(asking(seen, "a", default=0.2), quantize=0)
     world.run(0.1)
     assert seen == {"a": 0.2}

@@ -8,19 +8,19 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from ..art.arrays import Bytes, Doubles, Floats, brightness
-from ..devices.surface import Part, Surface
+from ..art.arrays import Bytes, Doubles, Floats, get_brightness
+from ..devices.surface import Element, Surface
 from ..frame.params.params import Param
 from ..frame.show_controls import ShowControls
 
-MOST_ACROSS = 4  # controllers to a row, unless they form a wall
+MAX_ACROSS = 4  # controllers to a row, unless they form a wall
 UNLIT = 36, 38, 43
 LIFT = 0.7  # an LED in the dark looks brighter than its colour does on a page
 
 
-def lit_plastic(leds: Floats) -> Bytes:
+def to_display_colors(leds: Floats) -> Bytes:
     """The colours of lights. The plastic's grey gives way at once, or dim ones would look muddy."""
-    level = brightness(leds)[:, None]
+    level = get_brightness(leds)[:, None]
     light = leds * (255 * np.maximum(level, 1e-3) ** (LIFT - 1))
     colors: Bytes = (light + np.maximum(1 - 8 * level, 0) * UNLIT + 0.5).astype(np.uint8)
     return colors
@@ -36,12 +36,12 @@ class DeviceView(NamedTuple):
     connected: bool = False
     down: Collection[tuple[str, int | None, int | None]] = ()  # buttons, by name, row and column
 
-    def is_down(self, part: Part) -> bool:
-        return (part.name, part.row, part.col) in self.down
+    def is_down(self, element: Element) -> bool:
+        return (element.name, element.row, element.col) in self.down
 
 
 @dataclass(frozen=True)
-class Snapshot:
+class PreviewState:
     views: list[DeviceView]
     wall: int | None
     knobs: Doubles
@@ -72,13 +72,13 @@ class ShowView(Protocol):
     @property
     def closed(self) -> bool: ...
 
-    def snapshot(self) -> Snapshot: ...
+    def get_state(self) -> PreviewState: ...
 
-    def operate(self, device: int, part: int, value: int) -> None: ...
+    def operate(self, device: int, element: int, value: int) -> None: ...
 
     def slide(self, name: str, position: float) -> None: ...
 
     def hide(self, layer: str, is_hidden: bool) -> None: ...
 
-    def desk(self) -> AbstractContextManager[ShowControls]:
+    def show_controls(self) -> AbstractContextManager[ShowControls]:
         """What it refuses becomes a notice."""

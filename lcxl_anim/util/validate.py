@@ -1,11 +1,12 @@
 """Checks on what users hand in. Each error names the cause and the choices."""
 
-import difflib
 import math
 import numbers
 from collections.abc import Collection
 from contextlib import suppress
 from typing import TypeVar
+
+from .wording import format_list, suggest
 
 T = TypeVar("T")
 _REAL = (float, int, numbers.Real)  # the plain types first, as they are far quicker to test for
@@ -31,13 +32,13 @@ def positive(what: str, value: object) -> float:
     raise ValueError(f"{what} must be a number above 0, not {value!r}")
 
 
-def whole(what: str, value: object, low: int, high: int) -> int:
+def integer(what: str, value: object, low: int, high: int) -> int:
     if isinstance(value, numbers.Integral) and low <= int(value) <= high:
         return int(value)
     raise ValueError(f"{what} must be a whole number from {low} to {high}, not {value!r}")
 
 
-def switch(what: str, value: object) -> bool:
+def boolean(what: str, value: object) -> bool:
     """Also 0 and 1, and numpy's truths."""
     with suppress(TypeError, ValueError):  # an array of several
         if value in (False, True):
@@ -60,18 +61,4 @@ def message_rate(rate: object) -> float:
 def choice(what: str, value: T, choices: Collection[T]) -> T:
     if any(value == known for known in choices):
         return value
-    raise ValueError(f"unknown {what} {value!r}{suggest(value, choices)}; the choices are {listed(choices)}")
-
-
-def suggest(value: object, choices: Collection[object]) -> str:
-    close = difflib.get_close_matches(str(value).lower(), [str(known) for known in choices], n=1)
-    return f" (did you mean {close[0]!r}?)" if close else ""
-
-
-def listed(choices: Collection[object]) -> str:
-    return ", ".join(map(str, choices))
-
-
-def printable(text: str) -> str:
-    """Spell out control characters, so that a name or a message cannot steer the terminal."""
-    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
+    raise ValueError(f"unknown {what} {value!r}{suggest(value, choices)}; the choices are {format_list(choices)}")
