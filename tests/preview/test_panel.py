@@ -37,7 +37,7 @@ def test_who_is_let_in():
 
         assert status(f"/?{url.query}") == 200
         assert status("/") == status("/?token=wrong") == status("/?token=%C3%A9") == 403
-        assert status(f"/?{url.query}", Host="other.example") == status(f"/?{url.query}", Destination="null") == 403
+        assert status(f"/?{url.query}", Host="other.example") == status(f"/?{url.query}", Origin="null") == 403
         assert status(f"/panel.js?{url.query}") == 404
         for origin in (None, "http://other.example"):
             with pytest.raises(InvalidStatus):
