@@ -76,8 +76,13 @@ class NoteScheduler:
         if not self.is_new(timed, now) and timed.change.number not in PEDALS:  # A jump may yet lift a pedal.
             return
         key = timed.change[:2]
-        if self._time_of(timed.start) <= now:  # It overtakes the values that were drawn ahead, so those are stale.
-            self._cancel(lambda item: isinstance(item, TimedChange) and item.change[:2] == key, after=now)
+
+        def is_stale(item: Note | TimedChange | _Release) -> bool:
+            return isinstance(item, TimedChange) and item.change[:2] == key and item.owner == timed.owner
+
+        if self._time_of(timed.start) <= now:  # It overtakes the values that its part has drawn ahead.
+            self._cancel(is_stale, after=now)
+        self._queue = [item for item in self._queue if not _is_overruled(item, timed)]
         self._queue.append(timed)
         self._queued_changes[key] = timed.change.value, timed.owner
 
@@ -217,6 +222,13 @@ class NoteScheduler:
 
     def _time_of(self, instant: Instant) -> float:
         return instant.seconds if instant.position is None else self._clock.time_at(instant.position)
+
+
+def _is_overruled(item: Note | TimedChange | _Release, later: TimedChange) -> bool:
+    """Return whether another part has set the same CC to another value in the same frame. The last to do so wins."""
+    if not isinstance(item, TimedChange) or item.owner == later.owner or item.start != later.start:
+        return False
+    return item.change[:2] == later.change[:2] and item.change.value != later.change.value
 
 
 def _note_off(key: Key) -> bytes:

@@ -278,3 +278,47 @@ def test_a_pedal_is_lifted_at_the_end_though_its_port_was_replugged(world):
     world.run(2)
     synth.show.close()
     assert synth.changes()[-2:] == [PEDAL_DOWN, PEDAL_UP]
+
+
+@pytest.mark.parametrize("cost", [0.04, 0.05, 0.08])
+def test_two_slow_parts_are_both_drawn_though_one_plays_notes(world, cost):
+    synth = Synth(world, X)
+    washes = []
+
+    def wash(f):
+        washes.append(f.beat)
+        world.work(cost)
+
+    def tick(f):
+        world.work(cost)
+        if f.every(1):
+            f.note(60)
+
+    world.run(2)
+    synth.play(stack(wash, tick, fill(0.1)), to=15.9)
+    assert synth.beats()[-12:] == near(range(4, 16))
+    assert sum(beat > 4 for beat in washes) >= 2
+
+
+def test_a_sections_pedal_goes_down_before_its_first_note_on_any_rig(world):
+    def piano(number):
+        def section(f):
+            f.cc(64, 1)
+            f.note(number, when=2)
+
+        return section
+
+    synth = Synth(world, ["launchpad", X])
+    world.run(2)
+    synth.play(sequence((piano(60), 2), (piano(62), 2)), to=12.5)
+    is_down = False
+    for _, (status, _, value) in synth.gear.log:
+        if status == 0xB0:
+            is_down = value == 127
+        assert is_down or status != 0x90
+
+
+def test_when_two_parts_set_one_cc_the_upper_one_wins(world):
+    synth = Synth(world)
+    synth.play(stack(lambda f: f.cc(7, 0), lambda f: f.cc(7, 1)), to=2)
+    assert synth.changes() == ["B0 07 7F"]
