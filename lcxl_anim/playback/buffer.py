@@ -8,7 +8,7 @@ from ..frame.context import FrameContext
 from ..frame.frame import Frame, FrameData, FrameOwner, Sketch
 from ..frame.midi_requests import MidiRequest
 from ..frame.state import State
-from .diagnostics import draw_returned, has_drawn
+from .diagnostics import draw_return_value, has_drawn
 
 
 class FrameBuffer(FrameData):
@@ -40,7 +40,7 @@ class FrameBuffer(FrameData):
             if has_drawn(self):
                 self._self_drawing = function
             else:
-                draw_returned(result, self.frame, self)
+                draw_return_value(result, self.frame, self)
 
     def put(self, picture: Picture) -> None:
         self.leds[:] = picture.leds

@@ -11,19 +11,19 @@ from ..art.colors import color
 from ..frame.frame import Frame, FrameData
 
 # Lights that are added up may well pass 1, but not this; and neither percentages nor bytes pass the other.
-MIN_OF_ANOTHER_SCALE, MAX_OF_ANOTHER_SCALE = 20, 255
-ANOTHER_SCALE = "colours go from 0 to 1, and hsv's three numbers too; more is clipped"
+MIN_WRONG_SCALE, MAX_WRONG_SCALE = 20, 255
+WRONG_SCALE = "colours go from 0 to 1, and hsv's three numbers too; more is clipped"
 
 
-def is_on_another_scale(leds: Floats) -> bool:
-    return bool(MIN_OF_ANOTHER_SCALE < leds.flat[leds.argmax()] <= MAX_OF_ANOTHER_SCALE)  # argmax is the quicker
+def has_wrong_scale(leds: Floats) -> bool:
+    return bool(MIN_WRONG_SCALE < leds.flat[leds.argmax()] <= MAX_WRONG_SCALE)  # argmax is the quicker
 
 
 def has_drawn(data: FrameData) -> bool:
     return bool(data.leds.any() or (data.screen is not None and data.screen.any()))
 
 
-def draw_returned(result: Any, f: Frame, data: FrameData) -> None:
+def draw_return_value(result: Any, f: Frame, data: FrameData) -> None:
     """What a sketch that has drawn nothing returns is its picture, or else the reason why it has none."""
     if inspect.isgenerator(result) or inspect.isasyncgen(result) or inspect.iscoroutine(result):
         if inspect.iscoroutine(result):

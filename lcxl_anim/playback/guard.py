@@ -7,7 +7,7 @@ from collections.abc import Callable
 from concurrent.futures import Future, wait
 from contextlib import suppress
 from dataclasses import dataclass
-from sys import _current_frames as _frames_of_threads
+from sys import _current_frames as get_current_frames
 from typing import TypeVar
 
 from ..art import font
@@ -17,7 +17,7 @@ from .state import migrate_state
 
 T = TypeVar("T")
 TICK = 0.1  # seconds between calls of `watch`
-WARMING_UP = 0.05  # what a tick counts in work that takes a slow machine seconds, but only once
+ONE_OFF_SHARE = 0.05  # what a tick counts in work that takes a slow machine seconds, but only once
 _ONE_OFF_WORK = (inspect.unwrap(font.lettering).__code__, migrate_state.__code__)
 
 
@@ -33,15 +33,15 @@ class _Call:
     thread: int
     on_stuck: Callable[[], None] | None
     ticks: float = 0
-    abandoned: bool = False
+    is_abandoned: bool = False
 
 
 class Guard:
     """Patience is counted in ticks and not in seconds, so a pause of the whole process blames no one."""
 
-    def __init__(self, patience: int = 7, replace_thread: Callable[[], None] = lambda: None) -> None:
+    def __init__(self, max_ticks: int = 7, replace_thread: Callable[[], None] = lambda: None) -> None:
         """`replace_thread` carries the work on in a new thread, when a call has had to be abandoned."""
-        self._patience, self._replace_thread, self._lock = patience, replace_thread, threading.RLock()
+        self._max_ticks, self._replace_thread, self._lock = max_ticks, replace_thread, threading.RLock()
         self._calls: dict[int, list[_Call]] = {}  # by thread, the outermost first
 
     def run(self, job: Callable[[], T], on_stuck: Callable[[], None] | None = None) -> T:
@@ -58,12 +58,12 @@ class Guard:
                 self._leave(call)
         finally:
             self._leave(call)  # again, in case TooSlow landed in the first
-            if call.abandoned:
+            if call.is_abandoned:
                 raise Abandoned
 
-    def is_breaking_a_caller(self) -> bool:
+    def is_interrupting_outer_call(self) -> bool:
         """Whether a TooSlow that has come out of a call on this thread is meant for one further out."""
-        return any(call.ticks >= self._patience for call in self._calls.get(threading.get_ident(), ()))
+        return any(call.ticks >= self._max_ticks for call in self._calls.get(threading.get_ident(), ()))
 
     def watch(self, now: float) -> float:
         with self._lock:
@@ -76,20 +76,20 @@ class Guard:
         return now + TICK
 
     def _count_against(self, call: _Call, calls: list[_Call]) -> None:
-        call.ticks += WARMING_UP if _is_warming_up(call.thread) else 1
-        if call.ticks > self._patience + 1 and call.on_stuck and not call.abandoned:
+        call.ticks += ONE_OFF_SHARE if _is_doing_one_off_work(call.thread) else 1
+        if call.ticks > self._max_ticks + 1 and call.on_stuck and not call.is_abandoned:
             for each in calls:  # it is blocked outside Python, or it swallows the exception
-                each.abandoned = True
+                each.is_abandoned = True
             call.on_stuck()
             self._replace_thread()
-        if call.ticks >= self._patience:
+        if call.ticks >= self._max_ticks:
             _raise_in(call.thread, TooSlow)
 
     def _leave(self, call: _Call) -> None:
         with self._lock:
             if call in (calls := self._calls.get(call.thread, [])):
                 del calls[calls.index(call) :]
-                if call.ticks >= self._patience:
+                if call.ticks >= self._max_ticks:
                     _raise_in(call.thread, None)
 
 
@@ -109,16 +109,16 @@ def run_with_timeout(job: Callable[[], T], seconds: float | None) -> T:
     thread = threading.Thread(target=run, name="lcxl-anim load", daemon=True)
     thread.start()
     while seconds > 0 and not wait([outcome], TICK).done:
-        seconds -= TICK * WARMING_UP if _is_warming_up(thread.ident or 0) else TICK
+        seconds -= TICK * ONE_OFF_SHARE if _is_doing_one_off_work(thread.ident or 0) else TICK
     if not outcome.done():
         _raise_in(thread.ident or 0, TooSlow)
         raise TooSlow
     return outcome.result()
 
 
-def _is_warming_up(thread: int) -> bool:
+def _is_doing_one_off_work(thread: int) -> bool:
     """Whether the guarded call is loading a library, making letters or copying state. Not so the user's modules."""
-    frame, innermost_module = _frames_of_threads().get(thread), ""
+    frame, innermost_module = get_current_frames().get(thread), ""
     while frame and frame.f_code is not Guard.run.__code__:
         if frame.f_code in _ONE_OFF_WORK:
             return True

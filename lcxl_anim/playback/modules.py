@@ -14,7 +14,7 @@ from ..runtime import notices, process
 from ..runtime.failure import is_user_file
 
 
-class _BesideTheSketch:
+class _SketchFolderFinder:
     """For the user's own imports, the sketch's folder comes first, as a script's does.
 
     For everyone else's it comes last, so that an `http.py` there is not taken for Python's.
@@ -23,26 +23,26 @@ class _BesideTheSketch:
     def __init__(self) -> None:
         self.folder = ""
         # What sketches have imported while they loaded, and while they drew. What the prompt imports is left alone.
-        self.on_loading: set[str] = set()
-        self.on_drawing: set[str] = set()
+        self.imported_on_load: set[str] = set()
+        self.imported_on_draw: set[str] = set()
 
     def find_spec(self, name: str, path: Sequence[str] | None, target: ModuleType | None = None) -> ModuleSpec | None:
         if getattr(process.loading, "file", None):
-            self.on_loading.add(name)
+            self.imported_on_load.add(name)
         elif getattr(notices.drawing, "notices", None):
-            self.on_drawing.add(name)
-        if path is not None or self.folder not in sys.path or not _is_asked_by_the_user():
+            self.imported_on_draw.add(name)
+        if path is not None or self.folder not in sys.path or not _is_imported_by_user():
             return None
         spec = BuiltinImporter.find_spec(name) or FrozenImporter.find_spec(name)
         spec = spec or PathFinder.find_spec(name, [self.folder])
         return spec if spec and spec.loader else None  # a mere folder of that name gives way to any real module
 
 
-_FINDER = _BesideTheSketch()
-_ONE_AT_A_TIME = threading.RLock()  # files that load share sys.modules
+_FINDER = _SketchFolderFinder()
+_LOAD_LOCK = threading.RLock()  # files that load share sys.modules
 
 
-def look_in(folder: Path) -> None:
+def add_import_folder(folder: Path) -> None:
     """Let a sketch import the modules beside it, until the last show closes."""
     _FINDER.folder = str(folder)
     if _FINDER not in sys.meta_path:
@@ -61,40 +61,43 @@ def _discard(list_name: str, item: object) -> None:
         getattr(sys, list_name).remove(item)
 
 
-class OwnModules:
+class UserModules:
     """The user's modules that one sketch file imports, wherever and however they are laid out."""
 
     def __init__(self) -> None:
         self._files: dict[str, Path | None] = {}
 
     def files(self) -> set[Path]:
-        return set(filter(None, (self._files | _users(_FINDER.on_drawing)).values()))
+        return set(filter(None, (self._files | _get_user_files(_FINDER.imported_on_draw)).values()))
 
     @contextmanager
-    def afresh(self, own: str) -> Iterator[dict[str, ModuleType]]:
+    def reloading(self, own: str) -> Iterator[dict[str, ModuleType]]:
         """Have the file, as the module `own`, read all that it imports anew. If it fails, all is as it was.
 
         Yields a dict that is filled afterwards with the modules of this load.
         """
         loaded: dict[str, ModuleType] = {}
-        with _ONE_AT_A_TIME:
-            late, names = _users(_FINDER.on_drawing), [own, *_users(_FINDER.on_loading | _FINDER.on_drawing)]
+        with _LOAD_LOCK:
+            late, names = (
+                _get_user_files(_FINDER.imported_on_draw),
+                [own, *_get_user_files(_FINDER.imported_on_load | _FINDER.imported_on_draw)],
+            )
             earlier = {name: sys.modules.pop(name) for name in names if name in sys.modules}
             try:
                 yield loaded
             except BaseException:
-                self._files |= _users(_FINDER.on_loading)
+                self._files |= _get_user_files(_FINDER.imported_on_load)
                 for name in self._files:  # A load that was abandoned leaves its modules half made.
                     sys.modules.pop(name, None)
                 sys.modules.update(earlier)  # the version that plays on has its classes there
                 raise
             others = earlier.keys() - sys.modules.keys() - self._files.keys() - late.keys()  # other sketch files'
-            self._files = _users(_FINDER.on_loading)
+            self._files = _get_user_files(_FINDER.imported_on_load)
             loaded |= {name: sys.modules[name] for name in (own, *self._files)}
             sys.modules.update({name: earlier[name] for name in others})
 
 
-def _users(names: Iterable[str]) -> dict[str, Path | None]:
+def _get_user_files(names: Iterable[str]) -> dict[str, Path | None]:
     """The files of those modules that are the user's own. A folder with no `__init__.py` has none."""
     loaded = {name: getattr(sys.modules.get(name), "__dict__", {}) for name in list(names)}
     files = {name: module.get("__file__") for name, module in loaded.items()}
@@ -104,18 +107,18 @@ def _users(names: Iterable[str]) -> dict[str, Path | None]:
         name: Path(file).absolute() if file else None
         for name, file in files.items()
         if name.partition(".")[0] not in compiled
-        and any(map(is_user_file, [file] if file else _folders_of(loaded[name])))
+        and any(map(is_user_file, [file] if file else _get_package_folders(loaded[name])))
     }
 
 
-def _folders_of(package: dict[str, Any]) -> list[str]:
+def _get_package_folders(package: dict[str, Any]) -> list[str]:
     try:
         return list(package.get("__path__", ()))
     except KeyError:  # a namespace whose parent has just been forgotten
         return []
 
 
-def _is_asked_by_the_user() -> bool:
+def _is_imported_by_user() -> bool:
     frame = currentframe()
     while frame and frame.f_globals.get("__name__", "").startswith((__name__, "importlib", "_frozen_importlib")):
         frame = frame.f_back

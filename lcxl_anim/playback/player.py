@@ -85,7 +85,7 @@ class Player:
             self.pool.close()
         self.pool = pool
         if pool:
-            pool.on_stuck = self._leave_runners_to_stuck_thread
+            pool.on_stuck = self._replace_stuck_runners
 
     def _fade_out(self, beats: float, contexts: Contexts) -> None:
         if self._old is None or self._faded >= beats:
@@ -93,7 +93,7 @@ class Player:
             return
         version, pool = self._old
         if version and pool:
-            pool.on_stuck = self._leave_runners_to_stuck_thread
+            pool.on_stuck = self._replace_stuck_runners
             pool.draw(version, contexts[version.device]._replace(is_fading=True))
         self._share = self._faded / beats
         self._faded += contexts[None].dt * contexts[None].bpm / 60
@@ -103,7 +103,7 @@ class Player:
             self._old[1].close()
         self._old = None
 
-    def _leave_runners_to_stuck_thread(self) -> None:
+    def _replace_stuck_runners(self) -> None:
         """A thread that never came back from a sketch may still touch its runners, so the new thread gets copies."""
         self._end_fade()
         self._set_pool(self.pool and self.pool.clone(self._canvas_index, self.pool.canvas))

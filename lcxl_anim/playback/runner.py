@@ -19,7 +19,7 @@ from ..frame.state import State
 from ..midi.note_scheduler import Owner
 from .buffer import FrameBuffer
 from .collector import EffectCollector, get_note_keyframes, make_keyframes
-from .diagnostics import ANOTHER_SCALE, is_on_another_scale
+from .diagnostics import WRONG_SCALE, has_wrong_scale
 from .effects import plays_midi_on
 from .layers import Layer
 from .note_timing import LEFT_OUT
@@ -219,8 +219,8 @@ class Runner:
                 self._new_keyframes += get_note_keyframes(buffer, self.cost.least)
         last = buffer.last
         picture = buffer.finish()
-        if picture.leds is not last and is_on_another_scale(buffer.leds):
-            self.advise(ANOTHER_SCALE)
+        if picture.leds is not last and has_wrong_scale(buffer.leds):
+            self.advise(WRONG_SCALE)
         return picture, level
 
     def _get_owner(self) -> Owner:

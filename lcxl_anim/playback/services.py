@@ -49,7 +49,7 @@ class Services(NamedTuple):
         try:
             self.guard.run(draw, give_up)
         except BaseException as error:
-            if isinstance(error, Abandoned) or (isinstance(error, TooSlow) and self.guard.is_breaking_a_caller()):
+            if isinstance(error, Abandoned) or (isinstance(error, TooSlow) and self.guard.is_interrupting_outer_call()):
                 raise
             self._fail(layer, version, surface, error)
             return False

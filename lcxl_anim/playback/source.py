@@ -24,12 +24,12 @@ from ..runtime.failure import Failure, is_user_file, make_failure
 from ..util.files import PathLike, detect_encoding, expand_path, get_stamp, read_bytes, track_reads
 from ..util.wording import format_list, suggest
 from .guard import run_with_timeout
-from .modules import OwnModules, look_in
+from .modules import UserModules, add_import_folder
 
-LIMIT = 1 << 20
+MAX_FILE_SIZE = 1 << 20
 _MODULES: dict[Path, str] = {}  # each file's name in sys.modules, where the classes in f.state are looked up
 _PACKAGE = Path(__file__).resolve().parent.parent
-CLIPS = (".mid", ".midi", ".rmi", ".kar")
+CLIP_SUFFIXES = (".mid", ".midi", ".rmi", ".kar")
 
 
 class SketchError(ValueError):
@@ -80,7 +80,7 @@ class SketchSource:
         if not isinstance(module, ModuleType):
             return module
         names = vars(module)
-        own = [name for name, value in names.items() if _is_theirs(value, module) and _is_sketch(value)]
+        own = [name for name, value in names.items() if _is_defined_in(value, module) and _is_sketch(value)]
         # Once it has been `main` it stays `main`, so that a half-written file cannot put a helper on stage.
         self._name = self._name or ("main" if "main" in names else "")
         name = self._name or (own[0] if len(own) == 1 else "")
@@ -110,12 +110,12 @@ class SketchFile:
         )  # A link stays one: it may be repointed.
         self.stamps = {self.path: get_stamp(self.path)}  # Those of the files that were read, from just before that.
         self.loaded: Loaded | None = None  # The latest load that worked.
-        self._modules = OwnModules()
+        self._modules = UserModules()
         self._module = _MODULES.setdefault(self.path, f"__sketch{len(_MODULES) or ''}__")
         self._clip_options = clip_options
-        if self._kind not in (kinds := (".py", *CLIPS, *image.SUFFIXES)):
+        if self._kind not in (kinds := (".py", *CLIP_SUFFIXES, *image.SUFFIXES)):
             raise ValueError(f"cannot play {file}: a sketch's file ends in {format_list(kinds)}")
-        if clip_options and self._kind not in CLIPS:
+        if clip_options and self._kind not in CLIP_SUFFIXES:
             raise ValueError(f"--{next(iter(clip_options))} is for playing a .mid light show, and {file} is none")
 
     def load(self, timeout: float | None = None) -> Loaded:
@@ -124,8 +124,8 @@ class SketchFile:
             self.loaded = Loaded(run_with_timeout(self._read, timeout), {})
             return self.loaded
         if not self._is_bundled:
-            look_in(self.path.resolve().parent)
-        with self._modules.afresh(self._module) as modules:
+            add_import_folder(self.path.resolve().parent)
+        with self._modules.reloading(self._module) as modules:
             module = run_with_timeout(self._read, timeout)
         self.loaded = Loaded(module, modules)
         return self.loaded
@@ -140,9 +140,9 @@ class SketchFile:
 
     def _read(self) -> ModuleType | Sketch:
         with track_reads(lambda file: self.stamps.update({file: get_stamp(file)})):
-            if self._kind in CLIPS:
+            if self._kind in CLIP_SUFFIXES:
                 return clip(self.path, **self._clip_options)
-            return picture(self.path) if self._kind in image.SUFFIXES else self._run(_decoded(self.path))
+            return picture(self.path) if self._kind in image.SUFFIXES else self._run(_read_source(self.path))
 
     def _run(self, text: str) -> ModuleType:
         file, module = self.path.resolve(), ModuleType(self._module)
@@ -157,7 +157,7 @@ class SketchFile:
             raise
         except BaseException as error:
             # A module that fails is not kept, but it is where the cure will be saved.
-            for broken in _files_of(error):
+            for broken in _get_files_in_traceback(error):
                 self.stamps.setdefault(broken, get_stamp(broken))
             raise SketchError(make_failure(self.path.name, error)) from None
         finally:
@@ -165,13 +165,13 @@ class SketchFile:
         return module
 
 
-def _files_of(error: BaseException) -> list[Path]:
+def _get_files_in_traceback(error: BaseException) -> list[Path]:
     files = [frame.f_code.co_filename for frame, _ in traceback.walk_tb(error.__traceback__)]
     files += [error.filename or ""] if isinstance(error, SyntaxError) else []
     return [Path(file).absolute() for file in files if file.endswith(".py") and is_user_file(file)]
 
 
-def _is_theirs(value: Any, module: ModuleType) -> bool:
+def _is_defined_in(value: Any, module: ModuleType) -> bool:
     """A function that is defined in the file, or what a combinator has made there."""
     if inspect.isfunction(value):
         return value.__module__ == module.__name__ or isinstance(inspect.unwrap(value), Composite)
@@ -186,22 +186,22 @@ def _is_sketch(value: Any) -> bool:
     return True
 
 
-def _decoded(path: Path) -> str:
+def _read_source(path: Path) -> str:
     """As Python reads source, and also as Windows' editors and shells save it."""
-    data = read_bytes(path, LIMIT)
+    data = read_bytes(path, MAX_FILE_SIZE)
     try:
         text = data.decode(detect_encoding(data) or tokenize.detect_encoding(io.BytesIO(data).readline)[0])
     except (UnicodeError, SyntaxError):
         # A legacy code page. Which one cannot be told, but if its characters are all in comments, it does not matter.
         text = data.decode("ascii", "replace")
-        comments = _comments_in(text)
+        comments = _find_comments(text)
         for number, line in enumerate(text.splitlines(), 1):
             if "\ufffd" in line[: comments.get(number)]:
                 raise ValueError(f"{path.name}, line {number}: this is not UTF-8; save the file as UTF-8") from None
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 
-def _comments_in(text: str) -> dict[int, int]:
+def _find_comments(text: str) -> dict[int, int]:
     """The column at which each line's starts. A # in a string starts none."""
     found = {}
     with suppress(tokenize.TokenError, SyntaxError):

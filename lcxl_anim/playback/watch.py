@@ -16,7 +16,7 @@ from .guard import TooSlow
 from .source import Loaded, SketchError, SketchFile, SketchSource
 
 QUIET_MS = 40  # an editor's save is several changes: wait until they stop
-LOOK_MS = 500  # files are also compared this often, for drives that report no changes
+POLL_MS = 500  # files are also compared this often, for drives that report no changes
 LOAD_TIMEOUT = 5  # The seconds that a file may take to load.
 
 
@@ -40,8 +40,8 @@ class Watcher:
         self._notices = notices
         self._stopping = threading.Event()
         self._files: set[Path] = set()
-        self._broken = False
-        self._stamps = self._look() | file.stamps
+        self._is_broken = False
+        self._stamps = self._get_stamps() | file.stamps
         self._thread = threading.Thread(target=self._run, name="lcxl-anim watch", daemon=True)
         self._thread.start()
 
@@ -53,7 +53,7 @@ class Watcher:
 
     def _run(self) -> None:
         while not self._stopping.is_set():
-            folders = self._folders()
+            folders = self._get_folders()
             try:
                 # Folders, and not files: an editor that saves by rename would leave a file's watch behind.
                 for _ in self._watch(
@@ -62,36 +62,36 @@ class Watcher:
                     recursive=False,
                     step=QUIET_MS,
                     debounce=200,
-                    rust_timeout=LOOK_MS,
+                    rust_timeout=POLL_MS,
                     yield_on_timeout=True,
                     stop_event=self._stopping,
                 ):
                     self._check()
-                    if self._folders() != folders:
+                    if self._get_folders() != folders:
                         break
             except (OSError, RuntimeError):  # the folder is away, or the system has no watches left
-                self._stopping.wait(LOOK_MS / 1000)
+                self._stopping.wait(POLL_MS / 1000)
                 self._check()
 
-    def _folders(self) -> set[Path]:
+    def _get_folders(self) -> set[Path]:
         folders = {path.parent for file in self._files for path in (file, Path(os.path.realpath(file)))}
         return {folder for folder in folders if folder.is_dir()} or folders
 
-    def _look(self) -> dict[Path, object]:
+    def _get_stamps(self) -> dict[Path, object]:
         self._files |= self.file.files()
-        nearby = {file for folder in self._folders() for file in folder.glob("*.py")}
+        nearby = {file for folder in self._get_folders() for file in folder.glob("*.py")}
         return {file: get_stamp(file) for file in self._files | nearby}
 
     def _check(self) -> None:
-        before, self._stamps = self._stamps, self._look()
+        before, self._stamps = self._stamps, self._get_stamps()
         saved = {file for file, stamp in self._stamps.items() if before.get(file) != stamp}
         # While it is broken, the cure may be in a module that has never yet been imported.
-        saved = saved if self._broken else saved & self._files & before.keys()
+        saved = saved if self._is_broken else saved & self._files & before.keys()
         if not saved:
             return
         self._reload(format_list(sorted(file.name for file in saved)))
         # Take in the modules that it has just imported. Whatever was saved during the load is still to be noticed.
-        now = {file: stamp for file, stamp in self._look().items() if file in self._files}
+        now = {file: stamp for file, stamp in self._get_stamps().items() if file in self._files}
         self._stamps = now | self.file.stamps | self._stamps
 
     def _reload(self, saved: str) -> None:
@@ -110,12 +110,12 @@ class Watcher:
         if errors:
             self._report(errors[0])
         elif listeners:
-            self._broken = False
+            self._is_broken = False
             self._notices.resolve(self.file.path.name)
             self._notices.say(f"{saved} saved at {time.strftime('%H:%M:%S')}.", listeners[-1].destination)
 
     def _report(self, error: BaseException) -> None:
-        self._broken = True
+        self._is_broken = True
         name = self.file.path.name
         if isinstance(error, SketchError):
             failure = error.failure
