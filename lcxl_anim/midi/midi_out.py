@@ -17,11 +17,11 @@ from .named_port import NamedPort
 from .note_scheduler import Note, NoteScheduler, Owner, TimedChange
 from .ports import NOTES_CLIENT, Port, Ports
 
-WATCHING = 0.005  # The seconds between looks at the transport, and for notes that have been handed in.
+POLL_INTERVAL = 0.005  # The seconds between looks at the transport, and for notes that have been handed in.
 RATE = 1000  # The messages that sketches may send in a second, which is all that a DIN cable takes.
 BURST = 256  # The messages that they may send at once.
-OWN_RATE = 100  # Each part may send this many a second, even while another has used up the rest.
-OWN_BURST = 32
+PART_RATE = 100  # Each part may send this many a second, even while another has used up the rest.
+PART_BURST = 32
 TOO_MANY = f"it asks for more than {RATE:,} MIDI messages a second, and the rest are left out"
 MAX_AT_ONCE = 256  # ALSA and JACK drop what floods them, so there is a pause after this many messages.
 PAUSE = 0.002
@@ -45,7 +45,7 @@ class MidiOut(NamedPort[Output]):
         self._layers: set[object] = set()  # The layers that have sent something.
         self._unsent: deque[bytes] = deque()
         self._spent_until = self._free_at = -math.inf
-        self._own_spent_until: WeakKeyDictionary[Hashable, float] = WeakKeyDictionary()  # By part.
+        self._part_spent_until: WeakKeyDictionary[Hashable, float] = WeakKeyDictionary()  # By part.
 
     def play(self, note: Note, now: float) -> None:
         with self._lock:
@@ -78,7 +78,7 @@ class MidiOut(NamedPort[Output]):
             if self._unsent and now >= self._free_at:
                 self._send()
                 self._free_at = now + PAUSE if self._unsent else now
-            return min(self._scheduler.next_due(), self._free_at if self._unsent else now + WATCHING)
+            return min(self._scheduler.next_due(), self._free_at if self._unsent else now + POLL_INTERVAL)
 
     def next_note_at(self) -> float:
         with self._lock:
@@ -119,11 +119,11 @@ class MidiOut(NamedPort[Output]):
             self._unsent += self._scheduler.get_recovery_messages()
 
     def _spend(self, messages: int, now: float, owner: Owner) -> None:
-        own = self._own_spent_until.get(owner.part, now)
-        if messages and self._spent_until > now + BURST / RATE and own > now + OWN_BURST / OWN_RATE:
+        part_spent_until = self._part_spent_until.get(owner.part, now)
+        if messages and self._spent_until > now + BURST / RATE and part_spent_until > now + PART_BURST / PART_RATE:
             raise ValueError(TOO_MANY)
         self._spent_until = max(self._spent_until, now) + messages / RATE
-        self._own_spent_until[owner.part] = min(max(own, now) + messages / OWN_RATE, now + 1)
+        self._part_spent_until[owner.part] = min(max(part_spent_until, now) + messages / PART_RATE, now + 1)
         self._layers.add(owner.layer)
 
     def _send(self) -> None:

@@ -27,6 +27,8 @@ class Owner(NamedTuple):
 
 
 class Note(NamedTuple):
+    """A note with its start and its end."""
+
     key: Key
     velocity: int  # A velocity of 0 only ends the note that is sounding.
     start: Instant
@@ -37,6 +39,8 @@ class Note(NamedTuple):
 
 
 class TimedChange(NamedTuple):
+    """A CC with the time at which it should leave."""
+
     change: ControlChange
     start: Instant
     owner: Owner
@@ -44,12 +48,14 @@ class TimedChange(NamedTuple):
 
 
 class _Release(NamedTuple):
+    """The time from which an owner no longer holds any pedal down."""
+
     start: Instant
     owner: Owner
 
 
 class NoteScheduler:
-    """Says which messages are due. Every note that it starts is ended, and every pedal that it presses is lifted."""
+    """A queue of timed notes and CCs. It ends every note that it starts, and lifts every pedal that it presses."""
 
     def __init__(self, clock: ShowClock) -> None:
         self._clock = clock

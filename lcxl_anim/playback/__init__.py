@@ -1,1 +1,1 @@
-"""Running users' code: loading and watching files, layers and their versions, and guarding."""
+"""Running users' code: loading and watching files, keeping layers and their versions, and containing errors."""

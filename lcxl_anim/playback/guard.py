@@ -1,4 +1,4 @@
-"""Breaking user code that does not come back."""
+"""Interrupting users' code that runs for too long, such as an endless loop or a sleep."""
 
 import ctypes
 import inspect
@@ -16,13 +16,14 @@ from ..runtime.timing import Abandoned
 from .state import migrate_state
 
 T = TypeVar("T")
-TICK = 0.1  # seconds between calls of `watch`
-ONE_OFF_SHARE = 0.05  # what a tick counts in work that takes a slow machine seconds, but only once
+TICK = 0.1  # The seconds between two calls of `Guard.watch`.
+# Some work, such as importing a library, takes seconds on a slow machine, but only once. A tick counts this much in it.
+ONE_OFF_SHARE = 0.05
 _ONE_OFF_WORK = (inspect.unwrap(font.lettering).__code__, migrate_state.__code__)
 
 
 class TooSlow(BaseException):
-    """Not an Exception, so that a sketch's own `except Exception` lets it through."""
+    """Raised inside code that has run for too long. It is no `Exception`, so `except Exception` lets it through."""
 
     def __str__(self) -> str:
         return "it ran too long and was stopped; is there an endless loop, or a sleep?"
@@ -30,6 +31,8 @@ class TooSlow(BaseException):
 
 @dataclass(eq=False)
 class _Call:
+    """A guarded call that is in progress."""
+
     thread: int
     on_stuck: Callable[[], None] | None
     ticks: float = 0
@@ -37,12 +40,18 @@ class _Call:
 
 
 class Guard:
-    """Patience is counted in ticks and not in seconds, so a pause of the whole process blames no one."""
+    """A watchdog for calls of users' code.
+
+    Another thread calls `watch` once in each tick. Time is counted in ticks and not in seconds, so that a pause of the
+    whole process is not blamed on a sketch.
+    """
 
     def __init__(self, max_ticks: int = 7, replace_thread: Callable[[], None] = lambda: None) -> None:
         """`replace_thread` carries the work on in a new thread, when a call has had to be abandoned."""
-        self._max_ticks, self._replace_thread, self._lock = max_ticks, replace_thread, threading.RLock()
-        self._calls: dict[int, list[_Call]] = {}  # by thread, the outermost first
+        self._max_ticks = max_ticks
+        self._replace_thread = replace_thread
+        self._lock = threading.RLock()
+        self._calls: dict[int, list[_Call]] = {}  # By thread, with the outermost call first.
 
     def run(self, job: Callable[[], T], on_stuck: Callable[[], None] | None = None) -> T:
         """Call `job`. If it takes too long, TooSlow is raised inside it; if even that fails, `on_stuck` is called.
@@ -57,28 +66,29 @@ class Guard:
             finally:
                 self._leave(call)
         finally:
-            self._leave(call)  # again, in case TooSlow landed in the first
+            self._leave(call)  # Do it again, in case TooSlow was raised during the first attempt.
             if call.is_abandoned:
                 raise Abandoned
 
     def is_interrupting_outer_call(self) -> bool:
-        """Whether a TooSlow that has come out of a call on this thread is meant for one further out."""
+        """Return whether a TooSlow that has come out of a call on this thread is meant for an enclosing call."""
         return any(call.ticks >= self._max_ticks for call in self._calls.get(threading.get_ident(), ()))
 
     def watch(self, now: float) -> float:
+        """Count one tick against each thread's guarded call, and return when to be called again."""
         with self._lock:
             for calls in list(self._calls.values()):
-                seen = [call for call in calls if call.ticks]
+                seen_before = [call for call in calls if call.ticks]
                 for call in calls:
                     call.ticks = call.ticks or 1
-                if seen:
-                    self._count_against(seen[-1], calls)
+                if seen_before:
+                    self._count_against(seen_before[-1], calls)
         return now + TICK
 
     def _count_against(self, call: _Call, calls: list[_Call]) -> None:
         call.ticks += ONE_OFF_SHARE if _is_doing_one_off_work(call.thread) else 1
         if call.ticks > self._max_ticks + 1 and call.on_stuck and not call.is_abandoned:
-            for each in calls:  # it is blocked outside Python, or it swallows the exception
+            for each in calls:  # The thread is blocked outside Python, or its code swallows the exception.
                 each.is_abandoned = True
             call.on_stuck()
             self._replace_thread()
@@ -117,8 +127,12 @@ def run_with_timeout(job: Callable[[], T], seconds: float | None) -> T:
 
 
 def _is_doing_one_off_work(thread: int) -> bool:
-    """Whether the guarded call is loading a library, making letters or copying state. Not so the user's modules."""
-    frame, innermost_module = get_current_frames().get(thread), ""
+    """Return whether a thread is importing a library, rendering a font or migrating state.
+
+    Importing one of the user's own modules does not count, because that is where an endless loop may be.
+    """
+    frame = get_current_frames().get(thread)
+    innermost_module = ""
     while frame and frame.f_code is not Guard.run.__code__:
         if frame.f_code in _ONE_OFF_WORK:
             return True
@@ -131,5 +145,5 @@ def _is_doing_one_off_work(thread: int) -> bool:
 
 
 def _raise_in(thread: int, error: type[BaseException] | None) -> None:
-    """Have a thread raise `error` at its next line of Python. None takes that back."""
+    """Have a thread raise `error` at its next line of Python. Passing None cancels that."""
     ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread), error and ctypes.py_object(error))

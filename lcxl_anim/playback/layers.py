@@ -29,7 +29,8 @@ class Layer:
         """Add a version. Older ones are kept if `undo` can reach them, or if a part may need to fall back on them."""
         kept = {*[each for each in self.versions if not each.is_broken][-HISTORY:], *self.versions[-1:]}
         drawn = [each for each in self.versions if each.parts]
-        for part in list(drawn[-1].parts) if drawn else []:
+        latest_parts = list(drawn[-1].parts) if drawn else []
+        for part in latest_parts:
             working = (each for each in self.get_candidates(part) if each.has_worked and not each.retry_at)
             kept.add(next(working, part).layer_version)
         self.versions = [*(each for each in self.versions if each in kept), version]

@@ -14,6 +14,8 @@ from .parts import PartVersion
 
 
 class _Traits(NamedTuple):
+    """What can be compared between a part of a new version and a part of an old one."""
+
     name: str
     is_function: bool
     number: int

@@ -15,9 +15,10 @@ from ..runtime.failure import is_user_file
 
 
 class _SketchFolderFinder:
-    """For the user's own imports, the sketch's folder comes first, as a script's does.
+    """An import hook that finds the modules beside a sketch file, and notes which ones sketches import.
 
-    For everyone else's it comes last, so that an `http.py` there is not taken for Python's.
+    For imports in the user's own code, the sketch's folder comes first, as a script's does. For imports in libraries it
+    comes last, so that an `http.py` in that folder is not taken for Python's.
     """
 
     def __init__(self) -> None:
@@ -35,11 +36,11 @@ class _SketchFolderFinder:
             return None
         spec = BuiltinImporter.find_spec(name) or FrozenImporter.find_spec(name)
         spec = spec or PathFinder.find_spec(name, [self.folder])
-        return spec if spec and spec.loader else None  # a mere folder of that name gives way to any real module
+        return spec if spec and spec.loader else None  # A plain folder of that name must not hide a real module.
 
 
 _FINDER = _SketchFolderFinder()
-_LOAD_LOCK = threading.RLock()  # files that load share sys.modules
+_LOAD_LOCK = threading.RLock()  # Files load one at a time, because they share `sys.modules`.
 
 
 def add_import_folder(folder: Path) -> None:
@@ -67,54 +68,53 @@ class UserModules:
     def __init__(self) -> None:
         self._files: dict[str, Path | None] = {}
 
-    def files(self) -> set[Path]:
-        return set(filter(None, (self._files | _get_user_files(_FINDER.imported_on_draw)).values()))
+    def get_files(self) -> set[Path]:
+        files = self._files | _get_user_files(_FINDER.imported_on_draw)
+        return {file for file in files.values() if file}
 
     @contextmanager
-    def reloading(self, own: str) -> Iterator[dict[str, ModuleType]]:
-        """Have the file, as the module `own`, read all that it imports anew. If it fails, all is as it was.
+    def reloading(self, module_name: str) -> Iterator[dict[str, ModuleType]]:
+        """Hide the user's modules while a sketch file loads, so that it imports them anew. Restore them if it fails.
 
-        Yields a dict that is filled afterwards with the modules of this load.
+        This yields a dict, which is filled afterwards with the modules of this load.
         """
         loaded: dict[str, ModuleType] = {}
         with _LOAD_LOCK:
-            late, names = (
-                _get_user_files(_FINDER.imported_on_draw),
-                [own, *_get_user_files(_FINDER.imported_on_load | _FINDER.imported_on_draw)],
-            )
-            earlier = {name: sys.modules.pop(name) for name in names if name in sys.modules}
+            imported_on_draw = _get_user_files(_FINDER.imported_on_draw)
+            names = [module_name, *_get_user_files(_FINDER.imported_on_load), *imported_on_draw]
+            hidden = {name: sys.modules.pop(name) for name in names if name in sys.modules}
             try:
                 yield loaded
             except BaseException:
                 self._files |= _get_user_files(_FINDER.imported_on_load)
                 for name in self._files:  # A load that was abandoned leaves its modules half made.
                     sys.modules.pop(name, None)
-                sys.modules.update(earlier)  # the version that plays on has its classes there
+                sys.modules.update(hidden)  # The version that goes on playing has its classes in these.
                 raise
-            others = earlier.keys() - sys.modules.keys() - self._files.keys() - late.keys()  # other sketch files'
+            of_other_sketches = hidden.keys() - sys.modules.keys() - self._files.keys() - imported_on_draw.keys()
             self._files = _get_user_files(_FINDER.imported_on_load)
-            loaded |= {name: sys.modules[name] for name in (own, *self._files)}
-            sys.modules.update({name: earlier[name] for name in others})
+            loaded |= {name: sys.modules[name] for name in (module_name, *self._files)}
+            sys.modules.update({name: hidden[name] for name in of_other_sketches})
 
 
 def _get_user_files(names: Iterable[str]) -> dict[str, Path | None]:
-    """The files of those modules that are the user's own. A folder with no `__init__.py` has none."""
-    loaded = {name: getattr(sys.modules.get(name), "__dict__", {}) for name in list(names)}
-    files = {name: module.get("__file__") for name, module in loaded.items()}
-    # A package with a compiled part is a library, though it is installed in place, and cannot be loaded twice.
+    """Pick out the user's own modules, and return the file of each. A folder with no `__init__.py` has None."""
+    namespaces = {name: getattr(sys.modules.get(name), "__dict__", {}) for name in list(names)}
+    files = {name: namespace.get("__file__") for name, namespace in namespaces.items()}
+    # A package with a compiled module is a library, even if it is installed in place. It cannot be loaded twice.
     compiled = {name.partition(".")[0] for name, file in files.items() if file and not file.endswith(".py")}
-    return {
-        name: Path(file).absolute() if file else None
-        for name, file in files.items()
-        if name.partition(".")[0] not in compiled
-        and any(map(is_user_file, [file] if file else _get_package_folders(loaded[name])))
-    }
+    user_files = {}
+    for name, file in files.items():
+        paths = [file] if file else _get_package_folders(namespaces[name])
+        if name.partition(".")[0] not in compiled and any(map(is_user_file, paths)):
+            user_files[name] = Path(file).absolute() if file else None
+    return user_files
 
 
 def _get_package_folders(package: dict[str, Any]) -> list[str]:
     try:
         return list(package.get("__path__", ()))
-    except KeyError:  # a namespace whose parent has just been forgotten
+    except KeyError:  # It is a namespace package whose parent has just been hidden.
         return []
 
 

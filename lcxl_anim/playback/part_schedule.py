@@ -48,13 +48,15 @@ class PartSchedule:
 
     def select(self, context: FrameContext, is_first: bool, plays_hits: bool) -> Iterator[FrameContext]:
         """Yield the frames to draw, each after the one before has been drawn. A version's first is never skipped."""
-        for frame, is_hit in self._split_at_hits(context) if context.show.has_midi_out else [(context, False)]:
+        pieces = self._split_at_hits(context) if context.show.has_midi_out else [(context, False)]
+        for frame, is_hit in pieces:
             if self._skipped or self._inputs or self._throttle.is_slow(self._cost):
                 frames = self._select_for_slow_part(frame, is_first, is_hit and plays_hits)
             else:
                 frames = iter([frame])
-            for self._last in frames:
-                yield self._last
+            for selected in frames:
+                self._last = selected
+                yield selected
                 self.has_missed_hit = False
             is_first = False
 
@@ -86,7 +88,7 @@ class PartSchedule:
             if context.since < 0 <= context.beat:
                 return 0
         elif origin_before is None or abs(origin - origin_before) > JUST_BEFORE or context.jump_window is not None:
-            return context.since  # The song has jumped or has resumed, so the cues are out of date.
+            return context.since  # The song has jumped or has resumed, so the keyframes are out of date.
         return (self.get_next_keyframe(origin + context.since / context.speed) - origin) * context.speed
 
     def _select_for_slow_part(self, frame: FrameContext, is_first: bool, is_hit: bool) -> Iterator[FrameContext]:

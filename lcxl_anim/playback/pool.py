@@ -16,6 +16,8 @@ from .services import Services
 
 
 class Canvas(Protocol):
+    """What a pool needs from the engine's canvas: one controller, or a wall of them."""
+
     surface: Surface
     x: Doubles  # What sketches get as `f.x`.
 

@@ -256,8 +256,9 @@ class Runner:
         return self._pool.collector.is_due(self.drawing, self._current, beats)
 
     def note_pressed_call(self) -> None:
-        for version in () if self.part.needs_each_press else (*self.drawing.ancestors, self.drawing):
-            version.part.needs_each_press = True
+        if not self.part.needs_each_press:
+            for version in (*self.drawing.ancestors, self.drawing):
+                version.part.needs_each_press = True
 
     # A combinator calls these. `PartRunner` describes them.
 

@@ -1,15 +1,12 @@
-"""From what the user names on the command line to a sketch."""
+"""Loading a sketch from a file, or from the bundled sketches."""
 
 import ast
 import importlib
 import inspect
-import io
 import linecache
 import os
 import sys
-import tokenize
 import traceback
-from contextlib import suppress
 from pathlib import Path
 from types import ModuleType
 from typing import Any, NamedTuple
@@ -18,22 +15,22 @@ from ..compose.composite import Composite, check_sketch
 from ..compose.light_show import clip
 from ..compose.media import picture
 from ..formats import image
+from ..formats.python_source import read_python_source
 from ..frame.frame import Sketch
 from ..runtime import process
 from ..runtime.failure import Failure, is_user_file, make_failure
-from ..util.files import PathLike, detect_encoding, expand_path, get_stamp, read_bytes, track_reads
+from ..util.files import PathLike, expand_path, get_stamp, track_reads
 from ..util.wording import format_list, suggest
 from .guard import run_with_timeout
 from .modules import UserModules, add_import_folder
 
-MAX_FILE_SIZE = 1 << 20
-_MODULES: dict[Path, str] = {}  # each file's name in sys.modules, where the classes in f.state are looked up
+_MODULES: dict[Path, str] = {}  # Each file's name in `sys.modules`, where the classes in `f.state` are looked up.
 _PACKAGE = Path(__file__).resolve().parent.parent
 CLIP_SUFFIXES = (".mid", ".midi", ".rmi", ".kar")
 
 
 class SketchError(ValueError):
-    """The file's own code has raised."""
+    """An error that a sketch file's own code has raised."""
 
     def __init__(self, failure: Failure) -> None:
         super().__init__(failure.text)
@@ -41,12 +38,13 @@ class SketchError(ValueError):
 
 
 def find_bundled_sketches() -> dict[str, Path]:
-    """The gallery: inside the package once installed, and beside it in a checkout."""
+    """Return the bundled sketches by name. They are inside an installed package, and beside it in a checkout."""
     folder = next(path for path in (_PACKAGE / "sketches", _PACKAGE.parent / "sketches") if path.is_dir())
     return {path.stem: path for path in sorted(folder.glob("*.py"))}
 
 
 def read_summary(path: Path) -> str:
+    """Return the first line of a file's docstring."""
     return (ast.get_docstring(ast.parse(path.read_bytes())) or "").partition("\n")[0]
 
 
@@ -80,17 +78,18 @@ class SketchSource:
         if not isinstance(module, ModuleType):
             return module
         names = vars(module)
-        own = [name for name, value in names.items() if _is_defined_in(value, module) and _is_sketch(value)]
+        defined = [name for name, value in names.items() if _is_defined_in(value, module) and _is_sketch(value)]
         # Once it has been `main` it stays `main`, so that a half-written file cannot put a helper on stage.
         self._name = self._name or ("main" if "main" in names else "")
-        name = self._name or (own[0] if len(own) == 1 else "")
+        name = self._name or (defined[0] if len(defined) == 1 else "")
         if _is_sketch(sketch := names.get(name)):
             return check_sketch(sketch)
-        choices = f"its sketches are {format_list(own)}" if own else "it has no function of one argument"
+        choices = f"its sketches are {format_list(defined)}" if defined else "it has no function of one argument"
         if name:
             raise ValueError(f"{self.path.name} has no sketch called {name!r}; {choices}")
-        if own:
-            raise ValueError(f"{self.path.name} has no main; {choices}: choose one, as in {self.path.name}:{own[0]}")
+        if defined:
+            example = f"{self.path.name}:{defined[0]}"
+            raise ValueError(f"{self.path.name} has no main; {choices}: choose one, as in {example}")
         raise ValueError(f"{self.path.name} has no sketch; write one, starting with 'def main(f):'")
 
 
@@ -99,16 +98,14 @@ class SketchFile:
 
     def __init__(self, file: str, clip_options: dict[str, Any]) -> None:
         path = expand_path(file)
-        self._is_bundled = not path.is_file() and file in find_bundled_sketches()
+        bundled = find_bundled_sketches()
+        self._is_bundled = not path.is_file() and file in bundled
         if not self._is_bundled and not path.exists():
-            hint = "" if path.suffix else suggest(file, [*find_bundled_sketches(), *map(str, path.parent.glob("*.py"))])
-            raise FileNotFoundError(
-                f"{file}: no such file{hint}; the bundled sketches are {format_list(find_bundled_sketches())}"
-            )
-        self.path = (
-            find_bundled_sketches()[file] if self._is_bundled else path.absolute()
-        )  # A link stays one: it may be repointed.
-        self.stamps = {self.path: get_stamp(self.path)}  # Those of the files that were read, from just before that.
+            hint = "" if path.suffix else suggest(file, [*bundled, *map(str, path.parent.glob("*.py"))])
+            raise FileNotFoundError(f"{file}: no such file{hint}; the bundled sketches are {format_list(bundled)}")
+        # A symbolic link is not resolved, because it may be pointed at another file later.
+        self.path = bundled[file] if self._is_bundled else path.absolute()
+        self.stamps = {self.path: get_stamp(self.path)}  # For each file that was read, its stamp just before that.
         self.loaded: Loaded | None = None  # The latest load that worked.
         self._modules = UserModules()
         self._module = _MODULES.setdefault(self.path, f"__sketch{len(_MODULES) or ''}__")
@@ -132,7 +129,7 @@ class SketchFile:
 
     def files(self) -> set[Path]:
         """Return all that the sketch is made from: itself, its modules, and its pictures and clips."""
-        return {*self.stamps, *self._modules.files()}
+        return {*self.stamps, *self._modules.get_files()}
 
     @property
     def _kind(self) -> str:
@@ -142,21 +139,24 @@ class SketchFile:
         with track_reads(lambda file: self.stamps.update({file: get_stamp(file)})):
             if self._kind in CLIP_SUFFIXES:
                 return clip(self.path, **self._clip_options)
-            return picture(self.path) if self._kind in image.SUFFIXES else self._run(_read_source(self.path))
+            if self._kind in image.SUFFIXES:
+                return picture(self.path)
+            return self._run(read_python_source(self.path))
 
     def _run(self, text: str) -> ModuleType:
-        file, module = self.path.resolve(), ModuleType(self._module)
+        file = self.path.resolve()
+        module = ModuleType(self._module)
         module.__file__ = str(file)
         importlib.invalidate_caches()
         linecache.cache[str(file)] = (len(text), None, text.splitlines(True), str(file))
-        sys.modules[self._module] = module  # dataclasses look for it there
+        sys.modules[self._module] = module  # Dataclasses look for their module there.
         process.loading.file = self.path.name
         try:
             exec(compile(text, file, "exec", dont_inherit=True), vars(module))
         except KeyboardInterrupt:
             raise
         except BaseException as error:
-            # A module that fails is not kept, but it is where the cure will be saved.
+            # Python does not keep a module that fails, but we must watch it, as the fix will be saved there.
             for broken in _get_files_in_traceback(error):
                 self.stamps.setdefault(broken, get_stamp(broken))
             raise SketchError(make_failure(self.path.name, error)) from None
@@ -167,12 +167,13 @@ class SketchFile:
 
 def _get_files_in_traceback(error: BaseException) -> list[Path]:
     files = [frame.f_code.co_filename for frame, _ in traceback.walk_tb(error.__traceback__)]
-    files += [error.filename or ""] if isinstance(error, SyntaxError) else []
+    if isinstance(error, SyntaxError) and error.filename:
+        files.append(error.filename)
     return [Path(file).absolute() for file in files if file.endswith(".py") and is_user_file(file)]
 
 
 def _is_defined_in(value: Any, module: ModuleType) -> bool:
-    """A function that is defined in the file, or what a combinator has made there."""
+    """Return whether a value is a function that the module defines, or the result of a combinator."""
     if inspect.isfunction(value):
         return value.__module__ == module.__name__ or isinstance(inspect.unwrap(value), Composite)
     return isinstance(value, Composite)
@@ -184,28 +185,3 @@ def _is_sketch(value: Any) -> bool:
     except (TypeError, ValueError):
         return False
     return True
-
-
-def _read_source(path: Path) -> str:
-    """As Python reads source, and also as Windows' editors and shells save it."""
-    data = read_bytes(path, MAX_FILE_SIZE)
-    try:
-        text = data.decode(detect_encoding(data) or tokenize.detect_encoding(io.BytesIO(data).readline)[0])
-    except (UnicodeError, SyntaxError):
-        # A legacy code page. Which one cannot be told, but if its characters are all in comments, it does not matter.
-        text = data.decode("ascii", "replace")
-        comments = _find_comments(text)
-        for number, line in enumerate(text.splitlines(), 1):
-            if "\ufffd" in line[: comments.get(number)]:
-                raise ValueError(f"{path.name}, line {number}: this is not UTF-8; save the file as UTF-8") from None
-    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
-
-
-def _find_comments(text: str) -> dict[int, int]:
-    """The column at which each line's starts. A # in a string starts none."""
-    found = {}
-    with suppress(tokenize.TokenError, SyntaxError):
-        for token in tokenize.generate_tokens(io.StringIO(text, newline=None).readline):
-            if token.type == tokenize.COMMENT:
-                found[token.start[0]] = token.start[1]
-    return found

@@ -192,16 +192,15 @@ def _look_up(definition: Any, module: ModuleType) -> Any:
 
 @lru_cache(maxsize=16)
 def _get_attributes(kind: Any) -> set[str]:
-    """The attributes that a class's constructors assign."""
-    constructors = (vars(base).get(name) for base in kind.__mro__ for name in ("__init__", "__post_init__"))
-    steps = (
-        step for function in constructors if inspect.isfunction(function) for step in dis.get_instructions(function)
-    )
-    return {step.argval for step in steps if step.opname == "STORE_ATTR"} | set(
-        getattr(kind, "__dataclass_fields__", ())
-    )
+    """Return the attributes that a class's constructors assign."""
+    names = set(getattr(kind, "__dataclass_fields__", ()))
+    for base in kind.__mro__:
+        for constructor in map(vars(base).get, ("__init__", "__post_init__")):
+            if inspect.isfunction(constructor):
+                names |= {step.argval for step in dis.get_instructions(constructor) if step.opname == "STORE_ATTR"}
+    return names
 
 
 def _has(thing: Any, kind: type, name: str) -> bool:
-    """Whether it has an attribute, or will get it from its new class."""
+    """Return whether an object has an attribute, or will get it from its new class."""
     return hasattr(thing, name) or (hasattr(kind, name) and not inspect.ismemberdescriptor(getattr(kind, name)))

@@ -15,8 +15,8 @@ from ..util.wording import format_list
 from .guard import TooSlow
 from .source import Loaded, SketchError, SketchFile, SketchSource
 
-QUIET_MS = 40  # an editor's save is several changes: wait until they stop
-POLL_MS = 500  # files are also compared this often, for drives that report no changes
+QUIET_MS = 40  # An editor's save is several changes, so we wait until there has been none for this long.
+POLL_MS = 500  # Files are also compared this often, because some drives report no changes.
 LOAD_TIMEOUT = 5  # The seconds that a file may take to load.
 
 
@@ -55,7 +55,7 @@ class Watcher:
         while not self._stopping.is_set():
             folders = self._get_folders()
             try:
-                # Folders, and not files: an editor that saves by rename would leave a file's watch behind.
+                # Watch the folders. A watch on the file itself would be lost when an editor saves by renaming.
                 for _ in self._watch(
                     *folders,
                     watch_filter=None,
@@ -69,7 +69,7 @@ class Watcher:
                     self._check()
                     if self._get_folders() != folders:
                         break
-            except (OSError, RuntimeError):  # the folder is away, or the system has no watches left
+            except (OSError, RuntimeError):  # The folder is missing, or the system has no watches left.
                 self._stopping.wait(POLL_MS / 1000)
                 self._check()
 
@@ -83,9 +83,10 @@ class Watcher:
         return {file: get_stamp(file) for file in self._files | nearby}
 
     def _check(self) -> None:
-        before, self._stamps = self._stamps, self._get_stamps()
+        before = self._stamps
+        self._stamps = self._get_stamps()
         saved = {file for file, stamp in self._stamps.items() if before.get(file) != stamp}
-        # While it is broken, the cure may be in a module that has never yet been imported.
+        # While it is broken, the fix may be in a module that has never yet been imported.
         saved = saved if self._is_broken else saved & self._files & before.keys()
         if not saved:
             return
@@ -119,8 +120,10 @@ class Watcher:
         name = self.file.path.name
         if isinstance(error, SketchError):
             failure = error.failure
+        elif isinstance(error, TooSlow):
+            failure = make_failure(name, error)
         else:
-            failure = make_failure(name, error) if isinstance(error, TooSlow) else Failure(name, error, str(error))
+            failure = Failure(name, error, str(error))
         for listener in list(self.listeners.values())[-1:]:
             self._notices.fail(failure, destination=listener.destination)
 
