@@ -58,7 +58,7 @@ class Throttle:
         return cost.least * self.canvases > SLOW
 
     def may_draw(self, part: object, cost: Cost, now: float, is_urgent: bool) -> bool:
-        """Ask in each frame whether a slow part may be drawn. An urgent one waits for spare time, but not for its turn."""
+        """Return whether a slow part may be drawn in this frame. An urgent one need not wait for its turn."""
         if now > self._quick_at + RECENT:  # There is nobody to hold up.
             return True
         waiting = self._join_queue(part, now)
