@@ -22,13 +22,13 @@ class Picture(NamedTuple):
 
 def clip_levels(values: Floats) -> Floats:
     """A copy in 0..1, with NaN as 0."""
-    zeros, ones = _limits(values.shape)
+    zeros, ones = _get_clip_limits(values.shape)
     result: Floats = np.fmax(values, zeros)
     return np.minimum(result, ones, out=result)
 
 
 @lru_cache(maxsize=32)
-def _limits(shape: tuple[int, ...]) -> tuple[Floats, Floats]:
+def _get_clip_limits(shape: tuple[int, ...]) -> tuple[Floats, Floats]:
     """numpy compares two arrays several times faster than an array and a number."""
     return np.zeros(shape, np.float32), np.ones(shape, np.float32)
 

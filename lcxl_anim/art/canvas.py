@@ -19,7 +19,7 @@ def get_size(canvas: Floats) -> tuple[int, int]:
     return shape[0], shape[1]
 
 
-def get_pixels(canvas: Floats) -> tuple[Any, Any]:
+def get_pixel_indices(canvas: Floats) -> tuple[Any, Any]:
     height, width = get_size(canvas)
     return np.arange(height)[:, None], np.arange(width)
 
@@ -32,7 +32,9 @@ def paint(canvas: Floats, mask: Any, color: Color, area: tuple[slice, ...] = ())
     np.copyto(canvas[area], ink, where=mask if canvas.ndim == 2 or mask is True else mask[..., None])
 
 
-def overlap(canvas: Floats, box: tuple[int, ...], x: float, y: float) -> tuple[tuple[slice, ...], tuple[slice, ...]]:
+def find_overlap(
+    canvas: Floats, box: tuple[int, ...], x: float, y: float
+) -> tuple[tuple[slice, ...], tuple[slice, ...]]:
     """The part of the canvas that a box at (x, y) covers, and the same part of the box."""
     target, source = [], []
     for room, length, at in zip(

@@ -25,14 +25,14 @@ GRADIENTS = {
     "meter": ("#00ff00", "#00ff00", "#ffff00", "#ff0000"),
     "rainbow": ("#ff0000", "#ffff00", "#00ff00", "#00ffff", "#0000ff", "#ff00ff", "#ff0000"),
 }
-_OWN_NAMES = {"green": "#00ff00", "amber": "#ffbf00", "off": "#000000"}  # the web's green is only half lit
+_CUSTOM_COLORS = {"green": "#00ff00", "amber": "#ffbf00", "off": "#000000"}  # the web's green is only half lit
 _HUE_OFFSETS = np.array([3, 1, 5], np.float32)
 
 
 def color(value: Color) -> Floats:
     """A colour from a CSS name, "#rrggbb", "#rgb", a grey level, or numbers that are RGB already."""
     if isinstance(value, str):
-        return _named(value).copy()
+        return _parse_color(value).copy()
     if isinstance(value, list | tuple) and any(isinstance(item, str) for item in value):
         return np.array([color(item) for item in value])
     rgb = np.asarray(value, np.float32)
@@ -59,7 +59,7 @@ def gradient(colors: str | Sequence[Color], position: ArrayLike) -> Floats:
     at = clip_levels(np.array(position, np.float32, ndmin=1)).reshape(np.shape(position))
     if isinstance(colors, str) and colors == "novation":
         return PALETTE.take(np.rint(at * 127).astype(int), axis=0)
-    stops = _preset(colors) if isinstance(colors, str) else np.array([color(stop) for stop in colors])
+    stops = _get_preset(colors) if isinstance(colors, str) else np.array([color(stop) for stop in colors])
     if not len(stops):
         raise ValueError("a gradient needs at least one colour")
     along = at * (len(stops) - 1)
@@ -92,18 +92,18 @@ def fit_to_canvas(canvas: NDArray[Any], value: Color) -> Floats:
 
 
 @lru_cache(maxsize=1024)
-def _named(text: str) -> Floats:
+def _parse_color(text: str) -> Floats:
     from PIL import ImageColor
 
     name = text.lower().replace(" ", "")
     try:
-        return np.divide(ImageColor.getrgb(_OWN_NAMES.get(name, name))[:3], 255).astype(np.float32)
+        return np.divide(ImageColor.getrgb(_CUSTOM_COLORS.get(name, name))[:3], 255).astype(np.float32)
     except ValueError:
-        hint = suggest(name, [*ImageColor.colormap, *_OWN_NAMES])
+        hint = suggest(name, [*ImageColor.colormap, *_CUSTOM_COLORS])
         raise ValueError(f"unknown colour {text!r}{hint}; use a CSS colour name or '#rrggbb'") from None
 
 
 @lru_cache
-def _preset(name: str) -> Floats:
+def _get_preset(name: str) -> Floats:
     stops = GRADIENTS[validate.choice("gradient", name, [*GRADIENTS, "novation"])]
     return make_read_only(np.divide([list(bytes.fromhex(stop[1:])) for stop in stops], 255).astype(np.float32))

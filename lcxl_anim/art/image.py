@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .arrays import Floats, clip_levels, get_brightness
-from .canvas import get_size, overlap
+from .canvas import find_overlap, get_size
 
 
 def picture(
@@ -33,18 +33,18 @@ def picture(
         get_size(canvas)[0] if height is None else round(height),
         get_size(canvas)[1] if width is None else round(width),
     )
-    target, (rows, cols) = overlap(canvas, box, x, y)
+    target, (rows, cols) = find_overlap(canvas, box, x, y)
     rows_taken = (2 * np.arange(rows.start, rows.stop) + 1) * pixels.shape[0] // max(2 * box[0], 1)
     cols_taken = (2 * np.arange(cols.start, cols.stop) + 1) * pixels.shape[1] // max(2 * box[1], 1)
     # Work out the ink on whichever is smaller: the picture, or the part of it that shows.
     is_enlarged = pixels.shape[0] * pixels.shape[1] < len(rows_taken) * len(cols_taken)
-    ink = _ink(canvas, pixels if is_enlarged else pixels[rows_taken][:, cols_taken])
+    ink = _convert_pixels(canvas, pixels if is_enlarged else pixels[rows_taken][:, cols_taken])
     if is_enlarged:
         ink = [part[rows_taken].take(cols_taken, axis=1) for part in ink]
     canvas[target] = ink[0] if len(ink) == 1 else canvas[target] + (ink[0] - canvas[target]) * ink[1]
 
 
-def _ink(canvas: Floats, pixels: Any) -> list[Any]:
+def _convert_pixels(canvas: Floats, pixels: Any) -> list[Any]:
     """A picture's colours in the canvas's own form, and its alpha if it has one."""
     values = clip_levels((pixels / 255 if pixels.dtype == np.uint8 else pixels).astype(np.float32))
     colors, alpha = values[..., :3], [values[..., 3:]] * (values.shape[2] == 4)

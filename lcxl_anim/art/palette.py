@@ -7,7 +7,7 @@ from .arrays import Bytes, Floats, make_read_only
 
 GAMMA = 2.2
 _GAMMA, _HALF = np.array(GAMMA, np.float32), np.array(0.5, np.float32)  # converted once, for the frame path
-_TOPS = {top: np.array(top, np.float32) for top in (63, 127)}
+_MAX_LEVELS = {top: np.array(top, np.float32) for top in (63, 127)}
 
 # Drive levels, 0-255. The figures are those of Ableton's controller scripts.
 _LEVELS = """
@@ -30,20 +30,20 @@ def from_drive(levels: ArrayLike, top: int) -> Floats:
 
 def to_drive(colors: Floats, top: int) -> Bytes:
     levels = colors**_GAMMA
-    levels *= _TOPS[top]
+    levels *= _MAX_LEVELS[top]
     levels += _HALF
     return levels.astype(np.uint8)
 
 
 DRIVE = np.frombuffer(bytes.fromhex(_LEVELS), np.uint8).reshape(128, 3)
 PALETTE = make_read_only(from_drive(DRIVE, 255))
-GREY = 0.05  # the most by which a grey's channels differ
-_HAS_A_HUE = 9.0 * (np.ptp(DRIVE, axis=1) > 0)
+MAX_GRAY_SPREAD = 0.05  # the most by which a grey's channels differ
+_HUE_PENALTY = 9.0 * (np.ptp(DRIVE, axis=1) > 0)
 
 
 def find_nearest_index(colors: Floats) -> Bytes:
     """The palette entry that looks most like each of `(n, 3)` colours."""
     distances = ((colors[:, None] - PALETTE) ** 2).sum(axis=-1)
-    distances[np.ptp(colors, axis=1) < GREY] += _HAS_A_HUE  # there are few greys, and a tint may be nearer
+    distances[np.ptp(colors, axis=1) < MAX_GRAY_SPREAD] += _HUE_PENALTY  # there are few greys, and a tint may be nearer
     index: Bytes = distances.argmin(axis=-1).astype(np.uint8)
     return index

@@ -15,8 +15,8 @@ from ..util import validate
 from .colors import Color, color
 from .waves import Values
 
-_MARKS = {"x": 1.0, "X": 1.0, "o": 0.5, ".": 0.0, "-": 0.0, "_": 0.0}
-_SPACERS = " |\t\r\n"
+_SYMBOL_VALUES = {"x": 1.0, "X": 1.0, "o": 0.5, ".": 0.0, "-": 0.0, "_": 0.0}
+_SEPARATORS = " |\t\r\n"
 MAX_STEPS = 4096
 
 
@@ -60,40 +60,40 @@ class Rhythm:
         # For each step, how many steps back the latest one that is not a rest lies.
         twice = np.arange(2 * count)
         sounding = np.tile(self._values.reshape(count, -1).any(axis=1), 2)
-        self._back = (twice - np.maximum.accumulate(np.where(sounding, twice, 0)))[count:]
+        self._steps_since_hit = (twice - np.maximum.accumulate(np.where(sounding, twice, 0)))[count:]
 
     def __call__(self, beat: Any) -> Values:
-        index = self._index(beat := getattr(beat, "beat", beat))
+        index = self._find_step(beat := getattr(beat, "beat", beat))
         if not self._glide:
-            return self._value(index)
-        share = (beat - self._start(index)) / (self._start(index + 1) - self._start(index))
-        return self._value(index) + self._scaled(self._value(index + 1) - self._value(index), share)
+            return self._get_value(index)
+        share = (beat - self._get_start(index)) / (self._get_start(index + 1) - self._get_start(index))
+        return self._get_value(index) + self._scale(self._get_value(index + 1) - self._get_value(index), share)
 
     def envelope(self, beat: Any, decay: float = 0.5) -> Values:
         """The latest hit's value, dying away to 0 over `decay` beats."""
-        index = self._index(beat := getattr(beat, "beat", beat))
-        hit = index - self._back[index % len(self._back)]
-        left = np.clip(1 - (beat - self._start(hit)) / validate.positive("decay", decay), 0, 1)
-        return self._scaled(self._value(hit), left**2)
+        index = self._find_step(beat := getattr(beat, "beat", beat))
+        hit = index - self._steps_since_hit[index % len(self._steps_since_hit)]
+        left = np.clip(1 - (beat - self._get_start(hit)) / validate.positive("decay", decay), 0, 1)
+        return self._scale(self._get_value(hit), left**2)
 
     @cached_property
     def _hits(self) -> Hits:
         count = len(self._values)
         index = np.arange(count * (1 + count % 2))  # swing comes round after an even number of steps
-        levels = self._value(index).reshape(len(index), -1).max(axis=1)
-        return Hits(self._start(index)[levels > 0].tolist(), levels[levels > 0].tolist(), len(index) * self._step)
+        levels = self._get_value(index).reshape(len(index), -1).max(axis=1)
+        return Hits(self._get_start(index)[levels > 0].tolist(), levels[levels > 0].tolist(), len(index) * self._step)
 
-    def _index(self, beat: ArrayLike) -> Values:
+    def _find_step(self, beat: ArrayLike) -> Values:
         pair, within = np.divmod(np.divide(beat, self._step) + 1e-9, 2)
         return (2 * pair + (within >= 1 + self._swing)).astype(int)
 
-    def _start(self, index: Values) -> Values:
+    def _get_start(self, index: Values) -> Values:
         return (index + index % 2 * self._swing) * self._step
 
-    def _value(self, index: Values) -> Values:
+    def _get_value(self, index: Values) -> Values:
         return self._values.take(index % len(self._values), axis=0)
 
-    def _scaled(self, values: Values, share: Values) -> Values:
+    def _scale(self, values: Values, share: Values) -> Values:
         return values * (np.asarray(share)[..., None] if self._values.ndim > 1 else share)
 
 
@@ -110,9 +110,9 @@ def steps(pattern: str | Sequence[Color], step: float = 0.25, *, swing: float = 
         colored = any(isinstance(item, str) for item in pattern)
         return Rhythm([color(item) for item in pattern] if colored else np.array(pattern), step, swing, glide)
     for place, mark in enumerate(pattern, 1):
-        if mark not in _MARKS and mark not in _SPACERS:
+        if mark not in _SYMBOL_VALUES and mark not in _SEPARATORS:
             raise ValueError(f"character {place} of the pattern is {mark!r}; use x (hit), o (soft hit) or . (rest)")
-    return Rhythm([_MARKS[mark] for mark in pattern if mark in _MARKS], step, swing, glide)
+    return Rhythm([_SYMBOL_VALUES[mark] for mark in pattern if mark in _SYMBOL_VALUES], step, swing, glide)
 
 
 def euclid(hits: int, length: int, *, step: float = 0.25, offset: int = 0, swing: float = 0) -> Rhythm:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..util import validate
 from .arrays import Floats, clip_levels
-from .canvas import get_pixels, get_size, overlap, paint
+from .canvas import find_overlap, get_pixel_indices, get_size, paint
 from .colors import Color, fit_to_canvas
 
 
@@ -47,7 +47,7 @@ def rect(
         math.floor(validate.number("an edge", edge) + 0.5) for edge in (x, y, x + width, y + height)
     )
     if fill:
-        paint(canvas, True, color, overlap(canvas, (bottom - top, right - left), left, top)[0])
+        paint(canvas, True, color, find_overlap(canvas, (bottom - top, right - left), left, top)[0])
     elif right > left and bottom > top:
         for edge in (left, right - 1):
             rect(canvas, edge, top, 1, bottom - top, color)
@@ -58,7 +58,7 @@ def rect(
 def circle(canvas: Floats, x: float, y: float, radius: float, color: Color = 1, *, fill: bool = False) -> None:
     """A ring, or a disc, about (x, y)."""
     reach = math.ceil(validate.number("radius", radius)) + 1
-    area, _ = overlap(canvas, (2 * reach + 1,) * 2, x - reach, y - reach)
+    area, _ = find_overlap(canvas, (2 * reach + 1,) * 2, x - reach, y - reach)
     down, across = (np.arange(span.start, span.stop) - centre for span, centre in zip(area, (y, x), strict=True))
     squares = (down * down)[:, None] + across * across
     mask = squares < max(radius + 0.5, 0) ** 2
@@ -68,7 +68,7 @@ def circle(canvas: Floats, x: float, y: float, radius: float, color: Color = 1, 
 def bars(canvas: Floats, values: ArrayLike, color: Color = 1) -> None:
     """A bar meter across the canvas: one upright bar for each value in 0..1. Each may have its own colour."""
     height, width = get_size(canvas)
-    rows, cols = get_pixels(canvas)
+    rows, cols = get_pixel_indices(canvas)
     levels = np.ravel(values)
     if levels.size:
         bar = cols * levels.size // width
@@ -87,5 +87,5 @@ def plot(canvas: Floats, values: ArrayLike, color: Color = 1) -> None:
         y = np.rint((1 - across) * (height - 1))
         before = np.append(y[:1], y[:-1])
         joined = before + np.sign(y - before)  # reach back to the last column, to leave no holes
-        rows, _ = get_pixels(canvas)
+        rows, _ = get_pixel_indices(canvas)
         paint(canvas, (rows >= np.fmin(y, joined)) & (rows <= np.fmax(y, joined)), color)

@@ -14,12 +14,12 @@ from .canvas import get_size
 
 def places(canvas: Floats) -> tuple[Doubles, Doubles]:
     """`x, y` of each pixel, from 0 at the left and the top edge to 1 at the right and the bottom."""
-    return _places(*get_size(canvas))
+    return _get_places(*get_size(canvas))
 
 
 def polar(canvas: Floats) -> tuple[Doubles, Doubles]:
     """`radius, angle` of each pixel. The radius is 1 at the nearest edge; the angle is 0..1, clockwise from the top."""
-    return _polar(*get_size(canvas))
+    return _get_polar(*get_size(canvas))
 
 
 def warp(
@@ -36,15 +36,15 @@ def warp(
     """
     rows, cols = get_size(picture)
     if radius is None and angle is None:
-        x, y = _given((x, y), _places(rows, cols))
+        x, y = _resolve_coordinate((x, y), _get_places(rows, cols))
         across, down = x * cols, y * rows
     elif x is None and y is None:
-        radius, angle = _given((radius, angle), _polar(rows, cols))
+        radius, angle = _resolve_coordinate((radius, angle), _get_polar(rows, cols))
         turn, reach = (2 * np.pi * (angle - np.floor(angle))).astype(np.float32), radius * (min(rows, cols) / 2)
         across, down = cols / 2 + reach * np.sin(turn), rows / 2 - reach * np.cos(turn)
     else:
         raise ValueError("warp takes x and y, or radius and angle, and not some of each")
-    return _between_pixels(picture, across, down)
+    return _sample_bilinear(picture, across, down)
 
 
 def blur(picture: Floats, pixels: float = 1) -> Floats:
@@ -52,25 +52,25 @@ def blur(picture: Floats, pixels: float = 1) -> Floats:
     rows, cols = get_size(picture)
     pixels = round(validate.number("blur's pixels", pixels, 0), 2)
     planes = np.moveaxis(picture, (0, 1), (-2, -1))
-    return np.moveaxis(_spreading(rows, pixels) @ planes @ _spreading(cols, pixels), (-2, -1), (0, 1))
+    return np.moveaxis(_get_blur_matrix(rows, pixels) @ planes @ _get_blur_matrix(cols, pixels), (-2, -1), (0, 1))
 
 
 @lru_cache(maxsize=32)
-def _places(rows: int, cols: int) -> tuple[Doubles, Doubles]:
+def _get_places(rows: int, cols: int) -> tuple[Doubles, Doubles]:
     down, across = np.indices((rows, cols)) + 0.5
     return make_read_only(across / cols), make_read_only(down / rows)
 
 
 @lru_cache(maxsize=32)
-def _polar(rows: int, cols: int) -> tuple[Doubles, Doubles]:
-    x, y = _places(rows, cols)
+def _get_polar(rows: int, cols: int) -> tuple[Doubles, Doubles]:
+    x, y = _get_places(rows, cols)
     right, up = (x - 0.5) * cols, (0.5 - y) * rows
     return make_read_only(2 * np.hypot(right, up) / min(rows, cols)), make_read_only(
         np.arctan2(right, up) / (2 * np.pi) % 1
     )
 
 
-def _given(values: tuple[ArrayLike | None, ...], own: tuple[Doubles, ...]) -> list[Doubles]:
+def _resolve_coordinate(values: tuple[ArrayLike | None, ...], own: tuple[Doubles, ...]) -> list[Doubles]:
     try:
         return [
             mine if value is None else np.broadcast_to(value, mine.shape)
@@ -80,7 +80,7 @@ def _given(values: tuple[ArrayLike | None, ...], own: tuple[Doubles, ...]) -> li
         raise ValueError(f"warp takes a place for each pixel, {own[0].shape}: start from places() or polar()") from None
 
 
-def _between_pixels(picture: Floats, across: Doubles, down: Doubles) -> Floats:
+def _sample_bilinear(picture: Floats, across: Doubles, down: Doubles) -> Floats:
     """A mix of the four nearest, so that a slow move is smooth."""
     rows, cols, *channels = picture.shape
     framed = np.zeros((rows + 3, cols + 3, *channels), np.float32)
@@ -96,7 +96,7 @@ def _between_pixels(picture: Floats, across: Doubles, down: Doubles) -> Floats:
 
 
 @lru_cache(maxsize=32)
-def _spreading(size: int, pixels: float) -> Floats:
+def _get_blur_matrix(size: int, pixels: float) -> Floats:
     """How much of each pixel of a row goes to each other."""
     bell = np.exp(-0.5 * (np.arange(-size, size + 1) / max(pixels, 1e-3)) ** 2)
     shares = bell[size + np.subtract.outer(range(size), range(size))] / bell.sum()

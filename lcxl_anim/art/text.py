@@ -10,21 +10,21 @@ from typing import NamedTuple
 from ..util import validate
 from ..util.files import PathLike
 from .arrays import Floats
-from .canvas import get_size, overlap, paint
+from .canvas import find_overlap, get_size, paint
 from .colors import Color
-from .font import SMALLEST, FontFile, Lettering, font_file, lettering, line_height, usable
+from .font import MIN_SIZE, FontFile, TextBitmap, find_font, get_line_height, get_usable_size, lettering
 
-SCREEN_TEXT = 11  # the height that reads well on the XL 3 at arm's length
-FULL_GRID = 8  # rows. On fewer, the smallest letters are used, of which two fit across
+MAX_DEFAULT_SIZE = 11  # the height that reads well on the XL 3 at arm's length
+FULL_GRID_ROWS = 8  # rows. On fewer, the smallest letters are used, of which two fit across
 MAX_CHARACTERS = 2000  # to a line
 MAX_LINES = 100
 
 
-class Block(NamedTuple):
+class TextBlock(NamedTuple):
     """Lines of text. Rows are counted from the top of the first line's capitals."""
 
-    lines: list[tuple[int, Lettering]]  # each with the row of its capitals
-    capitals: int  # the rows down to the last line's foot
+    lines: list[tuple[int, TextBitmap]]  # each with the row of its capitals
+    baseline: int  # the rows down to the last line's foot
     top: int  # of the ink
     bottom: int
     width: int
@@ -51,10 +51,12 @@ def text(
     rows, cols = get_size(canvas)
     across = cols - validate.number("x", x or 0) if width is None else validate.positive("width", width)
     down = rows - validate.number("y", y or 0) if fit else rows
-    block = _block(str(text), _size(size), font_file(font), down, across if fit else None, across if wrap else None)
-    top = _top_of(block, rows, y)
+    block = _lay_out(
+        str(text), _check_size(size), find_font(font), down, across if fit else None, across if wrap else None
+    )
+    top = _find_top(block, rows, y)
     for row, line in block.lines:
-        _stamp(canvas, line, (cols - line.bits.shape[1]) // 2 if x is None else x, top + row, color)
+        _paint_line(canvas, line, (cols - line.bits.shape[1]) // 2 if x is None else x, top + row, color)
 
 
 def scroll(
@@ -69,67 +71,71 @@ def scroll(
 ) -> None:
     """One line of text, moved `offset` pixels to the left, that comes round again."""
     rows, cols = get_size(canvas)
-    block = _block(" ".join(str(text).splitlines()) or " ", _size(size), font_file(font), rows, None, None)
+    block = _lay_out(" ".join(str(text).splitlines()) or " ", _check_size(size), find_font(font), rows, None, None)
     left = -(math.floor(validate.number("offset", offset)) % (block.width + cols))
     for start in (left, left + block.width + cols):
-        _stamp(canvas, block.lines[0][1], start, _top_of(block, rows, y), color)
+        _paint_line(canvas, block.lines[0][1], start, _find_top(block, rows, y), color)
 
 
-def _size(size: int | None) -> int | None:
+def _check_size(size: int | None) -> int | None:
     return None if size is None else round(validate.number("size", size, 1, 256))
 
 
-def _top_of(block: Block, rows: int, y: float | None) -> float:
+def _find_top(block: TextBlock, rows: int, y: float | None) -> float:
     """Text at the top edge moves down by its accents, and centred text moves up by its descenders if it must."""
-    top = min((rows - block.capitals) // 2, rows - block.bottom) if y is None else validate.number("y", y)
+    top = min((rows - block.baseline) // 2, rows - block.bottom) if y is None else validate.number("y", y)
     if y is None and block.bottom - block.top > rows:
-        return (rows - block.capitals) // 2
+        return (rows - block.baseline) // 2
     return max(top, -block.top) if top >= 0 else top
 
 
-def _stamp(canvas: Floats, line: Lettering, x: float, y: float, color: Color) -> None:
-    target, source = overlap(canvas, line.bits.shape, x, y - line.above)
+def _paint_line(canvas: Floats, line: TextBitmap, x: float, y: float, color: Color) -> None:
+    target, source = find_overlap(canvas, line.bits.shape, x, y - line.rows_above)
     paint(canvas, line.bits[source], color, target)
 
 
 @lru_cache(maxsize=64)
-def _block(
+def _lay_out(
     text: str, size: int | None, font: FontFile | None, rows: float, fit: float | None, wrap: float | None
-) -> Block:
+) -> TextBlock:
     """The last two are widths, if they are asked for."""
     paragraphs = text.splitlines()[:MAX_LINES]
     if (longest := max(map(len, paragraphs), default=0)) > MAX_CHARACTERS:
         raise ValueError(f"the text has {longest} characters, and the limit is {MAX_CHARACTERS}")
-    largest = usable(size or (min(int(rows), SCREEN_TEXT) if rows >= FULL_GRID else SMALLEST))
+    largest = get_usable_size(size or (min(int(rows), MAX_DEFAULT_SIZE) if rows >= FULL_GRID_ROWS else MIN_SIZE))
 
-    def at(size: int) -> Block:
-        has_room_for_descenders = rows >= line_height(size)
-        return _set(paragraphs if has_room_for_descenders else [line.upper() for line in paragraphs], size, font, wrap)
+    def at(size: int) -> TextBlock:
+        has_room_for_descenders = rows >= get_line_height(size)
+        return _stack_lines(
+            paragraphs if has_room_for_descenders else [line.upper() for line in paragraphs], size, font, wrap
+        )
 
     def is_too_large(size: int) -> bool:
-        block = at(usable(size))
+        block = at(get_usable_size(size))
         if fit is None:  # it may still shrink for its accents, on a grid
             return not text.isascii() and any(len(line.bits) > rows for _, line in block.lines)
         return block.width > fit or block.bottom - block.top > rows
 
     if (size is None or fit is not None) and is_too_large(largest):
-        largest = usable(SMALLEST + bisect.bisect_left(range(SMALLEST + 1, largest), True, key=is_too_large))
+        largest = get_usable_size(MIN_SIZE + bisect.bisect_left(range(MIN_SIZE + 1, largest), True, key=is_too_large))
     return at(largest)
 
 
-def _set(paragraphs: list[str], size: int, font: FontFile | None, wrap: float | None) -> Block:
-    texts = paragraphs if wrap is None else [line for each in paragraphs for line in _wrapped(each, size, font, wrap)]
-    lines, row, bottom = [], -line_height(size) - 1, -math.inf
+def _stack_lines(paragraphs: list[str], size: int, font: FontFile | None, wrap: float | None) -> TextBlock:
+    texts = paragraphs if wrap is None else [line for each in paragraphs for line in _wrap_line(each, size, font, wrap)]
+    lines, row, bottom = [], -get_line_height(size) - 1, -math.inf
     for line in (lettering(each, size, font) for each in texts[:MAX_LINES]):
-        row = int(max(row + line_height(size) + 1, bottom + 1 + line.above))
+        row = int(max(row + get_line_height(size) + 1, bottom + 1 + line.rows_above))
         lines.append((row, line))
-        bottom = row - line.above + len(line.bits)
+        bottom = row - line.rows_above + len(line.bits)
     if not lines:
-        return Block([], 0, 0, 0, 0)
-    return Block(lines, row + size, -lines[0][1].above, int(bottom), max(line.bits.shape[1] for _, line in lines))
+        return TextBlock([], 0, 0, 0, 0)
+    return TextBlock(
+        lines, row + size, -lines[0][1].rows_above, int(bottom), max(line.bits.shape[1] for _, line in lines)
+    )
 
 
-def _wrapped(text: str, size: int, font: FontFile | None, width: float) -> list[str]:
+def _wrap_line(text: str, size: int, font: FontFile | None, width: float) -> list[str]:
     """At spaces; or, in a word that is too long by itself, anywhere."""
     lines: list[str] = []
     while len(lines) < MAX_LINES:

@@ -49,7 +49,7 @@ def ease_out(x: ArrayLike) -> Values:
 
 def ease_in_out(x: ArrayLike) -> Values:
     """From 0 to 1, starting and ending slowly."""
-    return _smooth(np.clip(x, 0.0, 1.0))
+    return _smoothstep(np.clip(x, 0.0, 1.0))
 
 
 def noise(x: ArrayLike, y: ArrayLike = 0, z: ArrayLike = 0, *, seed: int = 0) -> Values:
@@ -59,8 +59,8 @@ def noise(x: ArrayLike, y: ArrayLike = 0, z: ArrayLike = 0, *, seed: int = 0) ->
     flat = points.reshape(3, -1)
     cells = np.floor(flat)
     with np.errstate(invalid="ignore"):  # NaN in, NaN out
-        corners = _lattice(seed).take((_STRIDES.dot(cells.astype(np.int64)) + _CORNERS) & (_SIZE - 1))
-    for share in _smooth(flat - cells):
+        corners = _get_lattice(seed).take((_STRIDES.dot(cells.astype(np.int64)) + _CORNERS) & (_LATTICE_SIZE - 1))
+    for share in _smoothstep(flat - cells):
         half = len(corners) // 2
         corners = corners[:half] + (corners[half:] - corners[:half]) * share
     return corners.reshape(points.shape[1:])[()]
@@ -70,7 +70,7 @@ def chance(step: ArrayLike, choices: Sequence[Any] | None = None, *, seed: int =
     """A random value in 0..1 for each whole `step`, or one of `choices`. It is the same in every show and render."""
     with np.errstate(invalid="ignore"):
         whole = np.floor(np.add(step, 1e-9)).astype(np.int64)
-    values = _scrambled(np.array(whole, ndmin=1).astype(np.uint64) + np.uint64((seed + 1) * 2**40 % 2**64))
+    values = _hash_to_unit(np.array(whole, ndmin=1).astype(np.uint64) + np.uint64((seed + 1) * 2**40 % 2**64))
     values = values.reshape(whole.shape)
     if choices is None:
         return values[()]
@@ -80,22 +80,22 @@ def chance(step: ArrayLike, choices: Sequence[Any] | None = None, *, seed: int =
     return np.array(choices)[picked] if picked.ndim else choices[int(picked)]
 
 
-def _smooth(x: Values) -> Values:
+def _smoothstep(x: Values) -> Values:
     return x * x * (3 - 2 * x)
 
 
 # One table serves as a 3D lattice: a step along each axis moves by a stride that keeps neighbours unrelated.
-_SIZE = 1 << 16
+_LATTICE_SIZE = 1 << 16
 _STRIDES = np.array([1, 1619, 31337])
 _CORNERS = (np.indices((2, 2, 2)).reshape(3, 8).T @ _STRIDES)[:, None]
 
 
 @lru_cache(maxsize=16)
-def _lattice(seed: int) -> NDArray[np.float64]:
-    return _scrambled(np.arange(1, _SIZE + 1, dtype=np.uint64) + np.uint64(seed * _SIZE % 2**63))
+def _get_lattice(seed: int) -> NDArray[np.float64]:
+    return _hash_to_unit(np.arange(1, _LATTICE_SIZE + 1, dtype=np.uint64) + np.uint64(seed * _LATTICE_SIZE % 2**63))
 
 
-def _scrambled(numbers: NDArray[np.uint64]) -> NDArray[np.float64]:
+def _hash_to_unit(numbers: NDArray[np.uint64]) -> NDArray[np.float64]:
     """SplitMix64's mixer, and not numpy.random, whose streams may change between versions."""
     bits = numbers * np.uint64(0x9E3779B97F4A7C15)
     for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):

@@ -6,7 +6,7 @@ from typing import Any
 from ..util import validate
 
 _NAMES = [f"{kind}{n + 1}" for kind, count in (("knob", 24), ("fader", 8), ("button", 16)) for n in range(count)]
-IDS = {name: number for number, name in enumerate(_NAMES, 0x10)}
+CONTROL_IDS = {name: number for number, name in enumerate(_NAMES, 0x10)}
 
 # For each message: its record's first byte and length, and where the record keeps each field.
 _LAYOUTS = {
@@ -20,8 +20,12 @@ _COLORS = {"color": 1, "on_color": 2}
 _BEHAVIOR, _FLAGS = 3, 4
 _CHANNEL, _NOTE, _TOGGLE, _STEPPING = 0x0F, 0x10, 0x20, 0x70
 _GLOBAL, _BUTTON, _STORED, _RELATIVE = 0x40, 0x10, 0x08, 0x02
-_FIXED_VELOCITY, _OF_THE_MESSAGE = 0x04, 0x0C  # two flags mean something else for each kind of message
-_FRESH = {"cc": (0, 0), "note": (_NOTE, _FIXED_VELOCITY), "program": (_TOGGLE, 0)}  # as Components writes the two
+_FIXED_VELOCITY, _MESSAGE_FLAGS = 0x04, 0x0C  # two flags mean something else for each kind of message
+_DEFAULT_BITS = {
+    "cc": (0, 0),
+    "note": (_NOTE, _FIXED_VELOCITY),
+    "program": (_TOGGLE, 0),
+}  # as Components writes the two
 
 
 @dataclass(frozen=True)
@@ -47,13 +51,13 @@ class Control:
 
 
 def decode(control: int, record: bytes, label: str = "") -> Control:
-    record = padded(record)
+    record = pad_record(record)
     message = _MESSAGES.get(record[0], "unknown") if record else "off"
     if message not in _LAYOUTS or len(record) != _LAYOUTS[message][1]:
         return Control("unknown" if record else "off", label)
     fields: dict[str, Any] = {name: record[place] for name, place in (_LAYOUTS[message][2] | _COLORS).items()}
-    is_special = record[_BEHAVIOR] & _TOGGLE if control >= IDS["button1"] else record[_FLAGS] & _RELATIVE
-    behavior = _behaviors(control)[-1 if is_special else 0]
+    is_special = record[_BEHAVIOR] & _TOGGLE if control >= CONTROL_IDS["button1"] else record[_FLAGS] & _RELATIVE
+    behavior = _get_behaviors(control)[-1 if is_special else 0]
     if message == "program" and record[_BEHAVIOR] & _STEPPING == _STEPPING:
         behavior, fields["number"] = "step", None
     channel = None if record[_FLAGS] & _GLOBAL else (record[_BEHAVIOR] & _CHANNEL) + 1
@@ -62,7 +66,7 @@ def decode(control: int, record: bytes, label: str = "") -> Control:
 
 def edit(control: int, record: bytes, changes: dict[str, Any]) -> bytes:
     """The record with some fields changed. Its other bits are left as they are, unless its message changes."""
-    old, is_button = decode(control, record), control >= IDS["button1"]
+    old, is_button = decode(control, record), control >= CONTROL_IDS["button1"]
     messages = ["cc", "off", *(["note", "program"] if is_button else [])]
     message = validate.choice("message", changes.get("message", old.message), [*messages, old.message])
     if message not in _LAYOUTS:
@@ -73,7 +77,11 @@ def edit(control: int, record: bytes, changes: dict[str, Any]) -> bytes:
     for name in changes:
         validate.choice(f"field of a {message} control", name, ["message", "channel", "behavior", *places])
     stops_stepping = old.behavior == "step" and "number" in changes
-    new = _rebuilt(control, record, message) if message != old.message or stops_stepping else bytearray(padded(record))
+    new = (
+        _rebuild_record(control, record, message)
+        if message != old.message or stops_stepping
+        else bytearray(pad_record(record))
+    )
     for name in places.keys() & changes:
         new[places[name]] = validate.integer(name, changes[name], 0, 127)
     if message == "program" and (message != old.message or "number" in changes):
@@ -81,20 +89,20 @@ def edit(control: int, record: bytes, changes: dict[str, Any]) -> bytes:
     if "channel" in changes:
         _set_channel(new, changes["channel"])
     if "behavior" in changes:
-        _set_behavior(control, new, validate.choice("behavior", changes["behavior"], _behaviors(control)))
+        _set_behavior(control, new, validate.choice("behavior", changes["behavior"], _get_behaviors(control)))
     return bytes(new)
 
 
-def _rebuilt(control: int, record: bytes, message: str) -> bytearray:
+def _rebuild_record(control: int, record: bytes, message: str) -> bytearray:
     """A record for another message, with all that the old one can pass on to it."""
     old, (first, length, places) = decode(control, record), _LAYOUTS[message]
-    blank = bytes([0, 0, 0, 0, _GLOBAL | _BUTTON * (control >= IDS["button1"]), 0])
+    blank = bytes([0, 0, 0, 0, _GLOBAL | _BUTTON * (control >= CONTROL_IDS["button1"]), 0])
     new = bytearray((record[:6] if old.message in _LAYOUTS else blank).ljust(length, b"\0"))
-    behavior, flags = _FRESH[message]
+    behavior, flags = _DEFAULT_BITS[message]
     stays_a_toggle = old.behavior == "toggle" and old.message != "program"
     new[0] = first
     new[_BEHAVIOR] = new[_BEHAVIOR] & _CHANNEL | behavior | _TOGGLE * stays_a_toggle
-    new[_FLAGS] = new[_FLAGS] & ~_OF_THE_MESSAGE | flags
+    new[_FLAGS] = new[_FLAGS] & ~_MESSAGE_FLAGS | flags
     for name, place in places.items():
         value = getattr(old, name)
         new[place] = 127 * (name == "high") if value is None else value
@@ -108,26 +116,26 @@ def _set_channel(record: bytearray, channel: int | None) -> None:
 
 
 def _set_behavior(control: int, record: bytearray, behavior: str) -> None:
-    if control < IDS["button1"]:
+    if control < CONTROL_IDS["button1"]:
         record[_FLAGS] = record[_FLAGS] & ~_RELATIVE | _RELATIVE * (behavior == "relative")
     elif _MESSAGES[record[0]] != "program":  # which has only the one
         record[_BEHAVIOR] = record[_BEHAVIOR] & ~_TOGGLE | _TOGGLE * (behavior == "toggle")
 
 
-def padded(record: bytes) -> bytes:
+def pad_record(record: bytes) -> bytes:
     """A device's replies drop a last zero."""
     is_short = record and record[0] in _MESSAGES and len(record) >= 6
     return record.ljust(_LAYOUTS[_MESSAGES[record[0]]][1], b"\0") if is_short else record
 
 
-def as_stored(control: int, record: bytes) -> bytes:
+def normalize_record(control: int, record: bytes) -> bytes:
     """A form in which a record equals its read-back: the device adds a flag to knobs and faders."""
     stored = bytearray(record.ljust(32, b"\0"))
-    stored[_FLAGS] |= _STORED * (control < IDS["button1"])
+    stored[_FLAGS] |= _STORED * (control < CONTROL_IDS["button1"])
     return bytes(stored)
 
 
-def _behaviors(control: int) -> list[str]:
-    if control >= IDS["button1"]:
+def _get_behaviors(control: int) -> list[str]:
+    if control >= CONTROL_IDS["button1"]:
         return ["momentary", "toggle"]
-    return ["absolute", "relative"] if control < IDS["fader1"] else ["absolute"]
+    return ["absolute", "relative"] if control < CONTROL_IDS["fader1"] else ["absolute"]

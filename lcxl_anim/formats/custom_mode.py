@@ -7,11 +7,11 @@ from typing import Any, Self
 
 from ..util import validate
 from ..util.files import PathLike, atomic_write
-from .custom_control import IDS, Control, decode, edit
-from .custom_pages import DEFINITION, LABEL, NAME, Item, Pages, encoded
+from .custom_control import CONTROL_IDS, Control, decode, edit
+from .custom_pages import DEFINITION, LABEL, NAME, Item, Pages, encode_text
 from .syx import read_syx
 
-LIMIT = 64 << 10
+MAX_FILE_BYTES = 64 << 10
 
 
 @dataclass(frozen=True, repr=False)
@@ -26,7 +26,7 @@ class CustomMode:
     @classmethod
     def load(cls, path: PathLike) -> Self:
         """Read a `.syx` file, as Novation Components exports it or `lcxl-anim mode pull` saves it, or as hex text."""
-        data = read_syx(path, LIMIT)
+        data = read_syx(path, MAX_FILE_BYTES)
         try:
             return cls.from_bytes(data)
         except ValueError as error:
@@ -55,20 +55,20 @@ class CustomMode:
     def controls(self) -> dict[str, Control]:
         """By name: "knob1" to "knob24", "fader1" to "fader8", and "button1" to "button16"."""
         data = self._pages.data
-        return {name: decode(id, data(DEFINITION, id), data(LABEL, id).decode()) for name, id in IDS.items()}
+        return {name: decode(id, data(DEFINITION, id), data(LABEL, id).decode()) for name, id in CONTROL_IDS.items()}
 
     def renamed(self, name: str) -> Self:
         """With another name, of up to 16 ASCII characters."""
-        return type(self)(self._pages.with_item(Item(NAME, 0, encoded("name", name, 16))))
+        return type(self)(self._pages.with_item(Item(NAME, 0, encode_text("name", name, 16))))
 
     def changed(self, control: str, **fields: Any) -> Self:
         """With some of a control's fields changed, as in `mode.changed("knob1", number=74, label="Cutoff")`.
 
         The fields are `message`, `number`, `channel`, `low`, `high`, `behavior`, `color`, `on_color` and `label`.
         """
-        id, pages = IDS[validate.choice("control", control, IDS)], self._pages
+        id, pages = CONTROL_IDS[validate.choice("control", control, CONTROL_IDS)], self._pages
         if "label" in fields:
-            pages = pages.with_item(Item(LABEL, id, encoded("label", fields.pop("label"), 31)))
+            pages = pages.with_item(Item(LABEL, id, encode_text("label", fields.pop("label"), 31)))
         if fields:
             pages = pages.with_item(Item(DEFINITION, id, edit(id, pages.data(DEFINITION, id), fields)))
         return type(self)(pages)

@@ -5,13 +5,13 @@ Novation does not document the layout. It comes from the captures published in d
 
 from typing import NamedTuple, Self
 
-from .custom_control import IDS, as_stored, padded
+from .custom_control import CONTROL_IDS, normalize_record, pad_record
 
 PREFIX = bytes.fromhex("F0 00 20 29 02 15 05 00")
 READ, REPLY, WRITE, WRITTEN = 0x40, 0x10, 0x45, 0x15
 PAGES = {0: range(0x10, 0x28), 3: range(0x28, 0x40)}  # the controls on each
 NAME, DEFINITION, LABEL = 0x20, 0x40, 0x60
-EXPORT = 0x7F  # in place of a slot's index
+EXPORT_SLOT_INDEX = 0x7F  # in place of a slot's index
 
 
 class Item(NamedTuple):
@@ -26,7 +26,7 @@ class Item(NamedTuple):
 
 class Pages(NamedTuple):
     items: tuple[tuple[Item, ...], ...]  # for each page
-    slot_index: int = EXPORT
+    slot_index: int = EXPORT_SLOT_INDEX
 
     @classmethod
     def parse(cls, data: bytes) -> Self:
@@ -38,8 +38,8 @@ class Pages(NamedTuple):
             raise ValueError("cut short: a Custom Mode is two whole SysEx messages")
         if len(messages) > 2 or rest:
             raise ValueError("too long: more follows the Custom Mode's two SysEx messages")
-        items = tuple(_parse(message, page) for message, page in zip(messages, PAGES, strict=True))
-        return cls(items, messages[0][10] if messages[0][8] == WRITE else EXPORT)
+        items = tuple(_parse_page(message, page) for message, page in zip(messages, PAGES, strict=True))
+        return cls(items, messages[0][10] if messages[0][8] == WRITE else EXPORT_SLOT_INDEX)
 
     def writes(self) -> list[bytes]:
         bodies = (b"".join(item.encode() for item in items) for items in self.items)
@@ -60,13 +60,13 @@ class Pages(NamedTuple):
         """What differs, apart from what a device changes when it stores a mode."""
 
         def stored(pages: Self, number: int) -> tuple[bytes, bytes]:
-            return as_stored(number, pages.data(DEFINITION, number)), pages.data(LABEL, number)
+            return normalize_record(number, pages.data(DEFINITION, number)), pages.data(LABEL, number)
 
-        names = [name for name, number in IDS.items() if stored(self, number) != stored(other, number)]
+        names = [name for name, number in CONTROL_IDS.items() if stored(self, number) != stored(other, number)]
         return names if self.data(NAME) == other.data(NAME) else ["the name", *names]
 
 
-def _parse(message: bytes, page: int) -> tuple[Item, ...]:
+def _parse_page(message: bytes, page: int) -> tuple[Item, ...]:
     head, body = message[:11], message[11:]
     if head[:-1] not in (PREFIX + bytes([WRITE, page]), PREFIX + bytes([REPLY, page])) or not message[1:].isascii():
         raise ValueError(f"page {page} of the Custom Mode is missing or damaged")
@@ -77,7 +77,7 @@ def _parse(message: bytes, page: int) -> tuple[Item, ...]:
         if len(body) < 2 + length:
             raise ValueError(f"cut short: page {page} ends in the middle of a record")
         if first == NAME:
-            items.append(Item(NAME, 0, encoded("name", body[2 : 2 + length].decode(), 16, strict=False)))
+            items.append(Item(NAME, 0, encode_text("name", body[2 : 2 + length].decode(), 16, strict=False)))
         elif first >= DEFINITION:
             items.append(Item(first & LABEL, second, body[2 : 2 + length]))
         elif head[8] == WRITE or first > 0x21:  # settings belong in replies, and are no part of a mode
@@ -86,12 +86,12 @@ def _parse(message: bytes, page: int) -> tuple[Item, ...]:
     if {(NAME, 0), *((DEFINITION, number) for number in PAGES[page])} - {item[:2] for item in items}:
         raise ValueError(f"cut short: page {page} lacks its name or some of its controls")
     if head[8] == REPLY:  # put it as Components would export it
-        items = [item._replace(data=padded(item.data)) if item.tag == DEFINITION else item for item in items]
-        items.sort(key=lambda item: (item.control >= IDS["button1"], item.tag))
+        items = [item._replace(data=pad_record(item.data)) if item.tag == DEFINITION else item for item in items]
+        items.sort(key=lambda item: (item.control >= CONTROL_IDS["button1"], item.tag))
     return tuple(items)
 
 
-def encoded(what: str, text: str, limit: int, strict: bool = True) -> bytes:
+def encode_text(what: str, text: str, limit: int, strict: bool = True) -> bytes:
     if not isinstance(text, str):
         raise ValueError(f"a {what} is text, not {text!r}")
     if len(text) > limit:

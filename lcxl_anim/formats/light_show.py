@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from .midi_file import NoteEvents
 
-TICKS = 960
+TICKS_PER_BEAT = 960
 GRID = [[36 + 4 * (7 - row) + col % 4 + 32 * (col // 4) for col in range(8)] for row in range(8)]
 EDGES = {"top": 28, "right": 100, "left": 108, "bottom": 116}  # the first of eight, from the left or the top
 NAMED = {f"{edge}{n + 1}": first + n for edge, first in EDGES.items() for n in range(8)} | {"logo": 27}
@@ -19,44 +19,44 @@ for _edge, _first, _step in (("top", 91, 1), ("right", 89, -10), ("left", 80, -1
     _XY |= {_first + n * _step: EDGES[_edge] + n for n in range(8)}
 LAYOUTS = {"drum": {note: note for note in range(128)}, "xy": _XY}  # from each one's notes to the drum rack's
 
-_ON_AN_LED = list(_XY.values())
-_APART = 1 << 55  # more ticks than a file can hold
-_FIRST_KEYS = np.arange(128, dtype=np.int64) * _APART
+_LED_NOTES = list(_XY.values())
+_KEY_STRIDE = 1 << 55  # more ticks than a file can hold
+_FIRST_KEYS = np.arange(128, dtype=np.int64) * _KEY_STRIDE
 
-Side = tuple[str, float, float]  # a side LED's name, x and y
+SideLed = tuple[str, float, float]  # a side LED's name, x and y
 
 
 class LightShow:
     """Each note's events are kept together, in order of time, so that one search finds the state of all."""
 
     def __init__(self, notes: NoteEvents, mk2: bool, layout: str) -> None:
-        table = np.array([_drum_note(number, mk2, layout) for number in range(128)], np.uint8)
+        table = np.array([_to_drum_note(number, mk2, layout) for number in range(128)], np.uint8)
         numbers, is_start = table[notes.numbers], notes.velocities > 0
-        self.lost = float(np.mean(~np.isin(numbers[is_start], _ON_AN_LED))) if is_start.any() else 0.0  # a share
+        self.lost = float(np.mean(~np.isin(numbers[is_start], _LED_NOTES))) if is_start.any() else 0.0  # a share
         self.length, self._per_beat = notes.length, notes.ticks_per_beat
         # Each note begins with an end, so that a search never lands on another's events.
         numbers = np.append(np.arange(128, dtype=np.uint8), numbers)
         order = np.argsort(numbers, kind="stable")
-        self._keys = (numbers.astype(np.int64) * _APART + np.append([-1] * 128, notes.ticks))[order]
+        self._keys = (numbers.astype(np.int64) * _KEY_STRIDE + np.append([-1] * 128, notes.ticks))[order]
         self._velocities = np.append(np.zeros(128, np.uint8), notes.velocities)[order]
         self._held = _held(self._velocities, numbers[order])
         self._starts = np.maximum.accumulate(np.arange(len(order), dtype=np.int32) * (self._velocities > 0))
 
     def at(self, beat: float) -> NDArray[np.uint8]:
         """The velocity of each note that sounds."""
-        return self._held.take(self._latest(beat))
+        return self._held.take(self._find_latest_events(beat))
 
     def struck(self, after: float, until: float) -> NDArray[np.uint8]:
         """The same of each that starts between two positions, however short it is."""
-        starts = self._starts[self._latest(until)]
-        return self._velocities.take(starts) * (starts > self._latest(after))
+        starts = self._starts[self._find_latest_events(until)]
+        return self._velocities.take(starts) * (starts > self._find_latest_events(after))
 
-    def _latest(self, beat: float) -> NDArray[np.intp]:
+    def _find_latest_events(self, beat: float) -> NDArray[np.intp]:
         tick = max(math.floor(min(beat, self.length) * self._per_beat + 1e-6), -1)
         return np.asarray(self._keys.searchsorted(_FIRST_KEYS + tick, "right") - 1)
 
 
-def _drum_note(number: int, mk2: bool, layout: str) -> int:
+def _to_drum_note(number: int, mk2: bool, layout: str) -> int:
     note = LAYOUTS[layout].get(number, 0)
     return note - EDGES["left"] + EDGES["top"] if mk2 and layout == "drum" and 0 <= note - EDGES["left"] < 8 else note
 
@@ -87,7 +87,7 @@ def write_light_show(
     def track() -> Iterator[object]:
         shown, last = np.zeros_like(indices[0]), 0
         for beat, frame in zip([*beats, length], [*indices, np.zeros_like(shown)], strict=True):
-            tick, changed = math.floor(beat * TICKS + 1e-6), np.flatnonzero(frame != shown)
+            tick, changed = math.floor(beat * TICKS_PER_BEAT + 1e-6), np.flatnonzero(frame != shown)
             events = [("note_off", note, 0) for led in changed if shown[led] for note in notes[led]]
             events += [("note_on", note, int(frame[led])) for led in changed if frame[led] for note in notes[led]]
             for kind, note, velocity in events:
@@ -96,15 +96,15 @@ def write_light_show(
             shown = frame
         yield mido.MetaMessage("end_of_track", time=tick - last)
 
-    mido.MidiFile(type=0, ticks_per_beat=TICKS, tracks=[track()]).save(file=stream)
+    mido.MidiFile(type=0, ticks_per_beat=TICKS_PER_BEAT, tracks=[track()]).save(file=stream)
 
 
-def map_leds_to_notes(rows: int, cols: int, sides: Sequence[Side]) -> list[list[int]]:
+def map_leds_to_notes(rows: int, cols: int, sides: Sequence[SideLed]) -> list[list[int]]:
     """The notes that fall on each LED. A smaller grid gathers several into one cell, and a wall spreads them."""
     notes = [
         [GRID[row][col] for row in own_rows for col in own_cols]
-        for own_rows in _spread(rows)
-        for own_cols in _spread(cols)
+        for own_rows in _map_cells_to_lines(rows)
+        for own_cols in _map_cells_to_lines(cols)
     ]
     taken = {name: [NAMED[name]] for name, _, _ in sides if name in NAMED}
     if not taken:  # a Launch Control: its side buttons stand in for the column on their side
@@ -113,7 +113,7 @@ def map_leds_to_notes(rows: int, cols: int, sides: Sequence[Side]) -> list[list[
     return notes + [taken.get(name, []) for name, _, _ in sides]
 
 
-def _spread(cells: int) -> list[list[int]]:
+def _map_cells_to_lines(cells: int) -> list[list[int]]:
     """Which of a light show's eight rows or columns each of so many cells shows."""
     if cells > 8:
         return [[cell * 8 // cells] for cell in range(cells)]

@@ -7,14 +7,14 @@ from numpy.typing import NDArray
 
 from ..util.files import PathLike, detect_encoding, read_bytes
 
-LIMIT = 64 << 10
+MAX_FILE_BYTES = 64 << 10
 TOP = 63
 _RECORD = re.compile(r"\s*(\d{1,9})\s*,\s*(\d{1,9})\s+(\d{1,9})\s+(\d{1,9})\s*")
 
 
 def read_palette(path: PathLike) -> NDArray[np.uint8]:
     """`(128, 3)` drive levels."""
-    data = read_bytes(path, LIMIT)
+    data = read_bytes(path, MAX_FILE_BYTES)
     text = data.decode(detect_encoding(data) or "utf-8", errors="replace").rstrip("\x1a\0")
     colors: dict[int, list[int]] = {}
     for number, line in enumerate(text.splitlines(), 1):

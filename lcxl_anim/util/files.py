@@ -13,17 +13,17 @@ from typing import BinaryIO
 PathLike = str | os.PathLike[str]
 
 
-_reading = threading.local()
+_read_tracking = threading.local()
 
 
 @contextmanager
-def track_reads(note: Callable[[Path], None]) -> Iterator[None]:
+def track_reads(on_read: Callable[[Path], None]) -> Iterator[None]:
     """Be told of each file that this thread is about to read, even one that is missing."""
-    _reading.note = note
+    _read_tracking.on_read = on_read
     try:
         yield
     finally:
-        _reading.note = None
+        _read_tracking.on_read = None
 
 
 def expand_path(path: PathLike) -> Path:
@@ -33,10 +33,10 @@ def expand_path(path: PathLike) -> Path:
 
 def find_file(path: PathLike) -> Path:
     """A file to read: from the current folder, or else from that of the code that asks for it."""
-    places = [expand_path(path), *(folder / expand_path(path) for folder in _callers_folders())]
+    places = [expand_path(path), *(folder / expand_path(path) for folder in _find_caller_folder())]
     for place in places:
-        if note := getattr(_reading, "note", None):
-            note(place.absolute())
+        if on_read := getattr(_read_tracking, "on_read", None):
+            on_read(place.absolute())
         if place.is_file():
             return place.absolute()
     if places[0].exists():
@@ -44,7 +44,7 @@ def find_file(path: PathLike) -> Path:
     raise FileNotFoundError(f"{path}: no such file")
 
 
-def _callers_folders() -> list[Path]:
+def _find_caller_folder() -> list[Path]:
     """That of the nearest code outside this package, if it is in a file."""
     for frame, _ in traceback.walk_stack(inspect.currentframe()):
         if frame.f_globals.get("__name__", "").partition(".")[0] != __name__.partition(".")[0]:

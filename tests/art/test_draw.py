@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from lcxl_anim import draw
 
 
-def art(shape, *arguments, rows=5, cols=8, **options):
+def draw_as_text(shape, *arguments, rows=5, cols=8, **options):
     """The same drawing on a grid and on a screen, as text."""
     grid, screen = np.zeros((rows, cols, 3), np.float32), np.zeros((rows, cols), np.float32)
     for canvas in (grid, screen):
@@ -16,12 +16,14 @@ def art(shape, *arguments, rows=5, cols=8, **options):
 
 
 def test_shapes():
-    assert art(draw.line, 0, 0, 7, 3, "red") == "##...... ..##.... ....##.. ......## ........"
-    assert art(draw.line, [1, -1e9], [0, 4], [1, 1e9], [2, 4]) == ".#...... .#...... .#...... ........ ########"
-    assert art(draw.rect, -1, 1, 5, 3, fill=False) == "........ ####.... ...#.... ####.... ........"
-    assert art(draw.circle, 6, 2, 2) == ".....### ....#... ....#... ....#... .....###"
-    assert art(draw.bars, [0, 0.4, 1, np.nan]) == "....##.. ....##.. ....##.. ..####.. ..####.."
-    assert art(draw.plot, [0, 0, 1, 1], cols=4) == "..## ..#. ..#. ..#. ##.."
+    assert draw_as_text(draw.line, 0, 0, 7, 3, "red") == "##...... ..##.... ....##.. ......## ........"
+    assert (
+        draw_as_text(draw.line, [1, -1e9], [0, 4], [1, 1e9], [2, 4]) == ".#...... .#...... .#...... ........ ########"
+    )
+    assert draw_as_text(draw.rect, -1, 1, 5, 3, fill=False) == "........ ####.... ...#.... ####.... ........"
+    assert draw_as_text(draw.circle, 6, 2, 2) == ".....### ....#... ....#... ....#... .....###"
+    assert draw_as_text(draw.bars, [0, 0.4, 1, np.nan]) == "....##.. ....##.. ....##.. ..####.. ..####.."
+    assert draw_as_text(draw.plot, [0, 0, 1, 1], cols=4) == "..## ..#. ..#. ..#. ##.."
 
 
 def test_each_bar_may_have_its_own_colour():
@@ -31,26 +33,30 @@ def test_each_bar_may_have_its_own_colour():
 
 
 def test_text_on_five_rows():
-    assert art(draw.text, "Hi", 0, 0) == "#.#.###. #.#..#.. ###..#.. #.#..#.. #.#.###."
-    assert art(draw.text, "é").count("#") > 9
-    assert art(draw.text, "中") == "..####.. ..#..#.. ..#..#.. ..#..#.. ..####.."
+    assert draw_as_text(draw.text, "Hi", 0, 0) == "#.#.###. #.#..#.. ###..#.. #.#..#.. #.#.###."
+    assert draw_as_text(draw.text, "é").count("#") > 9
+    assert draw_as_text(draw.text, "中") == "..####.. ..#..#.. ..#..#.. ..#..#.. ..####.."
 
 
 @pytest.mark.parametrize(("rows", "cols"), [(5, 8), (8, 8), (64, 128)])
 def test_text_is_crisp_and_every_letter_is_its_own(rows, cols):
     letters = "ABCDEFGHIJKLMNOPQRSTUVWXYZ123456789?!中"
-    assert len({art(draw.text, letter, rows=rows, cols=cols) for letter in letters}) == len(letters)
+    assert len({draw_as_text(draw.text, letter, rows=rows, cols=cols) for letter in letters}) == len(letters)
     screen = np.zeros((64, 128), np.float32)
     draw.text(screen, "HELLO")
     assert set(screen.ravel()) == {0, 1} and screen.any(axis=1).sum() == 11
 
 
 def test_scrolling_comes_round():
-    assert art(draw.scroll, "Hi", 2) == art(draw.text, "Hi", -2, 0) == art(draw.scroll, "Hi", 2 + 15)
+    assert (
+        draw_as_text(draw.scroll, "Hi", 2)
+        == draw_as_text(draw.text, "Hi", -2, 0)
+        == draw_as_text(draw.scroll, "Hi", 2 + 15)
+    )
 
 
 def test_pictures_are_scaled_and_blended():
-    assert art(draw.picture, np.eye(2), 2, 1, 4, 4) == "........ ..##.... ..##.... ....##.. ....##.."
+    assert draw_as_text(draw.picture, np.eye(2), 2, 1, 4, 4) == "........ ..##.... ..##.... ....##.. ....##.."
     grid = np.ones((2, 2, 3), np.float32)
     draw.picture(grid, np.array([[[255, 0, 0, 255], [255, 0, 0, 0]]], np.uint8))
     assert grid[1].tolist() == [[1, 0, 0], [1, 1, 1]]

@@ -6,7 +6,7 @@ from lcxl_anim import blur, chance, draw, places, polar, render, stack, warp
 SHAPES = [(8, 8, 3), (5, 8, 3), (64, 128), (20, 7)]
 
 
-def noisy(shape):
+def make_noise(shape):
     return np.random.default_rng(0).random(shape, np.float32)
 
 
@@ -26,7 +26,7 @@ def test_polar_places_are_round_and_go_clockwise_from_the_top():
 
 @pytest.mark.parametrize("shape", SHAPES)
 def test_warp_moves_turns_and_is_black_beyond_the_edge(shape):
-    picture = noisy(shape)
+    picture = make_noise(shape)
     x, angle = places(picture)[0], polar(picture)[1]
     assert np.allclose(warp(picture), picture, atol=1e-4)
     assert np.allclose(warp(picture, angle=angle + 1e6 + 0.5), picture[::-1, ::-1], atol=1e-3)
@@ -63,10 +63,10 @@ def test_previous_is_the_last_picture_of_any_canvas(part):
 
     def sketch(f):
         seen.append(f.previous(part(f)))
-        part(f)[:] = noisy(part(f).shape) * (1 + f.t) / 2
+        part(f)[:] = make_noise(part(f).shape) * (1 + f.t) / 2
 
     render(sketch, fps=1)
-    assert not seen[0].any() and np.array_equal(seen[1], noisy(seen[1].shape) / 2)
+    assert not seen[0].any() and np.array_equal(seen[1], make_noise(seen[1].shape) / 2)
     with pytest.raises(ValueError, match="not a copy"):
         render(lambda f: f.previous(part(f) * 2))
 

@@ -16,7 +16,7 @@ FIRST, SECOND = f"00 90 40 05 60 80 40 00 {END}", f"90 41 15 60 80 41 00 {END}"
 
 
 @pytest.fixture
-def file(tmp_path):
+def write_file(tmp_path):
     def write(data):
         (tmp_path / "file").write_bytes(data)
         return tmp_path / "file"
@@ -24,7 +24,7 @@ def file(tmp_path):
     return write
 
 
-def format_list(path):
+def read_notes_and_length(path):
     notes = read_notes(path)
     return list(zip(notes.ticks / notes.ticks_per_beat, notes.numbers, notes.velocities, strict=True)), notes.length
 
@@ -49,8 +49,8 @@ FORMS = {
 
 
 @pytest.mark.parametrize("form", FORMS)
-def test_every_form_reads_alike(file, form):
-    assert format_list(file(FORMS[form])) == (NOTES, 2)
+def test_every_form_reads_alike(write_file, form):
+    assert read_notes_and_length(write_file(FORMS[form])) == (NOTES, 2)
 
 
 @pytest.mark.parametrize(
@@ -67,17 +67,17 @@ def test_every_form_reads_alike(file, form):
     ],
     ids=range(8),
 )
-def test_bad_midi_files(file, data, cause):
+def test_bad_midi_files(write_file, data, cause):
     with pytest.raises(ValueError, match=f"file .*{cause}"):
-        read_notes(file(data))
+        read_notes(write_file(data))
 
 
 @settings(max_examples=300)
 @given(st.dictionaries(st.integers(4, len(PLAIN) - 1), st.integers(0, 255), max_size=4))
-def test_damage_is_read_or_refused_by_name(file, changes):
-    path = file(bytes(changes.get(place, byte) for place, byte in enumerate(PLAIN)))
+def test_damage_is_read_or_refused_by_name(write_file, changes):
+    path = write_file(bytes(changes.get(place, byte) for place, byte in enumerate(PLAIN)))
     try:
-        notes, length = format_list(path)
+        notes, length = read_notes_and_length(path)
     except ValueError as error:
         assert str(path) in str(error)
     else:
@@ -88,7 +88,7 @@ def test_the_third_party_midi_files():
     counts = {"empty": 0, "track-length": 1, "2-tracks-type-1": 16, "2-tracks-type-2": 16, "karaoke-kar": 29}
     lengths = {}
     for path in sample("midi-files").glob("*.mid"):
-        notes, lengths[path.stem] = format_list(path)
+        notes, lengths[path.stem] = read_notes_and_length(path)
         assert sum(velocity > 0 for _, _, velocity in notes) == counts.get(path.stem.removeprefix("test-"), 8), path
     assert len(lengths) == 10 and lengths["test-2-tracks-type-2"] == 2 * lengths["test-2-tracks-type-1"]
 
@@ -100,8 +100,8 @@ PALETTE = "".join(f"{n}, {n // 2} 0 63;\n" for n in range(128))
 @pytest.mark.parametrize(
     "change", [("\n", "\r"), ("\n", "\r\n"), ("\n", " \n\n"), (" ", " \t "), ("\n", ""), (";", "")]
 )
-def test_a_palette_reads_the_same_however_it_is_saved(file, encoding, change):
-    assert read_palette(file(PALETTE.replace(*change).encode(encoding))).tolist() == [
+def test_a_palette_reads_the_same_however_it_is_saved(write_file, encoding, change):
+    assert read_palette(write_file(PALETTE.replace(*change).encode(encoding))).tolist() == [
         [n // 2, 0, 63] for n in range(128)
     ]
 
@@ -116,9 +116,9 @@ def test_a_palette_reads_the_same_however_it_is_saved(file, encoding, change):
     ],
     ids=range(4),
 )
-def test_bad_palettes(file, text, cause):
+def test_bad_palettes(write_file, text, cause):
     with pytest.raises(ValueError, match=cause):
-        read_palette(file(text.encode()))
+        read_palette(write_file(text.encode()))
 
 
 def test_the_third_party_palettes():
