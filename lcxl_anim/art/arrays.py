@@ -1,4 +1,4 @@
-"""The array types that the package speaks, and some things that it often does to them."""
+"""The array types that are used throughout the package, and some common operations on them."""
 
 from functools import lru_cache
 from typing import Any, NamedTuple, TypeVar
@@ -6,7 +6,8 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-SCREEN_SHAPE = (64, 128)
+SCREEN_SHAPE = (64, 128)  # Rows and columns of pixels.
+
 Floats = NDArray[np.float32]
 Doubles = NDArray[np.float64]
 Bytes = NDArray[np.uint8]
@@ -14,14 +15,14 @@ A = TypeVar("A", bound=NDArray[Any])
 
 
 class Picture(NamedTuple):
-    """A finished frame, in 0..1. `screen` is None while the sketch has never touched it."""
+    """A finished frame, with levels in 0..1. `screen` is None if the sketch has never touched it."""
 
     leds: Floats
     screen: Floats | None = None
 
 
 def clip_levels(values: Floats) -> Floats:
-    """A copy in 0..1, with NaN as 0."""
+    """Return a copy that is clipped to 0..1, with NaN as 0."""
     zeros, ones = _get_clip_limits(values.shape)
     result: Floats = np.fmax(values, zeros)
     return np.minimum(result, ones, out=result)
@@ -29,12 +30,12 @@ def clip_levels(values: Floats) -> Floats:
 
 @lru_cache(maxsize=32)
 def _get_clip_limits(shape: tuple[int, ...]) -> tuple[Floats, Floats]:
-    """numpy compares two arrays several times faster than an array and a number."""
+    """Return arrays of 0 and 1, since numpy compares with an array several times faster than with a number."""
     return np.zeros(shape, np.float32), np.ones(shape, np.float32)
 
 
 def get_brightness(colors: NDArray[Any]) -> Floats:
-    """The strongest channel of each colour."""
+    """Return the strongest channel of each colour."""
     strongest: Floats = np.maximum(np.maximum(colors[..., 0], colors[..., 1]), colors[..., 2])
     return strongest
 
@@ -44,6 +45,7 @@ def make_read_only(array: A) -> A:
     return array
 
 
-def get_same_slice(copy: Floats, whole: Floats, part: Floats) -> Floats:
-    """The view of a `copy` of `whole` that `part` is of `whole` itself."""
-    return make_read_only(np.ndarray(part.shape, part.dtype, copy, part.ctypes.data - whole.ctypes.data, part.strides))
+def get_same_slice(copy: Floats, whole: Floats, view: Floats) -> Floats:
+    """Return a read-only view that slices `copy` in the same way as `view` slices `whole`."""
+    byte_offset = view.ctypes.data - whole.ctypes.data
+    return make_read_only(np.ndarray(view.shape, view.dtype, copy, byte_offset, view.strides))

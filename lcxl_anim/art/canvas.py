@@ -1,4 +1,4 @@
-"""A canvas is `f.grid`, `f.screen` or a slice of one. This is what drawing on either kind needs."""
+"""Helpers for drawing on any canvas: `f.grid`, `f.screen`, or a slice of either."""
 
 from __future__ import annotations
 
@@ -11,38 +11,45 @@ from ..util import validate
 from .arrays import Floats
 from .colors import Color, fit_to_canvas
 
+Area = tuple[slice, ...]  # Some rows and some columns.
+
 
 def get_size(canvas: Floats) -> tuple[int, int]:
+    """Return the rows and columns of a canvas, and refuse anything that is not one."""
     shape: tuple[int, ...] = getattr(canvas, "shape", ())
-    if not (len(shape) == 2 and shape[1] != 3) and shape[2:] != (3,):
+    is_gray = len(shape) == 2 and shape[1] != 3  # The shape (n, 3) is a list of colours, such as `f.leds`.
+    is_rgb = shape[2:] == (3,)
+    if not (is_gray or is_rgb):
         raise ValueError(f"use f.grid, f.screen or a slice of one, and not something of the shape {shape}")
     return shape[0], shape[1]
 
 
 def get_pixel_indices(canvas: Floats) -> tuple[Any, Any]:
+    """Return the row numbers and the column numbers, shaped to broadcast over the canvas."""
     height, width = get_size(canvas)
     return np.arange(height)[:, None], np.arange(width)
 
 
-def paint(canvas: Floats, mask: Any, color: Color, area: tuple[slice, ...] = ()) -> None:
-    """`mask` is for `area`, but an array of colours is for the whole canvas."""
-    ink = fit_to_canvas(canvas, color)
-    if area and ink.ndim > canvas.ndim - 2:
-        ink = np.broadcast_to(ink, canvas.shape)[area]
-    np.copyto(canvas[area], ink, where=mask if canvas.ndim == 2 or mask is True else mask[..., None])
+def paint(canvas: Floats, mask: Any, color: Color, area: Area = ()) -> None:
+    """Set the pixels of `area` where `mask` is true. The mask covers `area`, but an array of colours covers all."""
+    colors = fit_to_canvas(canvas, color)
+    if area and colors.ndim > canvas.ndim - 2:
+        colors = np.broadcast_to(colors, canvas.shape)[area]
+    if canvas.ndim != 2 and mask is not True:
+        mask = mask[..., None]
+    np.copyto(canvas[area], colors, where=mask)
 
 
-def find_overlap(
-    canvas: Floats, box: tuple[int, ...], x: float, y: float
-) -> tuple[tuple[slice, ...], tuple[slice, ...]]:
-    """The part of the canvas that a box at (x, y) covers, and the same part of the box."""
-    target, source = [], []
-    for room, length, at in zip(
-        get_size(canvas), box, (validate.number("y", y), validate.number("x", x)), strict=False
-    ):
-        start = min(max(math.floor(at + 0.5), -length), room)
-        first = max(start, 0)
-        end = max(min(start + length, room), first)
-        target.append(slice(first, end))
-        source.append(slice(first - start, end - start))
-    return tuple(target), tuple(source)
+def find_overlap(canvas: Floats, box_size: tuple[int, ...], x: float, y: float) -> tuple[Area, Area]:
+    """Return the area of the canvas that a box at (x, y) covers, and the matching area of the box."""
+    canvas_size = get_size(canvas)
+    corner = validate.number("y", y), validate.number("x", x)
+    canvas_area = []
+    box_area = []
+    for canvas_length, box_length, position in zip(canvas_size, box_size, corner, strict=False):
+        box_start = min(max(math.floor(position + 0.5), -box_length), canvas_length)
+        start = max(box_start, 0)
+        stop = max(min(box_start + box_length, canvas_length), start)
+        canvas_area.append(slice(start, stop))
+        box_area.append(slice(start - box_start, stop - box_start))
+    return tuple(canvas_area), tuple(box_area)

@@ -1,4 +1,4 @@
-"""Colours are arrays whose last axis is red, green and blue, in 0..1."""
+"""Making and mixing colours. A colour is an array whose last axis is red, green and blue, in 0..1."""
 
 from __future__ import annotations
 
@@ -25,12 +25,19 @@ GRADIENTS = {
     "meter": ("#00ff00", "#00ff00", "#ffff00", "#ff0000"),
     "rainbow": ("#ff0000", "#ffff00", "#00ff00", "#00ffff", "#0000ff", "#ff00ff", "#ff0000"),
 }
-_CUSTOM_COLORS = {"green": "#00ff00", "amber": "#ffbf00", "off": "#000000"}  # the web's green is only half lit
-_HUE_OFFSETS = np.array([3, 1, 5], np.float32)
+# These add to the CSS names, or replace them: CSS's green is only half lit.
+_CUSTOM_COLORS = {"green": "#00ff00", "amber": "#ffbf00", "off": "#000000"}
+_HUE_OFFSETS = np.array([3, 1, 5], np.float32)  # For red, green and blue, in sixths of the colour wheel.
 
 
 def color(value: Color) -> Floats:
-    """A colour from a CSS name, "#rrggbb", "#rgb", a grey level, or numbers that are RGB already."""
+    """Return a colour as an array of red, green and blue, in 0..1.
+
+        f.leds[:] = color("orange") * pulse(f.beat)
+
+    `value` is a CSS name, "#rrggbb", "#rgb", a grey level, or numbers that are RGB already. It may also be a list of
+    colours. "green" is full green, and there are two more names, "amber" and "off".
+    """
     if isinstance(value, str):
         return _parse_color(value).copy()
     if isinstance(value, list | tuple) and any(isinstance(item, str) for item in value):
@@ -39,56 +46,82 @@ def color(value: Color) -> Floats:
     if rgb.ndim == 0:
         return np.full(3, rgb)
     if rgb.shape[-1] != 3:
-        raise ValueError(f"a colour has three parts (red, green, blue), but this has the shape {rgb.shape}")
+        raise ValueError(f"a colour has three numbers (red, green, blue), but this has the shape {rgb.shape}")
     return rgb
 
 
 def hsv(hue: ArrayLike, saturation: ArrayLike = 1, value: ArrayLike = 1) -> Floats:
-    """Colours from hue (which wraps at 1), saturation and value. The three broadcast together."""
-    sixths = (np.asarray(hue)[..., None] * 6 + _HUE_OFFSETS) % 6 - 3
-    lack = clip_levels((np.abs(sixths) - 1).astype(np.float32))  # how far each channel is from full
-    rgb: Floats = np.asarray(value)[..., None] * (1 - np.asarray(saturation)[..., None] * lack)
+    """Return colours from their hue, saturation and value.
+
+        f.leds[:] = hsv(f.x + f.bar, 1, pulse(f.beat))
+
+    Each is in 0..1, and the hue wraps round at 1. They are numbers or arrays, and broadcast together.
+    """
+    sixths_from_channel = (np.asarray(hue)[..., None] * 6 + _HUE_OFFSETS) % 6 - 3
+    dimming = clip_levels((np.abs(sixths_from_channel) - 1).astype(np.float32))  # How far each channel is from full.
+    rgb: Floats = np.asarray(value)[..., None] * (1 - np.asarray(saturation)[..., None] * dimming)
     return rgb.astype(np.float32, copy=False)
 
 
 def gradient(colors: str | Sequence[Color], position: ArrayLike) -> Floats:
-    """The colour at each position, 0..1, along a list of colours or a preset.
+    """Return the colour at each position along a gradient.
 
-    The presets are "fire", "ice", "ocean", "sunset", "neon", "meter", "rainbow", and "novation" (its 128 colours).
+        f.leds[:] = gradient("fire", f.y)
+        f.leds[:] = gradient(["red", "white", "blue"], f.x)
+
+    `colors` is a list of colours, or a preset: "fire", "ice", "ocean", "sunset", "neon", "meter" or "rainbow".
+    The preset "novation" is Novation's 128 colours, with entry n at position n / 127.
+    `position` is a number or an array, in 0..1.
     """
-    at = clip_levels(np.array(position, np.float32, ndmin=1)).reshape(np.shape(position))
+    positions = clip_levels(np.array(position, np.float32, ndmin=1)).reshape(np.shape(position))
     if isinstance(colors, str) and colors == "novation":
-        return PALETTE.take(np.rint(at * 127).astype(int), axis=0)
+        return PALETTE.take(np.rint(positions * 127).astype(int), axis=0)
     stops = _get_preset(colors) if isinstance(colors, str) else np.array([color(stop) for stop in colors])
     if not len(stops):
         raise ValueError("a gradient needs at least one colour")
-    along = at * (len(stops) - 1)
-    index = along.astype(int)
-    low, high = stops.take(index, axis=0), stops.take(index + 1, axis=0, mode="clip")
-    result: Floats = (low + (high - low) * (along - index)[..., None]).astype(np.float32)
+    exact_index = positions * (len(stops) - 1)
+    index = exact_index.astype(int)
+    before = stops.take(index, axis=0)
+    after = stops.take(index + 1, axis=0, mode="clip")
+    result: Floats = (before + (after - before) * (exact_index - index)[..., None]).astype(np.float32)
     return result
 
 
 def mix(a: Color, b: Color, amount: ArrayLike = 0.5) -> Floats:
-    """From `a` at 0 to `b` at 1. Between colours, an array of amounts gives one colour for each."""
-    start, end = (color(end) if isinstance(end, str) else np.asarray(end, np.float32) for end in (a, b))
-    span, share = end - start, np.asarray(amount, np.float32)
-    has_channels = share.ndim == span.ndim > 1 and share.shape[-1] in (1, 3)
-    if span.shape[-1:] == (3,) and not has_channels:
-        share = share[..., None]
-    result: Floats = start + span * share
+    """Return a mixture of two colours, numbers or arrays.
+
+        f.leds[:] = mix("red", "blue", f.x)
+
+    An `amount` of 0 gives `a`, and 1 gives `b`. When colours are mixed, an array of amounts gives a colour for each.
+    """
+    start = color(a) if isinstance(a, str) else np.asarray(a, np.float32)
+    end = color(b) if isinstance(b, str) else np.asarray(b, np.float32)
+    difference = end - start
+    weight = np.asarray(amount, np.float32)
+    has_channel_axis = weight.ndim > 1 and weight.ndim == difference.ndim and weight.shape[-1] in (1, 3)
+    if difference.shape[-1:] == (3,) and not has_channel_axis:
+        weight = weight[..., None]
+    result: Floats = start + difference * weight
     return result
 
 
 def fit_to_canvas(canvas: NDArray[Any], value: Color) -> Floats:
-    """`value` in a form that can be assigned to `canvas`: greys spread over channels, or colours made grey."""
+    """Return `value` in a form that can be assigned to `canvas`.
+
+    For the screen, colours become greys. For LEDs, an array with one grey for each LED gains a channel axis.
+    """
     if value is None:
         raise ValueError("None is not a colour")
-    named = isinstance(value, str) or (isinstance(value, list | tuple) and any(isinstance(v, str) for v in value))
-    array = color(value) if named else np.asarray(value, np.float32)
-    if canvas.shape[-1] != 3:  # the screen
+    if isinstance(value, list | tuple):
+        has_names = any(isinstance(item, str) for item in value)
+    else:
+        has_names = isinstance(value, str)
+    array = color(value) if has_names else np.asarray(value, np.float32)
+    is_screen = canvas.shape[-1] != 3
+    if is_screen:
         return get_brightness(array) if array.shape[-1:] == (3,) else array
-    return array[..., None] if array.shape == canvas.shape[:-1] != (3,) else array
+    is_gray_per_led = array.shape == canvas.shape[:-1] and array.shape != (3,)
+    return array[..., None] if is_gray_per_led else array
 
 
 @lru_cache(maxsize=1024)
@@ -97,13 +130,15 @@ def _parse_color(text: str) -> Floats:
 
     name = text.lower().replace(" ", "")
     try:
-        return np.divide(ImageColor.getrgb(_CUSTOM_COLORS.get(name, name))[:3], 255).astype(np.float32)
+        rgb = ImageColor.getrgb(_CUSTOM_COLORS.get(name, name))[:3]
     except ValueError:
         hint = suggest(name, [*ImageColor.colormap, *_CUSTOM_COLORS])
         raise ValueError(f"unknown colour {text!r}{hint}; use a CSS colour name or '#rrggbb'") from None
+    return np.divide(rgb, 255).astype(np.float32)
 
 
 @lru_cache
 def _get_preset(name: str) -> Floats:
-    stops = GRADIENTS[validate.choice("gradient", name, [*GRADIENTS, "novation"])]
-    return make_read_only(np.divide([list(bytes.fromhex(stop[1:])) for stop in stops], 255).astype(np.float32))
+    validate.choice("gradient", name, [*GRADIENTS, "novation"])
+    stops = [list(bytes.fromhex(stop.removeprefix("#"))) for stop in GRADIENTS[name]]
+    return make_read_only(np.divide(stops, 255).astype(np.float32))

@@ -1,4 +1,4 @@
-"""Greys to one bit. The pattern is ordered, so that a still picture stays still."""
+"""Dithering the screen's greys to one bit. The pattern is ordered, so that a still picture stays still."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,4 +17,5 @@ _THRESHOLDS = np.tile((_make_bayer_matrix(8) + 0.5) / 64, (8, 16)).astype(np.flo
 
 
 def dither(screen: Floats) -> NDArray[np.bool_]:
+    """Return which pixels of a whole screen are lit."""
     return screen > _THRESHOLDS

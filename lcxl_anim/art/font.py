@@ -1,4 +1,8 @@
-"""Text as one-bit pictures, in Inter or in a font file of the user's."""
+"""Rendering a line of text as a one-bit picture, in Inter or in the user's font file.
+
+A size is the height of a capital, in rows. A glyph is drawn three sizes tall, with the capitals in the middle third,
+which leaves space for accents and descenders.
+"""
 
 import io
 import re
@@ -14,11 +18,14 @@ from ..util.files import PathLike, find_file, get_stamp, read_bytes
 from .arrays import make_read_only
 
 Bits = NDArray[np.bool_]
-MIN_SIZE, MIN_OUTLINE_SIZE = 5, 7  # rows to a capital. Under the second, there are only capitals of five
+
+MIN_SIZE = 5  # The size of the tiny font below, which has only capitals.
+MIN_OUTLINE_SIZE = 7  # Any smaller size becomes `MIN_SIZE`.
 MAX_FILE_BYTES = 64 << 20
 
-# At five rows, as on an XL's pads, no outline font's digits can be told apart or fit two to a grid. So ASCII has
-# its own there: each glyph is its columns from the left, as base-32 digits whose highest bit is the top row.
+# At five rows, as on an XL's pads, an outline font's digits cannot be told apart, and two do not fit on the grid.
+# So ASCII has a tiny font for that size. Each glyph lists its columns from the left, as base-32 digits whose highest
+# bit is the top row.
 _TINY_CHARACTERS = "ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789!\"#$%&'()*+,-./:;<=>?@[\\]^_`{|}~"
 _TINY_COLUMNS = """
     fkf vla ehh vhe vlh vkg ehn v4v hvh 21u v4r v11 v848v v84v ehe vk8 ehid vkb 9li gvg v1v s3s v242v r4r o7o jlp
@@ -26,119 +33,159 @@ _TINY_COLUMNS = """
     ha4 gl8 ehld vh o43 hv 8g8 111 g8 4rh v hr4 4842
 """
 _TINY_GLYPHS = dict(zip(_TINY_CHARACTERS, _TINY_COLUMNS.split(), strict=True))
-_FLAT_SIGN, _MISSING_BOX = "v56", "vhhv"  # Inter has no flat sign; and the box is for all else that it lacks
+_FLAT_SIGN = "v56"  # Inter has none.
+_MISSING_BOX = "vhhv"  # This stands for every other character that Inter lacks.
 _LOOKALIKES = str.maketrans("\t☐♯", " □#")
-_CLUSTER = re.compile(".[\u0300-\u036f]*", re.S)  # a letter with its accents
+_CLUSTER = re.compile(".[\u0300-\u036f]*", re.S)  # A letter with its accents.
+_INVISIBLE_CATEGORIES = ("Cf", "Mn")  # Unicode's format characters, and accents that have no letter.
 
 
 class TextBitmap(NamedTuple):
-    bits: Bits  # its width is the text's, and its height that of the capitals or more
-    rows_above: int  # rows over the capitals
+    """One rendered line of text."""
+
+    bits: Bits  # As wide as the text, and at least as tall as the capitals.
+    rows_above: int  # How many of its rows lie above the capitals.
 
 
 class FontFile(NamedTuple):
+    """A user's font file, as a key for the caches."""
+
     path: Path
-    stamp: object  # so that no cache outlives a save
+    stamp: object  # It changes when the file is saved, so that nothing stale is taken from a cache.
 
 
 def find_font(path: PathLike | None) -> FontFile | None:
-    return None if path is None else FontFile(file := find_file(path), get_stamp(file))
-
-
-def get_line_height(size: int) -> int:
-    """Rows from the top of the capitals to the foot of the descenders."""
-    return size if size <= MIN_SIZE else size + (size + 2) // 3
-
-
-@lru_cache(maxsize=256)
-def lettering(text: str, size: int, font: FontFile | None = None) -> TextBitmap:
-    """One line, whose capitals are `size` rows tall."""
-    text = unicodedata.normalize("NFC", text.translate(_LOOKALIKES))
-    if font is not None:  # whole, as its script may join letters
-        return _trim(_rasterize(text, size, font), size)
-    glyphs = [_render_glyph(cluster, size) for cluster in _CLUSTER.findall(text.upper() if size == MIN_SIZE else text)]
-    gap = np.zeros((3 * size, 1 + size // 11), bool)
-    return _trim(np.hstack([piece for each in glyphs for piece in (gap, each)][1:] or [gap[:, :0]]), size)
-
-
-@lru_cache(maxsize=4096)
-def _render_glyph(letter: str, size: int) -> Bits:
-    """Three sizes tall, with the capitals in the middle. Each is cut out by itself, so that no two touch."""
-    if size == MIN_SIZE and letter in _TINY_GLYPHS:
-        return _render_tiny_glyph(_TINY_GLYPHS[letter], size)
-    if letter.isspace() or unicodedata.category(letter[0]) in ("Cf", "Mn"):
-        return np.zeros((3 * size, max(size // 3, 2) * letter.isspace()), bool)
-    if np.array_equal(ink := _rasterize(letter, size, None), _render_missing_glyph(size)):
-        return _render_tiny_glyph(_FLAT_SIGN if letter == "♭" else _MISSING_BOX, size)
-    spare = _get_digit_width(size) - ink.shape[1] if letter.isdigit() else 0
-    ink = np.pad(ink, ((0, 0), (max(spare, 0) // 2, max(spare - spare // 2, 0))))
-    return _shorten_ascender(ink, size) if letter.isascii() else ink
-
-
-@lru_cache(maxsize=64)
-def _render_missing_glyph(size: int) -> Bits:
-    """What Inter draws for a letter that it lacks."""
-    return _rasterize("\uffff", size, None)
-
-
-@lru_cache(maxsize=64)
-def _get_digit_width(size: int) -> int:
-    """Digits share one, so that a changing number stands still."""
-    return max(int(_rasterize(digit, size, None).shape[1]) for digit in "048")
-
-
-def _render_tiny_glyph(digits: str, size: int) -> Bits:
-    """Enlarged by repeating its inner rows and columns, so that its strokes stay thin."""
-    bits = np.array([[int(digit, 32) >> bit & 1 for digit in digits] for bit in range(4, -1, -1)], bool)
-    rows = np.repeat(range(5), [1, 1 + (size - 5) // 2, 1, 1 + (size - 4) // 2, 1])
-    cols = np.sort([*range(len(digits)), *[1] * ((size - 5) // 2)])
-    return np.pad(bits[rows][:, cols], ((size, size), (0, 0)))
+    """Find the user's font file. None stands for Inter, here and throughout this module."""
+    if path is None:
+        return None
+    file = find_file(path)
+    return FontFile(file, get_stamp(file))
 
 
 def get_usable_size(size: int) -> int:
     return MIN_SIZE if size < MIN_OUTLINE_SIZE else size
 
 
-def _shorten_ascender(ink: Bits, size: int) -> Bits:
-    """An f is taller than an F. It gives up rows that only repeat another, so that text at the top is whole."""
-    while ink[:size].any():
-        repeats = (ink[size : 2 * size - 1] == ink[size + 1 : 2 * size]).all(axis=1) & ink[size + 1 : 2 * size].any(
-            axis=1
-        )
-        row = size + (np.flatnonzero(repeats)[-1] if repeats.any() else size // 2)
-        ink = np.vstack([np.zeros_like(ink[:1]), np.delete(ink, row, axis=0)])
-    return ink
+def get_line_height(size: int) -> int:
+    """Return the rows from the top of the capitals to the bottom of the descenders."""
+    return size if size <= MIN_SIZE else size + (size + 2) // 3
 
 
-def _trim(ink: Bits, size: int) -> TextBitmap:
-    rows = [size, 2 * size - 1, *np.flatnonzero(ink.any(axis=1)).tolist()]
-    return TextBitmap(make_read_only(ink[min(rows) : max(rows) + 1]), size - min(rows))
+@lru_cache(maxsize=256)
+def lettering(text: str, size: int, font: FontFile | None = None) -> TextBitmap:
+    """Render one line of text, with capitals that are `size` rows tall."""
+    text = unicodedata.normalize("NFC", text.translate(_LOOKALIKES))
+    if font is not None:  # Draw the line in one piece, since the font's script may join its letters.
+        return _trim(_rasterize(text, size, font), size)
+    if size == MIN_SIZE:
+        text = text.upper()
+    glyphs = [_render_glyph(cluster, size) for cluster in _CLUSTER.findall(text)]
+    if not glyphs:
+        return _trim(np.zeros((3 * size, 0), bool), size)
+    gap = np.zeros((3 * size, 1 + size // 11), bool)
+    pieces = [piece for glyph in glyphs for piece in (gap, glyph)]
+    return _trim(np.hstack(pieces[1:]), size)
+
+
+@lru_cache(maxsize=4096)
+def _render_glyph(letter: str, size: int) -> Bits:
+    """Render one letter with its accents. Letters are drawn one at a time, so that no two touch."""
+    if size == MIN_SIZE and letter in _TINY_GLYPHS:
+        return _render_tiny_glyph(_TINY_GLYPHS[letter], size)
+    if letter.isspace():
+        return np.zeros((3 * size, max(size // 3, 2)), bool)
+    if unicodedata.category(letter[0]) in _INVISIBLE_CATEGORIES:
+        return np.zeros((3 * size, 0), bool)
+    bits = _rasterize(letter, size, None)
+    if np.array_equal(bits, _render_missing_glyph(size)):
+        return _render_tiny_glyph(_FLAT_SIGN if letter == "♭" else _MISSING_BOX, size)
+    if letter.isdigit():
+        padding = max(_get_digit_width(size) - bits.shape[1], 0)
+        bits = np.pad(bits, ((0, 0), (padding // 2, padding - padding // 2)))
+    return _shorten_ascender(bits, size) if letter.isascii() else bits
+
+
+@lru_cache(maxsize=64)
+def _render_missing_glyph(size: int) -> Bits:
+    """Return what Inter draws for a character that it lacks."""
+    return _rasterize("\uffff", size, None)
+
+
+@lru_cache(maxsize=64)
+def _get_digit_width(size: int) -> int:
+    """Return the width that all digits share, so that a changing number stands still."""
+    return max(int(_rasterize(digit, size, None).shape[1]) for digit in "048")
+
+
+def _render_tiny_glyph(columns: str, size: int) -> Bits:
+    """Decode a glyph of the tiny font. It is enlarged by repeating inner rows and columns, so strokes stay thin."""
+    bits = np.array([[(int(column, 32) >> bit) & 1 for column in columns] for bit in range(4, -1, -1)], bool)
+    upper_repeats = (size - 5) // 2
+    lower_repeats = (size - 4) // 2
+    rows = np.repeat(range(5), [1, 1 + upper_repeats, 1, 1 + lower_repeats, 1])
+    cols = np.sort(list(range(len(columns))) + [1] * upper_repeats)
+    return np.pad(bits[rows][:, cols], ((size, size), (0, 0)))
+
+
+def _shorten_ascender(bits: Bits, size: int) -> Bits:
+    """Shorten a letter that is taller than the capitals, such as f, so that it is whole at the top of a canvas.
+
+    Where it can, it drops a row that only repeats the next one.
+    """
+    while bits[:size].any():
+        rows = bits[size : 2 * size - 1]
+        next_rows = bits[size + 1 : 2 * size]
+        is_repeated = (rows == next_rows).all(axis=1) & next_rows.any(axis=1)
+        dropped = np.flatnonzero(is_repeated)[-1] if is_repeated.any() else size // 2
+        bits = np.vstack([np.zeros_like(bits[:1]), np.delete(bits, size + dropped, axis=0)])
+    return bits
+
+
+def _trim(bits: Bits, size: int) -> TextBitmap:
+    """Cut off the blank rows above and below the capitals."""
+    kept_rows = [size, 2 * size - 1, *np.flatnonzero(bits.any(axis=1)).tolist()]
+    top = min(kept_rows)
+    return TextBitmap(make_read_only(bits[top : max(kept_rows) + 1]), size - top)
 
 
 def _rasterize(text: str, size: int, font: FontFile | None) -> Bits:
-    """In one bit, Pillow may draw a text a row too high. So it is drawn after an H, whose foot shows where."""
+    """Draw text with Pillow, and cut off the blank columns at its sides.
+
+    In one-bit mode, Pillow may draw text a row too high. So it is drawn after an H, which shows where the baseline is.
+    """
     from PIL import Image, ImageDraw
 
-    face, lead = _load_face(font, size), "H    "
-    image = Image.new("1", (int(face.getlength(lead + text)) + 2 * size, 5 * size))
-    ImageDraw.Draw(image).text((size, 3 * size), lead + text, fill=1, font=face, anchor="ls")
-    marker, ink = np.hsplit(np.array(image, bool), [size + int(face.getlength("H  "))])
-    foot, columns = max(np.flatnonzero(marker.any(axis=1)) + 1, default=3 * size), np.flatnonzero(ink.any(axis=0))
-    return ink[foot - 2 * size : foot + size, min(columns, default=0) : max(columns, default=-1) + 1]
+    face = _load_face(font, size)
+    marked_text = "H    " + text
+    image = Image.new("1", (int(face.getlength(marked_text)) + 2 * size, 5 * size))
+    ImageDraw.Draw(image).text((size, 3 * size), marked_text, fill=1, font=face, anchor="ls")
+    marker, bits = np.hsplit(np.array(image, bool), [size + int(face.getlength("H  "))])
+    baseline = max(np.flatnonzero(marker.any(axis=1)) + 1, default=3 * size)
+    lit_columns = np.flatnonzero(bits.any(axis=0))
+    left = min(lit_columns, default=0)
+    right = max(lit_columns, default=-1) + 1
+    return bits[baseline - 2 * size : baseline + size, left:right]
 
 
 @lru_cache(maxsize=64)
 def _load_face(font: FontFile | None, size: int) -> Any:
-    """The largest whose capitals are no taller than `size`. A bitmap font has only some sizes."""
+    """Load a font at the largest point size whose capitals are no taller than `size`.
+
+    A bitmap font loads only at some point sizes. If none of them is small enough, a larger one is used.
+    """
     from PIL import ImageFont
 
-    data, face = _read_font(font), None
-    for points in (*range(2 * size, 0, -1), *range(2 * size + 1, 2 * size + 33)):
+    data = _read_font(font)
+    face = None
+    smaller = range(2 * size, 0, -1)
+    larger = range(2 * size + 1, 2 * size + 33)
+    for points in (*smaller, *larger):
         try:
             face = ImageFont.truetype(io.BytesIO(data), points)
         except OSError:
             continue
-        if -face.getbbox("H", mode="1", anchor="ls")[1] <= size or points > 2 * size:
+        capital_height = -face.getbbox("H", mode="1", anchor="ls")[1]
+        if capital_height <= size or points in larger:
             break
     if face is None:
         raise ValueError(

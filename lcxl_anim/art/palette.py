@@ -1,4 +1,4 @@
-"""Novation's 128 colours, and the gamma between an LED's drive and a colour on a computer screen."""
+"""Novation's palette of 128 colours, and gamma conversion between LED drive levels and computer-screen colours."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -6,10 +6,14 @@ from numpy.typing import ArrayLike
 from .arrays import Bytes, Floats, make_read_only
 
 GAMMA = 2.2
-_GAMMA, _HALF = np.array(GAMMA, np.float32), np.array(0.5, np.float32)  # converted once, for the frame path
-_MAX_LEVELS = {top: np.array(top, np.float32) for top in (63, 127)}
+MAX_GRAY_SPREAD = 0.05  # A colour counts as grey if its channels differ by less than this.
 
-# Drive levels, 0-255. The figures are those of Ableton's controller scripts.
+# These are converted to arrays once, since `to_drive` runs on every frame.
+_GAMMA = np.array(GAMMA, np.float32)
+_HALF = np.array(0.5, np.float32)
+_MAX_LEVELS = {level: np.array(level, np.float32) for level in (63, 127)}
+
+# The palette's drive levels, 0-255. The figures are those of Ableton's controller scripts.
 _LEVELS = """
     000000 1e1e1e 7f7f7f ffffff ff4c4c ff0000 590000 190000 ffbd6c ff5400 591d00 271b00 ffff4c ffff00 595900 191900
     88ff4c 54ff00 1d5900 142b00 4cff4c 00ff00 005900 001900 4cff5e 00ff19 00590d 001902 4cff88 00ff55 00591d 001f12
@@ -22,28 +26,30 @@ _LEVELS = """
 """
 
 
-def from_drive(levels: ArrayLike, top: int) -> Floats:
-    """The screen colour that LEDs show at drive levels of 0..top."""
-    colors: Floats = ((np.asarray(levels) / top) ** (1 / GAMMA)).astype(np.float32)
+def from_drive(levels: ArrayLike, max_level: int) -> Floats:
+    """Return the screen colours that LEDs show at drive levels from 0 to `max_level`."""
+    colors: Floats = ((np.asarray(levels) / max_level) ** (1 / GAMMA)).astype(np.float32)
     return colors
 
 
-def to_drive(colors: Floats, top: int) -> Bytes:
+def to_drive(colors: Floats, max_level: int) -> Bytes:
+    """Return the nearest drive levels for screen colours. `max_level` is 63 or 127."""
     levels = colors**_GAMMA
-    levels *= _MAX_LEVELS[top]
+    levels *= _MAX_LEVELS[max_level]
     levels += _HALF
     return levels.astype(np.uint8)
 
 
-DRIVE = np.frombuffer(bytes.fromhex(_LEVELS), np.uint8).reshape(128, 3)
-PALETTE = make_read_only(from_drive(DRIVE, 255))
-MAX_GRAY_SPREAD = 0.05  # the most by which a grey's channels differ
-_HUE_PENALTY = 9.0 * (np.ptp(DRIVE, axis=1) > 0)
+DRIVE = np.frombuffer(bytes.fromhex(_LEVELS), np.uint8).reshape(128, 3)  # The palette as drive levels.
+PALETTE = make_read_only(from_drive(DRIVE, 255))  # The palette as screen colours.
+_HUE_PENALTY = np.where(np.ptp(DRIVE, axis=1) > 0, 9.0, 0.0)  # It is more than any distance between two colours.
 
 
 def find_nearest_index(colors: Floats) -> Bytes:
-    """The palette entry that looks most like each of `(n, 3)` colours."""
+    """Return the index of the palette entry that looks most like each of `(n, 3)` colours."""
     distances = ((colors[:, None] - PALETTE) ** 2).sum(axis=-1)
-    distances[np.ptp(colors, axis=1) < MAX_GRAY_SPREAD] += _HUE_PENALTY  # there are few greys, and a tint may be nearer
-    index: Bytes = distances.argmin(axis=-1).astype(np.uint8)
-    return index
+    # A grey must stay grey. The palette has few greys, so a tinted entry might otherwise be nearer.
+    is_gray = np.ptp(colors, axis=1) < MAX_GRAY_SPREAD
+    distances[is_gray] += _HUE_PENALTY
+    indices: Bytes = distances.argmin(axis=-1).astype(np.uint8)
+    return indices

@@ -1,4 +1,4 @@
-"""Patterns that repeat over beats."""
+"""Rhythms: patterns of steps that repeat in time with the beat."""
 
 from __future__ import annotations
 
@@ -15,33 +15,35 @@ from ..util import validate
 from .colors import Color, color
 from .waves import Values
 
-_SYMBOL_VALUES = {"x": 1.0, "X": 1.0, "o": 0.5, ".": 0.0, "-": 0.0, "_": 0.0}
-_SEPARATORS = " |\t\r\n"
 MAX_STEPS = 4096
+_SYMBOL_VALUES = {"x": 1.0, "X": 1.0, "o": 0.5, ".": 0.0, "-": 0.0, "_": 0.0}
+_SEPARATORS = " |\t\r\n"  # These only make a pattern easier to read.
+_EPSILON = 1e-9  # This keeps a rounding error from putting a position just before the step that it is on.
 
 
 class Hits(NamedTuple):
-    """The steps of a rhythm that are no rests, numbered on from beat 0 through every lap."""
+    """The steps of a rhythm that are not rests. They are numbered from beat 0 onwards, through every lap."""
 
-    beats: Sequence[float]  # within a lap
+    beats: Sequence[float]  # The position of each within a lap.
     levels: Sequence[float]
-    lap: float
+    lap: float  # The beats after which they repeat.
 
     @classmethod
     def every(cls, beats: float) -> Hits:
+        """Return a full hit on every multiple of `beats`."""
         return cls([0], [1], beats)
 
     def count_up_to(self, beat: float) -> int:
-        """How many lie at or before a position."""
-        laps, within = divmod(beat + 1e-9, self.lap)
-        return max(int(laps) * len(self.beats) + bisect.bisect_right(self.beats, within), 0)
+        """Return how many hits lie at or before `beat`."""
+        laps, beat_in_lap = divmod(beat + _EPSILON, self.lap)
+        return max(int(laps) * len(self.beats) + bisect.bisect_right(self.beats, beat_in_lap), 0)
 
     def next_after(self, beat: float) -> float:
         """Return the position of the first hit after `beat`."""
         return self.get_hit(self.count_up_to(beat))[0]
 
     def get_hit(self, number: int) -> tuple[float, float]:
-        """One's position and level. Where there are only rests, it never comes."""
+        """Return a hit's position and level. If the rhythm has only rests, the position is infinite."""
         if not self.beats:
             return math.inf, 0
         laps, index = divmod(number, len(self.beats))
@@ -49,75 +51,128 @@ class Hits(NamedTuple):
 
 
 class Rhythm:
-    """Call it with a beat, an array of beats or a frame, for the value of the step that is playing."""
+    """A repeating pattern of steps, made by `steps` or `euclid`. Call it for the value of the step that is playing.
+
+        kick = steps("x...x..o")
+        f.leds[:] = kick(f.beat)
+
+    It takes a beat, an array of beats or a frame.
+    """
 
     def __init__(self, values: ArrayLike, step: float, swing: float, glide: bool) -> None:
         self._values = np.asarray(values, float)
         self._step = validate.positive("step", step)
         self._swing = validate.number("swing", swing, 0, 0.9)
-        self._glide = glide
+        self._has_glide = glide
         count = validate.integer("the number of steps", len(self._values), 1, MAX_STEPS)
-        # For each step, how many steps back the latest one that is not a rest lies.
-        twice = np.arange(2 * count)
-        sounding = np.tile(self._values.reshape(count, -1).any(axis=1), 2)
-        self._steps_since_hit = (twice - np.maximum.accumulate(np.where(sounding, twice, 0)))[count:]
+        # Look through two laps, since the hit before a lap's first steps may lie in the lap before.
+        indices = np.arange(2 * count)
+        is_hit = np.tile(self._values.reshape(count, -1).any(axis=1), 2)
+        latest_hits = np.maximum.accumulate(np.where(is_hit, indices, 0))
+        self._steps_since_hit = (indices - latest_hits)[count:]
 
     def __call__(self, beat: Any) -> Values:
-        index = self._find_step(beat := getattr(beat, "beat", beat))
-        if not self._glide:
-            return self._get_value(index)
-        share = (beat - self._get_start(index)) / (self._get_start(index + 1) - self._get_start(index))
-        return self._get_value(index) + self._scale(self._get_value(index + 1) - self._get_value(index), share)
+        beat = getattr(beat, "beat", beat)
+        index = self._find_step(beat)
+        value = self._get_value(index)
+        if not self._has_glide:
+            return value
+        start = self._get_start(index)
+        progress = (beat - start) / (self._get_start(index + 1) - start)
+        return value + self._scale(self._get_value(index + 1) - value, progress)
 
     def envelope(self, beat: Any, decay: float = 0.5) -> Values:
-        """The latest hit's value, dying away to 0 over `decay` beats."""
-        index = self._find_step(beat := getattr(beat, "beat", beat))
-        hit = index - self._steps_since_hit[index % len(self._steps_since_hit)]
-        left = np.clip(1 - (beat - self._get_start(hit)) / validate.positive("decay", decay), 0, 1)
-        return self._scale(self._get_value(hit), left**2)
+        """Return the value of the latest hit, dying away to 0.
+
+            f.leds[:] = steps("x...x..o").envelope(f.beat, decay=1)
+
+        `beat` is a beat, an array of beats or a frame, so `opacity=kick.envelope` works too.
+        `decay` is how many beats a hit takes to reach 0.
+        """
+        beat = getattr(beat, "beat", beat)
+        index = self._find_step(beat)
+        hit_index = index - self._steps_since_hit[index % len(self._steps_since_hit)]
+        age = beat - self._get_start(hit_index)
+        remaining = np.clip(1 - age / validate.positive("decay", decay), 0, 1)
+        return self._scale(self._get_value(hit_index), remaining**2)
 
     @cached_property
     def _hits(self) -> Hits:
         count = len(self._values)
-        index = np.arange(count * (1 + count % 2))  # swing comes round after an even number of steps
-        levels = self._get_value(index).reshape(len(index), -1).max(axis=1)
-        return Hits(self._get_start(index)[levels > 0].tolist(), levels[levels > 0].tolist(), len(index) * self._step)
+        if count % 2:
+            count *= 2  # Swing repeats only after an even number of steps.
+        indices = np.arange(count)
+        levels = self._get_value(indices).reshape(count, -1).max(axis=1)
+        is_hit = levels > 0
+        return Hits(self._get_start(indices)[is_hit].tolist(), levels[is_hit].tolist(), count * self._step)
 
     def _find_step(self, beat: ArrayLike) -> Values:
-        pair, within = np.divmod(np.divide(beat, self._step) + 1e-9, 2)
-        return (2 * pair + (within >= 1 + self._swing)).astype(int)
+        """Return the index of the step that is playing, counted from beat 0 through every lap."""
+        pair, steps_into_pair = np.divmod(np.divide(beat, self._step) + _EPSILON, 2)
+        is_second = steps_into_pair >= 1 + self._swing
+        return (2 * pair + is_second).astype(int)
 
     def _get_start(self, index: Values) -> Values:
-        return (index + index % 2 * self._swing) * self._step
+        """Return the beat on which a step starts. Swing delays the second step of each pair."""
+        return (index + (index % 2) * self._swing) * self._step
 
     def _get_value(self, index: Values) -> Values:
         return self._values.take(index % len(self._values), axis=0)
 
-    def _scale(self, values: Values, share: Values) -> Values:
-        return values * (np.asarray(share)[..., None] if self._values.ndim > 1 else share)
+    def _scale(self, values: Values, factor: Values) -> Values:
+        """Multiply each value by its factor, whether the values are numbers or colours."""
+        if self._values.ndim > 1:
+            factor = np.asarray(factor)[..., None]
+        return values * factor
 
 
 def get_hits(rhythm: Rhythm) -> Hits:
-    return rhythm._hits  # noqa: SLF001 (a member without the underscore would be public, and so for good)
+    """Return a rhythm's hits. As a member of `Rhythm`, this would be public, and could never be taken back."""
+    return rhythm._hits  # noqa: SLF001
 
 
 def steps(pattern: str | Sequence[Color], step: float = 0.25, *, swing: float = 0, glide: bool = False) -> Rhythm:
-    """A rhythm from text such as "x..x..o." (hit, rest, soft hit), or from a list of numbers or colours.
+    """Make a rhythm from text, or from a list of numbers or colours. Call it with a beat for its value.
 
-    `step` is in beats. `swing` delays every second step by that share of a step. `glide` slides between values.
+        kick = steps("x..x ..o.")
+        tint = steps(["red", "blue"], 4, glide=True)
+        f.leds[:] = tint(f.beat) * kick.envelope(f.beat)
+
+    In text, "x" is a hit (1), "o" is a soft hit (0.5) and "." is a rest (0). Spaces and "|" are ignored.
+    `step` is the length of a step in beats, a sixteenth note by default.
+    `swing` delays every second step by that fraction of a step, up to 0.9. A third gives triplets.
+    With `glide`, each value slides into the next.
     """
-    if not isinstance(pattern, str):
-        colored = any(isinstance(item, str) for item in pattern)
-        return Rhythm([color(item) for item in pattern] if colored else np.array(pattern), step, swing, glide)
-    for place, mark in enumerate(pattern, 1):
-        if mark not in _SYMBOL_VALUES and mark not in _SEPARATORS:
-            raise ValueError(f"character {place} of the pattern is {mark!r}; use x (hit), o (soft hit) or . (rest)")
-    return Rhythm([_SYMBOL_VALUES[mark] for mark in pattern if mark in _SYMBOL_VALUES], step, swing, glide)
+    if isinstance(pattern, str):
+        return Rhythm(_parse_pattern(pattern), step, swing, glide)
+    if any(isinstance(item, str) for item in pattern):
+        return Rhythm([color(item) for item in pattern], step, swing, glide)
+    return Rhythm(np.array(pattern), step, swing, glide)
 
 
 def euclid(hits: int, length: int, *, step: float = 0.25, offset: int = 0, swing: float = 0) -> Rhythm:
-    """`hits` spread as evenly as can be over `length` steps, the first of them on step `offset`."""
+    """Make a Euclidean rhythm, whose hits are spread as evenly as possible.
+
+        tresillo = euclid(3, 8)  # The same as steps("x..x..x.").
+        f.leds[:] = tresillo.envelope(f.beat)
+
+    It has `hits` hits in `length` steps. `offset` is the step of the first hit, counted from 0.
+    `step` is the length of a step in beats, and `swing` delays every second step by that fraction of a step.
+    """
     length = validate.integer("length", length, 1, MAX_STEPS)
     hits = validate.integer("hits", hits, 0, length)
     offset = validate.integer("offset", offset, -MAX_STEPS, MAX_STEPS)
-    return Rhythm((np.arange(length) - offset) * hits % length < hits, step, swing, False)
+    is_hit = ((np.arange(length) - offset) * hits) % length < hits
+    return Rhythm(is_hit, step, swing, glide=False)
+
+
+def _parse_pattern(pattern: str) -> list[float]:
+    values = []
+    for position, symbol in enumerate(pattern, 1):
+        if symbol in _SYMBOL_VALUES:
+            values.append(_SYMBOL_VALUES[symbol])
+        elif symbol not in _SEPARATORS:
+            raise ValueError(
+                f"character {position} of the pattern is {symbol!r}; use x (hit), o (soft hit) or . (rest)"
+            )
+    return values

@@ -1,4 +1,4 @@
-"""Places on a canvas, and pictures seen from other places. Each works on `f.grid`, `f.screen` or a slice alike."""
+"""Pixel coordinates, warping and blurring. All of it works on `f.grid`, `f.screen`, or a slice of either."""
 
 from __future__ import annotations
 
@@ -13,12 +13,24 @@ from .canvas import get_size
 
 
 def places(canvas: Floats) -> tuple[Doubles, Doubles]:
-    """`x, y` of each pixel, from 0 at the left and the top edge to 1 at the right and the bottom."""
+    """Return the `x, y` of every pixel, as two read-only arrays with the canvas's rows and columns.
+
+        x, y = places(f.screen)
+        f.screen[:] = sine(4 * x + y - f.beat)
+
+    They run from 0 at the left and top edges to 1 at the right and bottom edges.
+    """
     return _get_places(*get_size(canvas))
 
 
 def polar(canvas: Floats) -> tuple[Doubles, Doubles]:
-    """`radius, angle` of each pixel. The radius is 1 at the nearest edge; the angle is 0..1, clockwise from the top."""
+    """Return the `radius, angle` of every pixel, as two read-only arrays with the canvas's rows and columns.
+
+        radius, angle = polar(f.grid)
+        f.grid[:] = hsv(angle, 1, pulse(f.beat - radius))
+
+    The radius is 0 at the centre and 1 at the nearest edge. The angle runs from 0 to 1, clockwise from the top.
+    """
     return _get_polar(*get_size(canvas))
 
 
@@ -30,74 +42,104 @@ def warp(
     radius: ArrayLike | None = None,
     angle: ArrayLike | None = None,
 ) -> Floats:
-    """For each pixel, what a picture has at another place: `x` and `y`, or else `radius` and `angle`.
+    """Return a distorted copy of a picture, in which each pixel is taken from another position.
 
-    One that is not given is the pixel's own. Beyond the picture's edges it is black.
+        radius, angle = polar(f.screen)
+        f.screen[:] = warp(f.previous(f.screen), radius=radius * 0.9)  # This zooms in.
+
+    Give the positions as `x` and `y`, starting from `places`, or else as `radius` and `angle`, starting from `polar`.
+    A coordinate that you leave out stays as it is. Everything beyond the picture's edges is black.
     """
     rows, cols = get_size(picture)
     if radius is None and angle is None:
-        x, y = _resolve_coordinate((x, y), _get_places(rows, cols))
-        across, down = x * cols, y * rows
+        default_x, default_y = _get_places(rows, cols)
+        source_x = _resolve_coordinate(x, default_x) * cols
+        source_y = _resolve_coordinate(y, default_y) * rows
     elif x is None and y is None:
-        radius, angle = _resolve_coordinate((radius, angle), _get_polar(rows, cols))
-        turn, reach = (2 * np.pi * (angle - np.floor(angle))).astype(np.float32), radius * (min(rows, cols) / 2)
-        across, down = cols / 2 + reach * np.sin(turn), rows / 2 - reach * np.cos(turn)
+        default_radius, default_angle = _get_polar(rows, cols)
+        distance = _resolve_coordinate(radius, default_radius) * (min(rows, cols) / 2)
+        turns = _resolve_coordinate(angle, default_angle)
+        radians = (2 * np.pi * (turns - np.floor(turns))).astype(np.float32)
+        source_x = cols / 2 + distance * np.sin(radians)
+        source_y = rows / 2 - distance * np.cos(radians)
     else:
         raise ValueError("warp takes x and y, or radius and angle, and not some of each")
-    return _sample_bilinear(picture, across, down)
+    return _sample_bilinear(picture, source_x, source_y)
 
 
 def blur(picture: Floats, pixels: float = 1) -> Floats:
-    """A picture with each pixel spread over about so many to each side. What spreads past an edge is lost."""
+    """Return a blurred copy of a picture.
+
+        f.screen[:] = blur(f.screen, 2)
+
+    `pixels` is roughly how far each pixel spreads to each side. Light that spreads past an edge is lost.
+    """
     rows, cols = get_size(picture)
     pixels = round(validate.number("blur's pixels", pixels, 0), 2)
     planes = np.moveaxis(picture, (0, 1), (-2, -1))
-    return np.moveaxis(_get_blur_matrix(rows, pixels) @ planes @ _get_blur_matrix(cols, pixels), (-2, -1), (0, 1))
+    blurred = _get_blur_matrix(rows, pixels) @ planes @ _get_blur_matrix(cols, pixels)
+    return np.moveaxis(blurred, (-2, -1), (0, 1))
 
 
 @lru_cache(maxsize=32)
 def _get_places(rows: int, cols: int) -> tuple[Doubles, Doubles]:
-    down, across = np.indices((rows, cols)) + 0.5
-    return make_read_only(across / cols), make_read_only(down / rows)
+    center_y, center_x = np.indices((rows, cols)) + 0.5
+    return make_read_only(center_x / cols), make_read_only(center_y / rows)
 
 
 @lru_cache(maxsize=32)
 def _get_polar(rows: int, cols: int) -> tuple[Doubles, Doubles]:
     x, y = _get_places(rows, cols)
-    right, up = (x - 0.5) * cols, (0.5 - y) * rows
-    return make_read_only(2 * np.hypot(right, up) / min(rows, cols)), make_read_only(
-        np.arctan2(right, up) / (2 * np.pi) % 1
-    )
+    right = (x - 0.5) * cols
+    up = (0.5 - y) * rows
+    radius = 2 * np.hypot(right, up) / min(rows, cols)
+    angle = np.arctan2(right, up) / (2 * np.pi) % 1
+    return make_read_only(radius), make_read_only(angle)
 
 
-def _resolve_coordinate(values: tuple[ArrayLike | None, ...], own: tuple[Doubles, ...]) -> list[Doubles]:
+def _resolve_coordinate(value: ArrayLike | None, default: Doubles) -> Doubles:
+    """Return one of `warp`'s coordinates, with a value for every pixel."""
+    if value is None:
+        return default
     try:
-        return [
-            mine if value is None else np.broadcast_to(value, mine.shape)
-            for value, mine in zip(values, own, strict=True)
-        ]
+        return np.broadcast_to(value, default.shape)
     except ValueError:
-        raise ValueError(f"warp takes a place for each pixel, {own[0].shape}: start from places() or polar()") from None
+        raise ValueError(
+            f"warp takes a position for each pixel, in the shape {default.shape}: start from places() or polar()"
+        ) from None
 
 
-def _sample_bilinear(picture: Floats, across: Doubles, down: Doubles) -> Floats:
-    """A mix of the four nearest, so that a slow move is smooth."""
+def _sample_bilinear(picture: Floats, source_x: Doubles, source_y: Doubles) -> Floats:
+    """Read a picture at positions in pixels. Each result mixes the four nearest, so that slow movement is smooth."""
     rows, cols, *channels = picture.shape
-    framed = np.zeros((rows + 3, cols + 3, *channels), np.float32)
-    framed[1:-2, 1:-2] = picture
-    x, y = (np.fmin(np.fmax(at.astype(np.float32) + 0.5, 0), size + 1) for at, size in ((across, cols), (down, rows)))
-    left, top = np.floor(x), np.floor(y)
-    first, pixels = (top * (cols + 3) + left).astype(np.intp), framed.reshape(-1, *channels)
-    right, lower = (share[..., None] if channels else share for share in (x - left, y - top))
-    a, b, c, d = (pixels[step:].take(first, axis=0) for step in (0, 1, cols + 3, cols + 4))
-    above = a + (b - a) * right
-    mixed: Floats = above + (c + (d - c) * right - above) * lower
+    stride = cols + 3
+    padded = np.zeros((rows + 3, stride, *channels), np.float32)  # Positions outside the picture land on this border.
+    padded[1:-2, 1:-2] = picture
+    x = np.fmin(np.fmax(source_x.astype(np.float32) + 0.5, 0), cols + 1)
+    y = np.fmin(np.fmax(source_y.astype(np.float32) + 0.5, 0), rows + 1)
+    left = np.floor(x)
+    top = np.floor(y)
+    x_weight = x - left
+    y_weight = y - top
+    if channels:
+        x_weight = x_weight[..., None]
+        y_weight = y_weight[..., None]
+    pixels = padded.reshape(-1, *channels)
+    index = (top * stride + left).astype(np.intp)
+    top_left = pixels.take(index, axis=0)
+    top_right = pixels[1:].take(index, axis=0)
+    bottom_left = pixels[stride:].take(index, axis=0)
+    bottom_right = pixels[stride + 1 :].take(index, axis=0)
+    upper = top_left + (top_right - top_left) * x_weight
+    lower = bottom_left + (bottom_right - bottom_left) * x_weight
+    mixed: Floats = upper + (lower - upper) * y_weight
     return mixed
 
 
 @lru_cache(maxsize=32)
 def _get_blur_matrix(size: int, pixels: float) -> Floats:
-    """How much of each pixel of a row goes to each other."""
-    bell = np.exp(-0.5 * (np.arange(-size, size + 1) / max(pixels, 1e-3)) ** 2)
-    shares = bell[size + np.subtract.outer(range(size), range(size))] / bell.sum()
-    return make_read_only(np.where(shares > 1e-6, shares, 0).astype(np.float32))
+    """Return the Gaussian weights that say how much each pixel of a row or column gives to each other one."""
+    kernel = np.exp(-0.5 * (np.arange(-size, size + 1) / max(pixels, 1e-3)) ** 2)
+    offsets = np.subtract.outer(range(size), range(size))
+    weights = kernel[size + offsets] / kernel.sum()
+    return make_read_only(np.where(weights > 1e-6, weights, 0).astype(np.float32))

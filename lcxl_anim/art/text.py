@@ -1,4 +1,4 @@
-"""Text, still or scrolling."""
+"""Laying out and drawing text, still or scrolling."""
 
 from __future__ import annotations
 
@@ -14,19 +14,19 @@ from .canvas import find_overlap, get_size, paint
 from .colors import Color
 from .font import MIN_SIZE, FontFile, TextBitmap, find_font, get_line_height, get_usable_size, lettering
 
-MAX_DEFAULT_SIZE = 11  # the height that reads well on the XL 3 at arm's length
-FULL_GRID_ROWS = 8  # rows. On fewer, the smallest letters are used, of which two fit across
-MAX_CHARACTERS = 2000  # to a line
+MAX_DEFAULT_SIZE = 11  # Rows. This reads well on the XL 3's screen at arm's length.
+FULL_GRID_ROWS = 8  # On fewer rows the default is the smallest size, at which two letters fit across.
+MAX_CHARACTERS = 2000  # In one line.
 MAX_LINES = 100
 
 
 class TextBlock(NamedTuple):
-    """Lines of text. Rows are counted from the top of the first line's capitals."""
+    """Lines of text that have been laid out. Rows are counted from the top of the first line's capitals."""
 
-    lines: list[tuple[int, TextBitmap]]  # each with the row of its capitals
-    baseline: int  # the rows down to the last line's foot
-    top: int  # of the ink
-    bottom: int
+    lines: list[tuple[int, TextBitmap]]  # Each with the top row of its capitals.
+    baseline: int  # That of the last line.
+    top: int  # This includes accents.
+    bottom: int  # This includes descenders.
     width: int
 
 
@@ -43,20 +43,25 @@ def text(
     wrap: bool = False,
     width: float | None = None,
 ) -> None:
-    """Text, centred unless `x` or `y` places its top left corner. `size` is the height of a capital.
+    """Draw one or more lines of text.
 
-    `fit` makes it as much smaller as it must be, and `wrap` breaks its lines, to stay on the canvas or within `width`.
-    `font` is a font file.
+        draw.text(f.screen, f"Bar {int(f.bar) + 1}", y=2)
+
+    `x` and `y` are its top left corner, in pixels. If you leave one out, the text is centred in that direction.
+    `size` is the height of a capital, up to 256. By default it is 11 on the screen, and a grid's height on a grid.
+    Any size under 7 gives capitals of five rows. `font` is the path of a font file, to use in place of Inter.
+    `fit=True` shrinks the text, and `wrap=True` breaks its lines, so that it stays on the canvas or within `width`.
     """
     rows, cols = get_size(canvas)
-    across = cols - validate.number("x", x or 0) if width is None else validate.positive("width", width)
-    down = rows - validate.number("y", y or 0) if fit else rows
-    block = _lay_out(
-        str(text), _check_size(size), find_font(font), down, across if fit else None, across if wrap else None
-    )
+    max_width = cols - validate.number("x", x or 0) if width is None else validate.positive("width", width)
+    max_height = rows - validate.number("y", y or 0) if fit else rows
+    fit_width = max_width if fit else None
+    wrap_width = max_width if wrap else None
+    block = _lay_out(str(text), _check_size(size), find_font(font), max_height, fit_width, wrap_width)
     top = _find_top(block, rows, y)
     for row, line in block.lines:
-        _paint_line(canvas, line, (cols - line.bits.shape[1]) // 2 if x is None else x, top + row, color)
+        left = (cols - line.bits.shape[1]) // 2 if x is None else x
+        _paint_line(canvas, line, left, top + row, color)
 
 
 def scroll(
@@ -69,12 +74,22 @@ def scroll(
     size: int | None = None,
     font: PathLike | None = None,
 ) -> None:
-    """One line of text, moved `offset` pixels to the left, that comes round again."""
+    """Draw one line of scrolling text. When it has left the canvas, it comes in again from the right.
+
+        draw.scroll(f.grid, "Hello", f.beat * 4, color="orange")
+
+    `offset` is how many pixels it has moved to the left. `y` is its top row, and without that it is centred.
+    `size` is the height of a capital, and `font` is the path of a font file, as in `draw.text`.
+    """
     rows, cols = get_size(canvas)
-    block = _lay_out(" ".join(str(text).splitlines()) or " ", _check_size(size), find_font(font), rows, None, None)
-    left = -(math.floor(validate.number("offset", offset)) % (block.width + cols))
-    for start in (left, left + block.width + cols):
-        _paint_line(canvas, block.lines[0][1], start, _find_top(block, rows, y), color)
+    single_line = " ".join(str(text).splitlines()) or " "
+    block = _lay_out(single_line, _check_size(size), find_font(font), rows, None, None)
+    period = block.width + cols
+    left = -(math.floor(validate.number("offset", offset)) % period)
+    top = _find_top(block, rows, y)
+    _, line = block.lines[0]
+    for x in (left, left + period):
+        _paint_line(canvas, line, x, top, color)
 
 
 def _check_size(size: int | None) -> int | None:
@@ -82,68 +97,92 @@ def _check_size(size: int | None) -> int | None:
 
 
 def _find_top(block: TextBlock, rows: int, y: float | None) -> float:
-    """Text at the top edge moves down by its accents, and centred text moves up by its descenders if it must."""
-    top = min((rows - block.baseline) // 2, rows - block.bottom) if y is None else validate.number("y", y)
-    if y is None and block.bottom - block.top > rows:
-        return (rows - block.baseline) // 2
-    return max(top, -block.top) if top >= 0 else top
+    """Return the canvas row at which the first line's capitals start."""
+    top: float
+    if y is None:
+        centered = (rows - block.baseline) // 2
+        if block.bottom - block.top > rows:
+            return centered
+        top = min(centered, rows - block.bottom)  # Move up if the descenders would be cut off.
+    else:
+        top = validate.number("y", y)
+    if top < 0:
+        return top
+    return max(top, -block.top)  # Move down if the accents would be cut off.
 
 
 def _paint_line(canvas: Floats, line: TextBitmap, x: float, y: float, color: Color) -> None:
-    target, source = find_overlap(canvas, line.bits.shape, x, y - line.rows_above)
-    paint(canvas, line.bits[source], color, target)
+    canvas_area, line_area = find_overlap(canvas, line.bits.shape, x, y - line.rows_above)
+    paint(canvas, line.bits[line_area], color, canvas_area)
 
 
 @lru_cache(maxsize=64)
 def _lay_out(
-    text: str, size: int | None, font: FontFile | None, rows: float, fit: float | None, wrap: float | None
+    text: str, size: int | None, font: FontFile | None, rows: float, fit_width: float | None, wrap_width: float | None
 ) -> TextBlock:
-    """The last two are widths, if they are asked for."""
+    """Choose a size, and lay the text out at it. A width is None unless the text should fit or wrap within it."""
     paragraphs = text.splitlines()[:MAX_LINES]
-    if (longest := max(map(len, paragraphs), default=0)) > MAX_CHARACTERS:
+    longest = max(map(len, paragraphs), default=0)
+    if longest > MAX_CHARACTERS:
         raise ValueError(f"the text has {longest} characters, and the limit is {MAX_CHARACTERS}")
-    largest = get_usable_size(size or (min(int(rows), MAX_DEFAULT_SIZE) if rows >= FULL_GRID_ROWS else MIN_SIZE))
 
-    def at(size: int) -> TextBlock:
-        has_room_for_descenders = rows >= get_line_height(size)
-        return _stack_lines(
-            paragraphs if has_room_for_descenders else [line.upper() for line in paragraphs], size, font, wrap
-        )
+    def lay_out_at(size: int) -> TextBlock:
+        can_show_descenders = rows >= get_line_height(size)
+        texts = paragraphs if can_show_descenders else [paragraph.upper() for paragraph in paragraphs]
+        if wrap_width is not None:
+            texts = [line for paragraph in texts for line in _wrap_line(paragraph, size, font, wrap_width)]
+        return _stack_lines(texts[:MAX_LINES], size, font)
 
     def is_too_large(size: int) -> bool:
-        block = at(get_usable_size(size))
-        if fit is None:  # it may still shrink for its accents, on a grid
+        block = lay_out_at(get_usable_size(size))
+        if fit_width is None:  # Even without `fit`, text on a grid may shrink to show its accents.
             return not text.isascii() and any(len(line.bits) > rows for _, line in block.lines)
-        return block.width > fit or block.bottom - block.top > rows
+        return block.width > fit_width or block.bottom - block.top > rows
 
-    if (size is None or fit is not None) and is_too_large(largest):
-        largest = get_usable_size(MIN_SIZE + bisect.bisect_left(range(MIN_SIZE + 1, largest), True, key=is_too_large))
-    return at(largest)
+    can_shrink = size is None or fit_width is not None
+    size = get_usable_size(size or _get_default_size(rows))
+    if can_shrink and is_too_large(size):
+        fitting_count = bisect.bisect_left(range(MIN_SIZE + 1, size), True, key=is_too_large)
+        size = get_usable_size(MIN_SIZE + fitting_count)
+    return lay_out_at(size)
 
 
-def _stack_lines(paragraphs: list[str], size: int, font: FontFile | None, wrap: float | None) -> TextBlock:
-    texts = paragraphs if wrap is None else [line for each in paragraphs for line in _wrap_line(each, size, font, wrap)]
-    lines, row, bottom = [], -get_line_height(size) - 1, -math.inf
-    for line in (lettering(each, size, font) for each in texts[:MAX_LINES]):
-        row = int(max(row + get_line_height(size) + 1, bottom + 1 + line.rows_above))
-        lines.append((row, line))
-        bottom = row - line.rows_above + len(line.bits)
-    if not lines:
+def _get_default_size(rows: float) -> int:
+    return min(int(rows), MAX_DEFAULT_SIZE) if rows >= FULL_GRID_ROWS else MIN_SIZE
+
+
+def _stack_lines(texts: list[str], size: int, font: FontFile | None) -> TextBlock:
+    """Render lines one below another, with at least one blank row between them."""
+    if not texts:
         return TextBlock([], 0, 0, 0, 0)
-    return TextBlock(
-        lines, row + size, -lines[0][1].rows_above, int(bottom), max(line.bits.shape[1] for _, line in lines)
-    )
+    bitmaps = [lettering(text, size, font) for text in texts]
+    lines: list[tuple[int, TextBitmap]] = []
+    row = 0
+    bottom = 0
+    for bitmap in bitmaps:
+        if lines:
+            row = max(row + get_line_height(size), bottom + bitmap.rows_above) + 1
+        lines.append((row, bitmap))
+        bottom = row - bitmap.rows_above + len(bitmap.bits)
+    width = max(bitmap.bits.shape[1] for bitmap in bitmaps)
+    return TextBlock(lines, baseline=row + size, top=-bitmaps[0].rows_above, bottom=bottom, width=width)
 
 
 def _wrap_line(text: str, size: int, font: FontFile | None, width: float) -> list[str]:
-    """At spaces; or, in a word that is too long by itself, anywhere."""
+    """Break a line at its spaces. A word that is too long by itself is broken anywhere."""
     lines: list[str] = []
     while len(lines) < MAX_LINES:
-        ends = range(1, min(len(text), int(width)) + 1)
-        count = max(bisect.bisect(ends, width, key=lambda end: lettering(text[:end], size, font).bits.shape[1]), 1)
+        count = max(_count_fitting_characters(text, size, font, width), 1)
         if count >= len(text):
             return [*lines, text]
-        count = space if (space := text.rfind(" ", 0, count + 1)) > 0 else count
+        last_space = text.rfind(" ", 0, count + 1)
+        if last_space > 0:
+            count = last_space
         lines.append(text[:count].rstrip())
         text = text[count:].lstrip()
     return lines
+
+
+def _count_fitting_characters(text: str, size: int, font: FontFile | None, width: float) -> int:
+    counts = range(1, min(len(text), int(width)) + 1)
+    return bisect.bisect(counts, width, key=lambda count: lettering(text[:count], size, font).bits.shape[1])

@@ -1,3 +1,5 @@
+"""Colours, gradients, waves, noise and rhythms."""
+
 import colorsys
 
 import numpy as np
@@ -17,28 +19,24 @@ def test_hsv_agrees_with_colorsys(h, s, v):
     assert hsv(h, s, v) == pytest.approx(colorsys.hsv_to_rgb(h % 1, s, v), abs=1e-5)
 
 
-def test_colours_broadcast():
+def test_color_functions_broadcast():
     assert hsv(np.zeros((5, 1)), 1, np.ones(8)).shape == gradient("fire", np.zeros((5, 8))).shape == (5, 8, 3)
     assert mix("red", "blue", np.array([0, 0.5, 1])).tolist() == [[1, 0, 0], [0.5, 0, 0.5], [0, 0, 1]]
     assert mix(np.zeros((48, 3)), (1, 1, 1), np.ones(48)).shape == (48, 3)
-    assert mix(np.zeros((64, 128)), 1, np.ones(128)).shape == (64, 128) and mix(2, 4) == 3
+    assert mix(np.zeros((64, 128)), 1, np.ones(128)).shape == (64, 128)
+    assert mix(2, 4) == 3
 
 
-def test_names():
-    assert color(["green", "Hot Pink", "#00f"]) == pytest.approx(
-        np.array([[0, 1, 0], [1, 105 / 255, 180 / 255], [0, 0, 1]])
-    )
+def test_color_names_are_parsed_and_a_typo_gets_a_hint():
+    expected = np.array([[0, 1, 0], [1, 105 / 255, 180 / 255], [0, 0, 1]])
+    assert color(["green", "Hot Pink", "#00f"]) == pytest.approx(expected)
     with pytest.raises(ValueError, match="did you mean 'orange'"):
         color("ornage")
 
 
-def test_gradients():
-    assert gradient(["red", (0, 0, 1)], [-1, 0.25, 2, np.nan]).tolist() == [
-        [1, 0, 0],
-        [0.75, 0, 0.25],
-        [0, 0, 1],
-        [1, 0, 0],
-    ]
+def test_gradients_interpolate_clip_and_have_presets():
+    colors = gradient(["red", (0, 0, 1)], [-1, 0.25, 2, np.nan])
+    assert colors.tolist() == [[1, 0, 0], [0.75, 0, 0.25], [0, 0, 1], [1, 0, 0]]
     assert gradient("novation", 5 / 127).tolist() == [1, 0, 0]
     assert all(gradient(name, 1).any() for name in GRADIENTS)
     with pytest.raises(ValueError, match="fire, ice"):
@@ -58,7 +56,7 @@ def test_gradients():
         ("ease_in_out", [0, 5 / 32, 0.5, 27 / 32, 1]),
     ],
 )
-def test_waves(name, values):
+def test_each_wave_has_its_shape_for_arrays_and_numbers(name, values):
     assert getattr(la, name)(np.linspace(0, 1, 5)) == pytest.approx(values)
     assert getattr(la, name)(0.25) == pytest.approx(values[1])
 
@@ -68,33 +66,36 @@ def test_noise_is_smooth_seeded_and_varied_along_each_axis(axis):
     point = [0.3, 1.7, -2.2]
     point[axis] = np.linspace(-20, 20, 4000)
     values = noise(*point)
-    assert values.min() >= 0 and values.max() <= 1 and values.std() > 0.1 and abs(np.diff(values)).max() < 0.02
-    assert np.array_equal(values, noise(*point)) and not np.allclose(values, noise(*point, seed=1))
+    assert values.min() >= 0
+    assert values.max() <= 1
+    assert values.std() > 0.1
+    assert abs(np.diff(values)).max() < 0.02
+    assert np.array_equal(values, noise(*point))
+    assert not np.allclose(values, noise(*point, seed=1))
     assert isinstance(noise(1.5), float)
 
 
-def test_step_patterns():
+def test_text_patterns_give_values_and_envelopes():
     rhythm = steps("x..x | ..o.")
     assert rhythm(np.arange(-1, 9) / 4).tolist() == [0, 1, 0, 0, 1, 0, 0, 0.5, 0, 1]
     assert rhythm.envelope(np.array([0, 0.5, 0.75, 1.5]), decay=1).tolist() == [1, 0.25, 1, 0.5]
-    assert steps(".x").envelope(0, 0.5) == 0.25 and steps("..").envelope(1) == 0
+    assert steps(".x").envelope(0, 0.5) == 0.25
+    assert steps("..").envelope(1) == 0
     with pytest.raises(ValueError, match=r"character 3 of the pattern is '\*'"):
         steps("x.*.")
     with pytest.raises(ValueError, match="number of steps"):
         steps("")
 
 
-def test_lists_swing_and_glide():
+def test_list_patterns_swing_and_glide():
     assert steps([1, 2], 1, swing=0.5)(np.array([0, 1.49, 1.5, 2])).tolist() == [1, 1, 2, 1]
     assert steps([0, 4], 2, glide=True)(np.arange(5)).tolist() == [0, 2, 4, 2, 0]
     assert steps(["red", "blue"], 1, glide=True)(0.5).tolist() == [0.5, 0, 0.5]
 
 
 @pytest.mark.parametrize(("hits", "pattern"), [(3, "x..x..x."), (4, "x.x.x.x."), (0, "........"), (8, "xxxxxxxx")])
-def test_euclid(hits, pattern):
+def test_euclid_spreads_its_hits_evenly(hits, pattern):
     beats = np.arange(8) / 4
-    assert (
-        euclid(hits, 8)(beats).tolist()
-        == steps(pattern)(beats).tolist()
-        == euclid(hits, 8, offset=1)(beats + 0.25).tolist()
-    )
+    expected = steps(pattern)(beats).tolist()
+    assert euclid(hits, 8)(beats).tolist() == expected
+    assert euclid(hits, 8, offset=1)(beats + 0.25).tolist() == expected
