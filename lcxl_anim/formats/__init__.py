@@ -1,1 +1,1 @@
-"""Reading and writing files."""
+"""File formats: Custom Modes, MIDI light shows, palettes and pictures."""

@@ -5,32 +5,62 @@ Novation does not document the layout. It comes from the captures published in d
 
 from typing import NamedTuple, Self
 
-from .custom_control import CONTROL_IDS, normalize_record, pad_record
+from .custom_control import CONTROL_IDS, is_button, normalize_record, pad_record
 
+# A message's header is this prefix, an operation, a page number and, in a write, a slot index.
 PREFIX = bytes.fromhex("F0 00 20 29 02 15 05 00")
-READ, REPLY, WRITE, WRITTEN = 0x40, 0x10, 0x45, 0x15
-PAGES = {0: range(0x10, 0x28), 3: range(0x28, 0x40)}  # the controls on each
-NAME, DEFINITION, LABEL = 0x20, 0x40, 0x60
-EXPORT_SLOT_INDEX = 0x7F  # in place of a slot's index
+_OPERATION_OFFSET = 8
+_SLOT_OFFSET = 10
+_HEADER_LENGTH = 11
+
+# The operations.
+READ = 0x40
+REPLY = 0x10  # The answer to a read.
+WRITE = 0x45
+WRITTEN = 0x15  # The answer to a write.
+
+PAGES = {0: range(0x10, 0x28), 3: range(0x28, 0x40)}  # The ids of the controls on each page.
+EXPORT_SLOT_INDEX = 0x7F  # An exported file has this in place of a slot's index.
+
+# The tags of items. The name's tag is followed by its length. The others have their length added to them, and are
+# followed by a control's id.
+NAME = 0x20
+DEFINITION = 0x40
+LABEL = 0x60
+_TAG_MASK = 0x60
+_LENGTH_MASK = 0x1F
+_MAX_SETTING_TAG = 0x21  # Up to this, any tag but the name's is a setting of the device.
+
+MAX_NAME_LENGTH = 16
+MAX_LABEL_LENGTH = 31
 
 
 class Item(NamedTuple):
+    """One entry of a page: the mode's name, or a control's definition or label."""
+
     tag: int
-    control: int  # 0 for the name
+    control_id: int  # 0 for the name.
     data: bytes
 
+    @property
+    def key(self) -> tuple[int, int]:
+        return self.tag, self.control_id
+
     def encode(self) -> bytes:
-        head = [NAME, len(self.data)] if self.tag == NAME else [self.tag + len(self.data), self.control]
-        return bytes(head) + self.data
+        if self.tag == NAME:
+            return bytes([NAME, len(self.data)]) + self.data
+        return bytes([self.tag + len(self.data), self.control_id]) + self.data
 
 
 class Pages(NamedTuple):
-    items: tuple[tuple[Item, ...], ...]  # for each page
+    """The items of both pages, kept in order so that a file can be saved again byte for byte."""
+
+    items: tuple[tuple[Item, ...], ...]  # One tuple for each page.
     slot_index: int = EXPORT_SLOT_INDEX
 
     @classmethod
     def parse(cls, data: bytes) -> Self:
-        """From an export, a write or a device's two replies."""
+        """Parse the two messages of an export, a write or a device's reply."""
         if not data.startswith(PREFIX):
             raise ValueError("not a Launch Control XL 3 Custom Mode")
         *messages, rest = data.split(b"\xf7")
@@ -39,63 +69,100 @@ class Pages(NamedTuple):
         if len(messages) > 2 or rest:
             raise ValueError("too long: more follows the Custom Mode's two SysEx messages")
         items = tuple(_parse_page(message, page) for message, page in zip(messages, PAGES, strict=True))
-        return cls(items, messages[0][10] if messages[0][8] == WRITE else EXPORT_SLOT_INDEX)
+        is_write = messages[0][_OPERATION_OFFSET] == WRITE
+        return cls(items, messages[0][_SLOT_OFFSET] if is_write else EXPORT_SLOT_INDEX)
 
     def writes(self) -> list[bytes]:
-        bodies = (b"".join(item.encode() for item in items) for items in self.items)
-        heads = (PREFIX + bytes([WRITE, page, self.slot_index]) for page in PAGES)
-        return [head + body + b"\xf7" for head, body in zip(heads, bodies, strict=True)]
+        """Return the SysEx messages that write the pages."""
+        messages = []
+        for page, items in zip(PAGES, self.items, strict=True):
+            header = PREFIX + bytes([WRITE, page, self.slot_index])
+            body = b"".join(item.encode() for item in items)
+            messages.append(header + body + b"\xf7")
+        return messages
 
-    def data(self, tag: int, control: int = 0) -> bytes:
-        return next((item.data for page in self.items for item in page if item[:2] == (tag, control)), b"")
+    def get_data(self, tag: int, control_id: int = 0) -> bytes:
+        """Return an item's data, which is empty if there is no such item."""
+        key = tag, control_id
+        return next((item.data for page in self.items for item in page if item.key == key), b"")
 
     def with_item(self, new: Item) -> Self:
+        """Return a copy in which an item is replaced, or else added to the page of its control."""
         pages = []
-        for items, controls in zip(self.items, PAGES.values(), strict=True):
-            is_new = new.control in controls and all(item[:2] != new[:2] for item in items)
-            pages.append((*items, new) if is_new else tuple(new if item[:2] == new[:2] else item for item in items))
+        for items, control_ids in zip(self.items, PAGES.values(), strict=True):
+            if new.control_id in control_ids and all(item.key != new.key for item in items):
+                pages.append((*items, new))
+            else:
+                pages.append(tuple(new if item.key == new.key else item for item in items))
         return self._replace(items=tuple(pages))
 
     def differences(self, other: Self) -> list[str]:
-        """What differs, apart from what a device changes when it stores a mode."""
+        """Return the names of whatever differs, ignoring the changes that a device makes when it stores a mode."""
 
-        def stored(pages: Self, number: int) -> tuple[bytes, bytes]:
-            return normalize_record(number, pages.data(DEFINITION, number)), pages.data(LABEL, number)
+        def get_control(pages: Self, control_id: int) -> tuple[bytes, bytes]:
+            record = normalize_record(control_id, pages.get_data(DEFINITION, control_id))
+            return record, pages.get_data(LABEL, control_id)
 
-        names = [name for name, number in CONTROL_IDS.items() if stored(self, number) != stored(other, number)]
-        return names if self.data(NAME) == other.data(NAME) else ["the name", *names]
+        names = [] if self.get_data(NAME) == other.get_data(NAME) else ["the name"]
+        for name, control_id in CONTROL_IDS.items():
+            if get_control(self, control_id) != get_control(other, control_id):
+                names.append(name)
+        return names
+
+
+def encode_text(what: str, text: str, max_length: int) -> bytes:
+    """Encode a name or a label from the user, and refuse one that the device cannot hold."""
+    if not isinstance(text, str):
+        raise ValueError(f"a {what} is text, not {text!r}")
+    _check_length(what, text, max_length)
+    for character in text:
+        if not " " <= character <= "}":
+            raise ValueError(f"a {what} cannot hold {character!r}")
+    return text.encode()
+
+
+def _check_length(what: str, text: str, max_length: int) -> None:
+    if len(text) > max_length:
+        raise ValueError(f"the {what} {text!r} is too long: the limit is {max_length} characters")
 
 
 def _parse_page(message: bytes, page: int) -> tuple[Item, ...]:
-    head, body = message[:11], message[11:]
-    if head[:-1] not in (PREFIX + bytes([WRITE, page]), PREFIX + bytes([REPLY, page])) or not message[1:].isascii():
+    header = message[:_HEADER_LENGTH]
+    is_reply = header[:-1] == PREFIX + bytes([REPLY, page])
+    is_write = header[:-1] == PREFIX + bytes([WRITE, page])
+    if not (is_reply or is_write) or not message[1:].isascii():
         raise ValueError(f"page {page} of the Custom Mode is missing or damaged")
-    items = []
-    while body:
-        first, second = body[0], body[1] if len(body) > 1 else 0
-        length = second if first == NAME else first & 0x1F if first >= DEFINITION else 0
-        if len(body) < 2 + length:
-            raise ValueError(f"cut short: page {page} ends in the middle of a record")
-        if first == NAME:
-            items.append(Item(NAME, 0, encode_text("name", body[2 : 2 + length].decode(), 16, strict=False)))
-        elif first >= DEFINITION:
-            items.append(Item(first & LABEL, second, body[2 : 2 + length]))
-        elif head[8] == WRITE or first > 0x21:  # settings belong in replies, and are no part of a mode
-            raise ValueError(f"page {page} holds a record of the unknown kind {first:02X}")
-        body = body[2 + length :]
-    if {(NAME, 0), *((DEFINITION, number) for number in PAGES[page])} - {item[:2] for item in items}:
+    items = _parse_items(message[_HEADER_LENGTH:], page, is_reply)
+    required_keys = {(NAME, 0)} | {(DEFINITION, control_id) for control_id in PAGES[page]}
+    if required_keys - {item.key for item in items}:
         raise ValueError(f"cut short: page {page} lacks its name or some of its controls")
-    if head[8] == REPLY:  # put it as Components would export it
+    if is_reply:  # Pad and order the items as Components would export them.
         items = [item._replace(data=pad_record(item.data)) if item.tag == DEFINITION else item for item in items]
-        items.sort(key=lambda item: (item.control >= CONTROL_IDS["button1"], item.tag))
+        items.sort(key=lambda item: (is_button(item.control_id), item.tag))
     return tuple(items)
 
 
-def encode_text(what: str, text: str, limit: int, strict: bool = True) -> bytes:
-    if not isinstance(text, str):
-        raise ValueError(f"a {what} is text, not {text!r}")
-    if len(text) > limit:
-        raise ValueError(f"the {what} {text!r} is too long: the limit is {limit} characters")
-    if strict and (odd := [character for character in text if not " " <= character <= "}"]):
-        raise ValueError(f"a {what} cannot hold {odd[0]!r}")
-    return text.encode()
+def _parse_items(body: bytes, page: int, is_reply: bool) -> list[Item]:
+    items = []
+    while body:
+        end = 2 + _get_data_length(body)
+        if len(body) < end:
+            raise ValueError(f"cut short: page {page} ends in the middle of a record")
+        first_byte = body[0]
+        data = body[2:end]
+        if first_byte == NAME:
+            _check_length("name", data.decode(), MAX_NAME_LENGTH)
+            items.append(Item(NAME, 0, data))
+        elif first_byte >= DEFINITION:
+            items.append(Item(first_byte & _TAG_MASK, body[1], data))
+        elif not is_reply or first_byte > _MAX_SETTING_TAG:  # Only replies hold settings, which are not in a mode.
+            raise ValueError(f"page {page} holds a record of the unknown kind {first_byte:02X}")
+        body = body[end:]
+    return items
+
+
+def _get_data_length(body: bytes) -> int:
+    """Return how many bytes of data follow the first two bytes of the item that `body` starts with."""
+    if body[0] == NAME and len(body) > 1:
+        return body[1]
+    return body[0] & _LENGTH_MASK if body[0] >= DEFINITION else 0

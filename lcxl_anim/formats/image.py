@@ -1,4 +1,4 @@
-"""Picture files, as small RGBA frames."""
+"""Reading picture files as small RGBA frames."""
 
 import io
 import warnings
@@ -6,24 +6,27 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..art.image import scale_16_bit_gray
 from ..util.files import PathLike, read_bytes
 
 FORMATS = ("PNG", "JPEG", "GIF", "WEBP", "BMP", "TIFF")
 SUFFIXES = (".png", ".apng", ".jpg", ".jpeg", ".jfif", ".gif", ".webp", ".bmp", ".tif", ".tiff")
-DARK_LEVEL = 48  # of 255: ink that is nowhere brighter would not show on a black ground
+DARK_LEVEL = 48  # Out of 255. A shape that is nowhere this bright would not show on a black background.
 MAX_FILE_BYTES = 32 << 20
-MAX_PIXELS = 100_000_000  # of all frames together
+MAX_PIXELS = 100_000_000  # In all frames together.
 MAX_FRAMES = 1000
-MAX_SIZE = (256, 256)  # twice what the screen can show
+MAX_SIZE = (256, 256)  # Frames are shrunk to fit this, which is twice what the screen can show.
 
 
 class Animation(NamedTuple):
-    frames: list[Any]  # Pillow images
-    ends: list[float]  # the second at which each gives way to the next
+    """The frames of a picture file. A still picture has one."""
+
+    frames: list[Any]  # Pillow images.
+    ends: list[float]  # The time at which each frame gives way to the next, in seconds.
 
 
 class _TooLarge(Exception):
-    pass
+    """The picture has too many frames or pixels."""
 
 
 def read_animation(path: PathLike) -> Animation:
@@ -32,7 +35,7 @@ def read_animation(path: PathLike) -> Animation:
     data = read_bytes(path, MAX_FILE_BYTES)
     try:
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # our own limit speaks of large pictures
+            warnings.simplefilter("ignore")  # Pillow warns of large pictures, but `MAX_PIXELS` deals with those.
             return _decode_frames(Image.open(io.BytesIO(data), formats=FORMATS))
     except UnidentifiedImageError:
         raise ValueError(f"{path} is not a PNG, JPEG, GIF, WebP, BMP or TIFF picture") from None
@@ -40,41 +43,68 @@ def read_animation(path: PathLike) -> Animation:
         raise ValueError(
             f"{path} is past the limit of {MAX_FRAMES:,} frames and {MAX_PIXELS:,} pixels in all"
         ) from None
-    except Exception as error:  # Pillow's decoders raise many kinds
+    except Exception as error:  # Pillow's decoders raise many kinds of exception.
         raise ValueError(f"{path} is a damaged picture: {error}") from None
 
 
 def _decode_frames(image: Any) -> Animation:
-    from PIL import Image, ImageOps
-
-    # A camera's extra frames are previews, a TIFF's are pages, and an APNG's first may be only for old viewers.
+    # A camera's extra frames are previews, and a TIFF's are pages.
     count = 1 if image.format in ("MPO", "TIFF") else getattr(image, "n_frames", 1)
-    first = int(count > 1 and getattr(image, "default_image", False))
-    image.draft(None, MAX_SIZE)  # a JPEG can be read at an eighth of its size
+    # An APNG's first frame may be meant only for viewers that cannot animate it.
+    first = 1 if count > 1 and getattr(image, "default_image", False) else 0
+    image.draft(None, MAX_SIZE)  # A JPEG can be decoded at as little as an eighth of its size.
     if count > MAX_FRAMES or count * image.width * image.height > MAX_PIXELS:
         raise _TooLarge
-    frames, ends = [], [0.0]
+    frames = []
+    ends = []
+    seconds = 0.0
     for index in range(first, count):
         image.seek(index)
-        frame = ImageOps.exif_transpose(image)
-        if frame.mode.startswith("I"):  # 16 bits of grey, which a plain conversion would clip to white
-            frame = frame.convert("I").point(lambda level: level / 257)
-        elif frame.mode == "F" and np.max(np.asarray(frame)) <= 1:
-            frame = frame.point(lambda level: level * 255)
-        frame = frame.convert("RGBA")
-        frame.thumbnail(MAX_SIZE, Image.Resampling.BOX)
-        frames.append(frame)
-        milliseconds = image.info.get("duration") or 0
-        ends.append(ends[-1] + (milliseconds if milliseconds > 10 else 100) / 1000)  # as browsers do
+        frames.append(_convert_frame(image))
+        seconds += _get_duration(image)
+        ends.append(seconds)
     if _is_dark_shape(frames):
-        frames = [Image.merge("RGBA", [Image.new("L", each.size, 255)] * 3 + [each.getchannel("A")]) for each in frames]
-    return Animation(frames, ends[1:])
+        frames = [_make_white(frame) for frame in frames]
+    return Animation(frames, ends)
+
+
+def _convert_frame(image: Any) -> Any:
+    """Return the current frame upright, in RGBA, and no larger than `MAX_SIZE`."""
+    from PIL import Image, ImageOps
+
+    frame = ImageOps.exif_transpose(image)
+    levels = scale_16_bit_gray(frame, white=255)
+    if levels is not None:
+        scaled = Image.fromarray(levels.astype(np.int32))
+        scaled.info = frame.info  # This says which level is transparent, if any is.
+        frame = scaled
+    elif frame.mode == "F" and np.max(np.asarray(frame)) <= 1:
+        frame = frame.point(lambda level: level * 255)
+    frame = frame.convert("RGBA")
+    frame.thumbnail(MAX_SIZE, Image.Resampling.BOX)
+    return frame
+
+
+def _get_duration(image: Any) -> float:
+    """Return the current frame's duration in seconds. As in browsers, 10 ms or less counts as 100 ms."""
+    milliseconds = image.info.get("duration") or 0
+    return milliseconds / 1000 if milliseconds > 10 else 0.1
 
 
 def _is_dark_shape(frames: list[Any]) -> bool:
-    """Solid, nearly black and on a clear ground, as a logo for a white page is."""
+    """Return whether this is a solid, nearly black shape on a clear background, like a logo for a white page."""
     ranges = np.array([frame.convert("RGBa").getextrema() for frame in frames])
-    brightest, alphas = ranges[:, :3, 1].max(axis=0), ranges[:, 3]
-    return bool(
-        alphas.min() < 128 < alphas.max() and brightest.max() < DARK_LEVEL and np.ptp(brightest) < DARK_LEVEL / 3
-    )
+    brightest = ranges[:, :3, 1].max(axis=0)
+    alphas = ranges[:, 3]
+    is_cut_out = alphas.min() < 128 < alphas.max()
+    is_dark = brightest.max() < DARK_LEVEL
+    is_gray = np.ptp(brightest) < DARK_LEVEL / 3
+    return bool(is_cut_out and is_dark and is_gray)
+
+
+def _make_white(frame: Any) -> Any:
+    """Return a white frame with the same alpha."""
+    from PIL import Image
+
+    white = Image.new("L", frame.size, 255)
+    return Image.merge("RGBA", [white, white, white, frame.getchannel("A")])

@@ -1,4 +1,7 @@
-"""The Launchpad community's light shows: MIDI files in which the note is the LED and the velocity a palette index."""
+"""The Launchpad community's light shows: MIDI files in which the note is the LED and the velocity a palette index.
+
+Notes are numbered as in the drum rack layout, and those of any other layout are translated to it.
+"""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -9,112 +12,170 @@ from numpy.typing import NDArray
 
 from .midi_file import NoteEvents
 
-TICKS_PER_BEAT = 960
+TICKS_PER_BEAT = 960  # In the files that are written.
+
+# The note of each pad, by row from the top and by column.
 GRID = [[36 + 4 * (7 - row) + col % 4 + 32 * (col // 4) for col in range(8)] for row in range(8)]
-EDGES = {"top": 28, "right": 100, "left": 108, "bottom": 116}  # the first of eight, from the left or the top
-NAMED = {f"{edge}{n + 1}": first + n for edge, first in EDGES.items() for n in range(8)} | {"logo": 27}
+# The first of the eight notes along each edge, which count from the left or from the top.
+EDGES = {"top": 28, "right": 100, "left": 108, "bottom": 116}
+# The note of each side LED, by its name.
+NAMED = {f"{edge}{index + 1}": first + index for edge, first in EDGES.items() for index in range(8)} | {"logo": 27}
 
-_XY = {10 * (8 - row) + col + 1: GRID[row][col] for row in range(8) for col in range(8)} | {99: NAMED["logo"]}
-for _edge, _first, _step in (("top", 91, 1), ("right", 89, -10), ("left", 80, -10), ("bottom", 1, 1)):
-    _XY |= {_first + n * _step: EDGES[_edge] + n for n in range(8)}
-LAYOUTS = {"drum": {note: note for note in range(128)}, "xy": _XY}  # from each one's notes to the drum rack's
 
-_LED_NOTES = list(_XY.values())
-_KEY_STRIDE = 1 << 55  # more ticks than a file can hold
+def _make_xy_layout() -> dict[int, int]:
+    """Return the layout in which a note is 10 x row + column, counted from the bottom left."""
+    layout = {10 * (8 - row) + col + 1: GRID[row][col] for row in range(8) for col in range(8)}
+    layout[99] = NAMED["logo"]
+    for edge, first, step in (("top", 91, 1), ("right", 89, -10), ("left", 80, -10), ("bottom", 1, 1)):
+        for index in range(8):
+            layout[first + index * step] = EDGES[edge] + index
+    return layout
+
+
+# Each layout maps its notes to those of the drum rack.
+LAYOUTS = {"drum": {note: note for note in range(128)}, "xy": _make_xy_layout()}
+
+_LED_NOTES = list(LAYOUTS["xy"].values())
+_KEY_STRIDE = 1 << 55  # More ticks than a file can hold. An event's sort key is its note times this, plus its tick.
 _FIRST_KEYS = np.arange(128, dtype=np.int64) * _KEY_STRIDE
 
-SideLed = tuple[str, float, float]  # a side LED's name, x and y
+SideLed = tuple[str, float, float]  # Its name, x and y.
 
 
 class LightShow:
-    """Each note's events are kept together, in order of time, so that one search finds the state of all."""
+    """The notes of a light show, arranged for looking up any position.
+
+    The events are sorted by note and then by time, so that one binary search finds the state of all 128 notes.
+    """
 
     def __init__(self, notes: NoteEvents, mk2: bool, layout: str) -> None:
-        table = np.array([_to_drum_note(number, mk2, layout) for number in range(128)], np.uint8)
-        numbers, is_start = table[notes.numbers], notes.velocities > 0
-        self.lost = float(np.mean(~np.isin(numbers[is_start], _LED_NOTES))) if is_start.any() else 0.0  # a share
-        self.length, self._per_beat = notes.length, notes.ticks_per_beat
-        # Each note begins with an end, so that a search never lands on another's events.
+        drum_notes = np.array([_to_drum_note(number, mk2, layout) for number in range(128)], np.uint8)
+        numbers = drum_notes[notes.numbers]
+        is_unmapped = ~np.isin(numbers[notes.velocities > 0], _LED_NOTES)
+        self.lost = float(is_unmapped.mean()) if is_unmapped.size else 0.0  # The fraction that falls on no LED.
+        self.length = notes.length  # In beats.
+        self._ticks_per_beat = notes.ticks_per_beat
+
+        # Every note gets a note-off before the start, so that a search never lands on another note's events.
         numbers = np.append(np.arange(128, dtype=np.uint8), numbers)
+        ticks = np.append([-1] * 128, notes.ticks)
+        velocities = np.append(np.zeros(128, np.uint8), notes.velocities)
         order = np.argsort(numbers, kind="stable")
-        self._keys = (numbers.astype(np.int64) * _KEY_STRIDE + np.append([-1] * 128, notes.ticks))[order]
-        self._velocities = np.append(np.zeros(128, np.uint8), notes.velocities)[order]
-        self._held = _held(self._velocities, numbers[order])
-        self._starts = np.maximum.accumulate(np.arange(len(order), dtype=np.int32) * (self._velocities > 0))
+        self._keys = (numbers.astype(np.int64) * _KEY_STRIDE + ticks)[order]
+        self._velocities = velocities[order]
+        self._held_velocities = _find_held_velocities(self._velocities, numbers[order])
+        note_on_indices = np.where(self._velocities > 0, np.arange(len(order), dtype=np.int32), 0)
+        self._latest_note_ons = np.maximum.accumulate(note_on_indices)
 
     def at(self, beat: float) -> NDArray[np.uint8]:
-        """The velocity of each note that sounds."""
-        return self._held.take(self._find_latest_events(beat))
+        """Return the velocity of each of the 128 notes at `beat`, or 0 if it is not held."""
+        return self._held_velocities.take(self._find_latest_events(beat))
 
     def struck(self, after: float, until: float) -> NDArray[np.uint8]:
-        """The same of each that starts between two positions, however short it is."""
-        starts = self._starts[self._find_latest_events(until)]
-        return self._velocities.take(starts) * (starts > self._find_latest_events(after))
+        """Return the velocity of each note that starts between two positions, however short it is, or else 0."""
+        note_ons = self._latest_note_ons[self._find_latest_events(until)]
+        velocities = self._velocities.take(note_ons)
+        velocities[note_ons <= self._find_latest_events(after)] = 0
+        return velocities
 
     def _find_latest_events(self, beat: float) -> NDArray[np.intp]:
-        tick = max(math.floor(min(beat, self.length) * self._per_beat + 1e-6), -1)
+        """Return the index of each note's last event at or before `beat`."""
+        tick = max(math.floor(min(beat, self.length) * self._ticks_per_beat + 1e-6), -1)
         return np.asarray(self._keys.searchsorted(_FIRST_KEYS + tick, "right") - 1)
 
 
 def _to_drum_note(number: int, mk2: bool, layout: str) -> int:
     note = LAYOUTS[layout].get(number, 0)
-    return note - EDGES["left"] + EDGES["top"] if mk2 and layout == "drum" and 0 <= note - EDGES["left"] < 8 else note
+    index_on_left = note - EDGES["left"]
+    if mk2 and layout == "drum" and 0 <= index_on_left < 8:  # Files for the MK2 use these notes for the top row.
+        return EDGES["top"] + index_on_left
+    return note
 
 
-def _held(velocities: NDArray[np.uint8], numbers: NDArray[np.uint8]) -> NDArray[np.uint8]:
-    """The velocity after each event. Where two notes overlap, the older one's end leaves the newer one lit.
+def _find_held_velocities(velocities: NDArray[np.uint8], numbers: NDArray[np.uint8]) -> NDArray[np.uint8]:
+    """Return the velocity that is held after each event.
 
-    But a note that is struck twice may have only one end, so that holds only if another end is on its way.
+    Where two notes of one number overlap, the older one's note-off leaves the newer one lit. But a note that is struck
+    twice may have only one note-off, so it stays lit only if another note-off is still to come.
     """
-    held, is_start = velocities.copy(), velocities > 0
-    for number in np.unique(numbers[1:][is_start[1:] & is_start[:-1]]):
-        events, spare_ends, sounding = np.flatnonzero(numbers == number).tolist(), [0], 0
-        for event in reversed(events):
-            spare_ends.append(max(spare_ends[-1] + (-1 if is_start[event] else 1), 0))
-        for event, spare in zip(events, reversed(spare_ends[:-1]), strict=True):
-            sounding = sounding + 1 if is_start[event] else max(sounding - 1, 0) * (spare > 0)
-            if sounding and not is_start[event]:
+    held = velocities.copy()
+    is_note_on = velocities > 0
+    overlapping_numbers = np.unique(numbers[1:][is_note_on[1:] & is_note_on[:-1]])
+    for number in overlapping_numbers:
+        events = np.flatnonzero(numbers == number).tolist()
+        spare_counts = _count_spare_note_offs(is_note_on[events].tolist())
+        held_count = 0
+        for event, spare_count in zip(events, spare_counts, strict=True):
+            if is_note_on[event]:
+                held_count += 1
+            elif held_count > 1 and spare_count:
+                held_count -= 1
                 held[event] = held[event - 1]
+            else:
+                held_count = 0
     return held
 
 
+def _count_spare_note_offs(are_note_ons: list[bool]) -> list[int]:
+    """Return, for each event of one note, how many later note-offs are not needed by a later note-on."""
+    counts = []
+    count = 0
+    for is_note_on in reversed(are_note_ons):
+        counts.append(count)
+        count = max(count - 1, 0) if is_note_on else count + 1
+    return counts[::-1]
+
+
 def write_light_show(
-    stream: BinaryIO, beats: Sequence[float], length: float, indices: NDArray[np.uint8], notes: list[list[int]]
+    stream: BinaryIO, beats: Sequence[float], length: float, indices: NDArray[np.uint8], led_notes: list[list[int]]
 ) -> None:
-    """Save frames of one palette index per LED. Each LED sounds its `notes`."""
+    """Write frames as a MIDI file that is `length` beats long.
+
+    For each frame, `beats` has its position and `indices` has a palette index for each LED. Each LED plays its entry
+    of `led_notes`.
+    """
     import mido
 
-    def track() -> Iterator[object]:
-        shown, last = np.zeros_like(indices[0]), 0
-        for beat, frame in zip([*beats, length], [*indices, np.zeros_like(shown)], strict=True):
-            tick, changed = math.floor(beat * TICKS_PER_BEAT + 1e-6), np.flatnonzero(frame != shown)
-            events = [("note_off", note, 0) for led in changed if shown[led] for note in notes[led]]
-            events += [("note_on", note, int(frame[led])) for led in changed if frame[led] for note in notes[led]]
-            for kind, note, velocity in events:
-                yield mido.Message(kind, skip_checks=True, note=note, velocity=velocity, time=tick - last)
-                last = tick
-            shown = frame
-        yield mido.MetaMessage("end_of_track", time=tick - last)
+    def generate_messages() -> Iterator[object]:
+        dark = np.zeros_like(indices[0])
+        previous = dark
+        previous_tick = 0
+        for beat, frame in zip([*beats, length], [*indices, dark], strict=True):
+            tick = math.floor(beat * TICKS_PER_BEAT + 1e-6)
+            changed = np.flatnonzero(frame != previous)
+            offs = [("note_off", note, 0) for led in changed if previous[led] for note in led_notes[led]]
+            ons = [("note_on", note, int(frame[led])) for led in changed if frame[led] for note in led_notes[led]]
+            for kind, note, velocity in offs + ons:
+                yield mido.Message(kind, skip_checks=True, note=note, velocity=velocity, time=tick - previous_tick)
+                previous_tick = tick
+            previous = frame
+        yield mido.MetaMessage("end_of_track", time=tick - previous_tick)
 
-    mido.MidiFile(type=0, ticks_per_beat=TICKS_PER_BEAT, tracks=[track()]).save(file=stream)
+    mido.MidiFile(type=0, ticks_per_beat=TICKS_PER_BEAT, tracks=[generate_messages()]).save(file=stream)
 
 
 def map_leds_to_notes(rows: int, cols: int, sides: Sequence[SideLed]) -> list[list[int]]:
-    """The notes that fall on each LED. A smaller grid gathers several into one cell, and a wall spreads them."""
-    notes = [
-        [GRID[row][col] for row in own_rows for col in own_cols]
-        for own_rows in _map_cells_to_lines(rows)
-        for own_cols in _map_cells_to_lines(cols)
+    """Return the notes that fall on each LED: first those of the grid, and then those of the side LEDs.
+
+    On a grid smaller than 8 by 8, several notes share a cell. On a wall, one note covers several cells.
+    """
+    grid_notes = [
+        [GRID[row][col] for row in cell_rows for col in cell_cols]
+        for cell_rows in _map_cells_to_lines(rows)
+        for cell_cols in _map_cells_to_lines(cols)
     ]
-    taken = {name: [NAMED[name]] for name, _, _ in sides if name in NAMED}
-    if not taken:  # a Launch Control: its side buttons stand in for the column on their side
-        for n, (name, x, _) in enumerate(sorted(sides, key=lambda side: (side[2], side[1]))):
-            taken[name] = [EDGES["left" if x < 0.5 else "right"] + n]
-    return notes + [taken.get(name, []) for name, _, _ in sides]
+    side_notes = {name: [NAMED[name]] for name, _, _ in sides if name in NAMED}
+    if not side_notes:  # On a Launch Control, the side buttons stand in for the column on their side.
+        from_top = sorted(sides, key=lambda side: (side[2], side[1]))
+        for index, (name, x, _) in enumerate(from_top):
+            edge = "left" if x < 0.5 else "right"
+            side_notes[name] = [EDGES[edge] + index]
+    return grid_notes + [side_notes.get(name, []) for name, _, _ in sides]
 
 
-def _map_cells_to_lines(cells: int) -> list[list[int]]:
-    """Which of a light show's eight rows or columns each of so many cells shows."""
-    if cells > 8:
-        return [[cell * 8 // cells] for cell in range(cells)]
-    return [[line for line in range(8) if (2 * line + 1) * cells // 16 == cell] for cell in range(cells)]
+def _map_cells_to_lines(cell_count: int) -> list[list[int]]:
+    """Return, for each cell along one axis, which of a light show's eight rows or columns it shows."""
+    if cell_count > 8:
+        return [[cell * 8 // cell_count] for cell in range(cell_count)]
+    # Each line goes to the cell that its centre falls in.
+    return [[line for line in range(8) if (2 * line + 1) * cell_count // 16 == cell] for cell in range(cell_count)]

@@ -1,3 +1,5 @@
+"""Reading, editing and saving XL 3 Custom Modes."""
+
 import pytest
 
 from lcxl_anim import CustomMode
@@ -17,9 +19,9 @@ EXPORT = custom_mode(records=RECORDS, labels={0x10: b"Reverb"})
 def test_a_file_is_read_and_saved_byte_for_byte(tmp_path):
     CustomMode.from_bytes(EXPORT).save(tmp_path / "mode.syx")
     mode = CustomMode.load(tmp_path / "mode.syx")
-    assert (
-        (tmp_path / "mode.syx").read_bytes() == EXPORT and mode == CustomMode.from_bytes(EXPORT) and mode.name == "Test"
-    )
+    assert (tmp_path / "mode.syx").read_bytes() == EXPORT
+    assert mode == CustomMode.from_bytes(EXPORT)
+    assert mode.name == "Test"
     rows = {name: (c.message, c.number, c.channel, c.behavior, c.label) for name, c in mode.controls.items()}
     assert rows["knob1"] == ("cc", 0, 1, "relative", "Reverb")
     assert rows["fader1"] == ("cc", 0x28, None, "absolute", "")
@@ -52,7 +54,7 @@ def test_changes_touch_only_their_own_bits():
         ("knob25", {"number": 1}),
     ],
 )
-def test_bad_changes(control, fields):
+def test_invalid_changes_are_refused(control, fields):
     with pytest.raises(ValueError, match=r"must be|unknown|cannot hold"):
         CustomMode.from_bytes(EXPORT).changed(control, **fields)
 
@@ -73,24 +75,27 @@ def test_a_file_cut_anywhere_is_refused():
     ],
     ids=range(4),
 )
-def test_other_bad_files(data, cause):
+def test_other_damaged_files_are_refused(data, cause):
     with pytest.raises(ValueError, match=cause):
         CustomMode.from_bytes(data)
 
 
-def test_the_published_captures():
+def test_the_published_captures_are_read_and_saved_faithfully():
     paths = {path.name[:2]: path for path in sample("custom-modes").glob("*.syx")}
     modes = {number: CustomMode.load(path) for number, path in paths.items()}
     for number in ("01", "02", "05", "07", "08"):
         assert modes[number].to_bytes() == paths[number].read_bytes()
-    assert modes["04"].to_bytes() == paths["05"].read_bytes()  # replies become what Components exports
-    assert (
-        modes["07"]._pages.differences(modes["06"]._pages) == [] != modes["07"]._pages.differences(modes["05"]._pages)
-    )
-    assert modes["09"].name == "Default Custom M" and modes["08"].controls["knob1"].label == "Mic Gain"
+    assert modes["04"].to_bytes() == paths["05"].read_bytes()  # Replies become what Components exports.
+    assert modes["07"]._pages.differences(modes["06"]._pages) == []
+    assert modes["07"]._pages.differences(modes["05"]._pages) != []
+    assert modes["09"].name == "Default Custom M"
+    assert modes["08"].controls["knob1"].label == "Mic Gain"
 
 
-NOTE, PROGRAM = "01 19 03 11 54 00 7F 45", "03 19 03 2F 10 00 00 1F 1F"  # as Components writes them
+# These are records as Components writes them.
+NOTE = "01 19 03 11 54 00 7F 45"
+PROGRAM = "03 19 03 2F 10 00 00 1F 1F"
+
 STEPPER = "03 19 03 7F 10 00 00 7F 00"
 
 
@@ -138,7 +143,7 @@ def test_a_file_reads_the_same_however_it_is_saved(tmp_path, form):
     assert CustomMode.load(tmp_path / "mode.syx").to_bytes() == EXPORT
 
 
-def test_a_slip_in_hex_text_is_named_by_its_line(tmp_path):
+def test_a_typo_in_hex_text_is_reported_with_its_line(tmp_path):
     (tmp_path / "mode.syx").write_text("F0 00 20\n29 O2 15")
     with pytest.raises(ValueError, match="line 2: 'O2' is not a byte"):
         CustomMode.load(tmp_path / "mode.syx")

@@ -1,3 +1,5 @@
+"""Reading MIDI files and palette files."""
+
 import struct
 
 import pytest
@@ -12,7 +14,8 @@ from tests.support.helpers import sample
 EVENTS = f"00 90 40 05  60 80 40 7F  00 90 41 15  60 90 41 00 {END}"
 NOTES = [(0, 64, 5), (1, 64, 0), (1, 65, 21), (2, 65, 0)]
 PLAIN = midi(track(EVENTS))
-FIRST, SECOND = f"00 90 40 05 60 80 40 00 {END}", f"90 41 15 60 80 41 00 {END}"
+FIRST = f"00 90 40 05 60 80 40 00 {END}"
+SECOND = f"90 41 15 60 80 41 00 {END}"
 
 
 @pytest.fixture
@@ -26,7 +29,8 @@ def write_file(tmp_path):
 
 def read_notes_and_length(path):
     notes = read_notes(path)
-    return list(zip(notes.ticks / notes.ticks_per_beat, notes.numbers, notes.velocities, strict=True)), notes.length
+    beats = notes.ticks / notes.ticks_per_beat
+    return list(zip(beats, notes.numbers, notes.velocities, strict=True)), notes.length
 
 
 FORMS = {
@@ -49,7 +53,7 @@ FORMS = {
 
 
 @pytest.mark.parametrize("form", FORMS)
-def test_every_form_reads_alike(write_file, form):
+def test_every_form_of_midi_file_gives_the_same_notes(write_file, form):
     assert read_notes_and_length(write_file(FORMS[form])) == (NOTES, 2)
 
 
@@ -67,30 +71,31 @@ def test_every_form_reads_alike(write_file, form):
     ],
     ids=range(8),
 )
-def test_bad_midi_files(write_file, data, cause):
+def test_a_bad_midi_file_is_refused_with_the_cause(write_file, data, cause):
     with pytest.raises(ValueError, match=f"file .*{cause}"):
         read_notes(write_file(data))
 
 
 @settings(max_examples=300)
 @given(st.dictionaries(st.integers(4, len(PLAIN) - 1), st.integers(0, 255), max_size=4))
-def test_damage_is_read_or_refused_by_name(write_file, changes):
-    path = write_file(bytes(changes.get(place, byte) for place, byte in enumerate(PLAIN)))
+def test_a_damaged_file_is_either_read_or_refused_with_its_name(write_file, changes):
+    path = write_file(bytes(changes.get(offset, byte) for offset, byte in enumerate(PLAIN)))
     try:
         notes, length = read_notes_and_length(path)
     except ValueError as error:
         assert str(path) in str(error)
     else:
-        assert all(0 <= beat <= length and number < 128 > velocity for beat, number, velocity in notes)
+        assert all(0 <= beat <= length and number < 128 and velocity < 128 for beat, number, velocity in notes)
 
 
-def test_the_third_party_midi_files():
+def test_third_party_midi_files_are_read():
     counts = {"empty": 0, "track-length": 1, "2-tracks-type-1": 16, "2-tracks-type-2": 16, "karaoke-kar": 29}
     lengths = {}
     for path in sample("midi-files").glob("*.mid"):
         notes, lengths[path.stem] = read_notes_and_length(path)
         assert sum(velocity > 0 for _, _, velocity in notes) == counts.get(path.stem.removeprefix("test-"), 8), path
-    assert len(lengths) == 10 and lengths["test-2-tracks-type-2"] == 2 * lengths["test-2-tracks-type-1"]
+    assert len(lengths) == 10
+    assert lengths["test-2-tracks-type-2"] == 2 * lengths["test-2-tracks-type-1"]
 
 
 PALETTE = "".join(f"{n}, {n // 2} 0 63;\n" for n in range(128))
@@ -101,9 +106,8 @@ PALETTE = "".join(f"{n}, {n // 2} 0 63;\n" for n in range(128))
     "change", [("\n", "\r"), ("\n", "\r\n"), ("\n", " \n\n"), (" ", " \t "), ("\n", ""), (";", "")]
 )
 def test_a_palette_reads_the_same_however_it_is_saved(write_file, encoding, change):
-    assert read_palette(write_file(PALETTE.replace(*change).encode(encoding))).tolist() == [
-        [n // 2, 0, 63] for n in range(128)
-    ]
+    path = write_file(PALETTE.replace(*change).encode(encoding))
+    assert read_palette(path).tolist() == [[n // 2, 0, 63] for n in range(128)]
 
 
 @pytest.mark.parametrize(
@@ -116,10 +120,10 @@ def test_a_palette_reads_the_same_however_it_is_saved(write_file, encoding, chan
     ],
     ids=range(4),
 )
-def test_bad_palettes(write_file, text, cause):
+def test_a_bad_palette_is_refused_with_the_cause(write_file, text, cause):
     with pytest.raises(ValueError, match=cause):
         read_palette(write_file(text.encode()))
 
 
-def test_the_third_party_palettes():
+def test_third_party_palettes_are_read():
     assert [read_palette(path).max() for path in sample("light-shows").glob("retina_*")] == [63, 63]
