@@ -1,1 +1,1 @@
-"""Small helpers that any folder may use: checks on input, optional libraries, and files."""
+"""Small helpers that any folder may use: input checks, optional libraries, files, and the wording of messages."""

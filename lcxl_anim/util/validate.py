@@ -1,4 +1,7 @@
-"""Checks on what users hand in. Each error names the cause and the choices."""
+"""Checks on the values that users pass in.
+
+Each returns the value, or raises a ValueError that says what is allowed. `what` names the value in that message.
+"""
 
 import math
 import numbers
@@ -9,7 +12,7 @@ from typing import TypeVar
 from .wording import format_list, suggest
 
 T = TypeVar("T")
-_REAL = (float, int, numbers.Real)  # the plain types first, as they are far quicker to test for
+_REAL = (float, int, numbers.Real)  # The built-in types come first, since they are far quicker to test for.
 
 
 def number(what: str, value: object, low: float = -math.inf, high: float = math.inf) -> float:
@@ -17,30 +20,34 @@ def number(what: str, value: object, low: float = -math.inf, high: float = math.
     try:
         if isinstance(value, _REAL) and math.isfinite(value) and low <= float(value) <= high:
             return float(value)
-    except OverflowError:  # a whole number may be too large for a float
+    except OverflowError:  # An integer may be too large for a float.
         pass
     if math.isfinite(high):
         wanted = f"a number from {low:g} to {high:g}"
+    elif math.isfinite(low):
+        wanted = f"a number, {low:g} or more"
     else:
-        wanted = f"a number, {low:g} or more" if math.isfinite(low) else "a finite number"
+        wanted = "a finite number"
     raise ValueError(f"{what} must be {wanted}, not {value!r}")
 
 
 def positive(what: str, value: object) -> float:
+    """Return `value` if it is a finite number above 0."""
     if isinstance(value, _REAL) and 0 < float(value) < math.inf:
         return float(value)
     raise ValueError(f"{what} must be a number above 0, not {value!r}")
 
 
 def integer(what: str, value: object, low: int, high: int) -> int:
+    """Return `value` if it is an integer from `low` to `high`."""
     if isinstance(value, numbers.Integral) and low <= int(value) <= high:
         return int(value)
     raise ValueError(f"{what} must be a whole number from {low} to {high}, not {value!r}")
 
 
 def boolean(what: str, value: object) -> bool:
-    """Also 0 and 1, and numpy's truths."""
-    with suppress(TypeError, ValueError):  # an array of several
+    """Return `value` as a bool. It may also be 0, 1 or one of numpy's booleans."""
+    with suppress(TypeError, ValueError):  # Comparing an array of several values raises.
         if value in (False, True):
             return bool(value)
     raise ValueError(f"{what} must be True or False, not {value!r:.60}")
@@ -55,10 +62,12 @@ def frame_rate(fps: object) -> float:
 
 
 def message_rate(rate: object) -> float:
+    """Return a limit on messages a second, which is at least 50 and may be infinite."""
     return math.inf if rate == math.inf else number("rate", rate, 50)
 
 
 def choice(what: str, value: T, choices: Collection[T]) -> T:
+    """Return `value` if it is one of `choices`."""
     if any(value == known for known in choices):
         return value
     raise ValueError(f"unknown {what} {value!r}{suggest(value, choices)}; the choices are {format_list(choices)}")

@@ -5,8 +5,9 @@ from collections.abc import Collection
 
 
 def suggest(value: object, choices: Collection[object]) -> str:
-    close = difflib.get_close_matches(str(value).lower(), [str(known) for known in choices], n=1)
-    return f" (did you mean {close[0]!r}?)" if close else ""
+    """Return a "did you mean" hint to append to a message, or nothing if no choice is close to `value`."""
+    matches = difflib.get_close_matches(str(value).lower(), [str(known) for known in choices], n=1)
+    return f" (did you mean {matches[0]!r}?)" if matches else ""
 
 
 def format_list(choices: Collection[object]) -> str:
@@ -14,5 +15,5 @@ def format_list(choices: Collection[object]) -> str:
 
 
 def make_printable(text: str) -> str:
-    """Spell out control characters, so that a name or a message cannot steer the terminal."""
-    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
+    """Escape control characters, so that a name or a message cannot send commands to the terminal."""
+    return "".join(char if char.isprintable() or char == "\n" else ascii(char)[1:-1] for char in text)
