@@ -38,21 +38,24 @@ def find_model_by_identity(identity: Identity) -> Model | None:
 
 
 def find_model_by_port(port_name: str) -> Model | None:
-    return next((model for model in MODELS.values() if re.search(model.called, port_name, re.I)), None)
+    return next((model for model in MODELS.values() if re.search(model.name_pattern, port_name, re.I)), None)
 
 
 def is_used(port_name: str) -> bool:
     """Whether this is the one of a controller's ports that a show talks to."""
     model = find_model_by_port(port_name)
-    return bool(model and re.search(model.port, port_name, re.I))
+    return bool(model and re.search(model.port_pattern, port_name, re.I))
 
 
-def find_units(inputs: list[Port], outputs: list[Port], role: str | None = None) -> list[Unit]:
+def find_units(inputs: list[Port], outputs: list[Port], port_pattern: str | None = None) -> list[Unit]:
     """Pair the ports of each controller. `role` is a pattern for some other port than the one that a show uses."""
 
     def of(model: Model, api: str, ports: list[Port]) -> list[Port]:
         own = (port for port in ports if port.api == api and find_model_by_port(port.name) is model)
-        return sorted((port for port in own if re.search(role or model.port, port.name, re.I)), key=_unit_number)
+        return sorted(
+            (port for port in own if re.search(port_pattern or model.port_pattern, port.name, re.I)),
+            key=_get_unit_numbers,
+        )
 
     found: list[Unit] = []
     for model in MODELS.values():
@@ -64,7 +67,7 @@ def find_units(inputs: list[Port], outputs: list[Port], role: str | None = None)
     return found
 
 
-def _unit_number(port: Port) -> list[int]:
+def _get_unit_numbers(port: Port) -> list[int]:
     """What tells units of one model apart: Windows' prefix, an XL 3's own id, and ALSA's client number."""
     marks = (re.search(pattern, port.name) for pattern in (r"(\d+)- ", r"LC(?:XL)?3 (\d)", r" (\d+):\d+$"))
     return [int(mark[1]) if mark else 0 for mark in marks]

@@ -13,7 +13,7 @@ from .driver import Aside, Driver
 from .model import Model
 
 
-class Wire(Protocol):
+class DeviceConnection(Protocol):
     """What the engine lends to a device's commands."""
 
     driver: Any
@@ -32,10 +32,10 @@ class Wire(Protocol):
 class Device:
     """A controller. Its commands are safe to call from any thread while a show runs."""
 
-    def __init__(self, wire: Wire) -> None:
-        self._wire = wire
-        self._driver: Driver = wire.driver
-        self._model: Model = wire.driver.model
+    def __init__(self, connection: DeviceConnection) -> None:
+        self._connection = connection
+        self._driver: Driver = connection.driver
+        self._model: Model = connection.driver.model
 
     @property
     def model(self) -> str:
@@ -45,7 +45,7 @@ class Device:
     @property
     def connected(self) -> bool:
         """False while it is only emulated, or has ceased to answer."""
-        return self._wire.connected
+        return self._connection.connected
 
     @property
     def rate(self) -> float:
@@ -58,17 +58,17 @@ class Device:
 
     def send(self, message: bytes | Iterable[int] | str | Any) -> None:
         """Send whole MIDI messages as they are: bytes, numbers, hex text such as "F0 ... F7", or a mido message."""
-        self._send(*_whole_messages(message))
+        self._send(*_parse_messages(message))
 
     def __repr__(self) -> str:
         return f"<{self._model.name}, {'connected' if self.connected else 'emulated'}>"
 
     def _send(self, *messages: bytes) -> None:
-        with self._wire.queue_commands():
+        with self._connection.queue_commands():
             self._driver.queued += map(Aside, messages)
 
 
-def _whole_messages(message: Any) -> list[bytes]:
+def _parse_messages(message: Any) -> list[bytes]:
     try:
         if isinstance(message, str):
             data = bytes.fromhex(message.replace("h", " ").replace(",", " "))

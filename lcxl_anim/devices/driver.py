@@ -14,8 +14,8 @@ from .model import Model
 from .surface import Element
 
 Step = bytes | float  # a message, or seconds to wait
-UNKNOWN = 255  # a level that no frame has, so that the LED is always sent
-_CHANNELS = np.ones(3, bool)
+UNKNOWN_LEVEL = 255  # a level that no frame has, so that the LED is always sent
+_ALL_CHANNELS = np.ones(3, bool)
 
 
 class Aside(bytes):
@@ -33,9 +33,9 @@ class Driver(ABC):
         self.paused = False  # the device is not showing our colours
         self.leaving = False  # the show is over: start nothing new, whatever the device reports
         self.shown = self.quantise(np.zeros((len(model.surface.leds), 3), np.float32))
-        self.in_doubt = np.zeros(len(self.shown), bool)  # the LEDs whose changes may not have arrived
+        self.is_unconfirmed = np.zeros(len(self.shown), bool)  # the LEDs whose changes may not have arrived
         self._elements = {
-            (element.note, element.number): element
+            (element.is_note, element.number): element
             for element in model.surface.elements
             if element.kind in ("button", "knob", "fader")
         }
@@ -68,15 +68,15 @@ class Driver(ABC):
         return len(self.shown)
 
     def flush(self, levels: Bytes) -> list[bytes]:
-        if not len(leds := changed(self.shown, levels)):
+        if not len(leds := find_changed_leds(self.shown, levels)):
             return []
-        messages, self.shown, self.in_doubt[leds] = self.encode(levels, leds), levels, True
+        messages, self.shown, self.is_unconfirmed[leds] = self.encode(levels, leds), levels, True
         return messages
 
     def forget(self, led: int | slice | NDArray[np.bool_] = slice(None)) -> None:
         """Have the next frame repaint LEDs that may show something else."""
         self.shown = self.shown.copy()
-        self.shown[led] = UNKNOWN
+        self.shown[led] = UNKNOWN_LEVEL
 
     def roll_back_frame(self) -> None:
         """The last frame's last message will never be sent, and perhaps not all those before it."""
@@ -84,11 +84,11 @@ class Driver(ABC):
 
     def repaint(self) -> None:
         """Messages may have been lost: have what frames have changed sent again. Commands' colours elsewhere stay."""
-        self.forget(self.in_doubt)
+        self.forget(self.is_unconfirmed)
 
     def trust(self) -> None:
         """All that was sent has arrived."""
-        self.in_doubt.fill(False)
+        self.is_unconfirmed.fill(False)
 
     def resume(self) -> None:
         """Take the device over again, as it may have restarted, but leave it as the player had chosen."""
@@ -119,16 +119,16 @@ class Driver(ABC):
         """The latest of those acknowledgements, and the seconds that it took."""
         return b"", 0.0
 
-    def set_knob_position(self, knob: Cell, position: float, is_there: bool = False) -> None:  # noqa: B027
+    def set_knob_position(self, knob: Cell, position: float, is_from_device: bool = False) -> None:  # noqa: B027
         """Move an endless encoder to a position in 0..1, or note that the player has."""
 
-    def set_fader_position(self, col: int, position: float, is_there: bool = False) -> None:  # noqa: B027
+    def set_fader_position(self, col: int, position: float, is_from_device: bool = False) -> None:  # noqa: B027
         """Say where a fader must be picked up, or note that the player has moved it there."""
 
     def announce(self, control: ControlId, name: str, value: str) -> None:  # noqa: B027
         """Show what a knob or a fader has just done."""
 
-    def _event(self, note: bool, number: int, value: int) -> Event | None:
+    def _make_event(self, note: bool, number: int, value: int) -> Event | None:
         element = self._elements.get((note, number))
         if element is None:
             return None
@@ -141,17 +141,17 @@ class Driver(ABC):
             element.col,
             value / 127,
             0,
-            *self._place(element),
+            *self._get_position(element),
         )
 
-    def _channel_event(self, message: bytes) -> Event | None:
+    def _decode_channel_message(self, message: bytes) -> Event | None:
         """The event of a note or a CC, on any channel."""
         kind = message[0] & 0xF0
         if kind not in (0x80, 0x90, 0xB0):
             return None
-        return self._event(kind != 0xB0, message[1], 0 if kind == 0x80 else message[2])
+        return self._make_event(kind != 0xB0, message[1], 0 if kind == 0x80 else message[2])
 
-    def _place(self, element: Element) -> tuple[float, float]:
+    def _get_position(self, element: Element) -> tuple[float, float]:
         surface = self.model.surface
         if not element.light:
             return element.box.x / surface.width, element.box.y / surface.height
@@ -159,8 +159,8 @@ class Driver(ABC):
         return float(surface.x[led]), float(surface.y[led])
 
 
-def changed(old: Bytes, new: Bytes) -> NDArray[np.intp]:
+def find_changed_leds(old: Bytes, new: Bytes) -> NDArray[np.intp]:
     """The indices of the LEDs that differ."""
     differs: NDArray[np.bool_] = old != new
-    either: NDArray[np.bool_] = differs if differs.ndim == 1 else differs.dot(_CHANNELS)  # quicker than `any`
+    either: NDArray[np.bool_] = differs if differs.ndim == 1 else differs.dot(_ALL_CHANNELS)  # quicker than `any`
     return either.nonzero()[0]

@@ -61,7 +61,7 @@ class Emulator(ABC):
 
     def operate(self, element: Element, value: int) -> list[bytes]:
         """What the device sends when the player sets a control to 0..127."""
-        return [bytes([0x90 if element.note else 0xB0, element.number, value])]
+        return [bytes([0x90 if element.is_note else 0xB0, element.number, value])]
 
     def observe(self, message: bytes) -> None:  # noqa: B027
         """Follow a change that the real device reports, so as to stay its mirror."""
@@ -73,7 +73,7 @@ class Emulator(ABC):
         if self.model.identities:
             self._reply(b"\xf0\x7e\x00\x06\x02\x00\x20\x29" + self.model.identities[0] + tail + b"\xf7")
 
-    def _command(self, message: bytes) -> tuple[int | None, bytes]:
+    def _parse_sysex(self, message: bytes) -> tuple[int | None, bytes]:
         """The command byte and the data of a SysEx that is meant for this model."""
         is_ours = message.startswith(self.model.header) and message[-1] == 0xF7 and len(message) > 7
         return (message[6], message[7:-1]) if is_ours else (None, b"")

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from .surface import Surface
 
-NOVATION = bytes.fromhex("F0 00 20 29 02")
+NOVATION_HEADER = bytes.fromhex("F0 00 20 29 02")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -14,8 +14,8 @@ class Model:
     id: str
     name: str
     surface: Surface
-    called: str  # a pattern that the names of all its ports match
-    port: str = ""  # and one that only the port to use matches
+    name_pattern: str  # a pattern that the names of all its ports match
+    port_pattern: str = ""  # and one that only the port to use matches
     identities: tuple[bytes, ...] = ()  # family codes in its identity reply, where known
     product: int = 0  # its byte in Novation's SysEx header
     rate: float = math.inf  # LED messages a second
@@ -23,7 +23,7 @@ class Model:
 
     @cached_property
     def header(self) -> bytes:
-        return NOVATION + bytes([self.product])
+        return NOVATION_HEADER + bytes([self.product])
 
     def sysex(self, *data: int) -> bytes:
         return self.header + bytes(data) + b"\xf7"

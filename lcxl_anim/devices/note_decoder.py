@@ -8,7 +8,7 @@ from ..midi.messages import SYSTEM_RESET
 from .events import Event
 
 ALL_NOTES_OFF = (120, 123, 124, 125, 126, 127)  # the channel-mode messages that end notes
-STOP_WAIT = 0.05  # seconds. A Stop that is taken back sooner is part of a loop, and a key may be held across that
+STOP_DELAY = 0.05  # seconds. A Stop that is taken back sooner is part of a loop, and a key may be held across that
 
 
 class NoteDecoder:
@@ -38,7 +38,7 @@ class NoteDecoder:
 
     def due(self, now: float) -> list[Event]:
         """The ends of the notes that a Stop has left behind."""
-        if now < self._stopped_at + STOP_WAIT:
+        if now < self._stopped_at + STOP_DELAY:
             return []
         self._stopped_at = math.inf
         return self._end([note for note in self._held_at_stop if self._held.get((note.channel, note.number)) is note])

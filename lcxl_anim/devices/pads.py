@@ -7,27 +7,27 @@ from .surface import Box, Element, Kind, Surface
 PITCH, MARGIN = 24, 22
 
 
-def pad(row: int, col: int, number: int) -> Element:
+def make_pad(row: int, col: int, number: int) -> Element:
     box = Box(col * PITCH, row * PITCH, 20.5, 20.5)
-    return Element("button", "pad", box, box, row, col, number, note=True)
+    return Element("button", "pad", box, box, row, col, number, is_note=True)
 
 
-def side(
+def make_side_button(
     name: str,
     row: float,
     col: float,
     number: int,
     *,
-    round: bool,
-    note: bool = False,
+    is_round: bool,
+    is_note: bool = False,
     size: float = 16,
     kind: Kind = "button",
 ) -> Element:
-    box = Box(col * PITCH, row * PITCH, size, size, round)
-    return Element(kind, name, box, box, number=number, note=note)
+    box = Box(col * PITCH, row * PITCH, size, size, is_round)
+    return Element(kind, name, box, box, number=number, is_note=is_note)
 
 
-def launchpad(elements: Iterable[Element]) -> Surface:
+def make_launchpad_surface(elements: Iterable[Element]) -> Surface:
     """Put a body around parts that are placed by row and column."""
     elements = list(elements)
     left, top = min(element.box.x for element in elements) - MARGIN, min(element.box.y for element in elements) - MARGIN

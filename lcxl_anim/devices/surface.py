@@ -38,7 +38,7 @@ class Element(NamedTuple):
     row: int | None = None
     col: int | None = None
     number: int = 0  # its note or CC
-    note: bool = False
+    is_note: bool = False
     label: str = ""
 
 
@@ -59,8 +59,12 @@ class Surface:
         self.rows = len({element.row for element in grid})
         self.cols = len(grid) // self.rows
         self.has_screen = any(element.kind == "screen" for element in self.elements)
-        self.x = _unit([element.box.x for element in self.leds], [element.box.x for element in grid[: self.cols]])
-        self.y = _unit([element.box.y for element in self.leds], [element.box.y for element in grid[:: self.cols]])
+        self.x = _to_grid_scale(
+            [element.box.x for element in self.leds], [element.box.x for element in grid[: self.cols]]
+        )
+        self.y = _to_grid_scale(
+            [element.box.y for element in self.leds], [element.box.y for element in grid[:: self.cols]]
+        )
 
     @classmethod
     def plain(cls, rows: int, cols: int) -> Self:
@@ -78,7 +82,7 @@ class Surface:
         return row * self.cols + col
 
 
-def _unit(places: list[float], cells: list[float]) -> NDArray[np.float64]:
+def _to_grid_scale(places: list[float], cells: list[float]) -> NDArray[np.float64]:
     """Millimetres as a share of the grid, carried on past its edges at the mean pitch.
 
     They are doubles, as all is that sketches add a position to: a week of beats leaves a float32 no fraction.

@@ -68,7 +68,7 @@ def test_duty_cycle(start):
     gear, show, after = start("launchpad")
     for ratio, message in {(1, 5): "B0 1E 02", (2, 7): "B0 1E 14", (9, 18): "B0 1F 0F"}.items():
         assert after(lambda ratio=ratio: show.device.set_duty_cycle(*ratio)) == [message]
-        assert gear.emulator.buffers.duty == ratio[0] / ratio[1]
+        assert gear.emulator.buffers.duty_cycle == ratio[0] / ratio[1]
     with pytest.warns(UserWarning, match="flickers"):
         show.device.set_duty_cycle(1, 8)
     with pytest.raises(ValueError, match="from 3 to 18"):
@@ -84,7 +84,7 @@ def test_the_drum_layout_works_in_both_directions(start):
     after(lambda: gear.say("90 44 7F"))
     assert [(event.row, event.col) for event in events(frames)] == [(7, 4)]
     assert after(show.device.reset)[:2] == ["B0 00 00", "B0 00 31"]
-    assert not gear.emulator.drum and np.flatnonzero(gear.leds[:, 0]).tolist() == [7, 56, 65]
+    assert not gear.emulator.is_drum_layout and np.flatnonzero(gear.leds[:, 0]).tolist() == [7, 56, 65]
 
 
 @pytest.mark.parametrize(("id", "message"), [("launchpad", "B0 00 7F"), ("lcxl", "B8 00 7F")])
@@ -176,7 +176,7 @@ def test_xl_commands(start):
     gear, show, after = start("lcxl")
     device = show.device
     assert after(lambda: device.set_leds({(3, 0): "red", "up": 1}, 3)) == ["F0 00 20 29 02 11 78 03 18 0F 2C 3F F7"]
-    assert not gear.leds.any() and gear.emulator.templates[3].showing(0)[24] == 3
+    assert not gear.leds.any() and gear.emulator.templates[3].get_visible(0)[24] == 3
     assert after(lambda: device.set_toggle("device", True, 1)) == ["F0 00 20 29 02 11 7B 01 10 7F F7"]
     assert gear.emulator.toggles == {(1, 16): True}
     for led, message in {(1, 2): "98 2E 0F", (4, 4): "98 59 0F", "arm": "98 6C 3F", "right": "B8 6B 3F"}.items():

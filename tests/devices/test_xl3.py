@@ -316,5 +316,5 @@ def test_the_emulator_shows_the_four_special_characters():
         display.texts[0x35, 0] = text
         display.configure(0x35, 1, 0)
         display.configure(0x35, 0x7F, 0)
-        pictures.add(display.pixels(0).tobytes())
+        pictures.add(display.render(0).tobytes())
     assert len(pictures) == 5

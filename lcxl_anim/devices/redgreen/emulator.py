@@ -20,7 +20,7 @@ class Buffers:
         self.copies = [bytearray([level * 0x11] * count) for _ in range(2)]
         self.displayed = self.updating = 0
         self.flashing_since: float | None = None
-        self.duty = 1 / 5
+        self.duty_cycle = 1 / 5
 
     def write(self, led: int, velocity: int) -> None:
         self.copies[self.updating][led] = velocity & 0b110011
@@ -33,7 +33,7 @@ class Buffers:
         if value & 0b10000:
             self.copies[self.updating][:] = self.copies[self.displayed]
 
-    def showing(self, now: float) -> bytes:
+    def get_visible(self, now: float) -> bytes:
         flips = 0 if self.flashing_since is None else int((now - self.flashing_since) / FLASH_PERIOD * 2)
         return bytes(self.copies[(self.displayed + flips) % 2])
 
@@ -46,11 +46,11 @@ class BufferedEmulator(Emulator):
     @property
     def leds(self) -> Floats:
         buffers = self.buffers
-        velocities = np.frombuffer(buffers.showing(self.now), np.uint8)
-        drive = np.minimum([0, buffers.duty, 2 * buffers.duty, 1], 1)
+        velocities = np.frombuffer(buffers.get_visible(self.now), np.uint8)
+        drive = np.minimum([0, buffers.duty_cycle, 2 * buffers.duty_cycle, 1], 1)
         return from_drive(drive[np.stack([velocities & 3, velocities >> 4, velocities * 0], axis=1)], 1)
 
-    def _controlled(self, buffers: Buffers, value: int) -> Buffers:
+    def _apply_control(self, buffers: Buffers, value: int) -> Buffers:
         """The buffers after a value of CC 0."""
         if value == 0 or value >= 0x7D:
             return Buffers(len(self.model.surface.leds), max(value - 0x7C, 0))
@@ -62,7 +62,7 @@ class BufferedEmulator(Emulator):
 class LaunchpadEmulator(BufferedEmulator):
     def __init__(self, model: Model) -> None:
         super().__init__(model)
-        self.drum = False
+        self.is_drum_layout = False
         self._buffers, self._cursor = Buffers(80), 0
 
     @property
@@ -70,10 +70,10 @@ class LaunchpadEmulator(BufferedEmulator):
         return self._buffers
 
     def operate(self, element: Element, value: int) -> list[bytes]:
-        if not element.note:
+        if not element.is_note:
             return super().operate(element, value)
         led = self.model.surface.leds.index(element)
-        return [bytes([0x90, next(key for key in range(128) if self._led(key) == led), value])]
+        return [bytes([0x90, next(key for key in range(128) if self._find_led(key) == led), value])]
 
     def _receive(self, message: bytes) -> None:
         status, key, value = message
@@ -85,20 +85,20 @@ class LaunchpadEmulator(BufferedEmulator):
             self._cursor = 0
             if status == 0xB0:
                 self._control_change(key, value)
-            elif (led := self._led(key)) is not None:
+            elif (led := self._find_led(key)) is not None:
                 self._buffers.write(led, value if status == 0x90 else 0)
 
     def _control_change(self, number: int, value: int) -> None:
         if number == 0:
-            self._buffers = self._controlled(self._buffers, value)
-            self.drum = value == 2 if value <= 2 or value >= 0x7D else self.drum
+            self._buffers = self._apply_control(self._buffers, value)
+            self.is_drum_layout = value == 2 if value <= 2 or value >= 0x7D else self.is_drum_layout
         elif number in (0x1E, 0x1F):
-            self._buffers.duty = (value // 16 + (1 if number == 0x1E else 9)) / (value % 16 + 3)
+            self._buffers.duty_cycle = (value // 16 + (1 if number == 0x1E else 9)) / (value % 16 + 3)
         elif 0x68 <= number <= 0x6F:
             self._buffers.write(72 + number - 0x68, value)
 
-    def _led(self, key: int) -> int | None:
-        if not self.drum:
+    def _find_led(self, key: int) -> int | None:
+        if not self.is_drum_layout:
             row, col = divmod(key, 16)
             return 8 * row + col if col < 8 else 64 + row
         if not 36 <= key < 108:
@@ -117,7 +117,7 @@ class LaunchControlEmulator(BufferedEmulator):
         self.toggles: dict[tuple[int, int], bool] = {}  # by template and button
         self.templates = [Buffers(len(leds)) for _ in range(16)]
         self._addresses = {
-            (True, 13 + n // 8 + 16 * (n % 8)) if led.kind == "knob" else (led.note, led.number): n
+            (True, 13 + n // 8 + 16 * (n % 8)) if led.kind == "knob" else (led.is_note, led.number): n
             for n, led in enumerate(leds)
         }
 
@@ -129,19 +129,19 @@ class LaunchControlEmulator(BufferedEmulator):
     def leds(self) -> Floats:
         leds = super().leds
         for led in self.model.surface.names.values():  # the side buttons that send notes are yellow, the arrows red
-            leds[led] = leds[led].max() * np.array([1, self.model.surface.leds[led].note, 0])
+            leds[led] = leds[led].max() * np.array([1, self.model.surface.leds[led].is_note, 0])
         return leds
 
     def operate(self, element: Element, value: int) -> list[bytes]:
-        return [bytes([(0x90 if element.note else 0xB0) + self.template, element.number, value])]
+        return [bytes([(0x90 if element.is_note else 0xB0) + self.template, element.number, value])]
 
     def observe(self, message: bytes) -> None:
-        command, data = self._command(message)
+        command, data = self._parse_sysex(message)
         if command == 0x77 and len(data) == 1 and data[0] < 16:
             self.template = data[0]
 
     def _receive(self, message: bytes) -> None:
-        command, data = self._command(message)
+        command, data = self._parse_sysex(message)
         kind, channel = divmod(message[0], 16)
         pairs = zip(data[1::2], data[2::2], strict=False)
         if command == 0x77:
@@ -153,6 +153,6 @@ class LaunchControlEmulator(BufferedEmulator):
         elif command == 0x7B:
             self.toggles.update({(data[0], button): value > 0 for button, value in pairs})
         elif kind == 0xB and message[1] == 0:
-            self.templates[channel] = self._controlled(self.templates[channel], message[2])
+            self.templates[channel] = self._apply_control(self.templates[channel], message[2])
         elif kind in (0x8, 0x9, 0xB) and channel == self.template:
             self.buffers.write(self._addresses[kind != 0xB, message[1]], message[2] * (kind != 0x8))

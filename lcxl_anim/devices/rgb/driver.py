@@ -18,24 +18,24 @@ class RgbDriver(Driver):
     def __init__(self, model: RgbModel) -> None:
         super().__init__(model)
         self._numbers = np.array([led.number for led in model.surface.leds])
-        self._entries = np.array([[*model.entry, number, 0, 0, 0] for number in self._numbers], np.uint8)
-        self._colors, self._head = self._entries[:, -3:], model.header + bytes([model.command])
+        self._entries = np.array([[*model.entry_prefix, number, 0, 0, 0] for number in self._numbers], np.uint8)
+        self._colors, self._head = self._entries[:, -3:], model.header + bytes([model.led_command])
 
     def start(self) -> None:
-        self._change_mode(self.model.take_over)
+        self._change_mode(self.model.take_over_commands)
         self.forget()
 
     def stop(self, now: float) -> None:
         self.forget()
         self.queued += self.flush(np.zeros_like(self.shown))
-        self._change_mode(self.model.hand_back)
+        self._change_mode(self.model.hand_back_commands)
 
     def quantise(self, leds: Floats) -> Bytes:
-        return to_drive(leds, self.model.top)
+        return to_drive(leds, self.model.max_level)
 
     def encode(self, levels: Bytes, leds: NDArray[np.intp]) -> list[bytes]:
         self._colors[...] = levels
-        if len(leds) <= self.model.most:
+        if len(leds) <= self.model.max_leds:
             entries = self._entries if len(leds) == len(levels) else self._entries.take(leds, axis=0)
             return [self._head + entries.tobytes() + b"\xf7"]
         # Only the Pro has more LEDs than a message holds. It takes its whole 10 x 10 field at once instead.
@@ -48,8 +48,8 @@ class RgbDriver(Driver):
         return messages
 
     def decode(self, message: bytes, now: float) -> Event | None:
-        return self._channel_event(message)
+        return self._decode_channel_message(message)
 
     def _change_mode(self, commands: tuple[tuple[int, ...], ...]) -> None:
         for command in commands:
-            self.queued += [self.model.sysex(*command), self.model.settle]
+            self.queued += [self.model.sysex(*command), self.model.mode_change_delay]

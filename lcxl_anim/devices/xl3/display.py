@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ...art import draw
 from .protocol import SYMBOLS
 
-TIMEOUT = 1.0  # of a temporary text
+TEXT_TIMEOUT = 1.0  # of a temporary text
 _SYMBOLS = {code: symbol for symbol, code in SYMBOLS.items()}
 _COLUMNS = np.arange(128)
 
@@ -30,11 +30,11 @@ class Display:
         if target == 0x35:
             self._stationary = config > 0
         elif config or self._temporary[0] == target:
-            self._temporary = (target, now + TIMEOUT if config else -math.inf, 0)
+            self._temporary = (target, now + TEXT_TIMEOUT if config else -math.inf, 0)
 
-    def moved(self, target: int, value: int, now: float) -> None:
+    def show_pop_up(self, target: int, value: int, now: float) -> None:
         if self.configs[target] & 0x40:
-            self._temporary = (target, now + TIMEOUT, value)
+            self._temporary = (target, now + TEXT_TIMEOUT, value)
 
     def words(self, now: float) -> list[str] | None:
         """The fields of the text that shows, or None when a bitmap or nothing does."""
@@ -48,7 +48,7 @@ class Display:
         fields = [self.texts.get((target, field), b"")[:20].decode().translate(_SYMBOLS) for field in range(count)]
         return [*fields, str(value)] if arrangement == 4 else fields
 
-    def pixels(self, now: float) -> NDArray[np.bool_]:
+    def render(self, now: float) -> NDArray[np.bool_]:
         words, bitmap = self.words(now), self.bitmap
         if words is None and bitmap:
             rows = np.frombuffer(bitmap[1], np.uint8).reshape(64, 19)

@@ -10,17 +10,21 @@ from ...art.arrays import Bytes, Floats
 from ...art.palette import to_drive
 from ...clock.beats import FrameTime
 from ..controls import Cell, ControlId
-from ..driver import Aside, Driver, changed
+from ..driver import Aside, Driver, find_changed_leds
 from ..events import Event
 from ..model import Model
 from .protocol import FIELD_WIDTH, MODE, PICKUP, RELATIVE_ROWS, SHIFT, TEMPORARY, TOUCH
-from .screen import BITMAP_SIZE, REPLY_SPREAD, SOONEST_REPLY, Screen
+from .screen import BITMAP_SIZE, MIN_USUAL_DELAY, REPLY_SPREAD, Screen
 
 DAW_MODES, FALLBACK_MODE = (1, 2), 6  # the last is what it reports on leaving DAW mode
-ASK_MODE = bytes([0xB7, MODE, 0])  # answered only in DAW mode, so the answer confirms that too
+MODE_QUERY = bytes([0xB7, MODE, 0])  # answered only in DAW mode, so the answer confirms that too
 MAX_SET_UPS = 5  # in a row. Each makes the lights blink, so a device that never confirms one is left in peace
-CHECK_EVERY, CHECK_AGAIN, TRIES = 1.0, 0.4, 2  # seconds to the next question, and to the verdict on the last of these
-ANNOUNCE_EVERY = 1 / 60  # seconds, however fast a knob turns
+CHECK_INTERVAL, LAST_QUERY_TIMEOUT, MAX_UNANSWERED = (
+    1.0,
+    0.4,
+    2,
+)  # seconds to the next question, and to the verdict on the last of these
+MIN_ANNOUNCE_INTERVAL = 1 / 60  # seconds, however fast a knob turns
 
 
 class Xl3Driver(Driver):
@@ -36,12 +40,12 @@ class Xl3Driver(Driver):
         }
         self._positions = {element.number: 64 for element in self._knobs.values()}
         self._faders = [element.number for element in model.surface.elements if element.kind == "fader"]
-        self._targets = dict.fromkeys(self._faders, 127)
+        self._pickup_targets = dict.fromkeys(self._faders, 127)
         self._announcement: tuple[int, str, str] | None = None  # a control's CC, a name and a value
         self._announced_at = -math.inf
         self._chosen_mode = self.mode  # by the player or the program
         self._is_setting_up = self._is_leaving_daw_mode = False
-        self._unanswered = self._set_ups_left = self._pictures_trusted = 0
+        self._unanswered = self._set_ups_left = self._bitmaps_confirmed = 0
         self._enter_daw_mode = model.sysex(2, 127)
         self._messages = np.array(
             [list(model.sysex(1, 0x53, led.number, 0, 0, 0)) for led in model.surface.leds], np.uint8
@@ -57,22 +61,22 @@ class Xl3Driver(Driver):
 
     def check(self) -> float:
         if self.paused:
-            return CHECK_EVERY  # whether it answers in a Custom Mode is unknown
-        if self._unanswered >= TRIES and self._set_ups_left:
+            return CHECK_INTERVAL  # whether it answers in a Custom Mode is unknown
+        if self._unanswered >= MAX_UNANSWERED and self._set_ups_left:
             self._set_up()
-            return CHECK_EVERY
-        self.queued.append(Aside(ASK_MODE))
+            return CHECK_INTERVAL
+        self.queued.append(Aside(MODE_QUERY))
         self._is_setting_up, self._unanswered = False, self._unanswered + 1
-        return CHECK_AGAIN if self._unanswered == TRIES else CHECK_EVERY
+        return LAST_QUERY_TIMEOUT if self._unanswered == MAX_UNANSWERED else CHECK_INTERVAL
 
     def repaint(self) -> None:
         super().repaint()
-        if self.screen.pictures_sent > self._pictures_trusted:
+        if self.screen.bitmaps_sent > self._bitmaps_confirmed:
             self.screen.forget()
 
     def trust(self) -> None:
         super().trust()
-        self._pictures_trusted = self.screen.pictures_sent
+        self._bitmaps_confirmed = self.screen.bitmaps_sent
 
     def stop(self, now: float) -> None:
         self.forget()
@@ -81,22 +85,22 @@ class Xl3Driver(Driver):
         self.queued += [bytes([0xB6, cc, 0]) for cc, value in self.switches.items() if value]
         self.queued.append(self.model.sysex(2, 0))
 
-    def enter(self, mode: int) -> None:
+    def enter_mode(self, mode: int) -> None:
         """Follow a change of mode. What survives a visit to a Custom Mode is unknown, so all is sent again."""
         if mode == self.mode or self.leaving:
             return
         self.mode, self.paused = mode, mode not in DAW_MODES
         if not self.paused:
             self.queued += [bytes([0xB6, *switch]) for switch in self.switches.items()]
-            self._send_positions()
-            self._send_targets()
+            self._queue_positions()
+            self._queue_pickup_targets()
             self._forget_all()
 
     def quantise(self, leds: Floats) -> Bytes:
         return to_drive(leds, 127)
 
     def count(self, old: Bytes, new: Bytes) -> int:
-        return len(changed(old, new))
+        return len(find_changed_leds(old, new))
 
     def encode(self, levels: Bytes, leds: NDArray[np.intp]) -> list[bytes]:
         self._messages[:, -4:-1] = levels
@@ -110,14 +114,16 @@ class Xl3Driver(Driver):
         if self.paused or self.leaving:
             self._announcement = None
             return []
-        if not self._announcement or now < self._announced_at + ANNOUNCE_EVERY:
+        if not self._announcement or now < self._announced_at + MIN_ANNOUNCE_INTERVAL:
             return self.screen.messages(now)
         (cc, *texts), self._announcement, self._announced_at = self._announcement, None, now
-        pop_up = self.screen.quieten(cc) + self.screen.text(TEMPORARY, 1, [_as_a_field(text) for text in texts])
+        pop_up = self.screen.suppress_pop_ups(cc) + self.screen.text(
+            TEMPORARY, 1, [_fit_to_field(text) for text in texts]
+        )
         return pop_up + self.screen.messages(now)
 
     def reply_due(self) -> float:
-        return self.screen.sent_at + min(self.screen.reply_delay - REPLY_SPREAD, SOONEST_REPLY)
+        return self.screen.sent_at + min(self.screen.reply_delay - REPLY_SPREAD, MIN_USUAL_DELAY)
 
     def pictures(self) -> int:
         return self.screen.pictures
@@ -125,16 +131,16 @@ class Xl3Driver(Driver):
     def last_picture_reply(self) -> tuple[bytes, float]:
         return self.screen.reply, self.screen.reply_delay
 
-    def set_knob_position(self, knob: Cell, position: float, is_there: bool = False) -> None:
+    def set_knob_position(self, knob: Cell, position: float, is_from_device: bool = False) -> None:
         element, value = self._knobs.get(knob), round(position * 127)
         if element and self._positions[element.number] != value:
             self._positions[element.number] = value
-            self.queued += [] if is_there else [Aside([0xBF, element.number, value])]
+            self.queued += [] if is_from_device else [Aside([0xBF, element.number, value])]
 
-    def set_fader_position(self, col: int, position: float, is_there: bool = False) -> None:
+    def set_fader_position(self, col: int, position: float, is_from_device: bool = False) -> None:
         if self._faders:
-            self._targets[self._faders[col]] = value = round(position * 127)
-            if self.switches.get(PICKUP) and not is_there:
+            self._pickup_targets[self._faders[col]] = value = round(position * 127)
+            if self.switches.get(PICKUP) and not is_from_device:
                 self.queued.append(bytes([0xBF, self._faders[col], value]))
 
     def announce(self, control: ControlId, name: str, value: str) -> None:
@@ -148,15 +154,15 @@ class Xl3Driver(Driver):
             self.screen.acknowledge(message, now)
         elif message == self._enter_daw_mode and self._is_setting_up and not self.leaving:
             self._unanswered, self._set_ups_left, self._is_leaving_daw_mode = 0, 0, False
-            self.enter(self._chosen_mode)
+            self.enter_mode(self._chosen_mode)
             self._forget_all()  # colours that came while it was changing mode may be lost
         if message[0] not in (0xB0, 0xB6, 0xBE, 0xBF):
             return None
         status, cc, value = message
         if status == 0xB6:
             if cc == MODE:
-                self._hear_mode(value)
-            return self._event(False, cc, value) if cc == SHIFT else None
+                self._handle_mode_report(value)
+            return self._make_event(False, cc, value) if cc == SHIFT else None
         is_relative = status != 0xB0 and cc - 64 in self._positions
         element = self._elements.get((False, cc - 64 * is_relative))
         if element is None or (element.kind == "button") != (status == 0xB0):
@@ -167,52 +173,52 @@ class Xl3Driver(Driver):
             return (
                 Event("turn", element.name, element.row, element.col, delta=(value - 64) / 127) if value != 64 else None
             )
-        return self._event(False, cc, value)
+        return self._make_event(False, cc, value)
 
-    def remember(self, cc: int, value: int) -> None:
+    def track_feature(self, cc: int, value: int) -> None:
         """Note a feature control that the user has set."""
         if cc == MODE:
             self._chosen_mode = value
-            self.enter(value)
+            self.enter_mode(value)
         elif cc in (*RELATIVE_ROWS, PICKUP, TOUCH):
             self.switches[cc] = value
             if cc == PICKUP:
-                self._send_targets()
+                self._queue_pickup_targets()
             elif cc != TOUCH and not value:  # absolute again: go on from where the relative turns have led
-                self._send_positions()
+                self._queue_positions()
 
     def _set_up(self) -> None:
         # Without the explicit mode, firmware 1.2 can stay in a Custom Mode. Leaving DAW mode makes it report one, and
         # it may not echo ours, so the mode is asked for at the end.
         self.queued += [self.model.sysex(2, 0), self._enter_daw_mode, bytes([0xB6, MODE, self._chosen_mode])]
         self.mode, self.screen.sent_at = 0, math.inf
-        self.enter(self._chosen_mode)
-        self.queued.append(ASK_MODE)
-        self._is_setting_up, self._unanswered, self._set_ups_left = True, TRIES, self._set_ups_left - 1
+        self.enter_mode(self._chosen_mode)
+        self.queued.append(MODE_QUERY)
+        self._is_setting_up, self._unanswered, self._set_ups_left = True, MAX_UNANSWERED, self._set_ups_left - 1
         self._is_leaving_daw_mode = True
 
-    def _hear_mode(self, mode: int) -> None:
+    def _handle_mode_report(self, mode: int) -> None:
         self._unanswered = 0
         if not self._is_setting_up:  # it answers the question, so its silence will mean something
             self._set_ups_left = MAX_SET_UPS
         if mode != FALLBACK_MODE or not self._is_leaving_daw_mode:
             self._chosen_mode = mode
         self._is_leaving_daw_mode = False
-        self.enter(mode)
+        self.enter_mode(mode)
 
     def _forget_all(self) -> None:
         self.forget()
         self.screen.forget()
 
-    def _send_positions(self) -> None:
+    def _queue_positions(self) -> None:
         self.queued += [bytes([0xBF, *position]) for position in self._positions.items()]
 
-    def _send_targets(self) -> None:
+    def _queue_pickup_targets(self) -> None:
         if self.switches.get(PICKUP):
-            self.queued += [bytes([0xBF, *target]) for target in self._targets.items()]
+            self.queued += [bytes([0xBF, *target]) for target in self._pickup_targets.items()]
 
 
-def _as_a_field(text: str) -> bytes:
+def _fit_to_field(text: str) -> bytes:
     """In the device's own font, which has no accents."""
     letters = [c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)]
     return bytes(ord(c) if " " <= c <= "~" else ord("?") for c in letters[:FIELD_WIDTH])

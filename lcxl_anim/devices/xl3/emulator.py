@@ -34,17 +34,17 @@ class Xl3Emulator(Emulator):
 
     @property
     def leds(self) -> Floats:
-        return from_drive(np.array(self._drive).reshape(128, 3)[self._ccs] * self._is_ours(), 127)
+        return from_drive(np.array(self._drive).reshape(128, 3)[self._ccs] * self._shows_host_output(), 127)
 
     @property
     def screen(self) -> NDArray[np.bool_]:
-        return self.display.pixels(self.now) & self._is_ours()
+        return self.display.render(self.now) & self._shows_host_output()
 
     def operate(self, element: Element, value: int) -> list[bytes]:
         if element.kind == "button":
             return [bytes([0xB6 if element.name == "shift" else 0xB0, element.number, value])]
         before, self.positions[element.number] = self.positions[element.number], value
-        self.display.moved(element.number, value, self.now)
+        self.display.show_pop_up(element.number, value, self.now)
         if element.row is not None and self.features[(69, 72, 73)[element.row]]:
             return [bytes([0xBF, element.number + 64, min(max(64 + value - before, 0), 127)])]
         return [bytes([0xBF, element.number, value])]
@@ -53,7 +53,7 @@ class Xl3Emulator(Emulator):
         if message[:2] == b"\xb6\x1e":
             self.features[30] = message[2]
 
-    def _is_ours(self) -> bool:
+    def _shows_host_output(self) -> bool:
         return self.daw_mode and self.features[30] in (1, 2)
 
     def _identify(self, tail: bytes = bytes.fromhex("00 01 01 02 0C 1B")) -> None:
@@ -63,7 +63,7 @@ class Xl3Emulator(Emulator):
         if len(message) == 13 and message.startswith(self._rgb):  # nearly all of them
             self._drive[3 * message[8] : 3 * message[8] + 3] = message[9:12]
             return
-        command, data = self._command(message)
+        command, data = self._parse_sysex(message)
         if command == 0x02:
             if self.daw_mode and not data[0]:
                 self.features[30] = 6

@@ -11,13 +11,13 @@ from ...clock.beats import FrameTime
 from ..model import Model
 from .protocol import POP_UPS, STATIONARY
 
-TIMEOUT = 0.55  # replies take about 70 ms, and one has been seen at 340 ms
-SOONEST_REPLY, SLOWEST_REPLY = 0.066, 0.072  # of the usual ones that have been published
-MAX_WAIT = 0.1  # for a beat: a freak reply must not cost more than a picture
+REPLY_TIMEOUT = 0.55  # replies take about 70 ms, and one has been seen at 340 ms
+MIN_USUAL_DELAY, MAX_USUAL_DELAY = 0.066, 0.072  # of the usual ones that have been published
+MAX_EXPECTED_DELAY = 0.1  # for a beat: a freak reply must not cost more than a picture
 REPLY_SPREAD = 0.003  # how much sooner or later than the last ones a reply may come
 BLANK = bytes(1216)
 BITMAP_SIZE = len(BLANK) + 9  # with its header, command, target and end
-_QUIET, _DEFAULT, CANCEL, TRIGGER = 0x04, 0x64, 0x00, 0x7F  # display configurations
+_NO_POP_UP, _DEFAULT_POP_UP, CANCEL, TRIGGER = 0x04, 0x64, 0x00, 0x7F  # display configurations
 _GATHER = np.array(0x4020_1008_0402_0100, "<u8")
 
 
@@ -36,16 +36,16 @@ class Screen:
         self.picture: Floats | None = None  # the sketches' newest
         self.pinned: tuple[int, bytes] | None = None  # a target and a bitmap from a command, shown instead
         self.sent_at = math.inf  # of the bitmap in flight
-        self.pictures_sent = self.pictures = 0  # the second is how many the device has acknowledged
+        self.bitmaps_sent = self.pictures = 0  # the second is how many the device has acknowledged
         self.reply, self.reply_delay = b"", 0.0  # the latest
         self.configured: dict[int, int] = {}  # pop-ups that are not at their default, which outlives the host
         self._showing: tuple[int, bytes] | None = None  # None while the device shows its own display
-        self._seen: Floats | None = None  # the picture that was last looked at
+        self._packed_picture: Floats | None = None  # the picture that was last looked at
         self._is_on_beat, self._beat_due = (
             False,
             math.inf,
         )  # whether `picture` is a beat's, and when the next one is due
-        self._delays = deque([SLOWEST_REPLY], maxlen=8)
+        self._delays = deque([MAX_USUAL_DELAY], maxlen=8)
 
     def offer(self, picture: Floats | None, when: FrameTime) -> None:
         self.picture, self._is_on_beat, self._beat_due = picture, when.on_beat, when.next_beat_due
@@ -53,36 +53,36 @@ class Screen:
     def forget(self) -> None:
         """What the device shows is unknown: set it up again with the next picture."""
         self._showing = self._showing and (self._showing[0], b"")
-        self._seen = None
-        self.configured = {target: -1 if config == _QUIET else config for target, config in self.configured.items()}
+        self._packed_picture = None
+        self.configured = {target: -1 if config == _NO_POP_UP else config for target, config in self.configured.items()}
 
     def acknowledge(self, reply: bytes, now: float) -> None:
         if self.sent_at < math.inf:
             self.reply, self.reply_delay = reply, now - self.sent_at
-            self._delays.append(min(self.reply_delay, MAX_WAIT))
+            self._delays.append(min(self.reply_delay, MAX_EXPECTED_DELAY))
             self.sent_at, self.pictures = math.inf, self.pictures + 1
 
     def messages(self, now: float) -> list[bytes]:
         if self.sent_at < math.inf:
-            if now < self.sent_at + TIMEOUT:
+            if now < self.sent_at + REPLY_TIMEOUT:
                 return []  # a bitmap sent now would be lost
-            self.sent_at, self._seen = math.inf, None
+            self.sent_at, self._packed_picture = math.inf, None
             self._showing = self._showing and (self._showing[0], b"")
         if not self._is_on_beat and now < self._beat_due < now + max(self._delays) + REPLY_SPREAD:
             return []  # it would still be in flight when the beat's picture is due
         if self.pinned:
-            wanted, self._seen = self.pinned, None
+            wanted, self._packed_picture = self.pinned, None
         elif self.picture is None:
-            self._seen = None
+            self._packed_picture = None
             return self.release(now) if self._showing else []
-        elif self.picture is self._seen:
+        elif self.picture is self._packed_picture:
             return []
         else:
-            wanted, self._seen = (STATIONARY, pack(self.picture)), self.picture
+            wanted, self._packed_picture = (STATIONARY, pack(self.picture)), self.picture
         if wanted == self._showing:
             return []
         # Value pop-ups would cover the picture.
-        quiet = [] if self._showing and self._showing[1] else self.quieten(*POP_UPS)
+        quiet = [] if self._showing and self._showing[1] else self.suppress_pop_ups(*POP_UPS)
         uncover = [self.configure(self._showing[0], CANCEL)] if self._showing and self._showing[0] > wanted[0] else []
         self._showing = wanted
         return [*quiet, *uncover, self._bitmap(*wanted, now)]
@@ -94,13 +94,13 @@ class Screen:
             target = self._showing[0]
             messages += [self._bitmap(target, BLANK, now), *[self.configure(target, CANCEL)] * (target != STATIONARY)]
             messages.append(self.configure(STATIONARY, TRIGGER))
-        messages += [self._model.sysex(0x04, target, _DEFAULT) for target in self.configured]
-        self._showing, self._seen, self.configured = None, None, {}
+        messages += [self._model.sysex(0x04, target, _DEFAULT_POP_UP) for target in self.configured]
+        self._showing, self._packed_picture, self.configured = None, None, {}
         return messages
 
-    def quieten(self, *targets: int) -> list[bytes]:
+    def suppress_pop_ups(self, *targets: int) -> list[bytes]:
         """Stop controls' own pop-ups, unless the user has given them a text."""
-        return [self.configure(target, _QUIET) for target in targets if self.configured.get(target, -1) < 0]
+        return [self.configure(target, _NO_POP_UP) for target in targets if self.configured.get(target, -1) < 0]
 
     def configure(self, target: int, config: int) -> bytes:
         if target in POP_UPS and config not in (CANCEL, TRIGGER):
@@ -115,5 +115,5 @@ class Screen:
         return [self.configure(target, arrangement), *texts, self.configure(target, TRIGGER)]
 
     def _bitmap(self, target: int, bitmap: bytes, now: float) -> bytes:
-        self.sent_at, self.pictures_sent = now, self.pictures_sent + 1
+        self.sent_at, self.bitmaps_sent = now, self.bitmaps_sent + 1
         return self._model.header + bytes([0x09, target]) + bitmap + b"\xf7"  # the guide's closing 7F is a misprint
