@@ -1,1 +1,4 @@
-"""A folder for each protocol family: its tables, driver, commands and emulator. None of it does I/O."""
+"""The supported controllers: their models, geometry, protocols and input events. Nothing here does I/O.
+
+Each protocol family has a folder, with its table of models, its driver, its commands and its emulator.
+"""

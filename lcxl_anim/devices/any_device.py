@@ -1,4 +1,4 @@
-"""The type of `show.device`."""
+"""The declared type of `show.device`."""
 
 from typing import Any
 
@@ -7,6 +7,9 @@ from .xl3.commands import LaunchControl3
 
 
 class AnyDevice(LaunchControl3, Launchpad, LaunchControl):
-    """Every model's commands, for editors to complete, as they cannot know the model. A real one has only its own."""
+    """A controller with the commands of every model, so that editors can complete them without knowing the model.
+
+    A real device has only the commands of its own model.
+    """
 
     _driver: Any

@@ -1,4 +1,4 @@
-"""Every model, and which ports belong to which."""
+"""The list of all models, and the rules for recognising their MIDI ports."""
 
 import re
 from typing import NamedTuple
@@ -15,6 +15,13 @@ from .xl3 import models as xl3
 FAMILIES = (xl3.FAMILY, *redgreen.FAMILIES, rgb.FAMILY)
 MODELS = {model.id: model for family in FAMILIES for model in family.models}
 DEFAULT = MODELS["lcxl3"]
+
+# The numbers in a port's name that tell two units of one model apart.
+_UNIT_NUMBER_PATTERNS = (
+    r"(\d+)- ",  # The prefix that Windows adds.
+    r"LC(?:XL)?3 (\d)",  # The device id of an XL 3 or LC 3.
+    r" (\d+):\d+$",  # ALSA's client number.
+)
 
 
 class Unit(NamedTuple):
@@ -42,32 +49,36 @@ def find_model_by_port(port_name: str) -> Model | None:
 
 
 def is_used(port_name: str) -> bool:
-    """Whether this is the one of a controller's ports that a show talks to."""
+    """Return whether this is the port that a show uses, out of the several that a controller may have."""
     model = find_model_by_port(port_name)
     return bool(model and re.search(model.port_pattern, port_name, re.I))
 
 
 def find_units(inputs: list[Port], outputs: list[Port], port_pattern: str | None = None) -> list[Unit]:
-    """Pair the ports of each controller. `role` is a pattern for some other port than the one that a show uses."""
+    """Pair the input and output ports of each controller.
 
-    def of(model: Model, api: str, ports: list[Port]) -> list[Port]:
-        own = (port for port in ports if port.api == api and find_model_by_port(port.name) is model)
-        return sorted(
-            (port for port in own if re.search(port_pattern or model.port_pattern, port.name, re.I)),
-            key=_get_unit_numbers,
-        )
-
-    found: list[Unit] = []
+    Give `port_pattern` to find some other port than the one that a show uses.
+    """
+    apis = dict.fromkeys(port.api for port in inputs)
+    units: list[Unit] = []
     for model in MODELS.values():
-        for api in dict.fromkeys(port.api for port in inputs):
-            # The two ports of a unit may have different names, but the units come in the same order.
-            if pairs := list(zip(of(model, api, inputs), of(model, api, outputs), strict=False)):
-                found += [Unit(model, *pair) for pair in pairs]
-                break  # JACK may list ALSA's devices again
-    return found
+        pattern = port_pattern or model.port_pattern
+        for api in apis:
+            model_inputs = _select_ports(inputs, model, api, pattern)
+            model_outputs = _select_ports(outputs, model, api, pattern)
+            if model_inputs and model_outputs:
+                # The two ports of a unit may have different names, but the units come in the same order.
+                units += [Unit(model, *pair) for pair in zip(model_inputs, model_outputs, strict=False)]
+                break  # JACK may list ALSA's devices a second time.
+    return units
+
+
+def _select_ports(ports: list[Port], model: Model, api: str, pattern: str) -> list[Port]:
+    """Return a model's ports on one API whose names match a pattern, sorted by unit."""
+    of_model = [port for port in ports if port.api == api and find_model_by_port(port.name) is model]
+    return sorted((port for port in of_model if re.search(pattern, port.name, re.I)), key=_get_unit_numbers)
 
 
 def _get_unit_numbers(port: Port) -> list[int]:
-    """What tells units of one model apart: Windows' prefix, an XL 3's own id, and ALSA's client number."""
-    marks = (re.search(pattern, port.name) for pattern in (r"(\d+)- ", r"LC(?:XL)?3 (\d)", r" (\d+):\d+$"))
-    return [int(mark[1]) if mark else 0 for mark in marks]
+    matches = (re.search(pattern, port.name) for pattern in _UNIT_NUMBER_PATTERNS)
+    return [int(match[1]) if match else 0 for match in matches]

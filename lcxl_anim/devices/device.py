@@ -1,4 +1,4 @@
-"""`show.device`: the commands that are not frames."""
+"""The base class of `show.device`, which has a controller's commands: all that is sent apart from frames."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from .model import Model
 
 
 class DeviceConnection(Protocol):
-    """What the engine lends to a device's commands."""
+    """What a device's commands need from its connection."""
 
     driver: Any
 
@@ -22,9 +22,10 @@ class DeviceConnection(Protocol):
     def connected(self) -> bool: ...
 
     def queue_commands(self, may_draw: bool = True) -> AbstractContextManager[None]:
-        """Hold the driver still. What it has queued by the end is sent between two frames."""
+        """Lock the driver for a `with` block. Whatever is queued in the block is sent between two frames."""
 
-    def ask(self, messages: list[bytes], is_reply: Callable[[bytes], object], what: str) -> bytes: ...
+    def ask(self, messages: list[bytes], is_reply: Callable[[bytes], object], what: str) -> bytes:
+        """Send a query and wait for its reply. `what` names the query in the error, if no reply comes."""
 
     def set_knob_position(self, knob: Cell, position: float) -> None: ...
 
@@ -44,12 +45,17 @@ class Device:
 
     @property
     def connected(self) -> bool:
-        """False while it is only emulated, or has ceased to answer."""
+        """Whether the controller is there. This is False while it is only emulated, or has stopped answering."""
         return self._connection.connected
 
     @property
     def rate(self) -> float:
-        """The most messages a second, commands included. Lower it if the device falls behind."""
+        """The most messages that are sent in a second, commands included. Lower it if the device falls behind.
+
+            show.device.rate = 400
+
+        It must be 50 or more.
+        """
         return self._driver.rate
 
     @rate.setter
@@ -57,7 +63,12 @@ class Device:
         self._driver.rate = validate.message_rate(rate)
 
     def send(self, message: bytes | Iterable[int] | str | Any) -> None:
-        """Send whole MIDI messages as they are: bytes, numbers, hex text such as "F0 ... F7", or a mido message."""
+        """Send raw MIDI to the controller, unchanged.
+
+            show.device.send("F0 7E 7F 06 01 F7")
+
+        `message` is bytes, a list of numbers, hex text or a mido message. It must hold one or more whole messages.
+        """
         self._send(*_parse_messages(message))
 
     def __repr__(self) -> str:
@@ -69,21 +80,29 @@ class Device:
 
 
 def _parse_messages(message: Any) -> list[bytes]:
-    try:
-        if isinstance(message, str):
-            data = bytes.fromhex(message.replace("h", " ").replace(",", " "))
-        else:
-            data = bytes(list(message.bytes() if hasattr(message, "bytes") else message))
-    except (TypeError, ValueError):
-        raise ValueError(f"send takes bytes, numbers 0-255, hex text or a mido message, not {message!r:.60}") from None
-    splitter, messages, whole_to = Splitter(), [], 0
-    for place, byte in enumerate(data, 1):
-        for whole in splitter.feed(bytes([byte])):
-            messages.append(whole)
-            whole_to = place if data[whole_to:place] in (whole, whole[1:]) else whole_to  # running status is fine
-    if not data or whole_to < len(data):
+    """Split the argument of `send` into MIDI messages. Raise ValueError if any byte is left over."""
+    data = _to_bytes(message)
+    splitter = Splitter()
+    messages = []
+    valid_length = 0
+    for length, byte in enumerate(data, 1):
+        for parsed in splitter.feed(bytes([byte])):
+            messages.append(parsed)
+            if data[valid_length:length] in (parsed, parsed[1:]):  # Running status leaves out the first byte.
+                valid_length = length
+    if not data or valid_length < len(data):
+        excerpt = data[valid_length:][:12].hex(" ").upper()
         raise ValueError(
-            f"not whole MIDI messages, from byte {whole_to} on: {data[whole_to:][:12].hex(' ').upper()!r}. "
+            f"not whole MIDI messages, from byte {valid_length} on: {excerpt!r}. "
             f"A SysEx needs its F0 and F7, with at most {MAX_SYSEX:,} bytes of 00-7F between"
         )
     return messages
+
+
+def _to_bytes(message: Any) -> bytes:
+    try:
+        if isinstance(message, str):
+            return bytes.fromhex(message.replace("h", " ").replace(",", " "))
+        return bytes(list(message.bytes() if hasattr(message, "bytes") else message))
+    except (TypeError, ValueError):
+        raise ValueError(f"send takes bytes, numbers 0-255, hex text or a mido message, not {message!r:.60}") from None

@@ -1,4 +1,4 @@
-"""What every driver does: frames in and messages out, messages in and events out."""
+"""The base class of the drivers, which turn frames into MIDI messages, and incoming messages into events."""
 
 import math
 from abc import ABC, abstractmethod
@@ -8,32 +8,38 @@ from numpy.typing import NDArray
 
 from ..art.arrays import Bytes, Floats
 from ..clock.beats import FrameTime
+from ..midi.messages import CONTROL_CHANGE, NOTE_OFF, NOTE_ON
 from .controls import Cell, ControlId
 from .events import Event
 from .model import Model
 from .surface import Element
 
-Step = bytes | float  # a message, or seconds to wait
-UNKNOWN_LEVEL = 255  # a level that no frame has, so that the LED is always sent
+Step = bytes | float  # A message to send, or a number of seconds to wait.
+UNKNOWN_LEVEL = 255  # No frame has this level, so an LED that is marked with it is always sent.
 _ALL_CHANNELS = np.ones(3, bool)
 
 
 class Aside(bytes):
-    """A command that the driver's frames do not depend on, so that they need not wait for it."""
+    """A command that frames do not depend on, so that they need not wait for it to be sent."""
 
 
 class Driver(ABC):
-    """The host's side of a protocol. It remembers what the device shows, and sends only what differs."""
+    """The host's side of a protocol. It remembers what the device shows, and sends only what differs.
 
-    picture_size = 0  # of the message that holds a picture for its screen, if it has one
+    A frame's messages are returned by `flush`. Other messages are appended to `queued`, for the connection to send.
+    "Levels" are colours in the device's own units, with one entry for each LED.
+    """
+
+    picture_size = 0  # The bytes in a message that holds a screen picture, or 0 if the model has no screen.
 
     def __init__(self, model: Model) -> None:
-        self.model, self.rate = model, model.rate
-        self.queued: list[Step] = []  # what it wants sent besides frames
-        self.paused = False  # the device is not showing our colours
-        self.leaving = False  # the show is over: start nothing new, whatever the device reports
-        self.shown = self.quantise(np.zeros((len(model.surface.leds), 3), np.float32))
-        self.is_unconfirmed = np.zeros(len(self.shown), bool)  # the LEDs whose changes may not have arrived
+        self.model = model
+        self.rate = model.rate
+        self.queued: list[Step] = []
+        self.paused = False  # True while the device is in a mode that does not show the host's colours.
+        self.leaving = False  # True once the show is closing. Nothing new may start, whatever the device reports.
+        self.shown = self.quantise(np.zeros((len(model.surface.leds), 3), np.float32))  # The levels on the device.
+        self._is_unconfirmed = np.zeros(len(self.shown), bool)  # True for LEDs whose changes may not have arrived.
         self._elements = {
             (element.is_note, element.number): element
             for element in model.surface.elements
@@ -42,116 +48,124 @@ class Driver(ABC):
 
     @abstractmethod
     def start(self) -> None:
-        """Queue what takes the device over, whatever state it is in."""
+        """Queue the messages that take the device over, whatever state it is in."""
 
     @abstractmethod
     def stop(self, now: float) -> None:
-        """Queue what leaves it dark and in its own mode."""
+        """Queue the messages that leave the device dark and in its own mode."""
 
     @abstractmethod
     def quantise(self, leds: Floats) -> Bytes:
-        """Colours in 0..1 as the device's levels."""
+        """Convert colours in 0..1 to the device's levels."""
 
     @abstractmethod
     def encode(self, levels: Bytes, leds: NDArray[np.intp]) -> list[bytes]:
-        """The messages that lead from `shown` to `levels`, which differ at those `leds`."""
+        """Return the messages that change `shown` into `levels`. `leds` has the indices at which the two differ."""
 
     @abstractmethod
-    def decode(self, message: bytes, now: float) -> Event | None: ...
+    def decode(self, message: bytes, now: float) -> Event | None:
+        """Handle a message from the device, and return its event if it has one."""
 
     def count(self, old: Bytes, new: Bytes) -> int:
-        """How many messages lead from one frame to another."""
-        return int(old.tobytes() != new.tobytes())
+        """Return how many messages it takes to change one frame's levels into another's."""
+        return 0 if old.tobytes() == new.tobytes() else 1
 
     def heaviest(self) -> int:
-        """The most messages that a frame can take."""
+        """Return the largest number of messages that a frame can take."""
         return len(self.shown)
 
     def flush(self, levels: Bytes) -> list[bytes]:
-        if not len(leds := find_changed_leds(self.shown, levels)):
+        """Return the messages for a frame, and record it as shown."""
+        leds = find_changed_leds(self.shown, levels)
+        if not len(leds):
             return []
-        messages, self.shown, self.is_unconfirmed[leds] = self.encode(levels, leds), levels, True
+        messages = self.encode(levels, leds)
+        self.shown = levels
+        self._is_unconfirmed[leds] = True
         return messages
 
-    def forget(self, led: int | slice | NDArray[np.bool_] = slice(None)) -> None:
-        """Have the next frame repaint LEDs that may show something else."""
+    def forget(self, leds: int | slice | NDArray[np.bool_] = slice(None)) -> None:
+        """Forget what some LEDs show, so that the next frame repaints them. The default is all of them."""
         self.shown = self.shown.copy()
-        self.shown[led] = UNKNOWN_LEVEL
+        self.shown[leds] = UNKNOWN_LEVEL
 
     def roll_back_frame(self) -> None:
-        """The last frame's last message will never be sent, and perhaps not all those before it."""
+        """Recover from a frame that was cut short. Its last message will never be sent, and others may be missing."""
         self.forget()
 
     def repaint(self) -> None:
-        """Messages may have been lost: have what frames have changed sent again. Commands' colours elsewhere stay."""
-        self.forget(self.is_unconfirmed)
+        """Send the unconfirmed LEDs again with the next frame, as messages may have been lost.
+
+        The other LEDs are left alone, so they keep any colours that commands gave them.
+        """
+        self.forget(self._is_unconfirmed)
 
     def trust(self) -> None:
-        """All that was sent has arrived."""
-        self.is_unconfirmed.fill(False)
+        """Record that everything sent so far has arrived."""
+        self._is_unconfirmed.fill(False)
 
     def resume(self) -> None:
-        """Take the device over again, as it may have restarted, but leave it as the player had chosen."""
+        """Take over a device that may have restarted, keeping the mode or template that the player chose."""
         self.start()
 
-    # Only some models have anything to do for the rest.
+    # Only some models need to override the following methods.
 
     def frame_due(self, when: FrameTime, screen: Floats | None) -> None:  # noqa: B027
-        """Called as each frame falls due, whether or not there is room to send its LEDs."""
+        """Handle a frame that has fallen due. This is called even if there is no time to send its LEDs."""
 
     def screen_messages(self, now: float) -> list[bytes]:
-        """What the screen is ready for. It is sent at once."""
+        """Return the messages that the screen is ready for. The caller must send them at once."""
         return []
 
     def check(self) -> float:
-        """On real hardware: queue what confirms the set-up, or what repeats it. Return the seconds until the next."""
+        """Queue a query that confirms the set-up, or repeat the set-up. Return the seconds until the next check.
+
+        This is called only for real hardware.
+        """
         return math.inf
 
     def reply_due(self) -> float:
-        """From when a reply that is awaited can be expected."""
+        """Return the earliest time at which an awaited reply is expected, or infinity if none is awaited."""
         return math.inf
 
     def pictures(self) -> int:
-        """How many screen pictures the device has acknowledged."""
+        """Return how many screen pictures the device has acknowledged."""
         return 0
 
     def last_picture_reply(self) -> tuple[bytes, float]:
-        """The latest of those acknowledgements, and the seconds that it took."""
+        """Return the latest acknowledgement of a screen picture, and the seconds that it took to come."""
         return b"", 0.0
 
     def set_knob_position(self, knob: Cell, position: float, is_from_device: bool = False) -> None:  # noqa: B027
-        """Move an endless encoder to a position in 0..1, or note that the player has."""
+        """Move an endless encoder to a position in 0..1. If the move came from this device, only record it."""
 
     def set_fader_position(self, col: int, position: float, is_from_device: bool = False) -> None:  # noqa: B027
-        """Say where a fader must be picked up, or note that the player has moved it there."""
+        """Set the position at which a fader is picked up. If the move came from this device, only record it."""
 
     def announce(self, control: ControlId, name: str, value: str) -> None:  # noqa: B027
-        """Show what a knob or a fader has just done."""
+        """Show the name and value of the parameter that a knob or a fader has just changed."""
 
-    def _make_event(self, note: bool, number: int, value: int) -> Event | None:
-        element = self._elements.get((note, number))
+    # Subclasses use the following methods to decode input.
+
+    def _decode_channel_message(self, message: bytes) -> Event | None:
+        """Return the event for a note or a CC, whatever its channel."""
+        kind = message[0] & 0xF0
+        if kind not in (NOTE_OFF, NOTE_ON, CONTROL_CHANGE):
+            return None
+        value = 0 if kind == NOTE_OFF else message[2]
+        return self._make_event(message[1], value, is_note=kind != CONTROL_CHANGE)
+
+    def _make_event(self, number: int, value: int, *, is_note: bool) -> Event | None:
+        element = self._elements.get((is_note, number))
         if element is None:
             return None
         if element.kind != "button":
             return Event("turn", element.name, element.row, element.col, value / 127)
-        return Event(
-            "press" if value else "release",
-            element.name,
-            element.row,
-            element.col,
-            value / 127,
-            0,
-            *self._get_position(element),
-        )
-
-    def _decode_channel_message(self, message: bytes) -> Event | None:
-        """The event of a note or a CC, on any channel."""
-        kind = message[0] & 0xF0
-        if kind not in (0x80, 0x90, 0xB0):
-            return None
-        return self._make_event(kind != 0xB0, message[1], 0 if kind == 0x80 else message[2])
+        x, y = self._get_position(element)
+        return Event("press" if value else "release", element.name, element.row, element.col, value / 127, 0, x, y)
 
     def _get_position(self, element: Element) -> tuple[float, float]:
+        """Return a button's `f.x` and `f.y`. For a button with no LED, return its position on the body, in 0..1."""
         surface = self.model.surface
         if not element.light:
             return element.box.x / surface.width, element.box.y / surface.height
@@ -160,7 +174,8 @@ class Driver(ABC):
 
 
 def find_changed_leds(old: Bytes, new: Bytes) -> NDArray[np.intp]:
-    """The indices of the LEDs that differ."""
+    """Return the indices of the LEDs whose levels differ."""
     differs: NDArray[np.bool_] = old != new
-    either: NDArray[np.bool_] = differs if differs.ndim == 1 else differs.dot(_ALL_CHANNELS)  # quicker than `any`
-    return either.nonzero()[0]
+    if differs.ndim > 1:
+        differs = differs.dot(_ALL_CHANNELS)  # This is a quicker form of `any(axis=1)`.
+    return differs.nonzero()[0]

@@ -1,4 +1,4 @@
-"""What the player does, as sketches see it."""
+"""Input events, which tell sketches what the player has done."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -6,12 +6,18 @@ from typing import Literal
 
 @dataclass(frozen=True, slots=True)
 class Event:
-    """One thing that happened on a controller or on the clock port: an entry of `f.events`.
+    """One thing that happened on a controller or on a MIDI input. `f.events` lists them.
+
+        def sketch(f):
+            for event in f.events:
+                if event.kind == "press" and event.name == "pad":
+                    f.grid[event.row, event.col] = 1
 
     `kind` is "press", "release", "turn", "touch", "untouch", "note", "note_off" or "cc".
     `name` is "pad", "knob", "fader", a side button's name, or "midi".
-    `row` and `col` say which pad, knob or fader; `x` and `y` where a button is, on the scale of `f.x` and `f.y`.
-    `value` is a position, a velocity or a CC's value, in 0..1; `delta` is how far a turn went.
+    `row` and `col` say which pad, knob or fader it was.
+    `x` and `y` say where a button is, on the scale of `f.x` and `f.y`.
+    `value` is a position, a velocity or a CC's value, in 0..1. `delta` is how far a turn went.
     `number` and `channel` (1-16) are those of a note or a CC.
     """
 

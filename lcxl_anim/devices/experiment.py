@@ -1,4 +1,4 @@
-"""What nobody has published about a model, put to a real one by `doctor`. An experiment yields lines of the report."""
+"""Experiments, which `lcxl-anim doctor` runs on a real device to find out what nobody has published about it."""
 
 from collections.abc import Callable, Iterator
 from typing import Protocol
@@ -7,18 +7,19 @@ from .model import Model
 
 
 class Bench(Protocol):
-    """A device that is set up and dark, with no show on it, and its owner."""
+    """What an experiment works with: a device that is set up and dark, with no show on it, and its owner."""
 
     @property
     def model(self) -> Model: ...
 
     def send(self, *messages: bytes) -> None:
-        """Send, and give the device time to act."""
+        """Send messages, and give the device time to act on them."""
 
-    def reply_to(self, messages: list[bytes], start: bytes) -> bytes | None: ...
+    def reply_to(self, messages: list[bytes], start: bytes) -> bytes | None:
+        """Send messages, and return the reply that begins with `start`, or None if none comes."""
 
     def ask_owner(self, question: str) -> None:
-        """Put a question of yes or no, and its answer, in the report."""
+        """Ask the owner a yes-or-no question, and put it in the report with its answer."""
 
 
-Experiment = Callable[[Bench], Iterator[str]]
+Experiment = Callable[[Bench], Iterator[str]]  # It yields lines for the report.

@@ -1,4 +1,4 @@
-"""A family is the models that speak one protocol, and the three classes that speak it for them."""
+"""Protocol families, which tie models to the code that drives them."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -11,6 +11,8 @@ from .model import Model
 
 
 class Family(NamedTuple):
+    """The models that share one protocol, and the three classes that implement it."""
+
     driver: type[Driver]
     emulator: type[Emulator]
     device: type[Device]

@@ -1,4 +1,4 @@
-"""A model is a row of data."""
+"""The data that describes one model of controller."""
 
 import math
 from dataclasses import dataclass
@@ -11,19 +11,22 @@ NOVATION_HEADER = bytes.fromhex("F0 00 20 29 02")
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Model:
+    """One model of controller. It is only data: the behaviour is in the classes of its family."""
+
     id: str
     name: str
     surface: Surface
-    name_pattern: str  # a pattern that the names of all its ports match
-    port_pattern: str = ""  # and one that only the port to use matches
-    identities: tuple[bytes, ...] = ()  # family codes in its identity reply, where known
-    product: int = 0  # its byte in Novation's SysEx header
-    rate: float = math.inf  # LED messages a second
-    paced: bool = False  # its messages must be evenly spaced, and not sent in bursts
+    name_pattern: str  # A regular expression that the names of all its ports match.
+    port_pattern: str = ""  # Of those ports, only the one that a show uses matches this.
+    identities: tuple[bytes, ...] = ()  # The family codes in its identity reply, where they are known.
+    product: int = 0  # Its byte in Novation's SysEx header.
+    rate: float = math.inf  # The most LED messages that it is sent in a second.
+    paced: bool = False  # True if its messages must be evenly spaced, and not sent in bursts.
 
     @cached_property
     def header(self) -> bytes:
         return NOVATION_HEADER + bytes([self.product])
 
     def sysex(self, *data: int) -> bytes:
+        """Return a whole SysEx message for this model, with its header and its closing F7."""
         return self.header + bytes(data) + b"\xf7"

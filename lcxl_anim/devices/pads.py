@@ -1,15 +1,16 @@
-"""The shape that all Launchpads share. Its sizes are drawn to look right, and are not measurements."""
+"""The geometry that all Launchpads share. Its sizes are chosen to look right, and are not measurements."""
 
 from collections.abc import Iterable
 
 from .surface import Box, Element, Kind, Surface
 
-PITCH, MARGIN = 24, 22
+PITCH = 24  # The millimetres between the centres of neighbouring pads.
+MARGIN = 22  # The millimetres from the centres of the outermost buttons to the edge of the body.
 
 
-def make_pad(row: int, col: int, number: int) -> Element:
+def make_pad(row: int, col: int, note: int) -> Element:
     box = Box(col * PITCH, row * PITCH, 20.5, 20.5)
-    return Element("button", "pad", box, box, row, col, number, is_note=True)
+    return Element("button", "pad", box, box, row, col, note, is_note=True)
 
 
 def make_side_button(
@@ -23,14 +24,18 @@ def make_side_button(
     size: float = 16,
     kind: Kind = "button",
 ) -> Element:
+    """Return a button outside the grid. `row` and `col` count on past the grid's edges, so the top row is -1."""
     box = Box(col * PITCH, row * PITCH, size, size, is_round)
     return Element(kind, name, box, box, number=number, is_note=is_note)
 
 
 def make_launchpad_surface(elements: Iterable[Element]) -> Surface:
-    """Put a body around parts that are placed by row and column."""
+    """Put a body around pads and side buttons, and measure their positions from its top left corner."""
     elements = list(elements)
-    left, top = min(element.box.x for element in elements) - MARGIN, min(element.box.y for element in elements) - MARGIN
+    left = min(element.box.x for element in elements) - MARGIN
+    top = min(element.box.y for element in elements) - MARGIN
     boxes = [element.box._replace(x=element.box.x - left, y=element.box.y - top) for element in elements]
-    placed = (element._replace(box=box, light=box) for element, box in zip(elements, boxes, strict=True))
-    return Surface(max(box.x for box in boxes) + MARGIN, max(box.y for box in boxes) + MARGIN, placed)
+    moved = [element._replace(box=box, light=box) for element, box in zip(elements, boxes, strict=True)]
+    width = max(box.x for box in boxes) + MARGIN
+    height = max(box.y for box in boxes) + MARGIN
+    return Surface(width, height, moved)
