@@ -1,1 +1,4 @@
-"""The red and green controllers, which have two buffers: Launchpad, S, Mini, Launch Control XL and Launch Control."""
+"""The controllers with red and green LEDs: the Launchpad, S and Mini, the Launch Control XL and the Launch Control.
+
+They all have two LED buffers, which serve either for double buffering or for flashing.
+"""
