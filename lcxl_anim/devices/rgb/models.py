@@ -9,34 +9,35 @@ from .emulator import RgbEmulator
 from .protocol import RgbModel
 
 
-def _make_surface(*more: Element, is_round: bool, top: int = 91, right_notes: bool = False) -> Surface:
-    return make_launchpad_surface(
-        [make_pad(row, col, 10 * (8 - row) + col + 1) for row in range(8) for col in range(8)]
-        + [
-            make_side_button(f"right{n + 1}", n, 8, 89 - 10 * n, is_round=is_round, is_note=right_notes)
-            for n in range(8)
-        ]
-        + [make_side_button(f"top{n + 1}", -1, n, top + n, is_round=is_round) for n in range(8)]
-        + list(more)
-    )
+def _make_surface(*extras: Element, is_round: bool, first_top_cc: int = 91, has_right_notes: bool = False) -> Surface:
+    """Return the grid, the right column and the top row that every model has, with any extra elements."""
+    grid = [make_pad(row, col, 10 * (8 - row) + col + 1) for row in range(8) for col in range(8)]
+    right_column = [
+        make_side_button(f"right{row + 1}", row, 8, 89 - 10 * row, is_round=is_round, is_note=has_right_notes)
+        for row in range(8)
+    ]
+    top_row = [make_side_button(f"top{col + 1}", -1, col, first_top_cc + col, is_round=is_round) for col in range(8)]
+    return make_launchpad_surface([*grid, *right_column, *top_row, *extras])
 
 
-def _make_left_column(is_round: bool) -> list[Element]:
-    return [make_side_button(f"left{n + 1}", n, -1, 80 - 10 * n, is_round=is_round) for n in range(8)]
+def _make_left_column(*, is_round: bool) -> list[Element]:
+    return [make_side_button(f"left{row + 1}", row, -1, 80 - 10 * row, is_round=is_round) for row in range(8)]
 
 
-def _make_bottom_row(name: str, row: float, first: int, is_round: bool, size: float = 16) -> list[Element]:
-    return [make_side_button(f"{name}{n + 1}", row, n, first + n, is_round=is_round, size=size) for n in range(8)]
+def _make_bottom_row(name: str, *, row: float, first_cc: int, is_round: bool, size: float = 16) -> list[Element]:
+    return [
+        make_side_button(f"{name}{col + 1}", row, col, first_cc + col, is_round=is_round, size=size) for col in range(8)
+    ]
 
 
 _LOGO = make_side_button("logo", -1, 8, 99, is_round=False, size=11, kind="lamp")
-_SECOND_PORT = r"MIDI(IN|OUT)2|(Launchpad (X|Mini MK3)).* (MIDI 2|(LPX|LPMiniMK3) MI)"
+_SECOND_PORT_PATTERN = r"MIDI(IN|OUT)2|(Launchpad (X|Mini MK3)).* (MIDI 2|(LPX|LPMiniMK3) MI)"
 
 _MODELS = [
     RgbModel(
         id="launchpad-mk2",
         name="Launchpad MK2",
-        surface=_make_surface(is_round=True, top=104, right_notes=True),
+        surface=_make_surface(is_round=True, first_top_cc=104, has_right_notes=True),
         name_pattern="Launchpad MK2",
         identities=(b"\x69\x00",),
         product=0x18,
@@ -51,12 +52,12 @@ _MODELS = [
         id="launchpad-pro",
         name="Launchpad Pro",
         surface=_make_surface(
-            *_make_left_column(True),
-            *_make_bottom_row("bottom", 8, 1, True),
+            *_make_left_column(is_round=True),
+            *_make_bottom_row("bottom", row=8, first_cc=1, is_round=True),
             make_side_button("logo", 8.7, 3.5, 99, is_round=True, size=5, kind="lamp"),
             is_round=True,
         ),
-        name_pattern="Launchpad (Pro(?! MK3)|Open)",  # "Open" is the firmware that light-show makers use
+        name_pattern="Launchpad (Pro(?! MK3)|Open)",  # "Open" is the firmware that light-show makers use.
         port_pattern="Standalone|MIDI(IN|OUT)2|MIDI 2",
         identities=(b"\x51\x00",),
         product=0x10,
@@ -72,7 +73,7 @@ _MODELS = [
         name="Launchpad X",
         surface=_make_surface(_LOGO, is_round=False),
         name_pattern="Launchpad X|LPX",
-        port_pattern=_SECOND_PORT,
+        port_pattern=_SECOND_PORT_PATTERN,
         identities=(b"\x03\x01",),
         product=0x0C,
         max_leds=81,
@@ -82,7 +83,7 @@ _MODELS = [
         name="Launchpad Mini MK3",
         surface=_make_surface(_LOGO, is_round=False),
         name_pattern="Launchpad Mini MK3|LPMiniMK3",
-        port_pattern=_SECOND_PORT,
+        port_pattern=_SECOND_PORT_PATTERN,
         identities=(b"\x13\x01",),
         product=0x0D,
         max_leds=81,
@@ -91,9 +92,9 @@ _MODELS = [
         id="launchpad-pro-mk3",
         name="Launchpad Pro MK3",
         surface=_make_surface(
-            *_make_left_column(False),
-            *_make_bottom_row("track", 7.85, 101, False, 12),
-            *_make_bottom_row("bottom", 8.5, 1, False, 12),
+            *_make_left_column(is_round=False),
+            *_make_bottom_row("track", row=7.85, first_cc=101, is_round=False, size=12),
+            *_make_bottom_row("bottom", row=8.5, first_cc=1, is_round=False, size=12),
             make_side_button("shift", -1, -1, 90, is_round=False, size=11),
             _LOGO,
             is_round=False,
