@@ -1,6 +1,7 @@
-"""What an emulated XL 3's screen shows. Bitmaps are exact; texts are in our font, not the device's."""
+"""The screen of an emulated XL 3. Bitmaps are exact, but text is drawn in this package's font, not the device's."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,56 +9,93 @@ from numpy.typing import NDArray
 from ...art import draw
 from .protocol import SYMBOLS
 
-TEXT_TIMEOUT = 1.0  # of a temporary text
+TEXT_TIMEOUT = 1.0  # The seconds for which a temporary text stays up.
+
+# These are display targets. Those of the faders and the encoders are their CCs.
+_CONTROLS = range(5, 37)
+_STATIONARY = 0x35
+_TEMPORARY = 0x36
+
+# These describe a display's configuration byte.
+_ARRANGEMENT_BITS = 0x1F  # All clear cancels the display, and all set triggers it.
+_POP_UP_ON_CHANGE = 0x40
+_DEFAULT_CONTROL_CONFIG = 0x64
+
+_FIELD_COUNTS = {1: 2, 2: 3, 3: 9, 4: 1}  # How many text fields each arrangement has.
 _SYMBOLS = {code: symbol for symbol, code in SYMBOLS.items()}
 _COLUMNS = np.arange(128)
 
 
+class _TemporaryText(NamedTuple):
+    target: int
+    until: float
+    value: int = 0  # The value of the control that brought it up.
+
+
 class Display:
+    """The texts and the bitmap that an emulated XL 3 holds, and which of them is on its screen."""
+
     def __init__(self) -> None:
-        self.bitmap: tuple[int, bytes] | None = None  # a target and its data; the firmware holds only one
-        self.configs = dict.fromkeys(range(5, 37), 0x64) | {0x35: 0, 0x36: 0}
-        self.texts: dict[tuple[int, int], bytes] = {}  # by target and field
-        self._stationary = False
-        self._temporary = (0, -math.inf, 0)  # a target, until when, and a control's value
+        self.bitmap: tuple[int, bytes] | None = None  # A target and its data. The firmware holds only one bitmap.
+        self.configs = dict.fromkeys(_CONTROLS, _DEFAULT_CONTROL_CONFIG) | {_STATIONARY: 0, _TEMPORARY: 0}
+        self.texts: dict[tuple[int, int], bytes] = {}  # The keys are targets and field indices.
+        self._is_stationary_up = False
+        self._temporary = _TemporaryText(0, -math.inf)
 
     def configure(self, target: int, config: int, now: float) -> None:
-        if config & 0x1F not in (0, 0x1F):
+        """Set a target's arrangement, or cancel or trigger its display."""
+        if config & _ARRANGEMENT_BITS not in (0, _ARRANGEMENT_BITS):
             self.configs[target] = config if target in self.configs else 0
             return
         if self.bitmap and self.bitmap[0] == target:
             self.bitmap = None
-        if target == 0x35:
-            self._stationary = config > 0
-        elif config or self._temporary[0] == target:
-            self._temporary = (target, now + TEXT_TIMEOUT if config else -math.inf, 0)
+        if target == _STATIONARY:
+            self._is_stationary_up = config > 0
+        elif config:
+            self._temporary = _TemporaryText(target, now + TEXT_TIMEOUT)
+        elif self._temporary.target == target:
+            self._temporary = _TemporaryText(target, -math.inf)
 
     def show_pop_up(self, target: int, value: int, now: float) -> None:
-        if self.configs[target] & 0x40:
-            self._temporary = (target, now + TEXT_TIMEOUT, value)
+        """Bring up the display of a control that has moved, unless its pop-up is turned off."""
+        if self.configs[target] & _POP_UP_ON_CHANGE:
+            self._temporary = _TemporaryText(target, now + TEXT_TIMEOUT, value)
 
     def words(self, now: float) -> list[str] | None:
-        """The fields of the text that shows, or None when a bitmap or nothing does."""
+        """Return the fields of the text on the screen, or None if it shows a bitmap or nothing."""
         target, until, value = self._temporary
         if now >= until:
-            if self.bitmap or not self._stationary:
+            if self.bitmap or not self._is_stationary_up:
                 return None
-            target = 0x35
-        arrangement = self.configs.get(target, 0) & 0x1F
-        count = {1: 2, 2: 3, 3: 9, 4: 1}.get(arrangement, 0)
-        fields = [self.texts.get((target, field), b"")[:20].decode().translate(_SYMBOLS) for field in range(count)]
-        return [*fields, str(value)] if arrangement == 4 else fields
+            target = _STATIONARY
+        arrangement = self.configs.get(target, 0) & _ARRANGEMENT_BITS
+        texts = [self.texts.get((target, field), b"") for field in range(_FIELD_COUNTS.get(arrangement, 0))]
+        fields = [text[:20].decode().translate(_SYMBOLS) for text in texts]
+        if arrangement == 4:  # This one shows the control's own value under the name.
+            fields.append(str(value))
+        return fields
 
     def render(self, now: float) -> NDArray[np.bool_]:
-        words, bitmap = self.words(now), self.bitmap
-        if words is None and bitmap:
-            rows = np.frombuffer(bitmap[1], np.uint8).reshape(64, 19)
-            return rows[:, _COLUMNS // 7] & 0x40 >> _COLUMNS % 7 > 0
+        """Return the pixels of the screen."""
+        fields = self.words(now)
+        bitmap = self.bitmap
+        if fields is None and bitmap:
+            return _unpack(bitmap[1])
         canvas = np.zeros((64, 128), np.float32)
-        if words and len(words) == 9:
-            draw.text(canvas, words[0], y=4, size=9)
-            for n, name in enumerate(words[1:]):
-                draw.text(canvas[26 + 18 * (n // 4) :, 32 * (n % 4) :][:9, :31], name, size=5)
-        elif words:
-            draw.text(canvas, "\n".join(words), size=10, fit=True)
+        if fields and len(fields) == 9:  # This is a title above two rows of four names.
+            draw.text(canvas, fields[0], y=4, size=9)
+            for index, name in enumerate(fields[1:]):
+                row, col = divmod(index, 4)
+                top = 26 + 18 * row
+                left = 32 * col
+                draw.text(canvas[top : top + 9, left : left + 31], name, size=5)
+        elif fields:
+            draw.text(canvas, "\n".join(fields), size=10, fit=True)
         return canvas > 0
+
+
+def _unpack(data: bytes) -> NDArray[np.bool_]:
+    """Return a bitmap's pixels. It has 19 bytes to a row and seven pixels to a byte, with the leftmost in bit 6."""
+    rows = np.frombuffer(data, np.uint8).reshape(64, 19)
+    masks = 0x40 >> (_COLUMNS % 7)
+    return (rows[:, _COLUMNS // 7] & masks) > 0

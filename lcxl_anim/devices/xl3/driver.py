@@ -1,4 +1,4 @@
-"""One SysEx for each changed LED, and the screen beside them at its own pace."""
+"""The driver of the Launch Control XL 3 and the Launch Control 3."""
 
 import math
 import unicodedata
@@ -13,43 +13,72 @@ from ..controls import Cell, ControlId
 from ..driver import Aside, Driver, find_changed_leds
 from ..events import Event
 from ..model import Model
-from .protocol import FIELD_WIDTH, MODE, PICKUP, RELATIVE_ROWS, SHIFT, TEMPORARY, TOUCH
-from .screen import BITMAP_SIZE, MIN_USUAL_DELAY, REPLY_SPREAD, Screen
+from .protocol import (
+    BUTTON_STATUS,
+    FEATURE_STATUS,
+    FIELD_WIDTH,
+    MODE,
+    MODE_QUERY,
+    PICKUP,
+    POSITION_STATUS,
+    RELATIVE_ROWS,
+    RGB_ENTRY,
+    SET_BITMAP,
+    SET_DAW_MODE,
+    SET_LED,
+    SHIFT,
+    TEMPORARY,
+    TOUCH,
+    TOUCH_STATUS,
+)
+from .screen import BITMAP_SIZE, MIN_USUAL_DELAY, REPLY_JITTER, Screen
 
-DAW_MODES, FALLBACK_MODE = (1, 2), 6  # the last is what it reports on leaving DAW mode
-MODE_QUERY = bytes([0xB7, MODE, 0])  # answered only in DAW mode, so the answer confirms that too
-MAX_SET_UPS = 5  # in a row. Each makes the lights blink, so a device that never confirms one is left in peace
-CHECK_INTERVAL, LAST_QUERY_TIMEOUT, MAX_UNANSWERED = (
-    1.0,
-    0.4,
-    2,
-)  # seconds to the next question, and to the verdict on the last of these
-MIN_ANNOUNCE_INTERVAL = 1 / 60  # seconds, however fast a knob turns
+DAW_MODES = (1, 2)  # The "mixer" and "control" modes, in which the host's colours show.
+FALLBACK_MODE = 6  # Custom Mode 1, which the device reports when it leaves DAW mode.
+RELATIVE_CC_OFFSET = 64  # An encoder in a relative row sends a CC that is this much higher than its usual one.
+# The most set-ups in a row. Each makes the lights blink, so they must end even if the device never confirms one.
+MAX_SET_UPS = 5
+MAX_UNANSWERED = 2  # After this many unanswered mode queries, the device is set up again.
+CHECK_INTERVAL = 1.0  # The seconds between mode queries.
+LAST_QUERY_TIMEOUT = 0.4  # The seconds to wait for an answer to the last query before a new set-up.
+MIN_ANNOUNCE_INTERVAL = 1 / 60  # The seconds between updates of a parameter's pop-up, however fast its knob turns.
 
 
 class Xl3Driver(Driver):
+    """Keeps the device in DAW mode, and sends one SysEx for each changed LED. The screen goes at its own pace."""
+
     picture_size = BITMAP_SIZE
 
     def __init__(self, model: Model) -> None:
         super().__init__(model)
         self.screen = Screen(model)
         self.mode = DAW_MODES[0]
-        self.switches = {TOUCH: 127}  # settings that are sent again on each return to DAW mode
-        self._knobs = {
-            (element.row, element.col): element for element in model.surface.elements if element.kind == "knob"
-        }
-        self._positions = {element.number: 64 for element in self._knobs.values()}
-        self._faders = [element.number for element in model.surface.elements if element.kind == "fader"]
-        self._pickup_targets = dict.fromkeys(self._faders, 127)
-        self._announcement: tuple[int, str, str] | None = None  # a control's CC, a name and a value
+        self._chosen_mode = self.mode  # The mode that the player or the program chose last. A set-up restores it.
+        self._switches = {TOUCH: 127}  # These feature controls are sent again on each return to DAW mode.
+
+        elements = model.surface.elements
+        self._knobs = {(element.row, element.col): element for element in elements if element.kind == "knob"}
+        self._knob_positions = {element.number: 64 for element in self._knobs.values()}  # The keys are CCs.
+        self._fader_ccs = [element.number for element in elements if element.kind == "fader"]
+        self._pickup_targets = dict.fromkeys(self._fader_ccs, 127)
+
+        self._announcement: tuple[int, str, str] | None = None  # A control's CC, a name and a value, yet to be shown.
         self._announced_at = -math.inf
-        self._chosen_mode = self.mode  # by the player or the program
-        self._is_setting_up = self._is_leaving_daw_mode = False
-        self._unanswered = self._set_ups_left = self._bitmaps_confirmed = 0
-        self._enter_daw_mode = model.sysex(2, 127)
-        self._messages = np.array(
-            [list(model.sysex(1, 0x53, led.number, 0, 0, 0)) for led in model.surface.leds], np.uint8
+        self._bitmaps_confirmed = 0
+
+        self._is_setting_up = False
+        self._is_leaving_daw_mode = False  # True while the start of a set-up may still cause a `FALLBACK_MODE` report.
+        self._unanswered_queries = 0
+        self._set_ups_left = 0
+
+        self._enter_daw_mode = model.sysex(SET_DAW_MODE, 127)
+        self._leave_daw_mode = model.sysex(SET_DAW_MODE, 0)
+        self._bitmap_reply_start = model.header + bytes([SET_BITMAP])  # The rest of the reply is not known for sure.
+        self._led_messages = np.array(
+            [list(model.sysex(SET_LED, RGB_ENTRY, led.number, 0, 0, 0)) for led in model.surface.leds], np.uint8
         )
+
+    # These methods set the device up, and follow its mode.
 
     def start(self) -> None:
         self._chosen_mode = DAW_MODES[0]
@@ -61,13 +90,90 @@ class Xl3Driver(Driver):
 
     def check(self) -> float:
         if self.paused:
-            return CHECK_INTERVAL  # whether it answers in a Custom Mode is unknown
-        if self._unanswered >= MAX_UNANSWERED and self._set_ups_left:
+            return CHECK_INTERVAL  # It is not known whether the device answers in a Custom Mode.
+        if self._unanswered_queries >= MAX_UNANSWERED and self._set_ups_left:
             self._set_up()
             return CHECK_INTERVAL
         self.queued.append(Aside(MODE_QUERY))
-        self._is_setting_up, self._unanswered = False, self._unanswered + 1
-        return LAST_QUERY_TIMEOUT if self._unanswered == MAX_UNANSWERED else CHECK_INTERVAL
+        self._is_setting_up = False
+        self._unanswered_queries += 1
+        return LAST_QUERY_TIMEOUT if self._unanswered_queries == MAX_UNANSWERED else CHECK_INTERVAL
+
+    def stop(self, now: float) -> None:
+        self.forget()
+        self.queued += self.flush(np.zeros_like(self.shown))
+        self.queued += self.screen.release(now)
+        self.queued += [bytes([FEATURE_STATUS, cc, 0]) for cc, value in self._switches.items() if value]
+        self.queued.append(self._leave_daw_mode)
+
+    def track_feature(self, cc: int, value: int) -> None:
+        """Record a feature control that the user has set, and queue whatever must follow it."""
+        if cc == MODE:
+            self._chosen_mode = value
+            self._enter_mode(value)
+        elif cc in (*RELATIVE_ROWS, PICKUP, TOUCH):
+            self._switches[cc] = value
+            if cc == PICKUP:
+                self._queue_pickup_targets()
+            elif cc in RELATIVE_ROWS and not value:
+                self._queue_knob_positions()  # The row is absolute again, and goes on from where relative turns led.
+
+    def _set_up(self) -> None:
+        # Unless it is told the mode, firmware 1.2 can stay in a Custom Mode. Leaving DAW mode makes the device report a
+        # Custom Mode, and it may not echo the mode that is then selected, so the set-up ends with a query.
+        self.queued += [self._leave_daw_mode, self._enter_daw_mode, bytes([FEATURE_STATUS, MODE, self._chosen_mode])]
+        self.mode = 0  # No mode has this number, so the chosen one counts as a change.
+        self.screen.sent_at = math.inf
+        self._enter_mode(self._chosen_mode)
+        self.queued.append(MODE_QUERY)
+        self._is_setting_up = True
+        self._unanswered_queries = MAX_UNANSWERED  # The next check repeats the set-up, unless the device confirms it.
+        self._set_ups_left -= 1
+        self._is_leaving_daw_mode = True
+
+    def _confirm_set_up(self) -> None:
+        """Handle the device's echo of the message that enters DAW mode."""
+        self._unanswered_queries = 0
+        self._set_ups_left = 0
+        self._is_leaving_daw_mode = False
+        self._enter_mode(self._chosen_mode)
+        self._forget_leds_and_screen()  # Colours that arrived while it was changing mode may have been lost.
+
+    def _handle_mode_report(self, mode: int) -> None:
+        self._unanswered_queries = 0
+        if not self._is_setting_up:  # This device answers queries, so if it falls silent it needs a new set-up.
+            self._set_ups_left = MAX_SET_UPS
+        is_caused_by_set_up = mode == FALLBACK_MODE and self._is_leaving_daw_mode
+        if not is_caused_by_set_up:
+            self._chosen_mode = mode
+        self._is_leaving_daw_mode = False
+        self._enter_mode(mode)
+
+    def _enter_mode(self, mode: int) -> None:
+        """Follow a change of mode. It is not known what survives a Custom Mode, so everything is sent again."""
+        if mode == self.mode or self.leaving:
+            return
+        self.mode = mode
+        self.paused = mode not in DAW_MODES
+        if not self.paused:
+            self.queued += [bytes([FEATURE_STATUS, cc, value]) for cc, value in self._switches.items()]
+            self._queue_knob_positions()
+            self._queue_pickup_targets()
+            self._forget_leds_and_screen()
+
+    # These methods send the LEDs and the screen.
+
+    def quantise(self, leds: Floats) -> Bytes:
+        return to_drive(leds, 127)
+
+    def count(self, old: Bytes, new: Bytes) -> int:
+        return len(find_changed_leds(old, new))
+
+    def encode(self, levels: Bytes, leds: NDArray[np.intp]) -> list[bytes]:
+        self._led_messages[:, -4:-1] = levels
+        data = self._led_messages.tobytes()
+        size = self._led_messages.shape[1]
+        return [data[start : start + size] for start in (leds * size).tolist()]
 
     def repaint(self) -> None:
         super().repaint()
@@ -78,37 +184,14 @@ class Xl3Driver(Driver):
         super().trust()
         self._bitmaps_confirmed = self.screen.bitmaps_sent
 
-    def stop(self, now: float) -> None:
-        self.forget()
-        self.queued += self.flush(np.zeros_like(self.shown))
-        self.queued += self.screen.release(now)
-        self.queued += [bytes([0xB6, cc, 0]) for cc, value in self.switches.items() if value]
-        self.queued.append(self.model.sysex(2, 0))
-
-    def enter_mode(self, mode: int) -> None:
-        """Follow a change of mode. What survives a visit to a Custom Mode is unknown, so all is sent again."""
-        if mode == self.mode or self.leaving:
-            return
-        self.mode, self.paused = mode, mode not in DAW_MODES
-        if not self.paused:
-            self.queued += [bytes([0xB6, *switch]) for switch in self.switches.items()]
-            self._queue_positions()
-            self._queue_pickup_targets()
-            self._forget_all()
-
-    def quantise(self, leds: Floats) -> Bytes:
-        return to_drive(leds, 127)
-
-    def count(self, old: Bytes, new: Bytes) -> int:
-        return len(find_changed_leds(old, new))
-
-    def encode(self, levels: Bytes, leds: NDArray[np.intp]) -> list[bytes]:
-        self._messages[:, -4:-1] = levels
-        data, size = self._messages.tobytes(), self._messages.shape[1]
-        return [data[start : start + size] for start in (leds * size).tolist()]
-
     def frame_due(self, when: FrameTime, screen: Floats | None) -> None:
         self.screen.offer(screen, when)
+
+    def announce(self, control: ControlId, name: str, value: str) -> None:
+        for element in self._elements.values():
+            if element.kind != "button" and (element.row, element.col) == control:
+                self._announcement = element.number, name, value
+                return
 
     def screen_messages(self, now: float) -> list[bytes]:
         if self.paused or self.leaving:
@@ -116,109 +199,95 @@ class Xl3Driver(Driver):
             return []
         if not self._announcement or now < self._announced_at + MIN_ANNOUNCE_INTERVAL:
             return self.screen.messages(now)
-        (cc, *texts), self._announcement, self._announced_at = self._announcement, None, now
-        pop_up = self.screen.suppress_pop_ups(cc) + self.screen.text(
-            TEMPORARY, 1, [_fit_to_field(text) for text in texts]
-        )
-        return pop_up + self.screen.messages(now)
+        cc, name, value = self._announcement
+        self._announcement = None
+        self._announced_at = now
+        messages = self.screen.suppress_pop_ups(cc)
+        messages += self.screen.show_text(TEMPORARY, arrangement=1, fields=[_fit_to_field(name), _fit_to_field(value)])
+        return messages + self.screen.messages(now)
 
     def reply_due(self) -> float:
-        return self.screen.sent_at + min(self.screen.reply_delay - REPLY_SPREAD, MIN_USUAL_DELAY)
+        return self.screen.sent_at + min(self.screen.reply_delay - REPLY_JITTER, MIN_USUAL_DELAY)
 
     def pictures(self) -> int:
-        return self.screen.pictures
+        return self.screen.bitmaps_acknowledged
 
     def last_picture_reply(self) -> tuple[bytes, float]:
         return self.screen.reply, self.screen.reply_delay
 
-    def set_knob_position(self, knob: Cell, position: float, is_from_device: bool = False) -> None:
-        element, value = self._knobs.get(knob), round(position * 127)
-        if element and self._positions[element.number] != value:
-            self._positions[element.number] = value
-            self.queued += [] if is_from_device else [Aside([0xBF, element.number, value])]
-
-    def set_fader_position(self, col: int, position: float, is_from_device: bool = False) -> None:
-        if self._faders:
-            self._pickup_targets[self._faders[col]] = value = round(position * 127)
-            if self.switches.get(PICKUP) and not is_from_device:
-                self.queued.append(bytes([0xBF, self._faders[col], value]))
-
-    def announce(self, control: ControlId, name: str, value: str) -> None:
-        if element := next(
-            (p for p in self._elements.values() if p.kind != "button" and (p.row, p.col) == control), None
-        ):
-            self._announcement = element.number, name, value
-
-    def decode(self, message: bytes, now: float) -> Event | None:
-        if message.startswith(self.model.header + b"\x09"):  # the reply's exact bytes are not known
-            self.screen.acknowledge(message, now)
-        elif message == self._enter_daw_mode and self._is_setting_up and not self.leaving:
-            self._unanswered, self._set_ups_left, self._is_leaving_daw_mode = 0, 0, False
-            self.enter_mode(self._chosen_mode)
-            self._forget_all()  # colours that came while it was changing mode may be lost
-        if message[0] not in (0xB0, 0xB6, 0xBE, 0xBF):
-            return None
-        status, cc, value = message
-        if status == 0xB6:
-            if cc == MODE:
-                self._handle_mode_report(value)
-            return self._make_event(False, cc, value) if cc == SHIFT else None
-        is_relative = status != 0xB0 and cc - 64 in self._positions
-        element = self._elements.get((False, cc - 64 * is_relative))
-        if element is None or (element.kind == "button") != (status == 0xB0):
-            return None
-        if status == 0xBE:
-            return Event("touch" if value else "untouch", element.name, element.row, element.col, value / 127)
-        if is_relative:
-            return (
-                Event("turn", element.name, element.row, element.col, delta=(value - 64) / 127) if value != 64 else None
-            )
-        return self._make_event(False, cc, value)
-
-    def track_feature(self, cc: int, value: int) -> None:
-        """Note a feature control that the user has set."""
-        if cc == MODE:
-            self._chosen_mode = value
-            self.enter_mode(value)
-        elif cc in (*RELATIVE_ROWS, PICKUP, TOUCH):
-            self.switches[cc] = value
-            if cc == PICKUP:
-                self._queue_pickup_targets()
-            elif cc != TOUCH and not value:  # absolute again: go on from where the relative turns have led
-                self._queue_positions()
-
-    def _set_up(self) -> None:
-        # Without the explicit mode, firmware 1.2 can stay in a Custom Mode. Leaving DAW mode makes it report one, and
-        # it may not echo ours, so the mode is asked for at the end.
-        self.queued += [self.model.sysex(2, 0), self._enter_daw_mode, bytes([0xB6, MODE, self._chosen_mode])]
-        self.mode, self.screen.sent_at = 0, math.inf
-        self.enter_mode(self._chosen_mode)
-        self.queued.append(MODE_QUERY)
-        self._is_setting_up, self._unanswered, self._set_ups_left = True, MAX_UNANSWERED, self._set_ups_left - 1
-        self._is_leaving_daw_mode = True
-
-    def _handle_mode_report(self, mode: int) -> None:
-        self._unanswered = 0
-        if not self._is_setting_up:  # it answers the question, so its silence will mean something
-            self._set_ups_left = MAX_SET_UPS
-        if mode != FALLBACK_MODE or not self._is_leaving_daw_mode:
-            self._chosen_mode = mode
-        self._is_leaving_daw_mode = False
-        self.enter_mode(mode)
-
-    def _forget_all(self) -> None:
+    def _forget_leds_and_screen(self) -> None:
         self.forget()
         self.screen.forget()
 
-    def _queue_positions(self) -> None:
-        self.queued += [bytes([0xBF, *position]) for position in self._positions.items()]
+    # These methods send the positions of the encoders and the faders.
+
+    def set_knob_position(self, knob: Cell, position: float, is_from_device: bool = False) -> None:
+        element = self._knobs.get(knob)
+        value = round(position * 127)
+        if element and self._knob_positions[element.number] != value:
+            self._knob_positions[element.number] = value
+            if not is_from_device:
+                self.queued.append(Aside([POSITION_STATUS, element.number, value]))
+
+    def set_fader_position(self, col: int, position: float, is_from_device: bool = False) -> None:
+        if not self._fader_ccs:
+            return
+        cc = self._fader_ccs[col]
+        value = round(position * 127)
+        self._pickup_targets[cc] = value
+        if self._switches.get(PICKUP) and not is_from_device:
+            self.queued.append(bytes([POSITION_STATUS, cc, value]))
+
+    def _queue_knob_positions(self) -> None:
+        self.queued += [bytes([POSITION_STATUS, cc, value]) for cc, value in self._knob_positions.items()]
 
     def _queue_pickup_targets(self) -> None:
-        if self.switches.get(PICKUP):
-            self.queued += [bytes([0xBF, *target]) for target in self._pickup_targets.items()]
+        if self._switches.get(PICKUP):
+            self.queued += [bytes([POSITION_STATUS, cc, value]) for cc, value in self._pickup_targets.items()]
+
+    # These methods decode input.
+
+    def decode(self, message: bytes, now: float) -> Event | None:
+        if message.startswith(self._bitmap_reply_start):
+            self.screen.acknowledge(message, now)
+        elif message == self._enter_daw_mode and self._is_setting_up and not self.leaving:
+            self._confirm_set_up()
+        if message[0] not in (BUTTON_STATUS, FEATURE_STATUS, TOUCH_STATUS, POSITION_STATUS):
+            return None
+        status, cc, value = message
+        if status == BUTTON_STATUS:
+            return self._decode_button(cc, value)
+        if status == FEATURE_STATUS:
+            return self._decode_feature(cc, value)
+        return self._decode_knob_or_fader(status, cc, value)
+
+    def _decode_button(self, cc: int, value: int) -> Event | None:
+        element = self._elements.get((False, cc))
+        if element is None or element.kind != "button":
+            return None
+        return self._make_event(cc, value, is_note=False)
+
+    def _decode_feature(self, cc: int, value: int) -> Event | None:
+        if cc == MODE:
+            self._handle_mode_report(value)
+        return self._make_event(cc, value, is_note=False) if cc == SHIFT else None
+
+    def _decode_knob_or_fader(self, status: int, cc: int, value: int) -> Event | None:
+        is_relative = cc - RELATIVE_CC_OFFSET in self._knob_positions
+        if is_relative:
+            cc -= RELATIVE_CC_OFFSET
+        element = self._elements.get((False, cc))
+        if element is None or element.kind == "button":
+            return None
+        if status == TOUCH_STATUS:
+            return Event("touch" if value else "untouch", element.name, element.row, element.col, value / 127)
+        if not is_relative:
+            return self._make_event(cc, value, is_note=False)
+        steps = value - 64
+        return Event("turn", element.name, element.row, element.col, delta=steps / 127) if steps else None
 
 
 def _fit_to_field(text: str) -> bytes:
-    """In the device's own font, which has no accents."""
-    letters = [c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)]
-    return bytes(ord(c) if " " <= c <= "~" else ord("?") for c in letters[:FIELD_WIDTH])
+    """Encode any text for the device's font. Drop accents, turn unknown characters into "?", and cut it to fit."""
+    letters = [letter for letter in unicodedata.normalize("NFKD", text) if not unicodedata.combining(letter)]
+    return bytes(ord(letter) if " " <= letter <= "~" else ord("?") for letter in letters[:FIELD_WIDTH])

@@ -1,4 +1,4 @@
-"""A Launch Control XL 3's DAW port."""
+"""The emulator of the XL 3 and the LC 3. It has its own copies of the protocol's numbers."""
 
 import math
 
@@ -12,96 +12,140 @@ from ..model import Model
 from ..surface import Element
 from .display import Display
 
-ALWAYS_ANSWERED = (30, 63, 69, 70, 71, 72, 73)  # the feature controls that reply without being asked to
-IN_FLASH = (100, 111, 112, 113, 120, 121)
+# These are status bytes.
+_BUTTON = 0xB0
+_FEATURE = 0xB6
+_QUERY = 0xB7
+_POSITION = 0xBF
+_SWITCH = 0x9F  # This is a note on channel 16. The next two are the notes that it takes.
+_FEATURE_REPLIES_NOTE = 0x0B
+_DAW_MODE_NOTE = 0x0C
+
+# These are SysEx commands.
+_SET_DAW_MODE = 0x02
+_CONFIGURE_DISPLAY = 0x04
+_SET_TEXT = 0x06
+_SET_BITMAP = 0x09
+
+# These are the CCs of feature controls.
+_MODE = 30
+_RELATIVE_ROWS = (69, 72, 73)
+_LED_BRIGHTNESS = 111
+_SCREEN_BRIGHTNESS = 112
+_ALWAYS_ANSWERED = (30, 63, 69, 70, 71, 72, 73)  # These reply even while the others' replies are turned off.
+_STORED_IN_FLASH = (100, 111, 112, 113, 120, 121)
+
+_DAW_MODES = (1, 2)
+_CUSTOM_MODE_1 = 6
+_BITMAP_TARGETS = (0x35, 0x36)
+_SERIAL_REQUEST = bytes.fromhex("F0 00 20 29 00 42 02 F7")
+_IDENTITY_TAIL = bytes.fromhex("00 01 01 02 0C 1B")  # This says that it is the DAW port, with firmware 1.2.1563.
 
 
 class Xl3Emulator(Emulator):
-    reply_delay = 0.068
+    """The DAW port of an emulated Launch Control XL 3 or Launch Control 3."""
+
+    reply_delay = 0.068  # The seconds that it takes to acknowledge a bitmap. Another that comes meanwhile is lost.
 
     def __init__(self, model: Model) -> None:
         super().__init__(model)
         self.daw_mode = False
         self.display = Display()
-        self.features = dict.fromkeys(ALWAYS_ANSWERED + IN_FLASH, 0) | {30: 6, 111: 127, 112: 127}
-        self.positions = [0] * 128  # by CC
+        self.features = dict.fromkeys(_ALWAYS_ANSWERED + _STORED_IN_FLASH, 0)
+        self.features |= {_MODE: _CUSTOM_MODE_1, _LED_BRIGHTNESS: 127, _SCREEN_BRIGHTNESS: 127}
+        self.positions = [0] * 128  # The position of each encoder and fader, at the index of its CC.
         self.lost_bitmaps = 0
-        self._answers_all = False
-        self._drive = bytearray(3 * 128)  # by CC
+        self._has_feature_replies = False
+        self._drive = bytearray(3 * 128)  # The levels of red, green and blue for each CC.
         self._busy_until = -math.inf
-        self._rgb = model.header + b"\x01\x53"
-        self._ccs = [led.number for led in model.surface.leds]
+        self._rgb_message_start = model.header + b"\x01\x53"
+        self._led_ccs = [led.number for led in model.surface.leds]
 
     @property
     def leds(self) -> Floats:
-        return from_drive(np.array(self._drive).reshape(128, 3)[self._ccs] * self._shows_host_output(), 127)
+        drive = np.array(self._drive).reshape(128, 3)[self._led_ccs]
+        return from_drive(drive if self._is_host_visible() else np.zeros_like(drive), 127)
 
     @property
     def screen(self) -> NDArray[np.bool_]:
-        return self.display.render(self.now) & self._shows_host_output()
+        pixels = self.display.render(self.now)
+        return pixels if self._is_host_visible() else np.zeros_like(pixels)
 
     def operate(self, element: Element, value: int) -> list[bytes]:
+        cc = element.number
         if element.kind == "button":
-            return [bytes([0xB6 if element.name == "shift" else 0xB0, element.number, value])]
-        before, self.positions[element.number] = self.positions[element.number], value
-        self.display.show_pop_up(element.number, value, self.now)
-        if element.row is not None and self.features[(69, 72, 73)[element.row]]:
-            return [bytes([0xBF, element.number + 64, min(max(64 + value - before, 0), 127)])]
-        return [bytes([0xBF, element.number, value])]
+            return [bytes([_FEATURE if element.name == "shift" else _BUTTON, cc, value])]
+        steps = value - self.positions[cc]
+        self.positions[cc] = value
+        self.display.show_pop_up(cc, value, self.now)
+        is_relative = element.row is not None and self.features[_RELATIVE_ROWS[element.row]]
+        if is_relative:
+            return [bytes([_POSITION, cc + 64, min(max(64 + steps, 0), 127)])]
+        return [bytes([_POSITION, cc, value])]
 
     def observe(self, message: bytes) -> None:
-        if message[:2] == b"\xb6\x1e":
-            self.features[30] = message[2]
+        if message[:2] == bytes([_FEATURE, _MODE]):
+            self.features[_MODE] = message[2]
 
-    def _shows_host_output(self) -> bool:
-        return self.daw_mode and self.features[30] in (1, 2)
+    def _is_host_visible(self) -> bool:
+        """Return whether the device is in a mode that shows the host's colours and pictures."""
+        return self.daw_mode and self.features[_MODE] in _DAW_MODES
 
-    def _identify(self, tail: bytes = bytes.fromhex("00 01 01 02 0C 1B")) -> None:
+    def _identify(self, tail: bytes = _IDENTITY_TAIL) -> None:
         super()._identify(tail)
 
     def _receive(self, message: bytes) -> None:
-        if len(message) == 13 and message.startswith(self._rgb):  # nearly all of them
-            self._drive[3 * message[8] : 3 * message[8] + 3] = message[9:12]
+        if len(message) == 13 and message.startswith(self._rgb_message_start):  # Nearly every message is one of these.
+            start = 3 * message[8]
+            self._drive[start : start + 3] = message[9:12]
             return
         command, data = self._parse_sysex(message)
-        if command == 0x02:
-            if self.daw_mode and not data[0]:
-                self.features[30] = 6
-                self._reply(b"\xb6\x1e\x06")  # it falls back to Custom Mode 1, and says so
-            self.daw_mode = data[0] == 127
+        if command == _SET_DAW_MODE:
+            self._set_daw_mode(data[0])
             self._reply(message)
-        elif command == 0x04:
+        elif command == _CONFIGURE_DISPLAY:
             self.display.configure(data[0], data[1], self.now)
-        elif command == 0x06:
+        elif command == _SET_TEXT:
             self.display.texts[data[0], data[1]] = data[2:]
-        elif command == 0x09 and data[0] in (0x35, 0x36) and len(data) == 1217:
-            self._bitmap(data[0], data[1:])
-        elif message == b"\xf0\x00\x20\x29\x00\x42\x02\xf7":
+        elif command == _SET_BITMAP and data[0] in _BITMAP_TARGETS and len(data) == 1 + 64 * 19:
+            self._receive_bitmap(data[0], data[1:])
+        elif message == _SERIAL_REQUEST:
             self._reply(message[:-1] + b"EMULATED000000\xf7")
         elif len(message) == 3:
-            self._channel_message(*message)
+            self._receive_channel_message(*message)
 
-    def _bitmap(self, target: int, data: bytes) -> None:
+    def _set_daw_mode(self, value: int) -> None:
+        if self.daw_mode and value == 0:  # The device falls back to Custom Mode 1, and reports that.
+            self.features[_MODE] = _CUSTOM_MODE_1
+            self._reply(bytes([_FEATURE, _MODE, _CUSTOM_MODE_1]))
+        self.daw_mode = value == 127
+
+    def _receive_bitmap(self, target: int, data: bytes) -> None:
         if self.now < self._busy_until:
             self.lost_bitmaps += 1
             return
         self.display.bitmap = target, data
         self._busy_until = self.now + self.reply_delay
-        self._reply(self.model.header + b"\x09\xf7", self.reply_delay)
+        self._reply(self.model.sysex(_SET_BITMAP), self.reply_delay)
 
-    def _channel_message(self, status: int, number: int, value: int) -> None:
-        if status == 0xB0:
+    def _receive_channel_message(self, status: int, number: int, value: int) -> None:
+        if status == _BUTTON:  # The value is a palette colour for an LED.
             self._drive[3 * number : 3 * number + 3] = bytes(DRIVE[value] // 2)
-        elif status == 0xBF:
+        elif status == _POSITION:
             self.positions[number] = value
-        elif (status, number) == (0x9F, 0x0B):
-            self._answers_all = value > 0
-            self._reply(bytes([status, number, value]))
-        elif (status, number) == (0x9F, 0x0C) and self.daw_mode != (value > 0):
-            self.daw_mode = value > 0
-            self._reply(bytes([status, number, value]))
-        elif status in (0xB6, 0xB7) and number in self.features and (self.daw_mode or self._answers_all):
-            if status == 0xB6:
+        elif status == _SWITCH:
+            self._receive_switch(number, value)
+        elif status in (_FEATURE, _QUERY) and number in self.features and (self.daw_mode or self._has_feature_replies):
+            if status == _FEATURE:
                 self.features[number] = value
-            if self._answers_all or number in ALWAYS_ANSWERED:
-                self._reply(bytes([0xB6, number, self.features[number]]))
+            if self._has_feature_replies or number in _ALWAYS_ANSWERED:
+                self._reply(bytes([_FEATURE, number, self.features[number]]))
+
+    def _receive_switch(self, note: int, velocity: int) -> None:
+        is_on = velocity > 0
+        if note == _FEATURE_REPLIES_NOTE:
+            self._has_feature_replies = is_on
+            self._reply(bytes([_SWITCH, note, velocity]))
+        elif note == _DAW_MODE_NOTE and is_on != self.daw_mode:  # This one is echoed only if it changes the mode.
+            self.daw_mode = is_on
+            self._reply(bytes([_SWITCH, note, velocity]))

@@ -1,4 +1,4 @@
-"""The table of the XL 3 and its smaller sibling. The XL 3's sizes are measured; the LC 3's are drawn to look right."""
+"""The table of the XL 3 and the smaller LC 3. The XL 3's sizes are measured; the LC 3's are chosen to look right."""
 
 from ..family import Family
 from ..model import Model
@@ -9,7 +9,8 @@ from .emulator import Xl3Emulator
 from .experiments import EXPERIMENTS
 from .protocol import SHIFT
 
-_COLUMNS = list(enumerate(58.7 + 24.06 * n for n in range(8)))
+_COLUMN_CENTERS = [58.7 + 24.06 * col for col in range(8)]  # In millimetres from the left.
+_KNOB_ROW_CENTERS = (29, 59, 89)  # In millimetres from the top.
 
 
 def _make_button(
@@ -20,45 +21,54 @@ def _make_button(
 
 
 def _make_shared_elements(knob_rows: int, shift_y: float) -> list[Element]:
+    """Return the elements that both models have."""
     knobs = [
-        Element("knob", "knob", Box(x, y, 12, 12, True), Box(x, y + 10, 4, 1.8), row, col, 13 + 8 * row + col)
-        for row, y in enumerate((29, 59, 89)[:knob_rows])
-        for col, x in _COLUMNS
+        Element("knob", "knob", Box(x, y, 12, 12, round=True), Box(x, y + 10, 4, 1.8), row, col, 13 + 8 * row + col)
+        for row, y in enumerate(_KNOB_ROW_CENTERS[:knob_rows])
+        for col, x in enumerate(_COLUMN_CENTERS)
     ]
-    arrows = [("up", 16.5, 59, 106), ("down", 28.5, 59, 107), ("left", 16.5, 89, 103), ("right", 28.5, 89, 102)]
     return [
         *knobs,
-        *(_make_button(name, x, y, 11, cc) for name, x, y, cc in arrows),
+        _make_button("up", x=16.5, y=59, width=11, cc=106),
+        _make_button("down", x=28.5, y=59, width=11, cc=107),
+        _make_button("left", x=16.5, y=89, width=11, cc=103),
+        _make_button("right", x=28.5, y=89, width=11, cc=102),
         Element("screen", "screen", Box(22.5, 29, 28, 17)),
         Element("button", "shift", Box(22.5, shift_y, 23, 11), number=SHIFT, label="shift"),
         Element("fixed", "mode", Box(22.5, shift_y + 12, 23, 11), label="mode"),
     ]
 
 
-def _make_pads(row: int, y: float, first: int) -> list[Element]:
-    return [_make_button("pad", x, y, 22, first + col, row, col) for col, x in _COLUMNS]
+def _make_pads(row: int, y: float, first_cc: int) -> list[Element]:
+    return [_make_button("pad", x, y, 22, first_cc + col, row, col) for col, x in enumerate(_COLUMN_CENTERS)]
+
+
+def _make_faders() -> list[Element]:
+    return [
+        Element("fader", "fader", Box(x, 149, 17, 68), col=col, number=5 + col) for col, x in enumerate(_COLUMN_CENTERS)
+    ]
 
 
 def _make_logo(y: float) -> Element:
     return Element("button", "logo", Box(40.5, y, 10, 11), number=104)
 
 
-_XL3 = [
-    *_make_shared_elements(3, 164),
-    *_make_pads(3, 204, 37),
-    *_make_pads(4, 223, 45),
-    *(Element("fader", "fader", Box(x, 149, 17, 68), col=col, number=5 + col) for col, x in _COLUMNS),
-    _make_button("record", 22.5, 122, 23, 118),
-    _make_button("play", 22.5, 135, 23, 116),
-    _make_button("solo", 22, 204, 23, 65),
-    _make_button("mute", 22, 223, 23, 66),
-    _make_logo(204),
+_XL3_ELEMENTS = [
+    *_make_shared_elements(knob_rows=3, shift_y=164),
+    *_make_pads(row=3, y=204, first_cc=37),
+    *_make_pads(row=4, y=223, first_cc=45),
+    *_make_faders(),
+    _make_button("record", x=22.5, y=122, width=23, cc=118),
+    _make_button("play", x=22.5, y=135, width=23, cc=116),
+    _make_button("solo", x=22, y=204, width=23, cc=65),
+    _make_button("mute", x=22, y=223, width=23, cc=66),
+    _make_logo(y=204),
 ]
-_LC3 = [
-    *_make_shared_elements(2, 116),
-    *_make_pads(2, 89, 37),
-    _make_button("function", 22.5, 104, 23, 66),
-    _make_logo(104),
+_LC3_ELEMENTS = [
+    *_make_shared_elements(knob_rows=2, shift_y=116),
+    *_make_pads(row=2, y=89, first_cc=37),
+    _make_button("function", x=22.5, y=104, width=23, cc=66),
+    _make_logo(y=104),
 ]
 
 
@@ -69,14 +79,28 @@ def _make_model(id: str, name: str, surface: Surface, name_pattern: str, product
         surface=surface,
         name_pattern=name_pattern,
         port_pattern="DAW|MIDI(IN|OUT)2|:.*MIDI 2",
-        identities=tuple(bytes([first_identity + n, 1]) for n in range(8)),  # one for each device id
+        identities=tuple(bytes([first_identity + n, 1]) for n in range(8)),  # Each device id has its own.
         product=product,
-        rate=1440,  # no limit is published; 40 LEDs at 30 frames a second are known to work
+        rate=1440,  # No limit is published, but 40 LEDs at 30 frames a second are known to work.
     )
 
 
 _MODELS = [
-    _make_model("lcxl3", "Launch Control XL 3", Surface(250, 239, _XL3), r"\bLCXL3 ", 0x15, 0x48),
-    _make_model("lc3", "Launch Control 3", Surface(250, 143, _LC3), r"\bLC3 ", 0x16, 0x57),
+    _make_model(
+        id="lcxl3",
+        name="Launch Control XL 3",
+        surface=Surface(250, 239, _XL3_ELEMENTS),
+        name_pattern=r"\bLCXL3 ",
+        product=0x15,
+        first_identity=0x48,
+    ),
+    _make_model(
+        id="lc3",
+        name="Launch Control 3",
+        surface=Surface(250, 143, _LC3_ELEMENTS),
+        name_pattern=r"\bLC3 ",
+        product=0x16,
+        first_identity=0x57,
+    ),
 ]
 FAMILY = Family(Xl3Driver, Xl3Emulator, LaunchControl3, _MODELS, EXPERIMENTS)

@@ -7,28 +7,36 @@ from ...formats.custom_pages import PAGES, PREFIX, READ, REPLY, WRITTEN, Pages
 from ...util import validate
 from ...util.wording import format_list
 
-PATIENCE = 3.0  # an answer takes 20-40 ms, but over 2 s after a write
+PATIENCE = 3.0  # The seconds to wait for a reply. One usually takes 20-40 ms, but over 2 s after a write.
 
 
 class Ask(Protocol):
+    """A function that exchanges messages with the device."""
+
     def __call__(self, message: bytes, start: bytes, may_repeat: bool = True) -> bytes:
-        """Send a message, and return the first reply that starts as given."""
+        """Send a message, and return the first reply that begins with `start`."""
 
 
 def slot_index(slot: int) -> int:
+    """Check a slot's number, which counts from 1, and return its index in messages."""
     return validate.integer("the slot (16 is fixed)", slot, 1, 15) - 1
 
 
 def read_slot(ask: Ask, slot: int) -> CustomMode:
     index = slot_index(slot)
-    replies = (ask(PREFIX + bytes([READ, page, index, 0xF7]), PREFIX + bytes([REPLY, page])) for page in PAGES)
+    replies = []
+    for page in PAGES:
+        request = PREFIX + bytes([READ, page, index, 0xF7])
+        replies.append(ask(request, PREFIX + bytes([REPLY, page])))
     return CustomMode.from_bytes(b"".join(replies))
 
 
 def write_slot(ask: Ask, slot: int, mode: CustomMode) -> None:
-    """The device acknowledges even a write that it has not understood, so the slot is read back."""
+    """Write a Custom Mode to a slot, and read it back, as the device acknowledges even a write that it cannot parse."""
     pages = Pages.parse(mode.to_bytes())._replace(slot_index=slot_index(slot))
     for page, message in zip(PAGES, pages.writes(), strict=True):
         ask(message, PREFIX + bytes([WRITTEN, page]), may_repeat=False)
-    if differences := pages.differences(Pages.parse(read_slot(ask, slot).to_bytes())):
+    stored = Pages.parse(read_slot(ask, slot).to_bytes())
+    differences = pages.differences(stored)
+    if differences:
         raise ConnectionError(f"slot {slot} reads back differently from what was written: {format_list(differences)}")
