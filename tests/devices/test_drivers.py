@@ -1,4 +1,4 @@
-"""What holds for every model."""
+"""What every model must do: show frames, report its controls, and go dark at the end."""
 
 import numpy as np
 import pytest
@@ -14,85 +14,98 @@ every_model = pytest.mark.parametrize("id", MODELS)
 BUFFERED = ["launchpad", "launchpad-s", "launchpad-mini", "lcxl", "lc"]
 
 
-class Bench:
+class Loopback:
+    """A driver whose messages go straight to an emulator, with no show."""
+
     def __init__(self, id):
-        self.model, self.time = MODELS[id], 0
-        self.driver, self.emulator = (
-            get_family(self.model).driver(self.model),
-            get_family(self.model).emulator(self.model),
-        )
+        self.model = MODELS[id]
+        self.time = 0
+        family = get_family(self.model)
+        self.driver = family.driver(self.model)
+        self.emulator = family.emulator(self.model)
         self.driver.start()
         self.send([step for step in self.driver.queued if isinstance(step, bytes)])
 
     def send(self, messages):
+        """Give the emulator some messages, and return what its LEDs then show."""
         self.emulator.feed(messages, self.time)
         self.time += 1
         self.emulator.advance(self.time)
         return self.emulator.leds
 
-    def flush(self, leds):
-        return self.driver.flush(
-            self.driver.quantise(np.broadcast_to(np.float32(leds), (len(self.model.surface.leds), 3)))
-        )
+    def flush(self, colors):
+        """Return the driver's messages for a frame."""
+        leds = np.broadcast_to(np.float32(colors), (len(self.model.surface.leds), 3))
+        return self.driver.flush(self.driver.quantise(leds))
 
 
-def frames(id, seed, shares):
+def make_random_frames(id, seed, fractions):
+    """Yield a frame for each fraction, with about that fraction of the LEDs changed."""
     random = np.random.default_rng(seed)
     leds = np.zeros((len(MODELS[id].surface.leds), 3))
-    for share in shares:
-        leds = np.where(random.random((len(leds), 1)) < share, random.random(leds.shape), leds)
+    for fraction in fractions:
+        is_changed = random.random((len(leds), 1)) < fraction
+        leds = np.where(is_changed, random.random(leds.shape), leds)
         yield leds
 
 
-def expected(id, leds):
-    """Worked out afresh, as drive levels in 0..1."""
-    model = MODELS[id]
+def compute_expected_drive(id, leds):
+    """Return the drive levels for some colours, in 0..1, without using the driver's code."""
     if id not in BUFFERED:
-        top = 63 if id in ("launchpad-mk2", "launchpad-pro") else 127
-        return np.round(leds**2.2 * top) / top
+        max_level = 63 if id in ("launchpad-mk2", "launchpad-pro") else 127
+        return np.round(leds**2.2 * max_level) / max_level
+    red_and_green = np.maximum(leds[:, :2], leds[:, 2:] * [0.4, 0.7])
+    levels = np.round(3 * red_and_green).astype(int)
     drive = np.zeros_like(leds)
-    drive[:, :2] = np.array([0, 0.2, 0.4, 1])[
-        np.round(3 * np.maximum(leds[:, :2], leds[:, 2:] * [0.4, 0.7])).astype(int)
-    ]
-    for name, led in model.surface.names.items() if id.startswith("lc") else ():
-        drive[led] = drive[led].max() * np.array([1, name in ("device", "mute", "solo", "arm"), 0])
+    drive[:, :2] = np.array([0, 0.2, 0.4, 1])[levels]
+    if id.startswith("lc"):  # The side LEDs of a Launch Control are either yellow or red.
+        for name, led in MODELS[id].surface.names.items():
+            color = [1, 1, 0] if name in ("device", "mute", "solo", "arm") else [1, 0, 0]
+            drive[led] = drive[led].max() * np.array(color)
     return drive
 
 
 @every_model
 @settings(max_examples=30)
 @given(st.integers(0, 2**32), st.lists(st.sampled_from([0, 0.02, 0.1, 0.5, 0.9, 1]), min_size=1, max_size=6))
-def test_each_frame_shows_and_a_buffered_one_never_shows_half_written(id, seed, shares):
-    bench = Bench(id)
-    for leds in frames(id, seed, shares):
-        before, messages = bench.emulator.leds, bench.flush(leds)
+def test_each_frame_shows_and_a_buffered_one_never_shows_half_written(id, seed, fractions):
+    loopback = Loopback(id)
+    for leds in make_random_frames(id, seed, fractions):
+        before = loopback.emulator.leds
+        messages = loopback.flush(leds)
         for message in messages[:-1]:
-            assert np.array_equal(bench.send([message]), before) or id not in BUFFERED
-        np.testing.assert_allclose(bench.send(messages[-1:]) ** 2.2, expected(id, leds), atol=0.009)
-        assert bench.flush(leds) == []
+            assert np.array_equal(loopback.send([message]), before) or id not in BUFFERED
+        np.testing.assert_allclose(loopback.send(messages[-1:]) ** 2.2, compute_expected_drive(id, leds), atol=0.009)
+        assert loopback.flush(leds) == []
 
 
 @given(st.sets(st.integers(0, 79)) | st.integers(0, 80).flatmap(lambda n: st.sets(st.integers(0, 79), min_size=n // 2)))
 def test_a_launchpad_frame_takes_the_fewest_messages(lit):
-    bench, leds = Bench("launchpad"), np.zeros((80, 3), np.float32)
+    loopback = Loopback("launchpad")
+    leds = np.zeros((80, 3), np.float32)
     leds[list(lit), 0] = 1
-    fewest = min(pairs + sum(led >= 2 * pairs for led in lit) + 1 for pairs in range(41)) if len(lit) > 1 else len(lit)
-    assert bench.driver.count(bench.driver.shown, bench.driver.quantise(leds)) == fewest
-    assert len(bench.flush(leds)) == fewest
+
+    def count_messages(rapid_updates):
+        single_writes = [led for led in lit if led >= 2 * rapid_updates]
+        return rapid_updates + len(single_writes) + 1  # The last message is the swap.
+
+    fewest = min(map(count_messages, range(41))) if len(lit) > 1 else len(lit)
+    assert loopback.driver.count(loopback.driver.shown, loopback.driver.quantise(leds)) == fewest
+    assert len(loopback.flush(leds)) == fewest
 
 
 @pytest.mark.parametrize("id", BUFFERED)
 def test_every_hue_is_visible_in_red_and_green(id):
-    bench = Bench(id)
+    loopback = Loopback(id)
     for hue in np.linspace(0, 1, 61):
         for value in (0.3, 1):
-            assert bench.send(bench.flush(hsv(hue, 1, value))).any(axis=1).all()
+            assert loopback.send(loopback.flush(hsv(hue, 1, value))).any(axis=1).all()
     for pure in ((1, 0, 0), (0, 1, 0), (1, 1, 0)):
-        assert tuple(bench.send(bench.flush(pure))[0]) == pure
+        assert tuple(loopback.send(loopback.flush(pure))[0]) == pure
 
 
 @every_model
-def test_a_still_show_sends_nothing_and_ends_dark(world, id):
+def test_an_unchanging_show_sends_nothing_and_ends_dark(world, id):
     gear = world.plug(id)
     with Show() as show:
         assert (show.device.model, show.device.connected) == (id, True)
@@ -104,13 +117,14 @@ def test_a_still_show_sends_nothing_and_ends_dark(world, id):
     world.run(0.1)
     assert not gear.leds.any()
     assert not getattr(gear.emulator, "daw_mode", False)
-    assert not getattr(gear.emulator, "taken_over", False) or id == "launchpad-mk2"  # which has no way back
+    assert not getattr(gear.emulator, "taken_over", False) or id == "launchpad-mk2"  # The MK2 has no hand-back.
     assert not world.clients
 
 
 @every_model
 def test_every_control_reaches_the_frame(world, id):
-    gear, show = world.plug(id), Show()
+    gear = world.plug(id)
+    show = Show()
     frames = spy(show)
     for element in MODELS[id].surface.elements:
         if element.kind not in ("button", "knob", "fader"):
@@ -122,14 +136,14 @@ def test_every_control_reaches_the_frame(world, id):
         assert (event.name, event.row, event.col) == (element.name, element.row, element.col)
         if element.kind == "button":
             assert event.kind == "press" and (element.name == "pad" or element.name in SIDE_NAMES)
-            assert np.argwhere(frames[-1].held).tolist() == [[element.row, element.col]] * (element.name == "pad")
+            held_pads = [[element.row, element.col]] if element.name == "pad" else []
+            assert np.argwhere(frames[-1].held).tolist() == held_pads
             gear.operate(0, element.name, element.row, element.col)
             world.run(0.1)
             assert events(frames)[-1].kind == "release" and not frames[-1].held.any()
         else:
-            value = (
-                frames[-1].knobs[element.row, element.col] if element.kind == "knob" else frames[-1].faders[element.col]
-            )
+            frame = frames[-1]
+            value = frame.knobs[element.row, element.col] if element.kind == "knob" else frame.faders[element.col]
             assert value == pytest.approx(32 / 127) == event.value
 
 
@@ -159,24 +173,30 @@ def test_cells_sit_at_their_centres_and_side_leds_outside(id):
         ("launchpad-pro-mk3", ["0E 0E 01"], "0E 03 03 51 7F 00 00", ["0E 0E 00"]),
     ],
 )
-def test_the_rgb_launchpads_bytes(world, id, take_over, first_led, hand_back):
-    def framed(bodies):
+def test_an_rgb_launchpad_is_taken_over_painted_and_handed_back(world, id, take_over, first_led, hand_back):
+    def as_sysex(bodies):
         return [f"F0 00 20 29 02 {body} F7" for body in bodies]
 
-    gear, show = world.plug(id), Show()
+    def red_corner(f):
+        f.grid[0, 0] = (1, 0, 0)
+
+    gear = world.plug(id)
+    show = Show()
     world.run(0.3)
-    changed, painted = (gear.log[len(take_over) + n][0] for n in (0, 1))
-    assert painted - changed >= (0.1 if id == "launchpad-pro-mk3" else 0.01) - 1e-9
-    assert gear.sent()[1 : 1 + len(take_over)] == framed(take_over)
-    show.play(lambda f: f.grid.__setitem__((0, 0), (1, 0, 0)))
+    mode_changed_at, _ = gear.log[len(take_over)]
+    painted_at, _ = gear.log[len(take_over) + 1]
+    assert painted_at - mode_changed_at >= (0.1 if id == "launchpad-pro-mk3" else 0.01) - 1e-9
+    assert gear.sent()[1 : 1 + len(take_over)] == as_sysex(take_over)
+    show.play(red_corner)
     world.run(0.1)
-    assert gear.sent() == framed([first_led])
+    assert gear.sent() == as_sysex([first_led])
     show.close()
-    assert gear.sent()[2 if id == "launchpad-pro" else 1 :] == framed(hand_back)
+    blackout_length = 2 if id == "launchpad-pro" else 1
+    assert gear.sent()[blackout_length:] == as_sysex(hand_back)
 
 
-def test_the_pro_takes_a_full_frame_as_its_whole_field():
-    field, side = Bench("launchpad-pro").flush((0, 1, 0))
-    assert (field[5:8].hex(), len(field)) == ("100f00", 309)
-    assert field[8:14] == bytes([0, 0, 0, 0, 63, 0])  # the missing corner, then LED 1
+def test_the_pro_takes_a_full_frame_as_one_whole_grid():
+    grid, side = Loopback("launchpad-pro").flush((0, 1, 0))
+    assert (grid[5:8].hex(), len(grid)) == ("100f00", 309)
+    assert grid[8:14] == bytes([0, 0, 0, 0, 63, 0])  # These are the missing corner and LED 1.
     assert side.hex(" ") == "f0 00 20 29 02 10 0b 63 00 3f 00 f7"

@@ -1,6 +1,4 @@
-"""Bytes as Novation's reference gives them, with its bitmap message corrected."""
-
-import itertools
+"""The XL 3's messages, compared with the bytes in Novation's reference, whose bitmap message needs correcting."""
 
 import numpy as np
 import pytest
@@ -11,7 +9,7 @@ from lcxl_anim.devices.xl3.protocol import FEATURES
 from lcxl_anim.devices.xl3.screen import pack
 from tests.support.helpers import RED, all_are, events, fill, spy
 
-H = "F0 00 20 29 02 15"
+HEADER = "F0 00 20 29 02 15"
 
 
 @pytest.fixture
@@ -27,14 +25,16 @@ def show(world, gear):
 
 
 @pytest.fixture
-def after(world, gear, show):
-    def sent_after(action=lambda: None, seconds=0.2):
+def sent_after(world, gear, show):
+    """A function that calls an action, lets some time pass, and returns what the device was sent meanwhile."""
+
+    def run(action=lambda: None, seconds=0.2):
         gear.sent()
         action()
         world.run(seconds)
         return gear.sent()
 
-    return sent_after
+    return run
 
 
 def moving(f):
@@ -42,52 +42,68 @@ def moving(f):
     f.screen[:, int(f.t * 60) % 128] = 1
 
 
-def bitmap_times(gear):
-    return [time for time, message in gear.log if message[6:7] == b"\x09"]
+def is_bitmap(message):
+    """Return whether a message is a bitmap, or the reply to one."""
+    return message[6:7] == b"\x09"
 
 
-def test_start(gear, show):
+def get_bitmap_times(gear):
+    return [time for time, message in gear.log if is_bitmap(message)]
+
+
+def test_a_show_enters_daw_mode_and_sets_the_encoders_and_leds(gear, show):
     sent = gear.sent()
-    assert sent[:5] == ["F0 7E 7F 06 01 F7", f"{H} 02 00 F7", f"{H} 02 7F F7", "B6 1E 01", "B6 47 7F"]
-    assert sent[5:29] == [f"BF {cc:02X} 40" for cc in range(13, 37)]  # where f.knobs says that they are
+    assert sent[:5] == ["F0 7E 7F 06 01 F7", f"{HEADER} 02 00 F7", f"{HEADER} 02 7F F7", "B6 1E 01", "B6 47 7F"]
+    assert sent[5:29] == [f"BF {cc:02X} 40" for cc in range(13, 37)]  # These positions match `f.knobs`.
     assert len(sent) == 29 + 48
 
 
-def test_only_changed_leds_are_sent_with_gamma(show, after):
-    def two(f):
-        f.grid[0, 0], f["left"] = (1, 0.5, 0.01), "blue"
+def test_only_changed_leds_are_sent_with_gamma(show, sent_after):
+    def two_leds(f):
+        f.grid[0, 0] = (1, 0.5, 0.01)
+        f["left"] = "blue"
 
-    assert after(lambda: show.play(two)) == [f"{H} 01 53 0D 7F 1C 00 F7", f"{H} 01 53 67 00 00 7F F7"]
+    assert sent_after(lambda: show.play(two_leds)) == [
+        f"{HEADER} 01 53 0D 7F 1C 00 F7",
+        f"{HEADER} 01 53 67 00 00 7F F7",
+    ]
 
 
 def test_a_sketch_that_leaves_the_screen_alone_sends_nothing_to_it(world, gear, show):
     show.play(fill(RED))
     world.run(1)
     show.close()
-    assert not [message for message in gear.sent() if message.startswith((f"{H} 04", f"{H} 06", f"{H} 09"))]
+    assert not [
+        message for message in gear.sent() if message.startswith((f"{HEADER} 04", f"{HEADER} 06", f"{HEADER} 09"))
+    ]
 
 
-def test_every_pixel_has_its_place():
+def test_every_pixel_is_packed_into_the_right_bit():
     screen = np.random.default_rng(1).random((64, 128)) < 0.5
     data = bytearray(1216)
     for y, x in np.argwhere(screen):
-        data[19 * y + x // 7] |= 0x40 >> x % 7
+        data[19 * y + x // 7] |= 0x40 >> (x % 7)
     assert pack(screen.astype(np.float32)) == data
 
 
 @pytest.mark.parametrize("grey", [0, 0.25, 0.5, 1])
-def test_a_grey_lights_its_share_of_the_pixels(gear, show, after, grey):
-    after(lambda: show.play(lambda f: setattr(f, "screen", grey)))
+def test_a_grey_lights_its_share_of_the_pixels(gear, show, sent_after, grey):
+    sent_after(lambda: show.play(lambda f: setattr(f, "screen", grey)))
     assert gear.emulator.screen.mean() == grey
 
 
-def test_the_screen_is_taken_and_given_back(gear, show, after):
-    sent = after(lambda: show.play(lambda f: f.screen.__setitem__((0, 0), 1)), 2)
-    assert sent == [f"{H} 04 {t:02X} 04 F7" for t in range(5, 37)] + [f"{H} 09 35 40 {'00 ' * 1215}F7"]
-    given_back = [f"{H} 09 35 {'00 ' * 1216}F7", f"{H} 04 35 7F F7"] + [f"{H} 04 {t:02X} 64 F7" for t in range(5, 37)]
-    assert after(show.stop) == given_back
-    after(lambda: show.play(moving))
-    assert after(show.close)[48:] == [*given_back, "B6 47 00", f"{H} 02 00 F7"]
+def test_the_screen_is_taken_and_given_back(gear, show, sent_after):
+    def one_pixel(f):
+        f.screen[0, 0] = 1
+
+    sent = sent_after(lambda: show.play(one_pixel), 2)
+    pop_ups_off = [f"{HEADER} 04 {target:02X} 04 F7" for target in range(5, 37)]
+    assert sent == [*pop_ups_off, f"{HEADER} 09 35 40 {'00 ' * 1215}F7"]
+    pop_ups_on = [f"{HEADER} 04 {target:02X} 64 F7" for target in range(5, 37)]
+    given_back = [f"{HEADER} 09 35 {'00 ' * 1216}F7", f"{HEADER} 04 35 7F F7", *pop_ups_on]
+    assert sent_after(show.stop) == given_back
+    sent_after(lambda: show.play(moving))
+    assert sent_after(show.close)[48:] == [*given_back, "B6 47 00", f"{HEADER} 02 00 F7"]
     gear.advance()
     assert gear.emulator.lost_bitmaps == 0
 
@@ -95,45 +111,51 @@ def test_the_screen_is_taken_and_given_back(gear, show, after):
 def test_the_screen_keeps_the_pace_of_the_replies(world, gear, show):
     show.play(moving)
     world.run(10)
-    gaps = np.diff(bitmap_times(gear))
-    assert gaps.min() >= 0.068 - 1e-9 and 1 / gaps.mean() >= 1 / 0.068 - 2  # at most one a beat makes way
+    gaps = np.diff(get_bitmap_times(gear))
+    assert gaps.min() >= 0.068 - 1e-9
+    assert 1 / gaps.mean() >= 1 / 0.068 - 2  # At most one picture in each beat is held back.
     assert gear.emulator.lost_bitmaps == 0 and show.stats.screen_fps > 13
 
 
 def test_a_lost_reply_holds_up_the_screen_for_a_time_and_the_leds_not_at_all(world, gear, show):
-    gear.loses = lambda reply: reply[6:7] == b"\x09"
+    gear.loses = is_bitmap
     gear.sent()
     show.play(moving)
     world.run(3)
-    assert all(0.5 <= gap <= 0.65 for gap in np.diff(bitmap_times(gear))) and len(bitmap_times(gear)) in (5, 6)
-    assert 1300 < sum(message[6:7] == b"\x01" for _, message in gear.log) / 3 <= 1440 + 48 / 3
+    bitmap_times = get_bitmap_times(gear)
+    assert all(0.5 <= gap <= 0.65 for gap in np.diff(bitmap_times))
+    assert len(bitmap_times) in (5, 6)
+    led_messages = [message for _, message in gear.log if message[6:7] == b"\x01"]
+    assert 1300 < len(led_messages) / 3 <= 1440 + 48 / 3
 
 
-def test_any_reply_that_starts_right_counts(world, gear, show):
+def test_any_reply_with_the_right_start_acknowledges_a_bitmap(world, gear, show):
     gear.loses = lambda reply: True
     show.play(moving)
     world.run(0.2)
-    gear.say(f"{H} 09 7F 01 F7")
+    gear.say(f"{HEADER} 09 7F 01 F7")
     world.run(0.01)
-    assert len(bitmap_times(gear)) == 2
+    assert len(get_bitmap_times(gear)) == 2
 
 
-def test_a_visit_to_a_custom_mode_pauses_and_ends_in_a_repaint(gear, show, after):
+def test_a_visit_to_a_custom_mode_pauses_and_ends_in_a_repaint(gear, show, sent_after):
     def still(f):
-        f.leds, f.screen = RED, 1
+        f.leds = RED
+        f.screen = 1
 
-    after(lambda: (show.play(still), show.device.set_feature("relative_row2", True)))
-    assert after(lambda: (gear.say("B6 1E 07"), show.play(moving, name="brief", quantize=0))) == []
+    sent_after(lambda: (show.play(still), show.device.set_feature("relative_row2", True)))
+    assert sent_after(lambda: (gear.say("B6 1E 07"), show.play(moving, name="brief", quantize=0))) == []
     assert show.device.mode == "custom2"
-    sent = after(lambda: (show.stop("brief"), gear.say("B6 1E 02")))
-    assert "B6 48 7F" in sent and f"{H} 04 05 04 F7" in sent
-    assert [sum(message.startswith(f"{H} {kind}") for message in sent) for kind in ("01", "09")] == [48, 1]
+    sent = sent_after(lambda: (show.stop("brief"), gear.say("B6 1E 02")))
+    assert "B6 48 7F" in sent and f"{HEADER} 04 05 04 F7" in sent
+    assert len([message for message in sent if message.startswith(f"{HEADER} 01")]) == 48
+    assert len([message for message in sent if message.startswith(f"{HEADER} 09")]) == 1
 
 
-def test_relative_turns_touch_and_shift(gear, show, after):
+def test_relative_turns_touches_and_shift_become_events(gear, show, sent_after):
     frames = spy(show)
-    after(lambda: gear.say("BF 4D 41", "BF 4D 43", "BF 64 3F", "BE 05 7F", "BE 55 00"))
-    after(lambda: gear.say("B6 3F 7F", "B6 45 7F"))
+    sent_after(lambda: gear.say("BF 4D 41", "BF 4D 43", "BF 64 3F", "BE 05 7F", "BE 55 00"))
+    sent_after(lambda: gear.say("B6 3F 7F", "B6 45 7F"))
     assert [(e.kind, e.name, e.row, e.col, round(e.delta * 127)) for e in events(frames)] == [
         ("turn", "knob", 0, 0, 1),
         ("turn", "knob", 0, 0, 3),
@@ -145,66 +167,67 @@ def test_relative_turns_touch_and_shift(gear, show, after):
     assert frames[-1].knobs[0, 0] == pytest.approx(0.5 + 4 / 127)
 
 
-def test_an_encoder_can_be_set(show, after):
+def test_an_encoder_can_be_set(show, sent_after):
     frames = spy(show)
-    assert after(lambda: show.device.set_encoder(2, 7, 1)) == ["BF 24 7F"]
+    assert sent_after(lambda: show.device.set_encoder(2, 7, 1)) == ["BF 24 7F"]
     assert frames[-1].knobs[2, 7] == 1
     with pytest.raises(ValueError, match="no encoders"):
         show.device.set_encoder(3, 0, 1)
 
 
-def test_a_param_starts_its_encoder_and_shows_itself_while_it_turns(world, gear, show, after):
+def test_a_param_starts_its_encoder_and_shows_itself_while_it_turns(world, gear, show, sent_after):
     values = []
-    assert after(lambda: show.play(lambda f: values.append(f.param("Speed", 0, 10, default=2, knob=(0, 1))))) == [
-        "BF 0E 19"
-    ]
+
+    def sketch(f):
+        values.append(f.param("Speed", 0, 10, default=2, knob=(0, 1)))
+
+    assert sent_after(lambda: show.play(sketch)) == ["BF 0E 19"]
     assert values[-1] == 2
-    sent = after(lambda: gear.operate(127, "knob", 0, 1))
+    sent = sent_after(lambda: gear.operate(127, "knob", 0, 1))
     assert values[-1] == 10 and not any(message.startswith("BF") for message in sent)
     assert gear.emulator.display.words(world.time) == ["Speed", "10"]
-    assert f"{H} 04 0E 64 F7" in after(show.close)
+    assert f"{HEADER} 04 0E 64 F7" in sent_after(show.close)
 
 
-def test_palette_colours(gear, show, after):
-    assert after(lambda: show.device.set_palette_color("play", 5)) == ["B0 74 05"]
+def test_an_led_takes_a_palette_color(gear, show, sent_after):
+    assert sent_after(lambda: show.device.set_palette_color("play", 5)) == ["B0 74 05"]
     assert all_are(gear.leds[gear.emulator.model.surface.names["play"]], RED)
 
 
-def test_text(world, gear, show, after):
-    assert after(lambda: show.device.text("A", "☐■♭♥")) == [
-        f"{H} 04 35 01 F7",
-        f"{H} 06 35 00 41 F7",
-        f"{H} 06 35 01 1B 1C 1D 1E F7",
-        f"{H} 04 35 7F F7",
+def test_text_is_shown_and_cancelled(world, gear, show, sent_after):
+    assert sent_after(lambda: show.device.text("A", "☐■♭♥")) == [
+        f"{HEADER} 04 35 01 F7",
+        f"{HEADER} 06 35 00 41 F7",
+        f"{HEADER} 06 35 01 1B 1C 1D 1E F7",
+        f"{HEADER} 04 35 7F F7",
     ]
     assert gear.emulator.screen.any()
-    assert after(lambda: show.device.cancel("stationary")) == [f"{H} 04 35 00 F7"]
+    assert sent_after(lambda: show.device.cancel("stationary")) == [f"{HEADER} 04 35 00 F7"]
     assert not gear.emulator.screen.any()
 
 
-@pytest.mark.parametrize(
-    ("target", "layout"),
-    list(itertools.product(["stationary", "temporary", "knob24", "fader1"], [(1, 2), (2, 3), (3, 9), (4, 1)])),
-)
-def test_each_arrangement_on_each_target(world, gear, show, after, target, layout):
-    fields = [f"field {n}" for n in range(layout[1])]
-    after(lambda: show.device.text(*fields, target=target, arrangement=layout[0]))
+@pytest.mark.parametrize("target", ["stationary", "temporary", "knob24", "fader1"])
+@pytest.mark.parametrize(("arrangement", "field_count"), [(1, 2), (2, 3), (3, 9), (4, 1)])
+def test_each_arrangement_shows_on_each_target(world, gear, show, sent_after, target, arrangement, field_count):
+    fields = [f"field {n}" for n in range(field_count)]
+    sent_after(lambda: show.device.text(*fields, target=target, arrangement=arrangement))
     if target[-1].isdigit():
         assert gear.emulator.display.words(world.time) is None
-        gear.operate(9, *(("knob", 2, 7) if target == "knob24" else ("fader", None, 0)))
+        control = ("knob", 2, 7) if target == "knob24" else ("fader", None, 0)
+        gear.operate(9, *control)
     assert gear.emulator.display.words(world.time)[: len(fields)] == fields
-    after(seconds=2)
+    sent_after(seconds=2)
     assert bool(gear.emulator.display.words(world.time)) == (target == "stationary")
-    after(lambda: show.device.trigger(target))
+    sent_after(lambda: show.device.trigger(target))
     assert gear.emulator.screen.any()
 
 
-def test_a_temporary_bitmap_waits_its_turn_and_holds_until_cancelled(gear, show, after):
-    after(lambda: show.play(moving))
-    sent = after(lambda: show.device.bitmap(np.ones((64, 128)), temporary=True), 1)
-    assert [message[:23] for message in sent if message.startswith(f"{H} 09")] == [f"{H} 09 36"]
+def test_a_temporary_bitmap_waits_its_turn_and_holds_until_cancelled(gear, show, sent_after):
+    sent_after(lambda: show.play(moving))
+    sent = sent_after(lambda: show.device.bitmap(np.ones((64, 128)), temporary=True), 1)
+    assert [message[:23] for message in sent if message.startswith(f"{HEADER} 09")] == [f"{HEADER} 09 36"]
     assert gear.emulator.screen.all()
-    after(show.device.cancel)
+    sent_after(show.device.cancel)
     assert gear.emulator.screen.sum() == 64 and gear.emulator.lost_bitmaps == 0
 
 
@@ -229,8 +252,8 @@ def test_a_temporary_bitmap_waits_its_turn_and_holds_until_cancelled(gear, show,
         ("encoder_curve", "fast", "79 02"),
     ],
 )
-def test_features_are_set_and_queried(gear, show, after, name, value, message):
-    assert after(lambda: show.device.set_feature(name, value))[0] == f"B6 {message}"
+def test_features_are_set_and_queried(gear, show, sent_after, name, value, message):
+    assert sent_after(lambda: show.device.set_feature(name, value))[0] == f"B6 {message}"
     assert show.device.feature(name) == value
     assert gear.sent() == ["9F 0B 7F", f"B7 {message[:2]} 00", "9F 0B 00"]
 
@@ -241,10 +264,11 @@ def test_nothing_in_flash_is_written_unasked(world, gear, show):
     for name in FEATURES:
         show.device.feature(name)
     show.close()
-    assert not [m for _, m in gear.log if m[0] == 0xB6 and m[1] in (100, 111, 112, 113, 120, 121)]
+    stored_in_flash = (100, 111, 112, 113, 120, 121)
+    assert not [message for _, message in gear.log if message[0] == 0xB6 and message[1] in stored_in_flash]
 
 
-def test_questions_are_answered_or_time_out(gear, show):
+def test_queries_are_answered_or_time_out(gear, show):
     assert (show.device.firmware(), show.device.serial_number()) == ("1.2.1563", "EMULATED000000")
     gear.loses = lambda reply: True
     with pytest.raises(TimeoutError, match="serial number"):
@@ -262,36 +286,36 @@ def test_a_command_just_before_the_end_is_still_sent(gear, show):
 @pytest.mark.parametrize(
     ("command", "cause"),
     [
-        (lambda d: d.text("x" * 21), "20 characters"),
-        (lambda d: d.text("é"), "no 'é'"),
-        (lambda d: d.text("a", "b", arrangement=4), "holds 1"),
-        (lambda d: d.text("a", target="knob25"), "unknown target"),
-        (lambda d: d.set_palette_color("play", 128), "0 to 127"),
-        (lambda d: d.select_mode("daw"), "mixer, control"),
-        (lambda d: d.set_feature("global_channel", 0), "1 to 16"),
-        (lambda d: d.set_feature("brightness", 1), "led_brightness"),
+        (lambda device: device.text("x" * 21), "20 characters"),
+        (lambda device: device.text("é"), "no 'é'"),
+        (lambda device: device.text("a", "b", arrangement=4), "holds 1"),
+        (lambda device: device.text("a", target="knob25"), "unknown target"),
+        (lambda device: device.set_palette_color("play", 128), "0 to 127"),
+        (lambda device: device.select_mode("daw"), "mixer, control"),
+        (lambda device: device.set_feature("global_channel", 0), "1 to 16"),
+        (lambda device: device.set_feature("brightness", 1), "led_brightness"),
     ],
 )
-def test_bad_commands_send_nothing(show, after, command, cause):
+def test_bad_commands_send_nothing(show, sent_after, command, cause):
     def attempt():
         with pytest.raises(ValueError, match=cause):
             command(show.device)
 
-    assert after(attempt) == []
+    assert sent_after(attempt) == []
 
 
-def test_fader_pickup_has_targets_that_follow_the_faders(gear, show, after):
-    assert after(lambda: gear.operate(10, "fader", None, 1)) == []
+def test_fader_pickup_has_targets_that_follow_the_faders(gear, show, sent_after):
+    assert sent_after(lambda: gear.operate(10, "fader", None, 1)) == []
     targets = ["BF 05 7F", "BF 06 0A", *(f"BF {cc:02X} 7F" for cc in range(7, 13))]
-    assert after(lambda: show.device.set_feature("fader_pickup", True)) == ["B6 46 7F", *targets]
-    assert after(lambda: gear.operate(20, "fader", None, 1)) == []
+    assert sent_after(lambda: show.device.set_feature("fader_pickup", True)) == ["B6 46 7F", *targets]
+    assert sent_after(lambda: gear.operate(20, "fader", None, 1)) == []
     connection = show._engine.connections[0]
     fader = next(element for element in connection.model.surface.elements if element.kind == "fader")
-    assert after(lambda: connection.operate(fader, 3)) == ["BF 05 03"]  # from the panel
-    assert {"B6 46 7F", "BF 05 03", "BF 06 14"} <= set(after(lambda: gear.say("B6 1E 07", "B6 1E 01")))
+    assert sent_after(lambda: connection.operate(fader, 3)) == ["BF 05 03"]  # This is how the panel moves it.
+    assert {"B6 46 7F", "BF 05 03", "BF 06 14"} <= set(sent_after(lambda: gear.say("B6 1E 07", "B6 1E 01")))
 
 
-def test_the_lc3s_logo_button(world):
+def test_the_lc3s_logo_button_sends_an_event(world):
     gear = world.plug("lc3")
     frames = spy(Show())
     gear.say("B0 68 7F")
@@ -301,12 +325,17 @@ def test_the_lc3s_logo_button(world):
 
 @pytest.mark.parametrize("bpm", [77, 120, 128, 174])
 def test_the_beats_picture_goes_out_on_the_beat(world, gear, bpm):
+    def line_on_the_beat(f):
+        moving(f)
+        f.screen[0] = 1 if f.phase == 0 else 0
+
     show = Show(bpm=bpm)
-    show.play(lambda f: (moving(f), f.screen[0].fill(f.phase == 0)))
+    show.play(line_on_the_beat)
     world.run_to(show, 16.5)
-    beats = [time for time, message in gear.log if message[6:7] == b"\x09" and message[8:12] == b"\x7f" * 4]
+    beats = [time for time, message in gear.log if is_bitmap(message) and message[8:12] == b"\x7f" * 4]
     assert beats[-16:] == pytest.approx([show._engine.clock.time_at(beat) for beat in range(1, 17)], abs=0.005)
-    assert 1 / np.diff(bitmap_times(gear)).mean() >= 1 / 0.069 - bpm / 60 and not gear.emulator.lost_bitmaps
+    assert 1 / np.diff(get_bitmap_times(gear)).mean() >= 1 / 0.069 - bpm / 60
+    assert not gear.emulator.lost_bitmaps
 
 
 def test_the_emulator_shows_the_four_special_characters():
