@@ -14,19 +14,19 @@ from ..devices.controls import Cell, Controls
 from ..devices.events import Event
 from ..devices.model import Model
 from ..devices.surface import Element
-from ..midi.handles import LONG
+from ..midi.handles import MIN_TIMED_SIZE
 from ..runtime.timing import Timer
-from .heartbeat import PATIENCE, Heartbeat
+from .heartbeat import PING_TIMEOUT, Heartbeat
 from .opening import TRIES, ControllerPorts
 from .outbox import Outbox
 from .pacer import Pacer
 
-POLL, QUICK_POLL = 0.02, 0.001  # seconds between looks at the input: at rest, and when a reply is near
+POLL_INTERVAL, QUICK_POLL = 0.02, 0.001  # seconds between looks at the input: at rest, and when a reply is near
 MAX_COMMANDS = 4096  # that may wait. Beyond them, whoever gives more is slowed down
-ANSWER_WAIT = 1.0  # seconds, for all the tries of a question
-CLOSING_WAIT = 3.0  # seconds for the last commands to arrive, stall or no stall. Windows allows a closing program 5
-CLOSING_WAITS = 5  # times that, for a healthy device with many commands to come
-LAST_REPLY_WAIT = 0.4  # seconds for the last bitmap's reply
+REPLY_TIMEOUT = 1.0  # seconds, for all the tries of a question
+FLUSH_TIMEOUT = 3.0  # seconds for the last commands to arrive, stall or no stall. Windows allows a closing program 5
+MAX_FLUSH_ROUNDS = 5  # times that, for a healthy device with many commands to come
+LAST_REPLY_TIMEOUT = 0.4  # seconds for the last bitmap's reply
 
 
 class Connection:
@@ -41,7 +41,7 @@ class Connection:
         self.model, self._timer, self._controls, self._get_send_delay = model, timer, controls, get_send_delay
         family = get_family(model)
         self.driver, self.emulator = family.driver(model), family.emulator(model)
-        self.outbox = Outbox(self.driver, Heartbeat(self.driver, timer.now()), self._write, self._delay_for_bytes)
+        self.outbox = Outbox(self.driver, Heartbeat(self.driver, timer.now()), self._write, self._get_delay_for_size)
         self.pacer = Pacer(self.driver, self.outbox)
         self.device = family.device(self)
         self.hardware: ControllerPorts | None = None
@@ -103,8 +103,10 @@ class Connection:
         """Send what is due, and return when to come back."""
         with self.lock:
             wake = self.pacer.pump(now)
-            reply_due = now if self.outbox.waiting and self.outbox.heartbeat.is_awaited else self.driver.reply_due()
-            return min(wake, now + POLL, max(reply_due, now + QUICK_POLL))
+            reply_due = (
+                now if self.outbox.waiting and self.outbox.heartbeat.is_awaiting_ack else self.driver.reply_due()
+            )
+            return min(wake, now + POLL_INTERVAL, max(reply_due, now + QUICK_POLL))
 
     def poll(self, now: float) -> None:
         with self.lock:
@@ -118,7 +120,7 @@ class Connection:
                 if event := self.driver.decode(message, now):
                     self.report(event, seconds)
             if self.hardware:
-                self._check([message for message, _ in messages], now)
+                self._update_heartbeat([message for message, _ in messages], now)
 
     def operate(self, element: Element, value: int) -> None:
         """Work a control from the panel. It takes the same road as the real one's bytes."""
@@ -140,12 +142,12 @@ class Connection:
             self.driver.leaving = True
             try:
                 self.pacer.clear()
-                is_taking_bytes = self._settle(CLOSING_WAIT)  # the user's last commands, and the bitmap in flight
+                is_taking_bytes = self._flush(FLUSH_TIMEOUT)  # the user's last commands, and the bitmap in flight
                 self.outbox.clear()
                 if not is_taking_bytes:
                     self.outbox.heartbeat = Heartbeat(self.driver, math.inf)  # send it unchecked, in case it has room
                 self.driver.stop(self._timer.now())
-                if not (self._settle(CLOSING_WAIT) and is_taking_bytes) and self.hardware:
+                if not (self._flush(FLUSH_TIMEOUT) and is_taking_bytes) and self.hardware:
                     self.hardware.mark_broken()
             finally:
                 if self.hardware:
@@ -174,7 +176,7 @@ class Connection:
                 raise ConnectionError("the show is closed")
             if self.outbox.backlog > MAX_COMMANDS:
                 raise ConnectionError(f"{MAX_COMMANDS:,} commands are waiting: the device cannot take them this fast")
-            self.outbox.heartbeat.idle_repaint.has_been_drawn_on |= may_draw
+            self.outbox.heartbeat.idle_repaint.has_command_drawn |= may_draw
             yield
 
     def ask(self, messages: list[bytes], is_reply: Callable[[bytes], object], what: str) -> bytes:
@@ -184,14 +186,16 @@ class Connection:
             if is_reply(message):
                 replies.append(message)
 
-        self.run_until(lambda now: self.outbox.is_sent(), CLOSING_WAIT)  # a report of an earlier command is no answer
+        self.run_until(
+            lambda now: self.outbox.are_commands_sent(), FLUSH_TIMEOUT
+        )  # a report of an earlier command is no answer
         with self.lock:
             self._listeners.append(listen)
         try:
             for _ in range(TRIES):
                 with self.queue_commands(may_draw=False):
                     self.driver.queued += messages
-                if self.run_until(lambda now: bool(replies) and self.outbox.is_sent(), ANSWER_WAIT / TRIES):
+                if self.run_until(lambda now: bool(replies) and self.outbox.are_commands_sent(), REPLY_TIMEOUT / TRIES):
                     break
         finally:
             with self.lock:
@@ -209,29 +213,35 @@ class Connection:
             self.hardware.output.send(messages)
         self.emulator.feed(messages, now)
 
-    def _delay_for_bytes(self, size: int) -> float:
-        return self._get_send_delay(size * self.hardware.output.seconds_a_byte) if size >= LONG and self.hardware else 0
+    def _get_delay_for_size(self, size: int) -> float:
+        return (
+            self._get_send_delay(size * self.hardware.output.seconds_a_byte)
+            if size >= MIN_TIMED_SIZE and self.hardware
+            else 0
+        )
 
-    def _check(self, heard: list[bytes], now: float) -> None:
+    def _update_heartbeat(self, heard: list[bytes], now: float) -> None:
         for message in heard:
             self.emulator.observe(message)
             if identity.parse(message):
-                self.outbox.heartbeat.note_answer()
-        self.outbox.heartbeat.step(now, self.outbox.is_sent())
+                self.outbox.heartbeat.record_reply()
+        self.outbox.heartbeat.step(now, self.outbox.are_commands_sent())
 
     def _clear(self) -> None:
         self.pacer.clear()
         self.outbox.clear()
 
-    def _settle(self, seconds: float) -> bool:
+    def _flush(self, seconds: float) -> bool:
         """Send all that waits. Return whether it has arrived, as far as can be told."""
         outbox = self.outbox
-        outbox.hurry(self._timer.now())
-        for _ in range(CLOSING_WAITS):
+        outbox.shorten_pauses(self._timer.now())
+        for _ in range(MAX_FLUSH_ROUNDS):
             deadline = self._timer.now() + seconds
             if self.run_until(outbox.is_idle, seconds) or outbox.heartbeat.is_overdue:
                 break
-        outbox.heartbeat.want_receipt()
-        self.run_until(lambda now: not outbox.heartbeat.is_awaited, max(deadline - self._timer.now(), PATIENCE))
-        self.run_until(lambda now: self.driver.reply_due() == math.inf, LAST_REPLY_WAIT)
+        outbox.heartbeat.request_ack()
+        self.run_until(
+            lambda now: not outbox.heartbeat.is_awaiting_ack, max(deadline - self._timer.now(), PING_TIMEOUT)
+        )
+        self.run_until(lambda now: self.driver.reply_due() == math.inf, LAST_REPLY_TIMEOUT)
         return not self.is_stalled

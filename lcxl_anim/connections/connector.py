@@ -10,9 +10,9 @@ from ..midi.ports import Claim, Port, Ports
 from ..runtime.notices import Notices
 from ..runtime.timing import Timer
 from .connection import Connection
-from .opening import Pair, confirm, find_named_pair, get_claims, guess_model, open_controller
+from .opening import PortPair, confirm, find_named_pair, get_claims, guess_model, open_controller
 
-RETRY = 1.0  # seconds before a port that was busy is tried again
+RETRY_INTERVAL = 1.0  # seconds before a port that was busy is tried again
 
 
 class PortSpec(NamedTuple):
@@ -34,40 +34,40 @@ class Connector:
         ports: Ports,
         timer: Timer,
         notices: Notices,
-        connection_for: Callable[[int, Model], Connection],
+        get_connection: Callable[[int, Model], Connection],
         on_loss: Callable[[int], None],
     ) -> None:
         """`connection_for` gives the connection for a model found for a place. `on_loss` is told the place."""
         self._port_spec, self._ports, self._timer, self._notices = port_spec, ports, timer, notices
-        self._connection_for, self._on_loss = connection_for, on_loss
-        self._connected: dict[int, tuple[Pair, Connection]] = {}  # by place
+        self._get_connection, self._on_loss = get_connection, on_loss
+        self._connected: dict[int, tuple[PortPair, Connection]] = {}  # by place
         self._silent: set[int] = set()  # the places whose controllers have ceased to answer
-        self._last_pairs: dict[int, Pair] = {}  # by place, connected or not
+        self._last_pairs: dict[int, PortPair] = {}  # by place, connected or not
         self._apis: dict[Model, str] = {}  # on which each model was found
-        self._refused: dict[tuple[int, Pair], float] = {}  # and when each may be tried again
+        self._retry_at: dict[tuple[int, PortPair], float] = {}  # and when each may be tried again
 
     def reconnect(self, first: bool = False) -> None:
         """Drop what has gone and connect what has come. The first scan raises where later ones only tell."""
         inputs, outputs = self._ports.scan("input"), self._ports.scan("output")
 
-        def is_listed(pair: Pair) -> bool:
+        def is_listed(pair: PortPair) -> bool:
             return pair[0] in inputs and pair[1] in outputs
 
-        self._refused = {key: retry_at for key, retry_at in self._refused.items() if is_listed(key[1])}
+        self._retry_at = {key: retry_at for key, retry_at in self._retry_at.items() if is_listed(key[1])}
         for device_index, (pair, connection) in list(self._connected.items()):
             if is_listed(pair):
-                self._look_after(device_index, pair, connection)
+                self._check_health(device_index, pair, connection)
             else:
-                self._drop(device_index)
+                self._disconnect(device_index)
         for device_index in range(len(self._port_spec.models)):
             if device_index not in self._connected:
-                self._fill(device_index, self._candidates(device_index, inputs, outputs, first), first)
+                self._connect_any(device_index, self._find_candidates(device_index, inputs, outputs, first), first)
 
     @property
     def claims(self) -> set[Claim]:
         return {claim for pair, _ in list(self._connected.values()) for claim in get_claims(pair)}
 
-    def _look_after(self, device_index: int, pair: Pair, connection: Connection) -> None:
+    def _check_health(self, device_index: int, pair: PortPair, connection: Connection) -> None:
         """A controller that is still listed may have gone and come back, leaving its ports to lead nowhere."""
         has_gone_silent = connection.is_silent and device_index not in self._silent
         if has_gone_silent:
@@ -81,11 +81,11 @@ class Connector:
             try:
                 connection.reopen(lambda: open_controller(self._ports, *pair))
             except ConnectionError:
-                self._drop(device_index)
+                self._disconnect(device_index)
 
-    def _candidates(
+    def _find_candidates(
         self, device_index: int, inputs: list[Port], outputs: list[Port], first: bool
-    ) -> list[tuple[Model | None, Pair]]:
+    ) -> list[tuple[Model | None, PortPair]]:
         expected_model = self._port_spec.models[device_index]
         if not self._port_spec.names_ports:
             # A bridge's copy of a controller's ports lingers under another API after it is unplugged.
@@ -103,10 +103,10 @@ class Connector:
             return []
         return [(guess_model(pair, expected_model), pair)]
 
-    def _fill(self, device_index: int, candidates: list[tuple[Model | None, Pair]], first: bool) -> None:
+    def _connect_any(self, device_index: int, candidates: list[tuple[Model | None, PortPair]], first: bool) -> None:
         fatal, taken = None, [pair for pair, _ in self._connected.values()]
         for expected, pair in candidates:
-            if pair in taken or self._timer.now() < self._refused.get((device_index, pair), -math.inf):
+            if pair in taken or self._timer.now() < self._retry_at.get((device_index, pair), -math.inf):
                 continue
             try:
                 model = self._connect(device_index, expected, pair)
@@ -114,9 +114,9 @@ class Connector:
                 is_busy = isinstance(error, ConnectionError)
                 if first and (is_busy or self._port_spec.names_ports):
                     fatal = error  # unless another controller will do
-                elif (device_index, pair) not in self._refused:
+                elif (device_index, pair) not in self._retry_at:
                     self._notices.say(str(error))
-                self._refused[device_index, pair] = self._timer.now() + RETRY if is_busy else math.inf
+                self._retry_at[device_index, pair] = self._timer.now() + RETRY_INTERVAL if is_busy else math.inf
             else:
                 if not first:
                     self._notices.say(f"The {model.name} is connected.")
@@ -124,7 +124,7 @@ class Connector:
         if fatal:
             raise fatal
 
-    def _connect(self, device_index: int, expected: Model | None, pair: Pair) -> Model:
+    def _connect(self, device_index: int, expected: Model | None, pair: PortPair) -> Model:
         hardware = open_controller(self._ports, *pair)
         try:
             model, has_answered = confirm(
@@ -133,14 +133,14 @@ class Connector:
         except BaseException:
             hardware.close()
             raise
-        connection = self._connection_for(device_index, model)
+        connection = self._get_connection(device_index, model)
         connection.attach(hardware, has_answered)
         self._connected[device_index] = pair, connection
         self._last_pairs[device_index], self._apis[model] = pair, pair[0].api
-        self._refused.pop((device_index, pair), None)
+        self._retry_at.pop((device_index, pair), None)
         return model
 
-    def _drop(self, device_index: int) -> None:
+    def _disconnect(self, device_index: int) -> None:
         _, connection = self._connected.pop(device_index)
         self._silent.discard(device_index)
         connection.attach(None)

@@ -13,7 +13,7 @@ from ..util.wording import format_list
 
 IDENTITY_WAIT = 0.3
 TRIES = 3  # of a request that only reads: the first message after opening a port may be lost
-Pair = tuple[Port, Port]  # an input and an output
+PortPair = tuple[Port, Port]  # an input and an output
 
 
 class ControllerPorts(NamedTuple):
@@ -33,18 +33,18 @@ class ControllerPorts(NamedTuple):
         self.input.close()
 
 
-class Found(NamedTuple):
+class Identification(NamedTuple):
     model: Model
     has_answered: bool
 
 
-def get_claims(pair: Pair) -> set[Claim]:
+def get_claims(pair: PortPair) -> set[Claim]:
     return {("input", pair[0]), ("output", pair[1])}
 
 
 def find_named_pair(
-    ports: Ports, in_text: str | None, out_text: str | None, was: Pair | None = None, role: str | None = None
-) -> Pair:
+    ports: Ports, in_text: str | None, out_text: str | None, was: PortPair | None = None, role: str | None = None
+) -> PortPair:
     """The ports that the user has named. If only one is, the other is its partner, or else has the same name."""
     old_input, old_output = was or (None, None)
     input = ports.find("input", in_text, old_input) if in_text else None
@@ -56,7 +56,7 @@ def find_named_pair(
     return input or ports.find("input", text, old_input), output or ports.find("output", text, old_output)
 
 
-def guess_model(pair: Pair, expected_model: Model | None) -> Model | None:
+def guess_model(pair: PortPair, expected_model: Model | None) -> Model | None:
     """The model to take named ports for, if nothing answers on them."""
     return expected_model or catalog.find_model_by_port(pair[0].name) or catalog.find_model_by_port(pair[1].name)
 
@@ -93,10 +93,10 @@ def exchange(
 
 def confirm(
     hardware: ControllerPorts, timer: Timer, name: str, expected: Model | None, expected_model: Model | None
-) -> Found:
+) -> Identification:
     """The model that answers on a port, or the expected one if nothing does. It must be the one wished for, if any."""
     if expected and not expected.identities:
-        return Found(expected, False)
+        return Identification(expected, False)
     found = identity.parse(exchange(hardware, timer, identity.INQUIRY, identity.parse, IDENTITY_WAIT) or b"")
     if found and found.is_bootloader:
         raise ValueError(f"{name!r} is in its bootloader; unplug it, and plug it in with no button held")
@@ -107,4 +107,4 @@ def confirm(
         )
     if expected_model not in (None, model):
         raise ValueError(f"{name!r} answers as a {model.name} ({model.id}), not as the device asked for")
-    return Found(model, bool(found))
+    return Identification(model, bool(found))

@@ -4,9 +4,11 @@ import os
 import re
 from pathlib import Path
 
-SEQUENCER, CLIENTS = Path("/dev/snd/seq"), Path("/proc/asound/seq/clients")
+SEQUENCER, CLIENTS_FILE = Path("/dev/snd/seq"), Path("/proc/asound/seq/clients")
 FIRST_CARD_CLIENT, CLIENTS_PER_CARD, FIRST_PROGRAM_CLIENT = 16, 4, 128
-DRAIN = 12  # seconds. The kernel waits 10 for a dead device to take what it was sent, and holds up whoever closes it
+DRAIN_TIMEOUT = (
+    12  # seconds. The kernel waits 10 for a dead device to take what it was sent, and holds up whoever closes it
+)
 
 
 def get_plug_id(port_name: str) -> int | None:
@@ -23,7 +25,7 @@ def get_plug_id(port_name: str) -> int | None:
 def get_subscribers(client_name: str) -> set[str]:
     """The addresses of the ports that are subscribed to a client's."""
     try:
-        clients = CLIENTS.read_text(errors="replace").split("\nClient ")
+        clients = CLIENTS_FILE.read_text(errors="replace").split("\nClient ")
     except OSError:
         return set()
     own = "\n".join(text for text in clients if f': "{client_name}"' in text.partition("\n")[0])

@@ -10,7 +10,7 @@ from . import binding, thread
 
 T = TypeVar("T")
 Direction = Literal["input", "output"]
-QUEUE = 8192  # RtMidi drops the newest messages when its queue is full
+QUEUE_SIZE = 8192  # RtMidi drops the newest messages when its queue is full
 
 
 class Client:
@@ -24,24 +24,26 @@ class Client:
 
         def make() -> Any:
             number = binding.apis(module)[api]
-            raw = module.MidiIn(number, name, QUEUE) if direction == "input" else module.MidiOut(number, name)
+            raw = module.MidiIn(number, name, QUEUE_SIZE) if direction == "input" else module.MidiOut(number, name)
             # The bindings' own callbacks raise. On RtMidi's thread, as at an overrun, that aborts the process.
             raw.set_error_callback(lambda kind, text, data: errors.append(text))
             if direction == "input":
                 raw.ignore_types(False, False, False)  # an ignored message would take its share of the time with it
             return raw
 
-        self._raw = self._at_home(make, quietly=True)
+        self._raw = self._call_on_midi_thread(make, quietly=True)
 
     def names(self, quietly: bool = False) -> list[str]:
         """The ports that it could open, in the order of their indices."""
-        return [name or "" for name in self._at_home(lambda: self._raw.get_ports(**self._decoding), quietly)]
+        return [
+            name or "" for name in self._call_on_midi_thread(lambda: self._raw.get_ports(**self._decoding), quietly)
+        ]
 
     def open(self, index: int) -> None:
-        self._at_home(lambda: self._raw.open_port(index, self.direction), quietly=True)
+        self._call_on_midi_thread(lambda: self._raw.open_port(index, self.direction), quietly=True)
 
     def open_virtual(self, name: str) -> None:
-        self._at_home(lambda: self._raw.open_virtual_port(name), quietly=True)
+        self._call_on_midi_thread(lambda: self._raw.open_virtual_port(name), quietly=True)
 
     def send(self, messages: list[bytes]) -> None:
         try:
@@ -55,7 +57,7 @@ class Client:
     def receive(self) -> list[tuple[list[int], float]]:
         """The pieces that have come, each with the gap since the one before."""
         pieces: list[tuple[list[int], float]] = []
-        while len(pieces) < QUEUE and (piece := self._raw.get_message()):
+        while len(pieces) < QUEUE_SIZE and (piece := self._raw.get_message()):
             pieces.append(piece)
         return pieces
 
@@ -68,7 +70,7 @@ class Client:
 
     def _free(self) -> None:
         try:
-            self._checked(self._raw.close_port, quietly=True)
+            self._call_checked(self._raw.close_port, quietly=True)
         except ConnectionError:
             # After an unplugging, WinMM's close fails halfway. Freeing the client would use what that has freed.
             # So it gets a reference that not even Python's exit lets go of.
@@ -77,10 +79,10 @@ class Client:
             with binding.quietly():
                 self._raw.delete()
 
-    def _at_home(self, job: Callable[[], T], quietly: bool = False) -> T:
-        return thread.call(lambda: self._checked(job, quietly))
+    def _call_on_midi_thread(self, job: Callable[[], T], quietly: bool = False) -> T:
+        return thread.call(lambda: self._call_checked(job, quietly))
 
-    def _checked(self, job: Callable[[], T], quietly: bool) -> T:
+    def _call_checked(self, job: Callable[[], T], quietly: bool) -> T:
         self._errors.clear()
         try:
             with binding.quietly() if quietly else nullcontext():

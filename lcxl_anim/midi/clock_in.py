@@ -6,7 +6,7 @@ from collections.abc import Callable
 from ..clock.base import PULSE
 from ..clock.midi_clock import MidiClock
 from ..runtime.notices import Notices
-from .handles import Stamped
+from .handles import TimedMessage
 from .midi_in import MidiIn
 from .ports import Ports
 
@@ -23,12 +23,12 @@ class ClockIn(MidiIn):
         if has_been_away:
             self._follower.expect_a_new_source()
 
-    def _hear(self, message: bytes, seconds: float, now: float) -> None:
+    def _on_message(self, message: bytes, seconds: float, now: float) -> None:
         self._follower.feed(message, seconds)
         for listener in self.listeners if message[0] != PULSE else ():
             listener(message, now)
 
-    def poll(self, now: float) -> list[Stamped]:
+    def poll(self, now: float) -> list[TimedMessage]:
         messages, follower = super().poll(now), self._follower
         if not follower.is_silent(now):
             self._report("", f"Following MIDI clock on {self.name!r}.")

@@ -5,7 +5,7 @@ from collections import deque
 from .messages import NOTE_OFF, NOTE_ON
 
 MAX_DELAY = 0.04  # A message that loops back arrives within this many seconds.
-PROOF = 8  # This many answers in a row must come back. A player may match one or two by chance, as in a chord.
+MIN_MATCHES = 8  # This many answers in a row must come back. A player may match one or two by chance, as in a chord.
 
 
 class FeedbackDetector:
@@ -16,7 +16,7 @@ class FeedbackDetector:
 
     def __init__(self) -> None:
         self._awaited: deque[tuple[float, bytes]] = deque(maxlen=1024)  # Each answer, with when it was sent.
-        self._returned = 0  # How many answers in a row have come back.
+        self._matches = 0  # How many answers in a row have come back.
         self._keys_down: set[bytes] = set()
 
     def note_answer(self, message: bytes, seconds: float) -> None:
@@ -26,14 +26,14 @@ class FeedbackDetector:
         """Take a message that has come in, with the time of its arrival."""
         while self._awaited and self._awaited[0][0] + MAX_DELAY < seconds:
             self._awaited.popleft()
-            self._returned = 0
+            self._matches = 0
         is_struck_twice = self._track_keys(message)
         answer = next((each for each in self._awaited if each[1] == message), None)
         if answer is None:
             return False
         self._awaited.remove(answer)
-        self._returned += PROOF if is_struck_twice else 1  # No keyboard strikes a key that is still down.
-        return self._returned >= PROOF
+        self._matches += MIN_MATCHES if is_struck_twice else 1  # No keyboard strikes a key that is still down.
+        return self._matches >= MIN_MATCHES
 
     def _track_keys(self, message: bytes) -> bool:
         """Return whether the message strikes a key that is down already."""

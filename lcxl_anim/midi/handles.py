@@ -6,15 +6,17 @@ from collections import deque
 from collections.abc import Callable
 from typing import Protocol
 
-from .client import QUEUE, Client
-from .stream import Splitter, Stamper, without_repeats
+from .client import QUEUE_SIZE, Client
+from .stream import Splitter, Timestamper, zero_repeated_gaps
 
-Stamped = tuple[bytes, float]
-LINGER = 0.05  # seconds after the last message: CoreMIDI may lose it, and WinMM locks up if its echo meets the closing
-LONG = 128  # bytes from which a send is timed
+TimedMessage = tuple[bytes, float]
+MIN_CLOSE_DELAY = (
+    0.05  # seconds after the last message: CoreMIDI may lose it, and WinMM locks up if its echo meets the closing
+)
+MIN_TIMED_SIZE = 128  # bytes from which a send is timed
 
 
-class Time(Protocol):
+class TimeSource(Protocol):
     def now(self) -> float: ...
 
     def sleep(self, seconds: float, /) -> None: ...
@@ -26,17 +28,19 @@ class SharedInput:
     It is polled, and never given a callback, as closing an input that has one can hang or crash.
     """
 
-    def __init__(self, client: Client, time: Time) -> None:
+    def __init__(self, client: Client, time: TimeSource) -> None:
         self.is_broken, self.lock = False, threading.RLock()
-        self.readers: list[deque[Stamped]] = []
+        self.readers: list[deque[TimedMessage]] = []
         self._client: Client | None = client
-        self._time, self._splitter, self._stamper = time, Splitter(), Stamper()
+        self._time, self._splitter, self._timestamper = time, Splitter(), Timestamper()
 
     def poll(self) -> None:
         if not self._client or not (pieces := self._client.receive()):
             return
         gaps = [gap for _, gap in pieces]
-        times = self._stamper.stamp(without_repeats(gaps) if self._client.api == "CoreMIDI" else gaps, self._time.now())
+        times = self._timestamper.stamp(
+            zero_repeated_gaps(gaps) if self._client.api == "CoreMIDI" else gaps, self._time.now()
+        )
         for (data, _), seconds in zip(pieces, times, strict=True):
             for message in self._splitter.feed(bytes(data)):
                 for reader in self.readers:
@@ -53,7 +57,7 @@ class Input:
     """One reader of an open input."""
 
     def __init__(self, shared: SharedInput) -> None:
-        self._shared, self._unread = shared, deque[Stamped](maxlen=QUEUE)
+        self._shared, self._unread = shared, deque[TimedMessage](maxlen=QUEUE_SIZE)
         shared.readers.append(self._unread)
 
     @property
@@ -68,7 +72,7 @@ class Input:
             self._shared.poll()
         return bool(self._unread)
 
-    def read(self) -> list[Stamped]:
+    def read(self) -> list[TimedMessage]:
         """Every whole message since the last call, with the time of its arrival."""
         with self._shared.lock:
             self._shared.poll()
@@ -87,14 +91,16 @@ class Input:
 class SharedOutput:
     """An open output, for all its writers."""
 
-    def __init__(self, client: Client, time: Time, release_delay: Callable[[bool], float] = lambda broken: 0) -> None:
+    def __init__(
+        self, client: Client, time: TimeSource, get_release_delay: Callable[[bool], float] = lambda broken: 0
+    ) -> None:
         """`release_delay` says how long the client must be left alone once it is closed."""
         self.is_broken = False
         self.writers: set[object] = set()
         self._client: Client | None = client
-        self._time, self._release_delay, self._lock = time, release_delay, threading.RLock()
+        self._time, self._get_release_delay, self._lock = time, get_release_delay, threading.RLock()
         self._sent_at = -math.inf
-        self._paces: deque[float] = deque(maxlen=8)
+        self._recent_seconds_per_byte: deque[float] = deque(maxlen=8)
         self.seconds_a_byte = 0.0  # for which a long send keeps all of Python waiting, as it does on Windows
 
     def send(self, messages: list[bytes]) -> None:
@@ -108,16 +114,18 @@ class SharedOutput:
             except ConnectionError:
                 self.is_broken = True
             self._sent_at = self._time.now()
-            if len(messages) <= 2 and len(messages[0]) >= LONG:
-                self._paces.append((self._sent_at - began) / len(messages[0]))
-                self.seconds_a_byte = sorted(self._paces)[(len(self._paces) - 1) // 2]  # one may have been interrupted
+            if len(messages) <= 2 and len(messages[0]) >= MIN_TIMED_SIZE:
+                self._recent_seconds_per_byte.append((self._sent_at - began) / len(messages[0]))
+                self.seconds_a_byte = sorted(self._recent_seconds_per_byte)[
+                    (len(self._recent_seconds_per_byte) - 1) // 2
+                ]  # one may have been interrupted
 
     def close(self) -> None:
         with self._lock:
             client, self._client = self._client, None
         if client:
-            self._time.sleep(max(self._sent_at + LINGER - self._time.now(), 0))
-            client.release(self._release_delay(self.is_broken))
+            self._time.sleep(max(self._sent_at + MIN_CLOSE_DELAY - self._time.now(), 0))
+            client.release(self._get_release_delay(self.is_broken))
         self.is_broken = True
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from ..clock.base import PULSE
-from .handles import Input, Stamped
+from .handles import Input, TimedMessage
 from .messages import SYSTEM_RESET
 from .named_port import NamedPort
 from .ports import Port, Ports
@@ -20,7 +20,7 @@ class MidiIn(NamedPort[Input]):
     def has_unread(self) -> bool:
         return any(map(Input.has_unread, self._ends))
 
-    def poll(self, now: float) -> list[Stamped]:
+    def poll(self, now: float) -> list[TimedMessage]:
         """Return the messages that have come in, other than clock pulses, each with the time of its arrival."""
         messages = []
         if self._ends is not self._read_from:  # The port was lost with its note-offs. A reset ends the held notes.
@@ -28,13 +28,13 @@ class MidiIn(NamedPort[Input]):
             messages.append((bytes([SYSTEM_RESET]), now))
         for end in self._read_from:
             for message, seconds in end.read():
-                self._hear(message, seconds, now)
+                self._on_message(message, seconds, now)
                 if message[0] != PULSE and not self.is_feedback(message, seconds):
                     messages.append((message, seconds))
         return messages
 
-    def _hear(self, message: bytes, seconds: float, now: float) -> None:
+    def _on_message(self, message: bytes, seconds: float, now: float) -> None:
         """For a port that has more to it than notes."""
 
     def _open(self, port: Port | None) -> list[Input]:
-        return [self._ports.open_input(port)] if port else self._ports.virtual_inputs()
+        return [self._ports.open_input(port)] if port else self._ports.open_virtual_inputs()

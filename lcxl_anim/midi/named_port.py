@@ -7,20 +7,20 @@ from .client import Direction
 from .handles import Input, Output
 from .ports import VIRTUAL_PORT, Claim, Port, Ports
 
-End = TypeVar("End", Input, Output)
+Handle = TypeVar("Handle", Input, Output)
 
 
-class NamedPort(ABC, Generic[End]):
+class NamedPort(ABC, Generic[Handle]):
     direction: Direction
 
     def __init__(self, ports: Ports, text: str) -> None:
         self._ports, self._text = ports, text
         self._port = None if text == VIRTUAL_PORT else ports.find(self.direction, text)
         self.name = self._port.name if self._port else "lcxl-anim"
-        self._ends: list[End] = self._open(self._port)
+        self._ends: list[Handle] = self._open(self._port)
 
     @abstractmethod
-    def _open(self, port: Port | None) -> list[End]: ...
+    def _open(self, port: Port | None) -> list[Handle]: ...
 
     @property
     def claims(self) -> set[Claim]:

@@ -26,31 +26,31 @@ class Splitter:
                 whole.append(bytes(message) + b"\xf7")
             if byte >= 0x80 or len(message) >= MAX_SYSEX:
                 message.clear()
-            if message or byte == 0xF0 or _length(byte):
+            if message or byte == 0xF0 or _get_length(byte):
                 message.append(byte)
-            if message and len(message) == _length(message[0]):
+            if message and len(message) == _get_length(message[0]):
                 whole.append(bytes(message))
                 del message[1 if message[0] < 0xF0 else 0 :]  # a channel status runs on
         return whole
 
 
-def _length(status: int) -> int | None:
+def _get_length(status: int) -> int | None:
     return _LENGTHS.get(status & 0xF0 if status < 0xF0 else status)
 
 
-def without_repeats(gaps: list[float]) -> list[float]:
+def zero_repeated_gaps(gaps: list[float]) -> list[float]:
     """CoreMIDI gives each message of a packet the packet's own gap, which must count only once."""
     return [0.0 if gap == before else gap for before, gap in zip([math.nan, *gaps], gaps, strict=False)]
 
 
-class Stamper:
+class Timestamper:
     """Turns the driver's gaps between messages into times on our clock.
 
     Their sum runs at a fixed offset from our clock. A message is read no sooner than it arrives, so the best guess at
     the offset is the least one seen. Only recent ones count, as the two clocks drift and dropped messages lose gaps.
     """
 
-    MEMORY = 3.0
+    WINDOW_SECONDS = 3.0
 
     def __init__(self) -> None:
         self._sum = 0.0
@@ -65,6 +65,6 @@ class Stamper:
         while offsets and offsets[-1][1] >= now - self._sum:
             offsets.pop()
         offsets.append((now, now - self._sum))
-        while offsets[0][0] < now - self.MEMORY:
+        while offsets[0][0] < now - self.WINDOW_SECONDS:
             offsets.popleft()
         return [total + offsets[0][1] for total in sums]

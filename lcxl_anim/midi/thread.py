@@ -16,14 +16,14 @@ from ..runtime import process
 T = TypeVar("T")
 
 
-class _Home:
+class _Worker:
     """Not an executor, as those have shut down by the time that shows are closed at exit."""
 
     def __init__(self) -> None:
         self.jobs: queue.SimpleQueue[tuple[Callable[[], Any], Future[Any]]] = queue.SimpleQueue()
-        threading.Thread(target=self._work, name="lcxl-anim midi", daemon=True).start()
+        threading.Thread(target=self._run, name="lcxl-anim midi", daemon=True).start()
 
-    def _work(self) -> None:
+    def _run(self) -> None:
         while True:
             job, outcome = self.jobs.get()
             try:
@@ -33,8 +33,8 @@ class _Home:
             del job, outcome
 
 
-_homes: dict[int, _Home] = {}  # by process: a fork leaves the thread behind
-_put_off: list[Callable[[], object]] = []
+_workers: dict[int, _Worker] = {}  # by process: a fork leaves the thread behind
+_deferred_jobs: list[Callable[[], object]] = []
 _lock = threading.RLock()
 
 
@@ -42,16 +42,16 @@ def call(job: Callable[[], T]) -> T:
     """Do a job there, and wait for its result."""
     outcome: Future[T] = Future()
     with _lock:
-        if os.getpid() not in _homes:
-            _homes[os.getpid()] = _Home()
-        _homes[os.getpid()].jobs.put((job, outcome))
+        if os.getpid() not in _workers:
+            _workers[os.getpid()] = _Worker()
+        _workers[os.getpid()].jobs.put((job, outcome))
     return outcome.result()
 
 
 def call_later(seconds: float, job: Callable[[], object]) -> None:
     """The same after a time, with no waiting."""
-    _put_off.append(job)
-    timer = threading.Timer(seconds, _catch_up, [job])
+    _deferred_jobs.append(job)
+    timer = threading.Timer(seconds, _run_deferred, [job])
     timer.name, timer.daemon = "lcxl-anim release", True
     with suppress(RuntimeError):  # no thread can start while Python exits
         timer.start()
@@ -59,13 +59,13 @@ def call_later(seconds: float, job: Callable[[], object]) -> None:
 
 def finish() -> None:
     """Do what was put off, as the process is ending."""
-    for job in list(_put_off):
-        _catch_up(job)
+    for job in list(_deferred_jobs):
+        _run_deferred(job)
 
 
-def _catch_up(job: Callable[[], object]) -> None:
+def _run_deferred(job: Callable[[], object]) -> None:
     with suppress(ValueError):  # it has been done
-        _put_off.remove(job)
+        _deferred_jobs.remove(job)
         call(job)
 
 

@@ -158,7 +158,7 @@ def test_a_follower_that_joins_the_virtual_port_late_is_told_the_position(world,
         world.run(1)
         return [message[:2] for message in port.sent() if message != "F8"]
 
-    monkeypatch.setattr("lcxl_anim.midi.alsa.CLIENTS", tmp_path / "clients", raising=False)
+    monkeypatch.setattr("lcxl_anim.midi.alsa.CLIENTS_FILE", tmp_path / "clients", raising=False)
     Show(virtual=True, clock_out="virtual")
     port = world.virtual["lcxl-anim clock"]
     assert listening() == ["FA"]

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lcxl_anim.midi.stream import Splitter, Stamper
+from lcxl_anim.midi.stream import Splitter, Timestamper
 
 
 def split(*pieces):
@@ -33,12 +33,14 @@ def test_how_the_bytes_are_cut_makes_no_difference(pieces):
 
 
 def test_stamps_keep_the_drivers_spacing_however_late_they_are_read():
-    stamper, random = Stamper(), np.random.default_rng(0)
-    errors = [stamper.stamp([0.02], 50 + n * 0.02 + random.uniform(0, 0.005))[0] - (50 + n * 0.02) for n in range(500)]
+    timestamper, random = Timestamper(), np.random.default_rng(0)
+    errors = [
+        timestamper.stamp([0.02], 50 + n * 0.02 + random.uniform(0, 0.005))[0] - (50 + n * 0.02) for n in range(500)
+    ]
     assert min(errors) >= 0 and max(errors[100:]) < 0.0003
 
 
 def test_stamps_recover_from_lost_gaps():
-    stamper = Stamper()
-    stamper.stamp([0], 1)
-    assert [stamper.stamp([1], now)[0] for now in range(10, 15)][-1] == 14
+    timestamper = Timestamper()
+    timestamper.stamp([0], 1)
+    assert [timestamper.stamp([1], now)[0] for now in range(10, 15)][-1] == 14
