@@ -1,1 +1,1 @@
-"""One controller's wire: finding, opening, setting up, pacing, losing and regaining it."""
+"""The connection to one controller: finding it, setting it up, pacing its messages, and reconnecting it."""

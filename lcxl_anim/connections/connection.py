@@ -1,4 +1,4 @@
-"""One controller's wire. Its emulator hears all that is sent, and answers when no hardware does."""
+"""The connection to one controller, or to its emulator when no hardware is plugged in."""
 
 import math
 import threading
@@ -21,15 +21,23 @@ from .opening import TRIES, ControllerPorts
 from .outbox import Outbox
 from .pacer import Pacer
 
-POLL_INTERVAL, QUICK_POLL = 0.02, 0.001  # seconds between looks at the input: at rest, and when a reply is near
-MAX_COMMANDS = 4096  # that may wait. Beyond them, whoever gives more is slowed down
-REPLY_TIMEOUT = 1.0  # seconds, for all the tries of a question
-FLUSH_TIMEOUT = 3.0  # seconds for the last commands to arrive, stall or no stall. Windows allows a closing program 5
-MAX_FLUSH_ROUNDS = 5  # times that, for a healthy device with many commands to come
-LAST_REPLY_TIMEOUT = 0.4  # seconds for the last bitmap's reply
+POLL_INTERVAL = 0.02  # The seconds between polls of the input.
+QUICK_POLL = 0.001  # The seconds between polls while a reply is expected.
+MAX_COMMANDS = 4096  # The commands that may be queued. A caller that adds more is slowed down.
+REPLY_TIMEOUT = 1.0  # The seconds to wait for the reply to a request, over all its tries.
+# The seconds to wait for the last commands to arrive, even if the device has stalled. Windows gives a program that is
+# closing 5 seconds.
+FLUSH_TIMEOUT = 3.0
+MAX_FLUSH_ROUNDS = 5  # A healthy device with many commands queued is given `FLUSH_TIMEOUT` this many times.
+LAST_REPLY_TIMEOUT = 0.4  # The seconds to wait for the reply to the last bitmap.
 
 
 class Connection:
+    """Sends frames and commands to one controller, and turns its messages into events.
+
+    The emulator receives everything that is sent. When there is no hardware, its replies take the place of the input.
+    """
+
     def __init__(
         self,
         model: Model,
@@ -37,16 +45,21 @@ class Connection:
         controls: Controls,
         get_send_delay: Callable[[float], float] = lambda seconds: 0,
     ) -> None:
-        """`get_send_delay` says how long to put off a send that would keep all of Python waiting for some seconds."""
-        self.model, self._timer, self._controls, self._get_send_delay = model, timer, controls, get_send_delay
+        """`get_send_delay` returns how long to put off a send that would block all of Python for some seconds."""
+        self.model = model
+        self._timer = timer
+        self._controls = controls
+        self._get_send_delay = get_send_delay
         family = get_family(model)
-        self.driver, self.emulator = family.driver(model), family.emulator(model)
+        self.driver = family.driver(model)
+        self.emulator = family.emulator(model)
         self.outbox = Outbox(self.driver, Heartbeat(self.driver, timer.now()), self._write, self._get_delay_for_size)
         self.pacer = Pacer(self.driver, self.outbox)
         self.device = family.device(self)
         self.hardware: ControllerPorts | None = None
-        self.events: deque[tuple[Event, float, bool]] = deque(maxlen=4096)  # With its time, and if from the panel.
-        self.on_event: Callable[[Event], None] | None = None  # is told at once, on whichever thread has read it
+        # Each event is kept with its time, and with whether it came from the panel.
+        self.events: deque[tuple[Event, float, bool]] = deque(maxlen=4096)
+        self.on_event: Callable[[Event], None] | None = None  # Called at once, on whichever thread has read the event.
         self.lock = threading.RLock()
         self._listeners: list[Callable[[bytes], None]] = []
         self.driver.start()
@@ -57,7 +70,7 @@ class Connection:
 
     @property
     def is_silent(self) -> bool:
-        """Whether a device that used to answer has ceased to."""
+        """True if a device that used to answer pings has stopped."""
         return self.outbox.heartbeat.is_silent
 
     @property
@@ -65,52 +78,55 @@ class Connection:
         return self.outbox.heartbeat.is_overdue or self.is_silent
 
     def attach(self, hardware: ControllerPorts | None, is_awake: bool = True) -> None:
-        """Change to other hardware, or to none, and set it up from nothing. It `is_awake` if it has just answered."""
+        """Change to other hardware, or to none, and set it up from scratch. It `is_awake` if it has just answered."""
         with self.lock:
-            old, self.hardware = self.hardware, hardware
+            old_hardware = self.hardware
+            self.hardware = hardware
             self._clear()
-            if old:  # it may be there after all: one of two with the same name cannot be told from the other
+            if old_hardware:
+                # Hand the old device back, as it may still be there: two with the same name cannot be told apart.
                 self.driver.stop(self._timer.now())
-                old.output.send([step for step in self.driver.queued if isinstance(step, bytes)])
+                old_hardware.output.send([step for step in self.driver.queued if isinstance(step, bytes)])
                 self._clear()
             self.emulator = get_family(self.model).emulator(self.model)
             self.outbox.heartbeat = Heartbeat(self.driver, self._timer.now(), is_awake)
             self.driver.start()
-        if old:
-            old.close()
+        if old_hardware:
+            old_hardware.close()
 
-    def reopen(self, open: Callable[[], ControllerPorts]) -> None:
-        """Open the same device's ports anew, and set it up again, as it may have been away."""
+    def reopen(self, open_ports: Callable[[], ControllerPorts]) -> None:
+        """Reopen the same device's ports, and set it up again, as it may have been unplugged meanwhile."""
         if self.hardware:
             self.hardware.mark_broken()
             self.hardware.close()
-        hardware = open()
+        hardware = open_ports()
         with self.lock:
             self.hardware = hardware
             self.outbox.heartbeat.request_reinit()
 
     def offer(self, when: FrameTime, picture: Picture, now: float) -> None:
+        """Give a drawn frame to the pacer, which sends it when it is due or else skips it."""
         with self.lock:
             if not self.driver.leaving:
                 self.pacer.offer(when, picture, now)
 
     def drop_frames(self) -> None:
-        """What has been drawn is for a position that will not come."""
+        """Discard the frames that were drawn ahead, because the song will not reach their position."""
         with self.lock:
             self.pacer.drop_frames()
 
     def pump(self, now: float) -> float:
-        """Send what is due, and return when to come back."""
+        """Send what is due, and return the time at which to call this again."""
         with self.lock:
-            wake = self.pacer.pump(now)
-            reply_due = (
-                now if self.outbox.waiting and self.outbox.heartbeat.is_awaiting_ack else self.driver.reply_due()
-            )
-            return min(wake, now + POLL_INTERVAL, max(reply_due, now + QUICK_POLL))
+            wake_at = self.pacer.pump(now)
+            is_waiting_for_ack = self.outbox.waiting and self.outbox.heartbeat.is_awaiting_ack
+            reply_due = now if is_waiting_for_ack else self.driver.reply_due()
+            return min(wake_at, now + POLL_INTERVAL, max(reply_due, now + QUICK_POLL))
 
     def poll(self, now: float) -> None:
+        """Read the input, and report the events in it."""
         with self.lock:
-            self.emulator.rate = max(self.driver.rate, self.model.rate)  # the user may know that theirs is faster
+            self.emulator.rate = max(self.driver.rate, self.model.rate)  # The user may know that theirs is faster.
             messages = [(message, now) for message in self.emulator.advance(now)]
             if self.hardware:
                 messages = self.hardware.input.read()
@@ -123,7 +139,7 @@ class Connection:
                 self._update_heartbeat([message for message, _ in messages], now)
 
     def operate(self, element: Element, value: int) -> None:
-        """Work a control from the panel. It takes the same road as the real one's bytes."""
+        """Press or move a control from the panel. The emulator's bytes for it are decoded like the hardware's."""
         with self.lock:
             for message in self.emulator.operate(element, value):
                 if event := self.driver.decode(message, self._timer.now()):
@@ -135,27 +151,23 @@ class Connection:
             self.on_event(event)
 
     def close(self) -> None:
-        """Leave the device dark and in its own mode."""
+        """Leave the device dark and in its own mode, and close its ports."""
         with self.lock:
             if self.driver.leaving:
                 return
             self.driver.leaving = True
             try:
-                self.pacer.clear()
-                is_taking_bytes = self._flush(FLUSH_TIMEOUT)  # the user's last commands, and the bitmap in flight
-                self.outbox.clear()
-                if not is_taking_bytes:
-                    self.outbox.heartbeat = Heartbeat(self.driver, math.inf)  # send it unchecked, in case it has room
-                self.driver.stop(self._timer.now())
-                if not (self._flush(FLUSH_TIMEOUT) and is_taking_bytes) and self.hardware:
-                    self.hardware.mark_broken()
+                self._hand_back()
             finally:
                 if self.hardware:
                     self.hardware.close()
                 self.hardware = None
 
     def run_until(self, is_done: Callable[[float], bool], seconds: float) -> bool:
-        """Work the wire on this thread, so that it does not matter which thread waits. Return whether it was done."""
+        """Send and receive until `is_done(now)`, or for `seconds` at most. Return whether it was done in time.
+
+        The work is done on the caller's thread, so any thread can wait here.
+        """
         deadline = self._timer.now() + seconds
         while (now := self._timer.now()) < deadline:
             self.pump(now)
@@ -165,10 +177,11 @@ class Connection:
             self._timer.sleep(QUICK_POLL)
         return False
 
-    # What the device's commands use.
+    # The device's commands call these.
 
     @contextmanager
     def queue_commands(self, may_draw: bool = True) -> Iterator[None]:
+        """Lock the driver while the caller queues commands. `may_draw` is True if those may change the picture."""
         if self.outbox.backlog > MAX_COMMANDS:
             self.run_until(lambda now: self.outbox.backlog <= MAX_COMMANDS, 0.1)
         with self.lock:
@@ -176,26 +189,30 @@ class Connection:
                 raise ConnectionError("the show is closed")
             if self.outbox.backlog > MAX_COMMANDS:
                 raise ConnectionError(f"{MAX_COMMANDS:,} commands are waiting: the device cannot take them this fast")
-            self.outbox.heartbeat.idle_repaint.has_command_drawn |= may_draw
+            if may_draw:
+                self.outbox.heartbeat.idle_repaint.has_command_drawn = True
             yield
 
     def ask(self, messages: list[bytes], is_reply: Callable[[bytes], object], what: str) -> bytes:
+        """Send a request, and return its reply. If none comes, raise a `TimeoutError` that names `what` was asked."""
         replies: list[bytes] = []
 
         def listen(message: bytes) -> None:
             if is_reply(message):
                 replies.append(message)
 
-        self.run_until(
-            lambda now: self.outbox.are_commands_sent(), FLUSH_TIMEOUT
-        )  # a report of an earlier command is no answer
+        def is_answered(now: float) -> bool:
+            return bool(replies) and self.outbox.are_commands_sent()
+
+        # Send earlier commands first, so that the device's report of one is not taken for the reply.
+        self.run_until(lambda now: self.outbox.are_commands_sent(), FLUSH_TIMEOUT)
         with self.lock:
             self._listeners.append(listen)
         try:
             for _ in range(TRIES):
                 with self.queue_commands(may_draw=False):
                     self.driver.queued += messages
-                if self.run_until(lambda now: bool(replies) and self.outbox.are_commands_sent(), REPLY_TIMEOUT / TRIES):
+                if self.run_until(is_answered, REPLY_TIMEOUT / TRIES):
                     break
         finally:
             with self.lock:
@@ -214,14 +231,13 @@ class Connection:
         self.emulator.feed(messages, now)
 
     def _get_delay_for_size(self, size: int) -> float:
-        return (
-            self._get_send_delay(size * self.hardware.output.seconds_a_byte)
-            if size >= MIN_TIMED_SIZE and self.hardware
-            else 0
-        )
+        """Return how long to put off a message of `size` bytes, so that it makes no note or clock pulse late."""
+        if size >= MIN_TIMED_SIZE and self.hardware:
+            return self._get_send_delay(size * self.hardware.output.seconds_a_byte)
+        return 0
 
-    def _update_heartbeat(self, heard: list[bytes], now: float) -> None:
-        for message in heard:
+    def _update_heartbeat(self, received: list[bytes], now: float) -> None:
+        for message in received:
             self.emulator.observe(message)
             if identity.parse(message):
                 self.outbox.heartbeat.record_reply()
@@ -231,8 +247,21 @@ class Connection:
         self.pacer.clear()
         self.outbox.clear()
 
+    def _hand_back(self) -> None:
+        """Finish the user's last commands and the bitmap in flight, and then send the driver's closing messages."""
+        self.pacer.clear()
+        was_responsive = self._flush(FLUSH_TIMEOUT)
+        self.outbox.clear()
+        if not was_responsive:
+            # A new heartbeat holds nothing back, so the closing messages go out in case the device has room for them.
+            self.outbox.heartbeat = Heartbeat(self.driver, math.inf)
+        self.driver.stop(self._timer.now())
+        is_responsive = self._flush(FLUSH_TIMEOUT)
+        if self.hardware and not (was_responsive and is_responsive):
+            self.hardware.mark_broken()
+
     def _flush(self, seconds: float) -> bool:
-        """Send all that waits. Return whether it has arrived, as far as can be told."""
+        """Send everything that is queued. Return whether it has arrived, as far as can be told."""
         outbox = self.outbox
         outbox.shorten_pauses(self._timer.now())
         for _ in range(MAX_FLUSH_ROUNDS):
@@ -240,8 +269,7 @@ class Connection:
             if self.run_until(outbox.is_idle, seconds) or outbox.heartbeat.is_overdue:
                 break
         outbox.heartbeat.request_ack()
-        self.run_until(
-            lambda now: not outbox.heartbeat.is_awaiting_ack, max(deadline - self._timer.now(), PING_TIMEOUT)
-        )
+        ack_timeout = max(deadline - self._timer.now(), PING_TIMEOUT)
+        self.run_until(lambda now: not outbox.heartbeat.is_awaiting_ack, ack_timeout)
         self.run_until(lambda now: self.driver.reply_due() == math.inf, LAST_REPLY_TIMEOUT)
         return not self.is_stalled

@@ -1,4 +1,4 @@
-"""Keeping controllers connected. Unplugging raises no error, so the port list is watched, off the frame path."""
+"""Keeping controllers connected. Unplugging raises no error, so the list of ports is watched, off the frame path."""
 
 import math
 from collections.abc import Callable
@@ -12,13 +12,14 @@ from ..runtime.timing import Timer
 from .connection import Connection
 from .opening import PortPair, confirm, find_named_pair, get_claims, guess_model, open_controller
 
-RETRY_INTERVAL = 1.0  # seconds before a port that was busy is tried again
+RETRY_INTERVAL = 1.0  # The seconds before a port that was busy is tried again.
+Candidate = tuple[Model | None, PortPair]  # The model that some ports probably belong to, and those ports.
 
 
 class PortSpec(NamedTuple):
     """The controllers that a show asks for."""
 
-    models: tuple[Model | None, ...]  # one for each place; None for whichever is plugged in
+    models: tuple[Model | None, ...]  # One for each device index. None stands for whichever model is plugged in.
     in_port: str | None
     out_port: str | None
 
@@ -28,6 +29,8 @@ class PortSpec(NamedTuple):
 
 
 class Connector:
+    """Connects a show's controllers when they are plugged in, and disconnects them when they are unplugged."""
+
     def __init__(
         self,
         port_spec: PortSpec,
@@ -37,23 +40,31 @@ class Connector:
         get_connection: Callable[[int, Model], Connection],
         on_loss: Callable[[int], None],
     ) -> None:
-        """`connection_for` gives the connection for a model found for a place. `on_loss` is told the place."""
-        self._port_spec, self._ports, self._timer, self._notices = port_spec, ports, timer, notices
-        self._get_connection, self._on_loss = get_connection, on_loss
-        self._connected: dict[int, tuple[PortPair, Connection]] = {}  # by place
-        self._silent: set[int] = set()  # the places whose controllers have ceased to answer
-        self._last_pairs: dict[int, PortPair] = {}  # by place, connected or not
-        self._apis: dict[Model, str] = {}  # on which each model was found
-        self._retry_at: dict[tuple[int, PortPair], float] = {}  # and when each may be tried again
+        """`get_connection` takes a device index and the model that was found for it. `on_loss` takes the index."""
+        self._port_spec = port_spec
+        self._ports = ports
+        self._timer = timer
+        self._notices = notices
+        self._get_connection = get_connection
+        self._on_loss = on_loss
+        self._connected: dict[int, tuple[PortPair, Connection]] = {}  # By device index.
+        self._silent: set[int] = set()  # The indices of the controllers that have stopped answering.
+        self._last_pairs: dict[int, PortPair] = {}  # By device index, whether or not it is still connected.
+        self._apis: dict[Model, str] = {}  # The API on which each model was found.
+        self._retry_at: dict[tuple[int, PortPair], float] = {}  # When ports that failed for an index may be retried.
 
     def reconnect(self, first: bool = False) -> None:
-        """Drop what has gone and connect what has come. The first scan raises where later ones only tell."""
-        inputs, outputs = self._ports.scan("input"), self._ports.scan("output")
+        """Disconnect the controllers that have gone, and connect those that have appeared.
+
+        The `first` scan raises some errors that later scans only report as notices.
+        """
+        inputs = self._ports.scan("input")
+        outputs = self._ports.scan("output")
 
         def is_listed(pair: PortPair) -> bool:
             return pair[0] in inputs and pair[1] in outputs
 
-        self._retry_at = {key: retry_at for key, retry_at in self._retry_at.items() if is_listed(key[1])}
+        self._retry_at = {(index, pair): time for (index, pair), time in self._retry_at.items() if is_listed(pair)}
         for device_index, (pair, connection) in list(self._connected.items()):
             if is_listed(pair):
                 self._check_health(device_index, pair, connection)
@@ -61,14 +72,16 @@ class Connector:
                 self._disconnect(device_index)
         for device_index in range(len(self._port_spec.models)):
             if device_index not in self._connected:
-                self._connect_any(device_index, self._find_candidates(device_index, inputs, outputs, first), first)
+                candidates = self._find_candidates(device_index, inputs, outputs, first)
+                self._connect_any(device_index, candidates, first)
 
     @property
     def claims(self) -> set[Claim]:
+        """The ports that the connected controllers hold open."""
         return {claim for pair, _ in list(self._connected.values()) for claim in get_claims(pair)}
 
     def _check_health(self, device_index: int, pair: PortPair, connection: Connection) -> None:
-        """A controller that is still listed may have gone and come back, leaving its ports to lead nowhere."""
+        """Reopen a controller that is listed but does not work. A replug between two scans leaves its handles dead."""
         has_gone_silent = connection.is_silent and device_index not in self._silent
         if has_gone_silent:
             self._silent.add(device_index)
@@ -84,59 +97,70 @@ class Connector:
                 self._disconnect(device_index)
 
     def _find_candidates(
-        self, device_index: int, inputs: list[Port], outputs: list[Port], first: bool
-    ) -> list[tuple[Model | None, PortPair]]:
-        expected_model = self._port_spec.models[device_index]
-        if not self._port_spec.names_ports:
-            # A bridge's copy of a controller's ports lingers under another API after it is unplugged.
-            units = [
-                u for u in catalog.find_units(inputs, outputs) if self._apis.get(u.model, u.input.api) == u.input.api
-            ]
-            return [(unit.model, unit[1:]) for unit in units if expected_model in (None, unit.model)]
+        self, device_index: int, inputs: list[Port], outputs: list[Port], is_first_scan: bool
+    ) -> list[Candidate]:
+        spec = self._port_spec
+        requested_model = spec.models[device_index]
+        if not spec.names_ports:
+            return self._detect_controllers(requested_model, inputs, outputs)
         try:
-            pair = find_named_pair(
-                self._ports, self._port_spec.in_port, self._port_spec.out_port, self._last_pairs.get(device_index)
-            )
+            pair = find_named_pair(self._ports, spec.in_port, spec.out_port, self._last_pairs.get(device_index))
         except ValueError:
-            if first:
+            if is_first_scan:
                 raise
             return []
-        return [(guess_model(pair, expected_model), pair)]
+        return [(guess_model(pair, requested_model), pair)]
 
-    def _connect_any(self, device_index: int, candidates: list[tuple[Model | None, PortPair]], first: bool) -> None:
-        fatal, taken = None, [pair for pair, _ in self._connected.values()]
-        for expected, pair in candidates:
-            if pair in taken or self._timer.now() < self._retry_at.get((device_index, pair), -math.inf):
+    def _detect_controllers(
+        self, requested_model: Model | None, inputs: list[Port], outputs: list[Port]
+    ) -> list[Candidate]:
+        """Return the controllers that can be recognised by the names of their ports."""
+        candidates: list[Candidate] = []
+        for unit in catalog.find_units(inputs, outputs):
+            # A bridge's copy of a controller's ports lingers under another API after the controller is unplugged.
+            is_on_same_api = self._apis.get(unit.model, unit.input.api) == unit.input.api
+            if is_on_same_api and requested_model in (None, unit.model):
+                candidates.append((unit.model, (unit.input, unit.output)))
+        return candidates
+
+    def _connect_any(self, device_index: int, candidates: list[Candidate], is_first_scan: bool) -> None:
+        """Connect the first candidate that is free and works."""
+        fatal_error = None
+        taken = [pair for pair, _ in self._connected.values()]
+        for likely_model, pair in candidates:
+            key = device_index, pair
+            if pair in taken or self._timer.now() < self._retry_at.get(key, -math.inf):
                 continue
             try:
-                model = self._connect(device_index, expected, pair)
+                model = self._connect(device_index, likely_model, pair)
             except (ValueError, ConnectionError) as error:
                 is_busy = isinstance(error, ConnectionError)
-                if first and (is_busy or self._port_spec.names_ports):
-                    fatal = error  # unless another controller will do
-                elif (device_index, pair) not in self._retry_at:
+                if is_first_scan and (is_busy or self._port_spec.names_ports):
+                    fatal_error = error  # It is raised only if no other candidate works.
+                elif key not in self._retry_at:
                     self._notices.say(str(error))
-                self._retry_at[device_index, pair] = self._timer.now() + RETRY_INTERVAL if is_busy else math.inf
+                self._retry_at[key] = self._timer.now() + RETRY_INTERVAL if is_busy else math.inf
             else:
-                if not first:
+                if not is_first_scan:
                     self._notices.say(f"The {model.name} is connected.")
                 return
-        if fatal:
-            raise fatal
+        if fatal_error:
+            raise fatal_error
 
-    def _connect(self, device_index: int, expected: Model | None, pair: PortPair) -> Model:
-        hardware = open_controller(self._ports, *pair)
+    def _connect(self, device_index: int, likely_model: Model | None, pair: PortPair) -> Model:
+        input, output = pair
+        requested_model = self._port_spec.models[device_index]
+        hardware = open_controller(self._ports, input, output)
         try:
-            model, has_answered = confirm(
-                hardware, self._timer, pair[0].name, expected, self._port_spec.models[device_index]
-            )
+            model, has_answered = confirm(hardware, self._timer, input.name, likely_model, requested_model)
         except BaseException:
             hardware.close()
             raise
         connection = self._get_connection(device_index, model)
         connection.attach(hardware, has_answered)
         self._connected[device_index] = pair, connection
-        self._last_pairs[device_index], self._apis[model] = pair, pair[0].api
+        self._last_pairs[device_index] = pair
+        self._apis[model] = input.api
         self._retry_at.pop((device_index, pair), None)
         return model
 

@@ -1,38 +1,47 @@
-"""Whether what is sent arrives. No MIDI system says so, and ALSA drops in silence what a stalled device cannot take.
+"""Checking that what is sent to a device arrives.
 
-So the device is asked who it is, now and then. An answer is a receipt for all that went before the question. While one
-is overdue nothing else is sent, and when it comes the device is repainted, or after a long silence set up again.
+No MIDI system reports this, and ALSA silently drops what a stalled device cannot take. So the device is pinged now and
+then, with an identity request. Its reply acknowledges ("acks") everything that was sent before the ping. While a reply
+is overdue, nothing but pings is sent. When it comes, the device is repainted, or after a long silence set up again.
 """
 
 from ..devices.driver import Driver
 from .idle_repaint import ALSA_BUFFER_SIZE, IdleRepaint
 
-MAX_UNACKED_BYTES = (
-    2560  # bytes of the buffer, for commands that have no receipt yet; the rest is for the frames before them
-)
-PING_INTERVAL = 1.0  # seconds
-PING_TIMEOUT = (
-    0.25  # seconds for an answer, and between questions in a flood: together, less than a bitmap is waited for
-)
-MISSES_UNTIL_SILENT, MAX_MISSES = (
-    3,
-    20,
-)  # missed answers after which it may have restarted, and after which it is driven unchecked
+# The bytes of commands that may be unacknowledged. The rest of ALSA's buffer is left for the frames before them.
+MAX_UNACKED_BYTES = 2560
+PING_INTERVAL = 1.0  # The usual seconds between pings.
+# The seconds to wait for a reply, and also the seconds between pings during a flood of frames. The two together are
+# shorter than the wait for a bitmap's reply.
+PING_TIMEOUT = 0.25
+MISSES_UNTIL_SILENT = 3  # After this many missed replies in a row, the device may have restarted.
+MAX_MISSES = 20  # After this many, it is driven without waiting for acknowledgements.
 
 
 class Heartbeat:
+    """Decides when to ping one device, and what to do when its replies are late. The outbox sends the pings."""
+
     def __init__(self, driver: Driver, now: float, is_awake: bool = True) -> None:
-        """`is_awake` if the device answered before it was set up. If not, it may have missed that."""
-        self._driver, self._is_set_up = driver, is_awake
-        self.answers = False  # it has answered since then, so its silence means something
-        self.needs_ping = self._needs_another_ping = self._is_catching_up = False
-        self.idle_repaint = IdleRepaint(driver, now)
+        """`is_awake` is True if the device answered before it was set up. If not, it may have missed the set-up."""
+        self.answers = False  # True once it has answered since the set-up. Only then does its silence mean anything.
+        self.needs_ping = False
         self.all_misses = 0
-        self._next_ping_at, self._next_check_at = now + PING_TIMEOUT, now + PING_INTERVAL
-        self._last_ping_at, self._is_ping_pending, self._misses = now, False, 0  # of the last question
-        self._frame_bytes_since_ping = 0  # bytes of frames since the last question
-        self._command_bytes_sent = self._command_bytes_at_ping = self._command_bytes_acked = 0  # bytes, in all
-        self._acked_until = now
+        self.idle_repaint = IdleRepaint(driver, now)
+        self._driver = driver
+        self._is_set_up = is_awake
+        self._next_check_at = now + PING_INTERVAL  # When the driver next confirms its set-up.
+        self._next_ping_at = now + PING_TIMEOUT
+        self._last_ping_at = now
+        self._is_ping_pending = False  # True while the last ping has had no reply.
+        self._needs_another_ping = False  # True if the pending ping is to be followed by another as soon as it is back.
+        self._is_catching_up = False  # True between a late reply and the reply to the ping that follows it.
+        self._misses = 0  # How many replies in a row have been missed.
+        self._acked_until = now  # Everything that was sent before this time has arrived.
+        self._frame_bytes_since_ping = 0
+        # These three are running totals.
+        self._command_bytes_sent = 0
+        self._command_bytes_at_ping = 0
+        self._command_bytes_acked = 0
 
     @property
     def is_overdue(self) -> bool:
@@ -44,25 +53,28 @@ class Heartbeat:
 
     @property
     def is_awaiting_ack(self) -> bool:
-        """Whether there is a receipt to wait for."""
         return self._can_acknowledge and (self.needs_ping or self._is_ping_pending)
 
-    def step(self, now: float, is_all_sent: bool) -> None:
-        """Call it just after reading the input, so that no delay of our own is taken for the device's."""
+    def step(self, now: float, are_commands_sent: bool) -> None:
+        """Count a missed reply, and schedule the pings, checks and repaints that are due.
+
+        Call this just after reading the input, so that a delay of our own is not blamed on the device.
+        """
         if now >= self._next_ping_at and self._driver.model.identities and not self.needs_ping:
-            self._misses += self._is_ping_pending
-            self.all_misses += self._is_ping_pending
+            if self._is_ping_pending:
+                self._misses += 1
+                self.all_misses += 1
             self.needs_ping = True
         if self._driver.leaving or self.is_overdue:
             return
-        if not is_all_sent:  # the driver's own question may be among what waits
+        if not are_commands_sent:  # The driver's last check may be among the commands that are still queued.
             self._next_check_at = max(self._next_check_at, now + PING_TIMEOUT)
         elif now >= self._next_check_at:
             self._next_check_at = now + self._driver.check()
         self.idle_repaint.step(now, self._acked_until if self._can_acknowledge else None)
 
     def request_reinit(self) -> None:
-        """The device may have restarted. One that answers is set up when it next does; any other at once."""
+        """Set up a device that may have restarted: at its next reply if it answers pings, and otherwise at once."""
         if self._can_acknowledge:
             self._is_set_up = False
             self.request_ack()
@@ -70,17 +82,20 @@ class Heartbeat:
             self._driver.resume()
 
     def request_ack(self) -> None:
-        """For all that has been sent so far. An open question does not cover what came after it."""
-        if self._can_acknowledge:
-            self._needs_another_ping = self._is_ping_pending
-            self.needs_ping |= not self._is_ping_pending
+        """Have everything that has been sent so far acknowledged. A pending ping does not cover what came after it."""
+        if not self._can_acknowledge:
+            return
+        self._needs_another_ping = self._is_ping_pending
+        if not self._is_ping_pending:
+            self.needs_ping = True
 
     def admit_command(self, size: int) -> bool:
-        """Whether a command may go. If not, a receipt will make room."""
-        unreceived = self._command_bytes_sent - self._command_bytes_acked
-        if not self._can_acknowledge or (
-            not self._misses and (unreceived + size <= MAX_UNACKED_BYTES or not unreceived)
-        ):
+        """Return whether a command of `size` bytes may be sent. If not, request the ack that will make room for it."""
+        if not self._can_acknowledge:
+            return True
+        unacked = self._command_bytes_sent - self._command_bytes_acked
+        has_room = unacked + size <= MAX_UNACKED_BYTES or not unacked
+        if has_room and not self._misses:
             return True
         self.request_ack()
         return False
@@ -89,6 +104,7 @@ class Heartbeat:
         self._command_bytes_sent += size
 
     def record_frame(self, size: int, now: float) -> None:
+        """Count a frame's bytes, and bring the next ping forward once they could have filled ALSA's buffer."""
         self.idle_repaint.record_frame(size, now)
         self._frame_bytes_since_ping += size
         if self._frame_bytes_since_ping >= ALSA_BUFFER_SIZE and self._can_acknowledge and not self._is_ping_pending:
@@ -97,25 +113,39 @@ class Heartbeat:
     def record_ping(self, now: float) -> None:
         if not self._is_ping_pending:
             self._command_bytes_at_ping = self._command_bytes_sent
-        self.needs_ping, self._is_ping_pending, self._last_ping_at, self._frame_bytes_since_ping = False, True, now, 0
+        self.needs_ping = False
+        self._is_ping_pending = True
+        self._last_ping_at = now
+        self._frame_bytes_since_ping = 0
         self._next_ping_at = now + (PING_TIMEOUT if self._misses < MAX_MISSES else PING_INTERVAL)
 
     def record_reply(self) -> None:
         if not self._is_ping_pending:
-            return  # to someone else's question, or to one that was asked twice
-        self._is_catching_up = bool(self._misses) and not self._is_catching_up
-        if self._is_catching_up:  # the buffer may still be full of what came after that question
+            return  # This is the reply to someone else's request, or to a ping that was sent twice.
+        self._is_catching_up = self._misses > 0 and not self._is_catching_up
+        if self._is_catching_up:
+            # The buffer may still be full of what was sent after the late ping, so wait for one more reply.
             self.needs_ping = True
             return
-        may_have_restarted = not self._is_set_up or self._misses >= (MISSES_UNTIL_SILENT if self.answers else 1)
-        if may_have_restarted and not self._driver.leaving:
+        if not self._driver.leaving:
+            self._recover()
+        self._next_ping_at = self._last_ping_at + PING_INTERVAL
+        self._is_ping_pending = False
+        self._command_bytes_acked = self._command_bytes_at_ping
+        self._acked_until = self._last_ping_at
+        self._misses = 0
+        self.needs_ping = self._needs_another_ping
+        self._needs_another_ping = False
+        self.answers = True
+        self._is_set_up = True
+
+    def _recover(self) -> None:
+        """Set the device up again if it may have restarted, or repaint it if it may only have lost messages."""
+        misses_for_restart = MISSES_UNTIL_SILENT if self.answers else 1
+        if not self._is_set_up or self._misses >= misses_for_restart:
             self._driver.resume()
-        elif self._misses and not self._driver.leaving:
+        elif self._misses:
             self._driver.repaint()
-        self._next_ping_at, self._is_ping_pending = self._last_ping_at + PING_INTERVAL, False
-        self._command_bytes_acked, self._acked_until, self._misses = self._command_bytes_at_ping, self._last_ping_at, 0
-        self.needs_ping, self._needs_another_ping = self._needs_another_ping, False
-        self.answers = self._is_set_up = True
 
     @property
     def _can_acknowledge(self) -> bool:

@@ -1,4 +1,4 @@
-"""Opening a controller's ports, and asking it who it is."""
+"""Finding and opening a controller's ports, and identifying its model."""
 
 from collections.abc import Callable
 from contextlib import ExitStack
@@ -11,12 +11,14 @@ from ..midi.ports import Claim, Port, Ports
 from ..runtime.timing import Timer
 from ..util.wording import format_list
 
-IDENTITY_WAIT = 0.3
-TRIES = 3  # of a request that only reads: the first message after opening a port may be lost
-PortPair = tuple[Port, Port]  # an input and an output
+IDENTITY_WAIT = 0.3  # The seconds to wait for an identity reply, over all the tries.
+TRIES = 3  # How often a request that only reads is sent. The first message after opening a port may be lost.
+PortPair = tuple[Port, Port]  # An input and an output.
 
 
 class ControllerPorts(NamedTuple):
+    """A controller's open input and output."""
+
     input: Input
     output: Output
 
@@ -29,7 +31,7 @@ class ControllerPorts(NamedTuple):
         self.output.mark_broken()
 
     def close(self) -> None:
-        self.output.close()  # first, as it waits for any echo of the last message
+        self.output.close()  # The output goes first, because it waits for any echo of the last message.
         self.input.close()
 
 
@@ -43,10 +45,13 @@ def get_claims(pair: PortPair) -> set[Claim]:
 
 
 def find_named_pair(
-    ports: Ports, in_text: str | None, out_text: str | None, was: PortPair | None = None, role: str | None = None
+    ports: Ports, in_text: str | None, out_text: str | None, previous: PortPair | None = None, role: str | None = None
 ) -> PortPair:
-    """The ports that the user has named. If only one is, the other is its partner, or else has the same name."""
-    old_input, old_output = was or (None, None)
+    """Return the ports that the user has named.
+
+    If only one is named, the other is its partner on the same controller, or else the port that matches the same text.
+    """
+    old_input, old_output = previous or (None, None)
     input = ports.find("input", in_text, old_input) if in_text else None
     output = ports.find("output", out_text, old_output) if out_text else None
     for unit in catalog.find_units(ports.scan("input"), ports.scan("output"), role):
@@ -56,16 +61,17 @@ def find_named_pair(
     return input or ports.find("input", text, old_input), output or ports.find("output", text, old_output)
 
 
-def guess_model(pair: PortPair, expected_model: Model | None) -> Model | None:
-    """The model to take named ports for, if nothing answers on them."""
-    return expected_model or catalog.find_model_by_port(pair[0].name) or catalog.find_model_by_port(pair[1].name)
+def guess_model(pair: PortPair, requested_model: Model | None) -> Model | None:
+    """Return the model to assume for ports that the user has named, in case nothing answers on them."""
+    return requested_model or catalog.find_model_by_port(pair[0].name) or catalog.find_model_by_port(pair[1].name)
 
 
 def open_controller(ports: Ports, input: Port, output: Port) -> ControllerPorts:
+    """Open both ports, or neither."""
     with ExitStack() as on_failure:
-        sending = ports.open_output(output)
-        on_failure.callback(sending.close)
-        hardware = ControllerPorts(ports.open_input(input), sending)
+        output_handle = ports.open_output(output)
+        on_failure.callback(output_handle.close)
+        hardware = ControllerPorts(ports.open_input(input), output_handle)
         on_failure.pop_all()
     return hardware
 
@@ -78,8 +84,8 @@ def exchange(
     seconds: float,
     tries: int = TRIES,
 ) -> bytes | None:
-    """Send a message, and wait for the reply to it among whatever else comes. The tries share the `seconds`."""
-    hardware.input.read()  # an old reply is no answer
+    """Send a message and return its reply, or None. Other input is discarded. The tries share the `seconds`."""
+    hardware.input.read()  # Discard any reply to an earlier message.
     for _ in range(tries):
         hardware.output.send([message])
         deadline = timer.now() + seconds / tries
@@ -92,19 +98,24 @@ def exchange(
 
 
 def confirm(
-    hardware: ControllerPorts, timer: Timer, name: str, expected: Model | None, expected_model: Model | None
+    hardware: ControllerPorts, timer: Timer, name: str, likely_model: Model | None, requested_model: Model | None
 ) -> Identification:
-    """The model that answers on a port, or the expected one if nothing does. It must be the one wished for, if any."""
-    if expected and not expected.identities:
-        return Identification(expected, False)
-    found = identity.parse(exchange(hardware, timer, identity.INQUIRY, identity.parse, IDENTITY_WAIT) or b"")
-    if found and found.is_bootloader:
+    """Identify the model that answers on some ports, or assume `likely_model` if none does.
+
+    Raise `ValueError` if the model is unknown, is in its bootloader, or is not the one that the user has requested.
+    """
+    if likely_model and not likely_model.identities:
+        return Identification(likely_model, has_answered=False)
+    reply = exchange(hardware, timer, identity.INQUIRY, identity.parse, IDENTITY_WAIT)
+    reported = identity.parse(reply or b"")
+    if reported and reported.is_bootloader:
         raise ValueError(f"{name!r} is in its bootloader; unplug it, and plug it in with no button held")
-    model = (found and catalog.find_model_by_identity(found)) or expected
+    reported_model = catalog.find_model_by_identity(reported) if reported else None
+    model = reported_model or likely_model
     if not model:
         raise ValueError(
             f"cannot tell which controller {name!r} is; name the device: one of {format_list(catalog.MODELS)}"
         )
-    if expected_model not in (None, model):
+    if requested_model not in (None, model):
         raise ValueError(f"{name!r} answers as a {model.name} ({model.id}), not as the device asked for")
-    return Identification(model, bool(found))
+    return Identification(model, has_answered=bool(reported))

@@ -1,4 +1,4 @@
-"""When each message may go: no faster than the device takes messages, nor than its USB takes bytes."""
+"""The queue of messages for one device, sent no faster than the device takes messages or its USB takes bytes."""
 
 import math
 from collections import deque
@@ -9,21 +9,29 @@ from ..devices import identity
 from ..devices.driver import Aside, Driver
 from .heartbeat import Heartbeat
 
-PACKETS_PER_SECOND = 10_900  # a second, of up to three bytes each: just under what a Launchkey MK4 was measured to take
-MAX_IN_FLIGHT = (
-    0.04  # seconds of packets that may be under way: a bitmap and a little more, so that light frames pass it
-)
-MIN_IN_FLIGHT = 0.017  # seconds of them that even the heaviest frame may follow, or the wire would idle until the next
-MAX_CATCH_UP = 0.005  # how far a late sender may hurry to make up its pace
-MAX_CLOSING_PAUSE = 0.1  # that a change of mode needs
-TINY = 1e-9  # seconds: what rounding may add to a time
+# USB MIDI packets hold up to three bytes each. This rate is just under what a Launchkey MK4 was measured to take.
+PACKETS_PER_SECOND = 10_900
+# The seconds' worth of packets that may be in flight: a bitmap and a little more, so that small frames can pass it.
+MAX_IN_FLIGHT = 0.04
+# With no more than these seconds in flight, even the largest frame may follow. Otherwise the connection would be idle
+# until the next frame.
+MIN_IN_FLIGHT = 0.017
+MAX_CATCH_UP = 0.005  # The seconds that a late sender may make up by sending faster.
+MAX_CLOSING_PAUSE = 0.1  # While closing, pauses are cut to this many seconds, which is what a change of mode needs.
+TINY = 1e-9  # The seconds that rounding may add to a time.
 
 
 class _Outgoing(NamedTuple):
-    kind: Literal["command", "aside", "hidden", "shown"]  # the last two are a frame's: filling a buffer, and showing it
+    """One entry in the queue. With no messages, it is a pause.
+
+    A "command" holds up the frames behind it, and an "aside" is a command that frames need not wait for. The other two
+    kinds belong to a frame: "hidden" fills the device's hidden buffer, and "shown" makes the frame visible.
+    """
+
+    kind: Literal["command", "aside", "hidden", "shown"]
     not_before: float
     messages: list[bytes]
-    busy_seconds: float  # how long the device is busy after it
+    busy_seconds: float  # How long the device is busy afterwards.
 
     @property
     def is_command(self) -> bool:
@@ -31,6 +39,8 @@ class _Outgoing(NamedTuple):
 
 
 class Outbox:
+    """Sends one device's commands, frames and pings, each as soon as the device can take it."""
+
     def __init__(
         self,
         driver: Driver,
@@ -38,13 +48,18 @@ class Outbox:
         write: Callable[[list[bytes], float], None],
         get_send_delay: Callable[[int], float],
     ) -> None:
-        """`get_send_delay` gives the seconds that a message of some size must wait, to be in the way of nothing."""
-        self.heartbeat, self._driver, self._write, self.get_send_delay = heartbeat, driver, write, get_send_delay
+        """`get_send_delay` returns the seconds to put off a message of some size, so that it delays nothing else."""
+        self.heartbeat = heartbeat
+        self.get_send_delay = get_send_delay
         self.waiting: deque[_Outgoing] = deque()
-        self.free_at = self.drained_at = -math.inf  # for the next message; and when the last packet will have arrived
-        self._aside_free_at = -math.inf
-        self.messages_sent = self.bytes_sent = 0
-        self.lateness: deque[float] = deque(maxlen=2048)
+        self.free_at = -math.inf  # When the device is ready for the next message.
+        self.drained_at = -math.inf  # When the last packet that was sent will have arrived.
+        self.messages_sent = 0
+        self.bytes_sent = 0
+        self.lateness: deque[float] = deque(maxlen=2048)  # How many seconds late each recent frame was sent.
+        self._driver = driver
+        self._write = write
+        self._aside_free_at = -math.inf  # When the device is done with the last aside. Only commands wait for this.
 
     @property
     def backlog(self) -> int:
@@ -52,14 +67,14 @@ class Outbox:
 
     @property
     def can_start_frame(self) -> bool:
-        """Whether a frame may start. It passes asides, or a steady stream of them would keep every frame back."""
-        return not self.heartbeat.is_overdue and (
-            not self.waiting or all(outgoing.kind == "aside" for outgoing in self.waiting)
-        )
+        """True if a frame may start. It overtakes asides, as a steady stream of those would hold back every frame."""
+        if self.heartbeat.is_overdue:
+            return False
+        return not self.waiting or all(outgoing.kind == "aside" for outgoing in self.waiting)
 
     @property
     def seconds_to_go(self) -> float:
-        """For which a paced model's messages still need the thread."""
+        """The time for which a paced model's queued messages still need the thread."""
         return len(self.waiting) * self._get_message_gap()
 
     def are_commands_sent(self) -> bool:
@@ -69,12 +84,16 @@ class Outbox:
         return not self.backlog and now >= max(self.free_at, self.drained_at)
 
     def is_backed_up(self, now: float, seconds: float) -> bool:
-        """Whether too much is under way for a frame that takes the device `seconds`."""
+        """Return whether too much is in flight to add a frame that keeps the device busy for `seconds`."""
         return self.drained_at > now + max(MAX_IN_FLIGHT - seconds, MIN_IN_FLIGHT)
 
     def add_frame(self, messages: list[bytes], due: float, now: float) -> None:
-        """On a paced model the messages are evenly spaced, and the last, which shows the frame, waits until `due`."""
-        if gap := self._get_message_gap():
+        """Send a frame's messages, or queue them if they cannot go at once.
+
+        On a paced model they are evenly spaced, and the last one, which shows the frame, waits until `due`.
+        """
+        gap = self._get_message_gap()
+        if gap:
             self.waiting += (_Outgoing("hidden", now, [message], gap) for message in messages[:-1])
             self.waiting.append(_Outgoing("shown", due, messages[-1:], gap))
         elif self.get_send_delay(len(messages[0])):
@@ -84,11 +103,12 @@ class Outbox:
             self.lateness.append(now - due)
 
     def send_now(self, messages: list[bytes], now: float) -> None:
-        """Send part of a picture, which has been paced in its own way."""
-        self.heartbeat.record_frame(self._send(messages, now), now)
+        """Send some of a picture without queueing it. The caller has seen to its pacing."""
+        size = self._send(messages, now)
+        self.heartbeat.record_frame(size, now)
 
     def drain(self, now: float) -> float:
-        """Send what may go, and return when the next will. That is never, while it waits for a receipt."""
+        """Send all that may go, and return when the next message may. That is infinity while it waits for an ack."""
         if self._driver.queued:
             self._collect_commands(now)
         while True:
@@ -102,72 +122,90 @@ class Outbox:
             self._dispatch(self.waiting.popleft(), start, now)
 
     def drop_frame(self) -> bool:
-        """Return whether there was one."""
+        """Remove the unsent messages of a frame from the queue, and return whether there were any."""
         count = len(self.waiting)
         self.waiting = deque(outgoing for outgoing in self.waiting if outgoing.is_command)
         return len(self.waiting) < count
 
     def shorten_pauses(self, now: float) -> None:
-        """Cut long pauses short."""
+        """Make everything in the queue due, and cut long pauses short, because the connection is closing."""
         self._collect_commands(now)
         self.waiting = deque(
-            o._replace(not_before=now, busy_seconds=min(o.busy_seconds, MAX_CLOSING_PAUSE)) for o in self.waiting
+            outgoing._replace(not_before=now, busy_seconds=min(outgoing.busy_seconds, MAX_CLOSING_PAUSE))
+            for outgoing in self.waiting
         )
         self.free_at = min(self.free_at, now + MAX_CLOSING_PAUSE)
 
     def clear(self) -> None:
-        self._driver.queued, self.waiting = [], deque()
-        self.free_at = self.drained_at = -math.inf
+        self._driver.queued = []
+        self.waiting = deque()
+        self.free_at = -math.inf
+        self.drained_at = -math.inf
 
     def _dispatch(self, outgoing: _Outgoing, start: float, now: float) -> None:
-        catch_up = MAX_CATCH_UP if self._driver.model.paced else MAX_IN_FLIGHT
-        free_at = (max(start, now - catch_up) if outgoing.messages else now) + outgoing.busy_seconds
+        """Send an entry that could have gone at `start`, and work out when the device will be free again."""
+        max_catch_up = MAX_CATCH_UP if self._driver.model.paced else MAX_IN_FLIGHT
+        busy_from = max(start, now - max_catch_up) if outgoing.messages else now
+        free_at = busy_from + outgoing.busy_seconds
         if outgoing.kind == "aside":
             self._aside_free_at = free_at
         else:
             self.free_at = free_at
         if outgoing.is_command:
-            self.heartbeat.record_command(self._send(outgoing.messages, now))
+            size = self._send(outgoing.messages, now)
+            self.heartbeat.record_command(size)
         else:
             self.send_now(outgoing.messages, now)
         if outgoing.kind == "shown":
             self.lateness.append(now - outgoing.not_before)
 
     def _collect_commands(self, now: float) -> None:
-        steps, self._driver.queued = self._driver.queued, []
+        """Move the driver's messages and pauses into the queue."""
+        driver = self._driver
+        steps = driver.queued
+        driver.queued = []
         for step in steps:
-            messages, busy_seconds = ([step], 1 / self._driver.rate) if isinstance(step, bytes) else ([], step)
-            is_aside = isinstance(step, Aside) and not self._driver.model.paced  # there, all share one even pace
-            self.waiting.append(_Outgoing("aside" if is_aside else "command", now, messages, busy_seconds))
+            if isinstance(step, bytes):
+                # On a paced model all messages share one even pace, so nothing is an aside.
+                is_aside = isinstance(step, Aside) and not driver.model.paced
+                self.waiting.append(_Outgoing("aside" if is_aside else "command", now, [step], 1 / driver.rate))
+            else:
+                self.waiting.append(_Outgoing("command", now, [], step))
 
     def _get_start_time(self, outgoing: _Outgoing, now: float) -> float:
-        start, size = max(outgoing.not_before, self.free_at), len(outgoing.messages[0]) if outgoing.messages else 0
+        start = max(outgoing.not_before, self.free_at)
+        size = len(outgoing.messages[0]) if outgoing.messages else 0
         if outgoing.is_command and size:
-            start = (
-                max(start, self._aside_free_at, self.drained_at - MAX_IN_FLIGHT)
-                if self.heartbeat.admit_command(size)
-                else math.inf
-            )
+            if self.heartbeat.admit_command(size):
+                start = max(start, self._aside_free_at, self.drained_at - MAX_IN_FLIGHT)
+            else:
+                start = math.inf
         delay = self.get_send_delay(size)
         return max(start, now + delay) if delay else start
 
     def _try_ping(self, now: float) -> None:
-        """The question passes commands that wait, but never breaks into a frame."""
-        if now + TINY >= self.free_at and (not self.waiting or self.waiting[0].is_command):
+        """Send a ping if the device is free. It overtakes queued commands, but never interrupts a frame."""
+        is_between_frames = not self.waiting or self.waiting[0].is_command
+        if now + TINY >= self.free_at and is_between_frames:
             self._send([identity.INQUIRY], now)
             self.heartbeat.record_ping(now)
             if gap := self._get_message_gap():
                 self.free_at = now + gap
 
     def _send(self, messages: list[bytes], now: float) -> int:
+        """Write messages to the device, and return their size in bytes."""
         self._write(messages, now)
-        size, driver = sum(map(len, messages)), self._driver
+        size = sum(map(len, messages))
         self.messages_sent += len(messages)
         self.bytes_sent += size
-        packets = (size + 2 * len(messages)) / 3  # at most: each message's last packet may hold a single byte
-        faster = driver.rate / driver.model.rate if driver.rate > driver.model.rate else 1  # the user may know better
-        self.drained_at = max(self.drained_at, now) + packets / (PACKETS_PER_SECOND * faster)
+        # This is the most that they can take, as the last packet of each message may hold a single byte.
+        packets = (size + 2 * len(messages)) / 3
+        # A user who sets a higher rate may know that their device is faster.
+        driver = self._driver
+        speedup = driver.rate / driver.model.rate if driver.rate > driver.model.rate else 1
+        self.drained_at = max(self.drained_at, now) + packets / (PACKETS_PER_SECOND * speedup)
         return size
 
     def _get_message_gap(self) -> float:
+        """Return the seconds between two messages on a paced model, or 0 on any other."""
         return 1 / self._driver.rate if self._driver.model.paced else 0

@@ -1,4 +1,4 @@
-"""Plugs, floods and several controllers."""
+"""Finding, connecting and reconnecting controllers, one or several at a time."""
 
 import threading
 
@@ -14,7 +14,7 @@ from tests.support.world import SYSTEMS, World, on
 
 
 @on()
-def test_with_no_controller_it_says_so_in_one_line(world, capsys):
+def test_a_show_with_no_controller_says_so_in_one_line(world, capsys):
     assert not Show().device.connected
     world.run(3)
     assert capsys.readouterr().err == "No controller found: emulating a Launch Control XL 3.\n"
@@ -26,7 +26,7 @@ def test_with_no_controller_it_says_so_in_one_line(world, capsys):
     + [(system, id, False) for system in list(SYSTEMS)[1:] for id in ("lcxl3", "launchpad", "launchpad-x")],
     indirect=["world"],
 )
-def test_plugged_in_late_and_again_under_a_new_number(world, id, raises):
+def test_a_controller_connects_when_plugged_in_late_and_again_under_a_new_number(world, id, raises):
     show = Show()
     show.play(fill(RED))
     world.run(1)
@@ -48,7 +48,8 @@ def test_plugged_in_late_and_again_under_a_new_number(world, id, raises):
 
 @on()
 def test_a_replugged_xl3_gets_its_picture_and_its_knobs_back(world):
-    gear, show = world.plug("lcxl3"), Show(in_port="DAW In 20:0")
+    gear = world.plug("lcxl3")
+    show = Show(in_port="DAW In 20:0")
     show.play(lambda f: setattr(f, "screen", 1))
     gear.operate(100, "knob", 0, 0)
     world.run(1)
@@ -58,15 +59,17 @@ def test_a_replugged_xl3_gets_its_picture_and_its_knobs_back(world):
     assert gear.emulator.screen.all() and gear.emulator.positions[13] == 100
 
 
-@on("alsa", "macos")  # on Windows, each unplugging leaves a client that must not be freed
-def test_clients_stay_level_over_many_scans_and_reconnects(world):
-    gear, show = world.plug("launchpad-s"), Show(fps=1)
-    level = len(world.clients) + 3, threading.active_count()  # ALSA's outputs are released late
+@on("alsa", "macos")  # On Windows, each unplugging leaves a client that must not be freed.
+def test_no_clients_or_threads_leak_over_many_scans_and_reconnects(world):
+    gear = world.plug("launchpad-s")
+    show = Show(fps=1)
+    max_clients = len(world.clients) + 3  # ALSA's outputs are released late.
+    thread_count = threading.active_count()
     for number in range(20):
         world.unplug(gear)
         gear = world.plug("launchpad-s", number=100 + number)
         world.run(5)
-        assert show.device.connected and len(world.clients) <= level[0] and threading.active_count() == level[1]
+        assert show.device.connected and len(world.clients) <= max_clients and threading.active_count() == thread_count
     show.close()
     world.run(13)
     assert not world.clients
@@ -82,7 +85,8 @@ def test_a_busy_input_is_named_and_the_output_released(world):
 
 @on()
 def test_a_port_that_is_busy_later_is_mentioned_once_and_taken_when_free(world, capsys):
-    show, gear = Show(), world.plug("lcxl3")
+    show = Show()
+    gear = world.plug("lcxl3")
     gear.busy.add("input")
     world.run(5)
     assert capsys.readouterr().err.count("close the DAW") == 1
@@ -92,17 +96,22 @@ def test_a_port_that_is_busy_later_is_mentioned_once_and_taken_when_free(world, 
 
 
 @on()
-def test_identity_beats_the_name_and_an_echo_is_not_taken_for_it(world):
+def test_the_identity_reply_overrides_the_port_name_and_an_echo_is_not_taken_for_it(world):
     gear = world.plug("launchpad-mini-mk3", "Launchpad X MIDI 2")
-    reply = gear.emulator._identify
-    gear.emulator._identify = lambda: (gear.say("F0 00 20 29 02 0C 0E 01 F7"), reply())
+    identify = gear.emulator._identify
+
+    def echo_and_identify():
+        gear.say("F0 00 20 29 02 0C 0E 01 F7")
+        identify()
+
+    gear.emulator._identify = echo_and_identify
     assert Show().device.model == "launchpad-mini-mk3"
     with pytest.raises(ValueError, match="answers as a Launchpad Mini MK3"):
         Show("launchpad-x", in_port="Launchpad")
 
 
 @on()
-def test_named_ports(world):
+def test_named_ports_need_an_identity_reply_or_a_named_model(world):
     gear = world.plug("lcxl", "USB thing")
     assert Show(in_port="thing", out_port="USB").device.model == "lcxl"
     gear.loses = lambda reply: True
@@ -157,10 +166,10 @@ def test_garbage_does_no_harm(id, system, pieces):
 
 
 @on("windows")
-def test_a_new_show_takes_over(world):
+def test_a_new_show_takes_over_the_controller_only_if_its_settings_are_valid(world):
     gear = world.plug("lcxl3", "MIDIIN2 (LCXL3 1 MIDI)")
     first = Show()
-    level = len(world.clients)
+    client_count = len(world.clients)
     world.plug(name="Synth")
     world.plug(name="Busy").busy.add("input")
     typos = [{name: "typo"} for name in ("bpm", "clock", "in_port", "device")]
@@ -171,17 +180,18 @@ def test_a_new_show_takes_over(world):
     assert first.device.connected
     Show().play(fill(RED))
     world.run(0.5)
-    assert all_are(gear.leds, RED) and len(world.clients) == level
+    assert all_are(gear.leds, RED) and len(world.clients) == client_count
     with pytest.raises(ValueError, match="closed"):
         first.play(fill(GREEN))
 
 
 @on("windows")
-def test_which_shows_run_together(world):
+def test_shows_run_together_unless_they_need_the_same_port(world):
     for number in (1, 2):
         world.plug("lcxl3", f"LCXL3 {number} DAW")
     world.plug(name="Clock")
-    one, two = Show(in_port="1 DAW"), Show(in_port="2 DAW", clock="Clock")
+    one = Show(in_port="1 DAW")
+    two = Show(in_port="2 DAW", clock="Clock")
     assert one.device.connected and two.device.connected
     again = Show(out_port="LCXL3 1")
     assert (one.device.connected, two.device.connected) == (False, True)
@@ -190,15 +200,16 @@ def test_which_shows_run_together(world):
 
 
 @on()
-def test_a_free_controller_is_taken_before_a_busy_one_is_an_error(world):
+def test_a_busy_controller_is_no_error_if_another_is_free(world):
     world.plug("lcxl3").busy.add("output")
     world.plug("launchpad-x")
     assert Show().device.model == "launchpad-x"
 
 
 @on()
-def test_a_controller_that_loses_its_seat_to_its_twin_is_handed_back(world):
-    first, show = world.plug("launchpad-x", "Launchpad X LPX MIDI"), Show()
+def test_a_controller_that_is_replaced_by_one_of_the_same_name_is_handed_back(world):
+    first = world.plug("launchpad-x", "Launchpad X LPX MIDI")
+    show = Show()
     show.play(fill(RED))
     world.run(1)
     world.plug("launchpad-x", first.name)
@@ -208,7 +219,7 @@ def test_a_controller_that_loses_its_seat_to_its_twin_is_handed_back(world):
 
 
 @on()
-def test_a_pad_that_is_held_into_a_custom_mode_is_let_go(world):
+def test_a_held_pad_is_released_on_a_change_to_a_custom_mode(world):
     gear = world.plug("lcxl3")
     frames = spy(Show())
     world.run(0.1)
@@ -219,7 +230,8 @@ def test_a_pad_that_is_held_into_a_custom_mode_is_let_go(world):
 
 @on()
 def test_a_slow_controller_does_not_hold_back_a_fast_one(world):
-    slow, fast = world.plug("launchpad"), world.plug("launchpad-x")
+    slow = world.plug("launchpad")
+    fast = world.plug("launchpad-x")
     show = Show(["launchpad", "launchpad-x"])
     show.play(lambda f: setattr(f, "leds", hsv(f.x + 3 * f.t)))
     world.run(1)
@@ -229,8 +241,9 @@ def test_a_slow_controller_does_not_hold_back_a_fast_one(world):
 
 
 @on()
-def test_mirrors_share_their_controls(world):
-    xl, pad = world.plug("lcxl3"), world.plug("launchpad-x")
+def test_mirrored_controllers_share_their_controls(world):
+    xl = world.plug("lcxl3")
+    pad = world.plug("launchpad-x")
     frames = spy(Show(["lcxl3", "launchpad-x"]))
     xl.operate(0, "fader", None, 2)
     pad.operate(127, "pad", 7, 1)
@@ -240,8 +253,9 @@ def test_mirrors_share_their_controls(world):
 
 
 @on()
-def test_two_of_one_model_side_by_side(world):
-    left, right = world.plug("launchpad-x", number=20), world.plug("launchpad-x", number=24)
+def test_two_controllers_of_one_model_work_side_by_side(world):
+    left = world.plug("launchpad-x", number=20)
+    right = world.plug("launchpad-x", number=24)
     show = Show(["launchpad-x"] * 2, side_by_side=True)
     show.play(lambda f: setattr(f, "leds", np.where(f.x[:, None] < 0.5, RED, GREEN)))
     frames = spy(show)
@@ -259,9 +273,10 @@ def test_a_controller_known_by_its_outputs_name_alone_takes_over_from_an_earlier
     assert Show(in_port="Keys", out_port="Launchpad").device.model == "launchpad"
 
 
-def test_the_pro_with_the_light_show_makers_firmware(world):
+def test_a_launchpad_pro_with_custom_light_show_firmware_is_recognized(world):
     world.plug("launchpad-pro", "Launchpad Open Live Port")
-    gear, other = world.plug("launchpad-pro", "Launchpad Open Standalone Port"), world.plug(name="Launchpad Next")
+    gear = world.plug("launchpad-pro", "Launchpad Open Standalone Port")
+    other = world.plug(name="Launchpad Next")
     Show([None, None]).play(fill(GREEN))
     world.run(0.5)
     assert all_are(gear.leds, GREEN) and other.sent() == []

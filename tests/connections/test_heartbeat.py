@@ -1,4 +1,6 @@
-"""Being connected is checked, and having been sent is not taken for being shown."""
+"""Checking that messages arrive, and recovering from stalls, restarts and lost replies."""
+
+import math
 
 import numpy as np
 import pytest
@@ -9,12 +11,13 @@ from tests.support.gear import ASK_MODE, INQUIRY
 from tests.support.helpers import GREEN, RED, all_are, fill, spy
 from tests.support.world import SYSTEMS, on
 
-ANSWERING = ["lcxl3", "lcxl", "launchpad-s", "launchpad-x", "launchpad-pro-mk3"]
-STALL = 2.5
+ANSWERING_MODELS = ["lcxl3", "lcxl", "launchpad-s", "launchpad-x", "launchpad-pro-mk3"]
+STALL_SECONDS = 2.5
 
 
 def still(f):
-    f.grid, f.screen = RED, 1
+    f.grid = RED
+    f.screen = 1
 
 
 def flood(f):
@@ -22,18 +25,24 @@ def flood(f):
     f.screen[:, int(f.t * 60) % 128] = 1
 
 
-def shows_the_still(gear):
+def shows_still_picture(gear):
     cells = gear.emulator.model.surface.rows * 8
-    leds, screen = gear.leds, gear.emulator.screen
+    leds = gear.leds
+    screen = gear.emulator.screen
     return all_are(leds[:cells], RED) and not leds[cells:].any() and (screen is None or screen.all())
 
 
 def is_handed_back(gear):
-    return not gear.leds.any() and not getattr(gear.emulator, "daw_mode", getattr(gear.emulator, "taken_over", False))
+    """Return whether the controller is dark and back in its own mode."""
+    is_dark = not gear.leds.any()
+    is_taken_over = getattr(gear.emulator, "daw_mode", getattr(gear.emulator, "taken_over", False))
+    return is_dark and not is_taken_over
 
 
-def playing(world, id, sketch, **settings):
-    gear, show = world.plug(id), Show(**settings)
+def start_show(world, id, sketch, **settings):
+    """Plug in a controller with a realistic USB speed, and play a sketch on it for a moment."""
+    gear = world.plug(id)
+    show = Show(**settings)
     gear.packets = 11_000
     show.play(sketch, name="sketch")
     world.run(1.2)
@@ -41,51 +50,55 @@ def playing(world, id, sketch, **settings):
 
 
 @on()
-@pytest.mark.parametrize(("id", "seconds"), [*((id, 2) for id in ANSWERING), ("lcxl3", 12), ("launchpad-x", 0.31)])
+@pytest.mark.parametrize(
+    ("id", "seconds"), [*((id, 2) for id in ANSWERING_MODELS), ("lcxl3", 12), ("launchpad-x", 0.31)]
+)
 def test_a_controller_that_was_still_starting_is_set_up_again(world, id, seconds):
     gear = world.plug(id)
     gear.deaf_until = world.time + seconds
     Show(fps=10).play(still)
     world.run(gear.deaf_until + 3 - world.time)
-    assert shows_the_still(gear)
+    assert shows_still_picture(gear)
 
 
 @on()
-@pytest.mark.parametrize("id", ANSWERING)
+@pytest.mark.parametrize("id", ANSWERING_MODELS)
 @pytest.mark.parametrize("wait", [0.3, 0.7])
-def test_a_replug_between_two_scans(world, id, wait):
+def test_a_controller_that_is_replugged_between_two_scans_works_again(world, id, wait):
     # supriya-midi subscribes again by itself, and only an XL 3 can be asked whether it is still set up.
     world.tells_pluggings = world.__name__ == "supriya_midi" and id != "lcxl3"
-    gear, show = playing(world, id, still, fps=10)
+    gear, show = start_show(world, id, still, fps=10)
     frames = spy(show)
     world.run(wait)
     gear = world.replug(gear)
     world.run(3)
     gear.operate(127, "pad", gear.emulator.model.surface.rows - 1, 0)
     world.run(0.3)
-    assert shows_the_still(gear) and show.device.connected and frames[-1].held.any()
+    assert shows_still_picture(gear) and show.device.connected and frames[-1].held.any()
 
 
 @on("alsa", "alsa-supriya")
 @pytest.mark.parametrize("id", ["launchpad", "lc"])
-def test_linux_tells_of_the_replug_of_a_model_that_never_answers(world, id):
+def test_linux_detects_the_replug_of_a_model_that_never_answers(world, id):
     world.tells_pluggings = True
-    gear = world.replug(playing(world, id, still)[0])
+    gear, _ = start_show(world, id, still)
+    gear = world.replug(gear)
     world.run(1.5)
-    assert shows_the_still(gear)
+    assert shows_still_picture(gear)
 
 
 @on()
 @pytest.mark.parametrize("id", ["lcxl3", "lc", "launchpad", "launchpad-x"])
-def test_a_controller_that_slept_with_the_laptop(world, id):
-    gear = world.replug(playing(world, id, still, fps=10)[0])
+def test_a_controller_is_set_up_again_after_the_laptop_has_slept(world, id):
+    gear, _ = start_show(world, id, still, fps=10)
+    gear = world.replug(gear)
     world.slept += 3600
     world.run(1.5)
-    assert shows_the_still(gear)
+    assert shows_still_picture(gear)
 
 
-@pytest.mark.parametrize("id", ANSWERING)
-def test_one_that_never_answers_is_driven_and_in_the_end_left_in_peace(world, id):
+@pytest.mark.parametrize("id", ANSWERING_MODELS)
+def test_a_controller_that_never_answers_is_driven_and_its_repaints_come_to_an_end(world, id):
     gear = world.plug(id)
     gear.loses = lambda reply: True
     show = Show(fps=10)
@@ -98,8 +111,8 @@ def test_one_that_never_answers_is_driven_and_in_the_end_left_in_peace(world, id
     assert gear.sent() == [] and all_are(gear.leds[:8], RED) and show.device.connected
 
 
-def test_one_that_ceases_to_answer_is_not_called_connected_and_is_driven_again(world, capsys):
-    gear, show = playing(world, "launchpad-x", still)
+def test_a_controller_that_stops_answering_counts_as_disconnected_but_is_still_driven(world, capsys):
+    gear, show = start_show(world, "launchpad-x", still)
     gear.loses = lambda reply: True
     world.run(3)
     assert not show.device.connected
@@ -115,17 +128,24 @@ def test_one_that_ceases_to_answer_is_not_called_connected_and_is_driven_again(w
 
 def test_an_xl3_that_a_crash_left_in_daw_mode_is_not_taken_to_be_in_a_custom_mode(world):
     gear = world.plug("lcxl3")
-    changes = {bytes.fromhex("F0 00 20 29 02 15 02 00 F7"): ["B6 1E 06"], b"\xb6\x1e\x01": []}
-    # It reports Custom Mode 1 on leaving DAW mode, and does not echo our choice of mode.
-    gear.loses = lambda reply: reply in changes and not gear.say(*changes.pop(reply))
+    replacements = {bytes.fromhex("F0 00 20 29 02 15 02 00 F7"): ["B6 1E 06"], b"\xb6\x1e\x01": []}
+
+    def replace_reply(reply):
+        """Report Custom Mode 1 on leaving DAW mode, and do not echo the show's choice of mode."""
+        if reply not in replacements:
+            return False
+        gear.say(*replacements.pop(reply))
+        return True
+
+    gear.loses = replace_reply
     show = Show()
     show.play(still)
     world.run(0.5)
-    assert shows_the_still(gear) and show.device.mode == "mixer"
+    assert shows_still_picture(gear) and show.device.mode == "mixer"
 
 
-def test_the_player_is_left_in_a_custom_mode(world):
-    gear, show = playing(world, "lcxl3", still)
+def test_a_custom_mode_that_the_player_chose_is_left_alone(world):
+    gear, show = start_show(world, "lcxl3", still)
     gear.emulator.features[30] = 7
     gear.loses = lambda reply: reply[:2] == b"\xb6\x1e"
     gear.say("B6 1E 07")
@@ -136,22 +156,22 @@ def test_the_player_is_left_in_a_custom_mode(world):
 
 @pytest.mark.parametrize(
     ("world", "id", "stall"),
-    [(system, id, STALL) for system in SYSTEMS for id in ("lcxl3", "launchpad-x")]
-    + [("alsa", id, stall) for id in [*ANSWERING, "lc", "launchpad"] for stall in (0.3, 4.5)],
+    [(system, id, STALL_SECONDS) for system in SYSTEMS for id in ("lcxl3", "launchpad-x")]
+    + [("alsa", id, stall) for id in [*ANSWERING_MODELS, "lc", "launchpad"] for stall in (0.3, 4.5)],
     indirect=["world"],
 )
-def test_after_a_stall_a_still_is_right(world, id, stall):
-    gear, show = playing(world, id, flood)
+def test_a_still_picture_is_right_after_a_stall(world, id, stall):
+    gear, show = start_show(world, id, flood)
     gear.stall(stall)
     world.run(stall - 0.05)
     show.play(still, name="sketch", quantize=0)
-    world.run(5 if id == "launchpad" else 2)  # which must first work through all that it was sent
-    assert shows_the_still(gear) and getattr(gear.emulator, "lost_bitmaps", 0) == 0
+    world.run(5 if id == "launchpad" else 2)  # The original Launchpad must first work through its backlog.
+    assert shows_still_picture(gear) and getattr(gear.emulator, "lost_bitmaps", 0) == 0
 
 
 @pytest.mark.parametrize("id", ["lcxl3", "launchpad-x"])
-def test_after_a_stall_what_stands_still_in_a_moving_picture_is_right(world, id):
-    gear, show = playing(world, id, flood)
+def test_the_unchanging_leds_of_a_moving_picture_are_right_after_a_stall(world, id):
+    gear, show = start_show(world, id, flood)
     gear.stall(1)
     world.run(0.45)
     show.play(lambda f: f.grid[0].fill(1), quantize=0)
@@ -161,38 +181,40 @@ def test_after_a_stall_what_stands_still_in_a_moving_picture_is_right(world, id)
 
 @on()
 @pytest.mark.parametrize("id", ["lcxl3", "launchpad-x"])
-@pytest.mark.parametrize("into", [0.4, 2])
-def test_a_stalled_controller_is_still_handed_back(world, id, into):
-    gear, show = playing(world, id, flood)
-    gear.stall(STALL)
-    world.run(into)
+@pytest.mark.parametrize("seconds_into_stall", [0.4, 2])
+def test_a_stalled_controller_is_still_handed_back(world, id, seconds_into_stall):
+    gear, show = start_show(world, id, flood)
+    gear.stall(STALL_SECONDS)
+    world.run(seconds_into_stall)
     show.close()
-    world.run(STALL)
+    world.run(STALL_SECONDS)
     assert is_handed_back(gear) and (id != "lcxl3" or gear.emulator.display.bitmap is None)
 
 
 def test_closing_does_not_wait_long_for_a_controller_that_has_hung(world):
-    gear, show = playing(world, "lcxl3", flood)
+    gear, show = start_show(world, "lcxl3", flood)
     gear.stall(10)
     world.run(1)
     began = world.time
     show.close()
-    assert 1 < world.time - began < 4.5  # and its client is not released while the kernel would make us wait
+    assert 1 < world.time - began < 4.5  # Releasing its client now would block in the kernel for longer.
 
 
 @pytest.mark.parametrize("id", MODELS)
-def test_a_healthy_still_is_not_repainted_over_and_over(world, id):
-    gear, show = playing(world, id, flood, fps=20)
+def test_a_still_picture_on_a_healthy_device_is_not_repainted_over_and_over(world, id):
+    gear, show = start_show(world, id, flood, fps=20)
     show.play(still, name="sketch", quantize=0)
     world.run(2.5 if MODELS[id].identities else 20)
     gear.log.clear()
     world.run(10)
-    heard = [message.hex(" ").upper() for _, message in gear.log]
-    assert set(heard) <= {INQUIRY, ASK_MODE} and heard.count(INQUIRY) in ((9, 10) if MODELS[id].identities else (0,))
+    received = [message.hex(" ").upper() for _, message in gear.log]
+    expected_pings = (9, 10) if MODELS[id].identities else (0,)
+    assert set(received) <= {INQUIRY, ASK_MODE}
+    assert received.count(INQUIRY) in expected_pings
 
 
-def test_no_repaint_wipes_out_a_commands_colour(world):
-    gear, show = playing(world, "lcxl3", flood)
+def test_no_repaint_wipes_out_a_color_that_a_command_set(world):
+    gear, show = start_show(world, "lcxl3", flood)
     show.play(still, name="sketch", quantize=0)
     world.run(0.2)
     show.device.set_palette_color((0, 0), 21)
@@ -202,8 +224,8 @@ def test_no_repaint_wipes_out_a_commands_colour(world):
 
 @pytest.mark.parametrize("id", ["lcxl3", "launchpad-x"])
 @pytest.mark.parametrize("packets", [11_000, 5_000])
-def test_a_thousand_commands_all_arrive_even_just_before_the_end(world, id, packets):
-    gear, show = playing(world, id, flood)
+def test_a_thousand_commands_all_arrive_even_just_before_closing(world, id, packets):
+    gear, show = start_show(world, id, flood)
     gear.packets = packets
     commands = [f"F0 7D {n // 128:02X} {n % 128:02X} 00 00 00 00 00 00 00 00 F7" for n in range(1000)]
     show.device.send(" ".join(commands))
@@ -212,7 +234,7 @@ def test_a_thousand_commands_all_arrive_even_just_before_the_end(world, id, pack
 
 
 def test_a_long_loop_of_commands_is_slowed_and_not_refused(world):
-    gear, show = playing(world, "lcxl3", still)
+    gear, show = start_show(world, "lcxl3", still)
     for _ in range(4500):
         show.device.send("90 01 02")
     world.run(4)
@@ -221,16 +243,20 @@ def test_a_long_loop_of_commands_is_slowed_and_not_refused(world):
 
 @pytest.mark.parametrize(("id", "fps"), [("lcxl3", 60), ("launchpad-pro-mk3", 60), ("launchpad-pro-mk3", 120)])
 def test_frames_are_paced_by_their_bytes(world, id, fps):
-    gear, show = playing(world, id, flood, fps=fps)
+    gear, show = start_show(world, id, flood, fps=fps)
     gear.log.clear()
     world.run(5)
-    packets = sum(-(-len(message) // 3) for _, message in gear.log) / 5
+    packets = sum(math.ceil(len(message) / 3) for _, message in gear.log) / 5
     assert not gear.dropped and 8_000 < packets < 11_100
-    assert show.stats.screen_fps > 6 if id == "lcxl3" else show.stats.led_fps > 59
+    if id == "lcxl3":
+        assert show.stats.screen_fps > 6
+    else:
+        assert show.stats.led_fps > 59
 
 
-def test_a_rate_from_the_start_holds_for_commands_and_for_a_controller_that_comes_later(world, cli):
-    show, gear = Show(rate=100), world.plug("launchpad-x")
+def test_the_rate_setting_applies_to_commands_and_to_a_controller_plugged_in_later(world, cli):
+    show = Show(rate=100)
+    gear = world.plug("launchpad-x")
     world.run(1)
     gear.log.clear()
     show.device.send("90 01 02" * 50)
@@ -240,16 +266,20 @@ def test_a_rate_from_the_start_holds_for_commands_and_for_a_controller_that_come
     assert "rate must be a number, 50 or more" in cli("run", "plasma", "--rate", 5)[2]
 
 
-def test_a_question_that_is_lost_is_asked_again(world):
-    gear, show = playing(world, "lcxl3", still)
+def test_a_lost_request_is_sent_again(world):
+    gear, show = start_show(world, "lcxl3", still)
     gear.deaf_until = world.time + 0.05
     assert show.device.serial_number() == "EMULATED000000"
 
 
 @pytest.mark.parametrize(("rate", "leds"), [(None, 24), (50, 1)])
 def test_a_steady_stream_of_commands_leaves_room_for_frames(world, rate, leds):
-    gear, show = playing(world, "lcxl3", flood, rate=rate)
-    show.play(lambda f: [show.device.set_palette_color(divmod(led, 8), 5) for led in range(leds)] and None)
+    def send_commands(f):
+        for led in range(leds):
+            show.device.set_palette_color(divmod(led, 8), 5)
+
+    gear, show = start_show(world, "lcxl3", flood, rate=rate)
+    show.play(send_commands)
     world.run(1)
     gear.sent()
     world.run(3)
@@ -259,7 +289,7 @@ def test_a_steady_stream_of_commands_leaves_room_for_frames(world, rate, leds):
 
 @pytest.mark.parametrize("trouble", ["commands", "a lost answer", "a lost mode", "a pause", "no modes"])
 def test_a_healthy_xl3_is_not_set_up_again_or_repainted(world, trouble):
-    gear, show = playing(world, "lcxl3", still)
+    gear, show = start_show(world, "lcxl3", still)
     show.device.set_palette_color((0, 0), 21)
     world.run(2)
     gear.sent()
@@ -269,19 +299,20 @@ def test_a_healthy_xl3_is_not_set_up_again_or_repainted(world, trouble):
         show.device.send("90 01 02" * 3000)
     elif trouble == "no modes":
         gear.loses = lambda reply: reply[:2] == b"\xb6\x1e"
-        world.run(3)  # it used to answer, so it is set up once
+        world.run(3)  # It used to report its mode, so it is set up again once.
         show.device.set_palette_color((0, 0), 21)
         world.run(0.1)
         gear.sent()
     for _ in range(12):
         world.run(0.5)
-        world.sleep(1.05 * (trouble == "a pause"))
+        if trouble == "a pause":
+            world.sleep(1.05)
     assert set(gear.sent()) <= {"90 01 02"} and all_are(gear.leds[0], GREEN)
 
 
 @pytest.mark.parametrize(("report", "mode"), [(2, "control"), (6, "custom1"), (8, "custom3")])
 def test_being_set_up_again_keeps_the_players_mode(world, report, mode):
-    gear, show = playing(world, "lcxl3", still)
+    gear, show = start_show(world, "lcxl3", still)
     gear.emulator.features[30] = report
     gear.say(bytes([0xB6, 0x1E, report]))
     for _ in range(2):
@@ -291,8 +322,8 @@ def test_being_set_up_again_keeps_the_players_mode(world, report, mode):
         assert gear.emulator.features[30] == report and show.device.mode == mode
 
 
-def test_a_still_after_a_short_stall_is_right_though_commands_were_given_before(world):
-    gear, show = playing(world, "lcxl3", still)
+def test_earlier_commands_do_not_prevent_the_repaint_after_a_short_stall(world):
+    gear, show = start_show(world, "lcxl3", still)
     show.device.text("Set one")
     world.run(1.5)
     show.play(flood, name="sketch", quantize=0)
@@ -301,13 +332,14 @@ def test_a_still_after_a_short_stall_is_right_though_commands_were_given_before(
     gear.deaf_until = world.time + 0.2
     show.play(still, name="sketch", quantize=0)
     world.run(0.2)
-    assert not shows_the_still(gear)
+    assert not shows_still_picture(gear)
     world.run(2)
-    assert shows_the_still(gear)
+    assert shows_still_picture(gear)
 
 
 def test_closing_waits_for_a_healthy_devices_commands_and_hands_it_back_before_a_stalled_one(world):
-    stalled, healthy = world.plug("launchpad-x"), world.plug("lcxl3")
+    stalled = world.plug("launchpad-x")
+    healthy = world.plug("lcxl3")
     show = Show(["lcxl3", "launchpad-x"], rate=100)
     world.run(1.5)
     stalled.stall(4)
@@ -320,12 +352,12 @@ def test_closing_waits_for_a_healthy_devices_commands_and_hands_it_back_before_a
 
 
 def test_a_late_answer_is_followed_by_a_repaint(world):
-    gear, show = playing(world, "launchpad-x", still)
+    gear, show = start_show(world, "launchpad-x", still)
     gear.log.clear()
-    while not gear.log:  # Wait for the next question.
+    while not gear.log:  # Wait for the next ping.
         world.run(0.01)
     world.run(0.9)
-    gear.deaf_until = world.time + 0.3  # It misses the new picture, and then one question.
+    gear.deaf_until = world.time + 0.3  # It misses the new picture, and then one ping.
     show.play(fill(GREEN), name="sketch", quantize=0)
     world.run(0.3)
     assert not all_are(gear.leds, GREEN)
