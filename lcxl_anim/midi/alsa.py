@@ -1,39 +1,52 @@
-"""What Linux tells about ALSA's ports, and RtMidi does not."""
+"""Facts about ALSA's ports that Linux offers and RtMidi does not."""
 
 import os
 import re
 from pathlib import Path
 
-SEQUENCER, CLIENTS_FILE = Path("/dev/snd/seq"), Path("/proc/asound/seq/clients")
-FIRST_CARD_CLIENT, CLIENTS_PER_CARD, FIRST_PROGRAM_CLIENT = 16, 4, 128
-DRAIN_TIMEOUT = (
-    12  # seconds. The kernel waits 10 for a dead device to take what it was sent, and holds up whoever closes it
-)
+SEQUENCER = Path("/dev/snd/seq")
+CLIENTS_FILE = Path("/proc/asound/seq/clients")
+# The sequencer gives each sound card a block of client numbers. Programs get the numbers after those.
+FIRST_CARD_CLIENT = 16
+CLIENTS_PER_CARD = 4
+FIRST_PROGRAM_CLIENT = 128
+# The seconds after which a dead device's client is safe to release. The kernel waits 10 for the device to take what it
+# was sent, and blocks whoever closes it meanwhile.
+DRAIN_TIMEOUT = 12
 
 
 def get_plug_id(port_name: str) -> int | None:
-    """A number that changes each time that a port's device is plugged in, even if its name stays the same."""
-    match = re.search(r" (\d+):\d+$", port_name)
-    if not match or not FIRST_CARD_CLIENT <= int(match[1]) < FIRST_PROGRAM_CLIENT:
+    """Return a number that changes each time a port's device is plugged in, even if its name stays the same."""
+    address = re.search(r" (\d+):\d+$", port_name)
+    if not address:
         return None
+    client = int(address[1])
+    if not FIRST_CARD_CLIENT <= client < FIRST_PROGRAM_CLIENT:
+        return None
+    card = (client - FIRST_CARD_CLIENT) // CLIENTS_PER_CARD
     try:
-        return os.stat(f"/dev/snd/midiC{(int(match[1]) - FIRST_CARD_CLIENT) // CLIENTS_PER_CARD}D0").st_ino
+        return os.stat(f"/dev/snd/midiC{card}D0").st_ino
     except OSError:
         return None
 
 
 def get_subscribers(client_name: str) -> set[str]:
-    """The addresses of the ports that are subscribed to a client's."""
+    """Return the addresses of the ports that are subscribed to a client's ports."""
     try:
-        clients = CLIENTS_FILE.read_text(errors="replace").split("\nClient ")
+        sections = CLIENTS_FILE.read_text(errors="replace").split("\nClient ")
     except OSError:
         return set()
-    own = "\n".join(text for text in clients if f': "{client_name}"' in text.partition("\n")[0])
-    return {address for line in re.findall(r"Connecting To: (.*)", own) for address in re.findall(r"\d+:\d+", line)}
+    addresses: set[str] = set()
+    for section in sections:
+        heading = section.partition("\n")[0]
+        if f': "{client_name}"' in heading:
+            for line in re.findall(r"Connecting To: (.*)", section):
+                addresses.update(re.findall(r"\d+:\d+", line))
+    return addresses
 
 
 def advice() -> str:
-    """What to do when the sequencer cannot be opened."""
+    """Return what the user should do when the sequencer cannot be opened."""
     if SEQUENCER.exists() and not os.access(SEQUENCER, os.R_OK | os.W_OK):
         return f"you may not open {SEQUENCER}: join its group with 'sudo usermod -aG audio $USER', and log in again"
     return "load its sequencer with 'sudo modprobe snd-seq'; a container has none unless it is given /dev/snd"

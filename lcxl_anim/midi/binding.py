@@ -1,4 +1,4 @@
-"""RtMidi, through whichever binding is installed."""
+"""Loading RtMidi, through whichever Python binding is installed."""
 
 import ctypes
 import importlib
@@ -8,15 +8,15 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
-PACKAGES = {"rtmidi": "python-rtmidi", "supriya_midi": "supriya-midi"}  # by module, the preferred one first
-import_errors: dict[str, ImportError] = {}
-API_NAMES = {1: "CoreMIDI", 2: "ALSA", 3: "JACK", 4: "Windows"}  # RtMidi's numbers
+PACKAGES = {"rtmidi": "python-rtmidi", "supriya_midi": "supriya-midi"}  # By module, with the preferred one first.
+API_NAMES = {1: "CoreMIDI", 2: "ALSA", 3: "JACK", 4: "Windows"}  # By RtMidi's number for each API.
+import_errors: dict[str, ImportError] = {}  # By module.
 
 
 def load() -> Any:
-    """The binding's module, or None. With none there are no ports, and all else works."""
+    """Return the binding's module, or None. Without one there are no ports, but everything else works."""
     if sys.platform == "linux":
-        # The wheels bundle a libjack that the system's server may refuse. Loaded first, the system's own is used.
+        # The wheels bundle a libjack that the system's server may refuse. The system's own is used if it loads first.
         with suppress(OSError):
             ctypes.CDLL("libjack.so.0", ctypes.RTLD_GLOBAL)
     for name in PACKAGES:
@@ -28,18 +28,19 @@ def load() -> Any:
 
 
 def apis(module: Any) -> dict[str, Any]:
-    compiled = module.get_compiled_apis if hasattr(module, "get_compiled_apis") else module.get_compiled_api
-    return {API_NAMES[int(api)]: api for api in compiled() if int(api) in API_NAMES}
+    """Return the APIs that a binding was compiled with, by name."""
+    get_compiled = module.get_compiled_apis if hasattr(module, "get_compiled_apis") else module.get_compiled_api
+    return {API_NAMES[int(api)]: api for api in get_compiled() if int(api) in API_NAMES}
 
 
 @contextmanager
-def quietly() -> Iterator[None]:
-    """Hide what the C libraries of ALSA and JACK print to standard error. Only the MIDI thread does this."""
+def silence_stderr() -> Iterator[None]:
+    """Hide what the C libraries of ALSA and JACK print to standard error. Only the MIDI thread may do this."""
     with ExitStack() as undo:
-        with suppress(OSError):  # a windowed program has no standard error
+        with suppress(OSError):  # A windowed program has no standard error.
             saved = os.dup(2)
             undo.callback(os.close, saved)
             undo.callback(os.dup2, saved, 2)
-            with open(os.devnull, "wb") as nowhere:
-                os.dup2(nowhere.fileno(), 2)
+            with open(os.devnull, "wb") as devnull:
+                os.dup2(devnull.fileno(), 2)
         yield

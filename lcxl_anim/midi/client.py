@@ -1,4 +1,4 @@
-"""One RtMidi client, held so that nothing that goes wrong in it can end or stop the process."""
+"""One RtMidi client, wrapped so that nothing that goes wrong in it can crash or hang the process."""
 
 import ctypes
 from collections import deque
@@ -10,34 +10,39 @@ from . import binding, thread
 
 T = TypeVar("T")
 Direction = Literal["input", "output"]
-QUEUE_SIZE = 8192  # RtMidi drops the newest messages when its queue is full
+QUEUE_SIZE = 8192  # The messages that an input holds. When its queue is full, RtMidi drops the newest.
 
 
 class Client:
-    """Errors are ConnectionErrors. Only `send` and `receive` run on the caller's own thread."""
+    """An RtMidi input or output, which raises all its errors as `ConnectionError`.
+
+    Only `send` and `receive` run on the caller's thread. Everything else is passed to the MIDI thread.
+    """
 
     def __init__(self, module: Any, api: str, direction: Direction, name: str) -> None:
-        self.api, self.direction = api, direction
-        self._errors = errors = deque[str](maxlen=1)
-        # python-rtmidi's own guess garbles names outside ASCII on Windows and macOS.
-        self._decoding = {"encoding": "utf-8"} if module.__name__ == "rtmidi" else {}
+        self.api = api
+        self.direction = direction
+        errors: deque[str] = deque(maxlen=1)
+        self._errors = errors
+        # On Windows and macOS, python-rtmidi's own guess at the encoding garbles names outside ASCII.
+        self._name_options = {"encoding": "utf-8"} if module.__name__ == "rtmidi" else {}
 
-        def make() -> Any:
-            number = binding.apis(module)[api]
-            raw = module.MidiIn(number, name, QUEUE_SIZE) if direction == "input" else module.MidiOut(number, name)
-            # The bindings' own callbacks raise. On RtMidi's thread, as at an overrun, that aborts the process.
+        def create() -> Any:
+            api_id = binding.apis(module)[api]
+            raw = module.MidiIn(api_id, name, QUEUE_SIZE) if direction == "input" else module.MidiOut(api_id, name)
+            # The bindings' own callbacks raise. On RtMidi's thread, as after an overrun, that aborts the process.
             raw.set_error_callback(lambda kind, text, data: errors.append(text))
             if direction == "input":
-                raw.ignore_types(False, False, False)  # an ignored message would take its share of the time with it
+                # Each message has the time since the one before, so ignoring any would lose time.
+                raw.ignore_types(False, False, False)
             return raw
 
-        self._raw = self._call_on_midi_thread(make, quietly=True)
+        self._raw = self._call_on_midi_thread(create, quietly=True)
 
-    def names(self, quietly: bool = False) -> list[str]:
-        """The ports that it could open, in the order of their indices."""
-        return [
-            name or "" for name in self._call_on_midi_thread(lambda: self._raw.get_ports(**self._decoding), quietly)
-        ]
+    def get_port_names(self, quietly: bool = False) -> list[str]:
+        """Return the names of the ports that it could open, in the order of their indices."""
+        names = self._call_on_midi_thread(lambda: self._raw.get_ports(**self._name_options), quietly)
+        return [name or "" for name in names]
 
     def open(self, index: int) -> None:
         self._call_on_midi_thread(lambda: self._raw.open_port(index, self.direction), quietly=True)
@@ -49,22 +54,25 @@ class Client:
         try:
             for message in messages:
                 self._raw.send_message(message)
-        except Exception as error:  # each binding and API has its own
+        except Exception as error:  # Each binding and API has its own exceptions.
             raise ConnectionError(str(error)) from None
         if self._errors:
             raise ConnectionError(self._errors.pop())
 
     def receive(self) -> list[tuple[list[int], float]]:
-        """The pieces that have come, each with the gap since the one before."""
-        pieces: list[tuple[list[int], float]] = []
-        while len(pieces) < QUEUE_SIZE and (piece := self._raw.get_message()):
-            pieces.append(piece)
-        return pieces
+        """Return the chunks of bytes that have arrived, each with the seconds since the one before."""
+        chunks: list[tuple[list[int], float]] = []
+        while len(chunks) < QUEUE_SIZE:
+            chunk = self._raw.get_message()
+            if not chunk:
+                break
+            chunks.append(chunk)
+        return chunks
 
-    def release(self, after: float = 0) -> None:
-        """Close it and free it, now or some seconds later. It must not be used again."""
-        if after:
-            thread.call_later(after, self._free)
+    def release(self, delay: float = 0) -> None:
+        """Close the client and free it, now or after `delay` seconds. It must not be used again."""
+        if delay:
+            thread.call_later(delay, self._free)
         else:
             thread.call(self._free)
 
@@ -72,20 +80,21 @@ class Client:
         try:
             self._call_checked(self._raw.close_port, quietly=True)
         except ConnectionError:
-            # After an unplugging, WinMM's close fails halfway. Freeing the client would use what that has freed.
-            # So it gets a reference that not even Python's exit lets go of.
+            # After an unplugging, WinMM's close fails halfway, and freeing the client would use memory that the close
+            # has freed. So leak it, with a reference that not even Python's exit lets go of.
             ctypes.pythonapi.Py_IncRef(ctypes.py_object(self._raw))
         else:
-            with binding.quietly():
+            with binding.silence_stderr():
                 self._raw.delete()
 
     def _call_on_midi_thread(self, job: Callable[[], T], quietly: bool = False) -> T:
         return thread.call(lambda: self._call_checked(job, quietly))
 
     def _call_checked(self, job: Callable[[], T], quietly: bool) -> T:
+        """Call `job`, and raise `ConnectionError` if it raises or if RtMidi reports an error meanwhile."""
         self._errors.clear()
         try:
-            with binding.quietly() if quietly else nullcontext():
+            with binding.silence_stderr() if quietly else nullcontext():
                 result = job()
         except Exception as error:
             raise ConnectionError(str(error)) from None

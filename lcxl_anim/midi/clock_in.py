@@ -1,4 +1,4 @@
-"""The port that MIDI clock comes in on, with its notes and CCs."""
+"""The port that MIDI clock comes in on, along with any notes and CCs."""
 
 import math
 from collections.abc import Callable
@@ -12,35 +12,41 @@ from .ports import Ports
 
 
 class ClockIn(MidiIn):
-    def __init__(self, ports: Ports, text: str, follower: MidiClock, notices: Notices) -> None:
-        self._follower, self._notices = follower, notices
+    """An input that feeds a `MidiClock`, and tells the user when the source's pulses come and go."""
+
+    def __init__(self, ports: Ports, text: str, clock: MidiClock, notices: Notices) -> None:
+        self._clock = clock
+        self._notices = notices
         super().__init__(ports, text)
-        self.listeners: list[Callable[[bytes, float], None]] = []  # to all but the pulses
-        self.status = f"Waiting for MIDI clock on {self.name!r}."
+        self.listeners: list[Callable[[bytes, float], None]] = []  # These are given every message except pulses.
+        self.status = f"Waiting for MIDI clock on {self.name!r}."  # It is empty while all is well.
         notices.say(self.status)
+
+    def poll(self, now: float) -> list[TimedMessage]:
+        messages = super().poll(now)
+        self._update_status(now)
+        return messages
 
     def _reopened(self, has_been_away: bool) -> None:
         if has_been_away:
-            self._follower.expect_a_new_source()
+            self._clock.expect_a_new_source()
 
     def _on_message(self, message: bytes, seconds: float, now: float) -> None:
-        self._follower.feed(message, seconds)
-        for listener in self.listeners if message[0] != PULSE else ():
-            listener(message, now)
+        self._clock.feed(message, seconds)
+        if message[0] != PULSE:
+            for listener in self.listeners:
+                listener(message, now)
 
-    def poll(self, now: float) -> list[TimedMessage]:
-        messages, follower = super().poll(now), self._follower
-        if not follower.is_silent(now):
-            self._report("", f"Following MIDI clock on {self.name!r}.")
-        elif not self.status and follower.time_at(0) < math.inf:
-            self._report(f"The MIDI clock has gone silent; running on at {follower.bpm:.1f} BPM.")
-            for end in self._ends:
-                end.mark_broken()  # its source may have been replugged between two scans
-        elif not follower.running and follower.has_heard_a_pulse:
+    def _update_status(self, now: float) -> None:
+        clock = self._clock
+        if not clock.is_silent(now):
+            if self.status:
+                self.status = ""
+                self._notices.say(f"Following MIDI clock on {self.name!r}.")
+        elif not self.status and clock.time_at(0) < math.inf:
+            self.status = f"The MIDI clock has gone silent; running on at {clock.bpm:.1f} BPM."
+            self._notices.say(self.status)
+            for handle in self._ends:
+                handle.mark_broken()  # The source may have been replugged between two scans.
+        elif not clock.running and clock.has_heard_a_pulse:
             self.status = ""
-        return messages
-
-    def _report(self, status: str, text: str = "") -> None:
-        if status != self.status:
-            self.status = status
-            self._notices.say(status or text)

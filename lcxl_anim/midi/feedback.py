@@ -5,13 +5,14 @@ from collections import deque
 from .messages import NOTE_OFF, NOTE_ON
 
 MAX_DELAY = 0.04  # A message that loops back arrives within this many seconds.
-MIN_MATCHES = 8  # This many answers in a row must come back. A player may match one or two by chance, as in a chord.
+MIN_MATCHES = 8  # This many answers in a row prove a loop. A player may match one or two by chance, as in a chord.
 
 
 class FeedbackDetector:
     """Recognises a sketch's answers when they come back in, where the sketch would answer them again for ever.
 
-    Nothing counts as feedback until a loop is proved, because a player may well send the same message as the sketch.
+    An answer is a message that a sketch sends in response to one that came in. Nothing counts as feedback until a loop
+    is proved, because a player may well send the same message as the sketch.
     """
 
     def __init__(self) -> None:
@@ -23,7 +24,7 @@ class FeedbackDetector:
         self._awaited.append((seconds, message))
 
     def is_feedback(self, message: bytes, seconds: float) -> bool:
-        """Take a message that has come in, with the time of its arrival."""
+        """Return whether a message that arrived at `seconds` is an answer that has looped back."""
         while self._awaited and self._awaited[0][0] + MAX_DELAY < seconds:
             self._awaited.popleft()
             self._matches = 0
@@ -36,7 +37,7 @@ class FeedbackDetector:
         return self._matches >= MIN_MATCHES
 
     def _track_keys(self, message: bytes) -> bool:
-        """Return whether the message strikes a key that is down already."""
+        """Record which keys are down, and return whether the message strikes one that is down already."""
         if message[0] & 0xF0 not in (NOTE_ON, NOTE_OFF):
             return False
         key = bytes([message[0] & 0x0F, message[1]])

@@ -1,4 +1,7 @@
-"""The two ends of an open port. One that can no longer be trusted is `broken`, and whoever holds it opens it anew."""
+"""Handles for reading and writing open ports. Several handles can share one port.
+
+A port that can no longer be trusted is marked as broken, and whoever holds a handle to it then opens it again.
+"""
 
 import math
 import threading
@@ -9,11 +12,11 @@ from typing import Protocol
 from .client import QUEUE_SIZE, Client
 from .stream import Splitter, Timestamper, zero_repeated_gaps
 
-TimedMessage = tuple[bytes, float]
-MIN_CLOSE_DELAY = (
-    0.05  # seconds after the last message: CoreMIDI may lose it, and WinMM locks up if its echo meets the closing
-)
-MIN_TIMED_SIZE = 128  # bytes from which a send is timed
+TimedMessage = tuple[bytes, float]  # A message, and the time of its arrival.
+# The seconds between an output's last message and its closing. Any sooner, CoreMIDI may lose the message, and WinMM
+# locks up if the message's echo arrives during the closing.
+MIN_CLOSE_DELAY = 0.05
+MIN_TIMED_SIZE = 128  # Sending a message of at least this many bytes is timed.
 
 
 class TimeSource(Protocol):
@@ -23,41 +26,51 @@ class TimeSource(Protocol):
 
 
 class SharedInput:
-    """An open input, for all its readers: Windows lets a port be opened only once.
+    """An open input that all its readers share, because Windows lets a port be opened only once.
 
     It is polled, and never given a callback, as closing an input that has one can hang or crash.
     """
 
     def __init__(self, client: Client, time: TimeSource) -> None:
-        self.is_broken, self.lock = False, threading.RLock()
-        self.readers: list[deque[TimedMessage]] = []
+        self.is_broken = False
+        self.lock = threading.RLock()
+        self.readers: list[deque[TimedMessage]] = []  # Each reader's unread messages.
         self._client: Client | None = client
-        self._time, self._splitter, self._timestamper = time, Splitter(), Timestamper()
+        self._time = time
+        self._splitter = Splitter()
+        self._timestamper = Timestamper()
 
     def poll(self) -> None:
-        if not self._client or not (pieces := self._client.receive()):
+        """Pass the messages that have arrived to every reader."""
+        if not self._client:
             return
-        gaps = [gap for _, gap in pieces]
-        times = self._timestamper.stamp(
-            zero_repeated_gaps(gaps) if self._client.api == "CoreMIDI" else gaps, self._time.now()
-        )
-        for (data, _), seconds in zip(pieces, times, strict=True):
+        chunks = self._client.receive()
+        if not chunks:
+            return
+        gaps = [gap for _, gap in chunks]
+        if self._client.api == "CoreMIDI":
+            gaps = zero_repeated_gaps(gaps)
+        times = self._timestamper.stamp(gaps, self._time.now())
+        for (data, _), seconds in zip(chunks, times, strict=True):
             for message in self._splitter.feed(bytes(data)):
                 for reader in self.readers:
                     reader.append((message, seconds))
 
     def close(self) -> None:
         with self.lock:
-            client, self._client, self.is_broken = self._client, None, True
+            client = self._client
+            self._client = None
+            self.is_broken = True
         if client:
             client.release()
 
 
 class Input:
-    """One reader of an open input."""
+    """One reader's handle to an open input. Closing the last handle closes the port."""
 
     def __init__(self, shared: SharedInput) -> None:
-        self._shared, self._unread = shared, deque[TimedMessage](maxlen=QUEUE_SIZE)
+        self._shared = shared
+        self._unread: deque[TimedMessage] = deque(maxlen=QUEUE_SIZE)
         shared.readers.append(self._unread)
 
     @property
@@ -73,7 +86,7 @@ class Input:
         return bool(self._unread)
 
     def read(self) -> list[TimedMessage]:
-        """Every whole message since the last call, with the time of its arrival."""
+        """Return every complete message since the last call, each with the time of its arrival."""
         with self._shared.lock:
             self._shared.poll()
             messages = list(self._unread)
@@ -89,22 +102,24 @@ class Input:
 
 
 class SharedOutput:
-    """An open output, for all its writers."""
+    """An open output that all its writers share."""
 
     def __init__(
-        self, client: Client, time: TimeSource, get_release_delay: Callable[[bool], float] = lambda broken: 0
+        self, client: Client, time: TimeSource, get_release_delay: Callable[[bool], float] = lambda is_broken: 0
     ) -> None:
-        """`release_delay` says how long the client must be left alone once it is closed."""
+        """`get_release_delay` returns the seconds for which the client must be left alone after closing."""
         self.is_broken = False
         self.writers: set[object] = set()
+        self.seconds_a_byte = 0.0  # How long each byte of a long message blocks all of Python, as it does on Windows.
         self._client: Client | None = client
-        self._time, self._get_release_delay, self._lock = time, get_release_delay, threading.RLock()
+        self._time = time
+        self._get_release_delay = get_release_delay
+        self._lock = threading.RLock()
         self._sent_at = -math.inf
         self._recent_seconds_per_byte: deque[float] = deque(maxlen=8)
-        self.seconds_a_byte = 0.0  # for which a long send keeps all of Python waiting, as it does on Windows
 
     def send(self, messages: list[bytes]) -> None:
-        """A failure only sets `broken`: an unplugged device must not stop the show."""
+        """Send messages. A failure only sets `is_broken`, because an unplugged device must not stop the show."""
         with self._lock:
             if not self._client or not messages:
                 return
@@ -115,22 +130,25 @@ class SharedOutput:
                 self.is_broken = True
             self._sent_at = self._time.now()
             if len(messages) <= 2 and len(messages[0]) >= MIN_TIMED_SIZE:
-                self._recent_seconds_per_byte.append((self._sent_at - began) / len(messages[0]))
-                self.seconds_a_byte = sorted(self._recent_seconds_per_byte)[
-                    (len(self._recent_seconds_per_byte) - 1) // 2
-                ]  # one may have been interrupted
+                self._record_send_time(self._sent_at - began, len(messages[0]))
 
     def close(self) -> None:
         with self._lock:
-            client, self._client = self._client, None
+            client = self._client
+            self._client = None
         if client:
             self._time.sleep(max(self._sent_at + MIN_CLOSE_DELAY - self._time.now(), 0))
             client.release(self._get_release_delay(self.is_broken))
         self.is_broken = True
 
+    def _record_send_time(self, seconds: float, size: int) -> None:
+        recent = self._recent_seconds_per_byte
+        recent.append(seconds / size)
+        self.seconds_a_byte = sorted(recent)[(len(recent) - 1) // 2]  # The median, as a send may have been interrupted.
+
 
 class Output:
-    """One writer of an open output."""
+    """One writer's handle to an open output. Closing the last handle closes the port."""
 
     def __init__(self, shared: SharedOutput) -> None:
         self._shared = shared

@@ -1,4 +1,4 @@
-"""A port that the user has named, or a virtual one. It outlives an unplugging."""
+"""The base class of the ports for clock and notes, which are opened again after an unplugging."""
 
 from abc import ABC, abstractmethod
 from typing import Generic, TypeVar
@@ -11,41 +11,54 @@ Handle = TypeVar("Handle", Input, Output)
 
 
 class NamedPort(ABC, Generic[Handle]):
+    """A port that the user has named, or a virtual one.
+
+    A named port has one handle, or none while it is unplugged. A virtual port has a handle on each API.
+    """
+
     direction: Direction
 
     def __init__(self, ports: Ports, text: str) -> None:
-        self._ports, self._text = ports, text
-        self._port = None if text == VIRTUAL_PORT else ports.find(self.direction, text)
+        """`text` is all or some of the port's name, or `VIRTUAL_PORT`."""
+        self._ports = ports
+        self._text = text
+        self._port = self._find(text)
         self.name = self._port.name if self._port else "lcxl-anim"
         self._ends: list[Handle] = self._open(self._port)
-
-    @abstractmethod
-    def _open(self, port: Port | None) -> list[Handle]: ...
 
     @property
     def claims(self) -> set[Claim]:
         return {(self.direction, self._port)} if self._port and self._ends else set()
 
     def is_named_by(self, text: str) -> bool:
-        return self._port == (None if text == VIRTUAL_PORT else self._ports.find(self.direction, text))
+        return self._port == self._find(text)
 
     def reconnect(self) -> None:
-        is_open = self._ends and not any(end.is_broken for end in self._ends)
+        """Close the port if it is broken or has been unplugged, and open it again if it is there."""
+        is_open = self._ends and not any(handle.is_broken for handle in self._ends)
         if self._text == VIRTUAL_PORT or (is_open and self._port in self._ports.scan(self.direction)):
             return
-        was = self._port if self._ends else None
+        old_port = self._port if self._ends else None
         self.close()
         try:
-            self._port = self._ports.find(self.direction, self._text, was=self._port)
+            self._port = self._ports.find(self.direction, self._text, previous=self._port)
             self._ends = self._open(self._port)
         except (ValueError, ConnectionError):
-            return  # not back yet
-        self._reopened(has_been_away=self._port != was)
-
-    def _reopened(self, has_been_away: bool) -> None:
-        pass
+            return  # It is not back yet.
+        self._reopened(has_been_away=self._port != old_port)
 
     def close(self) -> None:
-        ends, self._ends = self._ends, []
-        for end in ends:
-            end.close()
+        handles = self._ends
+        self._ends = []
+        for handle in handles:
+            handle.close()
+
+    @abstractmethod
+    def _open(self, port: Port | None) -> list[Handle]:
+        """Open a port, or create a virtual one if `port` is None."""
+
+    def _reopened(self, has_been_away: bool) -> None:
+        """Let a subclass respond to a reopening. `has_been_away` is True if a scan saw the port go or change."""
+
+    def _find(self, text: str) -> Port | None:
+        return None if text == VIRTUAL_PORT else self._ports.find(self.direction, text)

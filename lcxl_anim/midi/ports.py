@@ -1,4 +1,4 @@
-"""Listing, choosing and opening ports on every API that works."""
+"""Listing, finding and opening MIDI ports, on every API that works."""
 
 import re
 from contextlib import suppress
@@ -9,66 +9,73 @@ from . import alsa, binding
 from .client import Client, Direction
 from .handles import Input, Output, SharedInput, SharedOutput, TimeSource
 
+# These are the names under which other programs see our clients.
 CLIENT_NAME = "lcxl-anim"
-CLOCK_CLIENT, NOTES_CLIENT = f"{CLIENT_NAME} clock", f"{CLIENT_NAME} notes"
-VIRTUAL_PORT = "virtual"  # in place of a name: make a port
-MAX_TRIES = 5  # at reading a list that changes meanwhile
+CLOCK_CLIENT = f"{CLIENT_NAME} clock"
+NOTES_CLIENT = f"{CLIENT_NAME} notes"
+SCAN_CLIENT = f"{CLIENT_NAME} scan"
+CONNECTION_CLIENT = f"{CLIENT_NAME} wire"
+
+VIRTUAL_PORT = "virtual"  # Given in place of a port's name, this creates a virtual port.
+MAX_TRIES = 5  # How often to try listing or opening ports while their list keeps changing.
 
 
 class Port(NamedTuple):
-    """A port, in terms that stay the same while other devices come and go."""
+    """A port's identity, which stays the same while other devices come and go."""
 
     api: str
     name: str
-    nth: int = 0  # among the ports of this name
-    name_count: int = 1  # how many those are: when one goes, there is no telling which, so all count as new
-    plug_id: int = 0  # changes when its device is plugged in again, where the system tells
+    nth: int = 0  # Its index among the ports with this name.
+    name_count: int = 1  # How many ports have this name. When one goes there is no telling which, so all count as new.
+    plug_id: int = 0  # This changes when its device is plugged in again, on systems that reveal that.
 
 
-Claim = tuple[Direction, Port]  # a port that a show holds open
+Claim = tuple[Direction, Port]  # A port that a show holds open.
 
 
 class Ports:
-    """The machine's ports. Having none is a normal state."""
+    """The machine's MIDI ports. Having none is a normal state."""
 
     def __init__(self, time: TimeSource) -> None:
         self.binding = binding.load()
-        self.apis: list[str] = []
-        self.failures: dict[str, str] = {}  # why each other API does not work
+        self.apis: list[str] = []  # The APIs that work.
+        self.failures: dict[str, str] = {}  # Why each of the other APIs does not work.
         self._time = time
-        self._scanners: dict[tuple[str, Direction], Client] = {}  # reused, as ALSA runs out of clients
-        self._known_ports: dict[tuple[str, Direction], list[Port]] = {}  # the last good ones
+        self._scanners: dict[tuple[str, Direction], Client] = {}  # These are reused, as ALSA runs out of clients.
+        self._known_ports: dict[tuple[str, Direction], list[Port]] = {}  # The result of each last successful scan.
         self._inputs: dict[Port, SharedInput] = {}
         self._outputs: dict[Port, SharedOutput] = {}
-        for api in binding.apis(self.binding) if self.binding else ():
-            try:
-                self._start_api(api)
-            except ConnectionError as error:
-                self.failures[api] = str(error)
+        if self.binding:
+            for api in binding.apis(self.binding):
+                try:
+                    self._start_api(api)
+                except ConnectionError as error:
+                    self.failures[api] = str(error)
 
     def scan(self, direction: Direction) -> list[Port]:
+        """Return the ports on every API, except for nameless ones and those of our own connections."""
         ports = (port for api in self.apis for port in self._scan_api(api, direction))
-        return [port for port in ports if port.name and not port.name.startswith(f"{CLIENT_NAME} wire")]
+        return [port for port in ports if port.name and not port.name.startswith(CONNECTION_CLIENT)]
 
-    def find(self, direction: Direction, text: str, was: Port | None = None) -> Port:
-        """The one port whose name is `text`, or else holds it.
+    def find(self, direction: Direction, text: str, previous: Port | None = None) -> Port:
+        """Return the one port whose name is `text`, or else contains it. Raise `ValueError` if there is no such one.
 
-        A bridge lists a port again under a later API, so the first API with a match has the say. A port that `was`
-        found before is looked for only under its own API, where it may have a new ALSA client number.
+        A bridge lists a port again under a later API, so only the first API with a match counts. If the port has been
+        found before, as `previous`, only its own API is searched, and it may have a new ALSA client number there.
         """
-        ports, wanted = [port for port in self.scan(direction) if not was or port.api == was.api], text.casefold()
-        matches = [port for port in ports if port.name.casefold() == wanted][:1]
-        matches = matches or [port for port in ports if wanted in port.name.casefold()]
-        if was and not matches and (stem := re.fullmatch(r"(.+ )\d+(:\d+)", wanted)):
-            matches = [port for port in ports if stem[1] in port.name.casefold() and port.name.endswith(stem[2])]
+        ports = [port for port in self.scan(direction) if not previous or port.api == previous.api]
+        matches = _match_name(ports, text.casefold())
+        if previous and not matches:
+            matches = _match_any_client_number(ports, text.casefold())
         matches = [port for port in matches if port.api == matches[0].api]
         if len(matches) > 1:
             raise ValueError(f"{text!r} matches several MIDI {direction}s: {_format_names(matches)}")
         if not matches:
-            others = (
-                f"the {direction}s are {_format_names(ports)}" if ports else self.unavailable_reason or "there are none"
-            )
-            raise ValueError(f"no MIDI {direction} matches {text!r}; {others}")
+            if ports:
+                hint = f"the {direction}s are {_format_names(ports)}"
+            else:
+                hint = self.unavailable_reason or "there are none"
+            raise ValueError(f"no MIDI {direction} matches {text!r}; {hint}")
         return matches[0]
 
     def open_input(self, port: Port) -> Input:
@@ -80,18 +87,20 @@ class Ports:
     def open_output(self, port: Port) -> Output:
         _close_broken(self._outputs)
         if port not in self._outputs:
-            self._outputs[port] = SharedOutput(
-                self._open(port, "output"), self._time, partial(self._get_release_delay, port)
-            )
+            client = self._open(port, "output")
+            self._outputs[port] = SharedOutput(client, self._time, partial(self._get_release_delay, port))
         return Output(self._outputs[port])
 
     def open_virtual_inputs(self) -> list[Input]:
+        """Create a virtual input on each API."""
         return [Input(SharedInput(client, self._time)) for client in self._open_virtual_clients("input", CLIENT_NAME)]
 
     def virtual_outputs(self, name: str) -> list[Output]:
+        """Create a virtual output on each API."""
         return [Output(SharedOutput(client, self._time)) for client in self._open_virtual_clients("output", name)]
 
     def check_virtual(self) -> None:
+        """Raise `ValueError` if virtual ports cannot be created here."""
         if "Windows" in self.apis:
             raise ValueError("Windows has no virtual MIDI ports; make one with loopMIDI, and give its name")
         if self.unavailable_reason:
@@ -99,13 +108,13 @@ class Ports:
 
     @property
     def unavailable_reason(self) -> str:
-        """Why there can be no ports at all, if that is so."""
+        """The reason why there can be no ports at all, or an empty string if MIDI works."""
         if self.binding is None:
             return "no MIDI library could be loaded; run 'lcxl-anim doctor'"
         return "" if self.apis else "no MIDI system works here; run 'lcxl-anim doctor'"
 
     def mark_broken(self) -> None:
-        """Have every port that is open opened anew: its device may have gone and come back unseen."""
+        """Have every open port reopened, because its device may have gone and come back unnoticed."""
         opened: list[SharedInput | SharedOutput] = [*self._inputs.values(), *self._outputs.values()]
         for shared in opened:
             shared.is_broken = True
@@ -113,39 +122,49 @@ class Ports:
     def close(self) -> None:
         self.apis = []
         while self._scanners:
-            self._scanners.popitem()[1].release()
+            _, scanner = self._scanners.popitem()
+            scanner.release()
 
     def _start_api(self, api: str) -> None:
         for direction in ("input", "output"):
-            self._scanners[api, direction] = scanner = Client(self.binding, api, direction, f"{CLIENT_NAME} scan")
+            scanner = Client(self.binding, api, direction, SCAN_CLIENT)
+            self._scanners[api, direction] = scanner
             self._known_ports[api, direction] = []
             if api == "JACK":
-                scanner.names(quietly=True)  # supriya-midi finds only now that there is no server
+                scanner.get_port_names(quietly=True)  # Only this makes supriya-midi find out that there is no server.
         self.apis.append(api)
 
     def _scan_api(self, api: str, direction: Direction) -> list[Port]:
-        """A port that vanishes while the list is read makes that fail, or skip one. So a change must be read twice."""
-        known = last = self._known_ports[api, direction]
+        """Return one API's ports.
+
+        A port that vanishes while the list is being read makes the reading fail, or skip another port. So a list that
+        has changed is read again, until it comes out the same twice.
+        """
+        known = self._known_ports[api, direction]
+        latest = known
         for _ in range(MAX_TRIES):
             with suppress(ConnectionError):
-                before, last = last, _ports(self._scanners[api, direction], known)
-                if last == before:
+                previous = latest
+                latest = _read_ports(self._scanners[api, direction], known)
+                if latest == previous:
                     break
-        self._known_ports[api, direction] = last
-        return last
+        self._known_ports[api, direction] = latest
+        return latest
 
     def _open(self, port: Port, direction: Direction) -> Client:
+        """Open a port. RtMidi does that by index, so try again if the list of ports has changed meanwhile."""
         reason = "it has gone"
         for _ in range(MAX_TRIES):
-            if port not in (listed := self._scan_api(port.api, direction)):
+            listed = self._scan_api(port.api, direction)
+            if port not in listed:
                 raise ConnectionError(f"cannot open the MIDI {direction} {port.name!r}: it has gone")
+            index = listed.index(port)
             client = None
             try:
-                client = Client(self.binding, port.api, direction, f"{CLIENT_NAME} wire")
-                client.open(index := listed.index(port))
-                if self._scan_api(port.api, direction)[index : index + 1] == [
-                    port
-                ]:  # or the index was another's by then
+                client = Client(self.binding, port.api, direction, CONNECTION_CLIENT)
+                client.open(index)
+                has_kept_index = self._scan_api(port.api, direction)[index : index + 1] == [port]
+                if has_kept_index:
                     return client
             except ConnectionError as error:
                 reason = str(error)
@@ -159,8 +178,13 @@ class Ports:
         )
 
     def _get_release_delay(self, port: Port, is_broken: bool) -> float:
-        """Releasing the client of a dead or stalled ALSA device would stop the process until the kernel gives up."""
-        return alsa.DRAIN_TIMEOUT if port.api == "ALSA" and (is_broken or port not in self.scan("output")) else 0
+        """Return the seconds to wait before releasing an output's client.
+
+        Releasing the client of a dead or stalled ALSA device would stop the process until the kernel gives up on it.
+        """
+        if port.api == "ALSA" and (is_broken or port not in self.scan("output")):
+            return alsa.DRAIN_TIMEOUT
+        return 0
 
     def _open_virtual_clients(self, direction: Direction, name: str) -> list[Client]:
         self.check_virtual()
@@ -170,19 +194,42 @@ class Ports:
         return clients
 
 
+def _match_name(ports: list[Port], text: str) -> list[Port]:
+    """Return the first port whose case-folded name is `text`, or else all those whose names contain it."""
+    for port in ports:
+        if port.name.casefold() == text:
+            return [port]
+    return [port for port in ports if text in port.name.casefold()]
+
+
+def _match_any_client_number(ports: list[Port], text: str) -> list[Port]:
+    """Return the ports that match a text such as "synth 24:0" in everything but the ALSA client number."""
+    match = re.fullmatch(r"(.+ )\d+(:\d+)", text)
+    if not match:
+        return []
+    name, port_number = match.groups()
+    return [port for port in ports if name in port.name.casefold() and port.name.endswith(port_number)]
+
+
 def _close_broken(opened: dict[Port, SharedInput] | dict[Port, SharedOutput]) -> None:
-    for broken in [port for port, shared in opened.items() if shared.is_broken]:
-        opened.pop(broken).close()  # whoever else uses it will open it anew too
+    broken_ports = [port for port, shared in opened.items() if shared.is_broken]
+    for port in broken_ports:
+        opened.pop(port).close()  # Whoever else has a handle to it will reopen it too.
 
 
-def _ports(scanner: Client, known: list[Port]) -> list[Port]:
-    api, names = scanner.api, scanner.names()
-    if api == "Windows":  # it ends each name with its place in the list, which changes as other devices come and go
+def _read_ports(scanner: Client, known: list[Port]) -> list[Port]:
+    api = scanner.api
+    names = scanner.get_port_names()
+    if api == "Windows":  # It ends each name with its index in the list, which changes as other devices come and go.
         names = [re.sub(r" \d+$", "", name) for name in names]
-    # A device's file goes a moment before its ports do, and they are no new ones for that.
-    before = {port.name: port.plug_id for port in known}
-    pluggings = [(api == "ALSA" and alsa.get_plug_id(name)) or before.get(name, 0) for name in names]
-    return [Port(api, name, names[:n].count(name), names.count(name), pluggings[n]) for n, name in enumerate(names)]
+    known_plug_ids = {port.name: port.plug_id for port in known}
+    ports = []
+    for index, name in enumerate(names):
+        plug_id = alsa.get_plug_id(name) if api == "ALSA" else None
+        # A device's file goes a moment before its ports do. They keep their id, so that they do not look new.
+        plug_id = plug_id or known_plug_ids.get(name, 0)
+        ports.append(Port(api, name, nth=names[:index].count(name), name_count=names.count(name), plug_id=plug_id))
+    return ports
 
 
 def _format_names(ports: list[Port]) -> str:

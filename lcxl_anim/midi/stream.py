@@ -1,37 +1,44 @@
-"""Making sense of what a port delivers: whole messages, and the times at which they arrived."""
+"""Turning what an input port delivers into complete messages, and the times at which they arrived."""
 
 import math
 from collections import deque
 
-MAX_SYSEX = 4096
+MAX_SYSEX = 4096  # The bytes in the longest SysEx message. A longer one is dropped.
+# The bytes in each kind of message, by its status without the channel.
 _LENGTHS = {0x80: 3, 0x90: 3, 0xA0: 3, 0xB0: 3, 0xC0: 2, 0xD0: 2, 0xE0: 3, 0xF1: 2, 0xF2: 3, 0xF3: 2, 0xF6: 1}
 
 
 class Splitter:
-    """Reassembles messages from pieces. Real-time bytes may land anywhere, and what makes no sense is dropped."""
+    """Reassembles MIDI messages from chunks of bytes. Real-time bytes may come anywhere, and bad bytes are dropped."""
 
     def __init__(self) -> None:
-        self._open = bytearray()
+        self._partial = bytearray()  # The message that has begun but is not complete.
 
-    def feed(self, piece: bytes) -> list[bytes]:
-        if piece[:1] == b"\xf0" and piece[-1] == 0xF7 and piece[1:-1].isascii() and len(piece) <= MAX_SYSEX:
-            self._open.clear()
-            return [piece]
-        whole, message = [], self._open
-        for byte in piece:
-            if byte >= 0xF8:
-                whole.append(bytes([byte]))
+    def feed(self, chunk: bytes) -> list[bytes]:
+        """Return the messages that a chunk completes."""
+        is_whole_sysex = chunk[:1] == b"\xf0" and chunk[-1] == 0xF7 and chunk[1:-1].isascii()
+        if is_whole_sysex and len(chunk) <= MAX_SYSEX:
+            self._partial.clear()
+            return [chunk]
+        messages = []
+        partial = self._partial
+        for byte in chunk:
+            if byte >= 0xF8:  # A real-time message does not disturb the one that it interrupts.
+                messages.append(bytes([byte]))
                 continue
-            if byte == 0xF7 and message[:1] == b"\xf0":
-                whole.append(bytes(message) + b"\xf7")
-            if byte >= 0x80 or len(message) >= MAX_SYSEX:
-                message.clear()
-            if message or byte == 0xF0 or _get_length(byte):
-                message.append(byte)
-            if message and len(message) == _get_length(message[0]):
-                whole.append(bytes(message))
-                del message[1 if message[0] < 0xF0 else 0 :]  # a channel status runs on
-        return whole
+            if byte == 0xF7 and partial[:1] == b"\xf0":
+                messages.append(bytes(partial) + b"\xf7")
+            if byte >= 0x80 or len(partial) >= MAX_SYSEX:
+                partial.clear()
+            if partial or byte == 0xF0 or _get_length(byte):
+                partial.append(byte)
+            if partial and len(partial) == _get_length(partial[0]):
+                messages.append(bytes(partial))
+                if partial[0] < 0xF0:
+                    del partial[1:]  # A channel message's status byte is kept, as the running status.
+                else:
+                    partial.clear()
+        return messages
 
 
 def _get_length(status: int) -> int | None:
@@ -39,32 +46,44 @@ def _get_length(status: int) -> int | None:
 
 
 def zero_repeated_gaps(gaps: list[float]) -> list[float]:
-    """CoreMIDI gives each message of a packet the packet's own gap, which must count only once."""
-    return [0.0 if gap == before else gap for before, gap in zip([math.nan, *gaps], gaps, strict=False)]
+    """Replace each gap that repeats the one before with 0.
+
+    CoreMIDI gives every message in a packet the gap of the whole packet, which must count only once.
+    """
+    return [0.0 if gap == previous else gap for previous, gap in zip([math.nan, *gaps], gaps, strict=False)]
 
 
 class Timestamper:
-    """Turns the driver's gaps between messages into times on our clock.
+    """Turns the MIDI driver's gaps between messages into times on our clock.
 
-    Their sum runs at a fixed offset from our clock. A message is read no sooner than it arrives, so the best guess at
-    the offset is the least one seen. Only recent ones count, as the two clocks drift and dropped messages lose gaps.
+    The sum of the gaps runs at a fixed offset from our clock. A message cannot be read before it arrives, so the best
+    guess at that offset is the smallest one seen. Only recent offsets count, because the two clocks drift, and because
+    the gaps of dropped messages are lost.
     """
 
-    WINDOW_SECONDS = 3.0
+    WINDOW_SECONDS = 3.0  # How long an offset counts as recent.
 
     def __init__(self) -> None:
-        self._sum = 0.0
-        self._offsets: deque[tuple[float, float]] = deque()  # (when seen, offset), both rising
+        self._driver_time = 0.0  # The sum of all the gaps so far.
+        # Each entry is a time and the offset that was seen then. Both rise, so the first has the smallest offset.
+        self._offsets: deque[tuple[float, float]] = deque()
 
     def stamp(self, gaps: list[float], now: float) -> list[float]:
-        sums = []
+        """Return the arrival times of some messages that were read at `now`, given the gap before each."""
+        driver_times = []
         for gap in gaps:
-            self._sum += gap if 0 < gap < math.inf else 0
-            sums.append(self._sum)
+            if 0 < gap < math.inf:
+                self._driver_time += gap
+            driver_times.append(self._driver_time)
+        offset = self._update_offset(now - self._driver_time, now)
+        return [time + offset for time in driver_times]
+
+    def _update_offset(self, offset: float, now: float) -> float:
+        """Record an offset, and return the smallest recent one."""
         offsets = self._offsets
-        while offsets and offsets[-1][1] >= now - self._sum:
+        while offsets and offsets[-1][1] >= offset:
             offsets.pop()
-        offsets.append((now, now - self._sum))
+        offsets.append((now, offset))
         while offsets[0][0] < now - self.WINDOW_SECONDS:
             offsets.popleft()
-        return [total + offsets[0][1] for total in sums]
+        return offsets[0][1]

@@ -1,6 +1,6 @@
-"""The one thread on which MIDI clients are made, scanned, opened and released. It lasts as long as the process.
+"""The MIDI thread, on which all clients are created, scanned, opened and released. It lasts as long as the process.
 
-CoreMIDI brings its list of ports up to date only through the thread that made the process's first client.
+CoreMIDI updates its list of ports only through the thread that created the process's first client.
 """
 
 import os
@@ -17,7 +17,7 @@ T = TypeVar("T")
 
 
 class _Worker:
-    """Not an executor, as those have shut down by the time that shows are closed at exit."""
+    """A thread that runs jobs in turn. An executor would have shut down by the time that shows are closed at exit."""
 
     def __init__(self) -> None:
         self.jobs: queue.SimpleQueue[tuple[Callable[[], Any], Future[Any]]] = queue.SimpleQueue()
@@ -25,46 +25,47 @@ class _Worker:
 
     def _run(self) -> None:
         while True:
-            job, outcome = self.jobs.get()
+            job, future = self.jobs.get()
             try:
-                outcome.set_result(job())
+                future.set_result(job())
             except BaseException as error:
-                outcome.set_exception(error)
-            del job, outcome
+                future.set_exception(error)
+            del job, future
 
 
-_workers: dict[int, _Worker] = {}  # by process: a fork leaves the thread behind
+_workers: dict[int, _Worker] = {}  # By process id, because a forked process does not inherit the thread.
 _deferred_jobs: list[Callable[[], object]] = []
 _lock = threading.RLock()
 
 
 def call(job: Callable[[], T]) -> T:
-    """Do a job there, and wait for its result."""
-    outcome: Future[T] = Future()
+    """Run a job on the MIDI thread, and wait for its result."""
+    future: Future[T] = Future()
     with _lock:
         if os.getpid() not in _workers:
             _workers[os.getpid()] = _Worker()
-        _workers[os.getpid()].jobs.put((job, outcome))
-    return outcome.result()
+        _workers[os.getpid()].jobs.put((job, future))
+    return future.result()
 
 
 def call_later(seconds: float, job: Callable[[], object]) -> None:
-    """The same after a time, with no waiting."""
+    """Run a job on the MIDI thread after some seconds, or at exit if that is sooner. Do not wait for it."""
     _deferred_jobs.append(job)
     timer = threading.Timer(seconds, _run_deferred, [job])
-    timer.name, timer.daemon = "lcxl-anim release", True
-    with suppress(RuntimeError):  # no thread can start while Python exits
+    timer.name = "lcxl-anim release"
+    timer.daemon = True
+    with suppress(RuntimeError):  # No thread can start while Python is exiting.
         timer.start()
 
 
 def finish() -> None:
-    """Do what was put off, as the process is ending."""
+    """Run all the deferred jobs at once, because the process is ending."""
     for job in list(_deferred_jobs):
         _run_deferred(job)
 
 
 def _run_deferred(job: Callable[[], object]) -> None:
-    with suppress(ValueError):  # it has been done
+    with suppress(ValueError):  # The job has been run already.
         _deferred_jobs.remove(job)
         call(job)
 

@@ -1,13 +1,15 @@
+"""MIDI clock coming in and going out, through stops, jumps and unpluggings."""
+
 import numpy as np
 import pytest
 
 from lcxl_anim import Show
-from tests.support.binding import COREMIDI
+from tests.support.binding import COREMIDI, WINDOWS
 from tests.support.helpers import RED, all_are, events, fill, get_shown_leds, spy
 from tests.support.world import on
 
 
-def test_a_show_waits_lit_then_follows_runs_on_and_locks_again(world, capsys):
+def test_a_show_waits_for_clock_follows_it_runs_on_without_it_and_follows_again(world, capsys):
     daw = world.plug(name="DAW 128:0")
     show = Show(virtual=True, clock="daw 128:0")
     show.play(fill(RED))
@@ -32,7 +34,8 @@ def test_a_show_waits_lit_then_follows_runs_on_and_locks_again(world, capsys):
 
 def test_a_jump_lands_on_its_beat(world):
     show = Show(virtual=True, clock="virtual")
-    daw, frames = world.virtual["lcxl-anim"], spy(show)
+    daw = world.virtual["lcxl-anim"]
+    frames = spy(show)
     world.pulses(daw, 60)
     daw.say("FC", "F2 40 00", "FB")
     frames.clear()
@@ -56,8 +59,8 @@ def test_notes_and_ccs_reach_the_sketch(world):
     ]
 
 
-def test_clock_on_the_controllers_own_port_even_where_ports_are_exclusive(world):
-    world.api = 4
+def test_clock_can_come_from_the_controllers_own_port_even_where_ports_are_exclusive(world):
+    world.api = WINDOWS
     gear = world.plug("launchpad-pro-mk3", "LPProMK3 MIDI")
     gear.emulator._identify = lambda: gear.say("F0 7E 00 06 02 00 20", "F8", "29 23 01 00 00 00 04 06 05 F7")
     show = Show(clock="LPPro")
@@ -67,12 +70,13 @@ def test_clock_on_the_controllers_own_port_even_where_ports_are_exclusive(world)
     world.pulses(gear, 47, 100)
     gear.operate(127, "pad", 0, 0)
     world.run(0.02)
-    assert show._engine.clock._fit.count == 47  # the pulse inside the identity reply counts
+    assert show._engine.clock._fit.count == 47  # The pulse inside the identity reply counts.
     assert show.bpm == pytest.approx(100, abs=0.5) and frames[-1].held[0, 0]
 
 
 def test_clock_is_passed_on(world):
-    daw, synth = world.plug(name="DAW"), world.plug(name="Synth")
+    daw = world.plug(name="DAW")
+    synth = world.plug(name="Synth")
     Show(virtual=True, clock="DAW", clock_out="Synth")
     world.run(0.1)
     daw.say("FA")
@@ -85,7 +89,8 @@ def test_clock_is_passed_on(world):
 @pytest.mark.parametrize("latency", [-0.2, 0.02, 0.04, 0.3, 2])
 def test_latency_costs_no_frames_through_stops_and_jumps(world, id, latency):
     show = Show(id, virtual=True, clock="virtual", latency=latency)
-    daw, frames = world.virtual["lcxl-anim"], spy(show)
+    daw = world.virtual["lcxl-anim"]
+    frames = spy(show)
     for messages in (["FA"], ["FC"], ["FB"]):
         daw.say(*messages)
         world.pulses(daw, 130)
@@ -97,9 +102,10 @@ def test_latency_costs_no_frames_through_stops_and_jumps(world, id, latency):
 
 
 @pytest.mark.parametrize(("old", "pause", "new"), [(120, 0.26, 120), (180, 0, 60), (300, 0, 20)])
-def test_frames_go_on_while_the_clock_falls_back(world, old, pause, new):
+def test_frames_go_on_when_the_clock_pauses_or_slows_down(world, old, pause, new):
     show = Show(virtual=True, clock="virtual")
-    daw, frames = world.virtual["lcxl-anim"], spy(show)
+    daw = world.virtual["lcxl-anim"]
+    frames = spy(show)
     world.pulses(daw, 96, old)
     world.run(pause)
     world.pulses(daw, 96, new)
@@ -107,7 +113,8 @@ def test_frames_go_on_while_the_clock_falls_back(world, old, pause, new):
 
 
 def test_every_sees_the_step_that_a_jump_lands_on(world):
-    show, hits = Show(virtual=True, clock="virtual"), []
+    show = Show(virtual=True, clock="virtual")
+    hits = []
     show.play(lambda f: f.every(0.25) and hits.append(f.beat // 0.25 / 4))
     daw = world.virtual["lcxl-anim"]
     daw.say("F2 09 00", "FB")
@@ -117,22 +124,24 @@ def test_every_sees_the_step_that_a_jump_lands_on(world):
 
 @on()
 @pytest.mark.parametrize("slept", [0, 3600])
-def test_a_clock_port_that_is_replugged_between_two_scans_comes_back(world, slept):
+def test_a_clock_input_that_is_replugged_between_two_scans_comes_back(world, slept):
     daw = world.plug(name="DAW 24:0")
     show = Show(virtual=True, clock="DAW")
     world.pulses(daw, 48)
-    daw, world.slept = world.replug(daw), slept
+    daw = world.replug(daw)
+    world.slept = slept
     world.pulses(daw, 120, 100)
     assert show.bpm == pytest.approx(100, abs=0.1)
 
 
 @on()
-def test_so_does_the_port_that_clock_goes_out_on(world):
+def test_a_clock_output_that_is_replugged_between_two_scans_comes_back(world):
     world.tells_pluggings = True
     synth = world.plug(name="Synth 24:0")
     Show(virtual=True, clock_out="Synth")
     world.run(1)
-    synth, world.slept = world.replug(synth), 3600 * (world.api == COREMIDI)
+    synth = world.replug(synth)
+    world.slept = 3600 if world.api == COREMIDI else 0
     world.run(1)
     sent = synth.sent()
     assert sent[sent.index("FB") - 1].startswith("F2") and sent[-10:] == ["F8"] * 10
@@ -149,11 +158,11 @@ def test_a_stopped_source_is_still_stopped_after_the_laptop_has_slept(world):
 
 
 def test_a_follower_that_joins_the_virtual_port_late_is_told_the_position(world, monkeypatch, tmp_path):
-    def listening(*addresses):
-        own = 'Client 129 : "lcxl-anim clock" [User]\n  Port   0 : "lcxl-anim clock" (R-e-)\n'
+    def get_sent_after_subscribing(*addresses):
+        ours = 'Client 129 : "lcxl-anim clock" [User]\n  Port   0 : "lcxl-anim clock" (R-e-)\n'
         other = 'Client 130 : "Other" [User]\n  Port   0 : "out" (R-e-)\n    Connecting To: 140:0\n'
-        connections = f"    Connecting To: {', '.join(addresses)}\n" * bool(addresses)
-        (tmp_path / "clients").write_text(f"Client info\n{own}{connections}{other}")
+        connections = f"    Connecting To: {', '.join(addresses)}\n" if addresses else ""
+        (tmp_path / "clients").write_text(f"Client info\n{ours}{connections}{other}")
         port.sent()
         world.run(1)
         return [message[:2] for message in port.sent() if message != "F8"]
@@ -161,25 +170,35 @@ def test_a_follower_that_joins_the_virtual_port_late_is_told_the_position(world,
     monkeypatch.setattr("lcxl_anim.midi.alsa.CLIENTS_FILE", tmp_path / "clients", raising=False)
     Show(virtual=True, clock_out="virtual")
     port = world.virtual["lcxl-anim clock"]
-    assert listening() == ["FA"]
-    assert listening("131:0") == listening("131:0", "132:0[r:0]") == ["FC", "F2", "FB"]
-    assert listening("131:0", "132:0[r:0]") == listening("131:0") == []
+    assert get_sent_after_subscribing() == ["FA"]
+    assert get_sent_after_subscribing("131:0") == ["FC", "F2", "FB"]
+    assert get_sent_after_subscribing("131:0", "132:0[r:0]") == ["FC", "F2", "FB"]
+    assert get_sent_after_subscribing("131:0", "132:0[r:0]") == []
+    assert get_sent_after_subscribing("131:0") == []
 
 
 @on("windows")
 @pytest.mark.parametrize(("id", "bpm"), [("lcxl3", 120), ("launchpad-x", 123.4), ("lcxl3", 180)])
-def test_sends_that_block_are_kept_out_of_the_pulses_way(world, id, bpm):
+def test_blocking_sends_do_not_delay_clock_pulses(world, id, bpm):
     world.plug(id)
     synth = world.plug(name="Synth")
     show = Show(bpm=bpm, clock_out="Synth")
-    show.play(lambda f: (f.screen if id == "lcxl3" else f.leds).fill(f.t % 1))
+
+    def sketch(f):
+        pixels = f.screen if id == "lcxl3" else f.leds
+        pixels.fill(f.t % 1)
+
+    show.play(sketch)
     world.run(1)
     synth.log.clear()
     world.run(5)
     clock = show._engine.clock
     late = [(clock.beat_at(time) * 24 + 0.01) % 1 * 2.5 / bpm for time, _ in synth.log]
-    assert np.percentile(late, 95) < (0.0015 if bpm < 150 else 0.006)  # at 180 BPM a bitmap is longer than a pulse
-    assert show.stats.screen_fps > 8 if id == "lcxl3" else show.stats.led_fps > 45
+    assert np.percentile(late, 95) < (0.0015 if bpm < 150 else 0.006)  # At 180 BPM a bitmap outlasts a pulse.
+    if id == "lcxl3":
+        assert show.stats.screen_fps > 8
+    else:
+        assert show.stats.led_fps > 45
 
 
 @pytest.mark.parametrize("pulses", [29, 34, 40])

@@ -31,8 +31,13 @@ def test_each_hit_leaves_once_at_its_exact_time(world, fps, latency, devices):
 
 
 def test_latency_still_moves_the_lights(world):
-    gear, synth = world.plug("launchpad-x"), Synth(world, "launchpad-x", latency=0.2, virtual=False)
-    synth.play(lambda f: (f.note(36, when=1), f.leds.fill(f.beat >= 2))[0], to=2.39)
+    def sketch(f):
+        f.note(36, when=1)
+        f.leds.fill(f.beat >= 2)
+
+    gear = world.plug("launchpad-x")
+    synth = Synth(world, "launchpad-x", latency=0.2, virtual=False)
+    synth.play(sketch, to=2.39)
     assert not gear.leds.any() and synth.beats() == near([0, 1, 2])
     world.run_to(synth.show, 2.41)
     assert gear.leds.all()
@@ -40,7 +45,8 @@ def test_latency_still_moves_the_lights(world):
 
 @pytest.mark.parametrize("fps", [2, 60])
 def test_a_melody_has_the_pitch_of_each_hits_own_step(world, fps):
-    synth, melody = Synth(world, fps=fps), steps([60, 62, 64, 65, 67])
+    synth = Synth(world, fps=fps)
+    melody = steps([60, 62, 64, 65, 67])
     synth.play(lambda f: f.note(melody(f.beat) + np.array([0, 12]), when=0.25), to=2.4)
     assert [note.number for note in synth.notes()] == [n + up for n in [60, 62, 64, 65, 67] * 2 for up in (0, 12)]
 
@@ -60,23 +66,26 @@ def test_a_melody_has_the_pitch_of_each_hits_own_step(world, fps):
     ],
     ids=["speed", "shift", "sequence", "crossfade", "nested"],
 )
-def test_they_keep_time_inside_combinators(world, sketch, beats, fps):
+def test_notes_keep_time_inside_combinators(world, sketch, beats, fps):
     synth = Synth(world, fps=fps)
     synth.play(sketch, to=3.9)
     assert synth.beats() == near(beats)
 
 
-def test_they_keep_time_inside_scenes_and_launch(world):
-    gear, synth = world.plug("launchpad-x"), Synth(world, ["launchpad-x", "lcxl3"], virtual=False)
+def test_notes_keep_time_inside_scenes_and_launch(world):
+    gear = world.plug("launchpad-x")
+    synth = Synth(world, ["launchpad-x", "lcxl3"], virtual=False)
     parts = scenes(playing(1, when=0.5), playing(2, when=0.75), quantize=1.25, fade=1)
     synth.play(stack(parts, launch({(0, 0): playing(3, when=1)}, "toggle", quantize=0.25)), to=0.6)
-    gear.tap("pad", 7, 1), gear.tap("pad", 0, 0)
+    gear.tap("pad", 7, 1)
+    gear.tap("pad", 0, 0)
     world.run_to(synth.show, 2.9)
     assert [synth.beats(n) for n in (1, 2, 3)] == [near([0, 0.5, 1]), near([1.25, 2, 2.75]), near([0.75, 1.75, 2.75])]
 
 
 def test_a_launched_rhythm_runs_while_the_transport_is_stopped(world):
-    gear, synth = world.plug("launchpad-x"), Synth(world, virtual=False)
+    gear = world.plug("launchpad-x")
+    synth = Synth(world, virtual=False)
     synth.show.play(launch({(0, 0): playing(3, when=0.25)}, "hold"))
     synth.show.transport.stop()
     world.run(0.5)
@@ -101,8 +110,12 @@ def test_a_save_loses_no_hit_and_a_failing_frame_sends_none(world):
 
 
 def test_a_slow_layer_makes_no_note_late_not_even_its_own(world):
+    def slow(f):
+        f.note(2, when=0.25)
+        world.sleep(0.05)
+
     synth = Synth(world)
-    synth.show.play(lambda f: (f.note(2, when=0.25), world.sleep(0.05))[0], name="slow")
+    synth.show.play(slow, name="slow")
     synth.show.play(playing(1, when=0.25), quantize=0)
     synth.play(fill(RED), to=7.9)
     assert synth.beats(1)[-16:] == synth.beats(2)[-16:] == near(np.arange(16, 32) / 4)
@@ -111,19 +124,20 @@ def test_a_slow_layer_makes_no_note_late_not_even_its_own(world):
 @pytest.mark.parametrize("latency", [0, 0.2, -0.2])
 def test_a_note_leaves_with_its_frame_and_one_from_a_pad_at_once(world, latency):
     def sketch(f):
-        f.leds = f.beat % 1  # which the original Launchpad needs drawn far ahead
+        f.leds = f.beat % 1  # The original Launchpad needs this to be drawn far ahead.
         if f.pressed((0, 0)):
             f.note([60, 64])
         if f.every(1):
             f.note(36)
 
-    gear, synth = world.plug("launchpad"), Synth(world, ["launchpad", "lcxl3"], virtual=False, fps=10, latency=latency)
+    gear = world.plug("launchpad")
+    synth = Synth(world, ["launchpad", "lcxl3"], virtual=False, fps=10, latency=latency)
     synth.play(sketch, to=0.77)
     for _ in range(3):
         pressed_at = world.time
         gear.tap("pad", 0, 0)
         world.run(0.11)
-        assert [0 <= note.time - pressed_at < 0.0011 for note in synth.notes(60)[-1:]] == [True]
+        assert 0 <= synth.notes(60)[-1].time - pressed_at < 0.0011
     world.run_to(synth.show, 3.5)
     assert len(synth.notes(64)) == 3 and synth.beats(36) == near([0, 1, 2, 3])
 
@@ -140,12 +154,15 @@ def test_side_by_side_each_controller_plays_its_own_pads(world):
 
 @pytest.mark.parametrize("wrap", [["FC", "F2 00 00", "FB"], ["F2 00 00"], ["FA"]], ids=["stop", "position", "start"])
 def test_under_a_looping_daw_each_hit_sounds_once_on_its_pulse(world, wrap):
-    daw, synth, pulses = world.plug(name="DAW 128:0"), Synth(world, clock="daw 128", bpm=100), []
+    daw = world.plug(name="DAW 128:0")
+    synth = Synth(world, clock="daw 128", bpm=100)
+    pulses = []
     synth.show.play(playing(36, when=0.25))
     world.run(0.1)
     daw.say("FA")
     for pulse in range(4 * 48):
-        daw.say(*wrap * (pulse > 0 and pulse % 48 == 0))
+        if pulse > 0 and pulse % 48 == 0:
+            daw.say(*wrap)
         pulses.append(world.time)
         world.pulses(daw, 1, 100)
     assert [note.time for note in synth.notes()] == pytest.approx(pulses[::6], abs=0.0011)
@@ -171,7 +188,8 @@ def test_a_velocity_of_0_ends_a_note(world):
         for event in f.events:
             f.note(60, event.value, beats=64)
 
-    gear, synth = world.plug("launchpad-x"), Synth(world, virtual=False)
+    gear = world.plug("launchpad-x")
+    synth = Synth(world, virtual=False)
     synth.play(keys, to=0.5)
     for value in (100, 0):
         gear.operate(value, "pad", 0, 0)
@@ -222,7 +240,7 @@ def test_hits_that_are_too_close_to_draw_are_left_out_with_one_notice(world, cap
     assert 100 < len(synth.notes()) < 140 and capsys.readouterr().err.count("some of its notes are left out") == 1
 
 
-def test_a_flood_is_limited_and_told_once(world, capsys):
+def test_a_flood_is_limited_and_reported_once(world, capsys):
     synth = Synth(world)
     synth.play(lambda f: f.note(range(128)), to=4)
     assert 1500 < len(synth.gear.log) < 2900 and capsys.readouterr().err.count("more than 1,000 MIDI messages") == 1
@@ -233,14 +251,22 @@ def test_a_flood_is_limited_and_told_once(world, capsys):
 @on()
 def test_clock_and_notes_share_a_port_in_and_out(world):
     daw = world.plug(name="DAW")
-    show, heard = Show(virtual=True, clock="daw", midi_in="DAW", clock_out="daw", midi_out="DA", thru=True), []
-    show.play(lambda f: (heard.extend(f.events), f.note(36, when=1))[1])
+    show = Show(virtual=True, clock="daw", midi_in="DAW", clock_out="daw", midi_out="DA", thru=True)
+    received = []
+
+    def sketch(f):
+        received.extend(f.events)
+        f.note(36, when=1)
+
+    show.play(sketch)
     for _ in range(2):
         world.run(1)
         daw.say("FA", "90 01 01")
         world.pulses(daw, 30)
-        assert [event.kind for event in heard].count("note") == 1 and {"F8", "90 24 7F"} <= set(daw.sent())
-        world.unplug(daw), world.run(1), heard.clear()
+        assert [event.kind for event in received].count("note") == 1 and {"F8", "90 24 7F"} <= set(daw.sent())
+        world.unplug(daw)
+        world.run(1)
+        received.clear()
         daw = world.plug(name="DAW")
 
 
@@ -255,15 +281,21 @@ def test_a_loop_from_the_output_to_the_input_does_not_flood(world, capsys):
     sent = []
     for _ in range(400):
         world.run(0.005)
-        sent += (back := bus.sent())
-        bus.say(*back)
+        messages = bus.sent()
+        sent += messages
+        bus.say(*messages)
     assert len(sent) == 4 and capsys.readouterr().err.count("loops back") == 1
 
 
 def test_a_custom_modes_leds_are_reached_while_the_show_pauses(world):
-    gear, synth = world.plug("lcxl3"), Synth(world, virtual=False)
+    def sketch(f):
+        f.cc(37, f.phase < 0.5)
+        f.leds.fill(1)
+
+    gear = world.plug("lcxl3")
+    synth = Synth(world, virtual=False)
     synth.show.device.select_mode("custom1")
-    synth.play(lambda f: (f.cc(37, f.phase < 0.5), f.leds.fill(1))[0], to=1.7)
+    synth.play(sketch, to=1.7)
     assert synth.changes()[-4:] == ["B0 25 7F", "B0 25 00"] * 2 and not all_are(gear.leds, 1)
 
 
@@ -273,7 +305,7 @@ MISHAPS = "stop resume start seek tempo swap break hang clear unplug replug pres
 @settings(max_examples=60)
 @given(st.lists(st.tuples(st.sampled_from(MISHAPS), st.floats(0, 0.6)), max_size=14), st.booleans())
 def test_every_note_is_ended_under_any_order_of_mishaps(mishaps, is_closed):
-    def version(number):
+    def make_version(number):
         def part(f):
             f.note([40, 41 + number % 3], when=euclid(3, 8), beats=500 if is_closed else 2)
             if f.pressed((0, 0)):
@@ -281,19 +313,24 @@ def test_every_note_is_ended_under_any_order_of_mishaps(mishaps, is_closed):
 
         return part
 
+    def broken(f):
+        f.note(50, beats=9)
+        raise ZeroDivisionError
+
     with pytest.MonkeyPatch.context() as patch:
         world = World().install(patch)
         world.tells_pluggings = True
-        pad, synth = world.plug("launchpad-x"), Synth(world, virtual=False, thru=True, fps=20)
+        pad = world.plug("launchpad-x")
+        synth = Synth(world, virtual=False, thru=True, fps=20)
         show = synth.show
-        deeds = {
+        actions = {
             "stop": show.transport.stop,
             "resume": show.transport.resume,
             "start": show.transport.start,
             "seek": lambda: show.transport.seek(7.3),
             "tempo": lambda: setattr(show, "bpm", 290 - show.bpm),
-            "swap": lambda: show.play(version(int(world.time * 100))),
-            "break": lambda: show.play(lambda f: (f.note(50, beats=9), 1 / 0), name="part", quantize=0),
+            "swap": lambda: show.play(make_version(int(world.time * 100))),
+            "break": lambda: show.play(broken, name="part", quantize=0),
             "hang": lambda: world.sleep(0.7),
             "clear": show.stop,
             "unplug": synth.unplug,
@@ -302,9 +339,9 @@ def test_every_note_is_ended_under_any_order_of_mishaps(mishaps, is_closed):
             "release": lambda: pad.operate(0, "pad", 0, 0),
             "wait": lambda: None,
         }
-        synth.play(version(0), to=0.1)
+        synth.play(make_version(0), to=0.1)
         for mishap, seconds in mishaps:
-            deeds[mishap]()
+            actions[mishap]()
             world.run(seconds)
         synth.plug()
         world.run(0.9)
@@ -327,7 +364,7 @@ def test_a_flood_leaves_room_for_the_part_beside_it(world, capsys):
     assert len(synth.notes(36)) >= 16 and "part: it asks" not in capsys.readouterr().err
 
 
-def test_a_frame_for_a_hit_is_never_a_hair_short_of_it(world):
+def test_the_frame_for_a_hit_is_never_rounded_to_just_before_it(world):
     synth = Synth(world, fps=5, bpm=240)
     synth.play(lambda f: f.note(60 + int(f.beat * 3) % 3, when=1 / 3, beats=0.1), to=11.9)
     assert [note.number for note in synth.notes()][-36:] == [60, 61, 62] * 12
@@ -342,7 +379,7 @@ def test_what_ends_the_notes_lifts_the_sustain_pedal(world, end):
     assert synth.changes()[-1] == "B2 40 00" and "B0 07 00" not in synth.changes()
 
 
-def test_a_lost_port_is_told_and_so_is_its_return(world, capsys):
+def test_the_loss_and_the_return_of_the_port_are_reported(world, capsys):
     synth = Synth(world)
     for change, words in ((synth.unplug, "is lost"), (synth.plug, "is back")):
         change()

@@ -1,3 +1,5 @@
+"""Finding, opening and closing ports on each MIDI system."""
+
 import threading
 
 import pytest
@@ -26,15 +28,16 @@ def test_a_name_finds_one_port_or_lists_them(world):
 
 
 def test_windows_has_no_virtual_ports(world):
-    world.api = 4
+    world.api = WINDOWS
     with pytest.raises(ValueError, match="loopMIDI"):
         Show(clock="virtual")
     assert not world.clients
 
 
-def test_windows_renumbering_is_no_unplugging(world):
-    world.api = 4
-    other, gear = world.plug(name="Other"), world.plug("launchpad-x", "MIDIIN2 (LPX MIDI)")
+def test_renumbered_ports_on_windows_are_not_taken_for_unplugged(world):
+    world.api = WINDOWS
+    other = world.plug(name="Other")
+    gear = world.plug("launchpad-x", "MIDIIN2 (LPX MIDI)")
     Show()
     world.run(1)
     assert gear.sent()
@@ -56,18 +59,20 @@ def test_an_input_that_overruns_does_not_end_the_process(world):
 
 @on()
 def test_pulling_the_cable_while_frames_flow_stops_nothing(world):
-    gear, show = world.plug("launchpad-x"), Show()
+    gear = world.plug("launchpad-x")
+    show = Show()
     show.play(lambda f: f.leds.fill(f.phase))
     world.run(1)
     world.unplug(gear)
     world.run(13)
     assert not world.disasters and not show.device.connected
     show.close()
-    assert len(world.clients) == (world.api == WINDOWS)  # there, the input that would not close is never freed
+    # On Windows, the input that would not close is never freed.
+    assert len(world.clients) == (1 if world.api == WINDOWS else 0)
 
 
 @on("windows", "macos")
-def test_ports_are_not_closed_on_the_heels_of_the_last_message(world):
+def test_ports_are_not_closed_immediately_after_the_last_message(world):
     for id in ("lcxl3", "launchpad"):
         world.plug(id)
         with Show(id):
@@ -77,10 +82,12 @@ def test_ports_are_not_closed_on_the_heels_of_the_last_message(world):
 
 def test_a_port_that_a_bridge_lists_again_is_one_port(world, capsys):
     world.more_apis = [JACK]
-    synth, pad = world.plug(name="Some Synth:Some Synth MIDI 1 24:0"), world.plug("launchpad-s")
+    synth = world.plug(name="Some Synth:Some Synth MIDI 1 24:0")
+    pad = world.plug("launchpad-s")
     for name in ("a2j:Some Synth [24] (capture): Some Synth MIDI 1", "a2j:Launchpad S [20]: Launchpad S MIDI 1"):
         copy = world.plug(name=name)
-        copy.api, copy.busy = JACK, {"input", "output"}
+        copy.api = JACK
+        copy.busy = {"input", "output"}
     show = Show(clock="Some Synth")
     world.pulses(synth, 48, 100)
     assert show.bpm == pytest.approx(100)
@@ -90,8 +97,9 @@ def test_a_port_that_a_bridge_lists_again_is_one_port(world, capsys):
 
 
 @pytest.mark.parametrize("failures", [1, 100])
-def test_a_port_that_vanishes_during_a_scan_costs_no_controller(world, capsys, failures):
-    gear, world.vanishing = world.plug("launchpad-x"), 2
+def test_a_port_that_vanishes_during_a_scan_disconnects_no_controller(world, capsys, failures):
+    gear = world.plug("launchpad-x")
+    world.vanishing = 2
     show = Show()
     world.run(1)
     gear.sent()
@@ -101,7 +109,9 @@ def test_a_port_that_vanishes_during_a_scan_costs_no_controller(world, capsys, f
 
 
 def test_a_port_that_vanishes_while_another_is_opened_does_not_get_the_wrong_one_opened(world):
-    other, gear, bystander = world.plug(name="Other"), world.plug("launchpad"), world.plug(name="Synth")
+    other = world.plug(name="Other")
+    gear = world.plug("launchpad")
+    bystander = world.plug(name="Synth")
     world.meanwhile = lambda: other in world.plugged and world.unplug(other)
     Show()
     world.run(0.1)
@@ -109,7 +119,7 @@ def test_a_port_that_vanishes_while_another_is_opened_does_not_get_the_wrong_one
 
 
 @on("windows", "macos")
-def test_names_outside_ascii_and_ports_with_no_name(world):
+def test_a_name_outside_ascii_is_found_beside_a_port_with_no_name(world):
     world.plug(name="")
     daw = world.plug(name="Bus für Töne")
     show = Show(clock="für")
@@ -122,19 +132,24 @@ def test_a_pulse_that_shares_its_packet_with_a_note_keeps_its_time(world):
     daw = world.plug(name="IAC")
     show = Show(virtual=True, clock="IAC")
     for pulse in range(480):
-        daw.say("F8", *["90 24 7F"] * (pulse % 6 == 0))
+        notes = ["90 24 7F"] if pulse % 6 == 0 else []
+        daw.say("F8", *notes)
         world.run(0.025)
     assert show.beat == pytest.approx(20, abs=0.002) and show.bpm == pytest.approx(100, abs=0.01)
 
 
-def test_one_thread_makes_scans_opens_and_releases_for_every_show(world, monkeypatch):
+def test_one_thread_manages_the_clients_of_every_show(world, monkeypatch):
     threads = set()
 
-    def noting(method):
-        return lambda *arguments, **options: threads.add(threading.current_thread()) or method(*arguments, **options)
+    def record_thread(method):
+        def wrapper(*arguments, **options):
+            threads.add(threading.current_thread())
+            return method(*arguments, **options)
+
+        return wrapper
 
     for name in ("__init__", "get_ports", "open_port", "open_virtual_port", "close_port", "delete"):
-        monkeypatch.setattr(Client, name, noting(getattr(Client, name)))
+        monkeypatch.setattr(Client, name, record_thread(getattr(Client, name)))
     world.plug("lcxl3")
     for _ in range(2):
         with Show(clock="virtual"):
