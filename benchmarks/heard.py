@@ -15,30 +15,30 @@ from scipy.signal import resample_poly
 
 from lcxl_anim.audio.audio_clock import AudioClock
 from lcxl_anim.audio.meter import Meter
-from lcxl_anim.audio.spectrum import HOP, Spectrum
+from lcxl_anim.audio.spectrum import HOP, SpectrumAnalyzer
 
 SKIPPED = 5  # seconds at the start of each clip, as is usual
 
 
-def ours(sound, rate):
+def track_with_lcxl_anim(sound, rate):
     """All that a show does with its sound: the levels and the onsets too."""
-    spectrum, clock, beats, size = Spectrum(rate), AudioClock(120, 0), [], round(HOP * rate)
+    spectrum, clock, beats, size = SpectrumAnalyzer(rate), AudioClock(120, 0), [], round(HOP * rate)
     meter = Meter(spectrum.bin_width)
     for at in range(0, len(sound), size):
         for hop in spectrum.feed(sound[at : at + size]):
-            clock.hear(hop.bands * bool(meter.read(hop).gain), hop.end, hop.end)
+            clock.feed(hop.bands * bool(meter.read(hop).gain), hop.end, hop.end)
             while (due := clock.time_at(len(beats))) < hop.end + HOP:
                 beats.append(max(due, hop.end))
     return beats
 
 
-def aubios(sound, rate):
+def track_with_aubio(sound, rate):
     sound, tracker = resample_poly(sound, 30_000, rate).astype(np.float32), aubio.tempo("default", 4096, 500, 30_000)
     return [(at + 500) / 30_000 for at in range(0, len(sound) - 499, 500) if tracker(sound[at : at + 500])[0]]
 
 
 def main(folder):
-    trackers, scores, load = {"lcxl_anim": ours, "aubio": aubios}, {}, {}
+    trackers, scores, load = {"lcxl_anim": track_with_lcxl_anim, "aubio": track_with_aubio}, {}, {}
     for path in sorted(folder.glob("*.flac")):
         (sound, rate), truth = soundfile.read(path, dtype="float32"), np.loadtxt(path.with_suffix(".beats"))
         for name, tracker in trackers.items():

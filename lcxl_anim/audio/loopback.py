@@ -8,8 +8,8 @@ import signal
 import sys
 import warnings
 
-RATE, BLOCK = 48_000, 480
-PATIENCE = 3  # seconds with no sound, after which it ends, as whoever started it has long given up
+RATE, BLOCK_SIZE = 48_000, 480
+READ_TIMEOUT = 3  # seconds with no sound, after which it ends, as whoever started it has long given up
 
 
 def main() -> None:
@@ -22,10 +22,10 @@ def main() -> None:
     monitor = next(each for each in soundcard.all_microphones(include_loopback=True) if each.id in own)
     output.write(f"{monitor.name}\n".encode())
     output.flush()
-    with monitor.recorder(RATE, blocksize=2 * BLOCK) as recorder:
+    with monitor.recorder(RATE, blocksize=2 * BLOCK_SIZE) as recorder:
         while True:
-            faulthandler.dump_traceback_later(PATIENCE, exit=True)
-            output.write(recorder.record(BLOCK).mean(axis=1).astype("float32").tobytes())
+            faulthandler.dump_traceback_later(READ_TIMEOUT, exit=True)
+            output.write(recorder.record(BLOCK_SIZE).mean(axis=1).astype("float32").tobytes())
             output.flush()
 
 

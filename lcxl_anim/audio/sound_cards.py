@@ -16,7 +16,7 @@ from . import loopback
 from .spectrum import HOP, Samples
 
 DEFAULT, SYSTEM = "default", "system"
-PLUG_IN = 32  # channels. ALSA's plug-ins offer at least so many, whatever is behind them
+MIN_PLUGIN_CHANNELS = 32  # channels. ALSA's plug-ins offer at least so many, whatever is behind them
 OUTPUT_LATENCY = 0.1  # seconds, so that a busy moment in Python is not heard
 NO_SERVER = "what the computer plays cannot be heard: that needs an output, and on Linux PulseAudio or PipeWire"
 NO_LOOPBACK = "macOS has no way to hear what it plays: install a loopback device such as BlackHole, and give its name"
@@ -31,12 +31,12 @@ class AudioInput(NamedTuple):
 
 
 def input_names() -> list[str]:
-    return [device["name"] for device in _inputs()]
+    return [device["name"] for device in _list_inputs()]
 
 
-def _look_again() -> None:
+def _rescan_devices() -> None:
     """PortAudio looks for devices only as it starts, and stopping it ends every stream, a user's own too."""
-    sounddevice = _sounddevice()
+    sounddevice = _load_sounddevice()
     with _lock:
         if not _streams:
             sounddevice._terminate()  # noqa: SLF001
@@ -45,13 +45,13 @@ def _look_again() -> None:
 
 def find_input(text: str, is_lost: bool = False) -> AudioInput:
     if text == SYSTEM:
-        return _what_it_plays()
+        return _find_system_input()
     if is_lost or not any(text == DEFAULT or text.casefold() in name.casefold() for name in input_names()):
-        _look_again()
-    devices = _inputs()
+        _rescan_devices()
+    devices = _list_inputs()
     matches = [device for device in devices if device["name"].casefold() == text.casefold()][:1]
     if text == DEFAULT:
-        defaults = [api["default_input_device"] for api in _sounddevice().query_hostapis()]
+        defaults = [api["default_input_device"] for api in _load_sounddevice().query_hostapis()]
         matches = [device for device in devices if device["index"] in defaults][:1]
     else:
         matches = matches or [device for device in devices if text.casefold() in device["name"].casefold()]
@@ -60,32 +60,32 @@ def find_input(text: str, is_lost: bool = False) -> AudioInput:
     if not matches:
         choices = ", ".join(map(repr, dict.fromkeys([*(each["name"] for each in devices), SYSTEM])))
         raise ValueError(f"no sound input matches {text!r}; the choices are {choices}, or a sound file")
-    return AudioInput(matches[0]["name"], matches[0]["default_samplerate"], partial(_recording, matches[0]))
+    return AudioInput(matches[0]["name"], matches[0]["default_samplerate"], partial(_record_device, matches[0]))
 
 
 @contextmanager
-def output(rate: int, channels: int) -> Iterator[Any]:
+def open_output(rate: int, channels: int) -> Iterator[Any]:
     """The default output, as a stream with `write` and `latency`."""
-    sounddevice = _sounddevice()
+    sounddevice = _load_sounddevice()
     if sounddevice.default.device[1] < 0:
         raise OSError("there is no sound output")
     with (
-        _in_use(),
+        _register_stream(),
         sounddevice.OutputStream(rate, channels=channels, dtype="float32", latency=OUTPUT_LATENCY) as stream,
     ):
         yield stream
 
 
-def _sounddevice() -> Any:
+def _load_sounddevice() -> Any:
     try:
         return extras.load("sounddevice", "audio")
     except OSError as error:
         raise ValueError(f"no sound card can be used ({error}): install libportaudio2") from None
 
 
-def _inputs() -> list[dict[str, Any]]:
+def _list_inputs() -> list[dict[str, Any]]:
     """Windows lists each under several systems, so one system has the say: WASAPI, whose names are whole."""
-    sounddevice = _sounddevice()
+    sounddevice = _load_sounddevice()
     with _lock:
         devices = [device for device in sounddevice.query_devices() if device["max_input_channels"]]
         wasapi = [index for index, api in enumerate(sounddevice.query_hostapis()) if "WASAPI" in api["name"]]
@@ -93,7 +93,7 @@ def _inputs() -> list[dict[str, Any]]:
 
 
 @contextmanager
-def _in_use() -> Iterator[None]:
+def _register_stream() -> Iterator[None]:
     with _lock:
         _streams.add(stream := object())
     try:
@@ -103,26 +103,30 @@ def _in_use() -> Iterator[None]:
 
 
 @contextmanager
-def _recording(device: dict[str, Any]) -> Iterator[Callable[[], Samples]]:
+def _record_device(device: dict[str, Any]) -> Iterator[Callable[[], Samples]]:
     rate, channels = device["default_samplerate"], device["max_input_channels"]
-    options = {"device": device["index"], "channels": channels if channels < PLUG_IN else 2, "dtype": "float32"}
-    with _in_use(), _sounddevice().InputStream(rate, latency=3 * HOP, **options) as stream:
+    options = {
+        "device": device["index"],
+        "channels": channels if channels < MIN_PLUGIN_CHANNELS else 2,
+        "dtype": "float32",
+    }
+    with _register_stream(), _load_sounddevice().InputStream(rate, latency=3 * HOP, **options) as stream:
         yield lambda: stream.read(round(HOP * rate))[0]
 
 
-def _what_it_plays() -> AudioInput:
+def _find_system_input() -> AudioInput:
     if sys.platform == "darwin":
         raise ValueError(NO_LOOPBACK)
     if not find_spec("soundcard"):
         extras.load("soundcard", "audio")  # for its error alone
-    with _loopback() as stream:
+    with _run_loopback() as stream:
         if not (name := stream.readline().decode().strip()):
             raise ValueError(NO_SERVER)
-    return AudioInput(name, loopback.RATE, _monitoring)
+    return AudioInput(name, loopback.RATE, _record_system)
 
 
 @contextmanager
-def _loopback() -> Iterator[IO[bytes]]:
+def _run_loopback() -> Iterator[IO[bytes]]:
     command = [sys.executable, "-P", loopback.__file__]
     with subprocess.Popen(
         command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
@@ -134,12 +138,12 @@ def _loopback() -> Iterator[IO[bytes]]:
 
 
 @contextmanager
-def _monitoring() -> Iterator[Callable[[], Samples]]:
+def _record_system() -> Iterator[Callable[[], Samples]]:
     def read() -> Samples:
-        if not (data := stream.read(4 * loopback.BLOCK)):
+        if not (data := stream.read(4 * loopback.BLOCK_SIZE)):
             raise OSError("the output has gone")
         return np.frombuffer(data, np.float32)[:, None]
 
-    with _loopback() as stream:
+    with _run_loopback() as stream:
         stream.readline()
         yield read

@@ -9,16 +9,16 @@ from ..clock.base import Clock
 from .audio_clock import AudioClock
 from .meter import Meter
 from .reading import SILENCE, Reading
-from .spectrum import HOP, Samples, Spectrum
+from .spectrum import HOP, Samples, SpectrumAnalyzer
 
-KEPT = 3  # seconds of readings: more than the longest latency
+HISTORY_SECONDS = 3  # seconds of readings: more than the longest latency
 
 
 class AudioSource(ABC):
     def __init__(self, clock: Clock) -> None:
-        self._follower = clock if isinstance(clock, AudioClock) else None
-        self._readings: deque[Reading] = deque(maxlen=round(KEPT / HOP))
-        self._origin = math.inf  # the time of the sound's second 0
+        self._audio_clock = clock if isinstance(clock, AudioClock) else None
+        self._readings: deque[Reading] = deque(maxlen=round(HISTORY_SECONDS / HOP))
+        self._start_time = math.inf  # the time of the sound's second 0
 
     @abstractmethod
     def step(self, now: float) -> float: ...
@@ -29,22 +29,22 @@ class AudioSource(ABC):
     def at(self, time: float) -> Reading:
         """The latest that is known by then."""
         readings = self._readings.copy()
-        index = bisect.bisect_right(readings, time - self._origin + 1e-9, key=lambda reading: reading.seconds)
+        index = bisect.bisect_right(readings, time - self._start_time + 1e-9, key=lambda reading: reading.seconds)
         return readings[index - 1] if index else SILENCE
 
-    def _begin(self, rate: float) -> None:
+    def _reset_analysis(self, rate: float) -> None:
         self._readings.clear()
-        self._spectrum = Spectrum(rate)
-        self._meter = Meter(self._spectrum.bin_width)
+        self._analyzer = SpectrumAnalyzer(rate)
+        self._meter = Meter(self._analyzer.bin_width)
 
-    def _hear(self, samples: Samples, now: float) -> None:
+    def _analyze(self, samples: Samples, now: float) -> None:
         """The samples are `(count, channels)`."""
-        for hop in self._spectrum.feed(samples.mean(axis=1)):
+        for hop in self._analyzer.feed(samples.mean(axis=1)):
             self._readings.append(reading := self._meter.read(hop))
-            if self._follower:
-                self._follower.hear(hop.bands * bool(reading.gain), self._origin + hop.end, now)
+            if self._audio_clock:
+                self._audio_clock.feed(hop.bands * bool(reading.gain), self._start_time + hop.end, now)
 
-    def _go_silent(self) -> None:
+    def _mark_silent(self) -> None:
         self._readings.clear()
-        if self._follower:
-            self._follower.go_deaf()
+        if self._audio_clock:
+            self._audio_clock.mark_silent()

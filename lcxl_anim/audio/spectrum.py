@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 HOP = 0.01  # seconds
 # The window is long, to tell low notes apart, but most open near its end, so that a drum shows at once.
-RISE, FALL = 0.034, 0.006  # seconds
-EDGES = np.geomspace(40, 14_000, 17)  # Hz
+WINDOW_RISE, WINDOW_FALL = 0.034, 0.006  # seconds
+BAND_EDGES = np.geomspace(40, 14_000, 17)  # Hz
 Samples = NDArray[np.float32]
 
 
@@ -20,25 +20,25 @@ class Hop(NamedTuple):
     bands: Samples
 
 
-class Spectrum:
+class SpectrumAnalyzer:
     def __init__(self, rate: float) -> None:
         self._rate, self._hops, self._dropped = rate, 0, 0
-        rise, fall = round(RISE * rate), round(FALL * rate)
+        rise, fall = round(WINDOW_RISE * rate), round(WINDOW_FALL * rate)
         window = np.concatenate([np.hanning(2 * rise)[:rise], np.hanning(2 * fall)[fall:]])
-        self._size = 1 << (len(window) - 1).bit_length()
-        self._window = (window * np.sqrt(2 / self._size / (window**2).sum())).astype(np.float32)
-        self._waiting: Samples = np.zeros(len(window), np.float32)
-        self.bin_width = rate / self._size
-        lows = (np.arange(min(self._size // 2, round(EDGES[-1] / self.bin_width)) + 1) - 0.5) * self.bin_width
-        overlaps = np.minimum(lows + self.bin_width, EDGES[1:, None]) - np.maximum(lows, EDGES[:-1, None])
-        self._shares = (overlaps.clip(0) / self.bin_width).astype(np.float32)
+        self._fft_size = 1 << (len(window) - 1).bit_length()
+        self._window = (window * np.sqrt(2 / self._fft_size / (window**2).sum())).astype(np.float32)
+        self._buffer: Samples = np.zeros(len(window), np.float32)
+        self.bin_width = rate / self._fft_size
+        lows = (np.arange(min(self._fft_size // 2, round(BAND_EDGES[-1] / self.bin_width)) + 1) - 0.5) * self.bin_width
+        overlaps = np.minimum(lows + self.bin_width, BAND_EDGES[1:, None]) - np.maximum(lows, BAND_EDGES[:-1, None])
+        self._filter_bank = (overlaps.clip(0) / self.bin_width).astype(np.float32)
 
     def feed(self, samples: Samples) -> Iterator[Hop]:
-        self._waiting = np.concatenate([self._waiting, samples])
+        self._buffer = np.concatenate([self._buffer, samples])
         while True:
             start = round((self._hops + 1) * HOP * self._rate) - self._dropped
-            if len(window := self._waiting[start : start + len(self._window)]) < len(self._window):
+            if len(window := self._buffer[start : start + len(self._window)]) < len(self._window):
                 return
-            self._hops, self._dropped, self._waiting = self._hops + 1, self._dropped + start, self._waiting[start:]
-            bins = np.abs(np.fft.rfft(window * self._window, self._size)[: self._shares.shape[1]]) ** 2
-            yield Hop(self._hops * HOP, window, bins, self._shares @ bins)
+            self._hops, self._dropped, self._buffer = self._hops + 1, self._dropped + start, self._buffer[start:]
+            bins = np.abs(np.fft.rfft(window * self._window, self._fft_size)[: self._filter_bank.shape[1]]) ** 2
+            yield Hop(self._hops * HOP, window, bins, self._filter_bank @ bins)

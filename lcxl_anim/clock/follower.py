@@ -11,7 +11,7 @@ from .base import CONTINUE, PULSE, PULSES_PER_BEAT, PULSES_PER_SIXTEENTH, SONG_P
 from .fit import PulseFit
 
 
-class _Course(NamedTuple):
+class _Trajectory(NamedTuple):
     """Where the position goes from `since` on, in pulses: from `start` onto the fitted line, with no step back."""
 
     since: float
@@ -19,7 +19,7 @@ class _Course(NamedTuple):
     line: float = 0.0  # the fitted line's position at `since`
     period: float = math.inf  # infinite while the position holds
 
-    def at(self, seconds: float) -> float:
+    def position_at(self, seconds: float) -> float:
         if self.period == math.inf or seconds <= self.since:
             return self.start
         moved, ahead = (seconds - self.since) / self.period, self.start - self.line
@@ -32,10 +32,10 @@ class ClockFollower:
     def __init__(self, bpm: float = 120) -> None:
         """`bpm` is the tempo to assume until the pulses tell."""
         self._fit = PulseFit(60 / PULSES_PER_BEAT / validate.tempo(bpm))
-        self._course = _Course(-math.inf, 0.0)
-        self._keyframe: int | None = 0  # while the position holds: the position of the next pulse that plays
+        self._trajectory = _Trajectory(-math.inf, 0.0)
+        self._resume_pulse: int | None = 0  # while the position holds: the position of the next pulse that plays
         self._origin = 0  # the number of the pulse at position 0
-        self._running = self._stopped = False  # neither, until the source has said or done anything
+        self._is_running = self._is_stopped = False  # neither, until the source has said or done anything
         self._jump = Jump()
 
     @property
@@ -46,7 +46,7 @@ class ClockFollower:
     @property
     def running(self) -> bool:
         """Whether the source is playing, and not stopped."""
-        return self._running
+        return self._is_running
 
     @property
     def last_jump(self) -> Jump:
@@ -59,13 +59,13 @@ class ClockFollower:
             return
         seconds, status = max(seconds, self._fit.last_seen), message[0]
         if status == PULSE:
-            self._pulse(seconds)
+            self._handle_pulse(seconds)
         elif status in (START, CONTINUE):
-            self._running, self._stopped = True, False
+            self._is_running, self._is_stopped = True, False
             if status == START:
                 self._seek(0, seconds)
         elif status == STOP:
-            self._stop(seconds)
+            self._handle_stop(seconds)
         elif status == SONG_POSITION and len(message) == 3:
             position = (int(message[1]) + 128 * int(message[2])) * PULSES_PER_SIXTEENTH
             if not self._is_at(position, seconds):
@@ -73,61 +73,65 @@ class ClockFollower:
 
     def beat_at(self, seconds: float) -> float:
         """The position at a time from the latest message on. It runs on at the last tempo if the pulses cease."""
-        return self._course.at(seconds) / PULSES_PER_BEAT
+        return self._trajectory.position_at(seconds) / PULSES_PER_BEAT
 
     def time_at(self, beat: float) -> float:
         """When the position reaches `beat` at the present tempo. Infinite while the position holds."""
-        since, _, line, period = self._course
+        since, _, line, period = self._trajectory
         return since + (beat * PULSES_PER_BEAT - line) * period if period < math.inf else math.inf
 
     def downbeat(self, seconds: float, beats_per_bar: float = 4) -> None:
         """Make the pulse nearest to this moment the start of the nearest bar."""
-        course, bar = self._course, beats_per_bar * PULSES_PER_BEAT
-        here = course.at(seconds)
+        trajectory, bar = self._trajectory, beats_per_bar * PULSES_PER_BEAT
+        here = trajectory.position_at(seconds)
         shift = round(round(here / bar) * bar) - round(here)
-        if self._keyframe is not None:
+        if self._resume_pulse is not None:
             self._seek(round(here) + shift, seconds)
             return
         self._origin -= shift
-        self._course = course._replace(start=course.start + shift, line=course.line + shift)
-        self._jumped(round(here) + shift)
+        self._trajectory = trajectory._replace(start=trajectory.start + shift, line=trajectory.line + shift)
+        self._record_jump(round(here) + shift)
 
     @property
     def _next_pulse(self) -> int:
         """The position of the next pulse that plays."""
-        return self._fit.count + 1 - self._origin if self._keyframe is None else self._keyframe
+        return self._fit.count + 1 - self._origin if self._resume_pulse is None else self._resume_pulse
 
     def _is_at(self, position: int, seconds: float) -> bool:
         """Whether a Song Position only confirms where we are. While playing, it may follow the pulse that it names."""
-        if self._keyframe is not None:
-            return position == self._keyframe
-        return 0 <= self._next_pulse - position <= 1 and not self._fit.adrift(seconds)
+        if self._resume_pulse is not None:
+            return position == self._resume_pulse
+        return 0 <= self._next_pulse - position <= 1 and not self._fit.is_missing_pulses(seconds)
 
-    def _pulse(self, seconds: float) -> None:
-        fit, position = self._fit, self._course.at(seconds)
-        self._running = not self._stopped  # a source that was already playing sends no Start
-        fit.add(seconds, fresh=self._running and self._keyframe is not None)
-        if not self._running:
+    def _handle_pulse(self, seconds: float) -> None:
+        fit, position = self._fit, self._trajectory.position_at(seconds)
+        self._is_running = not self._is_stopped  # a source that was already playing sends no Start
+        fit.add(seconds, is_first=self._is_running and self._resume_pulse is not None)
+        if not self._is_running:
             return
-        if self._keyframe is not None:
-            self._origin, position, self._keyframe = fit.count - self._keyframe, max(self._keyframe, position), None
+        if self._resume_pulse is not None:
+            self._origin, position, self._resume_pulse = (
+                fit.count - self._resume_pulse,
+                max(self._resume_pulse, position),
+                None,
+            )
         line = fit.count - self._origin + (seconds - fit.seconds) / fit.period
-        self._course = _Course(seconds, position, line, fit.period)
+        self._trajectory = _Trajectory(seconds, position, line, fit.period)
 
-    def _stop(self, seconds: float) -> None:
-        self._running, self._stopped = False, True
-        if self._keyframe is None:
-            position = self._course.at(seconds)
-            self._keyframe = math.ceil(position) if self._fit.adrift(seconds) else self._next_pulse
+    def _handle_stop(self, seconds: float) -> None:
+        self._is_running, self._is_stopped = False, True
+        if self._resume_pulse is None:
+            position = self._trajectory.position_at(seconds)
+            self._resume_pulse = math.ceil(position) if self._fit.is_missing_pulses(seconds) else self._next_pulse
             # Hold where we are. Only a Stop that comes a whole pulse after the position has passed the cue steps back.
-            is_late = position >= self._keyframe + 1
-            self._course = _Course(seconds, self._keyframe if is_late else position)
+            is_late = position >= self._resume_pulse + 1
+            self._trajectory = _Trajectory(seconds, self._resume_pulse if is_late else position)
             if is_late:
-                self._jumped(self._keyframe)
+                self._record_jump(self._resume_pulse)
 
     def _seek(self, position: int, seconds: float) -> None:
-        self._keyframe, self._course = position, _Course(seconds, position)
-        self._jumped(position)
+        self._resume_pulse, self._trajectory = position, _Trajectory(seconds, position)
+        self._record_jump(position)
 
-    def _jumped(self, position: int) -> None:
+    def _record_jump(self, position: int) -> None:
         self._jump = Jump(self._jump.number + 1, position / PULSES_PER_BEAT)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from .base import Jump, Realignment
 
-TAP_GAP = 3.0  # seconds between taps that start a new count
-TAPS_KEPT = 8
+MAX_TAP_GAP = 3.0  # seconds between taps that start a new count
+MAX_TAPS = 8
 
 
 class Anchor(NamedTuple):
@@ -57,10 +57,10 @@ class InternalClock:
         self.seek(0, seconds)
 
     def set_bpm(self, bpm: float, seconds: float) -> None:
-        self._anchor = self._here(seconds)._replace(bpm=bpm)
+        self._anchor = self._make_anchor(seconds)._replace(bpm=bpm)
 
     def set_running(self, running: bool, seconds: float) -> None:
-        self._anchor = self._here(seconds)._replace(running=running)
+        self._anchor = self._make_anchor(seconds)._replace(running=running)
 
     def seek(self, beat: float, seconds: float, running: bool | None = None) -> None:
         jump = Jump(self.last_jump.number + 1, float(beat))
@@ -73,14 +73,14 @@ class InternalClock:
         """From the second tap on, the tempo is the mean of the latest taps. The position does not jump."""
         if self._taps and seconds - self._taps[-1] < 0.06:
             return  # a bouncing contact: faster than the top tempo
-        if self._taps and seconds - self._taps[-1] > TAP_GAP:
+        if self._taps and seconds - self._taps[-1] > MAX_TAP_GAP:
             self._taps = []
-        taps = self._taps = [*self._taps, seconds][-TAPS_KEPT:]
+        taps = self._taps = [*self._taps, seconds][-MAX_TAPS:]
         if len(taps) > 1:
             self.set_bpm(60 * (len(taps) - 1) / (taps[-1] - taps[0]), seconds)
 
     def _realign(self, beat: float, seconds: float) -> None:
         self._anchor = Anchor(seconds, beat, self.bpm, self.running, Realignment(self.last_jump.number + 1, beat))
 
-    def _here(self, seconds: float) -> Anchor:
+    def _make_anchor(self, seconds: float) -> Anchor:
         return self._anchor._replace(seconds=max(seconds, self._anchor.seconds), beat=self.beat_at(seconds))

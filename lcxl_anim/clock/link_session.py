@@ -7,7 +7,7 @@ from typing import Any
 from ..util import extras
 from .link import SessionState
 
-TRIES = 3  # at reading Link's time between two readings of ours
+CLOCK_READINGS = 3  # at reading Link's time between two readings of ours
 
 
 class LinkSession:
@@ -29,28 +29,28 @@ class LinkSession:
     def read(self, seconds: float) -> SessionState:
         state = self._link.captureAppSessionState()
         started_at = state.beatAtTime(state.timeForIsPlaying(), self._quantum) if state.isPlaying() else None
-        beat = state.beatAtTime(self._micros(seconds), self._quantum)
+        beat = state.beatAtTime(self._to_link_time(seconds), self._quantum)
         return SessionState(beat, round(state.tempo(), 3), started_at, self._link.numPeers())
 
     def set_bpm(self, bpm: float, seconds: float) -> None:
-        with self._changing() as state:
-            state.setTempo(bpm, self._micros(seconds))
+        with self._edit_state() as state:
+            state.setTempo(bpm, self._to_link_time(seconds))
 
     def set_playing(self, is_playing: bool, seconds: float) -> None:
-        with self._changing() as state:
-            state.setIsPlaying(is_playing, self._micros(seconds))
+        with self._edit_state() as state:
+            state.setIsPlaying(is_playing, self._to_link_time(seconds))
 
-    def request(self, beat: float, seconds: float) -> None:
-        with self._changing() as state:
-            state.requestBeatAtTime(beat, self._micros(seconds), self._quantum)
+    def request_beat(self, beat: float, seconds: float) -> None:
+        with self._edit_state() as state:
+            state.requestBeatAtTime(beat, self._to_link_time(seconds), self._quantum)
 
     @contextmanager
-    def _changing(self) -> Iterator[Any]:
+    def _edit_state(self) -> Iterator[Any]:
         yield (state := self._link.captureAppSessionState())
         self._link.commitAppSessionState(state)
 
-    def _micros(self, seconds: float) -> int:
+    def _to_link_time(self, seconds: float) -> int:
         """Link's time is another than ours, and the two drift."""
-        tries = [(self._now(), self._clock.micros(), self._now()) for _ in range(TRIES)]
+        tries = [(self._now(), self._clock.micros(), self._now()) for _ in range(CLOCK_READINGS)]
         before, micros, after = min(tries, key=lambda each: each[2] - each[0])
         return max(int(micros + round((seconds - (before + after) / 2) * 1e6)), 0)

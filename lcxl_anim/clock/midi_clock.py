@@ -7,7 +7,10 @@ from .base import PULSES_PER_BEAT, PULSES_PER_SIXTEENTH
 from .beats import EPSILON
 from .follower import ClockFollower
 
-PATIENCE, LOOP_PATIENCE = 0.5, 2  # periods for which a pulse is waited for: at any beat, and where a loop has ended
+PULSE_TIMEOUT, LOOP_END_TIMEOUT = (
+    0.5,
+    2,
+)  # periods for which a pulse is waited for: at any beat, and where a loop has ended
 
 
 class MidiClock(ClockFollower):
@@ -20,20 +23,22 @@ class MidiClock(ClockFollower):
     def has_reached(self, beat: float, seconds: float) -> bool:
         """Once its pulse has come, or is overdue."""
         is_the_end = beat == self.loop_end
-        pulse, patience = (self._first_unplayed, LOOP_PATIENCE) if is_the_end else (beat * PULSES_PER_BEAT, PATIENCE)
-        is_overdue = seconds > self.time_at(pulse / PULSES_PER_BEAT) + patience * self._fit.period
-        return self._next_pulse - 1 >= pulse - EPSILON or is_overdue or self._fit.adrift(seconds)
+        pulse, timeout = (
+            (self._first_unplayed, LOOP_END_TIMEOUT) if is_the_end else (beat * PULSES_PER_BEAT, PULSE_TIMEOUT)
+        )
+        is_overdue = seconds > self.time_at(pulse / PULSES_PER_BEAT) + timeout * self._fit.period
+        return self._next_pulse - 1 >= pulse - EPSILON or is_overdue or self._fit.is_missing_pulses(seconds)
 
     @property
     def has_heard_a_pulse(self) -> bool:
         return self._fit.count >= 0
 
     def is_silent(self, seconds: float) -> bool:
-        return self._fit.silent(seconds)
+        return self._fit.is_silent(seconds)
 
     def expect_a_new_source(self) -> None:
         """A source that comes back may be playing, and send no Start."""
-        self._stopped = False
+        self._is_stopped = False
 
     def begin(self, seconds: float) -> None:
         pass
@@ -44,8 +49,8 @@ class MidiClock(ClockFollower):
             self.loop_end = (pulse - (pulse % PULSES_PER_SIXTEENTH == 1)) / PULSES_PER_BEAT
         super()._seek(position, seconds)
 
-    def _pulse(self, seconds: float) -> None:
-        super()._pulse(seconds)
+    def _handle_pulse(self, seconds: float) -> None:
+        super()._handle_pulse(seconds)
         if self._next_pulse > self._first_unplayed:
             self.loop_end = math.inf
 

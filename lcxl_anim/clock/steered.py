@@ -18,7 +18,7 @@ class SteeredClock(InternalClock):
         with self._lock:
             super().seek(beat, seconds, running)
 
-    def _line_at(self, seconds: float) -> float:
+    def _extrapolate(self, seconds: float) -> float:
         """The position as if it were not holding."""
         return (seconds - self.time_at(0)) * self.bpm / 60
 

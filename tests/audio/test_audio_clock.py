@@ -11,11 +11,11 @@ def beats_at(bpm, start, end):
     return np.arange(start, end, 60 / bpm)
 
 
-def following(world, monkeypatch, sound):
+def start_following(world, monkeypatch, sound):
     return Card(world, monkeypatch, sound), Show(virtual=True, audio="mic", sync="audio", fps=10)
 
 
-def misses(world, card, show, beats):
+def measure_beat_errors(world, card, show, beats):
     """The seconds from each of those to the show's nearest beat, as it is foreseen a tenth of a second before."""
     found, clock = [], show._engine.clock
     for beat in card.began + beats:
@@ -27,42 +27,42 @@ def misses(world, card, show, beats):
 @pytest.mark.parametrize("bpm", [97, 128, 151])
 def test_it_listens_and_then_foresees_the_beat(world, monkeypatch, capsys, bpm):
     beats = beats_at(bpm, 0.3, 12)
-    card, show = following(world, monkeypatch, drums(beats, 12))
+    card, show = start_following(world, monkeypatch, drums(beats, 12))
     frames = spy(show)
-    assert misses(world, card, show, beats[beats > 6]).max() < 0.015 and abs(show.bpm - bpm) < 0.5
+    assert measure_beat_errors(world, card, show, beats[beats > 6]).max() < 0.015 and abs(show.bpm - bpm) < 0.5
     assert capsys.readouterr().err == "Listening for the beat.\nOn the beat.\n"
     assert (np.diff([frame.beat for frame in frames]) >= 0).all() and show._engine.clock.last_jump.number == 1
 
 
 def test_it_finds_no_beat_in_hiss(world, monkeypatch):
-    _, show = following(world, monkeypatch, 0.02 * hiss(10))
+    _, show = start_following(world, monkeypatch, 0.02 * hiss(10))
     world.run(10)
     assert show.bpm == 120 and "Listening" in show._engine.clock.status
 
 
 def test_it_runs_on_through_a_breakdown(world, monkeypatch):
     beats = beats_at(128, 0.3, 28)
-    card, show = following(world, monkeypatch, drums(beats[(beats < 10) | (beats > 25)], 28))
-    assert misses(world, card, show, beats[beats > 9]).max() < 0.05
+    card, show = start_following(world, monkeypatch, drums(beats[(beats < 10) | (beats > 25)], 28))
+    assert measure_beat_errors(world, card, show, beats[beats > 9]).max() < 0.05
 
 
 def test_it_takes_up_the_next_song(world, monkeypatch):
     later = beats_at(104, 8.1, 22)
-    card, show = following(world, monkeypatch, drums([*beats_at(135, 0.3, 8), *later], 22))
-    assert misses(world, card, show, later[later > 17]).max() < 0.02
+    card, show = start_following(world, monkeypatch, drums([*beats_at(135, 0.3, 8), *later], 22))
+    assert measure_beat_errors(world, card, show, later[later > 17]).max() < 0.02
 
 
 def test_taps_choose_half_time(world, monkeypatch):
     beats = beats_at(140, 0.3, 16)
-    card, show = following(world, monkeypatch, drums(beats, 16))
+    card, show = start_following(world, monkeypatch, drums(beats, 16))
     for beat in beats[11:19:2]:
         world.run(card.began + beat + 0.02 - world.time)
         show.tap()
-    assert misses(world, card, show, beats[27::2]).max() < 0.02 and abs(show.bpm - 70) < 0.5
+    assert measure_beat_errors(world, card, show, beats[27::2]).max() < 0.02 and abs(show.bpm - 70) < 0.5
 
 
 def test_a_tempo_that_is_set_holds_against_the_music_for_a_while(world, monkeypatch):
-    _, show = following(world, monkeypatch, drums(beats_at(128, 0.3, 42), 42))
+    _, show = start_following(world, monkeypatch, drums(beats_at(128, 0.3, 42), 42))
     world.run(5)
     show.bpm = 100
     world.run(25)
@@ -73,7 +73,7 @@ def test_a_tempo_that_is_set_holds_against_the_music_for_a_while(world, monkeypa
 
 def test_downbeat_says_which_is_the_one(world, monkeypatch):
     beats = beats_at(128, 0.3, 14)
-    card, show = following(world, monkeypatch, drums(beats, 14))
+    card, show = start_following(world, monkeypatch, drums(beats, 14))
     world.run(card.began + beats[14] + 0.04 - world.time)
     show.downbeat()
     world.run(card.began + beats[26] - world.time)

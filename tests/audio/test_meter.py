@@ -3,29 +3,29 @@ import pytest
 
 from lcxl_anim.audio.meter import Meter
 from lcxl_anim.audio.reading import Audio, FrameAudio
-from lcxl_anim.audio.spectrum import Spectrum
+from lcxl_anim.audio.spectrum import SpectrumAnalyzer
 from tests.support.sounds import RATE, drums, hiss, tone
 
 HITS = 1 + np.arange(12) * 0.4137
 
 
-def readings(sound, rate=RATE, block=4000):
-    spectrum, sound = Spectrum(rate), sound.astype(np.float32)
+def get_readings(sound, rate=RATE, block=4000):
+    spectrum, sound = SpectrumAnalyzer(rate), sound.astype(np.float32)
     meter = Meter(spectrum.bin_width)
     return [meter.read(hop) for at in range(0, len(sound), block) for hop in spectrum.feed(sound[at : at + block])]
 
 
 def levels(sound, rate=RATE):
-    return np.array([reading.levels for reading in readings(sound, rate)])
+    return np.array([reading.levels for reading in get_readings(sound, rate)])
 
 
-def onsets(sound, rate=RATE):
-    return np.unique([reading.onset_at for reading in readings(sound, rate) if reading.onset_at])
+def get_onsets(sound, rate=RATE):
+    return np.unique([reading.onset_at for reading in get_readings(sound, rate) if reading.onset_at])
 
 
 @pytest.mark.parametrize(("rate", "gain"), [(44100, 1), (44100, 0.003), (8000, 1), (22050, 0.1), (96000, 1)])
 def test_each_kick_and_snare_is_flagged_within_15_ms_and_nothing_else(rate, gain):
-    found = onsets(gain * drums(HITS, 7, rate), rate)
+    found = get_onsets(gain * drums(HITS, 7, rate), rate)
     late = found[found > 0.5] - HITS
     assert late.min() >= 0 and late.max() <= 0.015
 
@@ -43,7 +43,7 @@ def test_it_is_still_in_silence_and_in_hiss(slope, gain):
 
 def test_it_comes_to_rest_when_the_music_leaves_only_hiss():
     sound = np.append(drums(HITS, 7), np.zeros(6 * RATE)) + 0.003 * hiss(13)
-    assert not levels(sound)[1000:].any() and onsets(sound).max() < 7.1
+    assert not levels(sound)[1000:].any() and get_onsets(sound).max() < 7.1
 
 
 def test_it_rises_fast_and_falls_slowly():
@@ -53,16 +53,16 @@ def test_it_rises_fast_and_falls_slowly():
 
 @pytest.mark.parametrize(("hz", "name", "band"), [(100, "bass", 2), (900, "mid", 8), (8000, "treble", 14)])
 def test_a_tone_shows_in_its_own_place(hz, name, band):
-    audio = Audio(FrameAudio(readings(0.2 * tone(hz, 2))[-1], False))
+    audio = Audio(FrameAudio(get_readings(0.2 * tone(hz, 2))[-1], False))
     values = {each: getattr(audio, each) for each in ("bass", "mid", "treble")}
     assert values.pop(name) > 0.9 and max(values.values()) < 0.3 and audio.bands.argmax() == band
 
 
 def test_a_notes_wave_stands_still_and_fills_the_range():
-    first, second = (Audio(FrameAudio(reading, False)).wave for reading in readings(0.01 * tone(220, 2))[-2:])
+    first, second = (Audio(FrameAudio(reading, False)).wave for reading in get_readings(0.01 * tone(220, 2))[-2:])
     assert first.shape == (128,) and abs(first - second).max() < 0.2 and 0.6 < first.max() <= 1
 
 
 def test_the_size_of_the_blocks_does_not_matter():
-    one, other = (readings(drums(HITS[:4], 3), block=block)[-1].levels for block in (100, 50_000))
+    one, other = (get_readings(drums(HITS[:4], 3), block=block)[-1].levels for block in (100, 50_000))
     assert np.array_equal(one, other)

@@ -10,17 +10,17 @@ from lcxl_anim.engine.view import EngineView
 from tests.support.cards import Card
 from tests.support.sounds import RATE, drums, saved
 
-STEP = Speaker.step
+REAL_SPEAKER_STEP = Speaker.step
 HITS = 1 + np.arange(8) * 0.4137
 
 
-def listen(show):
+def spy_on_audio(show):
     frames = []
     show.play(lambda f: frames.append((f.t, f.audio)), name="ear", quantize=0)
     return frames
 
 
-def struck(frames):
+def get_onset_times(frames):
     return np.array([t for t, audio in frames if audio.onset and t > 0.5])
 
 
@@ -41,9 +41,9 @@ def test_with_no_audio_it_is_all_zero():
 @pytest.mark.parametrize("latency", [0, 0.3])
 def test_each_hit_of_an_input_reaches_one_frame(world, monkeypatch, name, latency):
     Card(world, monkeypatch, drums(HITS, 5))
-    frames = listen(Show(virtual=True, audio=name, latency=latency))
+    frames = spy_on_audio(Show(virtual=True, audio=name, latency=latency))
     world.run(5)
-    assert np.allclose(struck(frames) - latency, HITS, atol=0.045)
+    assert np.allclose(get_onset_times(frames) - latency, HITS, atol=0.045)
 
 
 def test_a_slow_part_misses_no_hit(world, song):
@@ -61,7 +61,7 @@ def test_a_slow_part_misses_no_hit(world, song):
 
 def test_a_lost_input_shows_silence_is_told_once_and_is_reopened(world, monkeypatch, capsys):
     card = Card(world, monkeypatch, drums(np.arange(40) / 2, 20))
-    frames, names = listen(Show(virtual=True, audio="mic")), card.names
+    frames, names = spy_on_audio(Show(virtual=True, audio="mic")), card.names
     for card.names, is_heard in ((names, True), ((), False), (names, True)):
         world.run(5)
         assert (frames[-1][1].level > 0) == is_heard
@@ -123,15 +123,15 @@ def test_doctor_explains_a_silent_input(blocks, words):
 
 
 def test_a_file_drives_the_show_even_with_no_output(world, song, capsys):
-    frames = listen(Show(virtual=True, audio=song))
+    frames = spy_on_audio(Show(virtual=True, audio=song))
     world.run(10)
-    assert np.allclose(struck(frames)[: len(HITS)], HITS + 0.015, atol=0.015) and frames[-1][1].level == 0
+    assert np.allclose(get_onset_times(frames)[: len(HITS)], HITS + 0.015, atol=0.015) and frames[-1][1].level == 0
     assert capsys.readouterr().err.count("song.flac drives the lights, but cannot be heard") == 1
 
 
 def test_a_file_holds_with_the_transport_and_starts_again_with_it(world, song):
     show = Show(virtual=True, audio=song)
-    frames = listen(show)
+    frames = spy_on_audio(show)
     for act, seconds in (
         (lambda: None, 2),
         (show.transport.stop, 3),
@@ -141,7 +141,7 @@ def test_a_file_holds_with_the_transport_and_starts_again_with_it(world, song):
         act()
         world.run(seconds)
     expected = [*HITS[:3], *HITS[3:] + 3, *HITS[:3] + 8.02]
-    found = struck(frames)
+    found = get_onset_times(frames)
     assert np.allclose(found[abs(found - 8.05) > 0.1], expected, atol=0.05)
 
 
@@ -155,7 +155,7 @@ def test_the_output_keeps_step_with_the_show_whatever_its_own_clock(world, monke
     )
     speaker = show._engine.steps["speaker"].__self__
     while world.time < card.began + 55:
-        STEP(speaker, world.time)
+        REAL_SPEAKER_STEP(speaker, world.time)
         place = show._engine.steps["audio"].__self__.position_at(world.time + 0.1)
         world.run(len(card.played[-1]) / 8000 * drift)
     assert abs(card.played[-1][0, 0] * 64 - place) < 0.008
@@ -201,17 +201,17 @@ def test_a_render_has_no_live_source(options, words):
 
 def test_a_downbeat_in_the_first_bar_does_not_start_the_file_again(world, song):
     show = Show(virtual=True, audio=song)
-    frames = listen(show)
+    frames = spy_on_audio(show)
     world.run(0.8)
     show.downbeat()
     world.run(1)
-    assert struck(frames)[0] == pytest.approx(HITS[0], abs=0.04)
+    assert get_onset_times(frames)[0] == pytest.approx(HITS[0], abs=0.04)
 
 
 def test_a_start_brings_no_hit_that_had_only_been_read_ahead(world, tmp_path):
     show = Show(virtual=True, audio=saved(tmp_path / "a.wav", drums([1, 1.5], 3, chord=0)))
-    frames = listen(show)
+    frames = spy_on_audio(show)
     world.run(1.4)
     show.transport.start()
     world.run(0.8)
-    assert len(struck(frames)) == 1
+    assert len(get_onset_times(frames)) == 1

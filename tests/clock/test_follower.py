@@ -10,7 +10,7 @@ from lcxl_anim.clock import ClockFollower
 PULSE, START, CONTINUE, STOP = b"\xf8", b"\xfa", b"\xfb", b"\xfc"
 
 
-class SketchSource:
+class ClockSource:
     """Sends pulses, and reads the position four times between each two."""
 
     def __init__(self, jitter=0.0, seed=0):
@@ -21,7 +21,7 @@ class SketchSource:
         for message in messages:
             self.follower.feed(message, self.time)
 
-    def pulses(self, count, bpm=120, lost=False):
+    def send_pulses(self, count, bpm=120, lost=False):
         for _ in range(count):
             arrival = self.time + self._random.uniform(-self._jitter, self._jitter)
             if not lost:
@@ -35,103 +35,103 @@ class SketchSource:
     def beat(self):
         return self.follower.beat_at(self.time)
 
-    def never_went_back(self):
+    def is_monotonic(self):
         return np.diff(self.beats).min() >= -1e-12
 
 
 def test_stop_holds_the_position_and_follows_the_tempo():
-    source = SketchSource()
+    source = ClockSource()
     source.send(START)
-    source.pulses(24)
+    source.send_pulses(24)
     source.send(STOP)
-    source.pulses(48, 140)
+    source.send_pulses(48, 140)
     assert (source.beat, source.follower.running) == (pytest.approx(1), False)
     assert source.follower.bpm == pytest.approx(140)
     source.send(CONTINUE)
-    source.pulses(25, 140)
-    assert source.at_pulse == pytest.approx(2) and source.follower.running and source.never_went_back()
+    source.send_pulses(25, 140)
+    assert source.at_pulse == pytest.approx(2) and source.follower.running and source.is_monotonic()
 
 
 def test_start_and_song_position():
-    source = SketchSource()
-    source.pulses(10)
+    source = ClockSource()
+    source.send_pulses(10)
     source.send(START)
-    source.pulses(1)
+    source.send_pulses(1)
     assert source.at_pulse == 0
     source.send(STOP, b"\xf2\x10\x00", CONTINUE)
-    source.pulses(1)
+    source.send_pulses(1)
     assert source.at_pulse == 4
 
 
 def test_a_loop_lands_in_place_with_no_stop():
-    source = SketchSource(0.001)
-    source.pulses(96)
+    source = ClockSource(0.001)
+    source.send_pulses(96)
     source.send([0xF2, 0x00, 0x01])
-    source.pulses(24)
+    source.send_pulses(24)
     assert source.beat == pytest.approx(33, abs=0.003)
 
 
 def test_start_twice_and_two_pulses_at_one_time():
-    source = SketchSource()
+    source = ClockSource()
     source.send(START, PULSE, PULSE)
-    source.pulses(30)
+    source.send_pulses(30)
     source.send(START, START)
-    source.pulses(48)
+    source.send_pulses(48)
     assert (source.beat, source.follower.bpm) == pytest.approx((2, 120), abs=0.01)
 
 
 @pytest.mark.parametrize("jitter", [0, 0.001])
 @pytest.mark.parametrize("seed", range(5))
 def test_a_stall_and_a_lost_pulse(jitter, seed):
-    source = SketchSource(jitter, seed)
-    source.pulses(96)
-    source.pulses(5, lost=True)
+    source = ClockSource(jitter, seed)
+    source.send_pulses(96)
+    source.send_pulses(5, lost=True)
     source.send(*[PULSE] * 5)
-    source.pulses(48)
-    source.pulses(1, lost=True)
-    source.pulses(42)
-    assert np.allclose(source.tempos[48:], 120, rtol=0.01) and source.never_went_back()
+    source.send_pulses(48)
+    source.send_pulses(1, lost=True)
+    source.send_pulses(42)
+    assert np.allclose(source.tempos[48:], 120, rtol=0.01) and source.is_monotonic()
     assert source.beat == pytest.approx(8, abs=0.002)
 
 
 @pytest.mark.parametrize("pause", [0.007, 0.03, 0.115])
 def test_a_source_that_hiccups_has_lost_no_pulses(pause):
-    source = SketchSource(0.001)
-    source.pulses(96)
+    source = ClockSource(0.001)
+    source.send_pulses(96)
     for gap in (pause, 5 / 48):  # the second could pass for five lost pulses
         source.time += gap
-        source.pulses(48)
-    assert source.beat == pytest.approx(8, abs=0.002) and source.never_went_back()
+        source.send_pulses(48)
+    assert source.beat == pytest.approx(8, abs=0.002) and source.is_monotonic()
 
 
 @pytest.mark.parametrize("bpm", [120, 97])
 def test_it_runs_on_through_a_silence_and_locks_again(bpm):
-    source = SketchSource(0.001)
-    source.pulses(96)
-    source.pulses(480, lost=True)
+    source = ClockSource(0.001)
+    source.send_pulses(96)
+    source.send_pulses(480, lost=True)
     assert source.beat == pytest.approx(24, abs=0.03)
-    source.pulses(96, bpm)
-    assert source.follower.bpm == pytest.approx(bpm, abs=0.1) and source.never_went_back()
+    source.send_pulses(96, bpm)
+    assert source.follower.bpm == pytest.approx(bpm, abs=0.1) and source.is_monotonic()
     assert source.beat == pytest.approx(28, abs=0.002)
 
 
 def test_a_source_that_is_silent_while_stopped_restarts_in_step():
-    source = SketchSource(0.001)
-    source.pulses(96, 133)
+    source = ClockSource(0.001)
+    source.send_pulses(96, 133)
     source.send(STOP)
     source.time += 3.21
     source.send(START)
-    source.pulses(24, 133)
+    source.send_pulses(24, 133)
     assert np.allclose(source.tempos[-24:], 133, atol=0.2) and source.beat == pytest.approx(1, abs=0.002)
 
 
 @pytest.mark.parametrize(("old", "new"), [(123.4, 140.4), (123.4, 106.4), (120, 60), (60, 180), (20, 300), (300, 20)])
 def test_no_pulse_is_miscounted_in_a_change_of_tempo(old, new):
-    source = SketchSource(0.001)
-    source.pulses(96, old)
-    source.pulses(192, new)
+    source = ClockSource(0.001)
+    source.send_pulses(96, old)
+    source.send_pulses(192, new)
     assert source.follower.bpm == pytest.approx(new, rel=0.003)
-    assert source.beat == pytest.approx(12, abs=0.005) and source.never_went_back()
+    assert source.beat == pytest.approx(12, abs=0.005) and source.is_monotonic()
 
 
 @pytest.mark.parametrize("block", [128, 512, 1024])
@@ -145,16 +145,16 @@ def test_pulses_that_come_at_the_edges_of_audio_blocks(block, bpm):
 
 
 def test_jitter_is_averaged_away():
-    source = SketchSource(0.001)
-    source.pulses(960, 123.4)
+    source = ClockSource(0.001)
+    source.send_pulses(960, 123.4)
     assert np.allclose(source.tempos[480:], 123.4, atol=0.01) and source.beat == pytest.approx(40, abs=0.0004)
 
 
 def test_the_downbeat_can_be_marked_by_hand():
-    source = SketchSource()
-    source.pulses(110)
+    source = ClockSource()
+    source.send_pulses(110)
     source.follower.downbeat(source.time + 0.003)
-    source.pulses(24)
+    source.send_pulses(24)
     assert source.beat == pytest.approx(5)
 
 
@@ -181,9 +181,9 @@ def test_any_order_of_messages(history):
 
 
 def test_a_stop_just_after_a_silence_does_not_undo_the_silence():
-    source = SketchSource()
-    source.pulses(96)
-    source.pulses(192, lost=True)
-    source.pulses(2)
+    source = ClockSource()
+    source.send_pulses(96)
+    source.send_pulses(192, lost=True)
+    source.send_pulses(2)
     source.send(STOP)
     assert source.beat == pytest.approx(12.08, abs=0.05)

@@ -6,34 +6,34 @@ import pytest
 from lcxl_anim import Show
 from lcxl_anim.engine.view import EngineView
 from tests.support.helpers import spy
-from tests.support.session import Session
+from tests.support.session import FakeSession
 
 
 @pytest.fixture
 def session(world, monkeypatch):
-    return Session(world, monkeypatch)
+    return FakeSession(world, monkeypatch)
 
 
-def linked(world, session, **options):
+def join_session(world, session, **options):
     show = Show(virtual=True, sync="link", **options)
     world.run(0.5)
     assert not session.is_joined  # a peer that the last show has just left may still lose to us
     world.run(0.3)
-    session.meet(100, 6.7)
+    session.meet_peer(100, 6.7)
     world.run(3)
     return show
 
 
-def in_step(show, session):
+def is_in_sync(show, session):
     return abs((show.beat - session.beat() + 2) % 4 - 2) < 1e-6 and show.bpm == session.bpm
 
 
 def test_joining_takes_the_tempo_and_the_bar_and_imposes_neither(world, session, capsys):
-    show = linked(world, session, bpm=133)
+    show = join_session(world, session, bpm=133)
     show.play("plasma")
     show.play(lambda f: setattr(f.show, "bpm", f.bpm))
     world.run(1)
-    assert in_step(show, session) and not session.tempi_set
+    assert is_in_sync(show, session) and not session.tempos_set
     assert EngineView(show._engine).get_state().source == "Link: 1 peer" and "Link: 1 peer." in capsys.readouterr().err
     show.close()
     assert not session.is_joined
@@ -41,17 +41,17 @@ def test_joining_takes_the_tempo_and_the_bar_and_imposes_neither(world, session,
 
 @pytest.mark.parametrize("bpm", [20, 61.5, 999])
 def test_it_follows_a_tempo_with_no_jump_even_if_the_news_is_late(world, session, bpm):
-    show = linked(world, session)
+    show = join_session(world, session)
     frames, jump = spy(show), show._engine.clock.last_jump
     world.run(0.2)
-    session.change(bpm, world.time - 0.05)
+    session.change_tempo(bpm, world.time - 0.05)
     world.run(2)
-    assert in_step(show, session) and show._engine.clock.last_jump == jump
+    assert is_in_sync(show, session) and show._engine.clock.last_jump == jump
     assert (np.diff([frame.beat for frame in frames]) >= 0).all()
 
 
 def test_the_tempo_is_set_by_bpm_and_by_taps_playing_or_not(world, session):
-    show = linked(world, session)
+    show = join_session(world, session)
     show.bpm = 140
     assert show.bpm == session.bpm == 140
     show.transport.stop()
@@ -73,18 +73,18 @@ def test_alone_it_is_like_its_own_clock_and_does_not_jump_when_it_is_joined(worl
 
 @pytest.mark.parametrize("act", ["start", "resume", "seek"])
 def test_its_own_transport_waits_for_its_place_in_the_bar(world, session, act):
-    show = linked(world, session)
+    show = join_session(world, session)
     if act == "resume":
         show.transport.stop()
     world.run(0.77)
     getattr(show.transport, act)(*[17] * (act == "seek"))
     held = show.beat
     world.run(2.5)
-    assert in_step(show, session) and held < show.beat < held + 4.2
+    assert is_in_sync(show, session) and held < show.beat < held + 4.2
 
 
 def test_downbeat_moves_no_one_else(world, session):
-    show = linked(world, session)
+    show = join_session(world, session)
     before = session.beat()
     show.downbeat()
     assert session.beat() == before
@@ -93,7 +93,7 @@ def test_downbeat_moves_no_one_else(world, session):
 
 
 def test_starts_and_stops_are_shared_only_if_asked(world, session):
-    show = linked(world, session)
+    show = join_session(world, session)
     session.set_playing(True)
     world.run(0.1)
     session.set_playing(False)
@@ -104,7 +104,7 @@ def test_starts_and_stops_are_shared_only_if_asked(world, session):
 
 
 def test_a_peers_start_begins_on_the_next_bar_and_its_stop_holds(world, session):
-    show = linked(world, session, start_stop=True)
+    show = join_session(world, session, start_stop=True)
     frames = spy(show)
     assert not show.transport.running and show.beat == 0 and show.bpm == 100
     session.set_playing(True)
@@ -117,17 +117,17 @@ def test_a_peers_start_begins_on_the_next_bar_and_its_stop_holds(world, session)
 
 
 def test_its_own_start_and_stop_reach_the_peers(world, session):
-    show = linked(world, session, start_stop=True)
+    show = join_session(world, session, start_stop=True)
     show.transport.start()
     world.run(3)
-    assert session.read(world.time).started_at is not None and in_step(show, session)
+    assert session.read(world.time).started_at is not None and is_in_sync(show, session)
     show.transport.stop()
     assert session.read(world.time).started_at is None
 
 
 def test_it_is_a_bridge_to_midi_clock(world, session):
     gear = world.plug(name="Drums")
-    linked(world, session, clock_out="drums")
+    join_session(world, session, clock_out="drums")
     world.run(1)
     pulses = [time for time, message in gear.log if message == b"\xf8"][-48:]
     places = np.array([session.beat(time) * 24 for time in pulses])

@@ -14,7 +14,7 @@ from . import jack
 from .fence import check_fence
 from .helpers import COMMAND, wait_until
 
-OLDER = 0.7  # seconds by which a session must lead, to be the one that is joined
+HEAD_START = 0.7  # seconds by which a session must lead, to be the one that is joined
 
 
 class Aalink:
@@ -42,11 +42,11 @@ class LinkHut:
 
     def __init__(self, process):
         self._process, self._fields = process, None
-        threading.Thread(target=self._listen, daemon=True).start()
+        threading.Thread(target=self._read_output, daemon=True).start()
         wait_until(lambda: self._fields)
         self._press("as")
 
-    def _listen(self):
+    def _read_output(self):
         while data := self._process.stdout.read(65536):
             now, lines = time.perf_counter(), [line.split(b"|") for line in data.split(b"\r")]
             for fields in lines:
@@ -72,7 +72,7 @@ class LinkHut:
 
 
 @contextmanager
-def peer(name):
+def start_peer(name):
     check_fence()
     if name == "LinkHut":
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL, "bufsize": 0}
@@ -90,7 +90,7 @@ def peer(name):
     link.enabled = False
 
 
-def gaps(show, other, count):
+def measure_gaps(show, other, count):
     """The seconds by which the show's place in the bar is ahead."""
     clock, found = show._engine.clock, []
     for _ in range(count):
@@ -100,30 +100,30 @@ def gaps(show, other, count):
     return found
 
 
-def trial(name, readings):
+def run_trial(name, readings):
     """Each `until` is a case of Ableton's test plan. Returns the gaps, after joining and after each change of tempo."""
-    with peer(name) as other:
-        time.sleep(OLDER)
+    with start_peer(name) as other:
+        time.sleep(HEAD_START)
         with Show(virtual=True, sync="link", bpm=77) as show:
             wait_until(lambda: show._engine.clock.peers == 1 and abs(show.bpm - 120) < 0.01 and show.beat > 0)
-            found = gaps(show, other, readings)
+            found = measure_gaps(show, other, readings)
             other.speed_up()
             wait_until(lambda: show.bpm > 120.5 and abs(show.bpm - other.bpm) < 0.01)
-            found += gaps(show, other, readings)
+            found += measure_gaps(show, other, readings)
             for show.bpm in (61, 187.5, 140):
                 wait_until(lambda: abs(other.bpm - show.bpm) < 0.01)
-                found += gaps(show, other, readings)
+                found += measure_gaps(show, other, readings)
         with Show(virtual=True, sync="link", start_stop=True) as show:
             wait_until(lambda: abs(show.bpm - 140) < 0.01)
             assert not show.transport.running
             other.play(True)
             wait_until(lambda: 0 < show.beat < 4)
-            found += gaps(show, other, readings)
+            found += measure_gaps(show, other, readings)
             show.transport.stop()
             wait_until(lambda: not other.is_playing)
             show.transport.start()
             wait_until(lambda: other.is_playing and show.beat > 0)
-            found += gaps(show, other, readings)
+            found += measure_gaps(show, other, readings)
             other.play(False)
             wait_until(lambda: not show.transport.running)
         assert "Link: 1 peer, at 140.0 BPM" in subprocess.check_output([*COMMAND, "doctor", "--link"], text=True)
@@ -131,4 +131,4 @@ def trial(name, readings):
 
 
 if __name__ == "__main__":
-    print(json.dumps(trial(sys.argv[1], int(sys.argv[2]))))
+    print(json.dumps(run_trial(sys.argv[1], int(sys.argv[2]))))

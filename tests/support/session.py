@@ -5,9 +5,9 @@ import math
 from lcxl_anim.clock.link import SessionState
 
 
-class Session:
+class FakeSession:
     def __init__(self, world, patch):
-        self._world, self.peers, self.is_joined, self.tempi_set = world, 0, False, []
+        self._world, self.peers, self.is_joined, self.tempos_set = world, 0, False, []
         patch.setattr("lcxl_anim.clock.link_session.LinkSession", self._make)
 
     def _make(self, bpm, quantum, shares_transport, now):
@@ -17,11 +17,11 @@ class Session:
     def beat(self, seconds=None):
         return ((self._world.time if seconds is None else seconds) - self._zero) * self.bpm / 60
 
-    def meet(self, bpm, beat):
+    def meet_peer(self, bpm, beat):
         """Join an older session, which is at that beat."""
         self.peers, self.bpm, self._zero = 1, bpm, self._world.time - beat * 60 / bpm
 
-    def change(self, bpm, seconds=None):
+    def change_tempo(self, bpm, seconds=None):
         seconds = self._world.time if seconds is None else seconds
         self._zero, self.bpm = seconds - self.beat(seconds) * 60 / bpm, bpm
 
@@ -35,12 +35,12 @@ class Session:
         return SessionState(self.beat(seconds), self.bpm, self._started and self.beat(self._started), self.peers)
 
     def set_bpm(self, bpm, seconds):
-        self.tempi_set.append(bpm)
-        self.change(bpm, seconds)
+        self.tempos_set.append(bpm)
+        self.change_tempo(bpm, seconds)
 
     def set_playing(self, is_playing, seconds=None):
         self._started = (seconds or self._world.time) if is_playing else None
 
-    def request(self, beat, seconds):
+    def request_beat(self, beat, seconds):
         ahead = beat - self.beat(seconds)
         self._zero -= (self._bar * math.floor(ahead / self._bar) if self.peers else ahead) * 60 / self.bpm
