@@ -1,24 +1,32 @@
-"""The one interface of every clock, and the MIDI messages that carry time."""
+"""The interface that every clock has, and the MIDI messages that carry time."""
 
 from typing import NamedTuple, Protocol
 
 PULSES_PER_BEAT = 24
-PULSES_PER_SIXTEENTH = 6  # Song Position counts sixteenths
-SONG_POSITION, PULSE, START, CONTINUE, STOP = 0xF2, 0xF8, 0xFA, 0xFB, 0xFC
+PULSES_PER_SIXTEENTH = 6  # Song Position counts in sixteenth notes.
+
+# MIDI status bytes.
+SONG_POSITION = 0xF2
+PULSE = 0xF8  # Timing Clock.
+START = 0xFA
+CONTINUE = 0xFB
+STOP = 0xFC
 
 
 class Jump(NamedTuple):
-    """The position was set, and did not just move on."""
+    """A change of position that was set, as by a start or a seek, and was not reached by playing."""
 
-    number: int = 0
-    beat: float = 0.0
+    number: int = 0  # It goes up by one with each jump.
+    beat: float = 0.0  # The position that was jumped to.
 
 
 class Realignment(Jump):
-    """A jump that only puts the bar line right. Even at beat 0, the song has not started again."""
+    """A jump that only corrects the bar line. Even if it lands on beat 0, the song has not started again."""
 
 
 class Clock(Protocol):
+    """A mapping between times in seconds and song positions in beats."""
+
     @property
     def bpm(self) -> float: ...
 
@@ -31,17 +39,17 @@ class Clock(Protocol):
     def beat_at(self, seconds: float) -> float: ...
 
     def time_at(self, beat: float) -> float:
-        """When the position reaches `beat` at the present tempo. Infinite while the position holds."""
+        """Return when the position reaches `beat` at the present tempo, or infinity while it stands still."""
 
     def downbeat(self, seconds: float, beats_per_bar: float = 4) -> None:
         """Make this moment the start of the nearest bar."""
 
 
 class ShowClock(Clock, Protocol):
-    """A clock as a show works it, whatever its source. One that cannot obey raises a ValueError that says why."""
+    """A clock with the controls that a show needs. If its source does not allow one, a ValueError says why."""
 
     def begin(self, seconds: float) -> None:
-        """The show is ready to play from this moment."""
+        """Take note that the show is ready to play from this moment."""
 
     def set_bpm(self, bpm: float, seconds: float) -> None: ...
 
@@ -53,15 +61,15 @@ class ShowClock(Clock, Protocol):
 
     @property
     def status(self) -> str:
-        """A few words on its source, if there is anything to say."""
+        """A few words for the user about the clock's source, or an empty string."""
 
     @property
     def jump_tolerance(self) -> float:
-        """The seconds by which the source's jump may trail the beat that it is meant for."""
+        """The seconds by which a jump may arrive after the beat that the source meant it for."""
 
     @property
     def loop_end(self) -> float:
-        """The position from which the source last jumped back, until it has played on past it. Else infinite."""
+        """The position from which the source last jumped back. It is infinite if there is none, or once passed."""
 
     def has_reached(self, beat: float, seconds: float) -> bool:
-        """Whether it is too late for the source to stop or jump before a position."""
+        """Return whether it is too late for the source to stop or jump before `beat`."""

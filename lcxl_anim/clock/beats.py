@@ -23,6 +23,7 @@ class FrameTime(NamedTuple):
 
     @property
     def on_beat(self) -> bool:
+        """True if the frame has just arrived at a whole beat."""
         return self.beat % 1 == 0 and self.since != self.beat
 
 
@@ -38,6 +39,7 @@ class Instant(NamedTuple):
     jump_number: int = 0  # The number of the clock's latest jump when the position was worked out.
 
     def plus(self, beats: float, bpm: float) -> "Instant":
+        """Return the instant that is `beats` later."""
         position = None if self.position is None else self.position + beats
         return Instant(self.seconds + beats * 60 / bpm, position, self.jump_number)
 

@@ -1,144 +1,182 @@
-"""Finding the steady beat in pulses that jitter, stall and go missing.
+"""Estimating a steady tempo and phase from MIDI clock pulses that jitter, stall and go missing.
 
-The answer is a line through the latest pulses. A long window is steady and a short one is quick, so the line is fitted
-over many windows, and the longest one that still agrees with all the shorter ones is taken.
+The estimate is a least-squares line through the times of the latest pulses. A long window is steady and a short one
+reacts quickly, so the line is fitted over many windows, and the longest one that agrees with all the shorter ones wins.
+A pulse that is too far from the line is an outlier, and is set aside until the pulses after it explain why.
 """
 
 import math
 
 import numpy as np
 
-WINDOW_SIZES = np.array([9, 13, 19, 28, 42, 63, 96, 144, 216, 324, 486, 768])
-MAX_DISAGREEMENT = 5.0  # standard errors by which two windows may differ
-MIN_JITTER = 0.0003  # what whole-millisecond timestamps hide, in seconds
-MIN_PERIOD, MAX_PERIOD = 0.002, 0.6  # seconds a pulse: 1,250 and 4 BPM
-MIN_INLIERS = 6  # pulses that a line needs before it can call another one stray
-PAUSE_MEMORY = 15_000  # pulses after a hiccup in which a slip of whole pulses is likelier to be another one than a loss
-RUN_LENGTH = 4  # stray pulses in an even row that overrule the line
-MAX_OUTLIERS = 24  # stray pulses in an uneven row that do so too; the line then starts again from their later half
-# How far a measure may be off and still count as right: in jitters, and as a share of a pulse's period.
-INLIER_JITTERS, INLIER_FRACTION = 6, 1 / 5  # a pulse: so many jitters that noise alone never reaches it
-EVEN_JITTERS, EVEN_FRACTION = 6, 1 / 10  # the gaps of a row, from the shortest to the longest
-SAME_TEMPO_JITTERS = 1.5  # a row's mean gap: three times its standard error, as it spans three gaps
-IN_PHASE_JITTERS, IN_PHASE_FRACTION = (
-    2,
-    1 / 10,
-)  # a row's mean slip from a whole number of pulses: four times its standard error
-BURST_FRACTION = 1 / 3  # a gap shorter than this belongs to the burst after a stall, however bad the jitter
-# Pulses that are stamped once an audio block, as JACK's are, skip a block now and then without any being lost.
-AUDIO_BLOCKS = np.array([size / rate for size in (512, 1024, 2048) for rate in (44100, 48000)])
-BLOCK_TOLERANCE = 0.0015  # a period this near to a block's length may be the block's: a fifth of a BPM at club tempos
+from .base import PULSES_PER_BEAT
+
+WINDOW_SIZES = np.array([9, 13, 19, 28, 42, 63, 96, 144, 216, 324, 486, 768])  # In pulses.
+MAX_DISAGREEMENT = 5.0  # The standard errors by which the lines of two windows may differ.
+MIN_JITTER = 0.0003  # The seconds of jitter that whole-millisecond timestamps can hide.
+MIN_PERIOD = 0.002  # The seconds between pulses at 1,250 BPM.
+MAX_PERIOD = 0.6  # The seconds between pulses at 4 BPM.
+MIN_INLIERS = 6  # The pulses that a line needs before it can reject another as an outlier.
+RUN_LENGTH = 4  # This many evenly spaced outliers in a row overrule the line.
+MAX_OUTLIERS = 24  # So do this many uneven ones. The line then starts again from their later half.
+PAUSE_MEMORY = 15_000  # For this many pulses after the source has paused, a gap is more likely a pause than a loss.
+
+# These tolerances are multiples of the jitter (`_JITTERS`), or fractions of a pulse's period (`_FRACTION`).
+# How far a pulse may be from the line. Noise alone never reaches this many jitters.
+INLIER_JITTERS = 6
+INLIER_FRACTION = 1 / 5
+# How far the longest gap in an evenly spaced run may be from the shortest.
+EVEN_JITTERS = 6
+EVEN_FRACTION = 1 / 10
+# How far a run's mean gap may be from the period. This is three standard errors, as a run spans three gaps.
+SAME_TEMPO_JITTERS = 1.5
+# How far a run's mean slip may be from a whole number of pulses. Two jitters are four standard errors.
+IN_PHASE_JITTERS = 2
+IN_PHASE_FRACTION = 1 / 10
+# A gap that is shorter than this belongs to the burst after a stall, however bad the jitter is.
+BURST_FRACTION = 1 / 3
+
+# Pulses that are timestamped once per audio block, as JACK's are, skip a block now and then without any being lost.
+AUDIO_BLOCKS = np.array([size / rate for size in (512, 1024, 2048) for rate in (44100, 48000)])  # In seconds.
+BLOCK_TOLERANCE = 0.0015  # A period within this fraction of a block's length may be that. It is 0.2 BPM at club tempos.
 
 
 class _JitterEstimator:
-    """The timing noise, from the differences between gaps, which a change of tempo hardly touches."""
+    """Estimates the timing noise from the second differences of the times, which a change of tempo hardly affects."""
 
-    TRIMMED_COUNT = 6  # the largest differences are left out: a stall makes three, and a lost pulse two
+    MAX_HISTORY = 384
+    TRIMMED_COUNT = 6  # The largest differences are left out, as a stall makes three and a lost pulse makes two.
 
     def __init__(self) -> None:
-        self.size = 0.001
-        self._bends = np.full(self.TRIMMED_COUNT + 2, self.size * math.sqrt(6))
-        self._before = self._last = math.nan
+        self.jitter = 0.001  # A standard deviation, in seconds.
+        # A second difference has six times the variance of the times that it is made from.
+        self._differences = np.full(self.TRIMMED_COUNT + 2, self.jitter * math.sqrt(6))
+        self._before_last = math.nan
+        self._last = math.nan
 
     def add(self, seconds: float) -> float:
-        bend, self._before, self._last = abs(seconds - 2 * self._last + self._before), self._last, seconds
-        if math.isfinite(bend):
-            self._bends = np.append(self._bends[-383:], bend)
-            usual = np.sort(self._bends)[: -self.TRIMMED_COUNT]
-            # Coarse timestamps move in rare steps, which are noise too, though they hardly lift the mean.
-            step = float(usual[-1] - 2.5 * usual[len(usual) // 2])
-            self.size = max(math.sqrt(usual @ usual / len(usual) / 6), step / 3, MIN_JITTER)
-        return self.size
+        """Take the time of a pulse, and return the new estimate."""
+        difference = abs(seconds - 2 * self._last + self._before_last)
+        self._before_last = self._last
+        self._last = seconds
+        if math.isfinite(difference):
+            self._differences = np.append(self._differences, difference)[-self.MAX_HISTORY :]
+            trimmed = np.sort(self._differences)[: -self.TRIMMED_COUNT]
+            deviation = math.sqrt(trimmed @ trimmed / len(trimmed) / 6)
+            # Coarse timestamps move in rare steps. Those are noise too, though they hardly raise the mean.
+            median = trimmed[len(trimmed) // 2]
+            step = float(trimmed[-1] - 2.5 * median)
+            self.jitter = max(deviation, step / 3, MIN_JITTER)
+        return self.jitter
 
 
 class PulseFit:
-    """Pulse number `count`, the latest, belongs at the time `seconds`, and pulses come `period` apart."""
+    """The line through the latest pulses, which gives their period and their phase."""
 
     def __init__(self, period: float) -> None:
-        self.count, self.seconds, self.period = -1, -math.inf, period
-        self.last_seen = -math.inf
-        self._inliers = np.empty((0, 2))  # the number and the time of each trusted pulse
-        self._outliers: list[float] = []  # the times of the latest pulses, while they miss the line
-        self._jitter = _JitterEstimator()
-        self._known_period: float | None = None  # the tempo from before a restart
-        self._is_after_silence = False
-        self._pause_remembered_until = 0
+        self.count = -1  # The number of the latest pulse.
+        self.seconds = -math.inf  # The time of that pulse according to the line.
+        self.period = period
+        self.last_seen = -math.inf  # The time at which that pulse really arrived.
+        self._inliers = np.empty((0, 2))  # The number and the time of each pulse that the line is fitted to.
+        self._outliers: list[float] = []  # The times of the latest pulses, for as long as they miss the line.
+        self._is_after_silence = False  # True if a silence came just before the outliers.
+        self._jitter_estimator = _JitterEstimator()
+        self._known_period: float | None = None  # The period from before the line was restarted.
+        self._pause_remembered_until = 0  # A pulse number.
 
     def is_silent(self, seconds: float) -> bool:
         return seconds - self.last_seen > max(0.5, 4 * self.period)
 
     def is_missing_pulses(self, seconds: float) -> bool:
-        """Whether the count lacks the pulses of a silence."""
+        """Return whether there has been a silence whose pulses `count` does not yet include."""
         return self.is_silent(seconds) or bool(self._outliers and self._is_after_silence)
 
     def add(self, seconds: float, is_first: bool = False) -> None:
-        """Take a pulse. A `fresh` one, the first after Start or Continue, need not keep step with those before it."""
-        silence, self.last_seen = self.is_silent(seconds), seconds
+        """Take a pulse. The first one after Start or Continue need not be in phase with those before it."""
+        was_silent = self.is_silent(seconds)
+        self.last_seen = seconds
         self.count += 1
         self.seconds += self.period
-        miss, jitter = abs(seconds - self.seconds), self._jitter.add(seconds)
-        is_on_the_line = miss < max(INLIER_JITTERS * jitter, INLIER_FRACTION * self.period)
-        young = len(self._inliers) < MIN_INLIERS
-        if not self.count or (is_first and miss > 3 * jitter):
+        residual = abs(seconds - self.seconds)
+        jitter = self._jitter_estimator.add(seconds)
+        is_inlier = residual < max(INLIER_JITTERS * jitter, INLIER_FRACTION * self.period)
+        is_settling = len(self._inliers) < MIN_INLIERS and not self._outliers
+        if self.count == 0 or (is_first and residual > 3 * jitter):
             self._restart([seconds])
-        elif is_on_the_line or (young and not self._outliers and self._is_plausible_gap(seconds)):
+        elif is_inlier or (is_settling and self._is_plausible_gap(seconds)):
             self._accept([seconds])
         else:
-            self._is_after_silence = self._is_after_silence if self._outliers else silence
+            if not self._outliers:
+                self._is_after_silence = was_silent
             self._outliers.append(seconds)
             self._handle_outliers(jitter)
 
     def _is_plausible_gap(self, seconds: float) -> bool:
-        return bool(MIN_PERIOD <= seconds - self._inliers[-1, 1] <= MAX_PERIOD)
+        gap = seconds - self._inliers[-1, 1]
+        return bool(MIN_PERIOD <= gap <= MAX_PERIOD)
 
     def _handle_outliers(self, jitter: float) -> None:
-        """A stall's pulses come back to the line by themselves. Lost pulses, or a new tempo, leave it for good."""
-        row = self._outliers[-RUN_LENGTH:]
-        gaps = np.diff(row)
-        if len(row) < RUN_LENGTH or not MIN_PERIOD <= (gap := float(gaps.mean())) <= MAX_PERIOD:
+        """Move the line to the outliers, if they have left it for good.
+
+        After a stall, the pulses come back to the line by themselves. After a loss or a change of tempo they do not.
+        """
+        run = self._outliers[-RUN_LENGTH:]
+        if len(run) < RUN_LENGTH:
+            return
+        gaps = np.diff(run)
+        mean_gap = float(gaps.mean())
+        if not MIN_PERIOD <= mean_gap <= MAX_PERIOD:
             del self._outliers[: -WINDOW_SIZES[-1]]
             return
-        is_even = np.ptp(gaps) < max(EVEN_JITTERS * jitter, EVEN_FRACTION * gap) and gaps.min() > BURST_FRACTION * gap
-        if not is_even and len(self._outliers) < MAX_OUTLIERS:
-            return
-        same_tempo = abs(gap - self.period) < SAME_TEMPO_JITTERS * jitter
-        slip = self._measure_slip(row, same_tempo)
-        # Only a slip of whole pulses is a loss. Any other is the source's own hiccup, and its count still holds.
-        in_step = same_tempo and abs(slip - round(slip)) < min(
-            IN_PHASE_JITTERS * jitter / self.period, IN_PHASE_FRACTION
-        )
-        is_new_tempo = is_even and not same_tempo
-        if not (in_step or is_new_tempo or self._is_after_silence):
+        max_spread = max(EVEN_JITTERS * jitter, EVEN_FRACTION * mean_gap)
+        is_even = bool(np.ptp(gaps) < max_spread and gaps.min() > BURST_FRACTION * mean_gap)
+        if is_even or len(self._outliers) >= MAX_OUTLIERS:
+            is_same_tempo = abs(mean_gap - self.period) < SAME_TEMPO_JITTERS * jitter
+            self._move_line(run, jitter, is_even, is_same_tempo)
+
+    def _move_line(self, run: list[float], jitter: float, is_even: bool, is_same_tempo: bool) -> None:
+        """Follow a run of outliers, and count the pulses that went missing before it."""
+        slip = self._measure_slip(run, is_same_tempo)
+        # Only a slip of whole pulses is a loss. Any other is a pause of the source, after which the count still holds.
+        max_phase_error = min(IN_PHASE_JITTERS * jitter / self.period, IN_PHASE_FRACTION)
+        is_in_phase = is_same_tempo and abs(slip - round(slip)) < max_phase_error
+        is_new_tempo = is_even and not is_same_tempo
+        if not (is_in_phase or is_new_tempo or self._is_after_silence):
             self._pause_remembered_until = self.count + PAUSE_MEMORY
-        is_loss = in_step and slip > 0 and self._can_infer_loss()
+        is_loss = is_in_phase and slip > 0 and self._can_infer_loss()
         if is_loss or self._is_after_silence:
             self.count += round(slip)
         if is_loss:
-            self._accept(row)
+            self._accept(run)
+        elif is_even:
+            self._restart(run)
         else:
-            self._restart(row if is_even else self._outliers[-MAX_OUTLIERS // 2 :])
+            self._restart(self._outliers[-MAX_OUTLIERS // 2 :])
 
-    def _measure_slip(self, row: list[float], same_tempo: bool) -> float:
-        """By how many pulses a row comes later than the line has it."""
-        if self._is_after_silence and not same_tempo:  # only its first pulse can be measured by the old tempo
-            return (row[0] - self.seconds) / self.period + RUN_LENGTH - 1
-        middle_on_the_line = self.seconds - self.period * (RUN_LENGTH - 1) / 2
-        return (sum(row) / RUN_LENGTH - middle_on_the_line) / self.period
+    def _measure_slip(self, run: list[float], is_same_tempo: bool) -> float:
+        """Return by how many pulses a run comes later than the line predicts."""
+        if self._is_after_silence and not is_same_tempo:  # Only its first pulse can be measured by the old tempo.
+            return (run[0] - self.seconds) / self.period + RUN_LENGTH - 1
+        predicted_middle = self.seconds - self.period * (RUN_LENGTH - 1) / 2
+        return (sum(run) / RUN_LENGTH - predicted_middle) / self.period
 
     def _can_infer_loss(self) -> bool:
-        has_hiccuped = self.count <= self._pause_remembered_until
-        return not has_hiccuped and not np.isclose(self.period, AUDIO_BLOCKS, rtol=BLOCK_TOLERANCE).any()
+        has_paused = self.count <= self._pause_remembered_until
+        return not has_paused and not np.isclose(self.period, AUDIO_BLOCKS, rtol=BLOCK_TOLERANCE).any()
 
     def _restart(self, times: list[float]) -> None:
-        if len(self._inliers) >= 24:
+        if len(self._inliers) >= PULSES_PER_BEAT:
             self._known_period = self.period
         self._inliers = self._inliers[:0]
         self._accept(times)
 
     def _accept(self, times: list[float]) -> None:
+        """Add the times of the latest pulses to the inliers, and fit the line again."""
         self._outliers = []
-        new = list(enumerate(times, self.count + 1 - len(times)))
-        self._inliers = np.append(self._inliers, new, axis=0)[-WINDOW_SIZES[-1] :]
+        first_number = self.count + 1 - len(times)
+        pulses = list(enumerate(times, first_number))
+        self._inliers = np.append(self._inliers, pulses, axis=0)[-WINDOW_SIZES[-1] :]
         self._fit()
 
     def _fit(self) -> None:
@@ -146,22 +184,36 @@ class PulseFit:
         if len(self._inliers) == 1:
             self.seconds = latest
             return
+        # This is a linear regression of the times, y, on the pulse numbers, x, for all the windows at once.
+        # Both are measured from the latest pulse, so each intercept is that pulse's time according to one window.
         x, y = (self._inliers[::-1] - self._inliers[-1]).T
-        n = np.append(WINDOW_SIZES[len(x) > WINDOW_SIZES], len(x))
-        sx, sy, sxx, sxy = np.add.reduceat([x, y, x * x, x * y], [0, *n[:-1]], axis=1).cumsum(axis=1)
-        spread = np.maximum(sxx - sx * sx / n, 1e-9)
-        periods = (sxy - sx * sy / n) / spread
-        ends = (sy - periods * sx) / n
-        variances = 1 / n + (sx / n) ** 2 / spread  # of each end, in units of the jitter's
-        jitter = self._jitter.size
+        sizes = np.append(WINDOW_SIZES[len(x) > WINDOW_SIZES], len(x))
+        sums = np.add.reduceat([x, y, x * x, x * y], [0, *sizes[:-1]], axis=1).cumsum(axis=1)
+        sum_x, sum_y, sum_xx, sum_xy = sums
+        spreads = np.maximum(sum_xx - sum_x * sum_x / sizes, 1e-9)
+        slopes = (sum_xy - sum_x * sum_y / sizes) / spreads
+        intercepts = (sum_y - slopes * sum_x) / sizes
+        variances = 1 / sizes + (sum_x / sizes) ** 2 / spreads  # Of each intercept, in units of the jitter's variance.
+        best = self._choose_window(sizes, intercepts, variances)
+        self._update_period(float(slopes[best]), spreads[best])
+        self.seconds = latest + float(sum_y[best] - self.period * sum_x[best]) / int(sizes[best])
+
+    def _choose_window(self, sizes: np.ndarray, intercepts: np.ndarray, variances: np.ndarray) -> int:
+        """Return the index of the longest window whose intercept agrees with those of all the shorter ones."""
+        jitter = self._jitter_estimator.jitter
         allowed = MAX_DISAGREEMENT * jitter * np.sqrt(np.abs(variances[:, None] - variances))
-        clashes = ((np.abs(ends[:, None] - ends) > allowed) & (n[:, None] > n)).any(axis=1)
-        best = int(clashes.argmax()) - 1 if clashes.any() else -1
-        period, known = float(periods[best]), self._known_period
-        if known and len(x) < 48 and abs(period - known) < 3 * jitter / math.sqrt(spread[best]):
-            period = known  # a few pulses say less than the tempo from before them, unless they contradict it
+        differences = np.abs(intercepts[:, None] - intercepts)
+        is_longer = sizes[:, None] > sizes
+        disagrees = ((differences > allowed) & is_longer).any(axis=1)
+        return int(disagrees.argmax()) - 1 if disagrees.any() else -1
+
+    def _update_period(self, period: float, spread: float) -> None:
+        """Take the fitted period. Just after a restart, keep the one from before unless the fit contradicts it."""
+        known = self._known_period
+        has_few_pulses = len(self._inliers) < 2 * PULSES_PER_BEAT
+        if known and has_few_pulses and abs(period - known) < 3 * self._jitter_estimator.jitter / math.sqrt(spread):
+            period = known
         else:
             self._known_period = None
         if MIN_PERIOD <= period <= MAX_PERIOD:
             self.period = period
-        self.seconds = latest + float(sy[best] - self.period * sx[best]) / int(n[best])

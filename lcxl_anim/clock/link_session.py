@@ -1,4 +1,4 @@
-"""Ableton Link's session, through its binding. It is polled, as the binding's callbacks can hang the process."""
+"""An Ableton Link session, through its Python binding. It is polled, as the binding's callbacks can hang a process."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -7,18 +7,21 @@ from typing import Any
 from ..util import extras
 from .link import SessionState
 
-CLOCK_READINGS = 3  # at reading Link's time between two readings of ours
+CLOCK_READINGS = 3  # How often Link's clock is read between two readings of ours. The quickest attempt is used.
 
 
 class LinkSession:
-    """Silent until it joins."""
+    """A Link session that takes its times in the show's seconds. It sends nothing to the network until it joins."""
 
     def __init__(self, bpm: float, quantum: float, shares_transport: bool, now: Callable[[], float]) -> None:
-        if not hasattr(binding := extras.load("link", "link"), "Link"):
+        binding = extras.load("link", "link")
+        if not hasattr(binding, "Link"):
             raise ValueError("a file or folder of yours that is called link hides Link's library: rename it")
-        self._link, self._quantum, self._now = binding.Link(bpm), quantum, now
+        self._link = binding.Link(bpm)
         self._link.startStopSyncEnabled = shares_transport
         self._clock = self._link.clock()
+        self._quantum = quantum  # Link's word for the length of a bar, in beats.
+        self._now = now
 
     def join(self) -> None:
         self._link.enabled = True
@@ -46,11 +49,13 @@ class LinkSession:
 
     @contextmanager
     def _edit_state(self) -> Iterator[Any]:
-        yield (state := self._link.captureAppSessionState())
+        state = self._link.captureAppSessionState()
+        yield state
         self._link.commitAppSessionState(state)
 
     def _to_link_time(self, seconds: float) -> int:
-        """Link's time is another than ours, and the two drift."""
-        tries = [(self._now(), self._clock.micros(), self._now()) for _ in range(CLOCK_READINGS)]
-        before, micros, after = min(tries, key=lambda each: each[2] - each[0])
-        return max(int(micros + round((seconds - (before + after) / 2) * 1e6)), 0)
+        """Convert a time to Link's microseconds. The two clocks drift apart, so they are compared every time."""
+        readings = [(self._now(), self._clock.micros(), self._now()) for _ in range(CLOCK_READINGS)]
+        before, link_now, after = min(readings, key=lambda reading: reading[2] - reading[0])
+        now = (before + after) / 2
+        return max(int(link_now + round((seconds - now) * 1e6)), 0)

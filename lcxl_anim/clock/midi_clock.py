@@ -1,4 +1,4 @@
-"""MIDI clock as a show's clock."""
+"""Incoming MIDI clock as a show's clock."""
 
 import math
 from typing import NoReturn
@@ -7,27 +7,32 @@ from .base import PULSES_PER_BEAT, PULSES_PER_SIXTEENTH
 from .beats import EPSILON
 from .follower import ClockFollower
 
-PULSE_TIMEOUT, LOOP_END_TIMEOUT = (
-    0.5,
-    2,
-)  # periods for which a pulse is waited for: at any beat, and where a loop has ended
+PULSE_TIMEOUT = 0.5  # A pulse is overdue when it is this many periods late.
+LOOP_END_TIMEOUT = 2  # The same, for the pulse at which the source last looped back.
 
 
 class MidiClock(ClockFollower):
-    """The follower, with what only a show needs of it. Its source sets the tempo and works the transport."""
+    """A follower with the extras that only a show needs. Its source controls the tempo and the transport."""
 
-    status = ""  # its port knows more
-    jump_tolerance = 0.06  # a pulse or two
-    loop_end, _first_unplayed = math.inf, 0  # the second is in pulses: a source may send one too many before it wraps
+    status = ""  # The port reports the status, as it knows more.
+    jump_tolerance = 0.06  # A pulse or two.
+
+    def __init__(self, bpm: float = 120) -> None:
+        super().__init__(bpm)
+        self.loop_end = math.inf
+        # The first pulse that the loop did not play. It may be past `loop_end`, as a source may send one too many.
+        self._first_unplayed = 0
 
     def has_reached(self, beat: float, seconds: float) -> bool:
-        """Once its pulse has come, or is overdue."""
-        is_the_end = beat == self.loop_end
-        pulse, timeout = (
-            (self._first_unplayed, LOOP_END_TIMEOUT) if is_the_end else (beat * PULSES_PER_BEAT, PULSE_TIMEOUT)
-        )
+        """Return whether the beat's pulse has come, or is overdue."""
+        pulse = beat * PULSES_PER_BEAT
+        timeout = PULSE_TIMEOUT
+        if beat == self.loop_end:
+            pulse = self._first_unplayed
+            timeout = LOOP_END_TIMEOUT
         is_overdue = seconds > self.time_at(pulse / PULSES_PER_BEAT) + timeout * self._fit.period
-        return self._next_pulse - 1 >= pulse - EPSILON or is_overdue or self._fit.is_missing_pulses(seconds)
+        has_come = self._next_pulse - 1 >= pulse - EPSILON
+        return has_come or is_overdue or self._fit.is_missing_pulses(seconds)
 
     @property
     def has_heard_a_pulse(self) -> bool:
@@ -37,16 +42,19 @@ class MidiClock(ClockFollower):
         return self._fit.is_silent(seconds)
 
     def expect_a_new_source(self) -> None:
-        """A source that comes back may be playing, and send no Start."""
+        """Forget the last Stop. A source that comes back may be playing already, and then it sends no Start."""
         self._is_stopped = False
 
     def begin(self, seconds: float) -> None:
-        pass
+        """Do nothing, as it is the source that starts the song."""
 
     def _seek(self, position: int, seconds: float) -> None:
-        if position < self._next_pulse:
-            self._first_unplayed = pulse = self._next_pulse
-            self.loop_end = (pulse - (pulse % PULSES_PER_SIXTEENTH == 1)) / PULSES_PER_BEAT
+        next_pulse = self._next_pulse
+        if position < next_pulse:
+            has_extra_pulse = next_pulse % PULSES_PER_SIXTEENTH == 1
+            end_pulse = next_pulse - 1 if has_extra_pulse else next_pulse
+            self._first_unplayed = next_pulse
+            self.loop_end = end_pulse / PULSES_PER_BEAT
         super()._seek(position, seconds)
 
     def _handle_pulse(self, seconds: float) -> None:
@@ -57,4 +65,7 @@ class MidiClock(ClockFollower):
     def _refuse(self, *arguments: object, **options: object) -> NoReturn:
         raise ValueError("this show follows MIDI clock: change the tempo and the transport at the clock's source")
 
-    set_bpm = set_running = seek = tap = _refuse
+    set_bpm = _refuse
+    set_running = _refuse
+    seek = _refuse
+    tap = _refuse

@@ -1,4 +1,4 @@
-"""A clock that is put right again and again by a source outside."""
+"""The base of the clocks that run by themselves, and are corrected again and again from an outside source."""
 
 import threading
 
@@ -6,9 +6,11 @@ from .internal import Anchor, InternalClock
 
 
 class SteeredClock(InternalClock):
+    """An internal clock whose tempo and phase can be corrected without the position ever stepping back."""
+
     def __init__(self, bpm: float, seconds: float) -> None:
         super().__init__(bpm, seconds)
-        self._lock = threading.RLock()  # the source and the player work it from different threads
+        self._lock = threading.RLock()  # The source and the user change the clock from different threads.
 
     def set_running(self, running: bool, seconds: float) -> None:
         with self._lock:
@@ -19,10 +21,10 @@ class SteeredClock(InternalClock):
             super().seek(beat, seconds, running)
 
     def _extrapolate(self, seconds: float) -> float:
-        """The position as if it were not holding."""
+        """Return the position on the clock's line, which is behind `beat_at` while the clock waits in `_steer`."""
         return (seconds - self.time_at(0)) * self.bpm / 60
 
     def _steer(self, seconds: float, beat: float, bpm: float) -> None:
-        """Go by the line through this moment and position. If that is behind, hold until it has caught up."""
-        wait = max(self.beat_at(seconds) - beat, 0)
-        self._anchor = Anchor(seconds + wait * 60 / bpm, beat + wait, bpm, True, self.last_jump)
+        """Follow the line that is at `beat` at this time. If the clock is ahead of that, wait for it to catch up."""
+        lead = max(self.beat_at(seconds) - beat, 0)
+        self._anchor = Anchor(seconds + lead * 60 / bpm, beat + lead, bpm, True, self.last_jump)

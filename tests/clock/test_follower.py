@@ -1,3 +1,5 @@
+"""Following MIDI clock through jitter, stalls, losses and changes of tempo."""
+
 import math
 
 import numpy as np
@@ -7,15 +9,22 @@ from hypothesis import strategies as st
 
 from lcxl_anim.clock import ClockFollower
 
-PULSE, START, CONTINUE, STOP = b"\xf8", b"\xfa", b"\xfb", b"\xfc"
+PULSE = b"\xf8"
+START = b"\xfa"
+CONTINUE = b"\xfb"
+STOP = b"\xfc"
 
 
 class ClockSource:
-    """Sends pulses, and reads the position four times between each two."""
+    """Sends MIDI clock to a follower, and records its tempo once and its position four times after each pulse."""
 
     def __init__(self, jitter=0.0, seed=0):
-        self.follower, self.time, self.beats, self.tempos = ClockFollower(), 5.0, [], []
-        self._jitter, self._random = jitter, np.random.default_rng(seed)
+        self.follower = ClockFollower()
+        self.time = 5.0
+        self.beats = []
+        self.tempos = []
+        self._jitter = jitter
+        self._random = np.random.default_rng(seed)
 
     def send(self, *messages):
         for message in messages:
@@ -26,7 +35,7 @@ class ClockSource:
             arrival = self.time + self._random.uniform(-self._jitter, self._jitter)
             if not lost:
                 self.follower.feed(PULSE, arrival)
-            self.at_pulse = self.follower.beat_at(max(arrival, self.time))
+            self.beat_at_last_pulse = self.follower.beat_at(max(arrival, self.time))
             self.beats += [self.follower.beat_at(arrival + n * 0.5 / bpm) for n in range(4)]
             self.tempos.append(self.follower.bpm)
             self.time += 2.5 / bpm
@@ -49,21 +58,21 @@ def test_stop_holds_the_position_and_follows_the_tempo():
     assert source.follower.bpm == pytest.approx(140)
     source.send(CONTINUE)
     source.send_pulses(25, 140)
-    assert source.at_pulse == pytest.approx(2) and source.follower.running and source.is_monotonic()
+    assert source.beat_at_last_pulse == pytest.approx(2) and source.follower.running and source.is_monotonic()
 
 
-def test_start_and_song_position():
+def test_start_and_song_position_take_effect_on_the_next_pulse():
     source = ClockSource()
     source.send_pulses(10)
     source.send(START)
     source.send_pulses(1)
-    assert source.at_pulse == 0
+    assert source.beat_at_last_pulse == 0
     source.send(STOP, b"\xf2\x10\x00", CONTINUE)
     source.send_pulses(1)
-    assert source.at_pulse == 4
+    assert source.beat_at_last_pulse == 4
 
 
-def test_a_loop_lands_in_place_with_no_stop():
+def test_song_position_works_with_no_stop():
     source = ClockSource(0.001)
     source.send_pulses(96)
     source.send([0xF2, 0x00, 0x01])
@@ -71,7 +80,7 @@ def test_a_loop_lands_in_place_with_no_stop():
     assert source.beat == pytest.approx(33, abs=0.003)
 
 
-def test_start_twice_and_two_pulses_at_one_time():
+def test_a_repeated_start_and_simultaneous_pulses_do_no_harm():
     source = ClockSource()
     source.send(START, PULSE, PULSE)
     source.send_pulses(30)
@@ -82,7 +91,7 @@ def test_start_twice_and_two_pulses_at_one_time():
 
 @pytest.mark.parametrize("jitter", [0, 0.001])
 @pytest.mark.parametrize("seed", range(5))
-def test_a_stall_and_a_lost_pulse(jitter, seed):
+def test_a_stall_and_a_lost_pulse_change_neither_tempo_nor_position(jitter, seed):
     source = ClockSource(jitter, seed)
     source.send_pulses(96)
     source.send_pulses(5, lost=True)
@@ -95,17 +104,17 @@ def test_a_stall_and_a_lost_pulse(jitter, seed):
 
 
 @pytest.mark.parametrize("pause", [0.007, 0.03, 0.115])
-def test_a_source_that_hiccups_has_lost_no_pulses(pause):
+def test_a_source_that_pauses_has_lost_no_pulses(pause):
     source = ClockSource(0.001)
     source.send_pulses(96)
-    for gap in (pause, 5 / 48):  # the second could pass for five lost pulses
+    for gap in (pause, 5 / 48):  # The second could pass for five lost pulses.
         source.time += gap
         source.send_pulses(48)
     assert source.beat == pytest.approx(8, abs=0.002) and source.is_monotonic()
 
 
 @pytest.mark.parametrize("bpm", [120, 97])
-def test_it_runs_on_through_a_silence_and_locks_again(bpm):
+def test_the_position_runs_on_through_a_silence_and_locks_again(bpm):
     source = ClockSource(0.001)
     source.send_pulses(96)
     source.send_pulses(480, lost=True)
@@ -136,8 +145,9 @@ def test_no_pulse_is_miscounted_in_a_change_of_tempo(old, new):
 
 @pytest.mark.parametrize("block", [128, 512, 1024])
 @pytest.mark.parametrize("bpm", [90, 110, 120, 126, 174])
-def test_pulses_that_come_at_the_edges_of_audio_blocks(block, bpm):
-    follower, length = ClockFollower(), block / 48000
+def test_pulses_that_are_quantized_to_audio_blocks_are_followed(block, bpm):
+    follower = ClockFollower()
+    length = block / 48000
     for pulse in range(960):
         follower.feed(PULSE, math.ceil(pulse * 2.5 / bpm / length) * length)
     assert follower.bpm == pytest.approx(bpm, abs=0.1)
@@ -164,23 +174,27 @@ GAPS = st.sampled_from([0, 0.02, 0.02, 0.021, 1e-9, -1, 0.3, 1000, math.nan]) | 
 
 @settings(max_examples=150)
 @given(st.lists(st.tuples(MESSAGES, GAPS, st.integers(1, 12)), max_size=30))
-def test_any_order_of_messages(history):
-    follower, time = ClockFollower(), 0.0
+def test_no_sequence_of_messages_breaks_the_follower(history):
+    follower = ClockFollower()
+    time = 0.0
     for message, gap, repeats in history:
         for _ in range(repeats):
-            time = time + gap if gap > 0 else time
-            before, jumps = follower.beat_at(time), follower.last_jump
-            follower.feed(message, time if gap >= 0 else time + gap)
+            is_in_order = gap >= 0  # A gap that is negative or NaN makes a bad timestamp.
+            if is_in_order:
+                time += gap
+            before = follower.beat_at(time)
+            jump = follower.last_jump
+            follower.feed(message, time if is_in_order else time + gap)
             after = follower.beat_at(time)
             assert 1 < follower.bpm < 2000 and 0 <= after <= follower.beat_at(time + 0.01) < math.inf
-            assert after >= before - 1e-9 or follower.last_jump != jumps or not gap >= 0
+            assert after >= before - 1e-9 or follower.last_jump != jump or not is_in_order
     follower.feed(START, time + 1)
     for pulse in range(97):
         follower.feed(PULSE, time + 1 + pulse / 40)
     assert (follower.bpm, follower.beat_at(time + 1 + 96 / 40)) == pytest.approx((100, 4), rel=0.02)
 
 
-def test_a_stop_just_after_a_silence_does_not_undo_the_silence():
+def test_a_stop_just_after_a_silence_keeps_the_beats_of_the_silence():
     source = ClockSource()
     source.send_pulses(96)
     source.send_pulses(192, lost=True)

@@ -1,4 +1,4 @@
-"""The internal clock, and sending it out."""
+"""The internal clock, and the MIDI clock that is sent from it."""
 
 import numpy as np
 import pytest
@@ -16,7 +16,7 @@ def test_tempo_changes_without_a_jump(world):
     assert show.beat == pytest.approx(5)
 
 
-def test_tap_tempo_and_downbeat(world):
+def test_taps_set_the_tempo_and_downbeat_moves_to_the_nearest_bar(world):
     show = Show(virtual=True)
     for gap in (0.3, 9, 0.6, 0.61, 0.001, 0.589, 0):
         show.tap()
@@ -33,12 +33,15 @@ def test_pulses_go_out_with_no_drift(world):
     world.run_to(show, 100.01)
     (_, first), *pulses = synth.log
     assert first == b"\xfa" and {message for _, message in pulses} == {b"\xf8"}
-    np.testing.assert_allclose([time - pulses[0][0] for time, _ in pulses], np.arange(2401) * 2.5 / 133, atol=1e-6)
+    times = np.array([time for time, _ in pulses])
+    np.testing.assert_allclose(times - times[0], np.arange(2401) * 2.5 / 133, atol=1e-6)
 
 
-def test_a_follower_of_our_transport_agrees_with_us(world):
+def test_a_follower_of_the_clock_out_agrees_with_the_show(world):
     show = Show(virtual=True, clock_out="virtual")
-    synth, follower, transport = world.virtual["lcxl-anim clock"], ClockFollower(), show.transport
+    synth = world.virtual["lcxl-anim clock"]
+    follower = ClockFollower()
+    transport = show.transport
     for action, messages in [
         (lambda: None, ["FA"]),
         (transport.stop, ["FC"]),

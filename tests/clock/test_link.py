@@ -1,4 +1,4 @@
-"""Ableton's test plan, in virtual time. tests/link has the real thing."""
+"""Ableton's test plan for Link, against a fake session in virtual time. tests/link uses real peers."""
 
 import numpy as np
 import pytest
@@ -17,7 +17,7 @@ def session(world, monkeypatch):
 def join_session(world, session, **options):
     show = Show(virtual=True, sync="link", **options)
     world.run(0.5)
-    assert not session.is_joined  # a peer that the last show has just left may still lose to us
+    assert not session.is_joined  # Joining now could impose our tempo on a peer that the last show has just left.
     world.run(0.3)
     session.meet_peer(100, 6.7)
     world.run(3)
@@ -40,9 +40,10 @@ def test_joining_takes_the_tempo_and_the_bar_and_imposes_neither(world, session,
 
 
 @pytest.mark.parametrize("bpm", [20, 61.5, 999])
-def test_it_follows_a_tempo_with_no_jump_even_if_the_news_is_late(world, session, bpm):
+def test_the_show_follows_a_tempo_with_no_jump_even_if_the_change_arrives_late(world, session, bpm):
     show = join_session(world, session)
-    frames, jump = spy(show), show._engine.clock.last_jump
+    frames = spy(show)
+    jump = show._engine.clock.last_jump
     world.run(0.2)
     session.change_tempo(bpm, world.time - 0.05)
     world.run(2)
@@ -63,7 +64,7 @@ def test_the_tempo_is_set_by_bpm_and_by_taps_playing_or_not(world, session):
         show.bpm = 10
 
 
-def test_alone_it_is_like_its_own_clock_and_does_not_jump_when_it_is_joined(world, session):
+def test_a_show_with_no_peers_keeps_its_tempo_and_does_not_jump_when_one_joins(world, session):
     show = Show(virtual=True, sync="link", bpm=90)
     world.run(2.02)
     session.peers = 1
@@ -71,13 +72,13 @@ def test_alone_it_is_like_its_own_clock_and_does_not_jump_when_it_is_joined(worl
     assert show.beat == pytest.approx(6) and show._engine.clock.last_jump.number == 1
 
 
-@pytest.mark.parametrize("act", ["start", "resume", "seek"])
-def test_its_own_transport_waits_for_its_place_in_the_bar(world, session, act):
+@pytest.mark.parametrize(("action", "arguments"), [("start", []), ("resume", []), ("seek", [17])])
+def test_the_transport_waits_until_it_is_in_phase_with_the_session(world, session, action, arguments):
     show = join_session(world, session)
-    if act == "resume":
+    if action == "resume":
         show.transport.stop()
     world.run(0.77)
-    getattr(show.transport, act)(*[17] * (act == "seek"))
+    getattr(show.transport, action)(*arguments)
     held = show.beat
     world.run(2.5)
     assert is_in_sync(show, session) and held < show.beat < held + 4.2
@@ -108,15 +109,15 @@ def test_a_peers_start_begins_on_the_next_bar_and_its_stop_holds(world, session)
     frames = spy(show)
     assert not show.transport.running and show.beat == 0 and show.bpm == 100
     session.set_playing(True)
-    to_the_bar = -session.beat() % 4
-    world.run((to_the_bar + 1.5) * 0.6)
+    beats_to_bar_line = -session.beat() % 4
+    world.run((beats_to_bar_line + 1.5) * 0.6)
     assert show.beat == pytest.approx(1.5) and sum(frame.every for frame in frames) == 2
     session.set_playing(False)
     world.run(1)
     assert not show.transport.running and show.beat < 1.55
 
 
-def test_its_own_start_and_stop_reach_the_peers(world, session):
+def test_the_shows_start_and_stop_reach_the_peers(world, session):
     show = join_session(world, session, start_stop=True)
     show.transport.start()
     world.run(3)
@@ -125,10 +126,10 @@ def test_its_own_start_and_stop_reach_the_peers(world, session):
     assert session.read(world.time).started_at is None
 
 
-def test_it_is_a_bridge_to_midi_clock(world, session):
+def test_a_show_is_a_bridge_from_link_to_midi_clock(world, session):
     gear = world.plug(name="Drums")
     join_session(world, session, clock_out="drums")
     world.run(1)
     pulses = [time for time, message in gear.log if message == b"\xf8"][-48:]
-    places = np.array([session.beat(time) * 24 for time in pulses])
-    assert abs(places - places.round()).max() < 0.05 and np.allclose(np.diff(places), 1, atol=0.05)
+    positions = np.array([session.beat(time) * 24 for time in pulses])
+    assert abs(positions - positions.round()).max() < 0.05 and np.allclose(np.diff(positions), 1, atol=0.05)

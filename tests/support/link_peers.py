@@ -1,4 +1,7 @@
-"""Peers that do not use our binding, and trials against them. Run, fenced in: python -m tests.support.link_peers"""
+"""Link peers that do not use our binding, and a trial of a show against them.
+
+Run it only in a network namespace that has nothing but loopback: python -m tests.support.link_peers PEER READINGS
+"""
 
 import asyncio
 import json
@@ -14,17 +17,19 @@ from . import jack
 from .fence import check_fence
 from .helpers import COMMAND, wait_until
 
-HEAD_START = 0.7  # seconds by which a session must lead, to be the one that is joined
+HEAD_START = 0.7  # A session must be this many seconds older than another to be the one that is joined.
 
 
 class Aalink:
+    """A peer in this process, through the aalink library."""
+
     def __init__(self, link):
         self.link = link
 
     def read(self):
-        """A time, and its beat."""
-        tries = [(time.perf_counter(), self.link.beat, time.perf_counter()) for _ in range(5)]
-        before, beat, after = min(tries, key=lambda each: each[2] - each[0])
+        """Return a time, and the peer's beat at that time."""
+        attempts = [(time.perf_counter(), self.link.beat, time.perf_counter()) for _ in range(5)]
+        before, beat, after = min(attempts, key=lambda each: each[2] - each[0])
         return (before + after) / 2, beat
 
     def speed_up(self):
@@ -33,42 +38,58 @@ class Aalink:
     def play(self, is_playing):
         self.link.playing = is_playing
 
-    bpm = property(lambda self: self.link.tempo)
-    is_playing = property(lambda self: self.link.playing)
+    @property
+    def bpm(self):
+        return self.link.tempo
+
+    @property
+    def is_playing(self):
+        return self.link.playing
 
 
 class LinkHut:
-    """Ableton's own example. It prints its state every 10 ms, with the beat to two places."""
+    """Ableton's own example program. It prints its state every 10 ms, with the beat to two decimal places."""
 
     def __init__(self, process):
-        self._process, self._fields = process, None
+        self._process = process
+        self._fields = None
         threading.Thread(target=self._read_output, daemon=True).start()
         wait_until(lambda: self._fields)
-        self._press("as")
+        self._press("as")  # These keys turn on Link, and the sharing of starts and stops.
 
     def _read_output(self):
         while data := self._process.stdout.read(65536):
-            now, lines = time.perf_counter(), [line.split(b"|") for line in data.split(b"\r")]
-            for fields in lines:
+            now = time.perf_counter()
+            for line in data.split(b"\r"):
+                fields = line.split(b"|")
                 if len(fields) == 7 and fields[1].strip().isdigit():
-                    self._fields, self._line = fields, (now, float(fields[5]))
+                    self._reading = now, float(fields[5])
+                    self._fields = fields
 
     def _press(self, keys):
         self._process.stdin.write(keys.encode())
 
     def read(self):
-        last = self._line
-        return wait_until(lambda: self._line is not last and self._line)
+        """Wait for the next line, and return its time and its beat."""
+        last = self._reading
+        wait_until(lambda: self._reading is not last)
+        return self._reading
 
     def speed_up(self):
         self._press("e")
-        time.sleep(1.5)  # or its next start brings its old tempo back
+        time.sleep(1.5)  # Without this wait, its next start brings its old tempo back.
 
     def play(self, is_playing):
-        self._press(" " * (is_playing != self.is_playing))
+        if is_playing != self.is_playing:
+            self._press(" ")
 
-    bpm = property(lambda self: float(self._fields[4]))
-    is_playing = property(lambda self: b"playing" in self._fields[3])
+    @property
+    def bpm(self):
+        return float(self._fields[4])
+
+    @property
+    def is_playing(self):
+        return b"playing" in self._fields[3]
 
 
 @contextmanager
@@ -85,49 +106,57 @@ def start_peer(name):
         return aalink.Link(120)
 
     link = asyncio.new_event_loop().run_until_complete(make())
-    link.quantum, link.start_stop_sync_enabled, link.enabled = 4, True, True
+    link.quantum = 4
+    link.start_stop_sync_enabled = True
+    link.enabled = True
     yield Aalink(link)
     link.enabled = False
 
 
-def measure_gaps(show, other, count):
-    """The seconds by which the show's place in the bar is ahead."""
-    clock, found = show._engine.clock, []
+def measure_gaps(show, peer, count):
+    """Return `count` measurements of the seconds by which the show's phase is ahead of the peer's."""
+    clock = show._engine.clock
+    gaps = []
     for _ in range(count):
-        seconds, beat = other.read()
-        found.append(((clock.beat_at(seconds) - beat + 2) % 4 - 2) * 60 / clock.bpm)
+        seconds, beat = peer.read()
+        phase_error = (clock.beat_at(seconds) - beat + 2) % 4 - 2
+        gaps.append(phase_error * 60 / clock.bpm)
         time.sleep(0.007)
-    return found
+    return gaps
 
 
 def run_trial(name, readings):
-    """Each `until` is a case of Ableton's test plan. Returns the gaps, after joining and after each change of tempo."""
-    with start_peer(name) as other:
+    """Go through Ableton's test plan, in which each `wait_until` is one case.
+
+    Return the gaps that were measured after joining, after each change of tempo, and after each start.
+    """
+    with start_peer(name) as peer:
         time.sleep(HEAD_START)
         with Show(virtual=True, sync="link", bpm=77) as show:
             wait_until(lambda: show._engine.clock.peers == 1 and abs(show.bpm - 120) < 0.01 and show.beat > 0)
-            found = measure_gaps(show, other, readings)
-            other.speed_up()
-            wait_until(lambda: show.bpm > 120.5 and abs(show.bpm - other.bpm) < 0.01)
-            found += measure_gaps(show, other, readings)
-            for show.bpm in (61, 187.5, 140):
-                wait_until(lambda: abs(other.bpm - show.bpm) < 0.01)
-                found += measure_gaps(show, other, readings)
+            gaps = measure_gaps(show, peer, readings)
+            peer.speed_up()
+            wait_until(lambda: show.bpm > 120.5 and abs(show.bpm - peer.bpm) < 0.01)
+            gaps += measure_gaps(show, peer, readings)
+            for bpm in (61, 187.5, 140):
+                show.bpm = bpm
+                wait_until(lambda: abs(peer.bpm - show.bpm) < 0.01)
+                gaps += measure_gaps(show, peer, readings)
         with Show(virtual=True, sync="link", start_stop=True) as show:
             wait_until(lambda: abs(show.bpm - 140) < 0.01)
             assert not show.transport.running
-            other.play(True)
+            peer.play(True)
             wait_until(lambda: 0 < show.beat < 4)
-            found += measure_gaps(show, other, readings)
+            gaps += measure_gaps(show, peer, readings)
             show.transport.stop()
-            wait_until(lambda: not other.is_playing)
+            wait_until(lambda: not peer.is_playing)
             show.transport.start()
-            wait_until(lambda: other.is_playing and show.beat > 0)
-            found += measure_gaps(show, other, readings)
-            other.play(False)
+            wait_until(lambda: peer.is_playing and show.beat > 0)
+            gaps += measure_gaps(show, peer, readings)
+            peer.play(False)
             wait_until(lambda: not show.transport.running)
         assert "Link: 1 peer, at 140.0 BPM" in subprocess.check_output([*COMMAND, "doctor", "--link"], text=True)
-    return found
+    return gaps
 
 
 if __name__ == "__main__":
