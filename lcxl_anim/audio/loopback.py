@@ -1,6 +1,7 @@
-"""A program that writes what the computer plays to its output: a line with a name, and then float32 samples.
+"""A program that records what the computer is playing, and writes it to standard output.
 
-It is a process of its own because soundcard aborts the one that it is in when PulseAudio goes away.
+It writes one line with the device's name, and then mono float32 samples. It is a separate process because the
+soundcard library aborts the process that it is in when PulseAudio goes away.
 """
 
 import faulthandler
@@ -8,24 +9,27 @@ import signal
 import sys
 import warnings
 
-RATE, BLOCK_SIZE = 48_000, 480
-READ_TIMEOUT = 3  # seconds with no sound, after which it ends, as whoever started it has long given up
+RATE = 48_000  # In Hz.
+BLOCK_SIZE = 480  # In samples.
+READ_TIMEOUT = 3  # After this many seconds with no samples the program exits, as the show has long given up on it.
 
 
 def main() -> None:
     import soundcard
 
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the show ends it, by closing the pipe
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The show ends this process, by closing the pipe.
     warnings.simplefilter("ignore")
-    speaker, output = soundcard.default_speaker().id, sys.stdout.buffer
-    own = (speaker, f"{speaker}.monitor")
-    monitor = next(each for each in soundcard.all_microphones(include_loopback=True) if each.id in own)
+    speaker_id = soundcard.default_speaker().id
+    monitor_ids = (speaker_id, f"{speaker_id}.monitor")
+    monitor = next(device for device in soundcard.all_microphones(include_loopback=True) if device.id in monitor_ids)
+    output = sys.stdout.buffer
     output.write(f"{monitor.name}\n".encode())
     output.flush()
     with monitor.recorder(RATE, blocksize=2 * BLOCK_SIZE) as recorder:
         while True:
-            faulthandler.dump_traceback_later(READ_TIMEOUT, exit=True)
-            output.write(recorder.record(BLOCK_SIZE).mean(axis=1).astype("float32").tobytes())
+            faulthandler.dump_traceback_later(READ_TIMEOUT, exit=True)  # A watchdog, which each call resets.
+            mono = recorder.record(BLOCK_SIZE).mean(axis=1)
+            output.write(mono.astype("float32").tobytes())
             output.flush()
 
 

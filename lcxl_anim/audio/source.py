@@ -1,9 +1,11 @@
-"""A show's sound, analysed as it comes, and kept for long enough to be looked up by the time at which it is heard."""
+"""The base of a show's audio sources, which are files and live inputs."""
 
 import bisect
 import math
 from abc import ABC, abstractmethod
 from collections import deque
+
+import numpy as np
 
 from ..clock.base import Clock
 from .audio_clock import AudioClock
@@ -11,25 +13,32 @@ from .meter import Meter
 from .reading import SILENCE, Reading
 from .spectrum import HOP, Samples, SpectrumAnalyzer
 
-HISTORY_SECONDS = 3  # seconds of readings: more than the longest latency
+HISTORY_SECONDS = 3  # How long readings are kept. This is more than the longest latency.
 
 
 class AudioSource(ABC):
+    """Analyses audio as it comes, and keeps the readings so that a frame can look up the one for its own time.
+
+    If the show's clock follows the audio, the source feeds that too.
+    """
+
     def __init__(self, clock: Clock) -> None:
         self._audio_clock = clock if isinstance(clock, AudioClock) else None
         self._readings: deque[Reading] = deque(maxlen=round(HISTORY_SECONDS / HOP))
-        self._start_time = math.inf  # the time of the sound's second 0
+        self._start_time = math.inf  # When the audio's first sample is heard. It is infinite while that is unknown.
 
     @abstractmethod
-    def step(self, now: float) -> float: ...
+    def step(self, now: float) -> float:
+        """Analyse the audio that is due, and return the time of the next step."""
 
     @abstractmethod
     def close(self) -> None: ...
 
     def at(self, time: float) -> Reading:
-        """The latest that is known by then."""
-        readings = self._readings.copy()
-        index = bisect.bisect_right(readings, time - self._start_time + 1e-9, key=lambda reading: reading.seconds)
+        """Return the latest reading of the audio that has been heard by `time`."""
+        readings = self._readings.copy()  # The audio thread may be adding to them.
+        position = time - self._start_time
+        index = bisect.bisect_right(readings, position + 1e-9, key=lambda reading: reading.seconds)
         return readings[index - 1] if index else SILENCE
 
     def _reset_analysis(self, rate: float) -> None:
@@ -38,11 +47,14 @@ class AudioSource(ABC):
         self._meter = Meter(self._analyzer.bin_width)
 
     def _analyze(self, samples: Samples, now: float) -> None:
-        """The samples are `(count, channels)`."""
+        """Analyse the next samples, whose shape is `(count, channels)`."""
         for hop in self._analyzer.feed(samples.mean(axis=1)):
-            self._readings.append(reading := self._meter.read(hop))
+            reading = self._meter.read(hop)
+            self._readings.append(reading)
             if self._audio_clock:
-                self._audio_clock.feed(hop.bands * bool(reading.gain), self._start_time + hop.end, now)
+                is_gate_open = reading.gain != 0
+                bands = hop.bands if is_gate_open else np.zeros_like(hop.bands)
+                self._audio_clock.feed(bands, self._start_time + hop.end, now)
 
     def _mark_silent(self) -> None:
         self._readings.clear()

@@ -1,4 +1,4 @@
-"""Playing a show's sound file on the default output. The show keeps the time, and the output follows."""
+"""Playing a show's audio file on the default output."""
 
 from collections.abc import Callable
 from contextlib import ExitStack, closing, suppress
@@ -12,27 +12,36 @@ from .file import AudioFile
 from .file_source import FileSource
 from .spectrum import Samples
 
-BLOCK_SECONDS = 0.025  # seconds
-MAX_LAG = 0.15  # seconds from its place, at which the sound is put there at once
-LAG_TOLERANCE = (
-    0.004  # seconds from its place, within which it is left alone. Between the two, each block makes up a sample
-)
-SMOOTHING_BLOCKS = 40  # blocks over which that distance is averaged
-RETRY_INTERVAL = 2  # seconds
+BLOCK_SECONDS = 0.025
+RETRY_INTERVAL = 2  # The seconds between attempts to open an output that has failed.
+# The lag is the seconds by which playback is behind the show, or ahead of it if negative. Between these two limits,
+# each block makes up one sample.
+LAG_TOLERANCE = 0.004  # A smaller lag is left alone.
+MAX_LAG = 0.15  # A greater lag is corrected at once, by seeking.
+SMOOTHING_BLOCKS = 40  # The blocks over which the lag is averaged.
 
 
 class Speaker:
+    """Plays the file of a `FileSource`. The show keeps the time, and playback is corrected to follow it."""
+
     def __init__(self, source: FileSource, now: Callable[[], float], notices: Notices) -> None:
-        self._source, self._now, self._notices = source, now, notices
-        self._opened, self._mean_lag, self._is_working = ExitStack(), 0.0, True
-        self._playing: tuple[AudioFile, Any] | None = None
+        self._source = source
+        self._now = now
+        self._notices = notices
+        self._exit_stack = ExitStack()
+        self._file_and_stream: tuple[AudioFile, Any] | None = None
+        self._mean_lag = 0.0
+        self._is_working = True
 
     def step(self, now: float) -> float:
-        """A write returns when the output has room, so the next block is heard after all that the output holds."""
+        """Write one block, and return the time of the next step."""
         try:
-            file, stream = self._playing = self._playing or self._open()
-            stream.write(self._read_block(file, self._now() + stream.latency))
-        except Exception as error:  # each system has its own kinds
+            file, stream = self._file_and_stream or self._open()
+            self._file_and_stream = file, stream
+            # A write returns as soon as the output has space, so this block is heard after a full buffer.
+            heard_at = self._now() + stream.latency
+            stream.write(self._read_block(file, heard_at))
+        except Exception as error:  # Each system raises its own types.
             self._report_change(False, f"drives the lights, but cannot be heard: {error}")
             self.close()
             return now + RETRY_INTERVAL
@@ -40,30 +49,44 @@ class Speaker:
         return now
 
     def close(self) -> None:
-        self._playing = None
-        with suppress(Exception):  # an output that has gone may not even close
-            self._opened.close()
+        self._file_and_stream = None
+        with suppress(Exception):  # An output that has gone may not even close.
+            self._exit_stack.close()
 
-    def _report_change(self, is_working: bool, news: str) -> None:
+    def _report_change(self, is_working: bool, text: str) -> None:
         if is_working != self._is_working:
             self._is_working = is_working
-            self._notices.say(f"{self._source.file.path.name} {news}.")
+            self._notices.say(f"{self._source.file.path.name} {text}.")
 
     def _open(self) -> tuple[AudioFile, Any]:
-        file = self._opened.enter_context(closing(AudioFile(self._source.file.path)))
-        stream = self._opened.enter_context(sound_cards.open_output(file.rate, file.channels))
-        stream.write(np.zeros((round(stream.latency * file.rate), file.channels), np.float32))
+        file = self._exit_stack.enter_context(closing(AudioFile(self._source.file.path)))
+        stream = self._exit_stack.enter_context(sound_cards.open_output(file.rate, file.channels))
+        stream.write(_make_silence(round(stream.latency * file.rate), file.channels))
         return file, stream
 
     def _read_block(self, file: AudioFile, heard_at: float) -> Samples:
-        count, position = round(BLOCK_SECONDS * file.rate), self._source.position_at(heard_at)
-        if position is None or position < 0:
-            wait = count if position is None else min(count, 1 - int(position * file.rate))
-            return np.zeros((wait, file.channels), np.float32)
+        count = round(BLOCK_SECONDS * file.rate)
+        position = self._source.position_at(heard_at)
+        if position is None:
+            return _make_silence(count, file.channels)
+        if position < 0:
+            samples_until_start = 1 - int(position * file.rate)
+            return _make_silence(min(count, samples_until_start), file.channels)
+        read_count = count + self._correct_lag(file, position)
+        indices = np.linspace(0, read_count - 1, count).round().astype(int)
+        return file.read(read_count).take(indices, axis=0)
+
+    def _correct_lag(self, file: AudioFile, position: float) -> int:
+        """Seek if the file is far from `position`. Return the extra samples that the next block reads: -1, 0 or 1."""
         lag = position - file.position / file.rate
         if abs(lag) > MAX_LAG:
-            file.move_to(0 if position < MAX_LAG else round(position * file.rate))  # the first beat must be heard
-            lag = self._mean_lag = 0
-        self._mean_lag += (lag - self._mean_lag) / SMOOTHING_BLOCKS
-        extra = int(np.sign(self._mean_lag)) * (abs(self._mean_lag) > LAG_TOLERANCE)
-        return file.read(count + extra).take(np.linspace(0, count + extra - 1, count).round().astype(int), axis=0)
+            is_near_start = position < MAX_LAG  # The first beat must be heard.
+            file.move_to(0 if is_near_start else round(position * file.rate))
+            self._mean_lag = 0.0
+        else:
+            self._mean_lag += (lag - self._mean_lag) / SMOOTHING_BLOCKS
+        return int(np.sign(self._mean_lag)) if abs(self._mean_lag) > LAG_TOLERANCE else 0
+
+
+def _make_silence(count: int, channels: int) -> Samples:
+    return np.zeros((count, channels), np.float32)

@@ -1,3 +1,5 @@
+"""Audio from inputs and files, in shows and in renders."""
+
 from types import SimpleNamespace
 
 import numpy as np
@@ -15,12 +17,14 @@ HITS = 1 + np.arange(8) * 0.4137
 
 
 def spy_on_audio(show):
+    """Play a layer that keeps the time and the audio of each frame."""
     frames = []
-    show.play(lambda f: frames.append((f.t, f.audio)), name="ear", quantize=0)
+    show.play(lambda f: frames.append((f.t, f.audio)), name="spy", quantize=0)
     return frames
 
 
 def get_onset_times(frames):
+    """Return the times of the frames that have an onset, leaving out the start of the audio."""
     return np.array([t for t, audio in frames if audio.onset and t > 0.5])
 
 
@@ -29,7 +33,7 @@ def song(tmp_path):
     return saved(tmp_path / "song.flac", drums(HITS, 5))
 
 
-def test_with_no_audio_it_is_all_zero():
+def test_everything_is_zero_with_no_audio():
     seen = []
     render(lambda f: seen.append(f.audio))
     audio = seen[-1]
@@ -59,14 +63,16 @@ def test_a_slow_part_misses_no_hit(world, song):
     assert sum(found) == len(HITS) and len(found) < 100
 
 
-def test_a_lost_input_shows_silence_is_told_once_and_is_reopened(world, monkeypatch, capsys):
+def test_a_lost_input_shows_silence_is_reported_once_and_is_reopened(world, monkeypatch, capsys):
     card = Card(world, monkeypatch, drums(np.arange(40) / 2, 20))
-    frames, names = spy_on_audio(Show(virtual=True, audio="mic")), card.names
-    for card.names, is_heard in ((names, True), ((), False), (names, True)):
+    frames = spy_on_audio(Show(virtual=True, audio="mic"))
+    names = card.names
+    for is_plugged_in in (True, False, True):
+        card.names = names if is_plugged_in else ()
         world.run(5)
-        assert (frames[-1][1].level > 0) == is_heard
-    told = capsys.readouterr().err
-    assert told.count("is lost") == told.count("Mic' is back") == 1
+        assert (frames[-1][1].level > 0) == is_plugged_in
+    notices = capsys.readouterr().err
+    assert notices.count("is lost") == notices.count("Mic' is back") == 1
 
 
 def test_an_input_of_zeros_is_explained(world, monkeypatch, capsys):
@@ -91,7 +97,7 @@ def test_an_input_of_zeros_is_explained(world, monkeypatch, capsys):
         ("--start-stop", "give --sync link too"),
     ],
 )
-def test_bad_input_is_one_line(world, monkeypatch, cli, tmp_path, flags, words):
+def test_a_bad_option_gives_a_one_line_error(world, monkeypatch, cli, tmp_path, flags, words):
     Card(world, monkeypatch)
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("lcxl_anim.audio.sound_cards.sys", SimpleNamespace(platform="darwin"))
@@ -129,39 +135,37 @@ def test_a_file_drives_the_show_even_with_no_output(world, song, capsys):
     assert capsys.readouterr().err.count("song.flac drives the lights, but cannot be heard") == 1
 
 
-def test_a_file_holds_with_the_transport_and_starts_again_with_it(world, song):
+def test_a_file_pauses_with_the_transport_and_starts_again_with_it(world, song):
     show = Show(virtual=True, audio=song)
     frames = spy_on_audio(show)
-    for act, seconds in (
-        (lambda: None, 2),
-        (show.transport.stop, 3),
-        (show.transport.resume, 3),
-        (show.transport.start, 2),
-    ):
-        act()
-        world.run(seconds)
-    expected = [*HITS[:3], *HITS[3:] + 3, *HITS[:3] + 8.02]
+    world.run(2)
+    show.transport.stop()
+    world.run(3)
+    show.transport.resume()
+    world.run(3)
+    show.transport.start()
+    world.run(2)
+    expected = [*HITS[:3], *(HITS[3:] + 3), *(HITS[:3] + 8.02)]
     found = get_onset_times(frames)
     assert np.allclose(found[abs(found - 8.05) > 0.1], expected, atol=0.05)
 
 
 @pytest.mark.parametrize("drift", [1, 1.0003, 0.9997])
 def test_the_output_keeps_step_with_the_show_whatever_its_own_clock(world, monkeypatch, tmp_path, drift):
-    """Each sample of the file says where it is."""
     card = Card(world, monkeypatch)
     monkeypatch.setattr("lcxl_anim.audio.speaker.Speaker.step", lambda speaker, now: np.inf)
-    show = Show(
-        virtual=True, audio=saved(tmp_path / "ramp.wav", np.arange(8000 * 60) / 8000 / 64, 8000, subtype="FLOAT")
-    )
+    ramp = np.arange(8000 * 60) / 8000 / 64  # Each sample is its own time in seconds, divided by 64.
+    show = Show(virtual=True, audio=saved(tmp_path / "ramp.wav", ramp, 8000, subtype="FLOAT"))
     speaker = show._engine.steps["speaker"].__self__
-    while world.time < card.began + 55:
+    source = show._engine.steps["audio"].__self__
+    while world.time < card.start_time + 55:
         REAL_SPEAKER_STEP(speaker, world.time)
-        place = show._engine.steps["audio"].__self__.position_at(world.time + 0.1)
+        position = source.position_at(world.time + 0.1)
         world.run(len(card.played[-1]) / 8000 * drift)
-    assert abs(card.played[-1][0, 0] * 64 - place) < 0.008
+    assert abs(card.played[-1][0, 0] * 64 - position) < 0.008
 
 
-def test_a_render_lasts_as_long_as_its_sound_and_is_the_same_each_time(song):
+def test_a_render_lasts_as_long_as_its_audio_and_is_the_same_each_time(song):
     one, other = (render(lambda f: f.audio.bands[:3], audio=song).leds for _ in range(2))
     assert len(one) == 150 and np.array_equal(one, other) and one.max() > 0.9
     assert len(render(lambda f: None, audio=song, beats=4)) == 60
@@ -177,13 +181,14 @@ def test_a_render_lasts_as_long_as_its_sound_and_is_the_same_each_time(song):
         ("a.mp3", RATE, 2, None),
     ],
 )
-def test_any_kind_of_file_reads_alike(song, tmp_path, name, rate, channels, subtype):
-    other = saved(tmp_path / name, drums(HITS, 5, rate)[:, None].repeat(channels, 1), rate, subtype=subtype)
-    plain, odd = (
-        render(lambda f: np.array([f.audio.bass, f.audio.onset, 0]), audio=path).leds[20:150, 0]
-        for path in (song, other)
-    )
-    assert abs(plain - odd).mean() < 0.02 and plain[:, 1].sum() == odd[:, 1].sum() == len(HITS)
+def test_every_file_format_gives_the_same_levels_and_onsets(song, tmp_path, name, rate, channels, subtype):
+    def render_bass_and_onsets(path):
+        return render(lambda f: np.array([f.audio.bass, f.audio.onset, 0]), audio=path).leds[20:150, 0]
+
+    samples = drums(HITS, 5, rate)[:, None].repeat(channels, axis=1)
+    expected = render_bass_and_onsets(song)
+    actual = render_bass_and_onsets(saved(tmp_path / name, samples, rate, subtype=subtype))
+    assert abs(expected - actual).mean() < 0.02 and expected[:, 1].sum() == actual[:, 1].sum() == len(HITS)
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""From a played clip, through PulseAudio, to the lights. Each show is a process, which finds only our server."""
+"""Real capture through PulseAudio. Each show runs in a process of its own, which finds only the test's server."""
 
 import json
 import shutil
@@ -15,7 +15,7 @@ from tests.support.jack import running
 from tests.support.sounds import drums, saved
 
 BPM = 133
-LISTENER = """
+SHOW_SCRIPT = """
 import json, sys
 from lcxl_anim import Show
 from tests.support.helpers import get_shown_leds, wait_until
@@ -43,20 +43,21 @@ def clip(tmp_path):
     return saved(tmp_path / "clip.wav", drums(np.arange(0.2, 40, 60 / BPM), 40))
 
 
-def listen(env, audio):
-    command = [sys.executable, "-c", LISTENER, audio, str(BPM)]
+def check_show_follows(env, audio):
+    """Run a show on an input, and check that its lights, onsets and tempo follow the clip."""
+    command = [sys.executable, "-c", SHOW_SCRIPT, audio, str(BPM)]
     done = subprocess.run(command, env=env, cwd=ROOT, capture_output=True, text=True, timeout=90)
     assert done.returncode == 0 and json.loads(done.stdout) == [], done.stderr
 
 
 def test_what_the_computer_plays_lights_the_pads_and_sets_the_tempo(env, clip):
     with running("paplay", clip, env=env):
-        listen(env, "system")
+        check_show_follows(env, "system")
 
 
-def test_one_show_plays_a_file_on_the_output_and_another_hears_it_on_an_input(env, clip):
+def test_one_show_plays_a_file_on_the_output_and_another_records_it_from_an_input(env, clip):
     with running(*COMMAND, "run", "spectrum", "--virtual", "--audio", clip, env=env):
-        listen(env, "pulse")
+        check_show_follows(env, "pulse")
 
 
 def test_doctor_lists_the_input_and_explains_its_silence(env):
@@ -66,7 +67,7 @@ def test_doctor_lists_the_input_and_explains_its_silence(env):
 
 def test_the_show_outlives_the_sound_server():
     require(shutil.which("pulseaudio"), "pulseaudio")
-    command = *COMMAND, "run", "spectrum", "--virtual", "--audio", "system", "--seconds", 8
+    command = [*COMMAND, "run", "spectrum", "--virtual", "--audio", "system", "--seconds", 8]
     with ExitStack() as server:
         env = server.enter_context(pulse.server())
         with running(*command, env=env, stderr=subprocess.PIPE, text=True) as show:

@@ -1,4 +1,4 @@
-"""A sound card in virtual time."""
+"""A fake sound card that runs in virtual time."""
 
 from collections import deque
 from contextlib import contextmanager
@@ -10,55 +10,69 @@ from lcxl_anim.util import extras
 
 from .sounds import RATE
 
-BLOCK = 441
+BLOCK_SIZE = 441
 
 
 class Card:
-    """It stands in for sounddevice. Its inputs all hear `sound`, from the moment at which it was made."""
+    """Stands in for the sounddevice module. All its inputs record `audio`, which starts when the card is made.
 
-    def __init__(self, world, patch, sound=(), names=("USB Mic", "USB Line"), loops=False):
-        self.world, self.began, self.sound, self.names = world, world.time, np.asarray(sound, np.float32), names
-        self.played, self.loops = [], loops
-        fallback = extras.import_module
-        patch.setattr(extras, "import_module", lambda name: self if name == "sounddevice" else fallback(name))
-        patch.setattr("lcxl_anim.audio.live_source.Capture", lambda input, now: Capture(self))
+    `names` lists the inputs: empty it to unplug them. `played` collects the blocks that are written to the output.
+    """
 
     default = SimpleNamespace(device=(1, 0))
+
+    def __init__(self, world, patch, audio=(), names=("USB Mic", "USB Line"), loops=False):
+        self.world = world
+        self.start_time = world.time
+        self.audio = np.asarray(audio, np.float32)
+        self.names = names
+        self.is_looping = loops
+        self.played = []
+        fallback = extras.import_module
+        patch.setattr(extras, "import_module", lambda name: self if name == "sounddevice" else fallback(name))
+        patch.setattr("lcxl_anim.audio.live_source.Capture", lambda audio_input, now: FakeCapture(self))
 
     def _terminate(self):
         pass
 
-    _initialize = _terminate
+    def _initialize(self):
+        pass
 
     def query_hostapis(self):
         return [{"name": "ALSA", "default_input_device": 1}]
 
     def query_devices(self):
-        facts = {"hostapi": 0, "max_input_channels": 2, "default_samplerate": RATE}
-        return [{"name": name, "index": index, **facts} for index, name in enumerate(self.names)]
+        common = {"hostapi": 0, "max_input_channels": 2, "default_samplerate": RATE}
+        return [{"name": name, "index": index, **common} for index, name in enumerate(self.names)]
 
     @contextmanager
     def OutputStream(self, rate, **options):
         yield SimpleNamespace(latency=0.1, write=self.played.append)
 
 
-class Capture:
-    """Its blocks come when they are looked for, as there is no thread."""
+class FakeCapture:
+    """A capture with no thread. The blocks that are due are made whenever `blocks` is read."""
 
     error = ""
 
     def __init__(self, card):
-        self._card, self._blocks, self._at = card, deque(), round((card.world.time - card.began) * RATE)
+        self._card = card
+        self._blocks = deque()
+        self._position = round((card.world.time - card.start_time) * RATE)
 
     @property
     def blocks(self):
         card = self._card
-        while card.names and (end := card.began + (self._at + BLOCK) / RATE) <= card.world.time:
-            at = self._at % len(card.sound) if card.loops else self._at
-            block, heard = np.zeros((BLOCK, 2), np.float32), card.sound[at : at + BLOCK]
-            block[: len(heard)] = heard[:, None]
-            self._blocks.append((block, end))
-            self._at += BLOCK
+        while card.names:
+            arrival = card.start_time + (self._position + BLOCK_SIZE) / RATE
+            if arrival > card.world.time:
+                break
+            start = self._position % len(card.audio) if card.is_looping else self._position
+            samples = card.audio[start : start + BLOCK_SIZE]
+            block = np.zeros((BLOCK_SIZE, 2), np.float32)
+            block[: len(samples)] = samples[:, None]
+            self._blocks.append((block, arrival))
+            self._position += BLOCK_SIZE
         return self._blocks
 
     def close(self):
