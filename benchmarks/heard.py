@@ -1,10 +1,11 @@
-"""Following the beat of sound, beside aubio as LedFx sets it up. Run: python -m benchmarks.heard FOLDER/held-out
+"""Beat tracking, compared with aubio as LedFx sets it up. Run: python -m benchmarks.heard FOLDER/held-out
 
 `benchmarks.clips` makes the folder. A beat counts at the moment at which a light could show it.
 """
 
 import sys
 import time
+from collections import defaultdict
 from pathlib import Path
 
 import aubio
@@ -14,48 +15,89 @@ import soundfile
 from scipy.signal import resample_poly
 
 from lcxl_anim.audio.audio_clock import AudioClock
-from lcxl_anim.audio.meter import Meter
-from lcxl_anim.audio.spectrum import HOP, SpectrumAnalyzer
+from lcxl_anim.audio.source import AudioSource
+from lcxl_anim.audio.spectrum import HOP
 
-SKIPPED = 5  # seconds at the start of each clip, as is usual
+SKIPPED_SECONDS = 5  # As is usual, the start of each clip is not scored.
+AUBIO_RATE = 30_000  # In Hz.
+AUBIO_WINDOW = 4096  # In samples.
+AUBIO_HOP = 500  # In samples.
 
 
-def track_with_lcxl_anim(sound, rate):
-    """All that a show does with its sound: the levels and the onsets too."""
-    spectrum, clock, beats, size = SpectrumAnalyzer(rate), AudioClock(120, 0), [], round(HOP * rate)
-    meter = Meter(spectrum.bin_width)
-    for at in range(0, len(sound), size):
-        for hop in spectrum.feed(sound[at : at + size]):
-            clock.feed(hop.bands * bool(meter.read(hop).gain), hop.end, hop.end)
-            while (due := clock.time_at(len(beats))) < hop.end + HOP:
-                beats.append(max(due, hop.end))
+class ClipSource(AudioSource):
+    """A mono clip that starts at time 0. Like a live input, it is never analysed ahead."""
+
+    def __init__(self, audio, rate, clock):
+        super().__init__(clock)
+        self._audio = audio
+        self._rate = rate
+        self._position = 0
+        self._start_time = 0.0
+        self._reset_analysis(rate)
+
+    def step(self, now):
+        end = round(now * self._rate)
+        self._analyze(self._audio[self._position : end, None], now)
+        self._position = end
+        return now + HOP
+
+    def close(self):
+        pass
+
+
+def track_with_lcxl_anim(audio, rate):
+    """Return the times of the beats. This does all that a show does with its audio, levels and onsets included."""
+    clock = AudioClock(120, 0)
+    source = ClipSource(audio, rate, clock)
+    beats = []
+    hop_count = int(len(audio) / rate / HOP + 1e-9)
+    for hop_number in range(1, hop_count + 1):
+        now = hop_number * HOP  # Adding up the steps would add up their rounding errors too.
+        next_step = source.step(now)
+        while clock.time_at(len(beats)) < next_step:
+            beats.append(max(clock.time_at(len(beats)), now))
     return beats
 
 
-def track_with_aubio(sound, rate):
-    sound, tracker = resample_poly(sound, 30_000, rate).astype(np.float32), aubio.tempo("default", 4096, 500, 30_000)
-    return [(at + 500) / 30_000 for at in range(0, len(sound) - 499, 500) if tracker(sound[at : at + 500])[0]]
+def track_with_aubio(audio, rate):
+    audio = resample_poly(audio, AUBIO_RATE, rate).astype(np.float32)
+    tracker = aubio.tempo("default", AUBIO_WINDOW, AUBIO_HOP, AUBIO_RATE)
+    ends = range(AUBIO_HOP, len(audio) + 1, AUBIO_HOP)
+    return [end / AUBIO_RATE for end in ends if tracker(audio[end - AUBIO_HOP : end])[0]]
+
+
+TRACKERS = {"lcxl_anim": track_with_lcxl_anim, "aubio": track_with_aubio}
+
+
+def measure(folder):
+    """Return the clips' F-measures by kind of music and by tracker, and their CPU loads by tracker."""
+    scores = defaultdict(lambda: defaultdict(list))
+    loads = defaultdict(list)
+    for path in sorted(folder.glob("*.flac")):
+        audio, rate = soundfile.read(path, dtype="float32")
+        truth = np.loadtxt(path.with_suffix(".beats"))
+        kind = path.name.partition("-")[0]
+        for name, track in TRACKERS.items():
+            began = time.process_time()
+            beats = np.array(track(audio, rate))
+            loads[name].append((time.process_time() - began) * rate / len(audio))
+            score = mir_eval.beat.f_measure(truth[truth > SKIPPED_SECONDS], beats[beats > SKIPPED_SECONDS])
+            scores[kind][name].append(score)
+            scores["all"][name].append(score)
+    return scores, loads
 
 
 def main(folder):
-    trackers, scores, load = {"lcxl_anim": track_with_lcxl_anim, "aubio": track_with_aubio}, {}, {}
-    for path in sorted(folder.glob("*.flac")):
-        (sound, rate), truth = soundfile.read(path, dtype="float32"), np.loadtxt(path.with_suffix(".beats"))
-        for name, tracker in trackers.items():
-            began = time.process_time()
-            beats = np.array(tracker(sound, rate))
-            load.setdefault(name, []).append((time.process_time() - began) * rate / len(sound))
-            score = mir_eval.beat.f_measure(truth[truth > SKIPPED], beats[beats > SKIPPED])
-            for kind in (path.name.partition("-")[0], "all"):
-                scores.setdefault(kind, {}).setdefault(name, []).append(score)
+    scores, loads = measure(folder)
     print("| Music | Clips | F, lcxl_anim | F, aubio |\n|---|---|---|---|")
     for kind, each in sorted(scores.items(), reverse=True):
         print(f"| {kind} | {len(each['aubio'])} | {np.mean(each['lcxl_anim']):.2f} | {np.mean(each['aubio']):.2f} |")
-    ours_alone = np.array(scores["all"]["lcxl_anim"])
-    low, high = np.percentile(np.random.default_rng(0).choice(ours_alone, (5000, len(ours_alone))).mean(1), [2.5, 97.5])
+    ours = np.array(scores["all"]["lcxl_anim"])
+    resampled_means = np.random.default_rng(0).choice(ours, (5000, len(ours))).mean(axis=1)
+    low, high = np.percentile(resampled_means, [2.5, 97.5])
     print(f"\nOurs: {low:.2f} to {high:.2f} (95%, bootstrap)")
-    print(f"{sum(ours_alone > 0.9)} clips over 0.9, {sum(ours_alone < 0.5)} under 0.5")
-    print("Of a core:", ", ".join(f"{name} {np.mean(shares):.2%}" for name, shares in load.items()))
+    print(f"{np.count_nonzero(ours > 0.9)} clips over 0.9, {np.count_nonzero(ours < 0.5)} under 0.5")
+    print("Of a core:", ", ".join(f"{name} {np.mean(fractions):.2%}" for name, fractions in loads.items()))
 
 
 if __name__ == "__main__":

@@ -11,10 +11,18 @@ import numpy as np
 
 from tests.support.fence import FENCE
 
-if __name__ == "__main__":
+READINGS_PER_CASE = 100
+
+
+def main():
     print("| Peer | Readings | Median gap, ms | Median of its size | 95th percentile |\n|---|---|---|---|---|")
     for name in ("aalink", "LinkHut"):
-        command = [*FENCE, sys.executable, "-m", "tests.support.link_peers", name, "100"]
-        gaps = 1000 * np.array(json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout))
-        figures = np.median(gaps), *np.percentile(abs(gaps), [50, 95])
-        print(f"| {name} | {len(gaps)} | {' | '.join(f'{figure:.3f}' for figure in figures)} |")
+        command = [*FENCE, sys.executable, "-m", "tests.support.link_peers", name, str(READINGS_PER_CASE)]
+        output = subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout
+        gaps_ms = 1000 * np.array(json.loads(output))
+        median_size, high_size = np.percentile(abs(gaps_ms), [50, 95])
+        print(f"| {name} | {len(gaps_ms)} | {np.median(gaps_ms):.3f} | {median_size:.3f} | {high_size:.3f} |")
+
+
+if __name__ == "__main__":
+    main()
