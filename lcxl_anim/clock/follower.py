@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..util import validate
-from .base import CONTINUE, PULSE, PULSES_PER_BEAT, PULSES_PER_SIXTEENTH, SONG_POSITION, START, STOP, Jump
+from .base import CONTINUE, PULSE, PULSES_PER_BEAT, PULSES_PER_SIXTEENTH, SONG_POSITION, START, STOP, Jump, Realignment
 from .fit import PulseFit
 
 
@@ -130,12 +130,12 @@ class ClockFollower:
         position = trajectory.position_at(seconds)
         bar_line = round(round(position / pulses_per_bar) * pulses_per_bar)
         if self._resume_pulse is not None:
-            self._seek(bar_line, seconds)
-            return
-        shift = bar_line - round(position)
-        self._origin -= shift
-        self._trajectory = trajectory._replace(start=trajectory.start + shift, line=trajectory.line + shift)
-        self._record_jump(bar_line)
+            self._wait_at(bar_line, seconds)
+        else:
+            shift = bar_line - round(position)
+            self._origin -= shift
+            self._trajectory = trajectory._replace(start=trajectory.start + shift, line=trajectory.line + shift)
+        self._record_jump(bar_line, Realignment)
 
     @property
     def _next_pulse(self) -> int:
@@ -177,10 +177,14 @@ class ClockFollower:
             self._trajectory = _Trajectory(seconds, position)
 
     def _seek(self, position: int, seconds: float) -> None:
+        self._wait_at(position, seconds)
+        self._record_jump(position)
+
+    def _wait_at(self, position: int, seconds: float) -> None:
+        """Move to a position, and stand still there until the next pulse that plays."""
         trajectory = _Trajectory(seconds, position)
         self._resume_pulse = position
         self._trajectory = trajectory
-        self._record_jump(position)
 
-    def _record_jump(self, position: int) -> None:
-        self._jump = Jump(self._jump.number + 1, position / PULSES_PER_BEAT)
+    def _record_jump(self, position: int, kind: type[Jump] = Jump) -> None:
+        self._jump = kind(self._jump.number + 1, position / PULSES_PER_BEAT)

@@ -48,14 +48,14 @@ class MidiClock(ClockFollower):
     def begin(self, seconds: float) -> None:
         """Do nothing, as it is the source that starts the song."""
 
-    def _seek(self, position: int, seconds: float) -> None:
+    def _wait_at(self, position: int, seconds: float) -> None:
         next_pulse = self._next_pulse
         if position < next_pulse:
             has_extra_pulse = next_pulse % PULSES_PER_SIXTEENTH == 1
             end_pulse = next_pulse - 1 if has_extra_pulse else next_pulse
             self._first_unplayed = next_pulse
             self.loop_end = end_pulse / PULSES_PER_BEAT
-        super()._seek(position, seconds)
+        super()._wait_at(position, seconds)
 
     def _handle_pulse(self, seconds: float) -> None:
         super()._handle_pulse(seconds)

@@ -213,6 +213,28 @@ def test_a_downbeat_in_the_first_bar_does_not_start_the_file_again(world, song):
     assert get_onset_times(frames)[0] == pytest.approx(HITS[0], abs=0.04)
 
 
+@pytest.mark.parametrize("is_stopped", [False, True])
+def test_under_midi_clock_a_start_rewinds_the_file_and_a_downbeat_does_not(world, song, is_stopped):
+    daw = world.plug(name="DAW")
+    show = Show(virtual=True, clock="DAW", audio=song)
+    source = show._engine.steps["audio"].__self__
+    daw.say("FA")
+    world.pulses(daw, 36)
+    if is_stopped:
+        daw.say("FC")
+        world.run(0.1)
+    show.downbeat()
+    number, beat = show._engine.clock.last_jump
+    assert (number, beat) == (2, 0)
+    if is_stopped:
+        daw.say("FB")
+    world.pulses(daw, 24)
+    assert source.position_at(world.time) == pytest.approx(1.25, abs=0.05)
+    daw.say("FA")
+    world.pulses(daw, 24)
+    assert source.position_at(world.time) == pytest.approx(0.5, abs=0.05)
+
+
 def test_a_start_brings_no_hit_that_had_only_been_read_ahead(world, tmp_path):
     show = Show(virtual=True, audio=saved(tmp_path / "a.wav", drums([1, 1.5], 3, chord=0)))
     frames = spy_on_audio(show)
