@@ -16,22 +16,22 @@ from ..devices.surface import Surface
 from ..frame.show_controls import ShowControls
 from .view import DeviceView, PreviewState, ShowView
 
-INTERVAL = 1 / 30
-WINDOW = 45  # frames; the viewer reports twice a second
+FRAME_INTERVAL = 1 / 30
+MAX_UNACKED_FRAMES = 45  # frames; the viewer reports twice a second
 Message = dict[str, Any]
-_AS_THEY_ARE = (
+_PLAIN_FIELDS = (
     "bpm", "beat", "position", "running", "fps", "brightness", "blackout", "layers", "hidden", "error", "notice",
     "source", "level",
 )  # fmt: skip
 
 
-def asset(name: str) -> str:
+def read_asset(name: str) -> str:
     return (resources.files(__package__) / "static" / name).read_text("utf-8")
 
 
 def script(host: str) -> str:
     """The panel's files as one module, ending with that of its host."""
-    return "\n".join(map(asset, ("nodes.js", "device.js", "desk.js", "panel.js", host)))
+    return "\n".join(map(read_asset, ("dom.js", "device.js", "controls.js", "panel.js", host)))
 
 
 class PanelProtocol:
@@ -39,34 +39,36 @@ class PanelProtocol:
         self._show, self._send = show, send
         self._sent = self._limit = 0
         self._models: list[tuple[str, Surface]] = []
-        self._down: set[tuple[int, int]] = set()
+        self._held_buttons: set[tuple[int, int]] = set()
 
     def receive(self, message: object) -> None:
         """Act on a viewer's message. It is data from outside: whatever does not fit is ignored."""
         try:
             match message:
                 case {"type": "hello"}:
-                    self._models, self._limit = [], self._sent + WINDOW
-                case {"type": "seen", "frame": int(frame)}:
-                    self._limit = max(self._limit, min(frame, self._sent) + WINDOW)
+                    self._models, self._limit = [], self._sent + MAX_UNACKED_FRAMES
+                case {"type": "ack", "frame": int(frame)}:
+                    self._limit = max(self._limit, min(frame, self._sent) + MAX_UNACKED_FRAMES)
                 case {
                     "type": "press" | "move" as kind,
                     "device": int(device),
-                    "part": int(element),
+                    "element": int(element),
                     "value": int(value),
                 }:
                     if min(device, element, value) >= 0 and value < 128:
                         self._show.operate(device, element, value)
-                        (self._down.add if kind == "press" and value else self._down.discard)((device, element))
+                        (self._held_buttons.add if kind == "press" and value else self._held_buttons.discard)(
+                            (device, element)
+                        )
                 case {"type": "slide", "name": str(name), "position": int() | float() as position} if (
                     0 <= position <= 1
                 ):
                     self._show.slide(name, position)
                 case {"type": "hide", "layer": str(layer), "value": bool(is_hidden)}:
                     self._show.hide(layer, is_hidden)
-                case {"type": "desk", "name": str(name), **rest}:
+                case {"type": "control", "name": str(name), **rest}:
                     with self._show.show_controls() as show_controls:
-                        _work(show_controls, name, rest.get("value"))
+                        _apply_control(show_controls, name, rest.get("value"))
         except LookupError:
             return  # for a control that has just gone
 
@@ -78,17 +80,17 @@ class PanelProtocol:
         models = [(view.name, view.surface) for view in state.views]
         if models != self._models:
             self._models = models
-            self._send({"type": "models", "wall": state.wall, "models": [_geometry(*model) for model in models]})
+            self._send({"type": "models", "wall": state.wall, "models": [_encode_model(*model) for model in models]})
         self._sent += 1
-        self._send({"type": "frame", "frame": self._sent, **_state(state)})
+        self._send({"type": "frame", "frame": self._sent, **_encode_state(state)})
 
     def end(self) -> None:
         """Let go of the buttons that a vanished viewer was holding."""
-        for device, element in list(self._down):
-            self.receive({"type": "press", "device": device, "part": element, "value": 0})
+        for device, element in list(self._held_buttons):
+            self.receive({"type": "press", "device": device, "element": element, "value": 0})
 
 
-def _work(show_controls: ShowControls, name: str, value: object) -> None:
+def _apply_control(show_controls: ShowControls, name: str, value: object) -> None:
     """The desk checks each value."""
     transport = show_controls.transport
     if name in ("bpm", "brightness", "blackout"):
@@ -98,7 +100,7 @@ def _work(show_controls: ShowControls, name: str, value: object) -> None:
         {"tap": show_controls.tap, "downbeat": show_controls.downbeat, **moves}[name]()
 
 
-def _geometry(name: str, surface: Surface) -> Message:
+def _encode_model(name: str, surface: Surface) -> Message:
     elements = [
         {
             **{key: getattr(element, key) for key in ("kind", "name", "row", "col", "label")},
@@ -108,23 +110,23 @@ def _geometry(name: str, surface: Surface) -> Message:
         }
         for element in surface.elements
     ]
-    return {"name": name, "width": surface.width, "height": surface.height, "parts": elements}
+    return {"name": name, "width": surface.width, "height": surface.height, "elements": elements}
 
 
-def _state(state: PreviewState) -> Message:
+def _encode_state(state: PreviewState) -> Message:
     return {
-        **{key: getattr(state, key) for key in _AS_THEY_ARE},
+        **{key: getattr(state, key) for key in _PLAIN_FIELDS},
         "perBar": state.beats_per_bar,
         "knobs": state.knobs.tolist(),
         "faders": state.faders.tolist(),
         "params": [
             [p.name, p.position, p.text, describe_control(p.control) if p.control else ""] for p in state.params
         ],
-        "devices": [_device(view) for view in state.views],
+        "devices": [_encode_device(view) for view in state.views],
     }
 
 
-def _device(view: DeviceView) -> Message:
+def _encode_device(view: DeviceView) -> Message:
     return {
         "leds": (view.leds * 255 + 0.5).astype(np.uint8).tobytes().hex(),
         "screen": None if view.screen is None else base64.b64encode(np.packbits(view.screen).tobytes()).decode(),

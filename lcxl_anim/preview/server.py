@@ -16,10 +16,10 @@ from websockets.exceptions import ConnectionClosed
 from websockets.http11 import Request, Response
 from websockets.sync.server import ServerConnection, serve
 
-from .panel import INTERVAL, PanelProtocol, asset, script
+from .panel import FRAME_INTERVAL, PanelProtocol, read_asset, script
 from .view import ShowView
 
-LARGEST_MESSAGE = 2048
+MAX_MESSAGE_BYTES = 2048
 
 
 class PanelServer:
@@ -30,11 +30,11 @@ class PanelServer:
         quiet = logging.Logger("panel")
         quiet.addHandler(logging.NullHandler())  # a browser's dropped connections are no news at the prompt
         self._server = serve(
-            self._converse,
+            self._serve_viewer,
             "127.0.0.1",
             0,
-            process_request=self._admit,
-            max_size=LARGEST_MESSAGE,
+            process_request=self._handle_request,
+            max_size=MAX_MESSAGE_BYTES,
             compression=None,
             open_timeout=3,
             close_timeout=0.5,
@@ -57,7 +57,7 @@ class PanelServer:
         with suppress(OSError, ValueError):  # closed before it began
             self._server.serve_forever()
 
-    def _admit(self, connection: ServerConnection, request: Request) -> Response | None:
+    def _handle_request(self, connection: ServerConnection, request: Request) -> Response | None:
         """Refuse, serve the page, or let a WebSocket through."""
         hosts, origins = request.headers.get_all("Host"), request.headers.get_all("Origin")
         address, is_socket = urlsplit(request.path), "Upgrade" in request.headers
@@ -81,14 +81,14 @@ class PanelServer:
         response.headers["Cache-Control"] = "no-store"
         return response
 
-    def _converse(self, viewer: ServerConnection) -> None:
+    def _serve_viewer(self, viewer: ServerConnection) -> None:
         protocol = PanelProtocol(self._show, lambda message: viewer.send(json.dumps(message)))
         self._viewers.add(viewer)
         try:
             with suppress(ConnectionClosed):
                 while not self._show.closed:
                     protocol.send_frame()
-                    next_frame = time.perf_counter() + INTERVAL
+                    next_frame = time.perf_counter() + FRAME_INTERVAL
                     while (left := next_frame - time.perf_counter()) > 0:
                         with suppress(TimeoutError, ValueError, RecursionError):
                             protocol.receive(json.loads(viewer.recv(left)))
@@ -99,7 +99,7 @@ class PanelServer:
 
 def _page() -> tuple[str, str]:
     """The page, and a policy that allows its own script and style and nothing more."""
-    code, style = script("page.js"), asset("panel.css") + asset("page.css")
+    code, style = script("page.js"), read_asset("panel.css") + read_asset("page.css")
     page = (
         '<!doctype html><html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width">'
         f'<title>lcxl-anim</title><link rel="icon" href="data:,"><style>{style}</style>'

@@ -14,15 +14,15 @@ from ..frame.params.params import Param
 from ..frame.show_controls import ShowControls
 
 MAX_ACROSS = 4  # controllers to a row, unless they form a wall
-UNLIT = 36, 38, 43
-LIFT = 0.7  # an LED in the dark looks brighter than its colour does on a page
+UNLIT_COLOR = 36, 38, 43
+DISPLAY_GAMMA = 0.7  # an LED in the dark looks brighter than its colour does on a page
 
 
 def to_display_colors(leds: Floats) -> Bytes:
     """The colours of lights. The plastic's grey gives way at once, or dim ones would look muddy."""
     level = get_brightness(leds)[:, None]
-    light = leds * (255 * np.maximum(level, 1e-3) ** (LIFT - 1))
-    colors: Bytes = (light + np.maximum(1 - 8 * level, 0) * UNLIT + 0.5).astype(np.uint8)
+    light = leds * (255 * np.maximum(level, 1e-3) ** (DISPLAY_GAMMA - 1))
+    colors: Bytes = (light + np.maximum(1 - 8 * level, 0) * UNLIT_COLOR + 0.5).astype(np.uint8)
     return colors
 
 

@@ -5,22 +5,22 @@ from typing import Any
 
 import anywidget
 
-from .panel import INTERVAL, PanelProtocol, asset, script
+from .panel import FRAME_INTERVAL, PanelProtocol, read_asset, script
 from .view import ShowView
 
-END = {"type": "end"}
+END_MESSAGE = {"type": "end"}
 
 
 class PanelWidget(anywidget.AnyWidget):
     _esm = script("widget.js")
-    _css = asset("panel.css")
+    _css = read_asset("panel.css")
 
     def __init__(self, show: ShowView) -> None:
         super().__init__()
         self._protocol: PanelProtocol | None = PanelProtocol(show, self.send)
         self._finished = threading.Event()
-        self.on_msg(self._hear)
-        self._thread = threading.Thread(target=self._speak, name="lcxl-anim widget", daemon=True)
+        self.on_msg(self._receive_from_viewer)
+        self._thread = threading.Thread(target=self._send_frames, name="lcxl-anim widget", daemon=True)
         self._thread.start()
 
     def finish(self) -> None:
@@ -28,14 +28,14 @@ class PanelWidget(anywidget.AnyWidget):
         self._finished.set()
         self._thread.join(2)
         self._protocol = None
-        self.send(END)
+        self.send(END_MESSAGE)
 
-    def _hear(self, widget: Any, message: object, buffers: Any) -> None:
+    def _receive_from_viewer(self, widget: Any, message: object, buffers: Any) -> None:
         if protocol := self._protocol:
             protocol.receive(message)
         elif message == {"type": "hello"}:
-            self.send(END)
+            self.send(END_MESSAGE)
 
-    def _speak(self) -> None:
-        while not self._finished.wait(INTERVAL) and (protocol := self._protocol):
+    def _send_frames(self) -> None:
+        while not self._finished.wait(FRAME_INTERVAL) and (protocol := self._protocol):
             protocol.send_frame()

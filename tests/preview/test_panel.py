@@ -9,7 +9,7 @@ from websockets.sync.client import connect
 from lcxl_anim import Show
 from lcxl_anim.devices.catalog import MODELS
 from lcxl_anim.engine.view import EngineView
-from lcxl_anim.preview.panel import WINDOW, PanelProtocol
+from lcxl_anim.preview.panel import MAX_UNACKED_FRAMES, PanelProtocol
 from tests.support.helpers import fill, wait_until
 
 PAD = '[aria-label="pad 4 0"]'
@@ -18,7 +18,11 @@ PAD = '[aria-label="pad 4 0"]'
 def test_a_viewer_that_falls_behind_is_sent_no_more(world):
     sent = []
     protocol = PanelProtocol(EngineView(Show(virtual=True)._engine), sent.append)
-    for message, total in [(None, 0), ({"type": "hello"}, WINDOW), ({"type": "seen", "frame": 10}, WINDOW + 10)]:
+    for message, total in [
+        (None, 0),
+        ({"type": "hello"}, MAX_UNACKED_FRAMES),
+        ({"type": "ack", "frame": 10}, MAX_UNACKED_FRAMES + 10),
+    ]:
         protocol.receive(message)
         for _ in range(200):
             protocol.send_frame()
@@ -50,9 +54,9 @@ def test_nonsense_is_ignored_and_a_vanished_viewer_lets_go():
         show.play(lambda f: held.append(f.held.any()))
         url = urlsplit(show.preview(open=False))
         with connect(f"ws://{url.netloc}/?{url.query}", origin=f"http://{url.netloc}", proxy=None) as viewer:
-            press = {"type": "press", "device": 0, "part": 0, "value": 127}
+            press = {"type": "press", "device": 0, "element": 0, "value": 127}
             nonsense = [
-                press | {"part": 999},
+                press | {"element": 999},
                 press | {"value": 999},
                 {"type": "slide", "name": "x", "position": 1},
                 [],
@@ -106,7 +110,7 @@ def test_the_page_in_a_real_browser(page):
 
         show.play(lambda f: int("<img src=x>"), name="<b>bad</b>", quantize=0)
         expect(page.locator(".lx-error")).to_contain_text("<b>bad</b>: ValueError")
-        assert page.locator(".lx-side").locator("b, img, span i:not(.lx-dots i)").count() == 0
+        assert page.locator(".lx-sidebar").locator("b, img, span i:not(.lx-dots i)").count() == 0
     expect(page.locator(".lx-banner")).to_have_text("The show has ended.")
     assert len(requests) == 1 and problems == []
 
@@ -125,7 +129,7 @@ def test_the_desk_checks_every_value(world, value):
     show = Show(virtual=True)
     protocol = PanelProtocol(EngineView(show._engine), print)
     for name in ("bpm", "brightness", "blackout", "transport", "_master", "close"):
-        protocol.receive({"type": "desk", "name": name, "value": value})
+        protocol.receive({"type": "control", "name": name, "value": value})
     protocol.receive({"type": "hide", "layer": value, "value": True})
     assert (show.bpm, show.brightness, show.blackout, show.transport.running) == (120, 1, False, True)
 

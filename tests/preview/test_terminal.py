@@ -11,13 +11,13 @@ from lcxl_anim import Show
 from lcxl_anim.devices.catalog import MODELS
 from lcxl_anim.engine.view import EngineView
 from lcxl_anim.preview.terminal.display import Display
-from lcxl_anim.preview.terminal.keys import Keys
+from lcxl_anim.preview.terminal.keys import KeyHandler
 from lcxl_anim.runtime.keyboard import parse_keys
 from tests.support.helpers import GREEN, RED, all_are, events, fill, get_shown_leds, spy, wait_until
 from tests.support.terminal import Terminal
 
 
-class Watcher:
+class FakeTerminal:
     """A terminal that is handed snapshots."""
 
     def __init__(self, width=80, height=24, colors="truecolor"):
@@ -25,8 +25,8 @@ class Watcher:
         console = Console(file=io.StringIO(), force_terminal=True, color_system=colors, no_color=False)
         self._display, self._stream = Display(console), pyte.Stream(self.screen)
 
-    def watch(self, state, chosen=0):
-        self._stream.feed(codes := self._display.changes(state, chosen, self.screen.columns, self.screen.lines))
+    def watch(self, state, selected=0):
+        self._stream.feed(codes := self._display.changes(state, selected, self.screen.columns, self.screen.lines))
         return codes
 
     @property
@@ -34,13 +34,13 @@ class Watcher:
         return [self.screen.buffer[y][x] for y in range(self.screen.lines) for x in range(self.screen.columns)]
 
 
-def snapshot_of(show):
+def get_state(show):
     return EngineView(show._engine).get_state()
 
 
-def get_hit(show):
+def get_lit_state(show):
     """Every LED has a colour of its own, and every screen is lit."""
-    state, colors = snapshot_of(show), set()
+    state, colors = get_state(show), set()
     for place, view in enumerate(state.views):
         view.leds[:] = [(1, n / 255, place / 255) for n in range(len(view.leds))]
         colors |= {f"ff{n:02x}{place:02x}" for n in range(len(view.leds))}
@@ -51,7 +51,7 @@ def get_hit(show):
 @pytest.mark.parametrize("id", [*MODELS, "launchpad-pro@90", "launchpad-pro-mk3@270"])
 @pytest.mark.parametrize("size", [(40, 16), (80, 24), (120, 40), (250, 70)])
 def test_every_led_is_drawn_and_the_lights_get_their_share(world, id, size):
-    watcher, (state, colors) = Watcher(*size), get_hit(Show(id, virtual=True))
+    watcher, (state, colors) = FakeTerminal(*size), get_lit_state(Show(id, virtual=True))
     watcher.watch(state)
     assert {cell.fg for cell in watcher.cells} >= colors
     lights = sum(bool({cell.fg, cell.bg} & colors) for cell in watcher.cells)
@@ -64,7 +64,7 @@ def test_every_led_is_drawn_and_the_lights_get_their_share(world, id, size):
 
 
 def test_a_wall_is_laid_out_as_it_stands(world):
-    watcher, (state, colors) = Watcher(), get_hit(Show(["launchpad-x"] * 3, wall=2, virtual=True))
+    watcher, (state, colors) = FakeTerminal(), get_lit_state(Show(["launchpad-x"] * 3, wall=2, virtual=True))
     watcher.watch(state)
     drawn = [cell.fg for cell in watcher.cells]
     first, second, third = (divmod(drawn.index(f"ff000{place}"), 80) for place in range(3))
@@ -72,15 +72,15 @@ def test_a_wall_is_laid_out_as_it_stands(world):
 
 
 def test_any_size_of_terminal(world):
-    state, _ = get_hit(Show(list(MODELS)[:5], virtual=True))
+    state, _ = get_lit_state(Show(list(MODELS)[:5], virtual=True))
     for width, height in [(1, 1), (2, 2), (20, 5), (40, 14), (80, 24), (400, 100)]:
-        codes = Watcher(width, height).watch(state)
+        codes = FakeTerminal(width, height).watch(state)
         places = [tuple(map(int, place)) for place in re.findall(r"\[(\d+);(\d+)H", codes)]
         assert "\n" not in codes and all(row <= height and col <= width for row, col in places)
 
 
 def test_only_changes_are_written_and_in_the_colours_that_there_are(world):
-    watcher, (state, _) = Watcher(colors="256"), get_hit(Show(virtual=True))
+    watcher, (state, _) = FakeTerminal(colors="256"), get_lit_state(Show(virtual=True))
     assert ";2;" not in re.sub(r"\[\d+;\d+H|;5;2\b", "", watcher.watch(state)) and not watcher.watch(state)
     state.views[0].leds[0] = 0, 0, 1
     assert 0 < len(watcher.watch(state)) < 100 and "0000ff" in {cell.bg for cell in watcher.cells}
@@ -88,7 +88,7 @@ def test_only_changes_are_written_and_in_the_colours_that_there_are(world):
 
 def test_the_keys_work_the_desk(world):
     show = Show(virtual=True, bpm=100.4)
-    keys = Keys(EngineView(show._engine))
+    keys = KeyHandler(EngineView(show._engine))
 
     def strike(*struck):
         for key in struck:
@@ -105,7 +105,7 @@ def test_the_keys_work_the_desk(world):
 
 def test_a_digit_holds_a_pad_for_as_long_as_it_repeats(world):
     show = Show(["launchpad-x", "launchpad-x", "launchpad-x@90"], wall=2, virtual=True)
-    keys, frames = Keys(EngineView(show._engine)), spy(show)
+    keys, frames = KeyHandler(EngineView(show._engine)), spy(show)
     for step in range(20):
         if step < 10:
             keys.handle("3", world.time)
@@ -115,23 +115,23 @@ def test_a_digit_holds_a_pad_for_as_long_as_it_repeats(world):
 
 
 def test_the_arrows_hide_layers_and_move_parameters(world):
-    show, watcher = Show("launchpad-x", virtual=True), Watcher(60)
+    show, watcher = Show("launchpad-x", virtual=True), FakeTerminal(60)
     show.play(fill(RED, "low"))
     show.play(lambda f: [f.param(f"p{n}") for n in range(9)] and f.leds.__iadd__(GREEN), name="top", quantize=0)
     show.play(lambda f: (f.param("last", choices=["a", "b", "c"]), None)[1], name="more", quantize=0)
-    keys = Keys(EngineView(show._engine))
+    keys = KeyHandler(EngineView(show._engine))
     for struck, color in [([], GREEN), (["down", "left"], RED), (["right", "up", "up", "right"], GREEN)]:
         for key in struck:
             keys.handle(key, world.time)
         world.run(0.2)
         assert all_are(get_shown_leds(show), color)
-    watcher.watch(snapshot_of(show), keys.chosen)
+    watcher.watch(get_state(show), keys.selected)
     assert "".join(cell.data for cell in watcher.cells if cell.reverse) == " last b (middle knob 2) "
 
 
 def test_what_a_followed_clock_refuses_is_told(world):
     show = Show(virtual=True, clock="virtual")
-    Keys(EngineView(show._engine)).handle("+", world.time)
+    KeyHandler(EngineView(show._engine)).handle("+", world.time)
     assert "Not done: this show follows MIDI clock" in show._engine.notices.latest
 
 
@@ -178,6 +178,6 @@ def test_a_hint_is_shown_under_its_error(world):
     show = Show(virtual=True)
     show.play(lambda f: f.evry(1))
     world.run(0.1)
-    (watcher := Watcher()).watch(snapshot_of(show))
+    (watcher := FakeTerminal()).watch(get_state(show))
     *_, error, hint = watcher.screen.display
     assert "AttributeError" in error and hint.strip() == "Did you mean 'every'?"

@@ -3,7 +3,7 @@
 const [UNLIT, LIFT] = [[36, 38, 43], 0.7]; // as in snapshot.py
 const ARROWS = { up: "▲", down: "▼", left: "◀", right: "▶" };
 
-function shape(parent, [x, y, width, height, round], kind, corner = 1.6) {
+function addBox(parent, [x, y, width, height, round], kind, corner = 1.6) {
   const rx = round ? width / 2 : Math.min(corner, height / 2);
   return add(parent, "rect", { x: x - width / 2, y: y - height / 2, width, height, rx, class: kind });
 }
@@ -26,7 +26,7 @@ function makePressable(node, report) {
   });
 }
 
-// Dragging up by `travel` pixels goes through the whole range. The wheel and the arrow keys work too.
+// Dragging up by `travel` pixels goes through the whole range. The wheel and the arrow keys sendControl too.
 function makeMovable(node, report, current, travel) {
   let grip = null;
   const set = (value) => report("move", Math.round(127 * Math.min(Math.max(value, 0), 1)));
@@ -55,23 +55,23 @@ function drawControl(svg, part, report) {
   const name = [part.name, part.row, part.col].filter((word) => word !== null).join(" ");
   const node = add(svg, "g", { class: `lx-${part.kind}`, "aria-label": name });
   if (part.kind !== "knob" && part.kind !== "fader") {
-    if (part.kind !== "lamp") shape(node, part.box, "lx-key");
+    if (part.kind !== "lamp") addBox(node, part.box, "lx-key");
     if (part.kind === "button") {
       node.setAttribute("role", "button");
       node.setAttribute("tabindex", 0);
       makePressable(node, report);
     }
-    return { node, update: (state, isDown) => node.classList.toggle("lx-down", isDown) };
+    return { node, update: (state, isDown) => node.classList.toggle("lx-pressed", isDown) };
   }
   let value = 0;
   const isKnob = part.kind === "knob";
   const travel = height - 9;
-  shape(node, [x, y, width + 4, height + 4], "lx-reach");
-  if (!isKnob) shape(node, [x, y, 2, height], "lx-slot");
+  addBox(node, [x, y, width + 4, height + 4], "lx-hit-area");
+  if (!isKnob) addBox(node, [x, y, 2, height], "lx-slot");
   const moving = add(node, "g");
-  shape(moving, isKnob ? part.box : [x, y, width, 9], "lx-key");
-  if (isKnob) shape(moving, [x, y, width - 3, height - 3, true], "lx-cap");
-  shape(moving, isKnob ? [x, y - height / 4, 0.9, height / 3] : [x, y, width - 2, 0.8], "lx-mark");
+  addBox(moving, isKnob ? part.box : [x, y, width, 9], "lx-key");
+  if (isKnob) addBox(moving, [x, y, width - 3, height - 3, true], "lx-cap");
+  addBox(moving, isKnob ? [x, y - height / 4, 0.9, height / 3] : [x, y, width - 2, 0.8], "lx-mark");
   for (const [key, text] of Object.entries({ role: "slider", tabindex: 0, "aria-valuemax": 1 })) node.setAttribute(key, text);
   makeMovable(node, report, () => value, () => (isKnob ? 150 : travel * svg.getScreenCTM().a));
   const update = (state) => {
@@ -101,22 +101,22 @@ function drawDevice(parent, screens, model, report) {
   const figure = add(parent, "figure");
   const svg = add(figure, "svg", { viewBox: `0 0 ${model.width} ${model.height}` });
   const caption = add(figure, "figcaption");
-  shape(svg, [model.width / 2, model.height / 2, model.width - 1, model.height - 1], "lx-body", 7);
-  const controls = model.parts.map((part, n) => drawControl(svg, part, (type, value) => report({ type, part: n, value })));
+  addBox(svg, [model.width / 2, model.height / 2, model.width - 1, model.height - 1], "lx-body", 7);
+  const controls = model.elements.map((part, n) => drawControl(svg, part, (type, value) => report({ type, element: n, value })));
   const glows = add(svg, "g", { class: "lx-glows" });
   const lights = [];
-  model.parts.forEach((part, n) => {
+  model.elements.forEach((part, n) => {
     const [x, y, , height] = part.box;
     const isBar = part.light && part.light[3] < height;
     if (part.light) {
       const [lx, ly, lw, lh, round] = part.light;
-      const glow = shape(glows, isBar ? [lx, ly, lw + 5, lh + 6] : [lx, ly, lw, lh, round], isBar ? "" : "lx-faint");
-      lights[part.led] = [shape(controls[n].node, part.light, "lx-led"), glow];
+      const glow = addBox(glows, isBar ? [lx, ly, lw + 5, lh + 6] : [lx, ly, lw, lh, round], isBar ? "" : "lx-faint");
+      lights[part.led] = [addBox(controls[n].node, part.light, "lx-led"), glow];
     }
     const label = ARROWS[part.label] ?? part.label;
-    if (label) add(controls[n].node, "text", { x, y: y + (isBar ? 3 : 1), class: isBar || !part.light ? "" : "lx-onlight" }, label);
+    if (label) add(controls[n].node, "text", { x, y: y + (isBar ? 3 : 1), class: isBar || !part.light ? "" : "lx-on-led" }, label);
   });
-  const glass = model.parts.find((part) => part.kind === "screen");
+  const glass = model.elements.find((part) => part.kind === "screen");
   const showScreen = glass && drawScreen(svg, screens, glass.box);
   return (state, device) => {
     lights.forEach(([led, glow], n) => {

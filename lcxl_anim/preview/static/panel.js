@@ -1,14 +1,14 @@
-// The panel: the controllers, the desk beside them, and what the show has to say.
+// The panel: the controllers, the desk beside them, and what the show has to send.
 
-const SILENCE = 3000; // milliseconds with no frame, after which the panel says so
+const FRAME_TIMEOUT_MS = 3000; // milliseconds with no frame, after which the panel says so
 
 function mountPanel(host, send, silent) {
   const root = add(host, "div", { class: "lx-panel" });
   const banner = add(root, "div", { class: "lx-banner", role: "status" });
-  const stage = add(root, "div", { class: "lx-stage" });
-  const side = add(root, "div", { class: "lx-side" });
-  const work = (name, value) => send({ type: "desk", name, value });
-  const desk = [drawTime(side, work), drawSource(side), drawButtons(side, work), drawBrightness(side, work)];
+  const stage = add(root, "div", { class: "lx-devices" });
+  const side = add(root, "div", { class: "lx-sidebar" });
+  const sendControl = (name, value) => send({ type: "control", name, value });
+  const desk = [drawTime(side, sendControl), drawSource(side), drawButtons(side, sendControl), drawBrightness(side, sendControl)];
   const screens = add(side, "div", { class: "lx-screens" });
   desk.push(drawLayers(side, send), drawParams(side, send));
   const error = add(side, "pre", { class: "lx-error", role: "alert" });
@@ -17,11 +17,11 @@ function mountPanel(host, send, silent) {
   let newest = null;
   let reported = 0;
   let hasEnded = false;
-  let watch = setTimeout(warn, SILENCE, silent);
+  let watch = setTimeout(warn, FRAME_TIMEOUT_MS, silent);
 
   function warn(text) {
     setText(banner, text);
-    root.classList.toggle("lx-ended", (stage.inert = side.inert = Boolean(text)));
+    root.classList.toggle("lx-inactive", (stage.inert = side.inert = Boolean(text)));
   }
 
   function end(text = "The show has ended.") {
@@ -37,27 +37,27 @@ function mountPanel(host, send, silent) {
     for (const update of desk) update(state);
     setText(error, state.error);
     setText(notice, [`${Math.round(state.fps)} frames/s`, state.notice].filter(Boolean).join(" · "));
-    if (state.frame >= reported + 15) send({ type: "seen", frame: (reported = state.frame) });
+    if (state.frame >= reported + 15) send({ type: "ack", frame: (reported = state.frame) });
   }
 
-  function hear(message) {
+  function receive(message) {
     if (message.type === "models") {
       const count = message.models.length;
       stage.replaceChildren();
       screens.replaceChildren();
-      root.style.setProperty("--lx-across", Math.min(message.wall ?? Math.ceil(Math.sqrt(count)), count));
-      root.style.setProperty("--lx-down", Math.ceil(count / root.style.getPropertyValue("--lx-across")));
+      root.style.setProperty("--lx-columns", Math.min(message.wall ?? Math.ceil(Math.sqrt(count)), count));
+      root.style.setProperty("--lx-rows", Math.ceil(count / root.style.getPropertyValue("--lx-columns")));
       devices = message.models.map((model, device) => drawDevice(stage, screens, model, (act) => send({ ...act, device })));
     } else if (message.type === "frame" && !hasEnded) {
       if (!newest) requestAnimationFrame(draw); // frames that come faster than they are drawn replace each other
       newest = message;
       warn("");
       clearTimeout(watch);
-      watch = setTimeout(warn, SILENCE, silent);
+      watch = setTimeout(warn, FRAME_TIMEOUT_MS, silent);
     } else if (message.type === "end") {
       end();
     }
   }
 
-  return { root, hear, end };
+  return { root, receive, end };
 }

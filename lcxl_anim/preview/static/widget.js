@@ -17,11 +17,11 @@ export default {
     addPin(panel.root, el);
     for (const kind of ["keydown", "keyup"]) panel.root.addEventListener(kind, (event) => event.stopPropagation());
     panel.root.dataset.lmSuppressShortcuts = true; // a digit typed for the tempo is no command to the notebook
-    model.on("msg:custom", panel.hear);
+    model.on("msg:custom", panel.receive);
     model.on("comm_live_update", lost);
     model.send({ type: "hello" });
     return () => {
-      model.off("msg:custom", panel.hear);
+      model.off("msg:custom", panel.receive);
       model.off("comm_live_update", lost);
       panel.end();
       panel.root.remove();

@@ -8,8 +8,8 @@ from rich.text import Text
 
 from ..view import PreviewState
 from . import status
-from .layout import layout_of, rooms
-from .lights import Ink, Lights, Rgb, move_to
+from .layout import lay_out_device, split_terminal
+from .lights import ColorEncoder, DeviceDisplay, Rgb, move_to
 
 CLEAR_LINE = "\x1b[2K"
 _FEWER_COLORS = {"256": ColorSystem.EIGHT_BIT, "standard": ColorSystem.STANDARD, "windows": ColorSystem.STANDARD}
@@ -17,15 +17,15 @@ _FEWER_COLORS = {"256": ColorSystem.EIGHT_BIT, "standard": ColorSystem.STANDARD,
 
 class Display:
     def __init__(self, console: Console) -> None:
-        self._console, self._ink = console, _ink_for(console)
+        self._console, self._ink = console, _make_color_encoder(console)
         self._plan: object = None  # all that the layout depends on
-        self._lights: list[Lights] = []
+        self._lights: list[DeviceDisplay] = []
         self._lines: dict[int, status.Line] = {}
         self._screens: set[int] = set()
 
-    def changes(self, state: PreviewState, chosen: int, width: int, height: int) -> str:
+    def changes(self, state: PreviewState, selected: int, width: int, height: int) -> str:
         width -= 1  # writing in the last column scrolls some terminals
-        lines = status.status_lines(state, chosen, width)[-height:]
+        lines = status.make_status_lines(state, selected, width)[-height:]
         codes = [self._lay_out(state, width, height, height - len(lines))]
         codes += [lights.changes(view, state) for lights, view in zip(self._lights, state.views, strict=True)]
         for top, line in enumerate(lines, height - len(lines)):
@@ -45,10 +45,10 @@ class Display:
         if self._plan == (plan := (surfaces, width, height, free)):
             return ""
         self._plan, self._lines, self._lights = plan, {}, []
-        areas = rooms(len(surfaces), state.wall, width, max(height - status.HEIGHT, 0))
+        areas = split_terminal(len(surfaces), state.wall, width, max(height - status.HEIGHT, 0))
         for view, (surface, has_screen), room in zip(state.views, surfaces, areas, strict=True):
             in_sight = room._replace(height=min(room.height, free - room.top))
-            self._lights.append(Lights(view, layout_of(surface, room, has_screen), in_sight, self._ink))
+            self._lights.append(DeviceDisplay(view, lay_out_device(surface, room, has_screen), in_sight, self._ink))
         return "".join(move_to(0, top) + CLEAR_LINE for top in range(height))
 
     def _styled(self, line: status.Line, width: int) -> str:
@@ -59,7 +59,7 @@ class Display:
         return capture.get()
 
 
-def _ink_for(console: Console) -> Ink:
+def _make_color_encoder(console: Console) -> ColorEncoder:
     if console.no_color or not console.color_system:
         return lambda color, is_in_front: ""
     if console.color_system == "truecolor":

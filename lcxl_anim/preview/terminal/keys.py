@@ -6,7 +6,7 @@ from ...frame.params.params import Param
 from ...frame.show_controls import ShowControls
 from ..view import PreviewState, ShowView
 
-KEYS = (
+KEY_HELP = (
     ("1-8", "pads"),
     ("t", "tap"),
     ("o", "one"),
@@ -16,14 +16,16 @@ KEYS = (
     ("[]", "dim"),
     ("b", "blackout"),
 )
-HOLD = 0.15  # seconds for which a key holds its pad. No terminal tells of a release, but a held key repeats sooner
+HOLD_SECONDS = (
+    0.15  # seconds for which a key holds its pad. No terminal tells of a release, but a held key repeats sooner
+)
 BRIGHTNESS_STEP, PARAM_STEP = 0.1, 1 / 32
 
 
-class Keys:
+class KeyHandler:
     def __init__(self, show: ShowView) -> None:
         self._show = show
-        self.chosen = 0  # among the layers and then the parameters
+        self.selected = 0  # among the layers and then the parameters
         self._held: dict[tuple[int, int], float] = {}  # for a device's part: until when
 
     def handle(self, key: str, now: float) -> None:
@@ -32,7 +34,7 @@ class Keys:
             self._press(state, int(key) - 1, now)
         elif key in ("up", "down"):
             count = max(len(state.layers) + len(state.params), 1)
-            self.chosen = (self.chosen + (1 if key == "down" else -1)) % count
+            self.selected = (self.selected + (1 if key == "down" else -1)) % count
         elif key in ("left", "right"):
             self._change(state, 1 if key == "right" else -1)
         else:
@@ -51,13 +53,13 @@ class Keys:
         pad = device, surface.elements.index(surface.leds[surface.index((surface.rows - 1, col))])
         if pad not in self._held:
             self._show.operate(*pad, 127)
-        self._held[pad] = now + HOLD
+        self._held[pad] = now + HOLD_SECONDS
 
     def _change(self, state: PreviewState, direction: int) -> None:
         items: list[str | Param] = [*state.layers, *state.params]
-        if self.chosen >= len(items):
+        if self.selected >= len(items):
             return  # its scene has ended, and the key must not fall on something else
-        item = items[self.chosen]
+        item = items[self.selected]
         if isinstance(item, str):
             self._show.hide(item, direction < 0)
         else:

@@ -8,22 +8,22 @@ from numpy.typing import NDArray
 
 from ...art.arrays import SCREEN_SHAPE
 from ...devices.surface import Element
-from ..view import UNLIT, DeviceView, PreviewState, to_display_colors
+from ..view import UNLIT_COLOR, DeviceView, PreviewState, to_display_colors
 from .layout import Area, Layout
 
 Rgb = tuple[int, int, int]
-Ink = Callable[[Rgb, bool], str]  # the code for a colour, in front or else behind
+ColorEncoder = Callable[[Rgb, bool], str]  # the code for a colour, in front or else behind
 
-METAL, BLACK, OLED = (150, 153, 162), (0, 0, 0), (215, 235, 255)
-PLAIN = "\x1b[0m"
+METAL_COLOR, BLACK, OLED_COLOR = (150, 153, 162), (0, 0, 0), (215, 235, 255)
+RESET = "\x1b[0m"
 _POINTERS, _LEVELS = "↙←↖↑↗→↘", " ▁▂▃▄▅▆▇█"
 _LABELS = {"up": "▲", "down": "▼", "left": "◀", "right": "▶", "record": "rec", "function": "fn", "device": "dev"}
 _DOTS = np.array([[1, 8], [2, 16], [4, 32], [64, 128]], "<u4")
 _HALVES = np.array([ord(block) for block in " ▀▄█"], "<u4")
 
 
-class Lights:
-    def __init__(self, view: DeviceView, layout: Layout, room: Area, ink: Ink) -> None:
+class DeviceDisplay:
+    def __init__(self, view: DeviceView, layout: Layout, room: Area, ink: ColorEncoder) -> None:
         self._ink, self._screen = ink, layout.screen
         right, bottom = room.left + room.width, room.top + room.height
         leds = {element: index for index, element in enumerate(view.surface.leds)}
@@ -40,9 +40,9 @@ class Lights:
         codes, colors = [], list(map(tuple, to_display_colors(view.leds).tolist()))
         knobs, faders = state.knobs.tolist(), state.faders.tolist()
         for index, (element, area, led) in enumerate(self._elements):
-            color = UNLIT if led is None else colors[led]
-            if view.down and color == UNLIT and view.is_down(element):
-                color = METAL
+            color = UNLIT_COLOR if led is None else colors[led]
+            if view.down and color == UNLIT_COLOR and view.is_down(element):
+                color = METAL_COLOR
             look = faders[element.col] if element.kind == "fader" else (color, _mark(element, knobs))
             if look != self._looks[index]:
                 self._looks[index] = look
@@ -53,7 +53,7 @@ class Lights:
 
     def _light(self, area: Area, color: Rgb, mark: str) -> str:
         ink = self._ink
-        mark_ink = ink(BLACK if max(color) > 110 else METAL, True) if mark and area.height > 1 else ""
+        mark_ink = ink(BLACK if max(color) > 110 else METAL_COLOR, True) if mark and area.height > 1 else ""
         return _block(area, mark).format(front=ink(color, True), back=ink(color, False), mark=mark_ink)
 
     def _fader(self, area: Area, position: float) -> str:
@@ -61,7 +61,7 @@ class Lights:
         eighths = [min(max(round(8 * (position * rows - row)), row == 0), 8) for row in reversed(range(rows))]
         left = area.left + (area.width - _gap(area) - width) // 2
         bars = (move_to(left, top) + _LEVELS[level] * width for top, level in enumerate(eighths, area.top))
-        return self._ink(METAL, True) + self._ink(UNLIT, False) + "".join(bars) + PLAIN
+        return self._ink(METAL_COLOR, True) + self._ink(UNLIT_COLOR, False) + "".join(bars) + RESET
 
     def _screen_changes(self, screen: NDArray[np.bool_], area: Area) -> str:
         if self._pixels == (pixels := screen.tobytes()):
@@ -69,7 +69,7 @@ class Lights:
         lines, shown = _as_text(screen, area), self._lines
         self._pixels, self._lines = pixels, lines
         new = (move_to(area.left, area.top + n) + line for n, line in enumerate(lines) if line != shown[n])
-        return self._ink(OLED, True) + self._ink(BLACK, False) + "".join(new) + PLAIN
+        return self._ink(OLED_COLOR, True) + self._ink(BLACK, False) + "".join(new) + RESET
 
 
 def move_to(left: int, top: int) -> str:
@@ -88,10 +88,10 @@ def _block(area: Area, mark: str) -> str:
     width = area.width - _gap(area)
     if area.height == 1:  # a mark takes its own room, in the light's colour
         text = (mark + "▆" * width if len(mark) == 1 and width > 1 else "▆" * width)[:width]
-        return move_to(area.left, area.top) + "{front}" + text + PLAIN
+        return move_to(area.left, area.top) + "{front}" + text + RESET
     rows = [(mark[:width] * (row == (area.height - 2) // 2)).center(width) for row in range(area.height - 1)]
     filled = "".join(move_to(area.left, top) + row for top, row in enumerate(rows, area.top))
-    return "{back}{mark}" + filled + PLAIN + move_to(area.left, area.top + len(rows)) + "{front}" + "▀" * width + PLAIN
+    return "{back}{mark}" + filled + RESET + move_to(area.left, area.top + len(rows)) + "{front}" + "▀" * width + RESET
 
 
 def _gap(area: Area) -> int:

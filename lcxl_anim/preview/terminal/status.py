@@ -4,14 +4,14 @@ from ...devices.controls import describe_control
 from ...frame.params.params import Param
 from ...util.wording import make_printable
 from ..view import PreviewState
-from .keys import KEYS
+from .keys import KEY_HELP
 
 Line = tuple[tuple[str, str], ...]  # texts, each with its style
 HEIGHT = 4  # a hint adds one more, over the lights
-METER = 8  # characters
+METER_WIDTH = 8  # characters
 
 
-def status_lines(state: PreviewState, chosen: int, width: int) -> list[Line]:
+def make_status_lines(state: PreviewState, selected: int, width: int) -> list[Line]:
     """The least needed comes first, as a short terminal shows the last."""
     trouble, *details = make_printable(state.error).splitlines() or [""]
     places = [line.strip().partition(": ")[0] for line in details if ", line " in line]
@@ -21,8 +21,8 @@ def status_lines(state: PreviewState, chosen: int, width: int) -> list[Line]:
     error = f"{places[-1]}: {cause}" if is_of_the_file else " in ".join([*places[-1:], trouble])
     message = (error, "bold red") if error else (state.notice.partition("\n")[0], "dim")
     hints = [((line.strip(), "yellow"),) for line in details[-1:] if line.startswith("  ") and ", line " not in line]
-    keys = tuple(piece for key, use in KEYS for piece in ((key, "bold"), (f" {use}  ", "dim")))
-    return [keys, _list(state, chosen, width), _time(state), (message,), *hints]
+    keys = tuple(piece for key, use in KEY_HELP for piece in ((key, "bold"), (f" {use}  ", "dim")))
+    return [keys, _list(state, selected, width), _time(state), (message,), *hints]
 
 
 def _time(state: PreviewState) -> Line:
@@ -41,19 +41,19 @@ def _time(state: PreviewState) -> Line:
 
 
 def _meter(level: float) -> Line:
-    lit = round(level * METER)
-    return ("  ♪ ", ""), ("━" * lit, "green"), ("─" * (METER - lit), "dim")
+    lit = round(level * METER_WIDTH)
+    return ("  ♪ ", ""), ("━" * lit, "green"), ("─" * (METER_WIDTH - lit), "dim")
 
 
-def _list(state: PreviewState, chosen: int, width: int) -> Line:
-    """The layers and then the parameters, from as far along as keeps the chosen one in sight."""
+def _list(state: PreviewState, selected: int, width: int) -> Line:
+    """The layers and then the parameters, from as far along as keeps the selected one in sight."""
     items = [(f"{'○' if name in state.hidden else '●'} {name}", "bold") for name in state.layers]
     items += [(_param(param), "") for param in state.params]
     items = [(make_printable(text).replace("\n", " "), style) for text, style in items]
     pieces: list[tuple[str, str]] = []
     for index, (text, style) in enumerate(items):
-        pieces += [(f" {text} ", f"{style} reverse" if index == chosen else style), (" ", "")]
-        while index == chosen and len(pieces) > 2 and sum(len(text) for text, _ in pieces) > width - 14:
+        pieces += [(f" {text} ", f"{style} reverse" if index == selected else style), (" ", "")]
+        while index == selected and len(pieces) > 2 and sum(len(text) for text, _ in pieces) > width - 14:
             del pieces[:2]
     return (("↑↓ ←→", "bold"), (" ", ""), *pieces) if items else ()
 

@@ -13,7 +13,7 @@ function setText(node, text) {
 }
 
 // Keeps one child of `parent` for each key, making them anew only when the keys change.
-function keyed(parent, make) {
+function makeKeyedList(parent, make) {
   let known = null;
   let items = [];
   return (keys) => {

@@ -20,25 +20,25 @@ function addSlider(parent, name, slide) {
   };
 }
 
-function drawTime(parent, work) {
+function drawTime(parent, sendControl) {
   const row = add(parent, "div", { class: "lx-time" });
   const label = add(row, "label", { class: "lx-tempo" });
   const tempo = add(label, "input", { type: "number", min: 1, max: 1000, step: "any", "aria-label": "tempo" });
   add(label, "span", {}, "BPM");
   const [position, dots] = ["lx-position", "lx-dots"].map((name) => add(row, "span", { class: name }));
-  const showDots = keyed(dots, () => add(dots, "i"));
+  const showDots = makeKeyedList(dots, () => add(dots, "i"));
   let isBeingTyped = false;
   tempo.addEventListener("input", () => (isBeingTyped = true));
   tempo.addEventListener("blur", () => (isBeingTyped = false));
   tempo.addEventListener("change", () => {
-    if (tempo.value) work("bpm", tempo.valueAsNumber);
+    if (tempo.value) sendControl("bpm", tempo.valueAsNumber);
     isBeingTyped = false;
   });
   return (state) => {
     if (!isBeingTyped && tempo.value !== state.bpm.toFixed(1)) tempo.value = state.bpm.toFixed(1);
     setText(position, `${state.running ? "▶" : "■"} ${state.position}`);
     const beats = [...Array(Math.min(Math.ceil(state.perBar), 16)).keys()];
-    showDots(beats).forEach((dot, n) => dot.classList.toggle("lx-now", n === Math.floor(state.beat % state.perBar)));
+    showDots(beats).forEach((dot, n) => dot.classList.toggle("lx-current", n === Math.floor(state.beat % state.perBar)));
   };
 }
 
@@ -53,16 +53,16 @@ function drawSource(parent) {
   };
 }
 
-function drawButtons(parent, work) {
+function drawButtons(parent, sendControl) {
   const row = add(parent, "div", { class: "lx-buttons" });
   let shown = {};
   // A tap counts when the finger goes down. A click with no detail comes from the keyboard.
   for (const [text, name, title] of [["Tap", "tap", "Tap the tempo"], ["One", "downbeat", "The bar starts now"]]) {
-    addButton(row, text, (event) => event.detail || work(name), { title }).addEventListener("pointerdown", () => work(name));
+    addButton(row, text, (event) => event.detail || sendControl(name), { title }).addEventListener("pointerdown", () => sendControl(name));
   }
-  addButton(row, "Start", () => work("start"), { title: "Play from the top" });
-  const stop = addButton(row, "Stop", () => work(shown.running ? "stop" : "resume"));
-  const blackout = addButton(row, "Blackout", () => work("blackout", !shown.blackout), { class: "lx-blackout" });
+  addButton(row, "Start", () => sendControl("start"), { title: "Play from the top" });
+  const stop = addButton(row, "Stop", () => sendControl(shown.running ? "stop" : "resume"));
+  const blackout = addButton(row, "Blackout", () => sendControl("blackout", !shown.blackout), { class: "lx-blackout" });
   return (state) => {
     shown = state;
     setText(stop, state.running ? "Stop" : "Resume");
@@ -74,20 +74,20 @@ function drawLayers(parent, send) {
   const row = add(parent, "div", { class: "lx-layers" });
   let hidden = [];
   const toggle = (layer) => send({ type: "hide", layer, value: !hidden.includes(layer) });
-  const showChips = keyed(row, (layer) => addButton(row, layer, () => toggle(layer), { title: "Show or hide this layer" }));
+  const showChips = makeKeyedList(row, (layer) => addButton(row, layer, () => toggle(layer), { title: "Show or hide this layer" }));
   return (state) => {
     hidden = state.hidden;
     showChips(state.layers).forEach((chip, n) => chip.setAttribute("aria-pressed", !hidden.includes(state.layers[n])));
   };
 }
 
-function drawBrightness(parent, work) {
-  const show = addSlider(add(parent, "div", { class: "lx-sliders" }), "Brightness", (value) => work("brightness", value));
+function drawBrightness(parent, sendControl) {
+  const show = addSlider(add(parent, "div", { class: "lx-sliders" }), "Brightness", (value) => sendControl("brightness", value));
   return (state) => show(state.brightness, `${Math.round(100 * state.brightness)}%`);
 }
 
 function drawParams(parent, send) {
   const rows = add(parent, "div", { class: "lx-sliders lx-params" });
-  const showRows = keyed(rows, (name) => addSlider(rows, name, (position) => send({ type: "slide", name, position })));
+  const showRows = makeKeyedList(rows, (name) => addSlider(rows, name, (position) => send({ type: "slide", name, position })));
   return (state) => showRows(state.params.map(([name]) => name)).forEach((show, n) => show(...state.params[n].slice(1)));
 }
