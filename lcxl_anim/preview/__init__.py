@@ -1,1 +1,1 @@
-"""The terminal, the picture and the panel, all drawn from an emulator's state and the model's geometry."""
+"""The previews: the terminal, pictures and the panel. All are drawn from an emulator's state and a model's geometry."""

@@ -1,137 +1,223 @@
-"""Controllers as a picture. All that never changes is painted once, so that a frame of video is quick."""
+"""Painting controllers as images. What never changes is painted only once, so that a frame of video is quick."""
 
+import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from PIL import Image, ImageChops, ImageDraw
 
+from ..art.arrays import SCREEN_SHAPE, Doubles, Floats
 from ..devices.surface import Box, Element, Surface
 from .view import MAX_ACROSS, DeviceView, to_display_colors
 
-BACKDROP_COLOR, BODY_COLOR, EDGE_COLOR, KEY_COLOR, METAL_COLOR, OLED_COLOR = (
-    "#0b0c0e",
-    "#141518",
-    "#2c2e34",
-    "#1e1f23",
-    "#9a9da6",
-    "#d7ebff",
-)
-MARGIN = 6  # millimetres
-GLOW_STEP = 2.5  # millimetres between the points at which the glow is worked out
-PAD_GLOW, BAR_GLOW = (3.5, 0.45), (3.8, 2.6)  # its reach in millimetres, and its strength. A light bar needs more
-MAX_BAR_HEIGHT = 4  # millimetres: a light that is lower than this is a bar
-SCREEN_AREA_RATIO = 1.125  # times the screen's own width, for its frame
+
+class Glow(NamedTuple):
+    """The halo around a lit LED."""
+
+    radius: float  # The distance in millimetres over which it fades to 1/e.
+    strength: float
+
+
+BACKDROP_COLOR = "#0b0c0e"
+BODY_COLOR = "#141518"
+EDGE_COLOR = "#2c2e34"
+KEY_COLOR = "#1e1f23"
+METAL_COLOR = "#9a9da6"
+OLED_COLOR = "#d7ebff"
+
+MARGIN = 6  # Millimetres around a controller.
+GLOW_STEP = 2.5  # Millimetres between the points at which the glow is computed.
+PAD_GLOW = Glow(radius=3.5, strength=0.45)
+BAR_GLOW = Glow(radius=3.8, strength=2.6)  # A light bar needs a stronger glow than a pad.
+MAX_BAR_HEIGHT = 4  # A light that is less tall than this, in millimetres, is a light bar.
+
+SCREEN_HEIGHT, SCREEN_WIDTH = SCREEN_SHAPE
+SCREEN_SIZE_MM = 24, 12  # The width and height of the screen's picture on the controller itself.
+SCREEN_AREA_RATIO = 1.125  # The enlarged screen gets this many times its own width, to leave space for its frame.
 
 
 class DevicePainter:
-    """Paints one model at `scale` pixels a millimetre, with its screen `zoom` times enlarged beside it."""
+    """Paints one controller at `scale` pixels to a millimetre.
+
+    Unless `zoom` is 0, its screen is painted too, and again to the left of the controller, `zoom` times enlarged.
+    """
 
     def __init__(self, surface: Surface, scale: float, zoom: int) -> None:
-        self._surface, self._scale, self._zoom = surface, scale, zoom
-        self._left = round(128 * SCREEN_AREA_RATIO * zoom)
-        self._device_size = tuple(round((side + 2 * MARGIN) * scale) for side in (surface.width, surface.height))
-        self.size = self._device_size[0] + self._left, self._device_size[1]
-        self._oversampling = fine = (
-            3 if scale < 3 else 2
-        )  # shapes are drawn too large and then shrunk, for smooth edges
-        large = self._device_size[0] * fine, self._device_size[1] * fine
-        body, lit, owners = Image.new("RGB", large, BACKDROP_COLOR), Image.new("L", large), Image.new("P", large)
-        whole = Box(surface.width / 2, surface.height / 2, surface.width, surface.height)
-        self._draw_box(ImageDraw.Draw(body), whole, BODY_COLOR, 7, EDGE_COLOR)
-        for element in surface.elements:
-            self._draw_element(ImageDraw.Draw(body), element)
-        boxes = [element.light or element.box for element in surface.leds]
-        for index, box in enumerate(boxes):
-            self._draw_box(ImageDraw.Draw(lit), box, 255)
-            self._draw_box(ImageDraw.Draw(owners), box._replace(width=box.width + 2, height=box.height + 2), index)
-        self._body, self._led_mask = body.reduce(fine), lit.reduce(fine)
-        self._led_map = owners.resize(self._body.size, Image.Resampling.NEAREST)
-        self._glow_weights = self._compute_glow_weights(boxes)
+        self._surface = surface
+        self._scale = scale
+        self._zoom = zoom
+        self._oversampling = 3 if scale < 3 else 2  # Shapes are drawn too large and then shrunk, for smooth edges.
+
+        width = round((surface.width + 2 * MARGIN) * scale)
+        height = round((surface.height + 2 * MARGIN) * scale)
+        self._device_size = width, height
+        self._device_left = round(SCREEN_WIDTH * SCREEN_AREA_RATIO * zoom)
+        self.size = self._device_left + width, height
+
+        oversampled_size = width * self._oversampling, height * self._oversampling
+        lights = [element.light or element.box for element in surface.leds]
+        self._body = self._paint_body(oversampled_size)
+        self._led_mask = self._paint_led_mask(oversampled_size, lights)
+        self._led_map = self._paint_led_map(oversampled_size, lights)
+        self._glow_weights = self._compute_glow_weights(lights)
 
     def paint(self, view: DeviceView) -> Image.Image:
         image = self._body.copy()
         self._led_map.putpalette(to_display_colors(view.leds).tobytes())
         image.paste(self._led_map.convert("RGB"), self._led_mask)
-        glow = (1 - np.exp(-(self._glow_weights @ view.leds))) * 255  # it piles up, but never past white
-        coarse = max(round(self._scale / 1.5), 1)  # smooth enlarging is slow, so the last of it is done in blocks
-        soft = Image.fromarray(glow.astype(np.uint8)).resize(
-            (image.width // coarse, image.height // coarse), Image.Resampling.BILINEAR
-        )
-        image = ImageChops.screen(image, soft.resize(image.size, Image.Resampling.NEAREST))
+        image = ImageChops.screen(image, self._paint_glow(view.leds))
         return self._add_screen(image, view) if self._zoom else image
 
-    def _add_screen(self, device: Image.Image, view: DeviceView) -> Image.Image:
+    def _paint_glow(self, leds: Floats) -> Image.Image:
+        levels = (1 - np.exp(-(self._glow_weights @ leds))) * 255  # Glows add up, but never go past white.
+        glow = Image.fromarray(levels.astype(np.uint8))
+        # Smooth enlarging is slow, so the last step is done in blocks.
+        block_size = max(round(self._scale / 1.5), 1)
+        width, height = self._device_size
+        glow = glow.resize((width // block_size, height // block_size), Image.Resampling.BILINEAR)
+        return glow.resize(self._device_size, Image.Resampling.NEAREST)
+
+    def _add_screen(self, device_image: Image.Image, view: DeviceView) -> Image.Image:
+        """Return a wider image, with the screen's picture both on the controller and enlarged beside it."""
         pixels = Image.fromarray(np.asarray(view.screen, np.uint8) * 255)
-        glass = next(element.box for element in self._surface.elements if element.kind == "screen")
-        left, top, right, bottom = (
-            round(edge / self._oversampling) for edge in self._to_pixel_bounds(Box(glass.x, glass.y, 24, 12))
-        )
-        device.paste(OLED_COLOR, (left, top), pixels.resize((right - left, bottom - top), Image.Resampling.BOX))
-        image, zoom = Image.new("RGB", self.size, BACKDROP_COLOR), self._zoom
-        image.paste(device, (self._left, 0))
-        left, top, rim = 10 * zoom, (self.size[1] - 64 * zoom) // 2, 3 * zoom
-        frame = left - rim, top - rim, left + 128 * zoom + rim, top + 64 * zoom + rim
-        ImageDraw.Draw(image).rounded_rectangle(frame, rim, "black", EDGE_COLOR)
-        image.paste(OLED_COLOR, (left, top), pixels.resize((128 * zoom, 64 * zoom), Image.Resampling.NEAREST))
+        self._paste_small_screen(device_image, pixels)
+        image = Image.new("RGB", self.size, BACKDROP_COLOR)
+        image.paste(device_image, (self._device_left, 0))
+        self._paste_enlarged_screen(image, pixels)
         return image
 
-    def _compute_glow_weights(self, boxes: Sequence[Box]) -> np.ndarray:
-        """`(rows, cols, LEDs)`: how much of each one's light falls on each point."""
-        sides = (side / self._scale for side in self._device_size)
-        x, y = ((np.arange(n := round(side / GLOW_STEP)) + 0.5) * side / n - MARGIN for side in sides)
-        glows = np.zeros((len(y), len(x), len(boxes)), np.float32)
-        for index, box in enumerate(boxes):
-            reach, strength = BAR_GLOW if box.height < MAX_BAR_HEIGHT else PAD_GLOW
-            across = np.maximum(abs(x - box.x) - box.width / 2 + 1, 0)
-            down = np.maximum(abs(y - box.y) - box.height / 2 + 1, 0)[:, None]
-            glows[..., index] = strength * np.exp(-np.hypot(across, down) / reach)
-        return np.where(glows > 1e-3, glows, 0)
+    def _paste_small_screen(self, device_image: Image.Image, pixels: Image.Image) -> None:
+        screen = next(element.box for element in self._surface.elements if element.kind == "screen")
+        bounds = self._to_pixel_bounds(Box(screen.x, screen.y, *SCREEN_SIZE_MM))
+        left, top, right, bottom = (round(edge / self._oversampling) for edge in bounds)
+        device_image.paste(OLED_COLOR, (left, top), pixels.resize((right - left, bottom - top), Image.Resampling.BOX))
+
+    def _paste_enlarged_screen(self, image: Image.Image, pixels: Image.Image) -> None:
+        width = SCREEN_WIDTH * self._zoom
+        height = SCREEN_HEIGHT * self._zoom
+        left = 10 * self._zoom
+        top = (image.height - height) // 2
+        border = 3 * self._zoom
+        frame = left - border, top - border, left + width + border, top + height + border
+        ImageDraw.Draw(image).rounded_rectangle(frame, border, "black", EDGE_COLOR)
+        image.paste(OLED_COLOR, (left, top), pixels.resize((width, height), Image.Resampling.NEAREST))
+
+    # These prepare what is the same in every frame.
+
+    def _paint_body(self, oversampled_size: tuple[int, int]) -> Image.Image:
+        """Paint the controller without its lights."""
+        surface = self._surface
+        image = Image.new("RGB", oversampled_size, BACKDROP_COLOR)
+        pen = ImageDraw.Draw(image)
+        body = Box(surface.width / 2, surface.height / 2, surface.width, surface.height)
+        self._draw_box(pen, body, BODY_COLOR, corner_radius=7, outline=EDGE_COLOR)
+        for element in surface.elements:
+            self._draw_element(pen, element)
+        return image.reduce(self._oversampling)
+
+    def _paint_led_mask(self, oversampled_size: tuple[int, int], lights: Sequence[Box]) -> Image.Image:
+        """Paint a mask that is white wherever there is a light."""
+        image = Image.new("L", oversampled_size)
+        pen = ImageDraw.Draw(image)
+        for box in lights:
+            self._draw_box(pen, box, 255)
+        return image.reduce(self._oversampling)
+
+    def _paint_led_map(self, oversampled_size: tuple[int, int], lights: Sequence[Box]) -> Image.Image:
+        """Paint an image whose pixels are LED indices, so that setting its palette colours all the lights at once."""
+        image = Image.new("P", oversampled_size)
+        pen = ImageDraw.Draw(image)
+        for index, box in enumerate(lights):
+            # Each is a little larger than its light, so that it covers the mask's soft edge.
+            self._draw_box(pen, box._replace(width=box.width + 2, height=box.height + 2), index)
+        return image.resize(self._device_size, Image.Resampling.NEAREST)
+
+    def _compute_glow_weights(self, lights: Sequence[Box]) -> Floats:
+        """Return how much of each LED's light falls on each point, with the shape `(rows, cols, LEDs)`."""
+        width, height = self._device_size
+        x = _get_glow_points(width / self._scale)
+        y = _get_glow_points(height / self._scale)
+        weights = np.zeros((len(y), len(x), len(lights)), np.float32)
+        for index, box in enumerate(lights):
+            glow = BAR_GLOW if box.height < MAX_BAR_HEIGHT else PAD_GLOW
+            x_distance = np.maximum(abs(x - box.x) - box.width / 2 + 1, 0)
+            y_distance = np.maximum(abs(y - box.y) - box.height / 2 + 1, 0)[:, None]
+            weights[..., index] = glow.strength * np.exp(-np.hypot(x_distance, y_distance) / glow.radius)
+        return np.where(weights > 1e-3, weights, 0)
 
     def _draw_element(self, pen: ImageDraw.ImageDraw, element: Element) -> None:
         box = element.box
         if element.kind == "fader":
-            self._draw_box(pen, Box(box.x, box.y, 2, box.height), "black")
-            self._draw_box(pen, Box(box.x, box.y - box.height / 2 + 5, box.width, 9), KEY_COLOR, outline=EDGE_COLOR)
-            self._draw_box(pen, Box(box.x, box.y - box.height / 2 + 5, box.width - 2, 0.8), METAL_COLOR)
+            slot = Box(box.x, box.y, 2, box.height)
+            cap = Box(box.x, box.y - box.height / 2 + 5, box.width, 9)
+            line = Box(cap.x, cap.y, cap.width - 2, 0.8)
+            self._draw_box(pen, slot, "black")
+            self._draw_box(pen, cap, KEY_COLOR, outline=EDGE_COLOR)
+            self._draw_box(pen, line, METAL_COLOR)
         else:
             self._draw_box(pen, box, "black" if element.kind == "screen" else KEY_COLOR, outline=EDGE_COLOR)
         if element.kind == "knob":
-            self._draw_box(pen, Box(box.x, box.y - box.height / 4, 0.9, box.height / 3), METAL_COLOR)
+            pointer = Box(box.x, box.y - box.height / 4, 0.9, box.height / 3)
+            self._draw_box(pen, pointer, METAL_COLOR)
 
     def _draw_box(
-        self, pen: ImageDraw.ImageDraw, box: Box, fill: str | int, corner: float = 1.6, outline: str | None = None
+        self,
+        pen: ImageDraw.ImageDraw,
+        box: Box,
+        fill: str | int,
+        corner_radius: float = 1.6,
+        outline: str | None = None,
     ) -> None:
+        bounds = self._to_pixel_bounds(box)
         if box.round:
-            pen.ellipse(self._to_pixel_bounds(box), fill, outline, self._oversampling)
+            pen.ellipse(bounds, fill, outline, width=self._oversampling)
         else:
-            radius = min(corner, box.height / 2.5, box.width / 2.5) * self._scale * self._oversampling
-            pen.rounded_rectangle(self._to_pixel_bounds(box), int(radius), fill, outline, self._oversampling)
+            radius = min(corner_radius, box.height / 2.5, box.width / 2.5) * self._scale * self._oversampling
+            pen.rounded_rectangle(bounds, int(radius), fill, outline, width=self._oversampling)
 
-    def _to_pixel_bounds(self, box: Box) -> list[float]:
-        corners = ((box.x + side * box.width / 2, box.y + side * box.height / 2) for side in (-1, 1))
-        return [round((edge + MARGIN) * self._scale * self._oversampling) for corner in corners for edge in corner]
+    def _to_pixel_bounds(self, box: Box) -> list[int]:
+        """Return a box's left, top, right and bottom, in the pixels of an oversampled image."""
+        edges = box.x - box.width / 2, box.y - box.height / 2, box.x + box.width / 2, box.y + box.height / 2
+        return [round((edge + MARGIN) * self._scale * self._oversampling) for edge in edges]
+
+
+def _get_glow_points(length: float) -> Doubles:
+    """Return evenly spaced points along one side of the image, in millimetres from the controller's edge."""
+    count = round(length / GLOW_STEP)
+    return (np.arange(count) + 0.5) * length / count - MARGIN
 
 
 class RigPainter:
-    """Paints all the controllers, as many to a row as their wall has. Many are painted smaller."""
+    """Paints all the controllers in one image, with as many in a row as their wall has.
+
+    They are painted smaller if there are more than `MAX_ACROSS` rows or columns of them.
+    """
 
     def __init__(self, surfaces: Sequence[Surface], wall: int | None, scale: float, zooms: Sequence[int]) -> None:
-        count = len(surfaces)
-        across = min(wall or MAX_ACROSS, count)
-        scale *= min(MAX_ACROSS / max(across, -(-count // across)), 1)
+        cols = min(wall or MAX_ACROSS, len(surfaces))
+        rows = math.ceil(len(surfaces) / cols)
+        scale *= min(MAX_ACROSS / max(cols, rows), 1)
         self._painters = [DevicePainter(surface, scale, zoom) for surface, zoom in zip(surfaces, zooms, strict=True)]
-        widths = [max(painter.size[0] for painter in self._painters[col::across]) for col in range(across)]
-        height = max(painter.size[1] for painter in self._painters)
-        self.size = sum(widths), height * -(-count // across)
-        self._corners = [
-            (sum(widths[: n % across + 1]) - painter.size[0], (n // across + 1) * height - painter.size[1])
-            for n, painter in enumerate(self._painters)
-        ]
+
+        col_widths = [max(painter.size[0] for painter in self._painters[col::cols]) for col in range(cols)]
+        row_height = max(painter.size[1] for painter in self._painters)
+        self.size = sum(col_widths), row_height * rows
+
+        # Each controller sits at the bottom right of its cell.
+        self._top_lefts: list[tuple[int, int]] = []
+        for index, painter in enumerate(self._painters):
+            row, col = divmod(index, cols)
+            right = sum(col_widths[: col + 1])
+            bottom = (row + 1) * row_height
+            width, height = painter.size
+            self._top_lefts.append((right - width, bottom - height))
 
     def paint(self, views: Sequence[DeviceView], size: tuple[int, int] | None = None) -> Image.Image:
-        """In the middle of a picture of some `size`."""
+        """Paint one frame. If `size` is given, the controllers are centred in an image of that size."""
         image = Image.new("RGB", size or self.size, BACKDROP_COLOR)
-        left, top = ((room - own) // 2 for room, own in zip(image.size, self.size, strict=True))
-        for painter, view, (x, y) in zip(self._painters, views, self._corners, strict=True):
+        left = (image.width - self.size[0]) // 2
+        top = (image.height - self.size[1]) // 2
+        for painter, view, (x, y) in zip(self._painters, views, self._top_lefts, strict=True):
             image.paste(painter.paint(view), (left + x, top + y))
         return image

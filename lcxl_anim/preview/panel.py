@@ -1,7 +1,21 @@
-"""The panel's side of the conversation, whichever host carries it.
+"""The show's side of the panel's protocol, which is the same over a WebSocket and in a notebook widget.
 
-The viewer says which frame it has drawn, and is never sent more than a window of frames beyond that. So a slow or
-closed viewer piles nothing up.
+A viewer is one open panel, which runs the scripts in `static/`. The messages are JSON objects with a "type".
+
+The show sends:
+    models       the geometry of the controllers, before the first frame and whenever it changes
+    frame        a numbered snapshot of the show
+    end          the show has ended (in a notebook only: a page sees its socket close)
+
+The viewer sends:
+    hello        it is ready for frames
+    ack          the number of a frame that it has drawn
+    press, move  a new value for a button, or for a knob or a fader
+    slide        a new position for a parameter
+    hide         whether a layer is to be hidden
+    control      a change of tempo, brightness, blackout or transport
+
+The show stays only a limited number of frames ahead of the last "ack", so nothing piles up for a slow or closed viewer.
 """
 
 import base64
@@ -12,124 +26,165 @@ from typing import Any
 import numpy as np
 
 from ..devices.controls import describe_control
-from ..devices.surface import Surface
+from ..devices.surface import Element, Surface
+from ..frame.params.params import Param
 from ..frame.show_controls import ShowControls
-from .view import DeviceView, PreviewState, ShowView
+from .view import DeviceView, PreviewState, ShowView, to_display_colors, to_glow_colors
 
-FRAME_INTERVAL = 1 / 30
-MAX_UNACKED_FRAMES = 45  # frames; the viewer reports twice a second
 Message = dict[str, Any]
-_PLAIN_FIELDS = (
-    "bpm", "beat", "position", "running", "fps", "brightness", "blackout", "layers", "hidden", "error", "notice",
-    "source", "level",
-)  # fmt: skip
+
+FRAME_INTERVAL = 1 / 30  # Seconds between the frames that are sent to a viewer.
+MAX_UNACKED_FRAMES = 45  # A viewer acknowledges a frame twice a second.
+_SHARED_SCRIPTS = "dom.js", "device.js", "controls.js", "panel.js"
 
 
 def read_asset(name: str) -> str:
     return (resources.files(__package__) / "static" / name).read_text("utf-8")
 
 
-def script(host: str) -> str:
-    """The panel's files as one module, ending with that of its host."""
-    return "\n".join(map(read_asset, ("dom.js", "device.js", "controls.js", "panel.js", host)))
+def bundle_scripts(entry_script: str) -> str:
+    """Join the panel's scripts into one module. It ends with `entry_script`, which is the page's or the widget's."""
+    return "\n".join(read_asset(name) for name in (*_SHARED_SCRIPTS, entry_script))
 
 
 class PanelProtocol:
+    """Sends frames to one viewer, and applies that viewer's messages to the show."""
+
     def __init__(self, show: ShowView, send: Callable[[Message], object]) -> None:
-        self._show, self._send = show, send
-        self._sent = self._limit = 0
-        self._models: list[tuple[str, Surface]] = []
-        self._held_buttons: set[tuple[int, int]] = set()
+        self._show = show
+        self._send = send
+        self._frames_sent = 0
+        self._frame_limit = 0  # The number of the last frame that may be sent before another "ack".
+        self._sent_models: list[tuple[str, Surface]] = []
+        self._held_buttons: set[tuple[int, int]] = set()  # The device index and the element index of each.
 
     def receive(self, message: object) -> None:
-        """Act on a viewer's message. It is data from outside: whatever does not fit is ignored."""
+        """Act on a viewer's message. It is untrusted input, so anything malformed is ignored."""
         try:
-            match message:
-                case {"type": "hello"}:
-                    self._models, self._limit = [], self._sent + MAX_UNACKED_FRAMES
-                case {"type": "ack", "frame": int(frame)}:
-                    self._limit = max(self._limit, min(frame, self._sent) + MAX_UNACKED_FRAMES)
-                case {
-                    "type": "press" | "move" as kind,
-                    "device": int(device),
-                    "element": int(element),
-                    "value": int(value),
-                }:
-                    if min(device, element, value) >= 0 and value < 128:
-                        self._show.operate(device, element, value)
-                        (self._held_buttons.add if kind == "press" and value else self._held_buttons.discard)(
-                            (device, element)
-                        )
-                case {"type": "slide", "name": str(name), "position": int() | float() as position} if (
-                    0 <= position <= 1
-                ):
-                    self._show.slide(name, position)
-                case {"type": "hide", "layer": str(layer), "value": bool(is_hidden)}:
-                    self._show.hide(layer, is_hidden)
-                case {"type": "control", "name": str(name), **rest}:
-                    with self._show.show_controls() as show_controls:
-                        _apply_control(show_controls, name, rest.get("value"))
+            self._dispatch(message)
         except LookupError:
-            return  # for a control that has just gone
+            return  # The message is for a control that has just gone.
 
     def send_frame(self) -> None:
-        """Send the newest frame, if the viewer has room for it."""
-        if self._sent >= self._limit:
+        """Send a snapshot of the show, unless the viewer is too far behind."""
+        if self._frames_sent >= self._frame_limit:
             return
         state = self._show.get_state()
         models = [(view.name, view.surface) for view in state.views]
-        if models != self._models:
-            self._models = models
+        if models != self._sent_models:
+            self._sent_models = models
             self._send({"type": "models", "wall": state.wall, "models": [_encode_model(*model) for model in models]})
-        self._sent += 1
-        self._send({"type": "frame", "frame": self._sent, **_encode_state(state)})
+        self._frames_sent += 1
+        self._send({"type": "frame", "frame": self._frames_sent, **_encode_state(state)})
 
-    def end(self) -> None:
-        """Let go of the buttons that a vanished viewer was holding."""
+    def release_buttons(self) -> None:
+        """Release the buttons that the viewer was holding when it disconnected."""
         for device, element in list(self._held_buttons):
             self.receive({"type": "press", "device": device, "element": element, "value": 0})
 
+    def _dispatch(self, message: object) -> None:
+        match message:
+            case {"type": "hello"}:
+                self._sent_models = []
+                self._frame_limit = self._frames_sent + MAX_UNACKED_FRAMES
+            case {"type": "ack", "frame": int(frame)}:
+                acked = min(frame, self._frames_sent)
+                self._frame_limit = max(self._frame_limit, acked + MAX_UNACKED_FRAMES)
+            case {
+                "type": "press" | "move" as kind,
+                "device": int(device),
+                "element": int(element),
+                "value": int(value),
+            }:
+                self._operate(device, element, value, is_button=kind == "press")
+            case {"type": "slide", "name": str(name), "position": int() | float() as position}:
+                if 0 <= position <= 1:
+                    self._show.slide(name, position)
+            case {"type": "hide", "layer": str(layer), "value": bool(is_hidden)}:
+                self._show.hide(layer, is_hidden)
+            case {"type": "control", "name": str(name), **rest}:
+                with self._show.show_controls() as show_controls:
+                    _apply_control(show_controls, name, rest.get("value"))
+
+    def _operate(self, device: int, element: int, value: int, is_button: bool) -> None:
+        if device < 0 or element < 0 or not 0 <= value <= 127:
+            return
+        self._show.operate(device, element, value)
+        if is_button and value > 0:
+            self._held_buttons.add((device, element))
+        else:
+            self._held_buttons.discard((device, element))
+
 
 def _apply_control(show_controls: ShowControls, name: str, value: object) -> None:
-    """The desk checks each value."""
-    transport = show_controls.transport
-    if name in ("bpm", "brightness", "blackout"):
-        setattr(show_controls, name, value)
-    else:
-        moves = {"start": transport.start, "stop": transport.stop, "resume": transport.resume}
-        {"tap": show_controls.tap, "downbeat": show_controls.downbeat, **moves}[name]()
+    match name:
+        case "bpm" | "brightness" | "blackout":
+            setattr(show_controls, name, value)  # The setters check the value.
+        case "tap":
+            show_controls.tap()
+        case "downbeat":
+            show_controls.downbeat()
+        case "start":
+            show_controls.transport.start()
+        case "stop":
+            show_controls.transport.stop()
+        case "resume":
+            show_controls.transport.resume()
 
 
 def _encode_model(name: str, surface: Surface) -> Message:
-    elements = [
-        {
-            **{key: getattr(element, key) for key in ("kind", "name", "row", "col", "label")},
-            "box": element.box,
-            "light": element.light,
-            "led": surface.leds.index(element) if element.light else None,
-        }
-        for element in surface.elements
-    ]
+    elements = [_encode_element(element, surface) for element in surface.elements]
     return {"name": name, "width": surface.width, "height": surface.height, "elements": elements}
+
+
+def _encode_element(element: Element, surface: Surface) -> Message:
+    return {
+        "kind": element.kind,
+        "name": element.name,
+        "row": element.row,
+        "col": element.col,
+        "label": element.label,
+        "box": element.box,
+        "light": element.light,
+        "ledIndex": surface.leds.index(element) if element.light else None,
+    }
 
 
 def _encode_state(state: PreviewState) -> Message:
     return {
-        **{key: getattr(state, key) for key in _PLAIN_FIELDS},
-        "perBar": state.beats_per_bar,
+        "bpm": state.bpm,
+        "beat": state.beat,
+        "beatsPerBar": state.beats_per_bar,
+        "position": state.position,
+        "isRunning": state.running,
+        "clockStatus": state.source,
+        "audioLevel": state.level,
+        "fps": state.fps,
+        "brightness": state.brightness,
+        "blackout": state.blackout,
+        "layers": state.layers,
+        "hiddenLayers": state.hidden,
+        "error": state.error,
+        "notice": state.notice,
         "knobs": state.knobs.tolist(),
         "faders": state.faders.tolist(),
-        "params": [
-            [p.name, p.position, p.text, describe_control(p.control) if p.control else ""] for p in state.params
-        ],
+        "params": [_encode_param(param) for param in state.params],
         "devices": [_encode_device(view) for view in state.views],
     }
 
 
+def _encode_param(param: Param) -> Message:
+    control = describe_control(param.control) if param.control else ""
+    return {"name": param.name, "position": param.position, "text": param.text, "control": control}
+
+
 def _encode_device(view: DeviceView) -> Message:
+    """Encode what one controller shows, with six hex digits for each colour, and the screen's bits in base 64."""
+    screen = None if view.screen is None else base64.b64encode(np.packbits(view.screen).tobytes()).decode()
     return {
-        "leds": (view.leds * 255 + 0.5).astype(np.uint8).tobytes().hex(),
-        "screen": None if view.screen is None else base64.b64encode(np.packbits(view.screen).tobytes()).decode(),
-        "connected": view.connected,
-        "down": [n for n, element in enumerate(view.surface.elements) if view.is_down(element)],
+        "ledColors": to_display_colors(view.leds).tobytes().hex(),
+        "glowColors": to_glow_colors(view.leds).tobytes().hex(),
+        "screen": screen,
+        "isConnected": view.connected,
+        "pressed": [index for index, element in enumerate(view.surface.elements) if view.is_down(element)],
     }

@@ -1,4 +1,4 @@
-"""The device as a picture: an animated GIF, and a contact sheet."""
+"""Writing pictures of the controllers: an animated GIF, or a contact sheet."""
 
 import math
 from collections.abc import Callable, Iterable, Sequence
@@ -10,58 +10,93 @@ from PIL import Image, ImageColor, ImageDraw, ImageFont
 from .painter import BACKDROP_COLOR, BODY_COLOR, EDGE_COLOR, KEY_COLOR, METAL_COLOR, OLED_COLOR, RigPainter
 from .view import DeviceView
 
-Frames = Sequence[Sequence[DeviceView]]  # in each, a view of every controller
+Frames = Sequence[Sequence[DeviceView]]  # Each frame has a view of every controller.
+
+# A GIF counts in hundredths of a second, and players slow down any frame that is shorter than two of them.
+MIN_GIF_CENTISECONDS = 2
+MAX_GIF_FPS = 100 // MIN_GIF_CENTISECONDS
+PALETTE_SAMPLES = 24  # The number of frames from which a GIF's colours are chosen.
+SAMPLED_COLORS = 248  # The number of a GIF's 256 colours that are chosen from those frames.
+FIXED_COLORS = BACKDROP_COLOR, BODY_COLOR, EDGE_COLOR, KEY_COLOR, METAL_COLOR, OLED_COLOR, "black"
+
+MAX_SHEET_FRAMES = 16
+CAPTION_HEIGHT = 18  # Pixels above each frame of a contact sheet.
 
 
 def write_gif(
-    stream: BinaryIO, views: Frames, wall: int | None, fps: float, progress: Callable[[list[int]], Iterable[int]] = iter
+    stream: BinaryIO,
+    frames: Frames,
+    wall: int | None,
+    fps: float,
+    progress: Callable[[list[int]], Iterable[int]] = iter,
 ) -> None:
-    painter = _make_painter(views, wall, 1.5, 3)
-    # A GIF counts in hundredths of a second, and players slow down any frame shorter than two.
-    kept = list(range(0, len(views), math.ceil(fps / 50)))
-    durations = (10 * np.maximum(np.diff(np.rint(np.array([*kept, len(views)]) * 100 / fps)), 2)).astype(int).tolist()
-    # One palette for all frames keeps the body from shimmering. Each colour counts once, however much of it there is.
-    samples = [np.asarray(painter.paint(views[n])) for n in _pick_evenly(len(views), 24)]
-    colors = np.unique(np.concatenate(samples)[::2, ::2].reshape(-1, 3) @ np.array([65536, 256, 1]))
-    swatch = Image.fromarray((colors[None, :, None] >> np.array([16, 8, 0])).astype(np.uint8))
-    fixed = Image.new("RGB", (7, 1))
-    fixed.putdata(
-        [
-            ImageColor.getrgb(name)
-            for name in (BACKDROP_COLOR, BODY_COLOR, EDGE_COLOR, KEY_COLOR, METAL_COLOR, OLED_COLOR, "black")
-        ]
+    """Write a GIF that loops. Frames are left out if `fps` is more than a GIF can play."""
+    painter = _make_painter(frames, wall, scale=1.5, zoom=3)
+    indices = list(range(0, len(frames), math.ceil(fps / MAX_GIF_FPS)))
+    durations = _get_gif_durations(indices, len(frames), fps)
+    palette = _make_gif_palette(painter, frames)
+    images = (
+        painter.paint(frames[index]).quantize(palette=palette, dither=Image.Dither.NONE) for index in progress(indices)
     )
-    palette = Image.new("P", (1, 1))
-    palette.putpalette(fixed.tobytes() + bytes(swatch.quantize(248).getpalette() or []))
-    frames = (painter.paint(views[n]).quantize(palette=palette, dither=Image.Dither.NONE) for n in progress(kept))
-    next(frames).save(
+    next(images).save(
         stream,
         "GIF",
         save_all=True,
-        append_images=frames,
-        duration=durations if len(kept) > 1 else durations[0],
+        append_images=images,
+        duration=durations if len(indices) > 1 else durations[0],
         loop=0,
     )
 
 
-def write_sheet(stream: BinaryIO, views: Frames, wall: int | None, beats: Sequence[float]) -> None:
-    """Up to sixteen frames, evenly spaced, each under its beat."""
-    painter, chosen, caption = _make_painter(views, wall, 0.9, 1), _pick_evenly(len(views), 16), 18
-    width, height, across = painter.size[0], painter.size[1] + caption, min(len(chosen), 4 if len(views[0]) == 1 else 2)
-    sheet = Image.new("RGB", (width * across, height * -(-len(chosen) // across)), BACKDROP_COLOR)
-    for place, n in enumerate(chosen):
-        x, y = place % across * width, place // across * height
-        sheet.paste(painter.paint(views[n]), (x, y + caption))
-        ImageDraw.Draw(sheet).text((x + 8, y + 5), f"beat {beats[n]:.2f}", METAL_COLOR, ImageFont.load_default(12))
+def _get_gif_durations(indices: list[int], frame_count: int, fps: float) -> list[int]:
+    """Return how many milliseconds each of the frames at `indices` is shown for."""
+    boundaries = np.rint(np.array([*indices, frame_count]) * 100 / fps)
+    centiseconds = np.maximum(np.diff(boundaries), MIN_GIF_CENTISECONDS)
+    return [10 * int(each) for each in centiseconds]
+
+
+def _make_gif_palette(painter: RigPainter, frames: Frames) -> Image.Image:
+    """Choose one palette for all the frames, which keeps the controller's body from shimmering."""
+    samples = [np.asarray(painter.paint(frames[index])) for index in _pick_evenly(len(frames), PALETTE_SAMPLES)]
+    pixels = np.concatenate(samples)[::2, ::2].reshape(-1, 3)
+    # Each colour counts once, however much of it there is.
+    packed_colors = np.unique(pixels @ np.array([65536, 256, 1]))
+    swatch = Image.fromarray((packed_colors[None, :, None] >> np.array([16, 8, 0])).astype(np.uint8))
+    sampled = bytes(swatch.quantize(SAMPLED_COLORS).getpalette() or [])
+    fixed = b"".join(bytes(ImageColor.getrgb(color)) for color in FIXED_COLORS)
+    palette = Image.new("P", (1, 1))
+    palette.putpalette(fixed + sampled)
+    return palette
+
+
+def write_sheet(stream: BinaryIO, frames: Frames, wall: int | None, beats: Sequence[float]) -> None:
+    """Write a PNG of up to sixteen evenly spaced frames, each under a caption that gives its beat."""
+    painter = _make_painter(frames, wall, scale=0.9, zoom=1)
+    indices = _pick_evenly(len(frames), MAX_SHEET_FRAMES)
+    device_count = len(frames[0])
+    cols = min(len(indices), 4 if device_count == 1 else 2)
+    rows = math.ceil(len(indices) / cols)
+    cell_width = painter.size[0]
+    cell_height = painter.size[1] + CAPTION_HEIGHT
+    sheet = Image.new("RGB", (cell_width * cols, cell_height * rows), BACKDROP_COLOR)
+    for cell, index in enumerate(indices):
+        row, col = divmod(cell, cols)
+        x, y = col * cell_width, row * cell_height
+        sheet.paste(painter.paint(frames[index]), (x, y + CAPTION_HEIGHT))
+        ImageDraw.Draw(sheet).text((x + 8, y + 5), f"beat {beats[index]:.2f}", METAL_COLOR, ImageFont.load_default(12))
     sheet.save(stream, "PNG")
 
 
 def _make_painter(frames: Frames, wall: int | None, scale: float, zoom: int) -> RigPainter:
-    """A screen is shown beside its controller if any frame uses it."""
-    is_used = [any(view.screen is not None and view.screen.any() for view in own) for own in zip(*frames, strict=True)]
-    zooms = [(zoom if len(is_used) == 1 else 1) * each for each in is_used]
-    return RigPainter([view.surface for view in frames[0]], wall, scale, zooms)
+    """Make a painter that shows a screen beside its controller if any frame uses that screen."""
+    surfaces = [view.surface for view in frames[0]]
+    if len(surfaces) > 1:
+        zoom = 1
+    views_by_device = zip(*frames, strict=True)
+    zooms = [zoom if any(view.is_screen_lit for view in views) else 0 for views in views_by_device]
+    return RigPainter(surfaces, wall, scale, zooms)
 
 
-def _pick_evenly(count: int, most: int) -> list[int]:
-    return sorted({n * count // most for n in range(most)})
+def _pick_evenly(count: int, max_picks: int) -> list[int]:
+    """Return up to `max_picks` evenly spaced indices from `range(count)`."""
+    return sorted({pick * count // max_picks for pick in range(max_picks)})

@@ -1,4 +1,8 @@
-"""The panel as a page. It is served on loopback, to whoever has the token in its address, and loads nothing else."""
+"""The web server that shows the panel in a browser.
+
+It listens only on loopback, and answers only requests that have the token from its address. Its one page loads nothing
+else.
+"""
 
 import base64
 import hashlib
@@ -16,19 +20,23 @@ from websockets.exceptions import ConnectionClosed
 from websockets.http11 import Request, Response
 from websockets.sync.server import ServerConnection, serve
 
-from .panel import FRAME_INTERVAL, PanelProtocol, read_asset, script
+from .panel import FRAME_INTERVAL, PanelProtocol, bundle_scripts, read_asset
 from .view import ShowView
 
-MAX_MESSAGE_BYTES = 2048
+MAX_MESSAGE_BYTES = 2048  # A viewer that sends a longer message is disconnected.
 
 
 class PanelServer:
+    """Serves the panel's page at `url`, and a WebSocket to each viewer that opens it."""
+
     def __init__(self, show: ShowView) -> None:
-        self._show, self._token = show, secrets.token_urlsafe(16)
+        self._show = show
+        self._token = secrets.token_urlsafe(16)
         self._viewers: set[ServerConnection] = set()
-        self._page, self._policy = _page()
-        quiet = logging.Logger("panel")
-        quiet.addHandler(logging.NullHandler())  # a browser's dropped connections are no news at the prompt
+        self._script = bundle_scripts("page.js")
+        self._style = read_asset("panel.css") + read_asset("page.css")
+        silent_logger = logging.Logger("panel")
+        silent_logger.addHandler(logging.NullHandler())  # A browser's dropped connections must not clutter the prompt.
         self._server = serve(
             self._serve_viewer,
             "127.0.0.1",
@@ -38,33 +46,31 @@ class PanelServer:
             compression=None,
             open_timeout=3,
             close_timeout=0.5,
-            logger=quiet,
+            logger=silent_logger,
         )
         port = self._server.socket.getsockname()[1]
-        self._hosts = (f"127.0.0.1:{port}", f"localhost:{port}")
-        self.url = f"http://{self._hosts[0]}/?token={self._token}"
+        self._allowed_hosts = (f"127.0.0.1:{port}", f"localhost:{port}")
+        self.url = f"http://127.0.0.1:{port}/?token={self._token}"
         self._thread = threading.Thread(target=self._serve, name="lcxl-anim panel", daemon=True)
         self._thread.start()
 
     def close(self) -> None:
         for viewer in list(self._viewers):
             with suppress(OSError):
-                viewer.socket.shutdown(socket.SHUT_RDWR)  # this also frees a thread that waits on a stalled viewer
+                viewer.socket.shutdown(socket.SHUT_RDWR)  # This also frees a thread that waits on a stalled viewer.
         self._server.shutdown()
         self._thread.join(2)
 
     def _serve(self) -> None:
-        with suppress(OSError, ValueError):  # closed before it began
+        with suppress(OSError, ValueError):  # The server may be closed before this thread begins.
             self._server.serve_forever()
 
     def _handle_request(self, connection: ServerConnection, request: Request) -> Response | None:
-        """Refuse, serve the page, or let a WebSocket through."""
-        hosts, origins = request.headers.get_all("Host"), request.headers.get_all("Origin")
-        address, is_socket = urlsplit(request.path), "Upgrade" in request.headers
+        """Return a refusal or the page, or else None to let a WebSocket connect."""
+        address = urlsplit(request.path)
+        is_websocket = "Upgrade" in request.headers
         token = parse_qs(address.query).get("token", [""])[0]
-        # Host stops DNS rebinding, and Origin stops other sites' pages.
-        is_local = len(hosts) == 1 and hosts[0] in self._hosts
-        if not is_local or ((origins or is_socket) and origins != [f"http://{hosts[0]}"]):
+        if not self._is_same_origin(request, is_websocket):
             return connection.respond(HTTPStatus.FORBIDDEN, "The panel answers only its own page, on this machine.\n")
         if not secrets.compare_digest(token.encode(), self._token.encode()):
             return connection.respond(
@@ -72,39 +78,70 @@ class PanelServer:
             )
         if address.path != "/":
             return connection.respond(HTTPStatus.NOT_FOUND, "There is only the one page.\n")
-        if is_socket:
+        if is_websocket:
             return None
-        response = connection.respond(HTTPStatus.OK, self._page)
+        return self._respond_with_page(connection, request.headers["Host"])
+
+    def _is_same_origin(self, request: Request, is_websocket: bool) -> bool:
+        """Check the Host header, which stops DNS rebinding, and the Origin header, which stops other sites' pages."""
+        hosts = request.headers.get_all("Host")
+        if len(hosts) != 1 or hosts[0] not in self._allowed_hosts:
+            return False
+        origins = request.headers.get_all("Origin")
+        if not origins and not is_websocket:
+            return True  # A browser sends no Origin when it opens a page.
+        return origins == [f"http://{hosts[0]}"]
+
+    def _respond_with_page(self, connection: ServerConnection, host: str) -> Response:
+        response = connection.respond(HTTPStatus.OK, _make_page(self._script, self._style))
         del response.headers["Content-Type"]
         response.headers["Content-Type"] = "text/html; charset=utf-8"
-        response.headers["Content-Security-Policy"] = self._policy.replace("SOCKET", f"ws://{hosts[0]}")
+        response.headers["Content-Security-Policy"] = _make_security_policy(self._script, self._style, host)
         response.headers["Cache-Control"] = "no-store"
         return response
 
     def _serve_viewer(self, viewer: ServerConnection) -> None:
+        """Exchange messages with one viewer, on a thread of its own, until it disconnects or the show ends."""
         protocol = PanelProtocol(self._show, lambda message: viewer.send(json.dumps(message)))
         self._viewers.add(viewer)
         try:
             with suppress(ConnectionClosed):
                 while not self._show.closed:
                     protocol.send_frame()
-                    next_frame = time.perf_counter() + FRAME_INTERVAL
-                    while (left := next_frame - time.perf_counter()) > 0:
-                        with suppress(TimeoutError, ValueError, RecursionError):
-                            protocol.receive(json.loads(viewer.recv(left)))
+                    _receive_until(time.perf_counter() + FRAME_INTERVAL, viewer, protocol)
         finally:
             self._viewers.discard(viewer)
-            protocol.end()
+            protocol.release_buttons()
 
 
-def _page() -> tuple[str, str]:
-    """The page, and a policy that allows its own script and style and nothing more."""
-    code, style = script("page.js"), read_asset("panel.css") + read_asset("page.css")
-    page = (
+def _receive_until(deadline: float, viewer: ServerConnection, protocol: PanelProtocol) -> None:
+    while (seconds_left := deadline - time.perf_counter()) > 0:
+        # Either nothing arrives, or it is not JSON, or it is nested too deeply.
+        with suppress(TimeoutError, ValueError, RecursionError):
+            protocol.receive(json.loads(viewer.recv(seconds_left)))
+
+
+def _make_page(script: str, style: str) -> str:
+    return (
         '<!doctype html><html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width">'
         f'<title>lcxl-anim</title><link rel="icon" href="data:,"><style>{style}</style>'
-        f'<body><script type="module">{code}</script></body></html>'
+        f'<body><script type="module">{script}</script></body></html>'
     )
-    own = [f"'sha256-{base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()}'" for text in (code, style)]
-    rules = f"script-src {own[0]}; style-src {own[1]}; connect-src SOCKET; img-src data:"
-    return page, f"default-src 'none'; {rules}; frame-ancestors 'none'"
+
+
+def _make_security_policy(script: str, style: str, host: str) -> str:
+    """Return a Content Security Policy that allows the page's own script, style and socket, and nothing more."""
+    directives = (
+        "default-src 'none'",
+        f"script-src {_hash_for_policy(script)}",
+        f"style-src {_hash_for_policy(style)}",
+        f"connect-src ws://{host}",
+        "img-src data:",
+        "frame-ancestors 'none'",
+    )
+    return "; ".join(directives)
+
+
+def _hash_for_policy(text: str) -> str:
+    digest = hashlib.sha256(text.encode()).digest()
+    return f"'sha256-{base64.b64encode(digest).decode()}'"

@@ -1,4 +1,4 @@
-"""What a preview is drawn from."""
+"""What a preview needs from a show: a snapshot to draw, and a few ways to control it."""
 
 from collections.abc import Collection
 from contextlib import AbstractContextManager
@@ -13,72 +13,96 @@ from ..devices.surface import Element, Surface
 from ..frame.params.params import Param
 from ..frame.show_controls import ShowControls
 
-MAX_ACROSS = 4  # controllers to a row, unless they form a wall
-UNLIT_COLOR = 36, 38, 43
-DISPLAY_GAMMA = 0.7  # an LED in the dark looks brighter than its colour does on a page
+MAX_ACROSS = 4  # The most controllers in a row of a picture, unless they form a wall.
+UNLIT_COLOR = 36, 38, 43  # The grey plastic of an LED that is off.
+DISPLAY_GAMMA = 0.7  # This brightens dim colours, as an LED in the dark looks brighter than its colour on a monitor.
 
 
 def to_display_colors(leds: Floats) -> Bytes:
-    """The colours of lights. The plastic's grey gives way at once, or dim ones would look muddy."""
-    level = get_brightness(leds)[:, None]
-    light = leds * (255 * np.maximum(level, 1e-3) ** (DISPLAY_GAMMA - 1))
-    colors: Bytes = (light + np.maximum(1 - 8 * level, 0) * UNLIT_COLOR + 0.5).astype(np.uint8)
+    """Return how the LEDs look on a monitor, as 8-bit RGB: their light, added to the grey of the plastic."""
+    brightness = get_brightness(leds)[:, None]
+    # The grey fades out quickly as an LED lights up, or dim colours would look muddy.
+    plastic = np.maximum(1 - 8 * brightness, 0) * UNLIT_COLOR
+    colors: Bytes = (_apply_gamma(leds, brightness) + plastic + 0.5).astype(np.uint8)
     return colors
 
 
+def to_glow_colors(leds: Floats) -> Bytes:
+    """Return the LEDs' light alone, as 8-bit RGB. An LED that is off is black."""
+    brightness = get_brightness(leds)[:, None]
+    colors: Bytes = (_apply_gamma(leds, brightness) + 0.5).astype(np.uint8)
+    return colors
+
+
+def _apply_gamma(leds: Floats, brightness: Floats) -> NDArray[np.floating]:
+    """Brighten colours without changing their hue, and scale them to 0..255."""
+    return leds * (255 * np.maximum(brightness, 1e-3) ** (DISPLAY_GAMMA - 1))
+
+
 class DeviceView(NamedTuple):
-    """What one controller shows."""
+    """A snapshot of what one controller shows."""
 
     name: str
-    surface: Surface  # turned as the controller is
+    surface: Surface  # It is rotated as the controller is.
     leds: Floats
     screen: NDArray[np.bool_] | None
     connected: bool = False
-    down: Collection[tuple[str, int | None, int | None]] = ()  # buttons, by name, row and column
+    down: Collection[tuple[str, int | None, int | None]] = ()  # The name, row and column of each button that is held.
 
     def is_down(self, element: Element) -> bool:
         return (element.name, element.row, element.col) in self.down
 
+    @property
+    def is_screen_lit(self) -> bool:
+        return self.screen is not None and bool(self.screen.any())
+
 
 @dataclass(frozen=True)
 class PreviewState:
+    """A snapshot of the whole show, from which a preview draws one frame."""
+
     views: list[DeviceView]
-    wall: int | None
+    wall: int | None  # The number of controllers in a row, if they form a wall.
     knobs: Doubles
     faders: Doubles
     bpm: float
     beat: float
     beats_per_bar: float
     running: bool
-    source: str  # a few words on the clock's
-    level: float | None  # of the sound, if there is one
+    source: str  # A few words about the clock's source, such as "Link: 1 peer".
+    level: float | None  # The audio level, or None if the show has no audio.
     fps: float
     brightness: float
     blackout: bool
     layers: list[str]
-    hidden: list[str]  # of the layers
+    hidden: list[str]  # The names of the layers that are hidden.
     params: list[Param]
     error: str
     notice: str
 
     @property
     def position(self) -> str:
-        """Bar and beat, counted from 1 as a DAW does."""
+        """The bar and the beat, counted from 1 as in a DAW."""
         bar, beat = divmod(self.beat, self.beats_per_bar)
         return f"{int(bar) + 1}.{int(beat) + 1}"
 
 
 class ShowView(Protocol):
+    """The interface through which a live preview reads and controls a show."""
+
     @property
     def closed(self) -> bool: ...
 
     def get_state(self) -> PreviewState: ...
 
-    def operate(self, device: int, element: int, value: int) -> None: ...
+    def operate(self, device: int, element: int, value: int) -> None:
+        """Press a button, or move a knob or a fader. `device` and `element` are indices, and `value` is 0 to 127."""
 
-    def slide(self, name: str, position: float) -> None: ...
+    def slide(self, name: str, position: float) -> None:
+        """Move a parameter's slider to a position from 0 to 1."""
 
-    def hide(self, layer: str, is_hidden: bool) -> None: ...
+    def hide(self, layer: str, is_hidden: bool) -> None:
+        """Hide a layer, or show it again."""
 
     def show_controls(self) -> AbstractContextManager[ShowControls]:
-        """What it refuses becomes a notice."""
+        """Give the show's controls to a `with` block. A change that they refuse becomes a notice, not an error."""

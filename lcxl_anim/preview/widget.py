@@ -1,18 +1,20 @@
-"""The panel in a notebook."""
+"""The panel as a notebook widget."""
 
 import threading
 from typing import Any
 
 import anywidget
 
-from .panel import FRAME_INTERVAL, PanelProtocol, read_asset, script
+from .panel import FRAME_INTERVAL, PanelProtocol, bundle_scripts, read_asset
 from .view import ShowView
 
 END_MESSAGE = {"type": "end"}
 
 
 class PanelWidget(anywidget.AnyWidget):
-    _esm = script("widget.js")
+    """A widget that shows the panel under a cell, and sends it frames from a thread of its own."""
+
+    _esm = bundle_scripts("widget.js")
     _css = read_asset("panel.css")
 
     def __init__(self, show: ShowView) -> None:
@@ -24,18 +26,22 @@ class PanelWidget(anywidget.AnyWidget):
         self._thread.start()
 
     def finish(self) -> None:
-        """The widget stays open, to say that the show has ended, but lets go of the show."""
+        """Stop sending frames, and drop the reference to the show. The widget stays open, to say that it has ended."""
         self._finished.set()
         self._thread.join(2)
         self._protocol = None
         self.send(END_MESSAGE)
 
     def _receive_from_viewer(self, widget: Any, message: object, buffers: Any) -> None:
-        if protocol := self._protocol:
+        protocol = self._protocol  # It is read once, as `finish` may clear it from another thread.
+        if protocol:
             protocol.receive(message)
         elif message == {"type": "hello"}:
             self.send(END_MESSAGE)
 
     def _send_frames(self) -> None:
-        while not self._finished.wait(FRAME_INTERVAL) and (protocol := self._protocol):
+        while not self._finished.wait(FRAME_INTERVAL):
+            protocol = self._protocol
+            if protocol is None:
+                return
             protocol.send_frame()

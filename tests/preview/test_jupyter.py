@@ -1,4 +1,4 @@
-"""A real kernel, and real JupyterLab in a real browser."""
+"""The notebooks in a real kernel, and the panel's widget in JupyterLab in a real browser."""
 
 import json
 import os
@@ -23,16 +23,18 @@ def test_the_notebooks_run(path, tmp_path):
     notebook.cells.insert(0, nbformat.v4.new_code_cell("import lcxl_anim.midi.binding as b; b.load = lambda: None"))
     for cell in notebook.cells:
         if cell.cell_type == "code" and "@show.play" in cell.source:
-            cell.source += "\nshow.wait(0.7)"  # long enough for it to be drawn
+            cell.source += "\nshow.wait(0.7)"  # This is long enough for it to be drawn.
     notebook.cells.append(
         nbformat.v4.new_code_cell("print([e.name for e in show.errors], bool(show.layers), 'closed' in repr(show))")
     )
     NotebookClient(notebook, timeout=120, resources={"metadata": {"path": str(tmp_path)}}).execute()
-    assert notebook.cells[-1].outputs[0].text.strip() == ("['wave']" if "first" in path.stem else "[]") + " True False"
+    expected_errors = ["wave"] if "first" in path.stem else []
+    assert notebook.cells[-1].outputs[0].text.strip() == f"{expected_errors} True False"
 
 
 @pytest.fixture
 def lab(tmp_path):
+    """Start JupyterLab in `tmp_path`, and give the address of show.ipynb."""
     folders = ("JUPYTER_RUNTIME_DIR", "JUPYTER_CONFIG_DIR", "IPYTHONDIR")
     token = secrets.token_hex()
     offline = ["--LabApp.news_url=None", "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
@@ -74,30 +76,31 @@ def test_live_coding_in_jupyterlab(page, lab, tmp_path):
         "# a long cell\n" * 100,
     ]
     open_notebook(page, lab, tmp_path, cells)
-    led, pictures = page.locator(f"{PAD} .lx-led"), set()
+    led = page.locator(f"{PAD} .lx-led")
+    screenshots = set()
 
-    def run(cell):
+    def run_cell(cell):
         page.locator(".jp-Notebook .jp-Cell .cm-content").nth(cell).click()
         page.keyboard.press("Control+Enter")
 
-    for cell, fill in enumerate(["rgb(255,0,0)", "rgb(255,255,0)", "rgb(0,0,255)"]):
-        run(cell)
+    for cell, fill in enumerate(["#ff0000", "#ffff00", "#0000ff"]):
+        run_cell(cell)
         expect(led).to_have_attribute("fill", fill, timeout=60_000)
-        pictures.add(page.locator(PAD).screenshot())
-    assert len(pictures) == 3
+        screenshots.add(page.locator(PAD).screenshot())
+    assert len(screenshots) == 3
     page.hover(PAD)
     page.mouse.down()
-    expect(led).to_have_attribute("fill", "rgb(0,255,0)")
+    expect(led).to_have_attribute("fill", "#00ff00")
     page.mouse.up()
-    expect(led).to_have_attribute("fill", "rgb(0,0,255)")
-    run(3)
+    expect(led).to_have_attribute("fill", "#0000ff")
+    run_cell(3)
     expect(page.locator(".jp-OutputArea").get_by_text("threads: 3")).to_be_visible(timeout=30_000)
     expect(page.locator(".lx-banner")).to_have_text("The show has ended.")
 
-    run(0)
-    expect(led).to_have_attribute("fill", "rgb(255,0,0)", timeout=30_000)
+    run_cell(0)
+    expect(led).to_have_attribute("fill", "#ff0000", timeout=30_000)
     page.get_by_label("tempo").click(click_count=3)
-    page.keyboard.type("133\n")  # in a notebook, digits are commands
+    page.keyboard.type("133\n")  # The notebook must not take these digits as commands.
     expect(page.get_by_label("tempo")).to_have_value("133.0")
     page.get_by_role("button", name="Pin", exact=True).click()
     before = page.locator(PAD).bounding_box()
@@ -111,7 +114,7 @@ def test_live_coding_in_jupyterlab(page, lab, tmp_path):
 
 
 def test_errors_and_prints_appear_under_the_cell_that_played_the_sketch(page, lab, tmp_path):
-    """With the panel showing, whose messages are the kernel's latest when a sketch speaks."""
+    """Keep the panel open, so that the kernel's latest message is the panel's, not the cell's, when a sketch prints."""
     from playwright.sync_api import expect
 
     sketch = "@show.play(name='one')\ndef mine(f):\n    print('from cell {0}')\n    typo{0}"
@@ -124,19 +127,17 @@ def test_errors_and_prints_appear_under_the_cell_that_played_the_sketch(page, la
     expect(page.locator(PAD)).to_be_visible(timeout=60_000)
     for number in range(1, 21):
         page.keyboard.press("Shift+Enter")
-        own = outputs.filter(has_text=re.compile(rf"from cell {number}(?!\d)"))
-        expect(own).to_contain_text(f"Cell In[{number + 1}], line 4: typo{number}", timeout=20_000)
+        cell_output = outputs.filter(has_text=re.compile(rf"from cell {number}(?!\d)"))
+        expect(cell_output).to_contain_text(f"Cell In[{number + 1}], line 4: typo{number}", timeout=20_000)
     page.keyboard.press("ControlOrMeta+s")
 
-    def saved():
-        with suppress(ValueError):  # half written
+    def read_if_saved():
+        with suppress(ValueError):  # The file may be half written.
             notebook = nbformat.read(tmp_path / "show.ipynb", 4)
             return notebook.cells[20].outputs and notebook
 
-    for number, cell in enumerate(wait_until(saved).cells[:21]):
+    for number, cell in enumerate(wait_until(read_if_saved).cells[:21]):
         text = "".join(output.get("text", "") for output in cell.outputs)
-        assert (
-            re.findall(r"from cell (\d+)", text)
-            == re.findall(r"name 'typo(\d+)'", text)
-            == [str(number)] * bool(number)
-        )
+        expected = [str(number)] if number > 0 else []
+        assert re.findall(r"from cell (\d+)", text) == expected
+        assert re.findall(r"name 'typo(\d+)'", text) == expected

@@ -1,3 +1,5 @@
+"""The panel: its protocol, its web server, and its page in a real browser."""
+
 import http.client
 import json
 from urllib.parse import urlsplit
@@ -10,12 +12,13 @@ from lcxl_anim import Show
 from lcxl_anim.devices.catalog import MODELS
 from lcxl_anim.engine.view import EngineView
 from lcxl_anim.preview.panel import MAX_UNACKED_FRAMES, PanelProtocol
+from lcxl_anim.preview.view import UNLIT_COLOR
 from tests.support.helpers import fill, wait_until
 
 PAD = '[aria-label="pad 4 0"]'
 
 
-def test_a_viewer_that_falls_behind_is_sent_no_more(world):
+def test_a_viewer_that_falls_behind_is_sent_no_more_frames(world):
     sent = []
     protocol = PanelProtocol(EngineView(Show(virtual=True)._engine), sent.append)
     for message, total in [
@@ -29,39 +32,49 @@ def test_a_viewer_that_falls_behind_is_sent_no_more(world):
         assert sum(message["type"] == "frame" for message in sent) == total
 
 
-def test_who_is_let_in():
+def test_an_unlit_led_is_grey_and_has_no_glow(world):
+    sent = []
+    protocol = PanelProtocol(EngineView(Show(virtual=True)._engine), sent.append)
+    protocol.receive({"type": "hello"})
+    protocol.send_frame()
+    device = sent[-1]["devices"][0]
+    assert device["ledColors"][:6] == bytes(UNLIT_COLOR).hex()
+    assert device["glowColors"][:6] == "000000"
+
+
+def test_the_server_checks_the_token_the_host_and_the_origin():
     with Show(virtual=True) as show:
         url = urlsplit(show.preview(open=False))
         assert url.hostname == "127.0.0.1"
 
-        def status(path, **headers):
+        def get_status(path, **headers):
             connection = http.client.HTTPConnection(url.netloc, timeout=10)
             connection.request("GET", path, headers=headers)
             return connection.getresponse().status
 
-        assert status(f"/?{url.query}") == 200
-        assert status("/") == status("/?token=wrong") == status("/?token=%C3%A9") == 403
-        assert status(f"/?{url.query}", Host="other.example") == status(f"/?{url.query}", Origin="null") == 403
-        assert status(f"/panel.js?{url.query}") == 404
+        assert get_status(f"/?{url.query}") == 200
+        assert get_status("/") == get_status("/?token=wrong") == get_status("/?token=%C3%A9") == 403
+        assert get_status(f"/?{url.query}", Host="other.example") == get_status(f"/?{url.query}", Origin="null") == 403
+        assert get_status(f"/panel.js?{url.query}") == 404
         for origin in (None, "http://other.example"):
             with pytest.raises(InvalidStatus):
                 connect(f"ws://{url.netloc}/?{url.query}", origin=origin, proxy=None)
 
 
-def test_nonsense_is_ignored_and_a_vanished_viewer_lets_go():
+def test_bad_messages_are_ignored_and_buttons_are_released_on_disconnect():
     held = []
     with Show("launchpad-x", virtual=True) as show:
         show.play(lambda f: held.append(f.held.any()))
         url = urlsplit(show.preview(open=False))
         with connect(f"ws://{url.netloc}/?{url.query}", origin=f"http://{url.netloc}", proxy=None) as viewer:
             press = {"type": "press", "device": 0, "element": 0, "value": 127}
-            nonsense = [
+            bad_messages = [
                 press | {"element": 999},
                 press | {"value": 999},
                 {"type": "slide", "name": "x", "position": 1},
                 [],
             ]
-            for message in ["{", "[" * 2000, b"\xff", *map(json.dumps, [*nonsense, press])]:
+            for message in ["{", "[" * 2000, b"\xff", *map(json.dumps, [*bad_messages, press])]:
                 viewer.send(message)
             wait_until(lambda: held and held[-1])
             viewer.send("x" * 5000)
@@ -71,10 +84,12 @@ def test_nonsense_is_ignored_and_a_vanished_viewer_lets_go():
         assert not show.errors
 
 
-def test_the_page_in_a_real_browser(page):
+def test_the_page_shows_lights_takes_input_and_escapes_markup(page):
     from playwright.sync_api import expect
 
-    requests, problems, seen = [], [], {}
+    requests = []
+    problems = []
+    seen = {}
     page.on("request", lambda request: requests.append(request.url))
     page.on("console", lambda message: problems.append(message.text))
     page.on("pageerror", problems.append)
@@ -82,7 +97,7 @@ def test_the_page_in_a_real_browser(page):
         show.play(fill("red", "base"))
         page.goto(show.preview(open=False))
         led = page.locator(f"{PAD} .lx-led")
-        expect(led).to_have_attribute("fill", "rgb(255,0,0)")
+        expect(led).to_have_attribute("fill", "#ff0000")
         red = page.locator(PAD).screenshot()
 
         @show.play
@@ -91,13 +106,13 @@ def test_the_page_in_a_real_browser(page):
             f.grid[f.held] = 0, 1, 0
             seen.update(speed=f.param("<i>speed</i>", 0, 10, 1), knob=f.knobs[1, 1], fader=f.faders[2])
 
-        expect(led).to_have_attribute("fill", "rgb(0,0,255)")
+        expect(led).to_have_attribute("fill", "#0000ff")
         assert page.locator(PAD).screenshot() != red
         page.hover(PAD)
         page.mouse.down()
-        expect(led).to_have_attribute("fill", "rgb(0,255,0)")
+        expect(led).to_have_attribute("fill", "#00ff00")
         page.mouse.up()
-        expect(led).to_have_attribute("fill", "rgb(0,0,255)")
+        expect(led).to_have_attribute("fill", "#0000ff")
 
         for control, pixels in (("knob 1 1", -100), ("fader 2", 300)):
             box = page.locator(f'[aria-label="{control}"]').bounding_box()
@@ -112,7 +127,8 @@ def test_the_page_in_a_real_browser(page):
         expect(page.locator(".lx-error")).to_contain_text("<b>bad</b>: ValueError")
         assert page.locator(".lx-sidebar").locator("b, img, span i:not(.lx-dots i)").count() == 0
     expect(page.locator(".lx-banner")).to_have_text("The show has ended.")
-    assert len(requests) == 1 and problems == []
+    assert len(requests) == 1
+    assert problems == []
 
 
 def test_every_model_is_drawn(page):
@@ -125,26 +141,29 @@ def test_every_model_is_drawn(page):
 
 
 @pytest.mark.parametrize("value", [None, "120", [], -1, 10**400, float("nan"), float("inf")], ids=lambda v: str(v)[:5])
-def test_the_desk_checks_every_value(world, value):
+def test_invalid_control_messages_change_nothing(world, value):
     show = Show(virtual=True)
     protocol = PanelProtocol(EngineView(show._engine), print)
-    for name in ("bpm", "brightness", "blackout", "transport", "_master", "close"):
+    for name in ("bpm", "brightness", "blackout", "transport", "_show_state", "close"):
         protocol.receive({"type": "control", "name": name, "value": value})
     protocol.receive({"type": "hide", "layer": value, "value": True})
     assert (show.bpm, show.brightness, show.blackout, show.transport.running) == (120, 1, False, True)
 
 
-def test_the_desk_in_a_real_browser(page):
+def test_the_pages_controls_change_the_show(page):
     from playwright.sync_api import expect
+
+    def button(name):
+        return page.get_by_role("button", name=name, exact=True)
 
     with Show(virtual=True, fps=20) as show:
         show.play(fill("red", "low"))
         show.play(lambda f: f.leds.fill(f.param("level", default=1, fader=2)), name="top", quantize=0)
         page.goto(show.preview(open=False))
-        led, button = page.locator(f"{PAD} .lx-led"), lambda name: page.get_by_role("button", name=name, exact=True)
+        led = page.locator(f"{PAD} .lx-led")
         expect(page.locator(".lx-params small")).to_have_text("fader 3")
         button("top").click()
-        expect(led).to_have_attribute("fill", "rgb(255,0,0)")
+        expect(led).to_have_attribute("fill", "#ff0000")
         button("Blackout").click()
         expect(button("Blackout")).to_have_attribute("aria-pressed", "true")
         page.get_by_label("Brightness").press("Home")
@@ -164,7 +183,7 @@ def test_the_desk_in_a_real_browser(page):
 
 
 @pytest.mark.parametrize("devices", [["lcxl3"], ["launchpad-x"] * 3], ids=["one", "wall"])
-def test_it_fits_any_window(page, devices):
+def test_the_page_fits_any_window(page, devices):
     with Show(devices, wall=2, virtual=True, fps=5) as show:
         show.play(lambda f: f.leds.fill(f.param("a name that is too long " * 5)), name="x" * 200)
         page.goto(show.preview(open=False))

@@ -1,93 +1,140 @@
-// The show's own controls. Each function draws some, and returns a way to update them.
+// The show's controls, beside the controllers.
+// Each function adds some of them to `parent`, and returns a function that updates them.
 
-function addButton(parent, text, act, attributes = {}) {
-  const button = add(parent, "button", { type: "button", ...attributes }, text);
-  button.addEventListener("click", act);
-  return button;
-}
+const MAX_BEAT_DOTS = 16;
 
-function addSlider(parent, name, slide) {
-  const row = add(parent, "label");
-  const title = add(row, "span", { title: name }, name);
-  const place = add(title, "small");
-  const slider = add(row, "input", { type: "range", min: 0, max: 1, step: "any", "aria-label": name });
-  const output = add(row, "output");
-  slider.addEventListener("input", () => slide(slider.valueAsNumber));
-  return (position, text, control = "") => {
-    if (!slider.matches(":active")) slider.value = position;
+function addSlider(parent, name, onSlide) {
+  const row = addNode(parent, "label");
+  const title = addNode(row, "span", { title: name }, name);
+  const subtitle = addNode(title, "small");
+  const slider = addNode(row, "input", { type: "range", min: 0, max: 1, step: "any", "aria-label": name });
+  const output = addNode(row, "output");
+  slider.addEventListener("input", () => onSlide(slider.valueAsNumber));
+  // `control` names the knob or fader that also moves it, if there is one.
+  return ({ position, text, control = "" }) => {
+    const isBeingDragged = slider.matches(":active");
+    if (!isBeingDragged) slider.value = position;
     setText(output, text);
-    setText(place, control);
+    setText(subtitle, control);
   };
 }
 
-function drawTime(parent, sendControl) {
-  const row = add(parent, "div", { class: "lx-time" });
-  const label = add(row, "label", { class: "lx-tempo" });
-  const tempo = add(label, "input", { type: "number", min: 1, max: 1000, step: "any", "aria-label": "tempo" });
-  add(label, "span", {}, "BPM");
-  const [position, dots] = ["lx-position", "lx-dots"].map((name) => add(row, "span", { class: name }));
-  const showDots = makeKeyedList(dots, () => add(dots, "i"));
+function addTempoField(parent, sendControl) {
+  const label = addNode(parent, "label", { class: "lx-tempo" });
+  const field = addNode(label, "input", { type: "number", min: 1, max: 1000, step: "any", "aria-label": "tempo" });
+  addNode(label, "span", {}, "BPM");
   let isBeingTyped = false;
-  tempo.addEventListener("input", () => (isBeingTyped = true));
-  tempo.addEventListener("blur", () => (isBeingTyped = false));
-  tempo.addEventListener("change", () => {
-    if (tempo.value) sendControl("bpm", tempo.valueAsNumber);
+  field.addEventListener("input", () => {
+    isBeingTyped = true;
+  });
+  field.addEventListener("blur", () => {
+    isBeingTyped = false;
+  });
+  field.addEventListener("change", () => {
+    if (field.value) sendControl("bpm", field.valueAsNumber);
     isBeingTyped = false;
   });
   return (state) => {
-    if (!isBeingTyped && tempo.value !== state.bpm.toFixed(1)) tempo.value = state.bpm.toFixed(1);
-    setText(position, `${state.running ? "▶" : "■"} ${state.position}`);
-    const beats = [...Array(Math.min(Math.ceil(state.perBar), 16)).keys()];
-    showDots(beats).forEach((dot, n) => dot.classList.toggle("lx-current", n === Math.floor(state.beat % state.perBar)));
+    const text = state.bpm.toFixed(1);
+    if (!isBeingTyped && field.value !== text) field.value = text;
   };
 }
 
-function drawSource(parent) {
-  const row = add(parent, "div", { class: "lx-source" });
-  const [words, meter] = [add(row, "span"), add(row, "meter", { "aria-label": "sound level" })];
+function addBeatDots(parent) {
+  const row = addNode(parent, "span", { class: "lx-dots" });
+  const getDots = makeKeyedList(row, () => addNode(row, "i"));
   return (state) => {
-    row.hidden = !state.source && state.level === null;
-    setText(words, [state.source, state.level !== null && "Sound"].filter(Boolean).join(" · "));
-    meter.hidden = state.level === null;
-    meter.value = state.level ?? 0;
+    const count = Math.min(Math.ceil(state.beatsPerBar), MAX_BEAT_DOTS);
+    const beats = [...Array(count).keys()];
+    const currentBeat = Math.floor(state.beat % state.beatsPerBar);
+    getDots(beats).forEach((dot, beat) => dot.classList.toggle("lx-current", beat === currentBeat));
   };
 }
 
-function drawButtons(parent, sendControl) {
-  const row = add(parent, "div", { class: "lx-buttons" });
-  let shown = {};
-  // A tap counts when the finger goes down. A click with no detail comes from the keyboard.
-  for (const [text, name, title] of [["Tap", "tap", "Tap the tempo"], ["One", "downbeat", "The bar starts now"]]) {
-    addButton(row, text, (event) => event.detail || sendControl(name), { title }).addEventListener("pointerdown", () => sendControl(name));
-  }
+function addTimeRow(parent, sendControl) {
+  const row = addNode(parent, "div", { class: "lx-time" });
+  const updateTempo = addTempoField(row, sendControl);
+  const position = addNode(row, "span", { class: "lx-position" });
+  const updateDots = addBeatDots(row);
+  return (state) => {
+    updateTempo(state);
+    setText(position, `${state.isRunning ? "▶" : "■"} ${state.position}`);
+    updateDots(state);
+  };
+}
+
+// Add the row that shows the clock's source and the audio level.
+function addSourceRow(parent) {
+  const row = addNode(parent, "div", { class: "lx-source" });
+  const label = addNode(row, "span");
+  const meter = addNode(row, "meter", { "aria-label": "sound level" });
+  return (state) => {
+    const hasAudio = state.audioLevel !== null;
+    const texts = [];
+    if (state.clockStatus) texts.push(state.clockStatus);
+    if (hasAudio) texts.push("Sound");
+    row.hidden = texts.length === 0;
+    setText(label, texts.join(" · "));
+    meter.hidden = !hasAudio;
+    meter.value = state.audioLevel ?? 0;
+  };
+}
+
+// Add a button whose timing matters. It acts when the finger goes down, and not when it comes up.
+function addTapButton(parent, text, title, onTap) {
+  const onClick = (event) => {
+    const isFromKeyboard = !event.detail;
+    if (isFromKeyboard) onTap();
+  };
+  const button = addButton(parent, text, onClick, { title });
+  button.addEventListener("pointerdown", onTap);
+}
+
+function addTransportButtons(parent, sendControl) {
+  const row = addNode(parent, "div", { class: "lx-buttons" });
+  let isRunning = false;
+  let isBlackout = false;
+  addTapButton(row, "Tap", "Tap the tempo", () => sendControl("tap"));
+  addTapButton(row, "One", "The bar starts now", () => sendControl("downbeat"));
   addButton(row, "Start", () => sendControl("start"), { title: "Play from the top" });
-  const stop = addButton(row, "Stop", () => sendControl(shown.running ? "stop" : "resume"));
-  const blackout = addButton(row, "Blackout", () => sendControl("blackout", !shown.blackout), { class: "lx-blackout" });
+  const stop = addButton(row, "Stop", () => sendControl(isRunning ? "stop" : "resume"));
+  const blackout = addButton(row, "Blackout", () => sendControl("blackout", !isBlackout), { class: "lx-blackout" });
   return (state) => {
-    shown = state;
-    setText(stop, state.running ? "Stop" : "Resume");
-    blackout.setAttribute("aria-pressed", state.blackout);
+    isRunning = state.isRunning;
+    isBlackout = state.blackout;
+    setText(stop, isRunning ? "Stop" : "Resume");
+    blackout.setAttribute("aria-pressed", isBlackout);
   };
 }
 
-function drawLayers(parent, send) {
-  const row = add(parent, "div", { class: "lx-layers" });
-  let hidden = [];
-  const toggle = (layer) => send({ type: "hide", layer, value: !hidden.includes(layer) });
-  const showChips = makeKeyedList(row, (layer) => addButton(row, layer, () => toggle(layer), { title: "Show or hide this layer" }));
+function addBrightnessSlider(parent, sendControl) {
+  const rows = addNode(parent, "div", { class: "lx-sliders" });
+  const updateSlider = addSlider(rows, "Brightness", (position) => sendControl("brightness", position));
+  return (state) => updateSlider({ position: state.brightness, text: `${Math.round(100 * state.brightness)}%` });
+}
+
+function addLayerButtons(parent, send) {
+  const row = addNode(parent, "div", { class: "lx-layers" });
+  let hiddenLayers = [];
+  const isVisible = (layer) => !hiddenLayers.includes(layer);
+  const getButtons = makeKeyedList(row, (layer) => {
+    const toggle = () => send({ type: "hide", layer, value: isVisible(layer) });
+    return addButton(row, layer, toggle, { title: "Show or hide this layer" });
+  });
   return (state) => {
-    hidden = state.hidden;
-    showChips(state.layers).forEach((chip, n) => chip.setAttribute("aria-pressed", !hidden.includes(state.layers[n])));
+    hiddenLayers = state.hiddenLayers;
+    const buttons = getButtons(state.layers);
+    state.layers.forEach((layer, index) => buttons[index].setAttribute("aria-pressed", isVisible(layer)));
   };
 }
 
-function drawBrightness(parent, sendControl) {
-  const show = addSlider(add(parent, "div", { class: "lx-sliders" }), "Brightness", (value) => sendControl("brightness", value));
-  return (state) => show(state.brightness, `${Math.round(100 * state.brightness)}%`);
-}
-
-function drawParams(parent, send) {
-  const rows = add(parent, "div", { class: "lx-sliders lx-params" });
-  const showRows = makeKeyedList(rows, (name) => addSlider(rows, name, (position) => send({ type: "slide", name, position })));
-  return (state) => showRows(state.params.map(([name]) => name)).forEach((show, n) => show(...state.params[n].slice(1)));
+function addParamSliders(parent, send) {
+  const rows = addNode(parent, "div", { class: "lx-sliders lx-params" });
+  const getUpdaters = makeKeyedList(rows, (name) => {
+    return addSlider(rows, name, (position) => send({ type: "slide", name, position }));
+  });
+  return (state) => {
+    const names = state.params.map((param) => param.name);
+    getUpdaters(names).forEach((updateSlider, index) => updateSlider(state.params[index]));
+  };
 }

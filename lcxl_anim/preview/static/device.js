@@ -1,134 +1,213 @@
-// A controller, drawn from its geometry. It reports what the mouse does to it.
+// One controller, drawn in SVG from its geometry. It reports what the mouse and the keyboard do to it.
+//
+// Lengths are in millimetres. A box is [x, y, width, height, isRound], where x and y are its centre.
 
-const [UNLIT, LIFT] = [[36, 38, 43], 0.7]; // as in snapshot.py
-const ARROWS = { up: "▲", down: "▼", left: "◀", right: "▶" };
+const ARROW_LABELS = { up: "▲", down: "▼", left: "◀", right: "▶" };
+const ARROW_KEY_DIRECTIONS = { ArrowUp: 1, ArrowRight: 1, ArrowDown: -1, ArrowLeft: -1 };
+const NUDGE_STEP = 1 / 32; // The share of its range by which the wheel or an arrow key moves a knob or a fader.
+const KNOB_DRAG_PIXELS = 150; // A drag of this length turns a knob through its whole range.
+const KNOB_SWEEP_DEGREES = 270;
+const FADER_CAP_HEIGHT = 9;
 
-function addBox(parent, [x, y, width, height, round], kind, corner = 1.6) {
-  const rx = round ? width / 2 : Math.min(corner, height / 2);
-  return add(parent, "rect", { x: x - width / 2, y: y - height / 2, width, height, rx, class: kind });
+const SCREEN_PIXELS = { width: 128, height: 64 };
+const SCREEN_MILLIMETERS = { width: 24, height: 12 };
+// The screen's colours are in the order alpha, blue, green, red.
+const PIXEL_ON = 0xffffebd7;
+const PIXEL_OFF = 0xff000000;
+
+function addBox(parent, [x, y, width, height, isRound], className, cornerRadius = 1.6) {
+  const rx = isRound ? width / 2 : Math.min(cornerRadius, height / 2);
+  return addNode(parent, "rect", { x: x - width / 2, y: y - height / 2, width, height, rx, class: className });
 }
 
 function makePressable(node, report) {
   let isDown = false;
-  const set = (down) => {
-    if (down !== isDown) report("press", (isDown = down) ? 127 : 0);
-  };
+  function setDown(isNowDown) {
+    if (isNowDown === isDown) return;
+    isDown = isNowDown;
+    report("press", isDown ? 127 : 0);
+  }
+  setAttributes(node, { role: "button", tabindex: 0 });
   node.addEventListener("pointerdown", (event) => {
     node.setPointerCapture(event.pointerId);
-    set(true);
+    setDown(true);
   });
-  for (const end of ["lostpointercapture", "keyup", "blur"]) node.addEventListener(end, () => set(false));
   node.addEventListener("keydown", (event) => {
     if (event.key !== " " && event.key !== "Enter") return;
     event.preventDefault();
     event.stopPropagation();
-    set(true);
+    setDown(true);
   });
+  for (const type of ["lostpointercapture", "keyup", "blur"]) node.addEventListener(type, () => setDown(false));
 }
 
-// Dragging up by `travel` pixels goes through the whole range. The wheel and the arrow keys sendControl too.
-function makeMovable(node, report, current, travel) {
-  let grip = null;
-  const set = (value) => report("move", Math.round(127 * Math.min(Math.max(value, 0), 1)));
-  const nudge = (event, direction) => {
+// Let a knob or a fader be moved by dragging, by the wheel and by the arrow keys. Dragging up by `getDragPixels()`
+// goes through the whole range. Return a function to call with its current value, from 0 to 1.
+function makeMovable(node, report, getDragPixels) {
+  let value = 0;
+  let dragStart = null;
+  function moveTo(newValue) {
+    report("move", Math.round(127 * Math.min(Math.max(newValue, 0), 1)));
+  }
+  function nudge(event, direction) {
     event.preventDefault();
     event.stopPropagation();
-    set(current() + direction / 32);
-  };
+    moveTo(value + direction * NUDGE_STEP);
+  }
+  setAttributes(node, { role: "slider", tabindex: 0, "aria-valuemax": 1 });
   node.addEventListener("pointerdown", (event) => {
     node.setPointerCapture(event.pointerId);
-    grip = { y: event.clientY, value: current() };
+    dragStart = { y: event.clientY, value };
   });
-  node.addEventListener("pointermove", (event) => grip && set(grip.value + (grip.y - event.clientY) / travel()));
-  node.addEventListener("lostpointercapture", () => (grip = null));
+  node.addEventListener("pointermove", (event) => {
+    if (dragStart) moveTo(dragStart.value + (dragStart.y - event.clientY) / getDragPixels());
+  });
+  node.addEventListener("lostpointercapture", () => {
+    dragStart = null;
+  });
   node.addEventListener("wheel", (event) => nudge(event, -Math.sign(event.deltaY)), { passive: false });
   node.addEventListener("keydown", (event) => {
-    const direction = { ArrowUp: 1, ArrowRight: 1, ArrowDown: -1, ArrowLeft: -1 }[event.key];
+    const direction = ARROW_KEY_DIRECTIONS[event.key];
     if (direction) nudge(event, direction);
   });
-}
-
-// Each of the next three draws something, and returns a way to update it.
-
-function drawControl(svg, part, report) {
-  const [x, y, width, height] = part.box;
-  const name = [part.name, part.row, part.col].filter((word) => word !== null).join(" ");
-  const node = add(svg, "g", { class: `lx-${part.kind}`, "aria-label": name });
-  if (part.kind !== "knob" && part.kind !== "fader") {
-    if (part.kind !== "lamp") addBox(node, part.box, "lx-key");
-    if (part.kind === "button") {
-      node.setAttribute("role", "button");
-      node.setAttribute("tabindex", 0);
-      makePressable(node, report);
-    }
-    return { node, update: (state, isDown) => node.classList.toggle("lx-pressed", isDown) };
-  }
-  let value = 0;
-  const isKnob = part.kind === "knob";
-  const travel = height - 9;
-  addBox(node, [x, y, width + 4, height + 4], "lx-hit-area");
-  if (!isKnob) addBox(node, [x, y, 2, height], "lx-slot");
-  const moving = add(node, "g");
-  addBox(moving, isKnob ? part.box : [x, y, width, 9], "lx-key");
-  if (isKnob) addBox(moving, [x, y, width - 3, height - 3, true], "lx-cap");
-  addBox(moving, isKnob ? [x, y - height / 4, 0.9, height / 3] : [x, y, width - 2, 0.8], "lx-mark");
-  for (const [key, text] of Object.entries({ role: "slider", tabindex: 0, "aria-valuemax": 1 })) node.setAttribute(key, text);
-  makeMovable(node, report, () => value, () => (isKnob ? 150 : travel * svg.getScreenCTM().a));
-  const update = (state) => {
-    value = isKnob ? state.knobs[part.row][part.col] : state.faders[part.col];
+  return (currentValue) => {
+    value = currentValue;
     node.setAttribute("aria-valuenow", value.toFixed(2));
-    moving.setAttribute("transform", isKnob ? `rotate(${270 * value - 135} ${x} ${y})` : `translate(0 ${travel * (0.5 - value)})`);
   };
-  return { node, update };
 }
 
-function drawScreen(svg, side, [x, y]) {
-  const inPlace = add(svg, "foreignObject", { x: x - 12, y: y - 6, width: 24, height: 12 });
-  const size = { width: 128, height: 64 };
-  const canvases = [add(inPlace, "canvas", size), add(side, "canvas", { ...size, class: "lx-zoom", "aria-label": "screen" })];
-  const image = new ImageData(128, 64);
+// The next three functions draw an element in its `group`, and return a function that updates it.
+
+function addKnob(group, element, report) {
+  const [x, y, width, height] = element.box;
+  addBox(group, [x, y, width + 4, height + 4], "lx-hit-area");
+  const knob = addNode(group, "g");
+  addBox(knob, element.box, "lx-key");
+  addBox(knob, [x, y, width - 3, height - 3, true], "lx-cap");
+  addBox(knob, [x, y - height / 4, 0.9, height / 3], "lx-mark");
+  const setValue = makeMovable(group, report, () => KNOB_DRAG_PIXELS);
+  return (state) => {
+    const value = state.knobs[element.row][element.col];
+    setValue(value);
+    knob.setAttribute("transform", `rotate(${KNOB_SWEEP_DEGREES * (value - 0.5)} ${x} ${y})`);
+  };
+}
+
+function addFader(group, element, report) {
+  const [x, y, width, height] = element.box;
+  const travel = height - FADER_CAP_HEIGHT;
+  addBox(group, [x, y, width + 4, height + 4], "lx-hit-area");
+  addBox(group, [x, y, 2, height], "lx-slot");
+  const cap = addNode(group, "g");
+  addBox(cap, [x, y, width, FADER_CAP_HEIGHT], "lx-key");
+  addBox(cap, [x, y, width - 2, 0.8], "lx-mark");
+  const getPixelsPerMillimeter = () => group.ownerSVGElement.getScreenCTM().a;
+  const setValue = makeMovable(group, report, () => travel * getPixelsPerMillimeter());
+  return (state) => {
+    const value = state.faders[element.col];
+    setValue(value);
+    cap.setAttribute("transform", `translate(0 ${travel * (0.5 - value)})`);
+  };
+}
+
+// This one draws every other kind: a button, a fixed key, a lamp, or the screen's glass.
+function addKey(group, element, report) {
+  if (element.kind !== "lamp") addBox(group, element.box, "lx-key");
+  if (element.kind === "button") makePressable(group, report);
+  return (state, isPressed) => group.classList.toggle("lx-pressed", isPressed);
+}
+
+// Draw an element without its light or its label. Return its group, and a function that updates it.
+function addElement(svg, element, report) {
+  const name = [element.name, element.row, element.col].filter((word) => word !== null).join(" ");
+  const group = addNode(svg, "g", { class: `lx-${element.kind}`, "aria-label": name });
+  if (element.kind === "knob") return { group, update: addKnob(group, element, report) };
+  if (element.kind === "fader") return { group, update: addFader(group, element, report) };
+  return { group, update: addKey(group, element, report) };
+}
+
+// Return whether an element's LED lights only a bar, and not the whole element.
+function hasLightBar(element) {
+  if (!element.light) return false;
+  const [, , , elementHeight] = element.box;
+  const [, , , lightHeight] = element.light;
+  return lightHeight < elementHeight;
+}
+
+// Draw an element's LED, and its glow in the blurred group `glows`. Return a function that updates them.
+function addLight(group, glows, element) {
+  const [x, y, width, height] = element.light;
+  const led = addBox(group, element.light, "lx-led");
+  const glow = hasLightBar(element)
+    ? addBox(glows, [x, y, width + 5, height + 6], "")
+    : addBox(glows, element.light, "lx-faint");
+  return (device) => {
+    led.setAttribute("fill", getColor(device.ledColors, element.ledIndex));
+    glow.setAttribute("fill", getColor(device.glowColors, element.ledIndex));
+  };
+}
+
+// Return one CSS colour from a string that has six hex digits for each LED.
+function getColor(hexColors, ledIndex) {
+  return `#${hexColors.slice(6 * ledIndex, 6 * ledIndex + 6)}`;
+}
+
+function addLabel(group, element) {
+  const [x, y] = element.box;
+  const isBelowBar = hasLightBar(element);
+  const isOnLed = element.light && !isBelowBar;
+  const attributes = { x, y: y + (isBelowBar ? 3 : 1), class: isOnLed ? "lx-on-led" : "" };
+  addNode(group, "text", attributes, ARROW_LABELS[element.label] ?? element.label);
+}
+
+// Draw a screen twice: on the controller, and enlarged in `screens`. Return a function that updates both.
+function addScreen(svg, screens, [x, y]) {
+  const { width, height } = SCREEN_MILLIMETERS;
+  const onDevice = addNode(svg, "foreignObject", { x: x - width / 2, y: y - height / 2, width, height });
+  const canvases = [
+    addNode(onDevice, "canvas", SCREEN_PIXELS),
+    addNode(screens, "canvas", { ...SCREEN_PIXELS, class: "lx-zoom", "aria-label": "screen" }),
+  ];
+  const image = new ImageData(SCREEN_PIXELS.width, SCREEN_PIXELS.height);
   const pixels = new Uint32Array(image.data.buffer);
-  let shown = null;
-  return (packed) => {
-    if (packed === shown) return;
-    const bits = atob((shown = packed));
-    for (let n = 0; n < pixels.length; n++) pixels[n] = bits.charCodeAt(n >> 3) & (128 >> (n & 7)) ? 0xffffebd7 : 0xff000000;
+  let shownBase64 = null;
+  return (base64) => {
+    if (base64 === shownBase64) return;
+    shownBase64 = base64;
+    const bytes = atob(base64); // Each byte holds eight pixels, the first in its highest bit.
+    for (let index = 0; index < pixels.length; index++) {
+      const isLit = bytes.charCodeAt(index >> 3) & (0x80 >> (index & 7));
+      pixels[index] = isLit ? PIXEL_ON : PIXEL_OFF;
+    }
     for (const canvas of canvases) canvas.getContext("2d").putImageData(image, 0, 0);
   };
 }
 
-function drawDevice(parent, screens, model, report) {
-  const figure = add(parent, "figure");
-  const svg = add(figure, "svg", { viewBox: `0 0 ${model.width} ${model.height}` });
-  const caption = add(figure, "figcaption");
+// Draw a whole controller. Return a function that updates it from a frame, and from its own entry in that frame.
+function addDevice(parent, screens, model, send) {
+  const figure = addNode(parent, "figure");
+  const svg = addNode(figure, "svg", { viewBox: `0 0 ${model.width} ${model.height}` });
+  const caption = addNode(figure, "figcaption");
   addBox(svg, [model.width / 2, model.height / 2, model.width - 1, model.height - 1], "lx-body", 7);
-  const controls = model.elements.map((part, n) => drawControl(svg, part, (type, value) => report({ type, element: n, value })));
-  const glows = add(svg, "g", { class: "lx-glows" });
-  const lights = [];
-  model.elements.forEach((part, n) => {
-    const [x, y, , height] = part.box;
-    const isBar = part.light && part.light[3] < height;
-    if (part.light) {
-      const [lx, ly, lw, lh, round] = part.light;
-      const glow = addBox(glows, isBar ? [lx, ly, lw + 5, lh + 6] : [lx, ly, lw, lh, round], isBar ? "" : "lx-faint");
-      lights[part.led] = [addBox(controls[n].node, part.light, "lx-led"), glow];
-    }
-    const label = ARROWS[part.label] ?? part.label;
-    if (label) add(controls[n].node, "text", { x, y: y + (isBar ? 3 : 1), class: isBar || !part.light ? "" : "lx-on-led" }, label);
+  const drawnElements = model.elements.map((element, index) => {
+    return addElement(svg, element, (type, value) => send({ type, element: index, value }));
   });
-  const glass = model.elements.find((part) => part.kind === "screen");
-  const showScreen = glass && drawScreen(svg, screens, glass.box);
+
+  const glows = addNode(svg, "g", { class: "lx-glows" }); // It comes after the elements, so that it lies over them.
+  const lightUpdaters = [];
+  model.elements.forEach((element, index) => {
+    const { group } = drawnElements[index];
+    if (element.light) lightUpdaters.push(addLight(group, glows, element));
+    if (element.label) addLabel(group, element);
+  });
+
+  const screen = model.elements.find((element) => element.kind === "screen");
+  const updateScreen = screen ? addScreen(svg, screens, screen.box) : null;
+
   return (state, device) => {
-    lights.forEach(([led, glow], n) => {
-      const hex = device.leds.slice(6 * n, 6 * n + 6);
-      const rgb = [0, 2, 4].map((at) => parseInt(hex.slice(at, at + 2), 16));
-      const level = Math.max(...rgb, 1) / 255;
-      const light = rgb.map((part) => Math.round(part * level ** (LIFT - 1)));
-      led.setAttribute("fill", `rgb(${light.map((part, c) => Math.round(part + UNLIT[c] * Math.max(1 - 8 * level, 0)))})`);
-      glow.setAttribute("fill", `rgb(${light})`);
-    });
-    controls.forEach((control, n) => control.update(state, device.down.includes(n)));
-    showScreen?.(device.screen);
-    setText(caption, `${model.name} · ${device.connected ? "connected" : "emulated"}`);
+    for (const updateLight of lightUpdaters) updateLight(device);
+    drawnElements.forEach(({ update }, index) => update(state, device.pressed.includes(index)));
+    updateScreen?.(device.screen);
+    setText(caption, `${model.name} · ${device.isConnected ? "connected" : "emulated"}`);
   };
 }

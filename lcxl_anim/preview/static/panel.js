@@ -1,62 +1,98 @@
-// The panel: the controllers, the desk beside them, and what the show has to send.
+// The whole panel: the controllers, the show's controls beside them, and the show's errors and notices.
+// The messages that it sends and receives are described in panel.py.
 
-const FRAME_TIMEOUT_MS = 3000; // milliseconds with no frame, after which the panel says so
+const FRAME_TIMEOUT_MS = 3000; // After this long with no frame, the panel shows a warning.
+const FRAMES_PER_ACK = 15; // This makes two acknowledgements a second.
 
-function mountPanel(host, send, silent) {
-  const root = add(host, "div", { class: "lx-panel" });
-  const banner = add(root, "div", { class: "lx-banner", role: "status" });
-  const stage = add(root, "div", { class: "lx-devices" });
-  const side = add(root, "div", { class: "lx-sidebar" });
+// Build the panel in `parent`. `send` takes a message for the show, and `timeoutText` is shown when no frames arrive.
+function mountPanel(parent, send, timeoutText) {
   const sendControl = (name, value) => send({ type: "control", name, value });
-  const desk = [drawTime(side, sendControl), drawSource(side), drawButtons(side, sendControl), drawBrightness(side, sendControl)];
-  const screens = add(side, "div", { class: "lx-screens" });
-  desk.push(drawLayers(side, send), drawParams(side, send));
-  const error = add(side, "pre", { class: "lx-error", role: "alert" });
-  const notice = add(side, "div", { class: "lx-notice" }, "Waiting for the show…");
-  let devices = [];
-  let newest = null;
-  let reported = 0;
+
+  const root = addNode(parent, "div", { class: "lx-panel" });
+  const banner = addNode(root, "div", { class: "lx-banner", role: "status" });
+  const devices = addNode(root, "div", { class: "lx-devices" });
+  const sidebar = addNode(root, "div", { class: "lx-sidebar" });
+  const controlUpdaters = [
+    addTimeRow(sidebar, sendControl),
+    addSourceRow(sidebar),
+    addTransportButtons(sidebar, sendControl),
+    addBrightnessSlider(sidebar, sendControl),
+  ];
+  const screens = addNode(sidebar, "div", { class: "lx-screens" });
+  controlUpdaters.push(addLayerButtons(sidebar, send), addParamSliders(sidebar, send));
+  const error = addNode(sidebar, "pre", { class: "lx-error", role: "alert" });
+  const notice = addNode(sidebar, "div", { class: "lx-notice" }, "Waiting for the show…");
+
+  let deviceUpdaters = [];
+  let pendingFrame = null;
+  let lastAcked = 0;
   let hasEnded = false;
-  let watch = setTimeout(warn, FRAME_TIMEOUT_MS, silent);
+  let timeout = null;
+  restartTimeout();
 
-  function warn(text) {
+  // Show a warning and disable the panel, or enable it again if the text is empty.
+  function setBanner(text) {
+    const isInactive = Boolean(text);
     setText(banner, text);
-    root.classList.toggle("lx-inactive", (stage.inert = side.inert = Boolean(text)));
+    devices.inert = isInactive;
+    sidebar.inert = isInactive;
+    root.classList.toggle("lx-inactive", isInactive);
   }
 
-  function end(text = "The show has ended.") {
-    clearTimeout(watch);
-    if (!hasEnded) warn(text);
-    hasEnded = true;
+  function restartTimeout() {
+    clearTimeout(timeout);
+    timeout = setTimeout(() => setBanner(timeoutText), FRAME_TIMEOUT_MS);
   }
 
-  function draw() {
-    const state = newest;
-    newest = null;
-    devices.forEach((update, n) => state.devices[n] && update(state, state.devices[n]));
-    for (const update of desk) update(state);
+  function rebuildDevices({ models, wall }) {
+    const columns = Math.min(wall ?? Math.ceil(Math.sqrt(models.length)), models.length);
+    root.style.setProperty("--lx-columns", columns);
+    root.style.setProperty("--lx-rows", Math.ceil(models.length / columns));
+    devices.replaceChildren();
+    screens.replaceChildren();
+    deviceUpdaters = models.map((model, index) => {
+      return addDevice(devices, screens, model, (message) => send({ ...message, device: index }));
+    });
+  }
+
+  // Frames that arrive faster than they are drawn replace each other.
+  function queueFrame(frame) {
+    if (!pendingFrame) requestAnimationFrame(drawPendingFrame);
+    pendingFrame = frame;
+    setBanner("");
+    restartTimeout();
+  }
+
+  function drawPendingFrame() {
+    const state = pendingFrame;
+    pendingFrame = null;
+    deviceUpdaters.forEach((update, index) => {
+      if (state.devices[index]) update(state, state.devices[index]);
+    });
+    for (const update of controlUpdaters) update(state);
     setText(error, state.error);
-    setText(notice, [`${Math.round(state.fps)} frames/s`, state.notice].filter(Boolean).join(" · "));
-    if (state.frame >= reported + 15) send({ type: "ack", frame: (reported = state.frame) });
+    const frameRate = `${Math.round(state.fps)} frames/s`;
+    setText(notice, state.notice ? `${frameRate} · ${state.notice}` : frameRate);
+    if (state.frame >= lastAcked + FRAMES_PER_ACK) {
+      lastAcked = state.frame;
+      send({ type: "ack", frame: lastAcked });
+    }
   }
 
   function receive(message) {
     if (message.type === "models") {
-      const count = message.models.length;
-      stage.replaceChildren();
-      screens.replaceChildren();
-      root.style.setProperty("--lx-columns", Math.min(message.wall ?? Math.ceil(Math.sqrt(count)), count));
-      root.style.setProperty("--lx-rows", Math.ceil(count / root.style.getPropertyValue("--lx-columns")));
-      devices = message.models.map((model, device) => drawDevice(stage, screens, model, (act) => send({ ...act, device })));
+      rebuildDevices(message);
     } else if (message.type === "frame" && !hasEnded) {
-      if (!newest) requestAnimationFrame(draw); // frames that come faster than they are drawn replace each other
-      newest = message;
-      warn("");
-      clearTimeout(watch);
-      watch = setTimeout(warn, FRAME_TIMEOUT_MS, silent);
+      queueFrame(message);
     } else if (message.type === "end") {
       end();
     }
+  }
+
+  function end(text = "The show has ended.") {
+    clearTimeout(timeout);
+    if (!hasEnded) setBanner(text);
+    hasEnded = true;
   }
 
   return { root, receive, end };

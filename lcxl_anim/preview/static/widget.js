@@ -1,28 +1,36 @@
-// The panel as a notebook widget.
+// The entry script of the notebook widget, which talks to the show through anywidget's model.
 
 // A notebook's cells clip whatever is in them, even if it is fixed to the window. So a pinned panel leaves its cell.
-function addPin(root, cell) {
-  const pin = addButton(root, "Pin", toggle, { class: "lx-pin", title: "Keep the panel in view while the notebook scrolls" });
-  function toggle() {
+function addPinButton(root, cell) {
+  const title = "Keep the panel in view while the notebook scrolls";
+  const button = addButton(root, "Pin", togglePinned, { class: "lx-pin", title });
+  function togglePinned() {
     const isPinned = root.classList.toggle("lx-pinned");
-    (isPinned ? document.body : cell).appendChild(root);
-    setText(pin, isPinned ? "Unpin" : "Pin");
+    const parent = isPinned ? document.body : cell;
+    parent.appendChild(root);
+    setText(button, isPinned ? "Unpin" : "Pin");
   }
+}
+
+// Keep key presses from the notebook, which would take a digit that is typed for the tempo as a command.
+function suppressNotebookShortcuts(root) {
+  for (const type of ["keydown", "keyup"]) root.addEventListener(type, (event) => event.stopPropagation());
+  root.dataset.lmSuppressShortcuts = true;
 }
 
 export default {
   render({ model, el }) {
-    const panel = mountPanel(el, (message) => model.send(message), "No word from the show: its kernel is busy, or has ended.");
-    const lost = () => panel.end("The kernel has ended, and the show with it.");
-    addPin(panel.root, el);
-    for (const kind of ["keydown", "keyup"]) panel.root.addEventListener(kind, (event) => event.stopPropagation());
-    panel.root.dataset.lmSuppressShortcuts = true; // a digit typed for the tempo is no command to the notebook
+    const send = (message) => model.send(message);
+    const panel = mountPanel(el, send, "No word from the show: its kernel is busy, or has ended.");
+    const onKernelLost = () => panel.end("The kernel has ended, and the show with it.");
+    addPinButton(panel.root, el);
+    suppressNotebookShortcuts(panel.root);
     model.on("msg:custom", panel.receive);
-    model.on("comm_live_update", lost);
-    model.send({ type: "hello" });
-    return () => {
+    model.on("comm_live_update", onKernelLost);
+    send({ type: "hello" });
+    return function cleanUp() {
       model.off("msg:custom", panel.receive);
-      model.off("comm_live_update", lost);
+      model.off("comm_live_update", onKernelLost);
       panel.end();
       panel.root.remove();
     };
