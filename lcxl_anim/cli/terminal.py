@@ -1,4 +1,4 @@
-"""A show in the terminal, for as long as it runs."""
+"""The loop that previews a show in the terminal."""
 
 import os
 import sys
@@ -16,24 +16,32 @@ from ..runtime.notices import Relay
 from ..runtime.timing import Timer
 from ..show import Show, get_engine
 
-FRAME_INTERVAL = 1 / 30
+FRAME_INTERVAL = 1 / 30  # Seconds between redraws.
+MIN_KEY_WAIT = FRAME_INTERVAL / 3  # Seconds to wait for keys, even after a slow redraw.
 
 
 def show_in_terminal(show: Show, seconds: float | None) -> None:
+    """Draw the show and handle keys, until the show closes or `seconds` have passed."""
     allow_escape_codes()
-    output, engine = sys.stdout, get_engine(show)
-    console, view = Console(file=output), EngineView(engine)
+    output = sys.stdout
+    console = Console(file=output)
     if console.is_dumb_terminal or console.legacy_windows:
-        return show.wait(seconds)
-    display, keys, began = Display(console), KeyHandler(view), Timer.now()
-    engine.notices.held = True  # the preview shows the latest, and the rest are written when it is over
-    relay: Any = Relay(engine.notices)  # or a warning would be written across the picture
-    with keyboard() as read, console.screen(hide_cursor=True), redirect_stdout(relay), redirect_stderr(relay):
+        show.wait(seconds)
+        return
+
+    engine = get_engine(show)
+    view = EngineView(engine)
+    display = Display(console)
+    keys = KeyHandler(view)
+    began = Timer.now()
+    engine.notices.held = True  # The preview shows the latest notice, and the rest are written when it is over.
+    relay: Any = Relay(engine.notices)  # Without this, a warning would be written across the picture.
+    with keyboard() as read_keys, console.screen(hide_cursor=True), redirect_stdout(relay), redirect_stderr(relay):
         while not view.closed and (seconds is None or Timer.now() < began + seconds):
-            now, size = Timer.now(), os.get_terminal_size(output.fileno())
+            now = Timer.now()
+            size = os.get_terminal_size(output.fileno())
             keys.release_buttons(now)
-            output.write(display.changes(view.get_state(), keys.selected, size.columns or 80, size.lines or 24))
+            output.write(display.render_changes(view.get_state(), keys.selected, size.columns or 80, size.lines or 24))
             output.flush()
-            for key in read(max(now + FRAME_INTERVAL - Timer.now(), FRAME_INTERVAL / 3)):
+            for key in read_keys(max(now + FRAME_INTERVAL - Timer.now(), MIN_KEY_WAIT)):
                 keys.handle(key, Timer.now())
-    return None

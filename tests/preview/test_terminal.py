@@ -1,3 +1,5 @@
+"""The preview in the terminal: its layout, its status lines and its keys."""
+
 import io
 import re
 import signal
@@ -18,15 +20,17 @@ from tests.support.terminal import Terminal
 
 
 class FakeTerminal:
-    """A terminal that is handed snapshots."""
+    """An emulated terminal, with a `Display` that draws on it."""
 
     def __init__(self, width=80, height=24, colors="truecolor"):
         self.screen = pyte.Screen(width, height)
         console = Console(file=io.StringIO(), force_terminal=True, color_system=colors, no_color=False)
-        self._display, self._stream = Display(console), pyte.Stream(self.screen)
+        self._display = Display(console)
+        self._stream = pyte.Stream(self.screen)
 
-    def watch(self, state, selected=0):
-        self._stream.feed(codes := self._display.changes(state, selected, self.screen.columns, self.screen.lines))
+    def draw(self, state, selected=0):
+        codes = self._display.render_changes(state, selected, self.screen.columns, self.screen.lines)
+        self._stream.feed(codes)
         return codes
 
     @property
@@ -39,73 +43,82 @@ def get_state(show):
 
 
 def get_lit_state(show):
-    """Every LED has a colour of its own, and every screen is lit."""
-    state, colors = get_state(show), set()
-    for place, view in enumerate(state.views):
-        view.leds[:] = [(1, n / 255, place / 255) for n in range(len(view.leds))]
-        colors |= {f"ff{n:02x}{place:02x}" for n in range(len(view.leds))}
-        state.views[place] = view._replace(screen=None if view.screen is None else view.screen | True)
+    """Return a state in which every screen is lit and every LED has its own colour, and the set of those colours."""
+    state = get_state(show)
+    colors = set()
+    for device_index, view in enumerate(state.views):
+        view.leds[:] = [(1, n / 255, device_index / 255) for n in range(len(view.leds))]
+        colors |= {f"ff{n:02x}{device_index:02x}" for n in range(len(view.leds))}
+        state.views[device_index] = view._replace(screen=None if view.screen is None else view.screen | True)
     return state, colors
 
 
-@pytest.mark.parametrize("id", [*MODELS, "launchpad-pro@90", "launchpad-pro-mk3@270"])
+@pytest.mark.parametrize("model_id", [*MODELS, "launchpad-pro@90", "launchpad-pro-mk3@270"])
 @pytest.mark.parametrize("size", [(40, 16), (80, 24), (120, 40), (250, 70)])
-def test_every_led_is_drawn_and_the_lights_get_their_share(world, id, size):
-    watcher, (state, colors) = FakeTerminal(*size), get_lit_state(Show(id, virtual=True))
-    watcher.watch(state)
-    assert {cell.fg for cell in watcher.cells} >= colors
-    lights = sum(bool({cell.fg, cell.bg} & colors) for cell in watcher.cells)
-    screen = sum(cell.fg == "d7ebff" for cell in watcher.cells)
-    assert (
-        lights > len(watcher.cells) / (10 if len(colors) > 30 else 30)
-        and lights > screen / 2
-        and bool(screen) == (id in ("lcxl3", "lc3"))
-    )
+def test_every_led_is_drawn_and_the_lights_get_enough_space(world, model_id, size):
+    terminal = FakeTerminal(*size)
+    state, colors = get_lit_state(Show(model_id, virtual=True))
+    terminal.draw(state)
+    assert {cell.fg for cell in terminal.cells} >= colors
+    lights = sum(bool({cell.fg, cell.bg} & colors) for cell in terminal.cells)
+    screen = sum(cell.fg == "d7ebff" for cell in terminal.cells)
+    assert lights > len(terminal.cells) / (10 if len(colors) > 30 else 30)
+    assert lights > screen / 2
+    assert bool(screen) == (model_id in ("lcxl3", "lc3"))
 
 
-def test_a_wall_is_laid_out_as_it_stands(world):
-    watcher, (state, colors) = FakeTerminal(), get_lit_state(Show(["launchpad-x"] * 3, wall=2, virtual=True))
-    watcher.watch(state)
-    drawn = [cell.fg for cell in watcher.cells]
-    first, second, third = (divmod(drawn.index(f"ff000{place}"), 80) for place in range(3))
-    assert set(drawn) >= colors and first[0] == second[0] < third[0] and first[1] == third[1] < second[1]
+def test_a_wall_keeps_its_rows_and_columns(world):
+    terminal = FakeTerminal()
+    state, colors = get_lit_state(Show(["launchpad-x"] * 3, wall=2, virtual=True))
+    terminal.draw(state)
+    drawn = [cell.fg for cell in terminal.cells]
+    first, second, third = (divmod(drawn.index(f"ff000{device_index}"), 80) for device_index in range(3))
+    assert set(drawn) >= colors
+    assert first[0] == second[0] < third[0]  # These are rows.
+    assert first[1] == third[1] < second[1]  # These are columns.
 
 
-def test_any_size_of_terminal(world):
+def test_nothing_is_drawn_outside_a_terminal_of_any_size(world):
     state, _ = get_lit_state(Show(list(MODELS)[:5], virtual=True))
     for width, height in [(1, 1), (2, 2), (20, 5), (40, 14), (80, 24), (400, 100)]:
-        codes = FakeTerminal(width, height).watch(state)
-        places = [tuple(map(int, place)) for place in re.findall(r"\[(\d+);(\d+)H", codes)]
-        assert "\n" not in codes and all(row <= height and col <= width for row, col in places)
+        codes = FakeTerminal(width, height).draw(state)
+        positions = [(int(row), int(col)) for row, col in re.findall(r"\[(\d+);(\d+)H", codes)]
+        assert "\n" not in codes
+        assert all(row <= height and col <= width for row, col in positions)
 
 
-def test_only_changes_are_written_and_in_the_colours_that_there_are(world):
-    watcher, (state, _) = FakeTerminal(colors="256"), get_lit_state(Show(virtual=True))
-    assert ";2;" not in re.sub(r"\[\d+;\d+H|;5;2\b", "", watcher.watch(state)) and not watcher.watch(state)
+def test_only_changes_are_written_and_only_in_colors_that_the_terminal_has(world):
+    terminal = FakeTerminal(colors="256")
+    state, _ = get_lit_state(Show(virtual=True))
+    # The code for a true colour contains ";2;", but so may a cursor movement, or colour 2 of the 256.
+    assert ";2;" not in re.sub(r"\[\d+;\d+H|;5;2\b", "", terminal.draw(state))
+    assert not terminal.draw(state)
     state.views[0].leds[0] = 0, 0, 1
-    assert 0 < len(watcher.watch(state)) < 100 and "0000ff" in {cell.bg for cell in watcher.cells}
+    assert 0 < len(terminal.draw(state)) < 100
+    assert "0000ff" in {cell.bg for cell in terminal.cells}
 
 
-def test_the_keys_work_the_desk(world):
+def test_keys_control_tempo_brightness_and_transport(world):
     show = Show(virtual=True, bpm=100.4)
     keys = KeyHandler(EngineView(show._engine))
 
-    def strike(*struck):
-        for key in struck:
+    def press(*pressed):
+        for key in pressed:
             keys.handle(key, world.time)
             world.run(0.4)
 
-    strike(*"++-[[[]B?")
+    press(*"++-[[[]B?")
     assert (show.bpm, show.brightness, show.blackout) == (101, 0.8, True)
-    strike(*"ttt ")
+    press(*"ttt ")
     assert show.bpm == pytest.approx(150) and not show.transport.running and show.beat > 5
-    strike("up", "right", "s")
+    press("up", "right", "s")
     assert show.transport.running and show.beat < 1
 
 
 def test_a_digit_holds_a_pad_for_as_long_as_it_repeats(world):
     show = Show(["launchpad-x", "launchpad-x", "launchpad-x@90"], wall=2, virtual=True)
-    keys, frames = KeyHandler(EngineView(show._engine)), spy(show)
+    keys = KeyHandler(EngineView(show._engine))
+    frames = spy(show)
     for step in range(20):
         if step < 10:
             keys.handle("3", world.time)
@@ -115,27 +128,36 @@ def test_a_digit_holds_a_pad_for_as_long_as_it_repeats(world):
 
 
 def test_the_arrows_hide_layers_and_move_parameters(world):
-    show, watcher = Show("launchpad-x", virtual=True), FakeTerminal(60)
+    def green_with_params(f):
+        for n in range(9):
+            f.param(f"p{n}")
+        f.leds += GREEN
+
+    def only_a_param(f):
+        f.param("last", choices=["a", "b", "c"])
+
+    show = Show("launchpad-x", virtual=True)
+    terminal = FakeTerminal(60)
     show.play(fill(RED, "low"))
-    show.play(lambda f: [f.param(f"p{n}") for n in range(9)] and f.leds.__iadd__(GREEN), name="top", quantize=0)
-    show.play(lambda f: (f.param("last", choices=["a", "b", "c"]), None)[1], name="more", quantize=0)
+    show.play(green_with_params, name="top", quantize=0)
+    show.play(only_a_param, name="more", quantize=0)
     keys = KeyHandler(EngineView(show._engine))
-    for struck, color in [([], GREEN), (["down", "left"], RED), (["right", "up", "up", "right"], GREEN)]:
-        for key in struck:
+    for pressed, color in [([], GREEN), (["down", "left"], RED), (["right", "up", "up", "right"], GREEN)]:
+        for key in pressed:
             keys.handle(key, world.time)
         world.run(0.2)
         assert all_are(get_shown_leds(show), color)
-    watcher.watch(get_state(show), keys.selected)
-    assert "".join(cell.data for cell in watcher.cells if cell.reverse) == " last b (middle knob 2) "
+    terminal.draw(get_state(show), keys.selected)
+    assert "".join(cell.data for cell in terminal.cells if cell.reverse) == " last b (middle knob 2) "
 
 
-def test_what_a_followed_clock_refuses_is_told(world):
+def test_a_tempo_key_gives_a_notice_while_following_midi_clock(world):
     show = Show(virtual=True, clock="virtual")
     KeyHandler(EngineView(show._engine)).handle("+", world.time)
     assert "Not done: this show follows MIDI clock" in show._engine.notices.latest
 
 
-def test_other_escape_sequences_are_no_keys():
+def test_other_escape_sequences_are_not_taken_for_keys():
     assert parse_keys("1\x1b[A\x1bOD\x1b[15~\x1b[1;5C\x1bb\x1b[<0;1;2Mt\x1b") == ["1", "up", "left", "right", "t"]
 
 
@@ -150,15 +172,17 @@ def test_keys_in_a_real_terminal():
         assert terminal.end() == 130 and terminal.child.getecho()
 
 
-@pytest.mark.parametrize(("ending", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, 143)])
-def test_in_a_real_terminal(ending, status):
+@pytest.mark.parametrize(("signal_number", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, 143)])
+def test_a_real_terminal_is_drawn_on_and_is_restored_after_a_signal(signal_number, status):
     with closing(Terminal("run", "plasma", "--virtual")) as terminal:
         wait_until(lambda: re.search(r"120.0 BPM +\d+\.3", terminal.text()), 60)
-        assert sum("\u2800" < character <= "\u28ff" for character in terminal.text()) > 100
+        braille = [character for character in terminal.text() if "\u2800" < character <= "\u28ff"]
+        assert len(braille) > 100
         assert len({cell.fg for row in terminal.screen.buffer.values() for cell in row.values()}) > 15
-        terminal.child.kill(ending)
+        terminal.child.kill(signal_number)
         assert terminal.end() == status
-        assert "\x1b[2J" not in terminal.raw and "\n" not in terminal.raw  # nothing is cleared, and nothing scrolls
+        assert "\x1b[2J" not in terminal.raw and "\n" not in terminal.raw  # Nothing is cleared, and nothing scrolls.
+        # It ends by leaving the alternate screen and showing the cursor.
         assert "\x1b[?1049l" in terminal.raw[-40:] and "\x1b[?25h" in terminal.raw[-40:]
 
 
@@ -178,6 +202,7 @@ def test_a_hint_is_shown_under_its_error(world):
     show = Show(virtual=True)
     show.play(lambda f: f.evry(1))
     world.run(0.1)
-    (watcher := FakeTerminal()).watch(get_state(show))
-    *_, error, hint = watcher.screen.display
+    terminal = FakeTerminal()
+    terminal.draw(get_state(show))
+    *_, error, hint = terminal.screen.display
     assert "AttributeError" in error and hint.strip() == "Did you mean 'every'?"

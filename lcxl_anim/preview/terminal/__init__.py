@@ -1,1 +1,1 @@
-"""The preview in the terminal: the lights, a few lines of text, and keys that work the show."""
+"""The preview in the terminal: the lights, a few lines of status, and keys that control the show."""

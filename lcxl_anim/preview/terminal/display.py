@@ -1,4 +1,4 @@
-"""The whole terminal. Only changes are written, and nothing scrolls, so it does not flicker."""
+"""Drawing the whole terminal. Only changes are written, and nothing scrolls, so it does not flicker."""
 
 from functools import lru_cache
 
@@ -7,51 +7,71 @@ from rich.console import Console
 from rich.text import Text
 
 from ..view import PreviewState
-from . import status
 from .layout import lay_out_device, split_terminal
 from .lights import ColorEncoder, DeviceDisplay, Rgb, move_to
+from .status import STATUS_HEIGHT, Line, make_status_lines
 
 CLEAR_LINE = "\x1b[2K"
-_FEWER_COLORS = {"256": ColorSystem.EIGHT_BIT, "standard": ColorSystem.STANDARD, "windows": ColorSystem.STANDARD}
+# The terminals that lack true colour, by the names that `Console.color_system` gives them.
+_LIMITED_COLOR_SYSTEMS = {
+    "256": ColorSystem.EIGHT_BIT,
+    "standard": ColorSystem.STANDARD,
+    "windows": ColorSystem.STANDARD,
+}
 
 
 class Display:
-    def __init__(self, console: Console) -> None:
-        self._console, self._ink = console, _make_color_encoder(console)
-        self._plan: object = None  # all that the layout depends on
-        self._lights: list[DeviceDisplay] = []
-        self._lines: dict[int, status.Line] = {}
-        self._screens: set[int] = set()
+    """Turns snapshots of a show into escape codes, with the controllers at the top and the status lines below."""
 
-    def changes(self, state: PreviewState, selected: int, width: int, height: int) -> str:
-        width -= 1  # writing in the last column scrolls some terminals
-        lines = status.make_status_lines(state, selected, width)[-height:]
-        codes = [self._lay_out(state, width, height, height - len(lines))]
-        codes += [lights.changes(view, state) for lights, view in zip(self._lights, state.views, strict=True)]
-        for top, line in enumerate(lines, height - len(lines)):
-            if self._lines.get(top) != line:
-                self._lines[top] = line
-                codes.append(move_to(0, top) + self._styled(line, width))
+    def __init__(self, console: Console) -> None:
+        self._console = console
+        self._encode_color = _make_color_encoder(console)
+        self._layout_key: object = None  # Everything that the current layout depends on.
+        self._devices: list[DeviceDisplay] = []
+        self._shown_lines: dict[int, Line] = {}  # The status lines that are in the terminal, by row.
+        self._used_screens: set[int] = set()  # The indices of the controllers whose screens have ever been lit.
+
+    def render_changes(self, state: PreviewState, selected: int, width: int, height: int) -> str:
+        """Return the text that brings the terminal up to date. `selected` is the layer or parameter to highlight."""
+        width -= 1  # Writing in the last column scrolls some terminals.
+        lines = make_status_lines(state, selected, width)[-height:]
+        status_top = height - len(lines)
+        codes = [self._update_layout(state, width, height, status_top)]
+        codes += [device.render_changes(view, state) for device, view in zip(self._devices, state.views, strict=True)]
+        for row, line in enumerate(lines, status_top):
+            if self._shown_lines.get(row) != line:
+                self._shown_lines[row] = line
+                codes.append(move_to(0, row) + self._render_line(line, width))
         return "".join(codes)
 
-    def _lay_out(self, state: PreviewState, width: int, height: int, free: int) -> str:
-        # A screen gets its room once it has lit, and keeps it, or a blank picture would make the layout jump.
-        for n, view in enumerate(state.views):
-            if n not in self._screens and view.screen is not None and view.screen.any():
-                self._screens.add(n)
-        surfaces = [
-            (view.surface, n in self._screens and view.screen is not None) for n, view in enumerate(state.views)
-        ]
-        if self._plan == (plan := (surfaces, width, height, free)):
+    def _update_layout(self, state: PreviewState, width: int, height: int, status_top: int) -> str:
+        """Lay the controllers out again if that is needed, and in that case return codes that clear the terminal."""
+        surfaces = [view.surface for view in state.views]
+        has_screens = self._track_used_screens(state)
+        layout_key = surfaces, has_screens, width, height, status_top
+        if layout_key == self._layout_key:
             return ""
-        self._plan, self._lines, self._lights = plan, {}, []
-        areas = split_terminal(len(surfaces), state.wall, width, max(height - status.HEIGHT, 0))
-        for view, (surface, has_screen), room in zip(state.views, surfaces, areas, strict=True):
-            in_sight = room._replace(height=min(room.height, free - room.top))
-            self._lights.append(DeviceDisplay(view, lay_out_device(surface, room, has_screen), in_sight, self._ink))
-        return "".join(move_to(0, top) + CLEAR_LINE for top in range(height))
+        self._layout_key = layout_key
+        self._shown_lines = {}
+        self._devices = []
+        areas = split_terminal(len(surfaces), state.wall, width, max(height - STATUS_HEIGHT, 0))
+        for surface, has_screen, area in zip(surfaces, has_screens, areas, strict=True):
+            layout = lay_out_device(surface, area, has_screen)
+            visible_area = area._replace(height=min(area.height, status_top - area.top))
+            self._devices.append(DeviceDisplay(surface, layout, visible_area, self._encode_color))
+        return "".join(move_to(0, row) + CLEAR_LINE for row in range(height))
 
-    def _styled(self, line: status.Line, width: int) -> str:
+    def _track_used_screens(self, state: PreviewState) -> list[bool]:
+        """Return, for each controller, whether its screen needs space.
+
+        A screen gets its space when it is first lit, and keeps it, or a blank picture would make the layout jump.
+        """
+        for index, view in enumerate(state.views):
+            if index not in self._used_screens and view.is_screen_lit:
+                self._used_screens.add(index)
+        return [index in self._used_screens and view.screen is not None for index, view in enumerate(state.views)]
+
+    def _render_line(self, line: Line, width: int) -> str:
         text = Text.assemble(*line)
         text.truncate(max(width, 1), overflow="ellipsis", pad=True)
         with self._console.capture() as capture:
@@ -60,14 +80,21 @@ class Display:
 
 
 def _make_color_encoder(console: Console) -> ColorEncoder:
+    """Return an encoder that uses only the colours that the terminal has."""
     if console.no_color or not console.color_system:
-        return lambda color, is_in_front: ""
+        return lambda color, is_foreground: ""
     if console.color_system == "truecolor":
-        return lambda color, is_in_front: f"\x1b[{38 if is_in_front else 48};2;{color[0]};{color[1]};{color[2]}m"
-    system = _FEWER_COLORS[console.color_system]
+        return _encode_true_color
+    system = _LIMITED_COLOR_SYSTEMS[console.color_system]
 
     @lru_cache(maxsize=4096)
-    def nearest(color: Rgb, is_in_front: bool) -> str:
-        return f"\x1b[{';'.join(Color.from_rgb(*color).downgrade(system).get_ansi_codes(is_in_front))}m"
+    def encode_nearest_color(color: Rgb, is_foreground: bool) -> str:
+        codes = Color.from_rgb(*color).downgrade(system).get_ansi_codes(is_foreground)
+        return f"\x1b[{';'.join(codes)}m"
 
-    return nearest
+    return encode_nearest_color
+
+
+def _encode_true_color(color: Rgb, is_foreground: bool) -> str:
+    red, green, blue = color
+    return f"\x1b[{38 if is_foreground else 48};2;{red};{green};{blue}m"

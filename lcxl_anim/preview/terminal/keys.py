@@ -16,58 +16,71 @@ KEY_HELP = (
     ("[]", "dim"),
     ("b", "blackout"),
 )
-HOLD_SECONDS = (
-    0.15  # seconds for which a key holds its pad. No terminal tells of a release, but a held key repeats sooner
-)
-BRIGHTNESS_STEP, PARAM_STEP = 0.1, 1 / 32
+# How long a key holds its pad down. Terminals do not report a key's release, but a held key repeats sooner than this.
+HOLD_SECONDS = 0.15
+BRIGHTNESS_STEP = 0.1
+PARAM_STEP = 1 / 32  # The share of its range by which an arrow key moves a parameter.
 
 
 class KeyHandler:
+    """Applies keys to a show: digits press pads, arrows adjust layers and parameters, and the rest control it."""
+
     def __init__(self, show: ShowView) -> None:
         self._show = show
-        self.selected = 0  # among the layers and then the parameters
-        self._held: dict[tuple[int, int], float] = {}  # for a device's part: until when
+        self.selected = 0  # An index into the layers followed by the parameters.
+        self._release_times: dict[tuple[int, int], float] = {}  # For each held pad, by device index and element index.
 
     def handle(self, key: str, now: float) -> None:
         state = self._show.get_state()
         if len(key) == 1 and "1" <= key <= "8":
-            self._press(state, int(key) - 1, now)
+            self._press_pad(state, int(key) - 1, now)
         elif key in ("up", "down"):
-            count = max(len(state.layers) + len(state.params), 1)
-            self.selected = (self.selected + (1 if key == "down" else -1)) % count
+            self._move_selection(state, 1 if key == "down" else -1)
         elif key in ("left", "right"):
-            self._change(state, 1 if key == "right" else -1)
+            self._adjust_selected(state, 1 if key == "right" else -1)
         else:
             with self._show.show_controls() as show_controls:
-                _work(show_controls, key.lower())
+                _apply_control_key(show_controls, key.lower())
 
     def release_buttons(self, now: float) -> None:
-        for pad in [pad for pad, until in self._held.items() if until <= now]:
-            del self._held[pad]
-            self._show.operate(*pad, 0)
+        """Release the pads whose keys have stopped repeating."""
+        for pad, release_time in list(self._release_times.items()):
+            if release_time <= now:
+                del self._release_times[pad]
+                self._show.operate(*pad, 0)
 
-    def _press(self, state: PreviewState, col: int, now: float) -> None:
-        """On the first controller; or on a wall, on the one at the bottom left."""
-        device = (len(state.views) - 1) // state.wall * state.wall if state.wall else 0
-        surface = state.views[device].surface
-        pad = device, surface.elements.index(surface.leds[surface.index((surface.rows - 1, col))])
-        if pad not in self._held:
+    def _press_pad(self, state: PreviewState, col: int, now: float) -> None:
+        """Press a pad in the bottom row of the first controller, or of a wall's bottom left controller."""
+        device_index = 0
+        if state.wall:
+            last_row = (len(state.views) - 1) // state.wall
+            device_index = last_row * state.wall
+        surface = state.views[device_index].surface
+        element = surface.leds[surface.index((surface.rows - 1, col))]
+        pad = device_index, surface.elements.index(element)
+        if pad not in self._release_times:
             self._show.operate(*pad, 127)
-        self._held[pad] = now + HOLD_SECONDS
+        self._release_times[pad] = now + HOLD_SECONDS
 
-    def _change(self, state: PreviewState, direction: int) -> None:
+    def _move_selection(self, state: PreviewState, direction: int) -> None:
+        count = max(len(state.layers) + len(state.params), 1)
+        self.selected = (self.selected + direction) % count
+
+    def _adjust_selected(self, state: PreviewState, direction: int) -> None:
+        """Hide or show the selected layer, or move the selected parameter by one step."""
         items: list[str | Param] = [*state.layers, *state.params]
         if self.selected >= len(items):
-            return  # its scene has ended, and the key must not fall on something else
+            return  # The selected item's scene has ended, and the key must not change something else instead.
         item = items[self.selected]
         if isinstance(item, str):
             self._show.hide(item, direction < 0)
         else:
             step = 1 / len(item.declared.labels) if item.declared.labels else PARAM_STEP
-            self._show.slide(item.name, min(max(item.position + direction * step, 0), 1))
+            position = item.position + direction * step
+            self._show.slide(item.name, min(max(position, 0), 1))
 
 
-def _work(show_controls: ShowControls, key: str) -> None:
+def _apply_control_key(show_controls: ShowControls, key: str) -> None:
     match key:
         case "t":
             show_controls.tap()
@@ -78,7 +91,10 @@ def _work(show_controls: ShowControls, key: str) -> None:
         case "-" | "_":
             show_controls.bpm = math.ceil(round(show_controls.bpm, 1)) - 1
         case " ":
-            (show_controls.transport.stop if show_controls.transport.running else show_controls.transport.resume)()
+            if show_controls.transport.running:
+                show_controls.transport.stop()
+            else:
+                show_controls.transport.resume()
         case "s":
             show_controls.transport.start()
         case "[":

@@ -1,4 +1,4 @@
-"""Where a controller's lights and its screen go, in character cells."""
+"""Where each controller's lights and screen go in the terminal. Sizes are in characters, twice as tall as wide."""
 
 import math
 from functools import lru_cache
@@ -6,97 +6,154 @@ from typing import NamedTuple
 
 from ...devices.surface import Element, Surface
 
-SCREEN_SIZES = ((128, 32), (64, 16), (32, 8), (16, 4))  # in half blocks, and then in ever coarser braille
-MIN_COLUMN_DISTANCE = 10  # millimetres: side buttons that are closer share a column
+# The widths and heights at which a screen can be drawn: the first in half blocks, and the rest in ever coarser braille.
+SCREEN_SIZES = ((128, 32), (64, 16), (32, 8), (16, 4))
+SCREEN_GAP = 1  # Characters between a screen and the lights beside it.
+MIN_COLUMN_DISTANCE = 10  # Side buttons that are closer together than this, in millimetres, share a column.
 
 
 class Area(NamedTuple):
+    """A rectangle of characters."""
+
     left: int
     top: int
     width: int
     height: int
 
     @property
-    def size(self) -> int:
+    def char_count(self) -> int:
         return self.width * self.height
 
-    def centred(self, width: int, height: int) -> "Area":
-        left, top = self.left + max(self.width - width, 0) // 2, self.top + max(self.height - height, 0) // 2
+    def center(self, width: int, height: int) -> "Area":
+        """Return an area of the given size in the middle of this one. If too large, it sticks out right and down."""
+        left = self.left + max(self.width - width, 0) // 2
+        top = self.top + max(self.height - height, 0) // 2
         return Area(left, top, width, height)
 
 
 class Layout(NamedTuple):
-    body: Area
-    elements: dict[Element, Area]  # each with the gap to its right and below
+    """Where one controller is drawn."""
+
+    elements: dict[Element, Area]  # Each area includes the gaps to the right of the element and below it.
     screen: Area | None
 
 
+class _Grid(NamedTuple):
+    """A controller's lights, knobs and faders, arranged in even columns and rows."""
+
+    cells: dict[Element, tuple[int, int]]  # The column and row of each.
+    cols: int
+    rows: int
+
+
 def split_terminal(count: int, wall: int | None, width: int, height: int) -> list[Area]:
-    """One for each controller. Unless they form a wall, there are as many to a row as makes them largest."""
+    """Return an area for each controller. Unless they form a wall, a row has as many as makes them largest."""
 
-    def room(across: int) -> tuple[int, int]:
-        return width // across, height // math.ceil(count / across)
+    def get_size(cols: int) -> tuple[int, int]:
+        return width // cols, height // math.ceil(count / cols)
 
-    across = min(wall or max(range(count, 0, -1), key=lambda n: min(room(n)[0] / 2, room(n)[1])), count)
-    each_width, each_height = room(across)
-    return [Area(n % across * each_width, n // across * each_height, each_width, each_height) for n in range(count)]
+    def get_largest_square(cols: int) -> float:
+        each_width, each_height = get_size(cols)
+        return min(each_width / 2, each_height)
 
-
-def lay_out_device(surface: Surface, room: Area, has_screen: bool) -> Layout:
-    """The screen gets the largest size that leaves the lights more room than it takes."""
-    for width, height in SCREEN_SIZES if has_screen else ():
-        beside, below = (room.width - width - 1, room.height), (room.width, room.height - height)
-        rests = [rest for rest in (below, beside) if min(rest) > 0 and width <= room.width and height <= room.height]
-        for rest in sorted(rests, key=lambda rest: -_fit_lights(surface, *rest).size):
-            lights = _fit_lights(surface, *rest)
-            if lights.size >= width * height and lights.width <= rest[0] and lights.height <= rest[1]:
-                return _with_screen(surface, room, lights, Area(0, 0, width, height), rest is beside)
-    body = room.centred(*_fit_lights(surface, room.width, room.height)[2:])
-    return Layout(body, _position_elements(surface, body), None)
+    cols = min(wall, count) if wall else max(range(count, 0, -1), key=get_largest_square)
+    each_width, each_height = get_size(cols)
+    cells = (divmod(index, cols) for index in range(count))
+    return [Area(col * each_width, row * each_height, each_width, each_height) for row, col in cells]
 
 
-def _with_screen(surface: Surface, room: Area, lights: Area, screen: Area, is_beside: bool) -> Layout:
+def lay_out_device(surface: Surface, area: Area, has_screen: bool) -> Layout:
+    """Lay out one controller. Its screen gets the largest size at which it takes no more space than the lights."""
+    if has_screen:
+        for width, height in SCREEN_SIZES:
+            layout = _try_screen_size(surface, area, Area(0, 0, width, height))
+            if layout:
+                return layout
+    lights = _fit_lights(surface, area.width, area.height)
+    return Layout(_position_elements(surface, area.center(lights.width, lights.height)), None)
+
+
+def _try_screen_size(surface: Surface, area: Area, screen: Area) -> Layout | None:
+    """Put the lights below the screen or beside it, wherever they are larger. Return None if neither will do."""
+    if screen.width > area.width or screen.height > area.height:
+        return None
+    below = area.width, area.height - screen.height, False
+    beside = area.width - screen.width - SCREEN_GAP, area.height, True
+    options: list[tuple[Area, bool]] = []
+    for free_width, free_height, is_beside in (below, beside):
+        lights = _fit_lights(surface, free_width, free_height)
+        if lights.width <= free_width and lights.height <= free_height and lights.char_count >= screen.char_count:
+            options.append((lights, is_beside))
+    if not options:
+        return None
+    lights, is_beside = max(options, key=lambda option: option[0].char_count)
+    return _lay_out_with_screen(surface, area, lights, screen, is_beside)
+
+
+def _lay_out_with_screen(surface: Surface, area: Area, lights: Area, screen: Area, is_beside: bool) -> Layout:
     if is_beside:
-        whole = room.centred(screen.width + 1 + lights.width, max(screen.height, lights.height))
-        for_screen = whole._replace(width=screen.width)
-        for_lights = whole._replace(left=whole.left + screen.width + 1, width=lights.width)
+        whole = area.center(screen.width + SCREEN_GAP + lights.width, max(screen.height, lights.height))
+        screen_space = whole._replace(width=screen.width)
+        lights_space = whole._replace(left=whole.left + screen.width + SCREEN_GAP, width=lights.width)
     else:
-        whole = room.centred(max(screen.width, lights.width), screen.height + lights.height)
-        for_screen = whole._replace(height=screen.height)
-        for_lights = whole._replace(top=whole.top + screen.height, height=lights.height)
-    body = for_lights.centred(lights.width, lights.height)
-    return Layout(body, _position_elements(surface, body), for_screen.centred(screen.width, screen.height))
+        whole = area.center(max(screen.width, lights.width), screen.height + lights.height)
+        screen_space = whole._replace(height=screen.height)
+        lights_space = whole._replace(top=whole.top + screen.height, height=lights.height)
+    elements = _position_elements(surface, lights_space.center(lights.width, lights.height))
+    return Layout(elements, screen_space.center(screen.width, screen.height))
 
 
 def _fit_lights(surface: Surface, width: int, height: int) -> Area:
-    """The lights' size, in a whole number of cells for each, or the gaps would be uneven."""
-    _, cols, rows = _snap_to_grid(surface)
-    widest = 2 if surface.rows == surface.cols else 4  # a cell is twice as tall as wide, and only pads must be square
-    tall = max(min(height // rows, width // cols // 2), 1)
-    return Area(0, 0, cols * max(min(width // cols, widest * tall + (tall == 1)), 1), rows * tall)
+    """Return the size of all the lights together. Each gets a whole number of characters, or the gaps would be uneven.
+
+    Each also gets at least one character, so the result may be larger than `width` by `height`.
+    """
+    grid = _snap_to_grid(surface)
+    cell_height = max(min(height // grid.rows, width // grid.cols // 2), 1)
+    # A width of twice the height looks square. Only a square grid of pads needs that, and others may be stretched.
+    max_cell_width = cell_height * (2 if surface.rows == surface.cols else 4)
+    if cell_height == 1:
+        max_cell_width += 1
+    cell_width = max(min(width // grid.cols, max_cell_width), 1)
+    return Area(0, 0, grid.cols * cell_width, grid.rows * cell_height)
 
 
-def _position_elements(surface: Surface, body: Area) -> dict[Element, Area]:
-    slots, cols, rows = _snap_to_grid(surface)
-    width, height = body.width // cols, body.height // rows
+def _position_elements(surface: Surface, lights: Area) -> dict[Element, Area]:
+    grid = _snap_to_grid(surface)
+    width = lights.width // grid.cols
+    height = lights.height // grid.rows
     return {
-        element: Area(body.left + x * width, body.top + y * height, width, height) for element, (x, y) in slots.items()
+        element: Area(lights.left + col * width, lights.top + row * height, width, height)
+        for element, (col, row) in grid.cells.items()
     }
 
 
 @lru_cache
-def _snap_to_grid(surface: Surface) -> tuple[dict[Element, tuple[int, int]], int, int]:
-    """Each light, knob and fader on a plain lattice, and its columns and rows. A side button takes the nearest slot."""
-    shown = [element for element in surface.elements if element.light or element.kind in ("knob", "fader")]
-    xs = sorted({element.box.x for element in shown if element.col is not None})
-    ys = sorted({element.box.y for element in shown if xs[0] <= element.box.x <= xs[-1]})
-    for x in sorted({element.box.x for element in shown if not xs[0] <= element.box.x <= xs[-1]}):
-        if min(abs(x - known) for known in xs) >= MIN_COLUMN_DISTANCE:
-            xs = sorted([*xs, x])
-    free, slots = {(col, row): (x, y) for col, x in enumerate(xs) for row, y in enumerate(ys)}, {}
-    for element in sorted(
-        shown, key=lambda element: (element.col is None, element.box.y not in ys, element.box.y, element.box.x)
-    ):
-        slots[element] = min(free, key=lambda slot: math.dist(free[slot], element.box[:2]))
-        del free[slots[element]]
-    return slots, len(xs), len(ys)
+def _snap_to_grid(surface: Surface) -> _Grid:
+    """Give each light, knob and fader a cell of an even grid. A side button takes the nearest cell that is free."""
+    elements = [element for element in surface.elements if element.light or element.kind in ("knob", "fader")]
+    col_xs, row_ys = _find_grid_lines(elements)
+    free_cells = {(col, row): (x, y) for col, x in enumerate(col_xs) for row, y in enumerate(row_ys)}
+
+    def get_priority(element: Element) -> tuple[bool, bool, float, float]:
+        """Let the main grid choose first, then the side buttons that line up with a row, and then the rest."""
+        return element.col is None, element.box.y not in row_ys, element.box.y, element.box.x
+
+    cells = {}
+    for element in sorted(elements, key=get_priority):
+        nearest = min(free_cells, key=lambda cell: math.dist(free_cells[cell], (element.box.x, element.box.y)))
+        cells[element] = nearest
+        del free_cells[nearest]
+    return _Grid(cells, len(col_xs), len(row_ys))
+
+
+def _find_grid_lines(elements: list[Element]) -> tuple[list[float], list[float]]:
+    """Return the x of each column and the y of each row, in millimetres."""
+    col_xs = sorted({element.box.x for element in elements if element.col is not None})
+    left, right = col_xs[0], col_xs[-1]
+    row_ys = sorted({element.box.y for element in elements if left <= element.box.x <= right})
+    side_xs = sorted({element.box.x for element in elements if not left <= element.box.x <= right})
+    for x in side_xs:
+        if all(abs(x - col_x) >= MIN_COLUMN_DISTANCE for col_x in col_xs):
+            col_xs.append(x)
+    return sorted(col_xs), row_ys

@@ -1,4 +1,4 @@
-"""The lines of text under the lights."""
+"""The status lines under the lights."""
 
 from ...devices.controls import describe_control
 from ...frame.params.params import Param
@@ -6,57 +6,100 @@ from ...util.wording import make_printable
 from ..view import PreviewState
 from .keys import KEY_HELP
 
-Line = tuple[tuple[str, str], ...]  # texts, each with its style
-HEIGHT = 4  # a hint adds one more, over the lights
-METER_WIDTH = 8  # characters
+Span = tuple[str, str]  # A text and its Rich style.
+Line = list[Span]
+
+STATUS_HEIGHT = 4  # The usual number of lines. An error's hint adds one more, which covers a row of the lights.
+METER_WIDTH = 8  # Characters in the audio meter.
+MAX_BEAT_DOTS = 16
+LIST_MARGIN = 14  # The list of layers and parameters scrolls when the selected one ends within this of the full width.
+
+_KEY_HELP_LINE = [span for key, action in KEY_HELP for span in ((key, "bold"), (f" {action}  ", "dim"))]
 
 
 def make_status_lines(state: PreviewState, selected: int, width: int) -> list[Line]:
-    """The least needed comes first, as a short terminal shows the last."""
-    trouble, *details = make_printable(state.error).splitlines() or [""]
-    places = [line.strip().partition(": ")[0] for line in details if ", line " in line]
-    # The place comes first, as the end may be cut off.
-    name, _, cause = trouble.partition(": ")
-    is_of_the_file = bool(places) and places[-1].startswith(f"{name}, ")
-    error = f"{places[-1]}: {cause}" if is_of_the_file else " in ".join([*places[-1:], trouble])
-    message = (error, "bold red") if error else (state.notice.partition("\n")[0], "dim")
-    hints = [((line.strip(), "yellow"),) for line in details[-1:] if line.startswith("  ") and ", line " not in line]
-    keys = tuple(piece for key, use in KEY_HELP for piece in ((key, "bold"), (f" {use}  ", "dim")))
-    return [keys, _list(state, selected, width), _time(state), (message,), *hints]
+    """Return the lines with the least important first, as a short terminal shows only the last ones."""
+    return [
+        _KEY_HELP_LINE,
+        _make_list_line(state, selected, width),
+        _make_transport_line(state),
+        *_make_message_lines(state),
+    ]
 
 
-def _time(state: PreviewState) -> Line:
-    beats, now = min(round(state.beats_per_bar), 16), int(state.beat % state.beats_per_bar)
-    return (
+def _make_message_lines(state: PreviewState) -> list[Line]:
+    """Return a line with the error or else the notice, and then another if the error has a hint."""
+    # An error's text has a summary, an indented line for each location in the traceback, and perhaps an indented hint.
+    summary, *details = make_printable(state.error).splitlines() or [""]
+    locations = [line.strip().partition(": ")[0] for line in details if _is_location(line)]
+    error = _add_location(summary, locations[-1]) if locations else summary
+    notice = state.notice.partition("\n")[0]
+    lines = [[(error, "bold red") if error else (notice, "dim")]]
+    if details and details[-1].startswith("  ") and not _is_location(details[-1]):
+        lines.append([(details[-1].strip(), "yellow")])
+    return lines
+
+
+def _is_location(line: str) -> bool:
+    return ", line " in line
+
+
+def _add_location(summary: str, location: str) -> str:
+    """Put the location before an error's summary, since the end of the line may be cut off."""
+    name, _, cause = summary.partition(": ")
+    if location.startswith(f"{name}, "):  # Both begin with the same file's name, which need not be repeated.
+        return f"{location}: {cause}"
+    return f"{location} in {summary}"
+
+
+def _make_transport_line(state: PreviewState) -> Line:
+    line = [
         ("▶ ", "green") if state.running else ("■ ", "yellow"),
         (f"{state.bpm:.1f} BPM  {state.position:>5} ", "bold"),
-        *(("●", "cyan") if n == now else ("○", "dim") for n in range(beats)),
+        *_make_beat_dots(state),
         ("  ", ""),
         (" BLACKOUT ", "bold white on red") if state.blackout else (f"☼ {state.brightness:.0%}", ""),
-        *(_meter(state.level) if state.level is not None else ()),
-        (f"  {state.source}" * bool(state.source), "cyan"),
-        (f"  {state.fps:.0f} fps", ""),
-        (f"  {' + '.join(view.name for view in state.views)}  Ctrl-C quits", "dim"),
-    )
+    ]
+    if state.level is not None:
+        line += _make_meter(state.level)
+    if state.source:
+        line.append((f"  {state.source}", "cyan"))
+    device_names = " + ".join(view.name for view in state.views)
+    return [*line, (f"  {state.fps:.0f} fps", ""), (f"  {device_names}  Ctrl-C quits", "dim")]
 
 
-def _meter(level: float) -> Line:
-    lit = round(level * METER_WIDTH)
-    return ("  ♪ ", ""), ("━" * lit, "green"), ("─" * (METER_WIDTH - lit), "dim")
+def _make_beat_dots(state: PreviewState) -> list[Span]:
+    count = min(round(state.beats_per_bar), MAX_BEAT_DOTS)
+    current = int(state.beat % state.beats_per_bar)
+    return [("●", "cyan") if beat == current else ("○", "dim") for beat in range(count)]
 
 
-def _list(state: PreviewState, selected: int, width: int) -> Line:
-    """The layers and then the parameters, from as far along as keeps the selected one in sight."""
+def _make_meter(level: float) -> list[Span]:
+    lit_width = round(level * METER_WIDTH)
+    return [("  ♪ ", ""), ("━" * lit_width, "green"), ("─" * (METER_WIDTH - lit_width), "dim")]
+
+
+def _make_list_line(state: PreviewState, selected: int, width: int) -> Line:
+    """List the layers and then the parameters, leaving out enough at the start to keep the selected one in view."""
     items = [(f"{'○' if name in state.hidden else '●'} {name}", "bold") for name in state.layers]
-    items += [(_param(param), "") for param in state.params]
-    items = [(make_printable(text).replace("\n", " "), style) for text, style in items]
-    pieces: list[tuple[str, str]] = []
+    items += [(_describe_param(param), "") for param in state.params]
+    if not items:
+        return []
+    spans: list[Span] = []
     for index, (text, style) in enumerate(items):
-        pieces += [(f" {text} ", f"{style} reverse" if index == selected else style), (" ", "")]
-        while index == selected and len(pieces) > 2 and sum(len(text) for text, _ in pieces) > width - 14:
-            del pieces[:2]
-    return (("↑↓ ←→", "bold"), (" ", ""), *pieces) if items else ()
+        text = make_printable(text).replace("\n", " ")
+        is_selected = index == selected
+        spans += [(f" {text} ", f"{style} reverse" if is_selected else style), (" ", "")]
+        while is_selected and len(spans) > 2 and _get_width(spans) > width - LIST_MARGIN:
+            del spans[:2]  # These are the first item and the space after it.
+    return [("↑↓ ←→", "bold"), (" ", ""), *spans]
 
 
-def _param(param: Param) -> str:
-    return f"{param.name} {param.text}" + (f" ({describe_control(param.control)})" if param.control else "")
+def _get_width(spans: list[Span]) -> int:
+    return sum(len(text) for text, _ in spans)
+
+
+def _describe_param(param: Param) -> str:
+    if param.control:
+        return f"{param.name} {param.text} ({describe_control(param.control)})"
+    return f"{param.name} {param.text}"
