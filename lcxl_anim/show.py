@@ -38,7 +38,7 @@ from .util.wording import format_list, suggest
 
 S = TypeVar("S", bound=Sketch)
 P = ParamSpec("P")
-MAX_WAIT = 0.1 if os.name == "nt" else 0.5  # seconds. On Windows, Ctrl-C cannot interrupt a wait
+MAX_BLOCKING_WAIT = 0.1 if os.name == "nt" else 0.5  # seconds. On Windows, Ctrl-C cannot interrupt a wait
 _ENGINES: WeakValueDictionary[int, Engine] = WeakValueDictionary()  # by the id of the show
 
 
@@ -47,7 +47,7 @@ def get_engine(show: Show) -> Engine:
     return _ENGINES[id(show)]
 
 
-def _with_the_arguments_of(
+def _use_signature_of(
     settings: Callable[P, Settings],
 ) -> Callable[[Callable[..., None]], Callable[Concatenate[Show, P], None]]:
     """Have IPython and type checkers take a constructor's arguments for those of `Settings`."""
@@ -74,9 +74,9 @@ class Show(ShowControls):
     """
 
     # With slots, a typo such as `show.bmp = 140` is an error.
-    __slots__ = ("__weakref__", "_close_lock", "_closed", "_closing", "_engine", "_server", "_watchers", "_widget")
+    __slots__ = ("__weakref__", "_close_lock", "_closed", "_exit_stack", "_engine", "_server", "_watchers", "_widget")
 
-    @_with_the_arguments_of(Settings)
+    @_use_signature_of(Settings)
     def __init__(self, device: str | Sequence[str] | None = None, **options: Any) -> None:
         if file := getattr(process.loading, "file", None):
             raise ValueError(f"{file} makes its own Show: run it with python, or leave that out and define main(f)")
@@ -88,12 +88,12 @@ class Show(ShowControls):
         ]
         self._engine = _ENGINES[id(self)] = Engine(settings, Timer(), running)
         super().__init__(self._engine.show_state)
-        self._closing, self._close_lock = ExitStack(), threading.Lock()
+        self._exit_stack, self._close_lock = ExitStack(), threading.Lock()
         self._closed = threading.Event()
         self._server: Any = None
         self._widget: Any = None
         self._watchers = Watchers(self._engine.notices)
-        self._closing.callback(self._watchers.close)
+        self._exit_stack.callback(self._watchers.close)
         process.enter(self)
         self._engine.start()
 
@@ -202,7 +202,7 @@ class Show(ShowControls):
     def wait(self, seconds: float | None = None) -> None:
         """Block for a time, or until the show is closed. Interrupting this does not stop the show."""
         deadline = Timer.now() + (math.inf if seconds is None else validate.number("seconds", seconds, 0))
-        while (left := deadline - Timer.now()) > 0 and not self._closed.wait(min(left, MAX_WAIT)):
+        while (left := deadline - Timer.now()) > 0 and not self._closed.wait(min(left, MAX_BLOCKING_WAIT)):
             pass
 
     def close(self) -> None:
@@ -210,7 +210,7 @@ class Show(ShowControls):
         with process.defer_signals():
             if self._close_lock.acquire(blocking=False):
                 try:
-                    with self._closing:
+                    with self._exit_stack:
                         self._engine.close()
                 finally:
                     self._closed.set()
@@ -253,7 +253,7 @@ class Show(ShowControls):
             raise ValueError("this show is closed")
         if self._server is None:
             self._server = PanelServer(EngineView(self._engine))
-            self._closing.callback(self._server.close)
+            self._exit_stack.callback(self._server.close)
         if open:
             threading.Thread(target=webbrowser.open, args=(self._server.url,), daemon=True).start()  # it may block
         return str(self._server.url)
@@ -278,6 +278,6 @@ class Show(ShowControls):
             from .preview.widget import PanelWidget
 
             self._widget = PanelWidget(EngineView(self._engine))
-            self._closing.callback(self._widget.finish)
+            self._exit_stack.callback(self._widget.finish)
         data, metadata = self._widget._repr_mimebundle_(**options)
         return data | {"text/plain": repr(self)}, metadata

@@ -55,10 +55,10 @@ class SideBySide(Canvas):
 
     def __init__(self, slot: DeviceSlot, across: int) -> None:
         super().__init__(slot)
-        self._across, self.x = across, make_read_only((slot.surface.x + slot.device_index) / across)
+        self._device_count, self.x = across, make_read_only((slot.surface.x + slot.device_index) / across)
 
     def map_event(self, event: Event, source: DeviceSlot) -> Event | None:
-        return super().map_event(replace(event, x=(event.x + source.device_index) / self._across), source)
+        return super().map_event(replace(event, x=(event.x + source.device_index) / self._device_count), source)
 
 
 class Wall(Canvas):
@@ -74,11 +74,11 @@ class Wall(Canvas):
             ((slot.device_index // across + 1) * height - slot.surface.rows, slot.device_index % across * width)
             for slot in slots
         ]
-        elements, self._leds = list(Surface.plain(rows, cols).elements), []
+        elements, self._led_indices = list(Surface.plain(rows, cols).elements), []
         for slot, (top, left) in zip(slots, self._corners, strict=True):
             own_rows, own_cols = np.indices((slot.surface.rows, slot.surface.cols))
-            cells, sides = (top + own_rows) * cols + left + own_cols, _side_leds(slot.surface, top, left)
-            self._leds.append(np.append(cells, len(elements) + np.arange(len(sides))))
+            cells, sides = (top + own_rows) * cols + left + own_cols, _place_side_leds(slot.surface, top, left)
+            self._led_indices.append(np.append(cells, len(elements) + np.arange(len(sides))))
             elements += sides
         self.surface = Surface(cols, rows, elements)
         self.x, self.none_held = self.surface.x, make_read_only(np.zeros((rows, cols), bool))
@@ -91,7 +91,7 @@ class Wall(Canvas):
         return replace(event, row=top + event.row, col=left + event.col)
 
     def crop(self, picture: Picture, device_index: int) -> Picture:
-        return Picture(picture.leds[self._leds[device_index]], picture.screen)
+        return Picture(picture.leds[self._led_indices[device_index]], picture.screen)
 
 
 def make_canvases(slots: Sequence[DeviceSlot], wall: int | None, side_by_side: bool = False) -> list[Canvas]:
@@ -100,7 +100,7 @@ def make_canvases(slots: Sequence[DeviceSlot], wall: int | None, side_by_side: b
     return [SideBySide(slot, len(slots)) if side_by_side else Mirrored(slot) for slot in slots]
 
 
-def _side_leds(surface: Surface, top: int, left: int) -> list[Element]:
+def _place_side_leds(surface: Surface, top: int, left: int) -> list[Element]:
     """Placed in the wall's cells."""
     sides = range(surface.rows * surface.cols, len(surface.leds))
     boxes = [Box(left + surface.x[n] * surface.cols, top + surface.y[n] * surface.rows, 1, 1) for n in sides]

@@ -22,7 +22,7 @@ class DeviceSpec(NamedTuple):
     """What a device id asks for."""
 
     model: Model | None  # None for whichever is plugged in
-    turns: int = 0  # quarters, clockwise
+    quarter_turns: int = 0  # quarters, clockwise
 
 
 def parse_device_specs(device: object) -> tuple[DeviceSpec, ...]:
@@ -35,42 +35,42 @@ def parse_device_specs(device: object) -> tuple[DeviceSpec, ...]:
 def _parse_device_spec(id: object) -> DeviceSpec:
     if id is None:
         return DeviceSpec(None)
-    name, is_turned, angle = str(id).partition("@")
+    name, has_angle, angle = str(id).partition("@")
     model = get_model(name)
-    if is_turned and model.surface.rows != model.surface.cols:
+    if has_angle and model.surface.rows != model.surface.cols:
         raise ValueError(f"only a Launchpad can lie turned, so write {name!r} and not {id!r}")
-    if is_turned and angle not in ANGLES:
+    if has_angle and angle not in ANGLES:
         raise ValueError(f"unknown angle in {id!r}: a Launchpad lies turned by @90, @180 or @270, clockwise")
-    return DeviceSpec(model, ANGLES.index(angle) if is_turned else 0)
+    return DeviceSpec(model, ANGLES.index(angle) if has_angle else 0)
 
 
 @dataclass(frozen=True, eq=False)
 class DeviceSlot:
     device_index: int  # in `show.devices`
     model: Model
-    turns: int = 0
+    quarter_turns: int = 0
 
     @cached_property
     def surface(self) -> Surface:
         """As the player sees it. Its parts are in the model's order."""
-        return _turned(self.model.surface, self.turns)
+        return _rotate_surface(self.model.surface, self.quarter_turns)
 
     def rotate_event(self, event: Event) -> Event:
         """A button's event, from the device's own rows and columns to the player's."""
-        for _ in range(self.turns):
-            row, col = _turned_cell(event.row, event.col, self.surface)
+        for _ in range(self.quarter_turns):
+            row, col = _rotate_cell(event.row, event.col, self.surface)
             event = replace(event, row=row, col=col, x=1 - event.y, y=event.x)
         return event
 
     def to_device_order(self, picture: Picture) -> Picture:
-        return picture._replace(leds=picture.leds[self._order]) if self.turns else picture
+        return picture._replace(leds=picture.leds[self._led_order]) if self.quarter_turns else picture
 
     def to_player_order(self, leds: Floats) -> Floats:
         """The way back."""
-        return leds[self._order.argsort()] if self.turns else leds
+        return leds[self._led_order.argsort()] if self.quarter_turns else leds
 
     @cached_property
-    def _order(self) -> NDArray[np.intp]:
+    def _led_order(self) -> NDArray[np.intp]:
         """Where each of the device's LEDs is among the player's."""
         turned = dict(zip(self.model.surface.elements, self.surface.elements, strict=True))
         return np.array([self.surface.leds.index(turned[led]) for led in self.model.surface.leds])
@@ -78,7 +78,8 @@ class DeviceSlot:
 
 def make_slots(device_specs: tuple[DeviceSpec, ...]) -> list[DeviceSlot]:
     return [
-        DeviceSlot(device_index, spec.model or DEFAULT, spec.turns) for device_index, spec in enumerate(device_specs)
+        DeviceSlot(device_index, spec.model or DEFAULT, spec.quarter_turns)
+        for device_index, spec in enumerate(device_specs)
     ]
 
 
@@ -94,7 +95,7 @@ def find_device_index(device: object, slots: Sequence[DeviceSlot]) -> int:
             device_indices := [
                 device_index
                 for device_index in device_indices
-                if slots[device_index].turns == _parse_device_spec(device).turns
+                if slots[device_index].quarter_turns == _parse_device_spec(device).quarter_turns
             ]
             or device_indices
         )
@@ -107,19 +108,19 @@ def find_device_index(device: object, slots: Sequence[DeviceSlot]) -> int:
 
 
 @lru_cache
-def _turned(surface: Surface, turns: int) -> Surface:
-    if not turns:
+def _rotate_surface(surface: Surface, quarter_turns: int) -> Surface:
+    if not quarter_turns:
         return surface
 
     def box(old: Box) -> Box:
         return Box(surface.height - old.y, old.x, old.height, old.width, old.round)
 
     def element(old: Element) -> Element:
-        row, col = _turned_cell(old.row, old.col, surface)
+        row, col = _rotate_cell(old.row, old.col, surface)
         return old._replace(box=box(old.box), light=old.light and box(old.light), row=row, col=col)
 
-    return _turned(Surface(surface.height, surface.width, map(element, surface.elements)), turns - 1)
+    return _rotate_surface(Surface(surface.height, surface.width, map(element, surface.elements)), quarter_turns - 1)
 
 
-def _turned_cell(row: int | None, col: int | None, surface: Surface) -> tuple[int | None, int | None]:
+def _rotate_cell(row: int | None, col: int | None, surface: Surface) -> tuple[int | None, int | None]:
     return col, None if row is None else surface.rows - 1 - row

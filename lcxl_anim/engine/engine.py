@@ -35,8 +35,8 @@ from .sources import ClockAndAudio
 from .takeover import RunningShow, close_conflicting_shows
 from .thru import Thru
 
-SCAN = 0.4  # seconds between looks at the port list
-AWAY = 2.0  # seconds with no look, after which the machine has slept or the process was stopped
+SCAN_INTERVAL = 0.4  # seconds between looks at the port list
+MAX_SCAN_GAP = 2.0  # seconds with no look, after which the machine has slept or the process was stopped
 NO_CONTROLLER = f"No controller found: emulating a {catalog.DEFAULT.name}."
 
 
@@ -44,8 +44,8 @@ class Engine:
     def __init__(self, settings: Settings, timer: Timer, running: Sequence[RunningShow] = ()) -> None:
         self.settings, self.timer, self.closed = settings, timer, False
         self.controls, self.layers, self.notices = Controls(), Layers(), notices.Notices()
-        self._closing = ExitStack()
-        self._sources = ClockAndAudio(settings, timer, self.notices, self._closing)
+        self._exit_stack = ExitStack()
+        self._sources = ClockAndAudio(settings, timer, self.notices, self._exit_stack)
         self.clock, audio_source = self._sources.clock, self._sources.audio_source
         audio_at = audio_source.at if audio_source else None
         self.timeline = Timeline(
@@ -56,11 +56,11 @@ class Engine:
             self.clock, timer.now, settings.beats_per_bar, self.controls, self.params, bool(settings.midi_out)
         )
         self.midi_ports = MidiPorts(timer)
-        self._frames_at = -math.inf  # when the renderers next have work
+        self._next_frames_at = -math.inf  # when the renderers next have work
         self._thru: Thru | None = None
         self._guard = Guard(replace_thread=lambda: self._tickers[0].start())
         self.slots = make_slots(settings.device_specs)
-        self.connections = [self._connection(slot) for slot in self.slots]
+        self.connections = [self._make_connection(slot) for slot in self.slots]
         self._drawn_slots = list(self.slots)
         self.renderers: list[Renderer] = []
         self.router = Router(
@@ -73,11 +73,11 @@ class Engine:
         try:
             self._open(running)
         except BaseException:
-            self._closing.close()
+            self._exit_stack.close()
             raise
-        self._scanned, self._awake_at = timer.now(), timer.wall()
-        self.timeline.began = timer.now() + COUNT_IN
-        self.clock.begin(self.timeline.began)
+        self._scanned_at, self._awake_at = timer.now(), timer.wall()
+        self.timeline.started_at = timer.now() + COUNT_IN
+        self.clock.begin(self.timeline.started_at)
         self.notices.flush()
 
     @property
@@ -93,11 +93,11 @@ class Engine:
 
     def start(self) -> None:
         """Run in real time."""
-        self._tickers += [Ticker(name, step, self._own_fault) for name, step in self.steps.items()]
+        self._tickers += [Ticker(name, step, self._report_internal_error) for name, step in self.steps.items()]
 
     def close(self) -> None:
         self.closed = True
-        with self._closing:
+        with self._exit_stack:
             for ticker in self._tickers:  # frames first: the guard may have to break a sketch for it
                 ticker.stop()
         self.notices.held = False
@@ -109,8 +109,10 @@ class Engine:
 
     def step_frames(self, now: float) -> float:
         midi_ports = self.midi_ports
-        if midi_ports.clock_in and now < self._frames_at and not midi_ports.clock_in.has_unread():
-            return min(self._frames_at, now + QUICK_POLL)  # a Start may come at any time, so most looks find nothing
+        if midi_ports.clock_in and now < self._next_frames_at and not midi_ports.clock_in.has_unread():
+            return min(
+                self._next_frames_at, now + QUICK_POLL
+            )  # a Start may come at any time, so most looks find nothing
         slots = list(self.slots)  # The ports thread may change them at any time.
         has_new_model = slots != self._drawn_slots
         if has_new_model:
@@ -128,17 +130,17 @@ class Engine:
                 self._send_due_notes()
         finally:
             notices.drawing.notices = None
-        self._frames_at = -math.inf if midi_ports.midi_out else wake  # with notes, a pad cannot wait either
+        self._next_frames_at = -math.inf if midi_ports.midi_out else wake  # with notes, a pad cannot wait either
         return min(wake, now + QUICK_POLL) if midi_ports.clock_in or midi_ports.midi_out else wake
 
     def step_ports(self, now: float) -> float:
-        if now >= self._scanned + 0.9 * SCAN:  # on every second step, even one that comes a little early
-            self._scanned = now
+        if now >= self._scanned_at + 0.9 * SCAN_INTERVAL:  # on every second step, even one that comes a little early
+            self._scanned_at = now
             self._reconnect()
         self.router.report_clashes()
         self._sources.report_changes()
-        self.notices.flush(SCAN / 2)
-        return now + SCAN / 2
+        self.notices.flush(SCAN_INTERVAL / 2)
+        return now + SCAN_INTERVAL / 2
 
     def _draw_input_frames(self, now: float) -> None:
         for frame_input in self.router.take_inputs(now):
@@ -162,12 +164,12 @@ class Engine:
 
     def _change_models(self, slots: list[DeviceSlot]) -> None:
         self._drawn_slots = slots
-        for renderer, canvas in zip(self.renderers, self._canvases(slots), strict=True):
+        for renderer, canvas in zip(self.renderers, self._make_canvases(slots), strict=True):
             if list(canvas.slots) != list(renderer.canvas.slots):
-                renderer.change_model(canvas, self._connections_of(canvas))
+                renderer.change_model(canvas, self._get_connections(canvas))
 
     def _reconnect(self) -> None:
-        if self._ports and self.timer.wall() > self._awake_at + AWAY:
+        if self._ports and self.timer.wall() > self._awake_at + MAX_SCAN_GAP:
             self._ports.mark_broken()
         for holder in self._port_holders:
             holder.reconnect()
@@ -175,47 +177,49 @@ class Engine:
 
     # Putting it together.
 
-    def _connection(self, slot: DeviceSlot) -> Connection:
+    def _make_connection(self, slot: DeviceSlot) -> Connection:
         connection = Connection(slot.model, self.timer, self.controls, self.midi_ports.get_send_delay)
         connection.driver.rate = self.settings.rate or slot.model.rate
-        connection.on_event = partial(self._pass_on, slot.device_index) if self.settings.thru else None
+        connection.on_event = partial(self._forward_to_thru, slot.device_index) if self.settings.thru else None
         for knob in KNOBS:
             connection.driver.set_knob_position(knob, float(self.controls.knobs[knob]))
         for col, position in enumerate(self.controls.faders.tolist()):
             connection.driver.set_fader_position(col, position)
         return connection
 
-    def _canvases(self, slots: list[DeviceSlot]) -> list[Canvas]:
+    def _make_canvases(self, slots: list[DeviceSlot]) -> list[Canvas]:
         return make_canvases(list(slots), self.settings.wall, self.settings.side_by_side)
 
-    def _connections_of(self, canvas: Canvas) -> list[Connection]:
+    def _get_connections(self, canvas: Canvas) -> list[Connection]:
         return [self.connections[slot.device_index] for slot in canvas.slots]
 
-    def _connection_for(self, device_index: int, model: Model) -> Connection:
+    def _prepare_connection(self, device_index: int, model: Model) -> Connection:
         """When another model comes to a place, the frame thread changes its canvas between two frames."""
         if self.slots[device_index].model is not model:
             slot = DeviceSlot(device_index, model)
-            self.connections[device_index] = self._connection(slot)
+            self.connections[device_index] = self._make_connection(slot)
             self.slots[device_index] = slot
         return self.connections[device_index]
 
     def _open(self, running: Sequence[RunningShow]) -> None:
         settings = self.settings
-        ports = self._ports = self._closing.enter_context(closing(Ports(self.timer))) if settings.needs_ports else None
+        ports = self._ports = (
+            self._exit_stack.enter_context(closing(Ports(self.timer))) if settings.needs_ports else None
+        )
         close_conflicting_shows(settings, ports, self.timer, running)
-        self._closing.callback(self._close_ports)
+        self._exit_stack.callback(self._close_ports)
         if self._param_store:
-            self._param_store.settle()  # the show that has made way has just saved
-            self._closing.callback(self._param_store.settle)
+            self._param_store.sync()  # the show that has made way has just saved
+            self._exit_stack.callback(self._param_store.sync)
         if ports:
-            self.midi_ports.plug(settings, ports, self.clock, self.notices, lambda: self.layers.playing.values())
+            self.midi_ports.open(settings, ports, self.clock, self.notices, lambda: self.layers.playing.values())
         if settings.thru and self.midi_ports.midi_out:
             self._thru = Thru(self.midi_ports.midi_out, self.slots, self.connections, self.controls, self.timer.now)
-        canvases = self._canvases(self.slots)
+        canvases = self._make_canvases(self.slots)
         throttle = Throttle(settings.fps, len(canvases), self._get_spare_time)
         services = Services(self.timer.now, throttle, self._guard, self.notices, self.midi_ports.midi_out)
         for canvas in canvases:
-            connections = self._connections_of(canvas)
+            connections = self._get_connections(canvas)
             self.renderers.append(Renderer(canvas, connections, self.layers, self.show_state, self.timeline, services))
         if ports and not settings.virtual:
             self._port_holders.append(self._connect_controllers(ports))
@@ -225,7 +229,7 @@ class Engine:
     def _connect_controllers(self, ports: Ports) -> Connector:
         port_spec = self.settings.port_spec
         connector = Connector(
-            port_spec, ports, self.timer, self.notices, self._connection_for, self.router.release_buttons
+            port_spec, ports, self.timer, self.notices, self._prepare_connection, self.router.release_buttons
         )
         connector.reconnect(first=True)
         for expected_model, connection in zip(port_spec.models, self.connections, strict=True):
@@ -246,13 +250,15 @@ class Engine:
             ):
                 each.callback(close)
 
-    def _pass_on(self, device_index: int, event: Event) -> None:
+    def _forward_to_thru(self, device_index: int, event: Event) -> None:
         if self._thru:
             self._thru.forward(device_index, event)
 
     def _get_spare_time(self, now: float) -> float:
-        room = min(renderer.get_spare_time(now) for renderer in self.renderers)
-        return min(room, self.midi_ports.midi_out.next_note_at() - now) if self.midi_ports.midi_out else room
+        spare_time = min(renderer.get_spare_time(now) for renderer in self.renderers)
+        return (
+            min(spare_time, self.midi_ports.midi_out.next_note_at() - now) if self.midi_ports.midi_out else spare_time
+        )
 
-    def _own_fault(self, error: BaseException) -> None:
+    def _report_internal_error(self, error: BaseException) -> None:
         self.notices.fail(make_failure("lcxl-anim itself", error))

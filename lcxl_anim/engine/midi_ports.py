@@ -27,7 +27,7 @@ class MidiPorts:
         self.clock_out: ClockOut | None = None
         self.midi_out: MidiOut | None = None
 
-    def plug(
+    def open(
         self,
         settings: Settings,
         ports: Ports,

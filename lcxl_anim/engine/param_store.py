@@ -8,7 +8,7 @@ from ..runtime.failure import Failure
 from ..runtime.notices import Notices
 from ..util.files import PathLike, check_writable, get_stamp
 
-LOOK = 0.25  # seconds between looks at both
+SYNC_INTERVAL = 0.25  # seconds between looks at both
 
 
 class ParamStore:
@@ -23,10 +23,10 @@ class ParamStore:
             raise ValueError(f"{error}. It is left as it is: mend it, or remember in another file") from None
 
     def step(self, now: float) -> float:
-        self.settle()
-        return now + LOOK
+        self.sync()
+        return now + SYNC_INTERVAL
 
-    def settle(self) -> None:
+    def sync(self) -> None:
         name = self._path.name
         try:
             self._read()

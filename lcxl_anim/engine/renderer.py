@@ -19,15 +19,15 @@ from ..playback.services import Services
 from .canvas import Canvas
 from .inputs import FrameInput, InputEvent, get_held, map_events
 from .schedule import Schedule, Timeline
-from .stats import Rates, Stats
+from .stats import RateMeter, Stats
 
 LEAD_MARGIN = 1.15  # a frame is drawn this much earlier than its sending needs, as the tempo may rise meanwhile
 COST_MARGIN = 2  # a beat's frame is allowed this many times the usual drawing: it often has more to do
 WAKE_MARGIN = 0.001  # seconds by which a sleep may run over
 NOTE_MARGIN = 0.015  # seconds by which a note's frame is drawn early: a late note is heard, as a late light is not
-AFTER_THE_BEAT = 0.015  # seconds by which even a late beat's frame has gone out
+MAX_BEAT_DELAY = 0.015  # seconds by which even a late beat's frame has gone out
 MAX_DT = 1.0  # seconds. After a sleep of the machine, sketches go on from where they were
-COST_MEMORY = 8  # frames over which the cost of drawing is averaged
+COST_WINDOW = 8  # frames over which the cost of drawing is averaged
 MAX_COST = 0.02  # seconds; drawing further ahead for a slower sketch would slow the pads' response
 MAX_KEYFRAME_LEAD = 0.8  # A hit is drawn this many seconds ahead at most. No sketch may take longer than that.
 MAX_EVENTS = 4096  # The events that can wait for a frame.
@@ -55,22 +55,22 @@ class Renderer:
         self._mixer = Mixer(layers, self._canvases, services, canvas.slots[0].device_index)
         self._onset_latch = OnsetLatch()
         # Notes cannot wait for late lights. So with notes, frames are drawn by the clock, and their pictures wait.
-        self._delay = max(timeline.latency, 0) if show.has_midi_out else 0
-        self._latency = timeline.latency - self._delay
+        self._picture_delay = max(timeline.latency, 0) if show.has_midi_out else 0
+        self._latency = timeline.latency - self._picture_delay
         self._schedule = Schedule(timeline.clock, timeline.fps, self._latency, show.now(), self._drop_frames)
-        self._last: tuple[FrameTime, FrameContext] | None = None  # The last clock frame.
+        self._last_frame: tuple[FrameTime, FrameContext] | None = None  # The last clock frame.
         self._down: tuple[InputEvent, ...] = ()
         self._has_own_input = False
-        self._answer_shows_until = -math.inf
-        self._frames = 0
+        self._hold_picture_until = -math.inf
+        self._frame_count = 0
         self._cost = 0.0
         self._keyframe_lead = 0.0
-        self._rates = Rates()
+        self._rate_meter = RateMeter()
 
     def step(self, now: float) -> float:
         """Draw the next frame if its time has come, send what is due, and return when to come back."""
         when = self._schedule.peek(now)
-        wake = self._start_of(when)
+        wake = self._get_start_time(when)
         if wake <= now + TINY:
             for connection in self.connections:
                 if connection.pacer.is_waiting:
@@ -78,7 +78,7 @@ class Renderer:
             if now > when.keyframe_at - self._keyframe_lead - NOTE_MARGIN / 2:
                 when = self._schedule.skip_to_keyframe(when)
             now = self._draw_clock_frame(when, now)
-            wake = self._start_of(self._schedule.peek(now))
+            wake = self._get_start_time(self._schedule.peek(now))
         for connection in self.connections:
             wake = min(wake, connection.pump(now))
         return wake
@@ -101,7 +101,7 @@ class Renderer:
         # With negative latency the lights lead the clock, so time the press against the clock.
         seconds = when.due - min(self._latency, 0)
         contexts = {
-            key: self._on_canvas(context, key)._replace(
+            key: self._adapt_to_canvas(context, key)._replace(
                 held=get_held(self._down + frame_input.inputs, canvas),  # A tap counts, though it is over.
                 events=map_events(frame_input.inputs, canvas),
                 trigger_events=tuple(frame_input.get_trigger_events(canvas, seconds, context.bpm)),
@@ -112,7 +112,7 @@ class Renderer:
         self._expect_next_keyframe(context)
         now = self._show.now()
         due = max(when.due + MIN_DT, now)
-        self._answer_shows_until = due + 0.5 / self._timeline.fps
+        self._hold_picture_until = due + 0.5 / self._timeline.fps
         self._offer(FrameTime(due, when.beat, when.beat, when.next_beat_due), pictures, now)
         for connection in self.connections:
             connection.pump(now)
@@ -123,25 +123,30 @@ class Renderer:
 
     def get_spare_time(self, now: float) -> float:
         """The seconds until a beat's or a note's frame needs the thread. Below 0 until a beat's has surely gone."""
-        beat = self._schedule.next_beat(now - AFTER_THE_BEAT)
-        start = min(self._start_of(beat), self._start_of(self._schedule.next_keyframe()))
+        beat = self._schedule.get_next_beat(now - MAX_BEAT_DELAY)
+        start = min(self._get_start_time(beat), self._get_start_time(self._schedule.get_next_keyframe()))
         return start - now - max(connection.outbox.seconds_to_go for connection in self.connections)
 
     @property
     def fps(self) -> float:
-        return self._rates.per_second(0)
+        return self._rate_meter.get_rate(0)
 
     def stats(self) -> Stats:
         """Those of the first controller."""
         connection = self.connections[0]
         with connection.lock:
             late = sorted(connection.outbox.lateness) or [0.0]
-        rates = (round(self._rates.per_second(index), 2) for index in range(3))
-        counts = self._frames, connection.pacer.skipped, connection.outbox.messages_sent, connection.outbox.bytes_sent
+        rates = (round(self._rate_meter.get_rate(index), 2) for index in range(3))
+        counts = (
+            self._frame_count,
+            connection.pacer.skipped,
+            connection.outbox.messages_sent,
+            connection.outbox.bytes_sent,
+        )
         lateness = max(late[len(late) * 99 // 100], 0.0)
         return Stats(next(rates), next(rates), next(rates), *counts, lateness, self._mixer.costs)
 
-    def _start_of(self, when: FrameTime) -> float:
+    def _get_start_time(self, when: FrameTime) -> float:
         """When to start drawing a frame, for the slowest wire to send it in time."""
         lead = longest_lead = 0.0
         for connection in self.connections:
@@ -166,40 +171,40 @@ class Renderer:
         """Return the last clock frame. With notes, first draw up to a press, so that its answer has the right beat."""
         for _ in range(3):  # There may be a late frame to draw, then one on the grid, and then one at the press.
             now = self._show.now()
-            if self._last:
-                behind = seconds - self._last[1].instant.seconds
+            if self._last_frame:
+                behind = seconds - self._last_frame[1].instant.seconds
                 if behind <= 0 or not self._show.has_midi_out:
                     break
-                self._schedule.expect(behind * self._last[1].bpm / 60)
+                self._schedule.expect_keyframe(behind * self._last_frame[1].bpm / 60)
             when = self._schedule.peek(now)
-            if self._last and when.due == math.inf:
+            if self._last_frame and when.due == math.inf:
                 break
             self._draw_clock_frame(when, now)
-        assert self._last
-        return self._last
+        assert self._last_frame
+        return self._last_frame
 
     def _draw_clock_frame(self, when: FrameTime, began: float) -> float:
         """Draw a frame and offer it to the wires. Return the time afterwards."""
         self._schedule.take(when)
         context = self._make_context(when)
-        self._last = when, context
-        pictures = self._mixer.draw(_LazyContexts(context, self._on_canvas))
+        self._last_frame = when, context
+        pictures = self._mixer.draw(_LazyContexts(context, self._adapt_to_canvas))
         self._expect_next_keyframe(context)
         now = self._show.now()
         self.drawn_to = context.t
-        self._cost += (min(now - began, MAX_COST) - self._cost) / COST_MEMORY
-        if when.on_beat or when.due >= self._answer_shows_until:  # An answer to a press must show for a moment.
+        self._cost += (min(now - began, MAX_COST) - self._cost) / COST_WINDOW
+        if when.on_beat or when.due >= self._hold_picture_until:  # An answer to a press must show for a moment.
             self._offer(when, pictures, now)
         return now
 
     def _make_context(self, when: FrameTime) -> FrameContext:
         timeline = self._timeline
         bpm = timeline.clock.bpm
-        t = max(when.due - timeline.began, self.drawn_to, 0.0)
+        t = max(when.due - timeline.started_at, self.drawn_to, 0.0)
         dt = 1 / timeline.fps
         free_beat = when.beat
-        if self._last:
-            last_when, last = self._last
+        if self._last_frame:
+            last_when, last = self._last_frame
             dt = min(t - self.drawn_to, MAX_DT + dt)
             if last_when.since < last_when.beat == when.since < when.beat and when.jump_window is None:
                 free_beat = when.beat + (last.free_beat - last.beat)
@@ -225,7 +230,7 @@ class Renderer:
             has_own_input=self._has_own_input,
         )
 
-    def _on_canvas(self, context: FrameContext, device_index: int | None) -> FrameContext:
+    def _adapt_to_canvas(self, context: FrameContext, device_index: int | None) -> FrameContext:
         """Return a frame as it is for the layers that are given to one controller, or else to all."""
         canvas = self._canvases[device_index]
         return context._replace(model=canvas.slots[0].model.id, held=get_held(self._down, canvas), only_on=device_index)
@@ -238,19 +243,23 @@ class Renderer:
         beats = self._mixer.get_next_keyframe(context.free_beat) - context.free_beat
         if self._show.has_midi_out and self._schedule.is_moving:
             beats = min(beats, 1 - context.beat % 1)  # A sketch's very first note is most likely on a beat.
-        self._schedule.expect(beats)
+        self._schedule.expect_keyframe(beats)
         self._keyframe_lead = min(throttle.canvases * self._mixer.get_lead(), MAX_KEYFRAME_LEAD)
 
     def _offer(self, when: FrameTime, pictures: list[Picture], now: float) -> None:
-        if self._delay:
-            when = when._replace(due=when.due + self._delay, next_beat_due=when.next_beat_due + self._delay)
+        if self._picture_delay:
+            when = when._replace(
+                due=when.due + self._picture_delay, next_beat_due=when.next_beat_due + self._picture_delay
+            )
         if now < when.due < now + NEAR and not when.on_beat:
             when = when._replace(due=now)  # not worth another wake-up
         for slot, connection, picture in zip(self.canvas.slots, self.connections, pictures, strict=True):
             connection.offer(when, slot.to_device_order(picture), now)
-        self._frames += 1
+        self._frame_count += 1
         first = self.connections[0]
-        self._rates.sample(now, self._frames, self._frames - first.pacer.skipped, first.driver.pictures())
+        self._rate_meter.sample(
+            now, self._frame_count, self._frame_count - first.pacer.skipped, first.driver.pictures()
+        )
 
     def _drop_frames(self) -> None:
         for connection in self.connections:

@@ -15,31 +15,35 @@ from .device_slot import DeviceSlot
 from .inputs import FrameInput, InputEvent
 from .renderer import MAX_EVENTS, Renderer
 
-MAX_FRAMES = 16  # The input frames in one step. The last one takes all that is left, so that a flood cannot pile up.
+MAX_INPUT_FRAMES = (
+    16  # The input frames in one step. The last one takes all that is left, so that a flood cannot pile up.
+)
 
 
 class Router:
     """Reads every controller. Turns go to each canvas's next frame, and presses are gathered into input frames."""
 
-    def __init__(self, renderers: Sequence[Renderer], show_state: ShowState, notices: Notices, note_gap: float) -> None:
-        """Incoming MIDI gets an input frame every `note_gap` seconds at most, as a DAW may send thousands."""
+    def __init__(
+        self, renderers: Sequence[Renderer], show_state: ShowState, notices: Notices, midi_interval: float
+    ) -> None:
+        """Incoming MIDI gets an input frame every `midi_interval` seconds at most, as a DAW may send thousands."""
         self.down: tuple[InputEvent, ...] = ()  # Other threads read this, so each change puts a new tuple in place.
         self._renderers = renderers
         self._show_state = show_state
         self._controls = show_state.controls
         self._notices = notices
-        self._note_gap = note_gap
+        self._midi_interval = midi_interval
         self._inputs: deque[InputEvent] = deque(maxlen=MAX_EVENTS)
         self._numbers = count(1)
-        self._looked_at = show_state.now()
-        self._notes_due = -math.inf
+        self._polled_at = show_state.now()
+        self._next_midi_at = -math.inf
         self._clashes: set[tuple[ControlId, tuple[str, ...]]] = set()  # As they were at the last look.
-        self._told: set[object] = set()
+        self._reported_clashes: set[object] = set()
 
     def route(self, midi_events: Iterable[tuple[Event, float]], now: float) -> None:
         """Read every controller. `midi_events` come from the other ports, each with its time."""
         for event, seconds in midi_events:
-            self._pass_on(event, None, seconds, now)
+            self._enqueue(event, None, seconds, now)
         for renderer in self._renderers:
             for slot, connection in zip(renderer.canvas.slots, renderer.connections, strict=True):
                 connection.poll(now)
@@ -48,23 +52,23 @@ class Router:
                 while connection.events:
                     event, seconds, from_panel = connection.events.popleft()
                     if event.kind == "turn":
-                        event = self._turn(event, connection, from_panel)
-                    self._pass_on(event, slot, seconds, now)
+                        event = self._apply_turn(event, connection, from_panel)
+                    self._enqueue(event, slot, seconds, now)
         while self._controls.moved_by_code:
-            self._move_on_devices(self._controls.moved_by_code.popleft(), None)
-        self._looked_at = now
+            self._update_devices(self._controls.moved_by_code.popleft(), None)
+        self._polled_at = now
 
     @property
     def next_input_at(self) -> float:
         """When `take_inputs` will have something."""
         if not self._inputs:
             return math.inf
-        return -math.inf if any(each.slot for each in self._inputs) else self._notes_due
+        return -math.inf if any(each.slot for each in self._inputs) else self._next_midi_at
 
     def take_inputs(self, now: float) -> Iterator[FrameInput]:
         """Yield input frames. Each is from one controller, and has a button going down once at most."""
-        self._notes_due = now + self._note_gap
-        for frames_left in reversed(range(MAX_FRAMES)):
+        self._next_midi_at = now + self._midi_interval
+        for frames_left in reversed(range(MAX_INPUT_FRAMES)):
             inputs: list[InputEvent] = []
             pressed = set()
             while self._inputs:
@@ -93,8 +97,8 @@ class Router:
     def report_clashes(self) -> None:
         """Those that are still there at the next look: controllers change scenes a moment apart."""
         before, self._clashes = self._clashes, self._show_state.params.clashes()
-        for control, names in (before & self._clashes) - self._told:
-            self._told.add((control, names))
+        for control, names in (before & self._clashes) - self._reported_clashes:
+            self._reported_clashes.add((control, names))
             self._notices.say(
                 f"{' and '.join(map(repr, names))} share {describe_control(control)}, and so move together."
             )
@@ -112,22 +116,22 @@ class Router:
         self.down = (*others, each) if each.is_down else others
         return each.is_down or was_down
 
-    def _turn(self, event: Event, source: Connection, from_panel: bool) -> Event:
+    def _apply_turn(self, event: Event, source: Connection, from_panel: bool) -> Event:
         event, control = self._controls.turn(event), (event.row, event.col or 0)
-        self._move_on_devices(control, None if from_panel else source)
+        self._update_devices(control, None if from_panel else source)
         for param in () if self._show_state.blackout else self._show_state.params.moved_by(control):
             source.driver.announce(control, param.name, param.text)
         return event
 
-    def _pass_on(self, event: Event, slot: DeviceSlot | None, seconds: float, now: float) -> None:
+    def _enqueue(self, event: Event, slot: DeviceSlot | None, seconds: float, now: float) -> None:
         if event.kind in ("press", "release") or event.name == "midi":
-            seconds = min(max(seconds, self._looked_at), now)  # The driver's time is only an estimate.
+            seconds = min(max(seconds, self._polled_at), now)  # The driver's time is only an estimate.
             self._inputs.append(InputEvent(event, slot, next(self._numbers), seconds))
         else:
             for renderer in self._renderers:
                 renderer.events.append(event)
 
-    def _move_on_devices(self, control: ControlId, turned_on: Connection | None) -> None:
+    def _update_devices(self, control: ControlId, turned_on: Connection | None) -> None:
         (row, col), position = control, self._controls.position(control)
         for connection in self.connections:
             with connection.lock:

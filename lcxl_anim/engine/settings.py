@@ -15,7 +15,7 @@ from ..util.files import PathLike
 from .device_slot import DeviceSpec, parse_device_specs
 
 MAX_LATENCY = 2  # seconds, either way
-SOUNDS = "part of an input's name, 'default', 'system' for what the computer plays, or a sound file"
+AUDIO_CHOICES = "part of an input's name, 'default', 'system' for what the computer plays, or a sound file"
 
 
 class SettingInfo(NamedTuple):
@@ -33,12 +33,12 @@ def _check_port(name: str, text: object) -> None:
         raise ValueError(f"{name} takes part of a port's name, not {text!r}")
 
 
-def _is_a_name(value: object) -> bool:
+def _is_name(value: object) -> bool:
     return isinstance(value, str | os.PathLike) and bool(str(value).strip())
 
 
 def _check_file(name: str, path: object) -> None:
-    if path is not None and not _is_a_name(path):
+    if path is not None and not _is_name(path):
         raise ValueError(f"{name} takes a file's name, not {path!r}")
 
 
@@ -62,15 +62,15 @@ def check_sync(name: str, source: object) -> None:
 
 
 def check_audio(name: str, audio: object) -> None:
-    if audio is not None and not _is_a_name(audio):
-        raise ValueError(f"{name} takes {SOUNDS}, not {audio!r:.60}")
+    if audio is not None and not _is_name(audio):
+        raise ValueError(f"{name} takes {AUDIO_CHOICES}, not {audio!r:.60}")
 
 
-def _latency_from_flag(milliseconds: float) -> float:
+def _convert_latency_flag(milliseconds: float) -> float:
     return validate.number("--latency", milliseconds, -1000 * MAX_LATENCY, 1000 * MAX_LATENCY) / 1000
 
 
-_port = partial(SettingInfo, metavar="TEXT", check=_check_port)
+_make_port_info = partial(SettingInfo, metavar="TEXT", check=_check_port)
 _DEVICE = SettingInfo(
     "A model id; repeat it for several. Add @90, @180 or @270 for a turned Launchpad.",
     "ID",
@@ -79,9 +79,9 @@ _DEVICE = SettingInfo(
     lambda ids: ids or None,
 )
 _REMEMBER = SettingInfo("Keep the parameters and their knobs in this JSON file.", "FILE", _check_file, str | None)
-_AUDIO = SettingInfo(f"The sound for f.audio: {SOUNDS}.", "TEXT", check_audio, str | None)
+_AUDIO = SettingInfo(f"The sound for f.audio: {AUDIO_CHOICES}.", "TEXT", check_audio, str | None)
 _LATENCY = SettingInfo(
-    "Delay the lights, or bring them forward if negative.", "MS", _check_latency, float, _latency_from_flag
+    "Delay the lights, or bring them forward if negative.", "MS", _check_latency, float, _convert_latency_flag
 )
 
 
@@ -93,21 +93,21 @@ class Settings:
     bpm: Annotated[float, SettingInfo("Beats a minute.", "N", lambda name, bpm: validate.tempo(bpm))] = 120
     fps: Annotated[float, SettingInfo("Frames a second.", "N", lambda name, fps: validate.frame_rate(fps))] = 60
     beats_per_bar: Annotated[float, SettingInfo("Beats in a bar.", "N", validate.positive)] = 4
-    clock: Annotated[str | None, _port("Follow MIDI clock on this port; 'virtual' makes one.")] = None
-    clock_out: Annotated[str | None, _port("Send MIDI clock to this port; 'virtual' makes one.")] = None
+    clock: Annotated[str | None, _make_port_info("Follow MIDI clock on this port; 'virtual' makes one.")] = None
+    clock_out: Annotated[str | None, _make_port_info("Send MIDI clock to this port; 'virtual' makes one.")] = None
     latency: Annotated[float, _LATENCY] = 0
     virtual: Annotated[bool, SettingInfo("Emulate, and touch no controller.")] = False
-    in_port: Annotated[str | None, _port("Part of the name of the port to read the controller on.")] = None
-    out_port: Annotated[str | None, _port("Part of the name of the port to write to it on.")] = None
+    in_port: Annotated[str | None, _make_port_info("Part of the name of the port to read the controller on.")] = None
+    out_port: Annotated[str | None, _make_port_info("Part of the name of the port to write to it on.")] = None
     side_by_side: Annotated[bool, SettingInfo("Several devices share one f.x, and do not mirror.")] = False
     wall: Annotated[int | None, SettingInfo("The devices form one canvas, this many to a row.", "N", check_wall)] = None
     remember: Annotated[PathLike | None, _REMEMBER] = None
     rate: Annotated[float | None, SettingInfo("The most messages a second to each controller.", "N", _check_rate)] = (
         None
     )
-    midi_out: Annotated[str | None, _port("Send notes and CCs to this port; 'virtual' makes one.")] = None
+    midi_out: Annotated[str | None, _make_port_info("Send notes and CCs to this port; 'virtual' makes one.")] = None
     thru: Annotated[bool, SettingInfo("Pass the knobs, faders and buttons on to --midi-out.")] = False
-    midi_in: Annotated[str | None, _port("Hear notes and CCs on this port; 'virtual' makes one.")] = None
+    midi_in: Annotated[str | None, _make_port_info("Hear notes and CCs on this port; 'virtual' makes one.")] = None
     sync: Annotated[
         str | None, SettingInfo("Follow Ableton Link, or the beat of --audio.", "link|audio", check_sync)
     ] = None
@@ -125,7 +125,9 @@ class Settings:
         if self.sync and self.clock:
             raise ValueError("a show follows one source: give either --sync (link or audio) or --clock, not both")
         if self.sync == "audio" and not self.audio:
-            raise ValueError(f"sync 'audio' needs a sound to follow: give --audio, or Show(audio=...), with {SOUNDS}")
+            raise ValueError(
+                f"sync 'audio' needs a sound to follow: give --audio, or Show(audio=...), with {AUDIO_CHOICES}"
+            )
         if self.start_stop and self.sync != "link":
             raise ValueError("start_stop is for Ableton Link: give --sync link too, or Show(sync='link')")
         if self.port_spec.names_ports and self.virtual:

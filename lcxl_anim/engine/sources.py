@@ -21,26 +21,26 @@ if TYPE_CHECKING:
 class ClockAndAudio:
     """Nothing is joined, recorded or played until the clock begins and the steps run."""
 
-    def __init__(self, settings: Settings, timer: Timer, notices: Notices, closing: ExitStack) -> None:
-        self._settings, self._timer, self._notices, self._closing = settings, timer, notices, closing
+    def __init__(self, settings: Settings, timer: Timer, notices: Notices, exit_stack: ExitStack) -> None:
+        self._settings, self._timer, self._notices, self._exit_stack = settings, timer, notices, exit_stack
         self.steps: dict[str, Callable[[float], float]] = {}
-        self.clock = self._clock()
+        self.clock = self._make_clock()
         self.audio_source = self._make_audio_source(settings.audio) if settings.audio else None
-        self._said = ""
+        self._reported_status = ""
 
     def report_changes(self) -> None:
-        if (status := self.clock.status) != self._said:
-            self._said = status
+        if (status := self.clock.status) != self._reported_status:
+            self._reported_status = status
             self._notices.say(f"{status}.")
 
-    def _clock(self) -> ShowClock:
+    def _make_clock(self) -> ShowClock:
         settings, now = self._settings, self._timer.now
         if settings.sync == "link":
             from ..clock.link import LinkClock
             from ..clock.link_session import LinkSession
 
             session = LinkSession(settings.bpm, settings.beats_per_bar, settings.start_stop, now)
-            self._closing.callback(session.close)
+            self._exit_stack.callback(session.close)
             clock = LinkClock(session, settings.bpm, now(), settings.beats_per_bar, settings.start_stop)
             self.steps["link"] = clock.step
             return clock
@@ -59,12 +59,12 @@ class ClockAndAudio:
         audio_source: AudioSource
         if is_audio_file(audio):
             audio_source = FileSource(audio, self.clock, self._settings.latency)
-            self._closing.callback(audio_source.close)
+            self._exit_stack.callback(audio_source.close)
             speaker = Speaker(audio_source, self._timer.now, self._notices)
             self.steps["speaker"] = speaker.step
-            self._closing.callback(speaker.close)
+            self._exit_stack.callback(speaker.close)
         else:
             audio_source = LiveSource(str(audio), self.clock, self._timer.now, self._notices)
-            self._closing.callback(audio_source.close)
+            self._exit_stack.callback(audio_source.close)
         self.steps["audio"] = audio_source.step
         return audio_source

@@ -25,7 +25,7 @@ class Stats:
     costs: dict[str, float] = field(default_factory=dict, hash=False)
 
 
-class Rates:
+class RateMeter:
     """How fast some counts are rising."""
 
     def __init__(self) -> None:
@@ -35,7 +35,7 @@ class Rates:
         if not self._samples or now >= self._samples[-1][0] + 0.25:
             self._samples.append((now, counts))
 
-    def per_second(self, index: int) -> float:
+    def get_rate(self, index: int) -> float:
         if len(self._samples) < 2:
             return 0.0
         (start, first), (end, last) = self._samples[0], self._samples[-1]

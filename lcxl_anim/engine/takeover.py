@@ -22,13 +22,13 @@ def close_conflicting_shows(
     settings: Settings, ports: Ports | None, timer: Timer, shows: Sequence[RunningShow]
 ) -> None:
     held = {claim for show in shows for claim in show.claims}
-    exclusive = _check(settings, ports, timer, held) if ports and shows else set()
+    exclusive = _check_ports(settings, ports, timer, held) if ports and shows else set()
     for show in shows:
-        if _displaces(settings, show.settings, bool(exclusive & show.claims)):
+        if _conflicts_with(settings, show.settings, bool(exclusive & show.claims)):
             show.close()
 
 
-def _check(settings: Settings, ports: Ports, timer: Timer, held: set[Claim]) -> set[Claim]:
+def _check_ports(settings: Settings, ports: Ports, timer: Timer, held: set[Claim]) -> set[Claim]:
     """Try the named ports that no show holds. Return those that the new show cannot share."""
     exclusive: set[Claim] = set()
     if settings.port_spec.names_ports:
@@ -50,17 +50,17 @@ def _check(settings: Settings, ports: Ports, timer: Timer, held: set[Claim]) -> 
     return exclusive
 
 
-def _displaces(new: Settings, old: Settings, shares_a_port: bool) -> bool:
+def _conflicts_with(new: Settings, old: Settings, shares_a_port: bool) -> bool:
     """A new show takes over if the two could want the same thing."""
     if new.virtual and not old.virtual:
         return False
-    if shares_a_port or _virtual_ports(new) & _virtual_ports(old):
+    if shares_a_port or _get_virtual_ports(new) & _get_virtual_ports(old):
         return True
     if new.port_spec.names_ports and old.port_spec.names_ports:
         return False
     return None in new.models + old.models or bool(set(new.models) & set(old.models))
 
 
-def _virtual_ports(settings: Settings) -> set[str]:
+def _get_virtual_ports(settings: Settings) -> set[str]:
     """Clock and notes come in on the same one."""
     return {way if way == "input" else name for name, way, text in settings.named_ports if text == VIRTUAL_PORT}

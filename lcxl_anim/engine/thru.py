@@ -13,9 +13,9 @@ from ..midi.midi_out import MidiOut
 from ..midi.note_scheduler import Note
 from .device_slot import DeviceSlot
 
-FIRST_FADER, FIRST_KNOB = 5, 13
-_OTHERS = ("up", "down", "left", "right", "play", "record", "solo", "mute", "arm", "device", "function", "shift")
-SIDE_NOTES = NAMED | {f"track{n}": n - 1 for n in range(1, 9)} | {name: 12 + n for n, name in enumerate(_OTHERS)}
+FIRST_FADER_CC, FIRST_KNOB_CC = 5, 13
+_OTHER_BUTTONS = ("up", "down", "left", "right", "play", "record", "solo", "mute", "arm", "device", "function", "shift")
+SIDE_NOTES = NAMED | {f"track{n}": n - 1 for n in range(1, 9)} | {name: 12 + n for n, name in enumerate(_OTHER_BUTTONS)}
 
 
 class Thru:
@@ -46,16 +46,16 @@ class Thru:
     def forward(self, device_index: int, event: Event) -> None:
         channel, slot = device_index % 16, self._slots[device_index]
         if event.kind == "turn":
-            first = FIRST_FADER if event.row is None else FIRST_KNOB + 8 * event.row
+            first = FIRST_FADER_CC if event.row is None else FIRST_KNOB_CC + 8 * event.row
             self._output.pass_on(
-                ControlChange(channel, first + (event.col or 0), round(127 * self._position(device_index, event)))
+                ControlChange(channel, first + (event.col or 0), round(127 * self._track_position(device_index, event)))
             )
         elif event.kind in ("press", "release"):
             velocity, now = to_velocity(event.value) * (event.kind == "press"), self._now()
-            key = channel, _note_of(slot.rotate_event(event), slot)
+            key = channel, _get_note_number(slot.rotate_event(event), slot)
             self._output.play(Note(key, velocity, Instant(now), Instant(math.inf)), now)
 
-    def _position(self, device_index: int, event: Event) -> float:
+    def _track_position(self, device_index: int, event: Event) -> float:
         control = event.row, event.col or 0
         before = self._positions.get((device_index, control), self._controls.position(control))
         position = self._positions[device_index, control] = (
@@ -64,7 +64,7 @@ class Thru:
         return position
 
 
-def _note_of(event: Event, slot: DeviceSlot) -> int:
+def _get_note_number(event: Event, slot: DeviceSlot) -> int:
     if event.row is None or event.col is None:
         return SIDE_NOTES[event.name]
     return GRID[event.row - slot.surface.rows][event.col]  # counted from the bottom

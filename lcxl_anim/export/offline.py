@@ -37,7 +37,7 @@ class DrawnFrame(NamedTuple):
 
 def draw_frames(sketch: Sketch, plan: RenderPlan) -> Iterator[DrawnFrame]:
     renderers = [OfflineRenderer(sketch, canvas, plan) for canvas in plan.canvases]
-    for tick in plan.ticks():
+    for tick in plan.iter_ticks():
         yield DrawnFrame(tick, [renderer.draw(tick) for renderer in renderers])
 
 
@@ -46,12 +46,12 @@ def emulate_frames(plan: RenderPlan, frames: Iterable[DrawnFrame]) -> Iterator[S
     device_indices = [(index, canvas, slot) for index, canvas in enumerate(plan.canvases) for slot in canvas.slots]
     copies = itertools.tee(frames, len(device_indices))
     return zip(
-        *(_shown_on(*device_index, copy) for device_index, copy in zip(device_indices, copies, strict=True)),
+        *(_emulate_device(*device_index, copy) for device_index, copy in zip(device_indices, copies, strict=True)),
         strict=True,
     )
 
 
-def _shown_on(index: int, canvas: Canvas, slot: DeviceSlot, frames: Iterator[DrawnFrame]) -> Iterator[DeviceView]:
+def _emulate_device(index: int, canvas: Canvas, slot: DeviceSlot, frames: Iterator[DrawnFrame]) -> Iterator[DeviceView]:
     connection, now = Connection(slot.model, Timer(), Controls()), -1.0
     frames, ahead = itertools.tee(frames)
     coming = next(ahead, None)
@@ -81,22 +81,22 @@ class OfflineRenderer:
         controls = Controls()
         params = Params(controls, lambda: self._t - 1.5 / plan.fps)
         self._show_state = ShowState(InternalClock(plan.bpm, 0), lambda: self._t, plan.beats_per_bar, controls, params)
-        self._randomness = random.Random(0).getstate(), np.random.RandomState(0).get_state()
+        self._random_states = random.Random(0).getstate(), np.random.RandomState(0).get_state()
 
     def draw(self, tick: Tick) -> Picture:
         canvas, plan, (t, beat, bpm, audio) = self._canvas, self._plan, tick
         times = beat, self._since, beat, Instant(t), bpm, plan.beats_per_bar, t, 1 / plan.fps, t, None, False
         context = FrameContext(*times, self._show_state, canvas.slots[0].model.id, canvas.none_held, audio=audio)
         self._t, self._since = t, beat
-        self._swap_randomness()
+        self._swap_random_states()
         try:
             self._pool.draw(self._version, context)
         finally:
-            self._swap_randomness()
+            self._swap_random_states()
         return self._pool.lay_on(get_dark_picture(len(canvas.x)))
 
-    def _swap_randomness(self) -> None:
+    def _swap_random_states(self) -> None:
         """Python's and numpy's shared generators are seeded while the sketch runs, so that two renders are the same."""
-        (python, numpy), self._randomness = self._randomness, (random.getstate(), np.random.get_state())
+        (python, numpy), self._random_states = self._random_states, (random.getstate(), np.random.get_state())
         random.setstate(python)
         np.random.set_state(numpy)

@@ -15,7 +15,7 @@ from ..engine.settings import check_audio, check_sync, check_wall
 from ..util import validate
 from ..util.files import PathLike
 
-BEATS = 4  # if neither they nor a sound are given
+DEFAULT_BEATS = 4  # if neither they nor a sound are given
 
 
 class Tick(NamedTuple):
@@ -45,17 +45,17 @@ class RenderPlan:
         self.bpm, self.fps = validate.tempo(bpm), validate.frame_rate(fps)
         self.beats_per_bar = validate.positive("beats_per_bar", beats_per_bar)
         self.audio, self.sync = audio, sync
-        whole = self._beats_of_the_sound() or BEATS
+        whole = self._measure_audio() or DEFAULT_BEATS
         self.beats = whole if beats is None else validate.positive("beats", beats)  # at `bpm`, whatever is heard
         self.seconds = validate.number("the length in seconds", self.beats * 60 / bpm)
         self.frames = max(math.ceil(self.seconds * fps - 1e-9), 1)
 
-    def ticks(self) -> Iterator[Tick]:
+    def iter_ticks(self) -> Iterator[Tick]:
         beats = (float(np.round(index * self.bpm / (60 * self.fps), 12)) for index in range(self.frames))
         ticks = (Tick(index / self.fps, beat, self.bpm) for index, beat in enumerate(beats))
-        return self._with_sound(self.audio, ticks) if self.audio else ticks
+        return self._add_audio(self.audio, ticks) if self.audio else ticks
 
-    def _with_sound(self, audio: PathLike, ticks: Iterator[Tick]) -> Iterator[Tick]:
+    def _add_audio(self, audio: PathLike, ticks: Iterator[Tick]) -> Iterator[Tick]:
         from ..audio.audio_clock import AudioClock
         from ..audio.file_source import FileSource
 
@@ -68,7 +68,7 @@ class RenderPlan:
                     tick = Tick(tick.t, clock.beat_at(tick.t), clock.bpm)
                 yield tick._replace(audio=onset_latch.take(audio_source.at(tick.t)))
 
-    def _beats_of_the_sound(self) -> float | None:
+    def _measure_audio(self) -> float | None:
         check_audio("audio", self.audio)
         check_sync("sync", self.sync)
         if self.sync == "link":

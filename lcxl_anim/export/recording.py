@@ -21,29 +21,29 @@ from ..formats.light_show import write_light_show
 from ..frame.frame import Sketch
 from ..preview.view import DeviceView
 from ..util.files import PathLike, atomic_write
-from .formats import MAX_FRAMES, Progress, check_format, check_frames, save_video
+from .formats import MAX_FRAMES, Progress, check_format, check_frame_count, save_video
 from .offline import DrawnFrame, draw_frames, emulate_frames
-from .plan import BEATS, RenderPlan, Tick
+from .plan import DEFAULT_BEATS, RenderPlan, Tick
 
 NPZ_VERSION = 1
 
 
-def _silent(work: Iterable[Any], size: int, what: str) -> Iterable[Any]:
+def _show_no_progress(work: Iterable[Any], size: int, what: str) -> Iterable[Any]:
     return work
 
 
-class _Unsaid(int):
+class _Default(int):
     """A default that can be told from the same number given."""
 
 
-_FOUR = _Unsaid(BEATS)
+_BEATS_NOT_GIVEN = _Default(DEFAULT_BEATS)
 
 
 def render(
     sketch: Sketch,
     device: str | Sequence[str] = "lcxl3",
     *,
-    beats: float = _FOUR,
+    beats: float = _BEATS_NOT_GIVEN,
     bpm: float = 120,
     fps: float = 30,
     beats_per_bar: float = 4,
@@ -57,11 +57,11 @@ def render(
     the sketch is raised. With a sound file as `audio` and no `beats`, it lasts as long as the sound, and
     `sync="audio"` follows its beat.
     """
-    plan = RenderPlan(device, wall, None if beats is _FOUR else beats, bpm, fps, beats_per_bar, audio, sync)
+    plan = RenderPlan(device, wall, None if beats is _BEATS_NOT_GIVEN else beats, bpm, fps, beats_per_bar, audio, sync)
     return Recording(plan, draw_frames(check_sketch(sketch), plan))
 
 
-class _Frames:
+class _CanvasFrames:
     """All that was drawn on one canvas."""
 
     def __init__(self, canvas: Canvas, count: int) -> None:
@@ -91,10 +91,10 @@ class Recording:
     They are those of the whole wall, or else of the first controller.
     """
 
-    def __init__(self, plan: RenderPlan, frames: Iterable[DrawnFrame], progress: Progress = _silent) -> None:
-        check_frames(plan, MAX_FRAMES, "")
+    def __init__(self, plan: RenderPlan, frames: Iterable[DrawnFrame], progress: Progress = _show_no_progress) -> None:
+        check_frame_count(plan, MAX_FRAMES, "")
         self._plan, self._progress, self._ticks = plan, progress, list[Tick]()
-        self._drawn = [_Frames(canvas, plan.frames) for canvas in plan.canvases]
+        self._drawn = [_CanvasFrames(canvas, plan.frames) for canvas in plan.canvases]
         for index, (tick, pictures) in enumerate(progress(frames, plan.frames, "Drawing")):
             self._ticks.append(tick._replace(audio=NO_AUDIO))
             for drawn, picture in zip(self._drawn, pictures, strict=True):
@@ -113,9 +113,11 @@ class Recording:
         `size` is a video's long side, in pixels.
         """
         if (kind := check_format(path, self._plan, size)) == ".mp4":
-            return save_video(path, self._plan, self._frames(), size, self._progress)
+            return save_video(path, self._plan, self._iter_frames(), size, self._progress)
         with atomic_write(path) as stream:
-            return {".gif": self._gif, ".png": self._png, ".npz": self._npz, ".mid": self._mid}[kind](stream)
+            return {".gif": self._write_gif, ".png": self._write_png, ".npz": self._write_npz, ".mid": self._write_mid}[
+                kind
+            ](stream)
 
     def __len__(self) -> int:
         return len(self.beats)
@@ -126,45 +128,49 @@ class Recording:
     def _repr_html_(self) -> str:
         stream = io.BytesIO()
         is_short = len(self) * len(self._plan.slots) <= 600
-        (self._gif if is_short else self._png)(stream)
+        (self._write_gif if is_short else self._write_png)(stream)
         data = base64.b64encode(stream.getvalue()).decode()
         return f'<img alt="{len(self)} frames" src="data:image/{"gif" if is_short else "png"};base64,{data}">'
 
-    def _frames(self) -> Iterator[DrawnFrame]:
+    def _iter_frames(self) -> Iterator[DrawnFrame]:
         return (DrawnFrame(tick, [drawn[index] for drawn in self._drawn]) for index, tick in enumerate(self._ticks))
 
-    def _views(self) -> list[Sequence[DeviceView]]:
+    def _emulate(self) -> list[Sequence[DeviceView]]:
         """For each frame, every controller's."""
-        return list(self._progress(emulate_frames(self._plan, self._frames()), len(self), "Emulating"))
+        return list(self._progress(emulate_frames(self._plan, self._iter_frames()), len(self), "Emulating"))
 
-    def _gif(self, stream: BinaryIO) -> None:
+    def _write_gif(self, stream: BinaryIO) -> None:
         from ..preview.pictures import write_gif
 
         write_gif(
             stream,
-            self._views(),
+            self._emulate(),
             self._plan.wall,
             self._plan.fps,
             lambda work: self._progress(work, len(work), "Painting"),
         )
 
-    def _png(self, stream: BinaryIO) -> None:
+    def _write_png(self, stream: BinaryIO) -> None:
         from ..preview.pictures import write_sheet
 
-        write_sheet(stream, self._views(), self._plan.wall, self.beats.tolist())
+        write_sheet(stream, self._emulate(), self._plan.wall, self.beats.tolist())
 
-    def _npz(self, stream: BinaryIO) -> None:
+    def _write_npz(self, stream: BinaryIO) -> None:
         arrays: dict[str, Any] = {name: getattr(self, name) for name in ("beats", "leds", "grid", "screen")}
         plan = self._plan
         if len(plan.slots) > 1:
             arrays |= {"devices": [slot.model.id for slot in plan.slots], "wall": plan.wall or 0}
-        for place, drawn in enumerate(self._drawn[1:], 1):
-            arrays |= {f"leds_{place}": drawn.leds, f"grid_{place}": drawn.grid, f"screen_{place}": drawn.screen}
+        for device_index, drawn in enumerate(self._drawn[1:], 1):
+            arrays |= {
+                f"leds_{device_index}": drawn.leds,
+                f"grid_{device_index}": drawn.grid,
+                f"screen_{device_index}": drawn.screen,
+            }
         np.savez_compressed(
             stream, version=NPZ_VERSION, device=plan.slots[0].model.id, bpm=plan.bpm, fps=plan.fps, **arrays
         )
 
-    def _mid(self, stream: BinaryIO) -> None:
+    def _write_mid(self, stream: BinaryIO) -> None:
         indices = np.array(
             [find_nearest_index(leds) for leds in self._progress(self.leds, len(self), "Matching colours")]
         )
