@@ -1,1 +1,1 @@
-"""Putting the parts together, and deciding which moment each controller draws next."""
+"""The engine of a live show: it connects the clock, the controllers and the layers, and decides when to draw."""

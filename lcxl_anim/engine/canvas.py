@@ -1,9 +1,14 @@
-"""What a sketch is drawn on once: one controller, or a wall of them. It says whose pads count there, and as which."""
+"""Canvases: the areas that a sketch is drawn on. Each is one controller, or a wall of them.
 
+A canvas also decides which controllers' pads a sketch receives, and at which coordinates.
+"""
+
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..art.arrays import Doubles, Picture, make_read_only
 from ..devices.events import Event
@@ -12,31 +17,36 @@ from .device_slot import DeviceSlot
 
 
 class Canvas:
-    """One controller by itself: it hears no other's pads."""
+    """One controller by itself. It ignores the pads of all other controllers."""
 
-    has_own_pads = True
+    has_own_pads = True  # True if a press on one of its pads reaches no other canvas.
 
     def __init__(self, slot: DeviceSlot) -> None:
         self.slots: Sequence[DeviceSlot] = [slot]
         self.surface: Surface = slot.surface
         self.x: Doubles = slot.surface.x
-        self.none_held = make_read_only(np.zeros((self.surface.rows, self.surface.cols), bool))
+        self.none_held = _make_none_held(self.surface)
 
     def map_event(self, event: Event, source: DeviceSlot) -> Event | None:
-        """A button's event as a sketch on this canvas gets it, if it does."""
-        return event if event.name != "pad" or source.device_index == self.slots[0].device_index else None
+        """Return a button's event as a sketch on this canvas receives it, or None if it does not receive it."""
+        if event.name == "pad" and source.device_index != self.slots[0].device_index:
+            return None
+        return event
 
     def map_trigger(self, event: Event, source: DeviceSlot) -> tuple[Event | None, Surface]:
-        """The same as a trigger, with the grid that it is counted on."""
+        """Return a button's event for use as a trigger, and the surface that its row and column refer to."""
         return self.map_event(event, source), self.surface
 
     def crop(self, picture: Picture, device_index: int) -> Picture:
-        """One controller's share of a picture."""
+        """Return one controller's share of a picture."""
         return picture
 
 
 class Mirrored(Canvas):
-    """Every controller shows the whole picture. Another's pads are scaled onto ours, but are still its own triggers."""
+    """One of several controllers that each show the whole picture.
+
+    Events from another controller's pads are scaled to this grid. As triggers, they keep their own row and column.
+    """
 
     has_own_pads = False
 
@@ -51,57 +61,83 @@ class Mirrored(Canvas):
 
 
 class SideBySide(Canvas):
-    """`f.x` runs across all the controllers, though each is drawn by itself."""
+    """One of several controllers in a row. Each is drawn separately, but `f.x` runs from 0 to 1 across them all."""
 
-    def __init__(self, slot: DeviceSlot, across: int) -> None:
+    def __init__(self, slot: DeviceSlot, device_count: int) -> None:
         super().__init__(slot)
-        self._device_count, self.x = across, make_read_only((slot.surface.x + slot.device_index) / across)
+        self._device_count = device_count
+        self.x = make_read_only((slot.surface.x + slot.device_index) / device_count)
 
     def map_event(self, event: Event, source: DeviceSlot) -> Event | None:
-        return super().map_event(replace(event, x=(event.x + source.device_index) / self._device_count), source)
+        x = (event.x + source.device_index) / self._device_count
+        return super().map_event(replace(event, x=x), source)
 
 
 class Wall(Canvas):
-    """The controllers are one grid, `across` to a row. A smaller one is at the bottom of its place, by the hands."""
+    """Several controllers that form one grid.
+
+    Each gets a tile as large as the largest grid. A smaller grid is at the bottom of its tile, nearest the hands.
+    """
 
     has_own_pads = False
 
-    def __init__(self, slots: Sequence[DeviceSlot], across: int) -> None:
-        self.slots, across = slots, min(across, len(slots))
-        height, width = max(slot.surface.rows for slot in slots), max(slot.surface.cols for slot in slots)
-        rows, cols = height * -(-len(slots) // across), width * across
-        self._corners = [
-            ((slot.device_index // across + 1) * height - slot.surface.rows, slot.device_index % across * width)
-            for slot in slots
-        ]
-        elements, self._led_indices = list(Surface.plain(rows, cols).elements), []
-        for slot, (top, left) in zip(slots, self._corners, strict=True):
-            own_rows, own_cols = np.indices((slot.surface.rows, slot.surface.cols))
-            cells, sides = (top + own_rows) * cols + left + own_cols, _place_side_leds(slot.surface, top, left)
-            self._led_indices.append(np.append(cells, len(elements) + np.arange(len(sides))))
-            elements += sides
+    def __init__(self, slots: Sequence[DeviceSlot], devices_per_row: int) -> None:
+        devices_per_row = min(devices_per_row, len(slots))
+        tile_rows = max(slot.surface.rows for slot in slots)
+        tile_cols = max(slot.surface.cols for slot in slots)
+        rows = tile_rows * math.ceil(len(slots) / devices_per_row)
+        cols = tile_cols * devices_per_row
+
+        self._corners: list[tuple[int, int]] = []  # The row and column of each controller's top left cell.
+        self._led_indices: list[NDArray[np.intp]] = []  # Where each controller's LEDs are among the wall's.
+        elements = list(Surface.plain(rows, cols).elements)
+        for slot in slots:
+            tile_row, tile_col = divmod(slot.device_index, devices_per_row)
+            top = (tile_row + 1) * tile_rows - slot.surface.rows
+            left = tile_col * tile_cols
+            device_rows, device_cols = np.indices((slot.surface.rows, slot.surface.cols))
+            grid_indices = (top + device_rows) * cols + left + device_cols
+            side_leds = _place_side_leds(slot.surface, top, left)
+            side_indices = len(elements) + np.arange(len(side_leds))
+            elements += side_leds
+            self._corners.append((top, left))
+            self._led_indices.append(np.append(grid_indices, side_indices))
+
+        self.slots = slots
         self.surface = Surface(cols, rows, elements)
-        self.x, self.none_held = self.surface.x, make_read_only(np.zeros((rows, cols), bool))
+        self.x = self.surface.x
+        self.none_held = _make_none_held(self.surface)
 
     def map_event(self, event: Event, source: DeviceSlot) -> Event:
-        (top, left), own, whole = self._corners[source.device_index], source.surface, self.surface
-        event = replace(event, x=(left + event.x * own.cols) / whole.cols, y=(top + event.y * own.rows) / whole.rows)
+        top, left = self._corners[source.device_index]
+        x = (left + event.x * source.surface.cols) / self.surface.cols
+        y = (top + event.y * source.surface.rows) / self.surface.rows
         if event.row is None or event.col is None:
-            return event
-        return replace(event, row=top + event.row, col=left + event.col)
+            return replace(event, x=x, y=y)
+        return replace(event, x=x, y=y, row=top + event.row, col=left + event.col)
 
     def crop(self, picture: Picture, device_index: int) -> Picture:
         return Picture(picture.leds[self._led_indices[device_index]], picture.screen)
 
 
 def make_canvases(slots: Sequence[DeviceSlot], wall: int | None, side_by_side: bool = False) -> list[Canvas]:
+    """Return one canvas for a wall, or else one for each controller."""
     if wall:
         return [Wall(slots, wall)]
-    return [SideBySide(slot, len(slots)) if side_by_side else Mirrored(slot) for slot in slots]
+    if side_by_side:
+        return [SideBySide(slot, len(slots)) for slot in slots]
+    return [Mirrored(slot) for slot in slots]
+
+
+def _make_none_held(surface: Surface) -> NDArray[np.bool_]:
+    """Return the value of `f.held` while no pad is down."""
+    return make_read_only(np.zeros((surface.rows, surface.cols), bool))
 
 
 def _place_side_leds(surface: Surface, top: int, left: int) -> list[Element]:
-    """Placed in the wall's cells."""
-    sides = range(surface.rows * surface.cols, len(surface.leds))
-    boxes = [Box(left + surface.x[n] * surface.cols, top + surface.y[n] * surface.rows, 1, 1) for n in sides]
-    return [surface.leds[n]._replace(box=box, light=box) for n, box in zip(sides, boxes, strict=True)]
+    """Return the LEDs outside a controller's grid, with their positions measured in cells of the wall."""
+    side_leds = []
+    for index in range(surface.rows * surface.cols, len(surface.leds)):
+        box = Box(left + surface.x[index] * surface.cols, top + surface.y[index] * surface.rows, 1, 1)
+        side_leds.append(surface.leds[index]._replace(box=box, light=box))
+    return side_leds

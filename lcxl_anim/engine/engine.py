@@ -1,4 +1,4 @@
-"""A show's parts put together. Each of the `step` methods takes the time, and returns when it wants to run again."""
+"""The engine, which builds all the components of a live show and runs them."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -35,19 +35,31 @@ from .sources import ClockAndAudio
 from .takeover import RunningShow, close_conflicting_shows
 from .thru import Thru
 
-SCAN_INTERVAL = 0.4  # seconds between looks at the port list
-MAX_SCAN_GAP = 2.0  # seconds with no look, after which the machine has slept or the process was stopped
+SCAN_INTERVAL = 0.4  # The seconds between scans of the port list.
+MAX_SCAN_GAP = 2.0  # After this many seconds with no scan, the machine must have slept or the process was stopped.
 NO_CONTROLLER = f"No controller found: emulating a {catalog.DEFAULT.name}."
 
 
 class Engine:
+    """The components of one live show: its clock, ports, controllers, layers and renderers.
+
+    Its work is divided into `steps`. Each step takes the current time, and returns the time at which to call it again.
+    `start` runs them on threads, and the tests call them in virtual time.
+    """
+
     def __init__(self, settings: Settings, timer: Timer, running: Sequence[RunningShow] = ()) -> None:
-        self.settings, self.timer, self.closed = settings, timer, False
-        self.controls, self.layers, self.notices = Controls(), Layers(), notices.Notices()
+        """Open everything that the settings ask for, and close any of the `running` shows that conflict with it."""
+        self.settings = settings
+        self.timer = timer
+        self.closed = False
+        self.controls = Controls()
+        self.layers = Layers()
+        self.notices = notices.Notices()
         self._exit_stack = ExitStack()
+
         self._sources = ClockAndAudio(settings, timer, self.notices, self._exit_stack)
-        self.clock, audio_source = self._sources.clock, self._sources.audio_source
-        audio_at = audio_source.at if audio_source else None
+        self.clock = self._sources.clock
+        audio_at = self._sources.audio_source.at if self._sources.audio_source else None
         self.timeline = Timeline(
             self.clock, settings.fps, settings.latency, settings.beats_per_bar, timer.now(), audio_at
         )
@@ -55,69 +67,80 @@ class Engine:
         self.show_state = ShowState(
             self.clock, timer.now, settings.beats_per_bar, self.controls, self.params, bool(settings.midi_out)
         )
+
         self.midi_ports = MidiPorts(timer)
-        self._next_frames_at = -math.inf  # when the renderers next have work
-        self._thru: Thru | None = None
-        self._guard = Guard(replace_thread=lambda: self._tickers[0].start())
         self.slots = make_slots(settings.device_specs)
         self.connections = [self._make_connection(slot) for slot in self.slots]
-        self._drawn_slots = list(self.slots)
         self.renderers: list[Renderer] = []
-        self.router = Router(
-            self.renderers, self.show_state, self.notices, MIN_GAP if settings.midi_out else 1 / settings.fps
-        )
-        self._port_holders: list[Connector | NamedPort[Any]] = []
-        self._tickers: list[Ticker] = []
+        midi_interval = MIN_GAP if settings.midi_out else 1 / settings.fps
+        self.router = Router(self.renderers, self.show_state, self.notices, midi_interval)
+
+        self._drawn_slots = list(self.slots)  # The slots that the renderers' canvases were made from.
+        self._next_frames_at = -math.inf  # When the renderers next have work.
+        self._tickers: list[Ticker] = []  # The frame thread is the first.
+        self._guard = Guard(replace_thread=lambda: self._tickers[0].start())
+        self._thru: Thru | None = None
         self._ports: Ports | None = None
+        self._port_holders: list[Connector | NamedPort[Any]] = []
         self._param_store = ParamStore(settings.remember, self.params, self.notices) if settings.remember else None
         try:
             self._open(running)
         except BaseException:
             self._exit_stack.close()
             raise
-        self._scanned_at, self._awake_at = timer.now(), timer.wall()
+
+        self._scanned_at = timer.now()
+        self._awake_at = timer.wall()  # The last scan, by the wall clock.
         self.timeline.started_at = timer.now() + COUNT_IN
         self.clock.begin(self.timeline.started_at)
         self.notices.flush()
 
     @property
     def steps(self) -> dict[str, Callable[[float], float]]:
-        """Each has a thread of its own, so that a slow sketch cannot shake the clock, nor a slow disk the frames."""
+        """The steps by name.
+
+        Each has its own thread, so that a slow sketch cannot disturb the clock, nor a slow disk the frames.
+        """
         steps = {"frames": self.step_frames, "guard": self._guard.watch, "ports": self.step_ports}
         optional = {
             "clock": self.midi_ports.clock_out,
             "notes": self._thru or self.midi_ports.midi_out,
             "remember": self._param_store,
         }
-        return steps | self._sources.steps | {name: part.step for name, part in optional.items() if part}
+        optional_steps = {name: component.step for name, component in optional.items() if component}
+        return steps | self._sources.steps | optional_steps
+
+    @property
+    def claims(self) -> set[Claim]:
+        """The ports that this show holds."""
+        return {claim for holder in self._port_holders for claim in holder.claims}
 
     def start(self) -> None:
-        """Run in real time."""
+        """Start a thread for each step, to run the show in real time."""
         self._tickers += [Ticker(name, step, self._report_internal_error) for name, step in self.steps.items()]
 
     def close(self) -> None:
         self.closed = True
         with self._exit_stack:
-            for ticker in self._tickers:  # frames first: the guard may have to break a sketch for it
+            # The frame thread stops before the guard, which may have to interrupt a sketch to let it stop.
+            for ticker in self._tickers:
                 ticker.stop()
         self.notices.held = False
         self.notices.flush()
 
-    @property
-    def claims(self) -> set[Claim]:
-        return {claim for holder in self._port_holders for claim in holder.claims}
-
     def step_frames(self, now: float) -> float:
+        """Read all input, draw the frames that are due, and send them."""
         midi_ports = self.midi_ports
         if midi_ports.clock_in and now < self._next_frames_at and not midi_ports.clock_in.has_unread():
-            return min(
-                self._next_frames_at, now + QUICK_POLL
-            )  # a Start may come at any time, so most looks find nothing
+            # A Start may come at any time, so the clock input is polled often, and most polls find nothing.
+            return min(self._next_frames_at, now + QUICK_POLL)
         slots = list(self.slots)  # The ports thread may change them at any time.
         has_new_model = slots != self._drawn_slots
         if has_new_model:
             self._release_old_models(slots)
-        self.router.route(midi_ports.poll(now) if midi_ports.inputs else (), now)
+        midi_events = midi_ports.poll(now) if midi_ports.inputs else ()
+        self.router.route(midi_events, now)
+
         notices.drawing.notices = self.notices
         try:
             if self.router.next_input_at <= now:
@@ -130,17 +153,24 @@ class Engine:
                 self._send_due_notes()
         finally:
             notices.drawing.notices = None
-        self._next_frames_at = -math.inf if midi_ports.midi_out else wake  # with notes, a pad cannot wait either
-        return min(wake, now + QUICK_POLL) if midi_ports.clock_in or midi_ports.midi_out else wake
+
+        # With MIDI output a pad may play a note, so every poll must read the controllers too.
+        self._next_frames_at = -math.inf if midi_ports.midi_out else wake
+        if midi_ports.clock_in or midi_ports.midi_out:
+            return min(wake, now + QUICK_POLL)
+        return wake
 
     def step_ports(self, now: float) -> float:
-        if now >= self._scanned_at + 0.9 * SCAN_INTERVAL:  # on every second step, even one that comes a little early
+        """Reconnect the ports that have come or gone, and write out the notices."""
+        if now >= self._scanned_at + 0.9 * SCAN_INTERVAL:  # Scan on every second step, even if it is a little early.
             self._scanned_at = now
             self._reconnect()
         self.router.report_clashes()
         self._sources.report_changes()
         self.notices.flush(SCAN_INTERVAL / 2)
         return now + SCAN_INTERVAL / 2
+
+    # Running the show.
 
     def _draw_input_frames(self, now: float) -> None:
         for frame_input in self.router.take_inputs(now):
@@ -151,7 +181,7 @@ class Engine:
                 self._send_due_notes()
 
     def _send_due_notes(self) -> None:
-        """Send what was played by hand, which must not wait for the other thread."""
+        """Send the notes that are due, so that those played by hand do not wait for the notes thread."""
         if self.midi_ports.midi_out:
             self.midi_ports.midi_out.step(self.timer.now())
 
@@ -163,6 +193,7 @@ class Engine:
                     self.router.release_buttons(slot.device_index)
 
     def _change_models(self, slots: list[DeviceSlot]) -> None:
+        """Give a new canvas to each renderer whose slots have changed."""
         self._drawn_slots = slots
         for renderer, canvas in zip(self.renderers, self._make_canvases(slots), strict=True):
             if list(canvas.slots) != list(renderer.canvas.slots):
@@ -175,17 +206,61 @@ class Engine:
             holder.reconnect()
         self._awake_at = self.timer.wall()
 
-    # Putting it together.
+    def _prepare_connection(self, device_index: int, model: Model) -> Connection:
+        """Return the connection for a controller that has been found.
 
-    def _make_connection(self, slot: DeviceSlot) -> Connection:
-        connection = Connection(slot.model, self.timer, self.controls, self.midi_ports.get_send_delay)
-        connection.driver.rate = self.settings.rate or slot.model.rate
-        connection.on_event = partial(self._forward_to_thru, slot.device_index) if self.settings.thru else None
-        for knob in KNOBS:
-            connection.driver.set_knob_position(knob, float(self.controls.knobs[knob]))
-        for col, position in enumerate(self.controls.faders.tolist()):
-            connection.driver.set_fader_position(col, position)
-        return connection
+        If it is of another model than before, replace the slot. The frame thread notices that between two frames, and
+        changes the canvas.
+        """
+        if self.slots[device_index].model is not model:
+            slot = DeviceSlot(device_index, model)
+            self.connections[device_index] = self._make_connection(slot)
+            self.slots[device_index] = slot
+        return self.connections[device_index]
+
+    def _forward_to_thru(self, device_index: int, event: Event) -> None:
+        if self._thru:
+            self._thru.forward(device_index, event)
+
+    def _get_spare_time(self, now: float) -> float:
+        """Return the seconds for which a slow part may draw without delaying a beat or a note."""
+        spare_time = min(renderer.get_spare_time(now) for renderer in self.renderers)
+        if self.midi_ports.midi_out:
+            return min(spare_time, self.midi_ports.midi_out.next_note_at() - now)
+        return spare_time
+
+    def _report_internal_error(self, error: BaseException) -> None:
+        self.notices.fail(make_failure("lcxl-anim itself", error))
+
+    # Opening and closing.
+
+    def _open(self, running: Sequence[RunningShow]) -> None:
+        settings = self.settings
+        if settings.needs_ports:
+            self._ports = self._exit_stack.enter_context(closing(Ports(self.timer)))
+        ports = self._ports
+        close_conflicting_shows(settings, ports, self.timer, running)
+        self._exit_stack.callback(self._close_ports)
+        if self._param_store:
+            self._param_store.sync()  # A show that was closed to make way for this one has just saved its parameters.
+            self._exit_stack.callback(self._param_store.sync)
+        if ports:
+            self.midi_ports.open(settings, ports, self.clock, self.notices, lambda: self.layers.playing.values())
+        if settings.thru and self.midi_ports.midi_out:
+            self._thru = Thru(self.midi_ports.midi_out, self.slots, self.connections, self.controls, self.timer.now)
+        self._add_renderers()
+        if ports and not settings.virtual:
+            self._port_holders.append(self._connect_controllers(ports))
+            self._change_models(list(self.slots))
+        self._port_holders += self.midi_ports.all
+
+    def _add_renderers(self) -> None:
+        canvases = self._make_canvases(self.slots)
+        throttle = Throttle(self.settings.fps, len(canvases), self._get_spare_time)
+        services = Services(self.timer.now, throttle, self._guard, self.notices, self.midi_ports.midi_out)
+        for canvas in canvases:
+            connections = self._get_connections(canvas)
+            self.renderers.append(Renderer(canvas, connections, self.layers, self.show_state, self.timeline, services))
 
     def _make_canvases(self, slots: list[DeviceSlot]) -> list[Canvas]:
         return make_canvases(list(slots), self.settings.wall, self.settings.side_by_side)
@@ -193,40 +268,20 @@ class Engine:
     def _get_connections(self, canvas: Canvas) -> list[Connection]:
         return [self.connections[slot.device_index] for slot in canvas.slots]
 
-    def _prepare_connection(self, device_index: int, model: Model) -> Connection:
-        """When another model comes to a place, the frame thread changes its canvas between two frames."""
-        if self.slots[device_index].model is not model:
-            slot = DeviceSlot(device_index, model)
-            self.connections[device_index] = self._make_connection(slot)
-            self.slots[device_index] = slot
-        return self.connections[device_index]
-
-    def _open(self, running: Sequence[RunningShow]) -> None:
-        settings = self.settings
-        ports = self._ports = (
-            self._exit_stack.enter_context(closing(Ports(self.timer))) if settings.needs_ports else None
-        )
-        close_conflicting_shows(settings, ports, self.timer, running)
-        self._exit_stack.callback(self._close_ports)
-        if self._param_store:
-            self._param_store.sync()  # the show that has made way has just saved
-            self._exit_stack.callback(self._param_store.sync)
-        if ports:
-            self.midi_ports.open(settings, ports, self.clock, self.notices, lambda: self.layers.playing.values())
-        if settings.thru and self.midi_ports.midi_out:
-            self._thru = Thru(self.midi_ports.midi_out, self.slots, self.connections, self.controls, self.timer.now)
-        canvases = self._make_canvases(self.slots)
-        throttle = Throttle(settings.fps, len(canvases), self._get_spare_time)
-        services = Services(self.timer.now, throttle, self._guard, self.notices, self.midi_ports.midi_out)
-        for canvas in canvases:
-            connections = self._get_connections(canvas)
-            self.renderers.append(Renderer(canvas, connections, self.layers, self.show_state, self.timeline, services))
-        if ports and not settings.virtual:
-            self._port_holders.append(self._connect_controllers(ports))
-            self._change_models(list(self.slots))
-        self._port_holders += self.midi_ports.all
+    def _make_connection(self, slot: DeviceSlot) -> Connection:
+        """Make a controller's connection, with its knobs and faders at the show's current positions."""
+        connection = Connection(slot.model, self.timer, self.controls, self.midi_ports.get_send_delay)
+        connection.driver.rate = self.settings.rate or slot.model.rate
+        if self.settings.thru:
+            connection.on_event = partial(self._forward_to_thru, slot.device_index)
+        for knob in KNOBS:
+            connection.driver.set_knob_position(knob, float(self.controls.knobs[knob]))
+        for col, position in enumerate(self.controls.faders.tolist()):
+            connection.driver.set_fader_position(col, position)
+        return connection
 
     def _connect_controllers(self, ports: Ports) -> Connector:
+        """Connect the controllers that are plugged in, and tell the user which ones are emulated."""
         port_spec = self.settings.port_spec
         connector = Connector(
             port_spec, ports, self.timer, self.notices, self._prepare_connection, self.router.release_buttons
@@ -240,25 +295,11 @@ class Engine:
         return connector
 
     def _close_ports(self) -> None:
-        with ExitStack() as each:  # one that fails must not keep the others lit
-            # The last is closed first. A stalled controller takes seconds, which Windows may not give the healthy ones.
-            connections = sorted(self.connections, key=lambda connection: not connection.is_stalled)
-            for close in (
-                self.midi_ports.close_inputs,
-                *(one.close for one in connections),
-                self.midi_ports.close_outputs,
-            ):
-                each.callback(close)
-
-    def _forward_to_thru(self, device_index: int, event: Event) -> None:
-        if self._thru:
-            self._thru.forward(device_index, event)
-
-    def _get_spare_time(self, now: float) -> float:
-        spare_time = min(renderer.get_spare_time(now) for renderer in self.renderers)
-        return (
-            min(spare_time, self.midi_ports.midi_out.next_note_at() - now) if self.midi_ports.midi_out else spare_time
-        )
-
-    def _report_internal_error(self, error: BaseException) -> None:
-        self.notices.fail(make_failure("lcxl-anim itself", error))
+        """Close the MIDI outputs, then the controllers, and then the MIDI inputs."""
+        # The stack runs its callbacks in reverse order, and runs them all, so one that fails leaves no other lit.
+        with ExitStack() as stack:
+            stack.callback(self.midi_ports.close_inputs)
+            # Stalled controllers are closed last. Each takes seconds, and Windows may end the process meanwhile.
+            for connection in sorted(self.connections, key=lambda connection: not connection.is_stalled):
+                stack.callback(connection.close)
+            stack.callback(self.midi_ports.close_outputs)

@@ -1,4 +1,4 @@
-"""What the player has done, and how that looks on a canvas."""
+"""Button presses and incoming MIDI, and how they appear to a sketch on a canvas."""
 
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
@@ -16,9 +16,9 @@ from .device_slot import DeviceSlot
 class InputEvent(NamedTuple):
     """A button going down or up, or a note or a CC that has come in."""
 
-    event: Event  # As its device gave it.
+    event: Event  # In its device's own rows and columns.
     slot: DeviceSlot | None  # The controller that a button is on. Incoming MIDI has none.
-    number: int  # Counted through the whole show.
+    number: int  # A serial number, counted through the whole show.
     seconds: float  # When it happened.
 
     @property
@@ -27,8 +27,9 @@ class InputEvent(NamedTuple):
 
     @property
     def control(self) -> object:
-        """Something that is the same for the presses and releases of one button or note."""
-        return self.slot and self.slot.device_index, self.event.name, self.event.row, self.event.col, self.event.number
+        """A key that is the same for all the presses and releases of one button or note."""
+        device_index = self.slot.device_index if self.slot else None
+        return device_index, self.event.name, self.event.row, self.event.col, self.event.number
 
 
 class FrameInput(NamedTuple):
@@ -39,28 +40,34 @@ class FrameInput(NamedTuple):
     answers: Answers
 
     def get_trigger_events(self, canvas: Canvas, seconds: float, bpm: float) -> Iterator[TriggerEvent]:
-        """`seconds` is the time at which the clock is at the frame's position."""
+        """Yield the inputs that are triggers on a canvas. The clock is at the frame's position at `seconds`."""
         for each in self.inputs:
             event: Event | None = each.event
             surface = canvas.surface
             if each.slot:
                 event, surface = canvas.map_trigger(each.slot.rotate_event(each.event), each.slot)
-            if event and (trigger := get_trigger(event)) is not None:
-                age = max(seconds - each.seconds, 0) * bpm / 60
-                only_on = canvas.slots[0].device_index if canvas.has_own_pads and event.name == "pad" else None
-                yield TriggerEvent(each.number, each.is_down, trigger, surface, age, only_on)
+            if event is None:
+                continue
+            trigger = get_trigger(event)
+            if trigger is None:
+                continue
+            age_in_beats = max(seconds - each.seconds, 0) * bpm / 60
+            only_on = canvas.slots[0].device_index if canvas.has_own_pads and event.name == "pad" else None
+            yield TriggerEvent(each.number, each.is_down, trigger, surface, age_in_beats, only_on)
 
 
 def map_events(inputs: Iterable[InputEvent], canvas: Canvas) -> tuple[Event, ...]:
-    """Return the events as a sketch on the canvas gets them."""
-    events = (
-        canvas.map_event(each.slot.rotate_event(each.event), each.slot) if each.slot else each.event for each in inputs
-    )
-    return tuple(filter(None, events))
+    """Return the events as a sketch on the canvas receives them."""
+    events = []
+    for each in inputs:
+        event = canvas.map_event(each.slot.rotate_event(each.event), each.slot) if each.slot else each.event
+        if event:
+            events.append(event)
+    return tuple(events)
 
 
 def get_held(inputs: tuple[InputEvent, ...], canvas: Canvas) -> NDArray[np.bool_]:
-    """Return which pads of the canvas have a press among some inputs."""
+    """Return a grid that is true for each pad of the canvas that has a press among the inputs."""
     if not inputs:
         return canvas.none_held
     held = canvas.none_held.copy()

@@ -1,4 +1,4 @@
-"""A show's ports besides its controllers': clock and notes, in and out."""
+"""The MIDI ports that a show uses for clock and notes, as opposed to those of its controllers."""
 
 from collections import defaultdict
 from collections.abc import Callable, Container
@@ -19,9 +19,11 @@ from .settings import Settings
 
 
 class MidiPorts:
+    """A show's clock and note ports, in both directions. Each is there only if the settings name it."""
+
     def __init__(self, timer: Timer) -> None:
         self._timer = timer
-        self.inputs: list[MidiIn] = []
+        self.inputs: list[MidiIn] = []  # This includes `clock_in`, as notes and CCs may come in on that port too.
         self._decoders: defaultdict[MidiIn, NoteDecoder] = defaultdict(NoteDecoder)
         self.clock_in: ClockIn | None = None
         self.clock_out: ClockOut | None = None
@@ -33,8 +35,9 @@ class MidiPorts:
         ports: Ports,
         clock: ShowClock,
         notices: Notices,
-        layers: Callable[[], Container[object]],
+        get_layers: Callable[[], Container[object]],
     ) -> None:
+        """Open the ports that the settings name. `get_layers` returns the layers that are playing."""
         if settings.clock and isinstance(clock, MidiClock):
             self.clock_in = ClockIn(ports, settings.clock, clock, notices)
             self.inputs.append(self.clock_in)
@@ -45,9 +48,9 @@ class MidiPorts:
             if self.clock_in:
                 self.clock_in.listeners.append(self.clock_out.observe)
         if settings.midi_out:
-            self.midi_out = MidiOut(ports, settings.midi_out, clock, notices, layers)
-            for each in self.inputs:
-                each.is_feedback = self.midi_out.is_feedback
+            self.midi_out = MidiOut(ports, settings.midi_out, clock, notices, get_layers)
+            for port in self.inputs:
+                port.is_feedback = self.midi_out.is_feedback
 
     @property
     def all(self) -> list[MidiIn | ClockOut | MidiOut]:
@@ -64,17 +67,18 @@ class MidiPorts:
         return events
 
     def get_send_delay(self, seconds: float) -> float:
-        """How long to put off something that stops all of Python for some seconds."""
+        """Return how long to put off something that blocks all of Python for `seconds`, so that no output is late."""
         now = self._timer.now()
-        return max([out.get_send_delay(seconds, now) for out in (self.clock_out, self.midi_out) if out], default=0)
+        delays = [port.get_send_delay(seconds, now) for port in (self.clock_out, self.midi_out) if port]
+        return max(delays, default=0)
 
     def close_outputs(self) -> None:
-        with ExitStack() as each:
+        with ExitStack() as stack:  # It closes both, even if one fails.
             if self.clock_out:
-                each.callback(self.clock_out.close)
+                stack.callback(self.clock_out.close)
             if self.midi_out:
-                each.callback(self.midi_out.finish, self._timer.now(), self._timer.sleep)
+                stack.callback(self.midi_out.finish, self._timer.now(), self._timer.sleep)
 
     def close_inputs(self) -> None:
-        for each in self.inputs:
-            each.close()
+        for port in self.inputs:
+            port.close()

@@ -1,4 +1,4 @@
-"""One canvas's share of a show: it draws every layer at its own pace, as early as its wires need."""
+"""Drawing the frames of one canvas, early enough for its connections to send them on time."""
 
 import math
 from collections import deque
@@ -21,20 +21,23 @@ from .inputs import FrameInput, InputEvent, get_held, map_events
 from .schedule import Schedule, Timeline
 from .stats import RateMeter, Stats
 
-LEAD_MARGIN = 1.15  # a frame is drawn this much earlier than its sending needs, as the tempo may rise meanwhile
-COST_MARGIN = 2  # a beat's frame is allowed this many times the usual drawing: it often has more to do
-WAKE_MARGIN = 0.001  # seconds by which a sleep may run over
-NOTE_MARGIN = 0.015  # seconds by which a note's frame is drawn early: a late note is heard, as a late light is not
-MAX_BEAT_DELAY = 0.015  # seconds by which even a late beat's frame has gone out
-MAX_DT = 1.0  # seconds. After a sleep of the machine, sketches go on from where they were
-COST_WINDOW = 8  # frames over which the cost of drawing is averaged
-MAX_COST = 0.02  # seconds; drawing further ahead for a slower sketch would slow the pads' response
+LEAD_MARGIN = 1.15  # The time that sending a frame needs is multiplied by this, as the tempo may rise meanwhile.
+COST_MARGIN = 2  # A beat's frame is allowed this many times the usual drawing time, as it often has more to do.
+WAKE_MARGIN = 0.001  # The seconds by which a sleep may run over.
+NOTE_MARGIN = 0.015  # The seconds by which a note's frame is drawn early. A late note is noticed, unlike a late light.
+MAX_BEAT_DELAY = 0.015  # This many seconds after a beat, its frame has been sent, even if it was late.
+MAX_DT = 1.0  # The most seconds by which `f.dt` exceeds a frame, so that sketches carry on after the machine sleeps.
+COST_WINDOW = 8  # The number of frames over which the drawing time is averaged.
+MAX_COST = 0.02  # The most seconds allowed for drawing. Starting earlier for a slow sketch would slow the pads down.
 MAX_KEYFRAME_LEAD = 0.8  # A hit is drawn this many seconds ahead at most. No sketch may take longer than that.
-MAX_EVENTS = 4096  # The events that can wait for a frame.
+MAX_EVENTS = 4096  # The most events that can wait for a frame.
 
 
 class Renderer:
-    """Draws the frames of one canvas, and offers their pictures to its controllers."""
+    """Draws the frames of one canvas, at its own pace, and offers their pictures to its controllers' connections.
+
+    Clock frames are drawn when the `Schedule` says so. Input frames are drawn in between, to deliver presses.
+    """
 
     def __init__(
         self,
@@ -45,7 +48,7 @@ class Renderer:
         timeline: Timeline,
         services: Services,
     ) -> None:
-        """There is a connection for each of the canvas's seats."""
+        """Take one connection for each of the canvas's slots, in the same order."""
         self.events: deque[Event] = deque(maxlen=MAX_EVENTS)  # Turns and touches, for the next clock frame.
         self.drawn_to = -math.inf  # The `f.t` of the last whole frame.
         self._set_canvas(canvas, connections)
@@ -54,18 +57,19 @@ class Renderer:
         self._services = services
         self._mixer = Mixer(layers, self._canvases, services, canvas.slots[0].device_index)
         self._onset_latch = OnsetLatch()
-        # Notes cannot wait for late lights. So with notes, frames are drawn by the clock, and their pictures wait.
+        # Latency delays the lights, but must not delay notes. So with MIDI output, frames are drawn on the clock's
+        # time, and only their pictures are delayed.
         self._picture_delay = max(timeline.latency, 0) if show.has_midi_out else 0
         self._latency = timeline.latency - self._picture_delay
         self._schedule = Schedule(timeline.clock, timeline.fps, self._latency, show.now(), self._drop_frames)
         self._last_frame: tuple[FrameTime, FrameContext] | None = None  # The last clock frame.
-        self._down: tuple[InputEvent, ...] = ()
-        self._has_own_input = False
-        self._hold_picture_until = -math.inf
+        self._down: tuple[InputEvent, ...] = ()  # The press of each button that is down.
+        self._has_own_input = False  # See `FrameContext.has_own_input`.
+        self._hold_picture_until = -math.inf  # Until then, an input frame's picture stays on the LEDs.
         self._frame_count = 0
-        self._cost = 0.0
-        self._keyframe_lead = 0.0
-        self._rate_meter = RateMeter()
+        self._cost = 0.0  # The average seconds that it takes to draw a frame.
+        self._keyframe_lead = 0.0  # The seconds allowed for drawing the next keyframe.
+        self._rate_meter = RateMeter()  # It counts frames drawn, frames sent and screen pictures, in that order.
 
     def step(self, now: float) -> float:
         """Draw the next frame if its time has come, send what is due, and return when to come back."""
@@ -74,7 +78,7 @@ class Renderer:
         if wake <= now + TINY:
             for connection in self.connections:
                 if connection.pacer.is_waiting:
-                    connection.pump(now)  # what is already drawn must not wait for this
+                    connection.pump(now)  # Frames that are already drawn must not wait for this one.
             if now > when.keyframe_at - self._keyframe_lead - NOTE_MARGIN / 2:
                 when = self._schedule.skip_to_keyframe(when)
             now = self._draw_clock_frame(when, now)
@@ -88,7 +92,8 @@ class Renderer:
         when, last = self._catch_up_with(frame_input.inputs[-1].seconds)
         self._down = frame_input.down
         events = map_events(frame_input.inputs, self.canvas)
-        self._has_own_input |= self.canvas.has_own_pads and any(event.name == "pad" for event in events)
+        if self.canvas.has_own_pads and any(event.name == "pad" for event in events):
+            self._has_own_input = True
         self.drawn_to += MIN_DT
         context = last.without_news()._replace(
             since=last.beat,
@@ -101,12 +106,12 @@ class Renderer:
         # With negative latency the lights lead the clock, so time the press against the clock.
         seconds = when.due - min(self._latency, 0)
         contexts = {
-            key: self._adapt_to_canvas(context, key)._replace(
+            device_index: self._adapt_to_canvas(context, device_index)._replace(
                 held=get_held(self._down + frame_input.inputs, canvas),  # A tap counts, though it is over.
                 events=map_events(frame_input.inputs, canvas),
                 trigger_events=tuple(frame_input.get_trigger_events(canvas, seconds, context.bpm)),
             )
-            for key, canvas in self._canvases.items()
+            for device_index, canvas in self._canvases.items()
         }
         pictures = self._mixer.draw(contexts)
         self._expect_next_keyframe(context)
@@ -118,13 +123,18 @@ class Renderer:
             connection.pump(now)
 
     def change_model(self, canvas: Canvas, connections: Sequence[Connection]) -> None:
+        """Switch to a new canvas, after a controller has been replaced by one of another model."""
         self._set_canvas(canvas, connections)
         self._mixer.change_model(self._canvases)
 
     def get_spare_time(self, now: float) -> float:
-        """The seconds until a beat's or a note's frame needs the thread. Below 0 until a beat's has surely gone."""
+        """Return the seconds until the frame of a beat or a note needs the thread.
+
+        The result stays negative until the last beat's frame has surely been sent.
+        """
         beat = self._schedule.get_next_beat(now - MAX_BEAT_DELAY)
-        start = min(self._get_start_time(beat), self._get_start_time(self._schedule.get_next_keyframe()))
+        keyframe = self._schedule.get_next_keyframe()
+        start = min(self._get_start_time(beat), self._get_start_time(keyframe))
         return start - now - max(connection.outbox.seconds_to_go for connection in self.connections)
 
     @property
@@ -132,50 +142,58 @@ class Renderer:
         return self._rate_meter.get_rate(0)
 
     def stats(self) -> Stats:
-        """Those of the first controller."""
+        """Return the statistics of the canvas's first controller."""
         connection = self.connections[0]
         with connection.lock:
-            late = sorted(connection.outbox.lateness) or [0.0]
-        rates = (round(self._rate_meter.get_rate(index), 2) for index in range(3))
-        counts = (
-            self._frame_count,
-            connection.pacer.skipped,
-            connection.outbox.messages_sent,
-            connection.outbox.bytes_sent,
+            lateness = sorted(connection.outbox.lateness) or [0.0]
+        fps, led_fps, screen_fps = (round(self._rate_meter.get_rate(index), 2) for index in range(3))
+        return Stats(
+            fps=fps,
+            led_fps=led_fps,
+            screen_fps=screen_fps,
+            frames=self._frame_count,
+            skipped=connection.pacer.skipped,
+            messages=connection.outbox.messages_sent,
+            bytes=connection.outbox.bytes_sent,
+            late=max(lateness[len(lateness) * 99 // 100], 0.0),
+            costs=self._mixer.costs,
         )
-        lateness = max(late[len(late) * 99 // 100], 0.0)
-        return Stats(next(rates), next(rates), next(rates), *counts, lateness, self._mixer.costs)
 
     def _get_start_time(self, when: FrameTime) -> float:
-        """When to start drawing a frame, for the slowest wire to send it in time."""
-        lead = longest_lead = 0.0
+        """Return when to start drawing a frame, so that the slowest connection can send it in time."""
+        lead = 0.0
+        longest_lead = 0.0
         for connection in self.connections:
-            lead, longest_lead = max(lead, connection.pacer.lead), max(longest_lead, connection.pacer.longest_lead)
-        heaviest_lead = LEAD_MARGIN * longest_lead
-        for_a_note = when.keyframe_at - NOTE_MARGIN - self._keyframe_lead
+            lead = max(lead, connection.pacer.lead)
+            longest_lead = max(longest_lead, connection.pacer.longest_lead)
+        beat_lead = LEAD_MARGIN * longest_lead
+        start_for_note = when.keyframe_at - NOTE_MARGIN - self._keyframe_lead
         if when.on_beat:
-            return min(when.due - heaviest_lead - COST_MARGIN * self._cost - WAKE_MARGIN, for_a_note)
-        for_itself = when.due - lead
-        # A beat's frame may be the heaviest, so it, and all before it, must be known in time to send that.
-        for_the_next_beat = when.next_beat_due - heaviest_lead
-        return min(min(for_itself, for_the_next_beat) - self._cost, for_a_note)
+            return min(when.due - beat_lead - COST_MARGIN * self._cost - WAKE_MARGIN, start_for_note)
+        # A beat's frame may take the longest to send. It, and every frame before it, must be drawn in time for that.
+        send_at = min(when.due - lead, when.next_beat_due - beat_lead)
+        return min(send_at - self._cost, start_for_note)
 
     def _set_canvas(self, canvas: Canvas, connections: Sequence[Connection]) -> None:
         self.canvas = canvas
         self.connections = connections
-        self._canvases: dict[int | None, Canvas] = {None: canvas} | {
-            slot.device_index: Canvas(slot) for slot in canvas.slots
-        }
+        # A layer that is given to one controller is drawn on that controller alone. The key None is for all the others.
+        single_canvases = {slot.device_index: Canvas(slot) for slot in canvas.slots}
+        self._canvases: dict[int | None, Canvas] = {None: canvas} | single_canvases
 
     def _catch_up_with(self, seconds: float) -> tuple[FrameTime, FrameContext]:
-        """Return the last clock frame. With notes, first draw up to a press, so that its answer has the right beat."""
+        """Return the last clock frame, after drawing one if there is none yet.
+
+        With MIDI output, first draw up to a press at `seconds`, so that the notes that it plays have the right beat.
+        """
         for _ in range(3):  # There may be a late frame to draw, then one on the grid, and then one at the press.
             now = self._show.now()
             if self._last_frame:
-                behind = seconds - self._last_frame[1].instant.seconds
-                if behind <= 0 or not self._show.has_midi_out:
+                _, last = self._last_frame
+                seconds_behind = seconds - last.instant.seconds
+                if seconds_behind <= 0 or not self._show.has_midi_out:
                     break
-                self._schedule.expect_keyframe(behind * self._last_frame[1].bpm / 60)
+                self._schedule.expect_keyframe(seconds_behind * last.bpm / 60)
             when = self._schedule.peek(now)
             if self._last_frame and when.due == math.inf:
                 break
@@ -184,7 +202,7 @@ class Renderer:
         return self._last_frame
 
     def _draw_clock_frame(self, when: FrameTime, began: float) -> float:
-        """Draw a frame and offer it to the wires. Return the time afterwards."""
+        """Draw a frame and offer it to the connections. Return the time at which the drawing ended."""
         self._schedule.take(when)
         context = self._make_context(when)
         self._last_frame = when, context
@@ -193,7 +211,7 @@ class Renderer:
         now = self._show.now()
         self.drawn_to = context.t
         self._cost += (min(now - began, MAX_COST) - self._cost) / COST_WINDOW
-        if when.on_beat or when.due >= self._hold_picture_until:  # An answer to a press must show for a moment.
+        if when.on_beat or when.due >= self._hold_picture_until:  # The response to a press must show for a moment.
             self._offer(when, pictures, now)
         return now
 
@@ -211,32 +229,40 @@ class Renderer:
             else:  # The position has stood still or jumped, so count the time that has passed.
                 free_beat = last.free_beat + (when.due - last_when.due) * bpm / 60
         seconds = when.due - self._latency
-        instant = (
-            Instant(seconds, when.beat, self._schedule.jump_number) if when.since < when.beat else Instant(seconds)
-        )
+        if when.since < when.beat:
+            instant = Instant(seconds, when.beat, self._schedule.jump_number)
+        else:  # The position stands still, so MIDI messages are timed in seconds.
+            instant = Instant(seconds)
         audio = self._onset_latch.take(timeline.audio_at(seconds)) if timeline.audio_at else NO_AUDIO
         events = tuple(self.events)
         self.events.clear()
-        times = when.beat, when.since, free_beat, instant, bpm, timeline.beats_per_bar, t, dt, t
         return FrameContext(
-            *times,
-            when.jump_window,
-            when.is_stopped,
-            self._show,
-            self.canvas.slots[0].model.id,
-            get_held(self._down, self.canvas),
-            events,
+            beat=when.beat,
+            since=when.since,
+            free_beat=free_beat,
+            instant=instant,
+            bpm=bpm,
+            beats_per_bar=timeline.beats_per_bar,
+            t=t,
+            dt=dt,
+            show_t=t,
+            jump_window=when.jump_window,
+            is_stopped=when.is_stopped,
+            show=self._show,
+            model=self.canvas.slots[0].model.id,
+            held=get_held(self._down, self.canvas),
+            events=events,
             audio=audio,
             has_own_input=self._has_own_input,
         )
 
     def _adapt_to_canvas(self, context: FrameContext, device_index: int | None) -> FrameContext:
-        """Return a frame as it is for the layers that are given to one controller, or else to all."""
+        """Return the context for the layers that are given to one controller, or with None for those given to all."""
         canvas = self._canvases[device_index]
         return context._replace(model=canvas.slots[0].model.id, held=get_held(self._down, canvas), only_on=device_index)
 
     def _expect_next_keyframe(self, context: FrameContext) -> None:
-        """Have a frame drawn on the next hit, in good time. Lights alone need that only before a slow part starts."""
+        """Schedule a frame on the next keyframe. With no MIDI output, that is needed only before a slow part starts."""
         throttle = self._services.throttle
         if not (self._show.has_midi_out or throttle.has_slow_parts):
             return
@@ -247,19 +273,19 @@ class Renderer:
         self._keyframe_lead = min(throttle.canvases * self._mixer.get_lead(), MAX_KEYFRAME_LEAD)
 
     def _offer(self, when: FrameTime, pictures: list[Picture], now: float) -> None:
+        """Hand each controller's picture to its connection, which decides whether and when to send it."""
         if self._picture_delay:
             when = when._replace(
                 due=when.due + self._picture_delay, next_beat_due=when.next_beat_due + self._picture_delay
             )
         if now < when.due < now + NEAR and not when.on_beat:
-            when = when._replace(due=now)  # not worth another wake-up
+            when = when._replace(due=now)  # So short a wait is not worth another wake-up.
         for slot, connection, picture in zip(self.canvas.slots, self.connections, pictures, strict=True):
             connection.offer(when, slot.to_device_order(picture), now)
         self._frame_count += 1
         first = self.connections[0]
-        self._rate_meter.sample(
-            now, self._frame_count, self._frame_count - first.pacer.skipped, first.driver.pictures()
-        )
+        frames_sent = self._frame_count - first.pacer.skipped
+        self._rate_meter.sample(now, self._frame_count, frames_sent, first.driver.pictures())
 
     def _drop_frames(self) -> None:
         for connection in self.connections:
@@ -267,7 +293,7 @@ class Renderer:
 
 
 class _LazyContexts(dict[int | None, FrameContext]):
-    """One frame on each canvas. Few layers are given to one controller, so those contexts are made when needed."""
+    """One frame's contexts, by device index. Few layers are given to one controller, so those are made on demand."""
 
     def __init__(self, shared: FrameContext, make: Callable[[FrameContext, int | None], FrameContext]) -> None:
         self[None] = shared

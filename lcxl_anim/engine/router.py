@@ -1,4 +1,4 @@
-"""Passing on what the player does: to the knobs and faders, to the sketches, and to the encoders."""
+"""Routing the player's input: to the show's knobs and faders, to the sketches, and back to the encoders."""
 
 import math
 from collections import deque
@@ -15,9 +15,8 @@ from .device_slot import DeviceSlot
 from .inputs import FrameInput, InputEvent
 from .renderer import MAX_EVENTS, Renderer
 
-MAX_INPUT_FRAMES = (
-    16  # The input frames in one step. The last one takes all that is left, so that a flood cannot pile up.
-)
+# The most input frames in one step. The last one takes all that is left, so that a flood cannot pile up.
+MAX_INPUT_FRAMES = 16
 
 
 class Router:
@@ -26,18 +25,19 @@ class Router:
     def __init__(
         self, renderers: Sequence[Renderer], show_state: ShowState, notices: Notices, midi_interval: float
     ) -> None:
-        """Incoming MIDI gets an input frame every `midi_interval` seconds at most, as a DAW may send thousands."""
-        self.down: tuple[InputEvent, ...] = ()  # Other threads read this, so each change puts a new tuple in place.
+        """Give incoming MIDI at most one input frame every `midi_interval` seconds, as a DAW may send a flood."""
+        # The press of each button that is down. Other threads read this, so each change puts a new tuple in place.
+        self.down: tuple[InputEvent, ...] = ()
         self._renderers = renderers
         self._show_state = show_state
         self._controls = show_state.controls
         self._notices = notices
         self._midi_interval = midi_interval
         self._inputs: deque[InputEvent] = deque(maxlen=MAX_EVENTS)
-        self._numbers = count(1)
+        self._serial_numbers = count(1)
         self._polled_at = show_state.now()
         self._next_midi_at = -math.inf
-        self._clashes: set[tuple[ControlId, tuple[str, ...]]] = set()  # As they were at the last look.
+        self._clashes: set[tuple[ControlId, tuple[str, ...]]] = set()  # As they were at the last check.
         self._reported_clashes: set[object] = set()
 
     def route(self, midi_events: Iterable[tuple[Event, float]], now: float) -> None:
@@ -60,13 +60,13 @@ class Router:
 
     @property
     def next_input_at(self) -> float:
-        """When `take_inputs` will have something."""
+        """The time at which `take_inputs` should next be called. A controller's buttons never wait."""
         if not self._inputs:
             return math.inf
         return -math.inf if any(each.slot for each in self._inputs) else self._next_midi_at
 
     def take_inputs(self, now: float) -> Iterator[FrameInput]:
-        """Yield input frames. Each is from one controller, and has a button going down once at most."""
+        """Yield the waiting inputs in frames. A frame is from one controller, and has no button pressed twice."""
         self._next_midi_at = now + self._midi_interval
         for frames_left in reversed(range(MAX_INPUT_FRAMES)):
             inputs: list[InputEvent] = []
@@ -74,7 +74,7 @@ class Router:
             while self._inputs:
                 each = self._inputs[0]
                 is_pressed_again = each.is_down and each.control in pressed
-                if inputs and frames_left and (each.slot is not inputs[0].slot or is_pressed_again):
+                if inputs and frames_left > 0 and (each.slot is not inputs[0].slot or is_pressed_again):
                     break
                 self._inputs.popleft()
                 if self._track_button(each):
@@ -95,13 +95,16 @@ class Router:
             self.connections[device_index].report(replace(press, kind="release", value=0.0), self._show_state.now())
 
     def report_clashes(self) -> None:
-        """Those that are still there at the next look: controllers change scenes a moment apart."""
-        before, self._clashes = self._clashes, self._show_state.params.clashes()
-        for control, names in (before & self._clashes) - self._reported_clashes:
+        """Tell the user, once, about parameters that share a knob or a fader.
+
+        A clash must be there at two checks in a row, because controllers change scenes a moment apart.
+        """
+        previous = self._clashes
+        self._clashes = self._show_state.params.clashes()
+        for control, names in (previous & self._clashes) - self._reported_clashes:
             self._reported_clashes.add((control, names))
-            self._notices.say(
-                f"{' and '.join(map(repr, names))} share {describe_control(control)}, and so move together."
-            )
+            listed = " and ".join(map(repr, names))
+            self._notices.say(f"{listed} share {describe_control(control)}, and so move together.")
 
     @property
     def connections(self) -> list[Connection]:
@@ -117,22 +120,28 @@ class Router:
         return each.is_down or was_down
 
     def _apply_turn(self, event: Event, source: Connection, from_panel: bool) -> Event:
-        event, control = self._controls.turn(event), (event.row, event.col or 0)
+        """Move the show's knob or fader, and have the controller announce the parameters on it. Return the event."""
+        control = event.row, event.col or 0
+        event = self._controls.turn(event)
         self._update_devices(control, None if from_panel else source)
-        for param in () if self._show_state.blackout else self._show_state.params.moved_by(control):
-            source.driver.announce(control, param.name, param.text)
+        if not self._show_state.blackout:
+            for param in self._show_state.params.moved_by(control):
+                source.driver.announce(control, param.name, param.text)
         return event
 
     def _enqueue(self, event: Event, slot: DeviceSlot | None, seconds: float, now: float) -> None:
+        """Queue a button or a MIDI message for an input frame, and anything else for the next clock frames."""
         if event.kind in ("press", "release") or event.name == "midi":
             seconds = min(max(seconds, self._polled_at), now)  # The driver's time is only an estimate.
-            self._inputs.append(InputEvent(event, slot, next(self._numbers), seconds))
+            self._inputs.append(InputEvent(event, slot, next(self._serial_numbers), seconds))
         else:
             for renderer in self._renderers:
                 renderer.events.append(event)
 
     def _update_devices(self, control: ControlId, turned_on: Connection | None) -> None:
-        (row, col), position = control, self._controls.position(control)
+        """Tell every controller a control's position. `turned_on` is the one on which a hand moved it, if any."""
+        row, col = control
+        position = self._controls.position(control)
         for connection in self.connections:
             with connection.lock:
                 if connection.driver.leaving:

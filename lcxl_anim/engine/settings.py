@@ -1,4 +1,4 @@
-"""A show's settings, declared once: they are the arguments of `Show`, and the flags of `run` and `live`."""
+"""A show's settings. Both the arguments of `Show` and the flags of `run` and `live` are made from these."""
 
 import os
 from collections.abc import Callable, Sequence
@@ -14,18 +14,18 @@ from ..util import validate
 from ..util.files import PathLike
 from .device_slot import DeviceSpec, parse_device_specs
 
-MAX_LATENCY = 2  # seconds, either way
+MAX_LATENCY = 2  # In seconds, positive or negative.
 AUDIO_CHOICES = "part of an input's name, 'default', 'system' for what the computer plays, or a sound file"
 
 
 class SettingInfo(NamedTuple):
-    """What there is to know about a setting besides its name, its type and its default."""
+    """How a setting is checked, and how it appears as a flag."""
 
     help: str
-    metavar: str | None = None  # what its flag takes; None for a switch
-    check: Callable[[str, Any], object] | None = None  # is given the name and the value, and raises ValueError
-    flag_type: object = None  # where the flag takes something else than the argument does,
-    from_flag: Callable[[Any], object] = lambda value: value  # this turns the one into the other
+    metavar: str | None = None  # The flag's value in the help text. It is None for a switch.
+    check: Callable[[str, Any], object] | None = None  # It takes the name and the value, and raises ValueError.
+    flag_type: object = None  # The flag's type, if that differs from the argument's.
+    from_flag: Callable[[Any], object] = lambda value: value  # It converts the flag's value to the argument's.
 
 
 def _check_port(name: str, text: object) -> None:
@@ -34,12 +34,21 @@ def _check_port(name: str, text: object) -> None:
 
 
 def _is_name(value: object) -> bool:
+    """Return whether a value is a string or a path that is not blank."""
     return isinstance(value, str | os.PathLike) and bool(str(value).strip())
 
 
 def _check_file(name: str, path: object) -> None:
     if path is not None and not _is_name(path):
         raise ValueError(f"{name} takes a file's name, not {path!r}")
+
+
+def _check_bpm(name: str, bpm: object) -> None:
+    validate.tempo(bpm)
+
+
+def _check_fps(name: str, fps: object) -> None:
+    validate.frame_rate(fps)
 
 
 def _check_latency(name: str, seconds: object) -> None:
@@ -51,9 +60,9 @@ def _check_rate(name: str, rate: object) -> None:
         validate.message_rate(rate)
 
 
-def check_wall(name: str, across: object) -> None:
-    if across is not None:
-        validate.integer("wall, the number of devices to a row,", across, 1, MAX_DEVICES)
+def check_wall(name: str, devices_per_row: object) -> None:
+    if devices_per_row is not None:
+        validate.integer("wall, the number of devices to a row,", devices_per_row, 1, MAX_DEVICES)
 
 
 def check_sync(name: str, source: object) -> None:
@@ -72,45 +81,48 @@ def _convert_latency_flag(milliseconds: float) -> float:
 
 _make_port_info = partial(SettingInfo, metavar="TEXT", check=_check_port)
 _DEVICE = SettingInfo(
-    "A model id; repeat it for several. Add @90, @180 or @270 for a turned Launchpad.",
+    "A model id; repeat it for several. Add @90, @180 or @270 for a rotated Launchpad.",
     "ID",
-    None,
-    list[str] | None,
-    lambda ids: ids or None,
+    flag_type=list[str] | None,
+    from_flag=lambda ids: ids or None,
 )
-_REMEMBER = SettingInfo("Keep the parameters and their knobs in this JSON file.", "FILE", _check_file, str | None)
-_AUDIO = SettingInfo(f"The sound for f.audio: {AUDIO_CHOICES}.", "TEXT", check_audio, str | None)
 _LATENCY = SettingInfo(
-    "Delay the lights, or bring them forward if negative.", "MS", _check_latency, float, _convert_latency_flag
+    "Delay the lights, or bring them forward if negative.",
+    "MS",
+    _check_latency,
+    flag_type=float,
+    from_flag=_convert_latency_flag,
 )
+_REMEMBER = SettingInfo(
+    "Keep the parameters and their knobs in this JSON file.", "FILE", _check_file, flag_type=str | None
+)
+_RATE = SettingInfo("The most messages a second to each controller.", "N", _check_rate)
+_SYNC = SettingInfo("Follow Ableton Link, or the beat of --audio.", "link|audio", check_sync)
+_AUDIO = SettingInfo(f"The sound for f.audio: {AUDIO_CHOICES}.", "TEXT", check_audio, flag_type=str | None)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """They are all checked before anything is touched."""
+    """The settings of one show. They are all checked here, before any port or file is opened."""
 
     device: Annotated[str | Sequence[str] | None, _DEVICE] = field(default=None, kw_only=False)
-    bpm: Annotated[float, SettingInfo("Beats a minute.", "N", lambda name, bpm: validate.tempo(bpm))] = 120
-    fps: Annotated[float, SettingInfo("Frames a second.", "N", lambda name, fps: validate.frame_rate(fps))] = 60
+    bpm: Annotated[float, SettingInfo("Beats a minute.", "N", _check_bpm)] = 120
+    fps: Annotated[float, SettingInfo("Frames a second.", "N", _check_fps)] = 60
     beats_per_bar: Annotated[float, SettingInfo("Beats in a bar.", "N", validate.positive)] = 4
     clock: Annotated[str | None, _make_port_info("Follow MIDI clock on this port; 'virtual' makes one.")] = None
     clock_out: Annotated[str | None, _make_port_info("Send MIDI clock to this port; 'virtual' makes one.")] = None
     latency: Annotated[float, _LATENCY] = 0
-    virtual: Annotated[bool, SettingInfo("Emulate, and touch no controller.")] = False
-    in_port: Annotated[str | None, _make_port_info("Part of the name of the port to read the controller on.")] = None
-    out_port: Annotated[str | None, _make_port_info("Part of the name of the port to write to it on.")] = None
+    virtual: Annotated[bool, SettingInfo("Emulate the controllers, and use no real one.")] = False
+    in_port: Annotated[str | None, _make_port_info("Part of the name of the controller's input port.")] = None
+    out_port: Annotated[str | None, _make_port_info("Part of the name of the controller's output port.")] = None
     side_by_side: Annotated[bool, SettingInfo("Several devices share one f.x, and do not mirror.")] = False
     wall: Annotated[int | None, SettingInfo("The devices form one canvas, this many to a row.", "N", check_wall)] = None
     remember: Annotated[PathLike | None, _REMEMBER] = None
-    rate: Annotated[float | None, SettingInfo("The most messages a second to each controller.", "N", _check_rate)] = (
-        None
-    )
+    rate: Annotated[float | None, _RATE] = None
     midi_out: Annotated[str | None, _make_port_info("Send notes and CCs to this port; 'virtual' makes one.")] = None
     thru: Annotated[bool, SettingInfo("Pass the knobs, faders and buttons on to --midi-out.")] = False
-    midi_in: Annotated[str | None, _make_port_info("Hear notes and CCs on this port; 'virtual' makes one.")] = None
-    sync: Annotated[
-        str | None, SettingInfo("Follow Ableton Link, or the beat of --audio.", "link|audio", check_sync)
-    ] = None
+    midi_in: Annotated[str | None, _make_port_info("Receive notes and CCs on this port; 'virtual' makes one.")] = None
+    sync: Annotated[str | None, _SYNC] = None
     start_stop: Annotated[bool, SettingInfo("Share starts and stops with Link's peers.")] = False
     audio: Annotated[PathLike | None, _AUDIO] = None
 
@@ -118,6 +130,9 @@ class Settings:
         for name, setting in SETTINGS.items():
             if setting.info.check:
                 setting.info.check(name, getattr(self, name))
+        self._check_combinations()
+
+    def _check_combinations(self) -> None:
         if self.wall and self.side_by_side:
             raise ValueError("the devices form a wall or stand side by side, not both")
         if self.thru and not self.midi_out:
@@ -131,14 +146,16 @@ class Settings:
         if self.start_stop and self.sync != "link":
             raise ValueError("start_stop is for Ableton Link: give --sync link too, or Show(sync='link')")
         if self.port_spec.names_ports and self.virtual:
-            raise ValueError("a virtual show touches no controller, so it takes no input or output port")
+            raise ValueError("a virtual show uses no real controller, so it takes no input or output port")
         if self.port_spec.names_ports and len(self.models) > 1:
             raise ValueError("an input or output port can be named for one device only")
 
     @cached_property
     def device_specs(self) -> tuple[DeviceSpec, ...]:
-        """One for each controller. A wall of no named devices is one row of whichever are plugged in."""
-        return parse_device_specs([None] * self.wall if self.wall and self.device is None else self.device)
+        """One spec for each controller. A wall with no `device` is one row of whichever are plugged in."""
+        if self.wall and self.device is None:
+            return parse_device_specs([None] * self.wall)
+        return parse_device_specs(self.device)
 
     @property
     def models(self) -> tuple[Model | None, ...]:
@@ -154,17 +171,19 @@ class Settings:
 
     @property
     def named_ports(self) -> list[tuple[str, Direction, str]]:
-        """Those besides the controllers': each one's setting, direction and text."""
+        """The clock and note ports that are asked for. Each has its setting's name, its direction and its text."""
         directions: dict[str, Direction] = {
             "clock": "input",
             "clock_out": "output",
             "midi_in": "input",
             "midi_out": "output",
         }
-        return [(name, direction, text) for name, direction in directions.items() if (text := getattr(self, name))]
+        return [(name, direction, getattr(self, name)) for name, direction in directions.items() if getattr(self, name)]
 
 
 class Setting(NamedTuple):
+    """One field of `Settings`, with its annotation taken apart."""
+
     default: object
     type: object
     info: SettingInfo

@@ -1,4 +1,4 @@
-"""A show's clock and its sound, made from its settings. What is not asked for is not even imported."""
+"""A show's clock and its audio source, made from its settings. Link and audio are imported only if needed."""
 
 from __future__ import annotations
 
@@ -19,22 +19,31 @@ if TYPE_CHECKING:
 
 
 class ClockAndAudio:
-    """Nothing is joined, recorded or played until the clock begins and the steps run."""
+    """The clock and the audio source of a show, and the steps that keep them going.
+
+    No Link session is joined, and nothing is recorded or played, until the clock begins and the steps run.
+    """
 
     def __init__(self, settings: Settings, timer: Timer, notices: Notices, exit_stack: ExitStack) -> None:
-        self._settings, self._timer, self._notices, self._exit_stack = settings, timer, notices, exit_stack
+        self._settings = settings
+        self._timer = timer
+        self._notices = notices
+        self._exit_stack = exit_stack
         self.steps: dict[str, Callable[[float], float]] = {}
         self.clock = self._make_clock()
         self.audio_source = self._make_audio_source(settings.audio) if settings.audio else None
         self._reported_status = ""
 
     def report_changes(self) -> None:
-        if (status := self.clock.status) != self._reported_status:
+        """Tell the user the clock's status, if it has changed."""
+        status = self.clock.status
+        if status != self._reported_status:
             self._reported_status = status
             self._notices.say(f"{status}.")
 
     def _make_clock(self) -> ShowClock:
-        settings, now = self._settings, self._timer.now
+        settings = self._settings
+        now = self._timer.now
         if settings.sync == "link":
             from ..clock.link import LinkClock
             from ..clock.link_session import LinkSession
@@ -48,7 +57,9 @@ class ClockAndAudio:
             from ..audio.audio_clock import AudioClock
 
             return AudioClock(settings.bpm, now())
-        return MidiClock(settings.bpm) if settings.clock else InternalClock(settings.bpm, now())
+        if settings.clock:
+            return MidiClock(settings.bpm)
+        return InternalClock(settings.bpm, now())
 
     def _make_audio_source(self, audio: PathLike) -> AudioSource:
         from ..audio.file import is_audio_file

@@ -1,4 +1,4 @@
-"""Making way for a new show. What can be checked is checked first, so a typo leaves the earlier show playing."""
+"""Closing the running shows that conflict with a new one."""
 
 from collections.abc import Callable, Sequence
 from contextlib import closing
@@ -11,56 +11,71 @@ from .settings import Settings
 
 
 class RunningShow(NamedTuple):
-    """A show that is running."""
+    """What a new show needs to know about one that is already running."""
 
     settings: Settings
-    claims: set[Claim]  # the ports that it holds
+    claims: set[Claim]  # The ports that it holds.
     close: Callable[[], None]
 
 
 def close_conflicting_shows(
     settings: Settings, ports: Ports | None, timer: Timer, shows: Sequence[RunningShow]
 ) -> None:
+    """Close the shows that conflict with new settings. The ports are checked first, so a typo leaves them playing."""
     held = {claim for show in shows for claim in show.claims}
     exclusive = _check_ports(settings, ports, timer, held) if ports and shows else set()
     for show in shows:
-        if _conflicts_with(settings, show.settings, bool(exclusive & show.claims)):
+        needs_its_port = bool(exclusive & show.claims)
+        if _conflicts_with(settings, show.settings, needs_its_port):
             show.close()
 
 
 def _check_ports(settings: Settings, ports: Ports, timer: Timer, held: set[Claim]) -> set[Claim]:
-    """Try the named ports that no show holds. Return those that the new show cannot share."""
+    """Try to open each named port that no show holds. Return the ports that the new show cannot share."""
     exclusive: set[Claim] = set()
     if settings.port_spec.names_ports:
-        input, output = pair = find_named_pair(ports, settings.in_port, settings.out_port)
-        exclusive = get_claims(pair)
-        if not exclusive & held:
-            with closing(open_controller(ports, input, output)) as hardware:
-                expected_model = settings.models[0]
-                confirm(hardware, timer, input.name, guess_model(pair, expected_model), expected_model)
+        exclusive = _check_controller_ports(settings, ports, timer, held)
     for name, direction, text in settings.named_ports:
         if text == VIRTUAL_PORT:
             ports.check_virtual()
-        else:
-            port = ports.find(direction, text)
-            if (direction, port) not in held:
-                (ports.open_input if direction == "input" else ports.open_output)(port).close()
-            if port.api == "Windows" or name == "clock_out":
-                exclusive.add((direction, port))
+            continue
+        port = ports.find(direction, text)
+        if (direction, port) not in held:
+            open_port = ports.open_input if direction == "input" else ports.open_output
+            open_port(port).close()
+        if port.api == "Windows" or name == "clock_out":
+            exclusive.add((direction, port))
     return exclusive
 
 
-def _conflicts_with(new: Settings, old: Settings, shares_a_port: bool) -> bool:
-    """A new show takes over if the two could want the same thing."""
+def _check_controller_ports(settings: Settings, ports: Ports, timer: Timer, held: set[Claim]) -> set[Claim]:
+    """Confirm the controller on `in_port` and `out_port`, unless a show holds it. Return its ports."""
+    pair = find_named_pair(ports, settings.in_port, settings.out_port)
+    claims = get_claims(pair)
+    if not claims & held:
+        input, output = pair
+        expected_model = settings.models[0]
+        with closing(open_controller(ports, input, output)) as hardware:
+            confirm(hardware, timer, input.name, guess_model(pair, expected_model), expected_model)
+    return claims
+
+
+def _conflicts_with(new: Settings, old: Settings, needs_its_port: bool) -> bool:
+    """Return whether two shows could want the same port or controller. A virtual show never closes a real one."""
     if new.virtual and not old.virtual:
         return False
-    if shares_a_port or _get_virtual_ports(new) & _get_virtual_ports(old):
+    if needs_its_port or _get_virtual_ports(new) & _get_virtual_ports(old):
         return True
     if new.port_spec.names_ports and old.port_spec.names_ports:
         return False
-    return None in new.models + old.models or bool(set(new.models) & set(old.models))
+    takes_any_model = None in new.models or None in old.models
+    return takes_any_model or bool(set(new.models) & set(old.models))
 
 
 def _get_virtual_ports(settings: Settings) -> set[str]:
-    """Clock and notes come in on the same one."""
-    return {way if way == "input" else name for name, way, text in settings.named_ports if text == VIRTUAL_PORT}
+    """Return a key for each virtual port that a show makes. Clock and notes come in on the same one."""
+    return {
+        "input" if direction == "input" else name
+        for name, direction, text in settings.named_ports
+        if text == VIRTUAL_PORT
+    }

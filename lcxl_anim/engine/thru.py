@@ -1,4 +1,4 @@
-"""Passing the controllers' knobs, faders and buttons on to the MIDI output, by one map for every model."""
+"""MIDI thru: forwarding the controllers' knobs, faders and buttons to the MIDI output, with one map for all models."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -13,13 +13,22 @@ from ..midi.midi_out import MidiOut
 from ..midi.note_scheduler import Note
 from .device_slot import DeviceSlot
 
-FIRST_FADER_CC, FIRST_KNOB_CC = 5, 13
+FIRST_FADER_CC = 5
+FIRST_KNOB_CC = 13  # The knobs follow it row by row, eight to a row.
 _OTHER_BUTTONS = ("up", "down", "left", "right", "play", "record", "solo", "mute", "arm", "device", "function", "shift")
-SIDE_NOTES = NAMED | {f"track{n}": n - 1 for n in range(1, 9)} | {name: 12 + n for n, name in enumerate(_OTHER_BUTTONS)}
+# The note of each button outside the grid. A Launchpad's edges and logo have the same notes as in a light show file.
+SIDE_NOTES = (
+    NAMED
+    | {f"track{index + 1}": index for index in range(8)}
+    | {name: 12 + index for index, name in enumerate(_OTHER_BUTTONS)}
+)
 
 
 class Thru:
-    """It reads the controllers on the output's thread, so no frame can hold a control up."""
+    """Forwards the controllers' events as CCs and notes, on one channel for each controller.
+
+    It reads the controllers on the MIDI output's thread, so that a slow frame cannot delay a control.
+    """
 
     def __init__(
         self,
@@ -29,14 +38,13 @@ class Thru:
         controls: Controls,
         now: Callable[[], float],
     ) -> None:
-        self._output, self._slots, self._connections, self._controls, self._now = (
-            output,
-            slots,
-            connections,
-            controls,
-            now,
-        )
-        self._positions: dict[tuple[int, ControlId], float] = {}  # of encoders that tell only how far they turn
+        self._output = output
+        self._slots = slots
+        self._connections = connections
+        self._controls = controls
+        self._now = now
+        # By device index and control. Some encoders report only how far they have turned.
+        self._positions: dict[tuple[int, ControlId], float] = {}
 
     def step(self, now: float) -> float:
         for connection in self._connections:
@@ -44,27 +52,35 @@ class Thru:
         return min(self._output.step(self._now()), now + QUICK_POLL)
 
     def forward(self, device_index: int, event: Event) -> None:
-        channel, slot = device_index % 16, self._slots[device_index]
+        channel = device_index % 16
         if event.kind == "turn":
-            first = FIRST_FADER_CC if event.row is None else FIRST_KNOB_CC + 8 * event.row
-            self._output.pass_on(
-                ControlChange(channel, first + (event.col or 0), round(127 * self._track_position(device_index, event)))
-            )
+            value = round(127 * self._track_position(device_index, event))
+            self._output.pass_on(ControlChange(channel, _get_cc_number(event), value))
         elif event.kind in ("press", "release"):
-            velocity, now = to_velocity(event.value) * (event.kind == "press"), self._now()
+            slot = self._slots[device_index]
             key = channel, _get_note_number(slot.rotate_event(event), slot)
+            velocity = to_velocity(event.value) if event.kind == "press" else 0
+            now = self._now()
             self._output.play(Note(key, velocity, Instant(now), Instant(math.inf)), now)
 
     def _track_position(self, device_index: int, event: Event) -> float:
+        """Record and return the position of a knob or a fader after a turn, from 0 to 1."""
         control = event.row, event.col or 0
-        before = self._positions.get((device_index, control), self._controls.position(control))
-        position = self._positions[device_index, control] = (
-            min(max(before + event.delta, 0), 1) if event.delta else event.value
-        )
+        if event.delta:
+            before = self._positions.get((device_index, control), self._controls.position(control))
+            position = min(max(before + event.delta, 0), 1)
+        else:
+            position = event.value
+        self._positions[device_index, control] = position
         return position
+
+
+def _get_cc_number(event: Event) -> int:
+    first_in_row = FIRST_FADER_CC if event.row is None else FIRST_KNOB_CC + 8 * event.row
+    return first_in_row + (event.col or 0)
 
 
 def _get_note_number(event: Event, slot: DeviceSlot) -> int:
     if event.row is None or event.col is None:
         return SIDE_NOTES[event.name]
-    return GRID[event.row - slot.surface.rows][event.col]  # counted from the bottom
+    return GRID[event.row - slot.surface.rows][event.col]  # The negative index counts rows from the bottom.

@@ -1,14 +1,18 @@
-"""A show as its previews see it and work it."""
+"""The interface through which previews read and control a running show."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from ..connections.connection import Connection
 from ..frame.show_controls import ShowControls
 from ..preview.view import DeviceView, PreviewState
+from .device_slot import DeviceSlot
 from .engine import Engine
 
 
 class EngineView:
+    """A running show, as a `ShowView` for the terminal, the browser panel and the notebook widget."""
+
     def __init__(self, engine: Engine) -> None:
         self._engine = engine
 
@@ -17,17 +21,16 @@ class EngineView:
         return self._engine.closed
 
     def get_state(self) -> PreviewState:
-        engine, now, views = self._engine, self._engine.timer.now(), []
-        for renderer in engine.renderers:
-            for slot, connection in zip(renderer.canvas.slots, renderer.connections, strict=True):
-                down = {
-                    (e.name, e.row, e.col) for e in map(slot.rotate_event, engine.router.get_presses(slot.device_index))
-                }
-                with connection.lock:
-                    connection.poll(now)  # the emulator takes in what has just been sent
-                    leds, screen = slot.to_player_order(connection.emulator.leds), connection.emulator.screen
-                views.append(DeviceView(slot.model.name, slot.surface, leds, screen, connection.connected, down))
-        errors, layers = list(engine.notices.unresolved.values()), engine.layers.playing
+        engine = self._engine
+        now = engine.timer.now()
+        views = [
+            self._make_device_view(slot, connection, now)
+            for renderer in engine.renderers
+            for slot, connection in zip(renderer.canvas.slots, renderer.connections, strict=True)
+        ]
+        errors = list(engine.notices.unresolved.values())
+        layers = engine.layers.playing
+        clock_status = engine.midi_ports.clock_in.status if engine.midi_ports.clock_in else ""
         audio_at = engine.timeline.audio_at
         return PreviewState(
             views=views,
@@ -47,7 +50,7 @@ class EngineView:
             hidden=[name for name, layer in layers.items() if layer.is_hidden],
             params=engine.params.with_sliders(),
             error=errors[-1].text if errors else "",
-            notice=(engine.midi_ports.clock_in and engine.midi_ports.clock_in.status) or engine.notices.latest,
+            notice=clock_status or engine.notices.latest,
         )
 
     def operate(self, device: int, element: int, value: int) -> None:
@@ -60,12 +63,23 @@ class EngineView:
         self._engine.params.slide(name, position)
 
     def hide(self, layer: str, is_hidden: bool) -> None:
-        if playing := self._engine.layers.playing.get(layer):
+        playing = self._engine.layers.playing.get(layer)
+        if playing:
             playing.is_hidden = is_hidden
 
     @contextmanager
     def show_controls(self) -> Iterator[ShowControls]:
+        """Yield the show's controls. A change that they refuse becomes a notice."""
         try:
             yield ShowControls(self._engine.show_state)
-        except ValueError as refusal:
-            self._engine.notices.say(f"Not done: {refusal}.")
+        except ValueError as error:
+            self._engine.notices.say(f"Not done: {error}.")
+
+    def _make_device_view(self, slot: DeviceSlot, connection: Connection, now: float) -> DeviceView:
+        presses = map(slot.rotate_event, self._engine.router.get_presses(slot.device_index))
+        down = {(press.name, press.row, press.col) for press in presses}
+        with connection.lock:
+            connection.poll(now)  # This lets the emulator receive what has just been sent.
+            leds = slot.to_player_order(connection.emulator.leds)
+            screen = connection.emulator.screen
+        return DeviceView(slot.model.name, slot.surface, leds, screen, connection.connected, down)

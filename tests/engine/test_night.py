@@ -1,9 +1,14 @@
+"""A long show in virtual time, with every feature on and repeated failures."""
+
 from tests.support.night import play_the_night
 
 
-def test_a_short_night(world, monkeypatch, tmp_path):
+def test_a_long_show_survives_failures_without_drift_or_leaks(world, monkeypatch, tmp_path):
     night = play_the_night(world, monkeypatch, tmp_path, 160)
-    assert abs(night.drift) < 1e-6 and night.is_right and night.replugs and not night.own_faults
-    assert night.notes > 100 and not night.hanging and night.seen == {"an onset", "the other scene"}
+    assert abs(night.drift) < 1e-6
+    assert night.is_right
+    assert night.replugs and not night.own_faults
+    assert night.notes > 100 and not night.hanging
+    assert night.seen == {"an onset", "the other scene"}
     assert "glow" in str(night.remembered)
-    assert night.objects[-1] - night.objects[2] < 2000  # a block left behind by each frame would make 3,000
+    assert night.objects[-1] - night.objects[2] < 2000  # A leak of one block in each frame would make 3,000.
