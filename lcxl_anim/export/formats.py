@@ -1,7 +1,10 @@
-"""What a render can be saved as. A video is written as it is drawn; the other kinds need all the frames at once."""
+"""The kinds of file that a render can be saved as, and their limits.
+
+A video is written while it is drawn. The other kinds need all the frames in memory at once.
+"""
 
 from collections.abc import Callable, Iterable
-from contextlib import closing, nullcontext
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 
@@ -11,46 +14,55 @@ from .offline import DrawnFrame, emulate_frames
 from .plan import RenderPlan
 
 FORMATS = (".gif", ".mp4", ".png", ".npz", ".mid")
-MAX_FRAMES = 36_000  # twenty minutes at 30 a second, and 1.2 GB of screens
-MAX_GIF_FRAMES = 4_000  # Pillow holds them all in memory
-MAX_VIDEO_HOURS = 6  # of video
-DEFAULT_VIDEO_SIZE = 1080  # pixels, on its long side
-Progress = Callable[[Iterable[Any], int, str], Iterable[Any]]  # wraps work, given its size and what it is
+MAX_FRAMES = 36_000  # This is twenty minutes at 30 frames a second, and 1.2 GB of screens.
+MAX_GIF_FRAMES = 4_000  # Pillow holds them all in memory.
+MAX_VIDEO_HOURS = 6
+DEFAULT_VIDEO_SIZE = 1080  # The long side, in pixels.
+MIN_VIDEO_SIZE = 320
+MAX_VIDEO_SIZE = 3840
+
+# A progress reporter takes some items, their number and a description, and yields the same items.
+Progress = Callable[[Iterable[Any], int, str], Iterable[Any]]
 
 
 def check_format(path: PathLike, plan: RenderPlan, size: int | None) -> str:
-    """The kind of file that `path` is, if the recording can be saved there."""
+    """Check that a render can be saved to `path`, and return the kind of file, such as ".gif"."""
     kind = validate.choice("kind of file", Path(path).suffix.lower(), FORMATS)
     if kind == ".mp4":
         extras.load("av", "video")
-        validate.integer("size, in pixels,", DEFAULT_VIDEO_SIZE if size is None else size, 320, 3840)
+        long_side = DEFAULT_VIDEO_SIZE if size is None else size
+        validate.integer("size, in pixels,", long_side, MIN_VIDEO_SIZE, MAX_VIDEO_SIZE)
         validate.number("a video's length in hours", round(plan.seconds / 3600, 2), 0, MAX_VIDEO_HOURS)
     elif size is not None:
         raise ValueError(f"a size is for an .mp4, and not for a {kind}")
+    elif kind == ".gif":
+        check_frame_count(plan, MAX_GIF_FRAMES, "the limit for a GIF")
     else:
-        check_frame_count(plan, *((MAX_GIF_FRAMES, " for a GIF") if kind == ".gif" else (MAX_FRAMES, "")))
+        check_frame_count(plan)
     if kind == ".mid" and len(plan.slots) > 1:
         raise ValueError("a .mid light show is for one controller: render one device, or save another kind of file")
     check_writable(path)
     return kind
 
 
+def check_frame_count(plan: RenderPlan, max_frames: int = MAX_FRAMES, limit_name: str = "the limit") -> None:
+    """Raise a ValueError if all the controllers together have too many frames."""
+    count = plan.frames * len(plan.slots)
+    if count > max_frames:
+        together = " on all the controllers together" if len(plan.slots) > 1 else ""
+        advice = "lower --beats or --fps, or write an .mp4 with lcxl-anim render"
+        raise ValueError(f"that is {count:,} frames{together}, and {limit_name} is {max_frames:,}; {advice}")
+
+
 def save_video(
     path: PathLike, plan: RenderPlan, frames: Iterable[DrawnFrame], size: int | None, progress: Progress
 ) -> None:
+    """Save the frames as an MP4 of the emulated controllers, with the plan's audio if it has any."""
     from ..audio.file import AudioFile
     from .video import write_video
 
-    views, surfaces = (
-        progress(emulate_frames(plan, frames), plan.frames, "Filming"),
-        [slot.surface for slot in plan.slots],
-    )
-    with atomic_write(path) as stream, closing(AudioFile(plan.audio)) if plan.audio else nullcontext() as sound:
-        write_video(stream.name, views, surfaces, plan.wall, plan.fps, size or DEFAULT_VIDEO_SIZE, sound)
-
-
-def check_frame_count(plan: RenderPlan, most: int, of_what: str) -> None:
-    if (frames := plan.frames * len(plan.slots)) > most:
-        together = " on all the controllers together" * (len(plan.slots) > 1)
-        cure = "lower --beats or --fps, or have the command write an .mp4"
-        raise ValueError(f"that is {frames:,} frames{together}, and the limit{of_what} is {most:,}; {cure}")
+    views = progress(emulate_frames(plan, frames), plan.frames, "Filming")
+    surfaces = [slot.surface for slot in plan.slots]
+    with atomic_write(path) as stream, ExitStack() as stack:
+        audio = stack.enter_context(closing(AudioFile(plan.audio))) if plan.audio else None
+        write_video(stream.name, views, surfaces, plan.wall, plan.fps, size or DEFAULT_VIDEO_SIZE, audio)

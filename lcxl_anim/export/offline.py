@@ -1,4 +1,4 @@
-"""Virtual time: drawing a sketch's frames with no clock, and playing them to an emulator."""
+"""Drawing a sketch's frames in virtual time, and playing them to emulated controllers."""
 
 import itertools
 import random
@@ -29,74 +29,117 @@ from ..preview.view import DeviceView
 from ..runtime.timing import Timer
 from .plan import RenderPlan, Tick
 
+SETTLE_TIME = 0.002  # The emulator is read this many seconds after a frame is due.
+OFFER_MARGIN = 0.02  # A frame is offered this many seconds before its connection could need to start sending it.
+MIN_TIME_STEP = 1e-6  # The least seconds by which virtual time moves on.
+
 
 class DrawnFrame(NamedTuple):
+    """One frame of a render, as the sketch drew it."""
+
     tick: Tick
-    pictures: list[Picture]  # one for each canvas
+    pictures: list[Picture]  # One for each canvas.
 
 
 def draw_frames(sketch: Sketch, plan: RenderPlan) -> Iterator[DrawnFrame]:
+    """Yield the frames of a render. Each is drawn when it is asked for."""
     renderers = [OfflineRenderer(sketch, canvas, plan) for canvas in plan.canvases]
     for tick in plan.iter_ticks():
         yield DrawnFrame(tick, [renderer.draw(tick) for renderer in renderers])
 
 
 def emulate_frames(plan: RenderPlan, frames: Iterable[DrawnFrame]) -> Iterator[Sequence[DeviceView]]:
-    """What every device would show at each frame's time, with its colours, its dither and its pace."""
-    device_indices = [(index, canvas, slot) for index, canvas in enumerate(plan.canvases) for slot in canvas.slots]
-    copies = itertools.tee(frames, len(device_indices))
-    return zip(
-        *(_emulate_device(*device_index, copy) for device_index, copy in zip(device_indices, copies, strict=True)),
-        strict=True,
-    )
+    """Yield what every controller would show at each frame's time, given its colours, its dither and its speed."""
+    copies = itertools.tee(frames, len(plan.slots))
+    views_by_device = [
+        _emulate_device(canvas_index, canvas, slot, copies[slot.device_index])
+        for canvas_index, canvas in enumerate(plan.canvases)
+        for slot in canvas.slots
+    ]
+    return zip(*views_by_device, strict=True)
 
 
-def _emulate_device(index: int, canvas: Canvas, slot: DeviceSlot, frames: Iterator[DrawnFrame]) -> Iterator[DeviceView]:
-    connection, now = Connection(slot.model, Timer(), Controls()), -1.0
-    frames, ahead = itertools.tee(frames)
-    coming = next(ahead, None)
+def _emulate_device(
+    canvas_index: int, canvas: Canvas, slot: DeviceSlot, frames: Iterator[DrawnFrame]
+) -> Iterator[DeviceView]:
+    """Send the frames through one controller's connection, and yield what its emulator shows at each frame's time."""
+    connection = Connection(slot.model, Timer(), Controls())
+    now = -1.0
+    # As in a live show, frames are offered before they are due. So a second iterator runs ahead.
+    frames, frames_ahead = itertools.tee(frames)
+    upcoming = next(frames_ahead, None)
     for tick, _ in frames:
-        while now <= tick.t + 0.002:
-            while coming and coming.tick.t <= now + connection.pacer.longest_lead + 0.02:
-                (t, beat, bpm, _), pictures = coming
-                when = FrameTime(t, beat, beat - 1, t + (1 - beat % 1) * 60 / bpm)
-                connection.offer(when, slot.to_device_order(canvas.crop(pictures[index], slot.device_index)), now)
-                coming = next(ahead, None)
+        while now <= tick.t + SETTLE_TIME:
+            while upcoming and upcoming.tick.t <= now + connection.pacer.longest_lead + OFFER_MARGIN:
+                picture = canvas.crop(upcoming.pictures[canvas_index], slot.device_index)
+                connection.offer(_make_frame_time(upcoming.tick), slot.to_device_order(picture), now)
+                upcoming = next(frames_ahead, None)
             wake = connection.pump(now)
             connection.poll(now)
-            now = max(wake, now + 1e-6)
+            now = max(wake, now + MIN_TIME_STEP)
         emulator = connection.emulator
         yield DeviceView(slot.model.name, slot.surface, slot.to_player_order(emulator.leds), emulator.screen)
 
 
+def _make_frame_time(tick: Tick) -> FrameTime:
+    next_beat_due = tick.t + (1 - tick.beat % 1) * 60 / tick.bpm
+    return FrameTime(tick.t, tick.beat, tick.beat - 1, next_beat_due)
+
+
 class OfflineRenderer:
-    """One canvas's sketch, with a show and a run of random numbers of its own."""
+    """Draws a sketch on one canvas in virtual time. It has its own show state and its own random numbers."""
 
     def __init__(self, sketch: Sketch, canvas: Canvas, plan: RenderPlan) -> None:
-        self._canvas, self._plan, self._t, self._since = canvas, plan, 0.0, -JUST_BEFORE
-        layer = Layer(get_name(sketch))
+        self._canvas = canvas
+        self._plan = plan
+        self._t = 0.0  # The virtual time, in seconds.
+        self._last_beat = -JUST_BEFORE
         self._version = LayerVersion(sketch, sketch)
+        layer = Layer(get_name(sketch))
         layer.add(self._version)
-        self._pool = RunnerPool(layer, Services(lambda: self._t, Throttle(plan.fps, 1, lambda now: 0)), 0, canvas)
+        services = Services(lambda: self._t, Throttle(plan.fps, 1, lambda now: 0))
+        self._pool = RunnerPool(layer, services, 0, canvas)
         controls = Controls()
         params = Params(controls, lambda: self._t - 1.5 / plan.fps)
         self._show_state = ShowState(InternalClock(plan.bpm, 0), lambda: self._t, plan.beats_per_bar, controls, params)
         self._random_states = random.Random(0).getstate(), np.random.RandomState(0).get_state()
 
     def draw(self, tick: Tick) -> Picture:
-        canvas, plan, (t, beat, bpm, audio) = self._canvas, self._plan, tick
-        times = beat, self._since, beat, Instant(t), bpm, plan.beats_per_bar, t, 1 / plan.fps, t, None, False
-        context = FrameContext(*times, self._show_state, canvas.slots[0].model.id, canvas.none_held, audio=audio)
-        self._t, self._since = t, beat
+        context = self._make_context(tick)
+        self._t = tick.t
+        self._last_beat = tick.beat
         self._swap_random_states()
         try:
             self._pool.draw(self._version, context)
         finally:
             self._swap_random_states()
-        return self._pool.lay_on(get_dark_picture(len(canvas.x)))
+        return self._pool.lay_on(get_dark_picture(len(self._canvas.x)))
+
+    def _make_context(self, tick: Tick) -> FrameContext:
+        return FrameContext(
+            beat=tick.beat,
+            since=self._last_beat,
+            free_beat=tick.beat,
+            instant=Instant(tick.t),
+            bpm=tick.bpm,
+            beats_per_bar=self._plan.beats_per_bar,
+            t=tick.t,
+            dt=1 / self._plan.fps,
+            show_t=tick.t,
+            jump_window=None,
+            is_stopped=False,
+            show=self._show_state,
+            model=self._canvas.slots[0].model.id,
+            held=self._canvas.none_held,
+            audio=tick.audio,
+        )
 
     def _swap_random_states(self) -> None:
-        """Python's and numpy's shared generators are seeded while the sketch runs, so that two renders are the same."""
-        (python, numpy), self._random_states = self._random_states, (random.getstate(), np.random.get_state())
-        random.setstate(python)
-        np.random.set_state(numpy)
+        """Exchange the states of Python's and numpy's global generators with the stored ones.
+
+        The sketch runs with seeded generators, so that two renders are the same. The user's are put back afterwards.
+        """
+        python_state, numpy_state = self._random_states
+        self._random_states = random.getstate(), np.random.get_state()
+        random.setstate(python_state)
+        np.random.set_state(numpy_state)

@@ -1,4 +1,4 @@
-"""The front door to virtual time."""
+"""`render` and `Recording`, the public way to draw a sketch in virtual time and save it."""
 
 from __future__ import annotations
 
@@ -21,19 +21,20 @@ from ..formats.light_show import write_light_show
 from ..frame.frame import Sketch
 from ..preview.view import DeviceView
 from ..util.files import PathLike, atomic_write
-from .formats import MAX_FRAMES, Progress, check_format, check_frame_count, save_video
+from .formats import Progress, check_format, check_frame_count, save_video
 from .offline import DrawnFrame, draw_frames, emulate_frames
 from .plan import DEFAULT_BEATS, RenderPlan, Tick
 
 NPZ_VERSION = 1
+MAX_INLINE_GIF_FRAMES = 600  # With more, over all controllers, a notebook shows a contact sheet in place of a GIF.
 
 
-def _show_no_progress(work: Iterable[Any], size: int, what: str) -> Iterable[Any]:
-    return work
+def _show_no_progress(items: Iterable[Any], count: int, description: str) -> Iterable[Any]:
+    return items
 
 
 class _Default(int):
-    """A default that can be told from the same number given."""
+    """A default value that shows as a number in a signature, but can be told apart from that number with `is`."""
 
 
 _BEATS_NOT_GIVEN = _Default(DEFAULT_BEATS)
@@ -51,18 +52,30 @@ def render(
     audio: PathLike | None = None,
     sync: str | None = None,
 ) -> Recording:
-    """Run a sketch in virtual time, on a model such as "launchpad-x"; the command `lcxl-anim devices` lists them.
+    """Draw a sketch in virtual time, with no controller, and return its frames as a `Recording`.
 
-    Several mirror each other, or form a `wall` of so many to a row. Frame `i` is at `i / fps` seconds. An error in
-    the sketch is raised. With a sound file as `audio` and no `beats`, it lasts as long as the sound, and
+        def wave(f):
+            f.leds = hsv(f.x + f.bar)
+
+        render(wave, "launchpad-x", beats=2).save("wave.gif")
+
+    `device` is a model id, or a list of ids. The command `lcxl-anim devices` lists them. Several controllers mirror
+    each other, unless they form one grid with `wall` of them to a row.
+
+    `beats` is the length, `bpm` the tempo, and `beats_per_bar` the length of a bar. Frame `i` is at `i / fps` seconds.
+
+    `audio` is a sound file for `f.audio`. If `beats` is left out, the render lasts as long as that file.
     `sync="audio"` follows its beat.
+
+    An error in the sketch is raised here.
     """
-    plan = RenderPlan(device, wall, None if beats is _BEATS_NOT_GIVEN else beats, bpm, fps, beats_per_bar, audio, sync)
+    given_beats = None if beats is _BEATS_NOT_GIVEN else beats
+    plan = RenderPlan(device, wall, given_beats, bpm, fps, beats_per_bar, audio, sync)
     return Recording(plan, draw_frames(check_sketch(sketch), plan))
 
 
 class _CanvasFrames:
-    """All that was drawn on one canvas."""
+    """The arrays that hold every frame of one canvas."""
 
     def __init__(self, canvas: Canvas, count: int) -> None:
         surface = canvas.surface
@@ -72,72 +85,92 @@ class _CanvasFrames:
 
     @cached_property
     def screen(self) -> Floats:
-        """Most of the memory, so it waits until it is needed."""
+        """The screens of all frames. They take most of the memory, so they are allocated on first use."""
         return np.zeros((len(self.leds), *SCREEN_SHAPE), np.float32)
 
     def __setitem__(self, index: int, picture: Picture) -> None:
         self.leds[index] = picture.leds
         if picture.screen is not None:
-            self.screen[index], self._has_screen[index] = picture.screen, True
+            self.screen[index] = picture.screen
+            self._has_screen[index] = True
 
     def __getitem__(self, index: int) -> Picture:
         return Picture(self.leds[index], self.screen[index] if self._has_screen[index] else None)
 
 
 class Recording:
-    """What `render` returns.
+    """The frames that `render` drew. Read them as arrays, save them to a file, or display them in a notebook.
 
-    `beats` is the position of each frame. In `leds`, `grid` and `screen` the frames come first, as drawn and clipped.
-    They are those of the whole wall, or else of the first controller.
+        recording = render(lambda f: "red", "launchpad-x", beats=2, fps=10)
+        recording.grid.shape  # (10, 8, 8, 3)
+
+    `beats` has the song position of each frame. `leds`, `grid` and `screen` have what the sketch drew, clipped to 0..1,
+    with the frame as the first axis. They cover the whole wall if there is one, and otherwise the first controller.
     """
 
     def __init__(self, plan: RenderPlan, frames: Iterable[DrawnFrame], progress: Progress = _show_no_progress) -> None:
-        check_frame_count(plan, MAX_FRAMES, "")
-        self._plan, self._progress, self._ticks = plan, progress, list[Tick]()
-        self._drawn = [_CanvasFrames(canvas, plan.frames) for canvas in plan.canvases]
+        check_frame_count(plan)
+        self._plan = plan
+        self._progress = progress
+        self._ticks: list[Tick] = []
+        self._canvas_frames = [_CanvasFrames(canvas, plan.frames) for canvas in plan.canvases]
         for index, (tick, pictures) in enumerate(progress(frames, plan.frames, "Drawing")):
             self._ticks.append(tick._replace(audio=NO_AUDIO))
-            for drawn, picture in zip(self._drawn, pictures, strict=True):
-                drawn[index] = picture
+            for canvas_frames, picture in zip(self._canvas_frames, pictures, strict=True):
+                canvas_frames[index] = picture
         self.beats: NDArray[np.float64] = np.array([tick.beat for tick in self._ticks])
-        self.leds, self.grid = self._drawn[0].leds, self._drawn[0].grid
+        self.leds = self._canvas_frames[0].leds
+        self.grid = self._canvas_frames[0].grid
 
     @cached_property
     def screen(self) -> Floats:
-        """`(frames, 64, 128)`."""
-        return self._drawn[0].screen
+        """The screen in every frame, with the shape `(frames, 64, 128)`."""
+        return self._canvas_frames[0].screen
 
     def save(self, path: PathLike, *, size: int | None = None) -> None:
-        """Save a `.gif` or an `.mp4` of the device, a `.png` contact sheet, arrays as `.npz`, or a `.mid` light show.
+        """Save the recording to a file.
 
-        `size` is a video's long side, in pixels.
+            recording.save("wave.gif")
+
+        The suffix of `path` chooses the kind of file. A `.gif` or an `.mp4` shows the controller playing, and a `.png`
+        is a contact sheet. An `.npz` holds the arrays, and a `.mid` is a light show.
+
+        `size` is the long side of an `.mp4`, in pixels. It is 1080 by default.
         """
-        if (kind := check_format(path, self._plan, size)) == ".mp4":
-            return save_video(path, self._plan, self._iter_frames(), size, self._progress)
+        kind = check_format(path, self._plan, size)
+        if kind == ".mp4":
+            save_video(path, self._plan, self._iter_frames(), size, self._progress)
+            return
+        writers = {".gif": self._write_gif, ".png": self._write_png, ".npz": self._write_npz, ".mid": self._write_mid}
         with atomic_write(path) as stream:
-            return {".gif": self._write_gif, ".png": self._write_png, ".npz": self._write_npz, ".mid": self._write_mid}[
-                kind
-            ](stream)
+            writers[kind](stream)
 
     def __len__(self) -> int:
         return len(self.beats)
 
     def __repr__(self) -> str:
-        return f"<Recording of {len(self)} frames on a {' and a '.join(slot.model.name for slot in self._plan.slots)}>"
+        models = " and a ".join(slot.model.name for slot in self._plan.slots)
+        return f"<Recording of {len(self)} frames on a {models}>"
 
     def _repr_html_(self) -> str:
         stream = io.BytesIO()
-        is_short = len(self) * len(self._plan.slots) <= 600
-        (self._write_gif if is_short else self._write_png)(stream)
+        if len(self) * len(self._plan.slots) <= MAX_INLINE_GIF_FRAMES:
+            media_type = "image/gif"
+            self._write_gif(stream)
+        else:
+            media_type = "image/png"
+            self._write_png(stream)
         data = base64.b64encode(stream.getvalue()).decode()
-        return f'<img alt="{len(self)} frames" src="data:image/{"gif" if is_short else "png"};base64,{data}">'
+        return f'<img alt="{len(self)} frames" src="data:{media_type};base64,{data}">'
 
     def _iter_frames(self) -> Iterator[DrawnFrame]:
-        return (DrawnFrame(tick, [drawn[index] for drawn in self._drawn]) for index, tick in enumerate(self._ticks))
+        for index, tick in enumerate(self._ticks):
+            yield DrawnFrame(tick, [canvas_frames[index] for canvas_frames in self._canvas_frames])
 
     def _emulate(self) -> list[Sequence[DeviceView]]:
-        """For each frame, every controller's."""
-        return list(self._progress(emulate_frames(self._plan, self._iter_frames()), len(self), "Emulating"))
+        """Return, for each frame, what every controller would show."""
+        views = emulate_frames(self._plan, self._iter_frames())
+        return list(self._progress(views, len(self), "Emulating"))
 
     def _write_gif(self, stream: BinaryIO) -> None:
         from ..preview.pictures import write_gif
@@ -147,7 +180,7 @@ class Recording:
             self._emulate(),
             self._plan.wall,
             self._plan.fps,
-            lambda work: self._progress(work, len(work), "Painting"),
+            lambda items: self._progress(items, len(items), "Painting"),
         )
 
     def _write_png(self, stream: BinaryIO) -> None:
@@ -156,24 +189,26 @@ class Recording:
         write_sheet(stream, self._emulate(), self._plan.wall, self.beats.tolist())
 
     def _write_npz(self, stream: BinaryIO) -> None:
-        arrays: dict[str, Any] = {name: getattr(self, name) for name in ("beats", "leds", "grid", "screen")}
         plan = self._plan
+        arrays: dict[str, Any] = {"beats": self.beats, "leds": self.leds, "grid": self.grid, "screen": self.screen}
         if len(plan.slots) > 1:
-            arrays |= {"devices": [slot.model.id for slot in plan.slots], "wall": plan.wall or 0}
-        for device_index, drawn in enumerate(self._drawn[1:], 1):
-            arrays |= {
-                f"leds_{device_index}": drawn.leds,
-                f"grid_{device_index}": drawn.grid,
-                f"screen_{device_index}": drawn.screen,
-            }
+            arrays["devices"] = [slot.model.id for slot in plan.slots]
+            arrays["wall"] = plan.wall or 0
+        for device_index, canvas_frames in enumerate(self._canvas_frames[1:], 1):
+            arrays[f"leds_{device_index}"] = canvas_frames.leds
+            arrays[f"grid_{device_index}"] = canvas_frames.grid
+            arrays[f"screen_{device_index}"] = canvas_frames.screen
         np.savez_compressed(
             stream, version=NPZ_VERSION, device=plan.slots[0].model.id, bpm=plan.bpm, fps=plan.fps, **arrays
         )
 
     def _write_mid(self, stream: BinaryIO) -> None:
-        indices = np.array(
-            [find_nearest_index(leds) for leds in self._progress(self.leds, len(self), "Matching colours")]
-        )
-        plan, last = self._plan, self._ticks[-1]
-        length = last.beat + last.bpm / (60 * plan.fps) if plan.sync else plan.beats
-        write_light_show(stream, self.beats.tolist(), length, indices, get_led_notes(plan.canvases[0].surface))
+        plan = self._plan
+        frames = self._progress(self.leds, len(self), "Matching colours")
+        palette_indices = np.array([find_nearest_index(leds) for leds in frames])
+        length = plan.beats
+        if plan.sync:  # The beats came from the audio, so the file ends one frame after the last of them.
+            last_tick = self._ticks[-1]
+            length = last_tick.beat + last_tick.bpm / (60 * plan.fps)
+        led_notes = get_led_notes(plan.canvases[0].surface)
+        write_light_show(stream, self.beats.tolist(), length, palette_indices, led_notes)
