@@ -1,4 +1,16 @@
-"""Live-code light shows on Novation controllers. What is listed here, and `clock.ClockFollower`, is the public API."""
+"""Live-code light shows on Novation controllers.
+
+    from lcxl_anim import Show, hsv
+
+    show = Show()
+
+    @show.play
+    def rainbow(f):
+        f.leds = hsv(f.x + f.bar)
+
+`Show` plays sketches in real time, and `render` draws them for saving to a file. The public API is the names in
+`__all__`, and `clock.ClockFollower`.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING
@@ -24,8 +36,8 @@ if TYPE_CHECKING:
     from .formats.custom_mode import CustomMode
     from .show import Show
 else:
-    # These bring the engine and every model's tables with them, which a sketch file has no use for.
-    _LAZY = {
+    # These are imported on first use. They bring in the engine and every model's tables, which a sketch does not need.
+    _LAZY_MODULES = {
         "CustomMode": "formats.custom_mode",
         "Recording": "export.recording",
         "render": "export.recording",
@@ -33,9 +45,10 @@ else:
     }
 
     def __getattr__(name: str) -> object:
-        if name not in _LAZY:
+        if name not in _LAZY_MODULES:
             raise AttributeError(f"module 'lcxl_anim' has no attribute {name!r}")
-        return getattr(import_module(f".{_LAZY[name]}", __name__), name)
+        module = import_module(f".{_LAZY_MODULES[name]}", __name__)
+        return getattr(module, name)
 
     def __dir__() -> list[str]:
         return __all__

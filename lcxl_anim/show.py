@@ -1,4 +1,4 @@
-"""The front door to real time."""
+"""`Show`, the public class that plays sketches in real time."""
 
 from __future__ import annotations
 
@@ -38,57 +38,104 @@ from .util.wording import format_list, suggest
 
 S = TypeVar("S", bound=Sketch)
 P = ParamSpec("P")
-MAX_BLOCKING_WAIT = 0.1 if os.name == "nt" else 0.5  # seconds. On Windows, Ctrl-C cannot interrupt a wait
-_ENGINES: WeakValueDictionary[int, Engine] = WeakValueDictionary()  # by the id of the show
+# The most seconds that `wait` blocks at a time. On Windows, Ctrl-C cannot interrupt a blocking wait.
+MAX_BLOCKING_WAIT = 0.1 if os.name == "nt" else 0.5
+MAX_CLOSE_WAIT = 5  # The most seconds to wait for another thread that is closing the show.
+_ENGINES: WeakValueDictionary[int, Engine] = WeakValueDictionary()  # By the `id` of the show.
 
 
 def get_engine(show: Show) -> Engine:
-    """For the rest of the package. A member of `Show` would be public, and so for good."""
+    """Return a show's engine, for the rest of the package. As a member of `Show`, it would be public for good."""
     return _ENGINES[id(show)]
 
 
 def _use_signature_of(
     settings: Callable[P, Settings],
 ) -> Callable[[Callable[..., None]], Callable[Concatenate[Show, P], None]]:
-    """Have IPython and type checkers take a constructor's arguments for those of `Settings`."""
+    """Make IPython and type checkers see the fields of `Settings` as the arguments of a constructor."""
 
     def decorate(constructor: Callable[..., None]) -> Callable[..., None]:
         declared = inspect.signature(settings).parameters.values()
-        plain = [parameter.replace(annotation=SETTINGS[parameter.name].type) for parameter in declared]
-        own = inspect.Parameter("self", inspect.Parameter.POSITIONAL_ONLY)
-        vars(constructor)["__signature__"] = inspect.Signature([own, *plain])
+        parameters = [parameter.replace(annotation=SETTINGS[parameter.name].type) for parameter in declared]
+        self_parameter = inspect.Parameter("self", inspect.Parameter.POSITIONAL_ONLY)
+        vars(constructor)["__signature__"] = inspect.Signature([self_parameter, *parameters])
         return constructor
 
     return decorate
 
 
 class Show(ShowControls):
-    """A running light show. It starts at once, plays in the background, and hands the controller back when closed.
+    """A running light show. It starts at once, and plays in the background until it is closed.
 
-    `device` is a model id, a list of them, or None for the controller that is plugged in; one that is missing is
-    emulated until it comes. `clock`, `clock_out` and the two ports take part of a port's name, and either clock may be
-    "virtual". `latency` delays the lights by that many seconds. `virtual=True` touches no controller. Several
-    controllers mirror each other, unless they are `side_by_side`. `rate` is `show.device.rate`, from the start.
-    `sync` is "link" or "audio". `audio` is part of an input's name, "default", "system" or a sound file.
-    The command `lcxl-anim devices` lists the ids, the ports and the inputs.
+        from lcxl_anim import Show, hsv, pulse
+
+        show = Show(bpm=128)
+
+        @show.play
+        def rainbow(f):
+            f.leds = hsv(f.x + f.bar, 1, pulse(f.beat))
+
+    A sketch, such as `rainbow`, is a function that draws one frame. Define it again, and the new code takes over on the
+    next beat. Sketches with different names play on top of each other, as layers.
+
+    The main members:
+
+    - `play(sketch)`, `stop()` and `undo()` start a layer, remove layers, and go back a version. `layers` lists them.
+    - `bpm`, `brightness` and `blackout` can be read and set. `beat` is the song position.
+    - `transport` starts, stops and moves the clock. `tap()` taps the tempo, and `downbeat()` marks the start of a bar.
+    - `preview()` shows the controllers in a browser. `device` and `devices` have their own commands.
+    - `errors` has the latest errors, and `stats` has the frame rates.
+    - `wait()` keeps a script running. `close()`, or the end of a `with` block, hands the controllers back.
     """
 
     # With slots, a typo such as `show.bmp = 140` is an error.
-    __slots__ = ("__weakref__", "_close_lock", "_closed", "_exit_stack", "_engine", "_server", "_watchers", "_widget")
+    __slots__ = ("__weakref__", "_close_lock", "_closed", "_engine", "_exit_stack", "_server", "_watchers", "_widget")
 
     @_use_signature_of(Settings)
     def __init__(self, device: str | Sequence[str] | None = None, **options: Any) -> None:
-        if file := getattr(process.loading, "file", None):
+        """Start a show. An earlier one that could want the same controller is closed. Every argument is optional.
+
+        Controllers:
+
+        - `device` is a model id such as "launchpad-x", a list of ids, or None for the controller that is plugged in.
+          A missing controller is emulated until it is plugged in. `virtual=True` only emulates.
+        - Several controllers mirror each other, unless they form one grid with `wall` of them to a row, or share one
+          `f.x` with `side_by_side=True`.
+        - `in_port` and `out_port` name the controller's ports. `rate` is the most messages a second to each controller.
+
+        Timing:
+
+        - `bpm` is the tempo, `beats_per_bar` the length of a bar, and `fps` the frames a second.
+        - `latency` delays the lights by that many seconds, or brings them forward if it is negative.
+        - `clock` is a port to follow MIDI clock on, and `clock_out` is a port to send it to.
+        - `sync` is "link" to follow Ableton Link, or "audio" to follow the beat of `audio`. `start_stop=True` shares
+          starts and stops with Link's peers.
+
+        Notes, audio and parameters:
+
+        - `midi_in` and `midi_out` are ports for notes and CCs. `thru=True` sends the knobs, faders and buttons out too.
+        - `audio` feeds `f.audio`. It is part of an input's name, "default", "system" or a sound file.
+        - `remember` is a JSON file that keeps the values of `f.param` from one show to the next.
+
+        Give a port by any part of its name. For clock and notes, "virtual" makes a new port. The command
+        `lcxl-anim devices` lists the model ids, the ports and the audio inputs.
+        """
+        file = getattr(process.loading, "file", None)
+        if file:
             raise ValueError(f"{file} makes its own Show: run it with python, or leave that out and define main(f)")
-        for name in options.keys() - SETTINGS:
+        unknown_names = options.keys() - SETTINGS
+        if unknown_names:
+            name = next(iter(unknown_names))
             raise TypeError(f"Show takes no argument {name!r}{suggest(name, SETTINGS)}")
         settings = Settings(device, **options)
         running = [
             RunningShow(get_engine(show).settings, get_engine(show).claims, show.close) for show in process.running
         ]
-        self._engine = _ENGINES[id(self)] = Engine(settings, Timer(), running)
+        self._engine = Engine(settings, Timer(), running)
+        _ENGINES[id(self)] = self._engine
         super().__init__(self._engine.show_state)
-        self._exit_stack, self._close_lock = ExitStack(), threading.Lock()
+        self._exit_stack = ExitStack()
+        self._close_lock = threading.Lock()
         self._closed = threading.Event()
         self._server: Any = None
         self._widget: Any = None
@@ -146,16 +193,28 @@ class Show(ShowControls):
         opacity: Opacity = 1,
         device: str | int | None = None,
     ) -> Any:
-        """Play a sketch as the layer `name`, by default its own name, in place of what played there. Also a decorator.
+        """Play a sketch as a layer, in place of any layer of the same name, and return the sketch.
 
-        It may be whatever `lcxl-anim run` takes, such as "set.py" or "plasma". Each save of a file then takes over.
-        It comes in at the next multiple of `quantize` beats, over `fade` beats, and keeps the layer's `f.state`.
+            show.play("plasma")
+
+            @show.play(blend="add", fade=2)
+            def flash(f):
+                f.leds = 1 - f.phase
+
+        `sketch` is a function of one frame, or anything that `lcxl-anim run` takes, such as "set.py" or "plasma". A
+        file is watched, and each save takes over. As a decorator, `play` works with or without arguments.
+
+        `name` is the layer's name, which is the sketch's own by default. The sketch starts at the next multiple of
+        `quantize` beats, fades in over `fade` beats, and keeps the layer's `f.state`.
+
         `blend` is "over", "add", "multiply", "screen", "max" or "mask". `opacity` is 0..1, or a function of the frame.
-        `device` gives the layer to one controller, by its id or its place in `show.devices`.
+        `device` gives the layer to one controller, by its id or its index in `show.devices`.
         """
-        quantize, fade = validate.number("quantize", quantize, 0), validate.number("fade", fade, 0)
+        quantize = validate.number("quantize", quantize, 0)
+        fade = validate.number("fade", fade, 0)
         check_style(blend, opacity)
-        engine, device_index = self._engine, None if device is None else find_device_index(device, self._engine.slots)
+        engine = self._engine
+        device_index = None if device is None else find_device_index(device, engine.slots)
 
         def add_version(layer: str, destination: Destination, sketch: Sketch, loaded: Loaded | None = None) -> None:
             styled = find_layer(sketch) or sketch
@@ -163,21 +222,16 @@ class Show(ShowControls):
                 styled = Blended(sketch, blend, opacity)
             namespaces = Namespaces(loaded.modules if loaded else {})
             engine.notices.resolve(layer)
-            engine.layers.play(
-                layer, LayerVersion(styled, sketch, quantize, fade, self.beat, device_index, destination, namespaces)
-            )
+            version = LayerVersion(styled, sketch, quantize, fade, self.beat, device_index, destination, namespaces)
+            engine.layers.play(layer, version)
 
-        def start(given: Any) -> Sketch:
-            if engine.closed:
-                raise ValueError("this show is closed; a newer Show may have taken its place")
-            destination = Destination()
-            if not isinstance(given, str | os.PathLike | SketchSource):
-                sketch = check_sketch(given)
-                layer = get_name(sketch) if name is None else str(name)
-                self._watchers.remove(layer)
-                add_version(layer, destination, sketch)
-                return sketch
-            source = given if isinstance(given, SketchSource) else SketchSource(given)
+        def start_sketch(sketch: Sketch, destination: Destination) -> Sketch:
+            layer = get_name(sketch) if name is None else str(name)
+            self._watchers.remove(layer)
+            add_version(layer, destination, sketch)
+            return sketch
+
+        def start_file(source: SketchSource, destination: Destination) -> Sketch:
             layer = source.layer if name is None else str(name)
             loaded = self._watchers.load(source, layer)
             sketch = source.pick(loaded)
@@ -186,27 +240,58 @@ class Show(ShowControls):
             self._watchers.add(layer, Listener(source, partial(add_version, layer, destination), destination))
             return sketch
 
+        def start(given: Any) -> Sketch:
+            if engine.closed:
+                raise ValueError("this show is closed; a newer Show may have taken its place")
+            destination = Destination()
+            if isinstance(given, SketchSource):
+                return start_file(given, destination)
+            if isinstance(given, str | os.PathLike):
+                return start_file(SketchSource(given), destination)
+            return start_sketch(check_sketch(given), destination)
+
         return start if sketch is None else start(sketch)
 
     def stop(self, name: str | Sketch | None = None) -> None:
-        """Remove one layer, by its name or its sketch, with its `f.state`; or else all of them."""
-        for layer in self.layers if name is None else [self._engine.layers.find_name(name)]:
+        """Remove a layer, and discard its `f.state`.
+
+            show.stop("plasma")
+
+        `name` is the layer's name or its sketch. Without it, every layer is removed. The clock runs on.
+        """
+        layers = self.layers if name is None else [self._engine.layers.find_name(name)]
+        for layer in layers:
             self._watchers.remove(layer)
             self._engine.layers.stop(layer)
             self._engine.notices.resolve(layer)
 
     def undo(self, name: str | None = None) -> None:
-        """Bring back, at once, the version before the one that plays: on one layer, or on the one played last."""
-        self._engine.notices.resolve(self._engine.layers.undo(name))
+        """Go back to a layer's previous version, at once.
+
+            show.undo()
+
+        `name` is the layer's name. Without it, this acts on the layer that was played last.
+        """
+        layer = self._engine.layers.undo(name)
+        self._engine.notices.resolve(layer)
 
     def wait(self, seconds: float | None = None) -> None:
-        """Block for a time, or until the show is closed. Interrupting this does not stop the show."""
-        deadline = Timer.now() + (math.inf if seconds is None else validate.number("seconds", seconds, 0))
-        while (left := deadline - Timer.now()) > 0 and not self._closed.wait(min(left, MAX_BLOCKING_WAIT)):
-            pass
+        """Block while the show plays, so that a script does not end.
+
+            show.wait(0.5)
+
+        It returns after `seconds`, if that is given, or when the show is closed. Interrupting it leaves the show
+        playing.
+        """
+        duration = math.inf if seconds is None else validate.number("seconds", seconds, 0)
+        deadline = Timer.now() + duration
+        while True:
+            seconds_left = deadline - Timer.now()
+            if seconds_left <= 0 or self._closed.wait(min(seconds_left, MAX_BLOCKING_WAIT)):
+                return
 
     def close(self) -> None:
-        """Leave the controller dark and in its own mode."""
+        """End the show, and leave each controller dark and in its own mode."""
         with process.defer_signals():
             if self._close_lock.acquire(blocking=False):
                 try:
@@ -215,12 +300,13 @@ class Show(ShowControls):
                 finally:
                     self._closed.set()
             elif threading.current_thread() is threading.main_thread():
-                self._closed.wait(5)  # another thread is closing it, and the program must not end before it has
+                # Another thread is closing the show, and the program must not end before it has finished.
+                self._closed.wait(MAX_CLOSE_WAIT)
         process.leave(self)
 
     @property
     def layers(self) -> list[str]:
-        """The layers' names, the lowest first."""
+        """The names of the layers that are playing, the lowest first."""
         return list(self._engine.layers.playing)
 
     @property
@@ -230,21 +316,26 @@ class Show(ShowControls):
 
     @property
     def stats(self) -> Stats:
-        """How the frames of the first controller are faring."""
+        """Statistics on the first controller's frames, such as `fps`, `skipped`, `late` and each layer's `costs`."""
         return self._engine.renderers[0].stats()
 
     @property
     def device(self) -> AnyDevice:
-        """The first controller, for the commands that are not frames. Which it has depends on the model."""
+        """The first controller, for commands other than drawing frames. Which commands it has depends on the model."""
         return self.devices[0]
 
     @property
     def devices(self) -> list[AnyDevice]:
-        """Every controller, in the order given, each with its commands."""
+        """Every controller, in the order in which they were given. Each has commands, as `device` does."""
         return [cast(AnyDevice, connection.device) for connection in self._engine.connections]
 
     def preview(self, open: bool = True) -> str:
-        """Serve the panel to this machine alone, open it in the browser, and return its address."""
+        """Show the controllers in a browser, as a panel that works with the mouse, and return its address.
+
+            address = show.preview(open=False)
+
+        Only this machine can reach the panel. With `open=False` it is served, but no browser is opened.
+        """
         import webbrowser
 
         from .preview.server import PanelServer
@@ -255,7 +346,8 @@ class Show(ShowControls):
             self._server = PanelServer(EngineView(self._engine))
             self._exit_stack.callback(self._server.close)
         if open:
-            threading.Thread(target=webbrowser.open, args=(self._server.url,), daemon=True).start()  # it may block
+            # Opening a browser may block, so it gets a thread.
+            threading.Thread(target=webbrowser.open, args=(self._server.url,), daemon=True).start()
         return str(self._server.url)
 
     def __enter__(self) -> Self:
@@ -266,10 +358,11 @@ class Show(ShowControls):
 
     def __repr__(self) -> str:
         state = "closed" if self._engine.closed else f"{self.bpm:.1f} BPM, playing {self.layers}"
-        return f"<Show on {format_list([repr(device)[1:-1] for device in self.devices])}; {state}>"
+        devices = [repr(device)[1:-1] for device in self.devices]  # Without their angle brackets.
+        return f"<Show on {format_list(devices)}; {state}>"
 
     def _repr_mimebundle_(self, **options: Any) -> Any:
-        """In a notebook, the live panel."""
+        """Return the live panel, if this runs in a notebook."""
         from IPython.core.getipython import get_ipython
 
         if self._engine.closed or not hasattr(get_ipython(), "kernel"):
