@@ -13,20 +13,20 @@ from ..util import validate
 Blend = Literal["over", "add", "multiply", "screen", "max", "mask"]
 Opacity = float | Callable[[Frame], Any]
 DARK_SCREEN = np.zeros(SCREEN_SHAPE, np.float32)
-CLEAR = np.float32(1 / 256)  # too dim for any light. What decays never reaches 0
+MIN_VISIBLE_LEVEL = np.float32(1 / 256)  # too dim for any light. What decays never reaches 0
 
 
-def _strength(values: Floats) -> Floats:
+def _get_levels(values: Floats) -> Floats:
     return get_brightness(values)[:, None] if values.shape[1] == 3 else values
 
 
 BLENDS: dict[str, Callable[[Floats, Floats], Any]] = {
-    "over": lambda below, top: np.where(_strength(top) < CLEAR, below, top),
+    "over": lambda below, top: np.where(_get_levels(top) < MIN_VISIBLE_LEVEL, below, top),
     "add": lambda below, top: np.minimum(below + top, 1),
     "multiply": lambda below, top: below * top,
     "screen": lambda below, top: 1 - (1 - below) * (1 - top),
     "max": np.maximum,
-    "mask": lambda below, top: below * _strength(top),
+    "mask": lambda below, top: below * _get_levels(top),
 }
 
 
@@ -45,7 +45,7 @@ def blend_pictures(below: Picture, top: Picture, mode: str, opacity: float = 1) 
     elif below.screen is None and mode == "over":
         screen = top.screen
     else:
-        screen = BLENDS[mode](_or_dark(below.screen), top.screen)
+        screen = BLENDS[mode](_get_screen_or_dark(below.screen), top.screen)
     return interpolate(below, Picture(BLENDS[mode](below.leds, top.leds), screen), opacity)
 
 
@@ -58,7 +58,10 @@ def interpolate(a: Picture, b: Picture, share: Any, screen_share: Any = None) ->
     leds = a.leds + (b.leds - a.leds) * share
     if a.screen is b.screen:
         return Picture(leds, a.screen)
-    return Picture(leds, _or_dark(a.screen) + (_or_dark(b.screen) - _or_dark(a.screen)) * screen_share)
+    return Picture(
+        leds,
+        _get_screen_or_dark(a.screen) + (_get_screen_or_dark(b.screen) - _get_screen_or_dark(a.screen)) * screen_share,
+    )
 
 
 def check_style(blend: str, opacity: Opacity) -> None:
@@ -72,5 +75,5 @@ def get_opacity(f: Frame, opacity: Opacity) -> float:
     return min(value, 1.0) if value > 0 else 0.0
 
 
-def _or_dark(screen: Floats | None) -> Floats:
+def _get_screen_or_dark(screen: Floats | None) -> Floats:
     return DARK_SCREEN if screen is None else screen

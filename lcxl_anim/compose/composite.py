@@ -16,7 +16,7 @@ from ..frame.frame import Frame, Sketch, get_owner
 from ..frame.triggers import TriggerEvent
 
 T = TypeVar("T")
-LATE = 0.03  # A trigger that comes up to this many seconds after a boundary still counts as on it.
+MAX_TRIGGER_DELAY = 0.03  # A trigger that comes up to this many seconds after a boundary still counts as on it.
 
 
 class Child(NamedTuple):
@@ -179,7 +179,7 @@ def make_children(sketches: Iterable[Sketch], shares_repeats: bool = True) -> li
     return children
 
 
-def unpack(arguments: tuple[Any, ...]) -> tuple[Any, ...]:
+def unpack_list(arguments: tuple[Any, ...]) -> tuple[Any, ...]:
     """Accept one list in place of several arguments."""
     return tuple(arguments[0]) if len(arguments) == 1 and isinstance(arguments[0], list) else arguments
 
@@ -197,6 +197,6 @@ def find_boundary(runner: PartRunner, quantize: float, event: TriggerEvent | Non
     runner.expect(Hits.every(quantize), context)
     since = context.since
     if event:
-        since = context.beat - event.age - LATE * context.speed * context.bpm / 60
+        since = context.beat - event.age - MAX_TRIGGER_DELAY * context.speed * context.bpm / 60
     boundary = (count_spans(since, quantize) + 1) * quantize
     return boundary if count_spans(context.beat, quantize) > count_spans(since, quantize) else None

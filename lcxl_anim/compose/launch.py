@@ -38,12 +38,12 @@ def launch(
         raise ValueError(
             f"launch takes a dict from triggers to sketches, such as {{(0, 0): flash}}, not {sketches!r:.40}"
         )
-    tied = {check_trigger(trigger): check_sketch(sketch) for trigger, sketch in sketches.items()}
+    by_trigger = {check_trigger(trigger): check_sketch(sketch) for trigger, sketch in sketches.items()}
     validate.choice("mode", mode, ("once", "hold", "toggle"))
     check_style(blend, 1)
     quantize = validate.number("quantize", quantize, 0)
     beats = None if beats is None else validate.positive("beats", beats)
-    return Launcher(tied, mode, quantize, beats, blend, name)
+    return Launcher(by_trigger, mode, quantize, beats, blend, name)
 
 
 @dataclass
@@ -81,7 +81,7 @@ class Launcher(Overlay):
         latest_events: dict[Trigger, TriggerEvent] = {}
         for event in runner.context.trigger_events:
             trigger = next((name for name in event.names if name in self._child_for), None)
-            if trigger is not None and self._handle(runner, launches, trigger, event):
+            if trigger is not None and self._handle_event(runner, launches, trigger, event):
                 latest_events[trigger] = event
         for trigger, launch in list(launches.items()):
             # A save may have taken the trigger away.
@@ -89,7 +89,7 @@ class Launcher(Overlay):
                 del launches[trigger]
         return True
 
-    def _handle(
+    def _handle_event(
         self, runner: PartRunner, launches: dict[Trigger, _Launch], trigger: Trigger, event: TriggerEvent
     ) -> bool:
         """Act on a press or a release. Return whether it asks for a start or an end at the next boundary."""
@@ -146,7 +146,7 @@ class Launcher(Overlay):
 
 def _count_from_launch(context: FrameContext, launch: _Launch, beat: float) -> FrameContext:
     """Return the frame as a launched sketch sees it. Its notes are timed in seconds, so that no jump can drop them."""
-    own = context._replace(
+    launched = context._replace(
         beat=beat,
         since=launch.drawn_to,
         instant=Instant(context.instant.seconds),
@@ -156,4 +156,4 @@ def _count_from_launch(context: FrameContext, launch: _Launch, beat: float) -> F
     )
     # A jump takes back frames that were drawn ahead. The launch then waits, because its time never goes back.
     earliest = max(launch.drawn_to, 0)
-    return own.moved_to(earliest) if beat < earliest + EPSILON else own
+    return launched.moved_to(earliest) if beat < earliest + EPSILON else launched

@@ -23,9 +23,9 @@ from ..util.files import PathLike
 from .composite import Composite, Overlay, PartRunner
 
 Layout = Literal["drum", "xy"]
-MANY = 0.1  # the share of a file's notes that may fall on no LED before its layout is doubted
-ONE_TICK = 1e-5  # beats: less than any file's
-LATELY = 0.5  # beats for which a note that no frame has shown is still worth showing
+MAX_UNMAPPED_SHARE = 0.1  # the share of a file's notes that may fall on no LED before its layout is doubted
+TINY_STEP = 1e-5  # beats: less than any file's
+MAX_NOTE_AGE = 0.5  # beats for which a note that no frame has shown is still worth showing
 
 
 def clip(
@@ -50,27 +50,27 @@ class Clip(Composite):
 
     def __init__(self, name: str, show: light_show.LightShow, colors: Floats, loop: bool, layout: Layout) -> None:
         # Notes that are struck at the very end and never released still get their turn.
-        is_struck_last = (show.at(show.length) > show.at(show.length - ONE_TICK)).any()
-        self._lap = max(
+        is_struck_last = (show.at(show.length) > show.at(show.length - TINY_STEP)).any()
+        self._loop_beats = max(
             math.floor(show.length + EPSILON) + 1 if is_struck_last else math.ceil(show.length - EPSILON), 1
         )
-        super().__init__(name, length=self._lap)
-        self._show, self._colors, self._loop = show, colors, loop
+        super().__init__(name, length=self._loop_beats)
+        self._show, self._colors, self._is_looping = show, colors, loop
         other = "xy" if layout == "drum" else "drum"
         advice = f"{show.lost:.0%} of its notes fall on no LED; try --layout {other}, or layout={other!r}"
-        self._advice = advice * (show.lost > MANY)
+        self._advice = advice * (show.lost > MAX_UNMAPPED_SHARE)
 
     def draw(self, runner: PartRunner) -> bool:
         if self._advice:
             runner.advise(self._advice)
         show, context = self._show, runner.context
-        beat = (context.beat + EPSILON) % self._lap if self._loop else context.beat + EPSILON
-        since = beat - min(context.beat - context.since, LATELY)
-        velocities = show.at(beat) if beat < self._lap else np.zeros(128, np.uint8)
-        for laps in (0, 1) if since < 0 and self._loop and context.since > 0 else (0,):
-            struck = show.struck(since + laps * self._lap, beat + laps * self._lap)
+        beat = (context.beat + EPSILON) % self._loop_beats if self._is_looping else context.beat + EPSILON
+        since = beat - min(context.beat - context.since, MAX_NOTE_AGE)
+        velocities = show.at(beat) if beat < self._loop_beats else np.zeros(128, np.uint8)
+        for laps in (0, 1) if since < 0 and self._is_looping and context.since > 0 else (0,):
+            struck = show.struck(since + laps * self._loop_beats, beat + laps * self._loop_beats)
             velocities = np.where(velocities, velocities, struck)  # one that is shorter than a frame shows too
-        _light(runner, velocities, self._colors)
+        _light_leds(runner, velocities, self._colors)
         return True
 
 
@@ -88,7 +88,7 @@ class Notes(Overlay):
             if event.kind in ("note", "note_off") and (note := self._layout.get(event.number or 0)) is not None:
                 held[note] = round(127 * event.value)
                 struck[note] = held[note] or struck[note]
-        _light(runner, np.where(held, held, struck), self._colors)  # one that is shorter than a frame shows too
+        _light_leds(runner, np.where(held, held, struck), self._colors)  # one that is shorter than a frame shows too
         return True
 
 
@@ -98,9 +98,9 @@ def _colors(palette: PathLike | None) -> Floats:
     return colors
 
 
-def _light(runner: PartRunner, velocities: Bytes, colors: Floats) -> None:
+def _light_leds(runner: PartRunner, velocities: Bytes, colors: Floats) -> None:
     """Where several notes fall on one LED, the brightest shows."""
-    indices = np.append(velocities, 0)[_note_table(runner.surface)]
+    indices = np.append(velocities, 0)[_get_note_table(runner.surface)]
     runner.frame.leds[:] = colors[indices[np.arange(len(indices)), colors.sum(axis=1)[indices].argmax(axis=1)]]
 
 
@@ -112,7 +112,7 @@ def get_led_notes(surface: Surface) -> list[list[int]]:
 
 
 @lru_cache
-def _note_table(surface: Surface) -> NDArray[np.intp]:
+def _get_note_table(surface: Surface) -> NDArray[np.intp]:
     """The same as one array, filled out with -1."""
     notes = get_led_notes(surface)
     width = max(map(len, notes))

@@ -18,7 +18,7 @@ from ..util import validate
 from ..util.files import PathLike
 from .composite import Composite, PartRunner
 
-LONGEST = 512  # pixels to a side
+MAX_SIDE_PIXELS = 512  # pixels to a side
 
 
 def picture(
@@ -45,7 +45,7 @@ def picture(
     seconds = animation.ends[-1] if seconds is None else validate.positive("seconds", seconds)
     place = (None if at is None else validate.number(name, at) for name, at in (("x", x), ("y", y)))
     sides = (
-        None if side is None else validate.number(name, side, 1, LONGEST)
+        None if side is None else validate.number(name, side, 1, MAX_SIDE_PIXELS)
         for name, side in (("width", width), ("height", height))
     )
     return PictureFile(Path(path).stem, animation, on, beats, seconds, Box(*place, *sides))
@@ -73,18 +73,18 @@ class PictureFile(Composite):
         index = min(bisect.bisect_right(ends, laps % 1 * ends[-1]), len(ends) - 1)
         if self._on != "screen":
             box = self._box if self._on == "grid" else Box()
-            self._put(index, f.grid, box if box.width or box.height else Box(box.x, box.y, f.cols, f.rows))
+            self._draw_in_box(index, f.grid, box if box.width or box.height else Box(box.x, box.y, f.cols, f.rows))
         if self._on != "grid":
-            self._put(index, f.screen, self._box)
+            self._draw_in_box(index, f.screen, self._box)
         return True
 
-    def _put(self, index: int, canvas: Floats, box: Box) -> None:
+    def _draw_in_box(self, index: int, canvas: Floats, box: Box) -> None:
         """What the box leaves open keeps the picture's shape, and centres it."""
         (rows, cols), (x, y, width, height) = canvas.shape[:2], box
         across, down = self._animation.frames[0].size
         scale = width / across if width else height / down if height else min(cols / across, rows / down)
         width, height = (
-            min(max(round(side), 1), LONGEST) for side in (width or across * scale, height or down * scale)
+            min(max(round(side), 1), MAX_SIDE_PIXELS) for side in (width or across * scale, height or down * scale)
         )
         x, y = (cols - width) // 2 if x is None else x, (rows - height) // 2 if y is None else y
         draw.picture(canvas, self._sized(index, width, height), x, y, width, height)

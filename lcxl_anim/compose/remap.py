@@ -12,7 +12,7 @@ from ..devices.surface import Surface
 Warp = tuple[float, float, float, float, str]  # a matrix from a shown place to the drawn one, and the axes to fold
 
 
-def _source(x: Any, y: Any, warp: Warp) -> tuple[Any, Any]:
+def _find_source(x: Any, y: Any, warp: Warp) -> tuple[Any, Any]:
     """Where a shown place was drawn, both measured from the centre."""
     a, b, c, d, folds = warp
     x, y = a * x + b * y, c * x + d * y
@@ -20,9 +20,9 @@ def _source(x: Any, y: Any, warp: Warp) -> tuple[Any, Any]:
 
 
 @lru_cache(maxsize=64)
-def led_sources(surface: Surface, warp: Warp) -> NDArray[np.intp]:
+def get_led_sources(surface: Surface, warp: Warp) -> NDArray[np.intp]:
     """For each LED, the nearest to its source. Grid cells take only from the grid."""
-    x, y = _source(surface.x - 0.5, surface.y - 0.5, warp)
+    x, y = _find_source(surface.x - 0.5, surface.y - 0.5, warp)
     distances = np.hypot(x[:, None] + 0.5 - surface.x, y[:, None] + 0.5 - surface.y)
     cells = surface.rows * surface.cols
     distances[:cells, cells:] = np.inf
@@ -31,9 +31,9 @@ def led_sources(surface: Surface, warp: Warp) -> NDArray[np.intp]:
 
 
 @lru_cache(maxsize=8)
-def screen_sources(warp: Warp) -> NDArray[np.intp]:
+def get_screen_sources(warp: Warp) -> NDArray[np.intp]:
     """For each pixel, the flat index of its source, or -1 if that is off the screen."""
     height, width = SCREEN_SHAPE
-    x, y = _source(np.arange(width) + (1 - width) / 2, np.arange(height)[:, None] + (1 - height) / 2, warp)
+    x, y = _find_source(np.arange(width) + (1 - width) / 2, np.arange(height)[:, None] + (1 - height) / 2, warp)
     col, row = np.floor(x + width / 2).astype(int), np.floor(y + height / 2).astype(int)
     return np.where((col >= 0) & (col < width) & (row >= 0) & (row < height), row * width + col, -1)

@@ -18,7 +18,7 @@ class SceneRun:
     """One playing of a scene, from when it is chosen until another takes its place."""
 
     index: int
-    among: SceneIds = field(default_factory=list)  # The scenes as they were when `index` was last worked out.
+    scene_ids: SceneIds = field(default_factory=list)  # The scenes as they were when `index` was last worked out.
     start: float = 0.0  # The position at which its own beat is 0.
     is_cut: bool = False  # True if it starts with no transition.
 
@@ -27,14 +27,14 @@ class SceneRun:
 
     def follow_edits(self, scenes: SceneIds) -> None:
         """Find the scene again after a save. If none of its parts is left, it may be one of the new scenes, renamed."""
-        if self.among and scenes != self.among:
-            own = self.among[self.index]
+        if self.scene_ids and scenes != self.scene_ids:
+            parts = self.scene_ids[self.index]
 
-            def likeness(index: int) -> tuple[int, bool, int]:
-                return len(own & scenes[index]), scenes[index] not in self.among, -abs(index - self.index)
+            def rate_match(index: int) -> tuple[int, bool, int]:
+                return len(parts & scenes[index]), scenes[index] not in self.scene_ids, -abs(index - self.index)
 
-            self.index = max(range(len(scenes)), key=likeness)
-        self.among = scenes
+            self.index = max(range(len(scenes)), key=rate_match)
+        self.scene_ids = scenes
 
 
 class SceneSelector:
@@ -57,7 +57,7 @@ class SceneSelector:
             return  # Another controller has handled this press.
         self._press_number = press.number
         is_taken_back = self.queued and self.queued.index != index and index == self.playing.index
-        self.queued = None if is_taken_back else SceneRun(index, self.playing.among)
+        self.queued = None if is_taken_back else SceneRun(index, self.playing.scene_ids)
 
     def get_run(self, runner: PartRunner, quantize: float, last_drawn: SceneRun | None) -> SceneRun:
         """Return the scene to draw, for a controller that drew `last_drawn` in the frame before."""

@@ -16,14 +16,20 @@ from ..frame.context import FrameContext
 from ..frame.frame import Sketch
 from ..frame.triggers import Trigger, check_trigger, get_aliases, get_trigger
 from ..util import validate
-from .composite import Overlay, PartRunner, check_sketch, make_children, unpack
+from .composite import Overlay, PartRunner, check_sketch, make_children, unpack_list
 from .scene_selector import SceneRun, SceneSelector
 from .transition import TRANSITIONS, Transition, apply_transition
 
 # The pads' colours. They differ on the red and green models too.
-THERE, QUEUED, PLAYING, BROKEN, OFF = (0.35, 0.25, 0), (1, 1, 0), (0, 1, 0), (1, 0, 0), (0, 0, 0)
-BLINKS = 2  # How often a queued scene's pad blinks in a beat.
-MAX_VISIBLE = 8  # The scenes that can be fading at once. Past that, the oldest disappears.
+IDLE_COLOR, QUEUED_COLOR, PLAYING_COLOR, BROKEN_COLOR, OFF_COLOR = (
+    (0.35, 0.25, 0),
+    (1, 1, 0),
+    (0, 1, 0),
+    (1, 0, 0),
+    (0, 0, 0),
+)
+BLINKS_PER_BEAT = 2  # How often a queued scene's pad blinks in a beat.
+MAX_VISIBLE_SCENES = 8  # The scenes that can be fading at once. Past that, the oldest disappears.
 
 
 def scenes(
@@ -43,7 +49,7 @@ def scenes(
 
     A scene's pad is dim amber. It blinks yellow when queued, and is green while it plays, or red if it has failed.
     """
-    given = unpack(sketches)
+    given = unpack_list(sketches)
     triggers = None
     if len(given) == 1 and isinstance(given[0], Mapping):
         triggers = tuple(map(check_trigger, given[0]))
@@ -84,8 +90,8 @@ class Scenes(Overlay):
 
     def draw(self, runner: PartRunner) -> bool:
         f = runner.frame
-        triggers = self._triggers or _free_pads(len(self.children), f.cols, runner.context.taken)
-        leds = _leds_of(triggers, runner.surface)
+        triggers = self._triggers or _find_free_pads(len(self.children), f.cols, runner.context.taken)
+        leds = _find_trigger_leds(triggers, runner.surface)
         if not self._triggers and len(leds) < len(triggers):
             runner.advise(f"the {f.model} has too few pads for all {len(triggers)} of them")
         selector = runner.share(SceneSelector)
@@ -96,7 +102,7 @@ class Scenes(Overlay):
             if event.is_down and chosen:
                 selector.choose(chosen[0], event)
         run = selector.get_run(runner, self._quantize, visible[-1].run if visible else None)
-        if picture := self._draw_scenes(runner, _without(triggers, runner), visible, run):
+        if picture := self._draw_scenes(runner, _hide_triggers(triggers, runner), visible, run):
             runner.put(picture)
         queued = selector.queued if run is selector.playing else selector.playing
         for index, led in leds:
@@ -107,22 +113,26 @@ class Scenes(Overlay):
         self, runner: PartRunner, context: FrameContext, visible: list[_VisibleScene], run: SceneRun
     ) -> Picture | None:
         """Draw the scene that plays, on top of any that are still fading out."""
-        own = context.counted_from(run.start)
+        playing_context = context.counted_from(run.start)
         if not visible or visible[-1].run is not run:
             if visible:
                 runner.end_part(visible[-1].run, run.start)
-                own = own._replace(since=-JUST_BEFORE)  # A late press must not lose the first beat.
+                playing_context = playing_context._replace(
+                    since=-JUST_BEFORE
+                )  # A late press must not lose the first beat.
             if run.is_cut:
                 visible.clear()
-            visible.append(_VisibleScene(run, own.origin))
-        while len(visible) > MAX_VISIBLE or any(self._get_progress(scene, context) >= 1 for scene in visible[1:]):
+            visible.append(_VisibleScene(run, playing_context.origin))
+        while len(visible) > MAX_VISIBLE_SCENES or any(
+            self._get_progress(scene, context) >= 1 for scene in visible[1:]
+        ):
             del visible[0]
         picture = None
         for scene in visible:
             if scene.run is not run:
                 scene_context = context.counted_from(scene.run.start)._replace(trigger_events=(), is_fading=True)
             else:
-                scene_context = own
+                scene_context = playing_context
             top = runner.run_part(self.children[scene.run.index], scene_context, scene.run)
             if scene is visible[0]:
                 picture = top
@@ -140,25 +150,25 @@ class Scenes(Overlay):
         self, runner: PartRunner, index: int, playing: SceneRun, queued: SceneRun | None
     ) -> tuple[float, float, float]:
         if queued and queued.index == index:
-            return QUEUED if runner.context.beat * BLINKS % 1 < 0.5 else OFF
+            return QUEUED_COLOR if runner.context.beat * BLINKS_PER_BEAT % 1 < 0.5 else OFF_COLOR
         if runner.is_broken(self.children[index]):
-            return BROKEN
-        return PLAYING if playing.index == index else THERE
+            return BROKEN_COLOR
+        return PLAYING_COLOR if playing.index == index else IDLE_COLOR
 
 
 @lru_cache(maxsize=64)
-def _free_pads(how_many: int, cols: int, taken: frozenset[Trigger]) -> tuple[Trigger, ...]:
+def _find_free_pads(pad_count: int, cols: int, taken: frozenset[Trigger]) -> tuple[Trigger, ...]:
     """Along the bottom row, and then the one above. Scenes inside others go on after those, with one pad between."""
 
     def pad(n: int) -> Trigger:
         return -1 - n // cols, n % cols
 
-    first = next(n for n in count() if taken.isdisjoint(map(pad, range(n - bool(n % cols), n + how_many))))
-    return tuple(map(pad, range(first, first + how_many)))
+    first = next(n for n in count() if taken.isdisjoint(map(pad, range(n - bool(n % cols), n + pad_count))))
+    return tuple(map(pad, range(first, first + pad_count)))
 
 
 @lru_cache(maxsize=64)
-def _leds_of(triggers: tuple[Trigger, ...], surface: Surface) -> list[tuple[int, int]]:
+def _find_trigger_leds(triggers: tuple[Trigger, ...], surface: Surface) -> list[tuple[int, int]]:
     """For each trigger that has a light here: its index, and the LED's."""
     leds: dict[Trigger, int] = dict(surface.names.items())
     for led in range(surface.rows * surface.cols):
@@ -166,20 +176,20 @@ def _leds_of(triggers: tuple[Trigger, ...], surface: Surface) -> list[tuple[int,
     return [(index, leds[trigger]) for index, trigger in enumerate(triggers) if trigger in leds]
 
 
-def _without(triggers: tuple[Trigger, ...], runner: PartRunner) -> FrameContext:
+def _hide_triggers(triggers: tuple[Trigger, ...], runner: PartRunner) -> FrameContext:
     """The moment for a scene, which does not hear the triggers that choose among the scenes."""
     context, surface = runner.context, runner.surface
     context = context._replace(taken=context.taken.union(triggers))
 
-    def is_heard(names: Sequence[Trigger]) -> bool:
+    def is_passed_on(names: Sequence[Trigger]) -> bool:
         return not any(name in triggers for name in names)
 
     if context.trigger_events or context.held.any():
         held = context.held.copy()
-        held.put([led for _, led in _leds_of(triggers, surface) if led < held.size], False)
-        events = tuple(event for event in context.events if is_heard(_get_aliases(event, surface)))
+        held.put([led for _, led in _find_trigger_leds(triggers, surface) if led < held.size], False)
+        events = tuple(event for event in context.events if is_passed_on(_get_aliases(event, surface)))
         trigger_events = tuple(
-            trigger_event for trigger_event in context.trigger_events if is_heard(trigger_event.names)
+            trigger_event for trigger_event in context.trigger_events if is_passed_on(trigger_event.names)
         )
         return context._replace(held=make_read_only(held), events=events, trigger_events=trigger_events)
     return context

@@ -9,7 +9,7 @@ from ..art.arrays import Picture
 from ..art.rhythm import Hits
 from ..frame.frame import Sketch
 from ..util import validate
-from .composite import Composite, PartRunner, check_sketch, get_length, make_children, unpack
+from .composite import Composite, PartRunner, check_sketch, get_length, make_children, unpack_list
 from .transition import TRANSITIONS, Transition, apply_transition
 
 
@@ -34,27 +34,27 @@ def sequence(
     before it plays on. Each section sees its own `f.beat` from 0 and starts with a new `f.state`, so what plays depends
     on the song position alone. `name` names the result, for saves and errors.
     """
-    parts = [_section(section, transition) for section in unpack(sections)]
-    if not parts:
+    parsed = [_parse_section(section, transition) for section in unpack_list(sections)]
+    if not parsed:
         raise ValueError("a sequence needs at least one section")
-    return Sequence(parts, loop, validate.number("fade", fade, 0), name)
+    return Sequence(parsed, loop, validate.number("fade", fade, 0), name)
 
 
 class Sequence(Composite):
     """Sections one after another, made by `sequence`."""
 
     def __init__(self, sections: list[_Section], loop: bool, fade: float, name: str | None) -> None:
-        *starts, lap = itertools.accumulate((section.beats for section in sections), initial=0.0)
-        super().__init__("sequence", name, lap, make_children(section.sketch for section in sections))
+        *starts, length = itertools.accumulate((section.beats for section in sections), initial=0.0)
+        super().__init__("sequence", name, length, make_children(section.sketch for section in sections))
         self._sections = sections
-        self._starts = Hits(starts, [1] * len(starts), lap)
-        self._loop = loop
+        self._starts = Hits(starts, [1] * len(starts), length)
+        self._is_looping = loop
         self._fade = fade
 
     def draw(self, runner: PartRunner) -> bool:
         context = runner.context
         number = self._starts.count_up_to(context.beat) - 1  # Sections are numbered on through every lap.
-        if number >= len(self._sections) and not self._loop:
+        if number >= len(self._sections) and not self._is_looping:
             return True
         runner.expect(self._starts, context)
         if number < 0:
@@ -77,7 +77,7 @@ class Sequence(Composite):
         return runner.run_part(self.children[number % len(self.children)], context, run_key=number)
 
 
-def _section(section: Any, transition: str) -> _Section:
+def _parse_section(section: Any, transition: str) -> _Section:
     if callable(section) and get_length(section):
         section = (section, get_length(section))
     if not isinstance(section, tuple | list) or len(section) not in (2, 3):

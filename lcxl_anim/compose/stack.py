@@ -6,7 +6,7 @@ import inspect
 
 from ..frame.frame import Sketch
 from .blend import Blend, Opacity, blend_pictures, check_style, get_opacity
-from .composite import Composite, Overlay, PartRunner, Wrapper, check_sketch, get_length, make_children, unpack
+from .composite import Composite, Overlay, PartRunner, Wrapper, check_sketch, get_length, make_children, unpack_list
 
 
 def layer(sketch: Sketch, blend: Blend = "over", opacity: Opacity = 1, *, name: str | None = None) -> Sketch:
@@ -30,7 +30,7 @@ def stack(*sketches: Sketch, blend: Blend = "over", name: str | None = None) -> 
     `name` names the result, for saves and errors.
     """
     check_style(blend, 1)
-    return Stack([check_sketch(sketch) for sketch in unpack(sketches)], blend, name)
+    return Stack([check_sketch(sketch) for sketch in unpack_list(sketches)], blend, name)
 
 
 def find_layer(sketch: Sketch) -> Blended | None:

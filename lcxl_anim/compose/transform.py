@@ -17,7 +17,7 @@ from ..frame.context import FrameContext
 from ..frame.frame import Frame, Sketch, get_owner
 from ..util import validate
 from .composite import Composite, PartRunner, Wrapper, check_sketch, strip_wrappers
-from .remap import Warp, led_sources, screen_sources
+from .remap import Warp, get_led_sources, get_screen_sources
 from .stack import Blended, find_layer
 
 T = TypeVar("T")
@@ -27,19 +27,19 @@ Pad = tuple[Cell, Surface]  # a cell, and the grid that it is counted on
 
 def speed(sketch: Sketch, factor: float) -> Sketch:
     """Run a sketch's beats and seconds `factor` times as fast."""
-    return _transformed(sketch, Sped, validate.positive("factor", factor))
+    return _apply_transform(sketch, SpeedTransform, validate.positive("factor", factor))
 
 
 def shift(sketch: Sketch, beats: float) -> Sketch:
     """Play a sketch `beats` later."""
-    return _transformed(sketch, Shifted, validate.number("beats", beats))
+    return _apply_transform(sketch, ShiftTransform, validate.number("beats", beats))
 
 
 def mirror(sketch: Sketch, axis: Literal["x", "y", "xy"] = "x", *, fold: bool = False) -> Sketch:
     """Flip left for right ("x"), top for bottom ("y") or both. With `fold`, the first half stays and is reflected."""
     validate.choice("axis", axis, ("x", "y", "xy"))
     warp = (1, 0, 0, 1, axis) if fold else (-1 if "x" in axis else 1, 0, 0, -1 if "y" in axis else 1, "")
-    return _transformed(sketch, Warped, lambda f: warp)
+    return _apply_transform(sketch, WarpTransform, lambda f: warp)
 
 
 def rotate(sketch: Sketch, degrees: float | Callable[[Frame], float] = 90) -> Sketch:
@@ -52,15 +52,15 @@ def rotate(sketch: Sketch, degrees: float | Callable[[Frame], float] = 90) -> Sk
 
     if not callable(degrees):
         validate.number("degrees", degrees)
-    return _transformed(sketch, Warped, warp)
+    return _apply_transform(sketch, WarpTransform, warp)
 
 
 def region(sketch: Sketch, rows: Span = None, cols: Span = None) -> Sketch:
     """Confine a sketch to part of the grid, which it sees as a whole one. Give an index, `(start, stop)` or a slice."""
-    return _transformed(sketch, Confined, (_slice("rows", rows), _slice("cols", cols)))
+    return _apply_transform(sketch, RegionTransform, (_parse_span("rows", rows), _parse_span("cols", cols)))
 
 
-def _transformed(sketch: Sketch, transform: Callable[[Sketch, T], Sketch], argument: T) -> Sketch:
+def _apply_transform(sketch: Sketch, transform: Callable[[Sketch, T], Sketch], argument: T) -> Sketch:
     """A transformed `layer` keeps its blend and its opacity."""
     if layer := find_layer(sketch):
         return Blended(transform(layer.sketch, argument), layer.blend, layer.opacity, layer.given_name)
@@ -83,7 +83,7 @@ class Transform(Wrapper):
         return picture is not None
 
 
-class Sped(Transform):
+class SpeedTransform(Transform):
     """A sketch made faster or slower by `speed`."""
 
     def __init__(self, sketch: Sketch, factor: float) -> None:
@@ -98,7 +98,7 @@ class Sped(Transform):
         return self._draw_in(runner, context._replace(**scaled, trigger_events=events))
 
 
-class Shifted(Transform):
+class ShiftTransform(Transform):
     """A sketch made later by `shift`."""
 
     def __init__(self, sketch: Sketch, delay: float) -> None:
@@ -109,31 +109,31 @@ class Shifted(Transform):
         return self._draw_in(runner, runner.context.counted_from(self._delay))
 
 
-class Warped(Transform):
+class WarpTransform(Transform):
     """A sketch flipped by `mirror`, or turned by `rotate`."""
 
-    def __init__(self, sketch: Sketch, warp_in: Callable[[Frame], Warp]) -> None:
+    def __init__(self, sketch: Sketch, get_warp: Callable[[Frame], Warp]) -> None:
         super().__init__(sketch)
-        self._warp_in = warp_in
+        self._get_warp = get_warp
 
     def draw(self, runner: PartRunner) -> bool:
         f = runner.frame
         context = runner.context
-        warp = self._warp_in(f)
-        sources = led_sources(runner.surface, warp)
+        warp = self._get_warp(f)
+        sources = get_led_sources(runner.surface, warp)
         if context.events or context.trigger_events or f.held.any():
             drawn_at = sources[: f.held.size]
             held = make_read_only(np.isin(np.arange(f.held.size), drawn_at[f.held.ravel()]).reshape(f.held.shape))
-            context = _with_pads_moved(context, runner.surface, partial(_warped_pad, warp))._replace(held=held)
+            context = _move_pad_events(context, runner.surface, partial(_warp_pad, warp))._replace(held=held)
         picture = runner.run_inside(self.sketch, context)
         if picture is None:
             return False
-        screen = None if picture.screen is None else np.append(picture.screen, 0)[screen_sources(warp)]
+        screen = None if picture.screen is None else np.append(picture.screen, 0)[get_screen_sources(warp)]
         runner.put(Picture(picture.leds[sources], screen))
         return True
 
 
-class Confined(Transform):
+class RegionTransform(Transform):
     """A sketch kept to part of the grid by `region`."""
 
     def __init__(self, sketch: Sketch, area: tuple[slice, slice]) -> None:
@@ -146,8 +146,8 @@ class Confined(Transform):
         cols = range(f.cols)[self._area[1]]
         if not rows or not cols:
             return True  # This model is too small to have the region.
-        surface = _plain(len(rows), len(cols))
-        context = _with_pads_moved(runner.context, runner.surface, partial(_confined_pad, self._area))
+        surface = _get_plain_surface(len(rows), len(cols))
+        context = _move_pad_events(runner.context, runner.surface, partial(_move_pad_into_region, self._area))
         picture = runner.run_inside(self.sketch, context._replace(held=f.held[self._area]), surface)
         if picture is None:
             return False
@@ -156,18 +156,18 @@ class Confined(Transform):
         return True
 
 
-def _warped_pad(warp: Warp, cell: Cell, surface: Surface) -> Pad:
-    return divmod(int(led_sources(surface, warp)[surface.index(cell)]), surface.cols), surface
+def _warp_pad(warp: Warp, cell: Cell, surface: Surface) -> Pad:
+    return divmod(int(get_led_sources(surface, warp)[surface.index(cell)]), surface.cols), surface
 
 
-def _confined_pad(area: tuple[slice, slice], cell: Cell, surface: Surface) -> Pad | None:
+def _move_pad_into_region(area: tuple[slice, slice], cell: Cell, surface: Surface) -> Pad | None:
     rows, cols = range(surface.rows)[area[0]], range(surface.cols)[area[1]]
     if cell[0] in rows and cell[1] in cols:
-        return (rows.index(cell[0]), cols.index(cell[1])), _plain(len(rows), len(cols))
+        return (rows.index(cell[0]), cols.index(cell[1])), _get_plain_surface(len(rows), len(cols))
     return None
 
 
-def _with_pads_moved(
+def _move_pad_events(
     context: FrameContext, surface: Surface, move: Callable[[Cell, Surface], Pad | None]
 ) -> FrameContext:
     """The pads' events and strokes are moved to other cells, or dropped if they have none."""
@@ -186,10 +186,10 @@ def _with_pads_moved(
     return context._replace(events=tuple(events), trigger_events=tuple(trigger_events))
 
 
-_plain = lru_cache(Surface.plain)
+_get_plain_surface = lru_cache(Surface.plain)
 
 
-def _slice(what: str, span: Span) -> slice:
+def _parse_span(what: str, span: Span) -> slice:
     if span is None or isinstance(span, slice):
         return span or slice(None)
     if isinstance(span, range):

@@ -178,9 +178,9 @@ class Frame:
     def previous(self, canvas: Floats) -> Floats:
         """What this sketch drew in the last frame on `f.grid`, `f.screen`, `f.leds` or a slice of one."""
         data = self._data
-        for own, last in ((data.leds, data.last), (data.screen, data.last_screen)):
-            if own is not None and (canvas is own or getattr(canvas, "base", None) is own):
-                return np.zeros_like(canvas) if last is None else get_same_slice(last, own, canvas)
+        for current, last in ((data.leds, data.last), (data.screen, data.last_screen)):
+            if current is not None and (canvas is current or getattr(canvas, "base", None) is current):
+                return np.zeros_like(canvas) if last is None else get_same_slice(last, current, canvas)
         raise ValueError("f.previous takes f.grid, f.screen, f.leds or a slice of one, and not a copy")
 
     def decay(self, seconds: float) -> float:
@@ -283,8 +283,8 @@ class Frame:
         context, labels = self._data.context, None
         if choices is not None:
             choices, labels, default = label_choices(choices, default)
-        asked = Declaration(low, high, default, tuple(knob) if isinstance(knob, list) else knob, fader, labels)
-        value = context.show.params.ask(str(name), asked, self._data.owner, context.show_t, context.is_fading)
+        declaration = Declaration(low, high, default, tuple(knob) if isinstance(knob, list) else knob, fader, labels)
+        value = context.show.params.request(str(name), declaration, self._data.owner, context.show_t, context.is_fading)
         return value if choices is None or labels is None else choices[labels.index(value)]
 
     def note(

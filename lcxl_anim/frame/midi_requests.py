@@ -8,7 +8,7 @@ from ..art.rhythm import Hits, Rhythm, get_hits
 from ..midi.messages import ControlChange
 from ..util import validate
 
-LONGEST = 1024  # beats, of a note
+MAX_NOTE_BEATS = 1024  # beats, of a note
 
 
 class NoteRequest(NamedTuple):
@@ -24,48 +24,50 @@ MidiRequest = NoteRequest | ControlChange
 
 def make_note_request(number: Any, velocity: object, beats: object, channel: object, when: object) -> NoteRequest:
     is_chord = isinstance(number, Iterable) and not isinstance(number, str) and getattr(number, "ndim", None) != 0
-    numbers = [_number("a note", each) for each in (islice(number, 129) if is_chord else [number])]
+    numbers = [_parse_data_byte("a note", each) for each in (islice(number, 129) if is_chord else [number])]
     validate.integer("the number of notes in a chord", len(numbers), 0, 128)
-    length = validate.number("a note's beats", validate.positive("a note's beats", beats), 0, LONGEST)
-    level = _level("velocity", velocity)
-    return NoteRequest(_channel(channel), tuple(dict.fromkeys(numbers)), level, length, _hits(when))
+    length = validate.number("a note's beats", validate.positive("a note's beats", beats), 0, MAX_NOTE_BEATS)
+    level = _parse_level("velocity", velocity)
+    return NoteRequest(_parse_channel(channel), tuple(dict.fromkeys(numbers)), level, length, _parse_when(when))
 
 
 def make_control_change(number: object, value: object, channel: object) -> ControlChange:
     return ControlChange(
-        _channel(channel), _number("a CC's number", number), round(127 * _level("a CC's value", value))
+        _parse_channel(channel),
+        _parse_data_byte("a CC's number", number),
+        round(127 * _parse_level("a CC's value", value)),
     )
 
 
-def _hits(when: object) -> Hits | None:
+def _parse_when(when: object) -> Hits | None:
     if when is None:
         return None
     if isinstance(when, Rhythm):
         return get_hits(when)
     if isinstance(when, bool | str) or (isinstance(when, float) and when == 0):  # as a rhythm's value is, in a rest
         raise ValueError(
-            f'when takes a rhythm itself, such as steps("x..."), or a number of beats, not {_plain(when)!r:.40}'
+            f'when takes a rhythm itself, such as steps("x..."), or a number of beats, not {_unwrap_numpy(when)!r:.40}'
         )
     return Hits.every(validate.number("when, unless it is a rhythm,", when, 1e-6))
 
 
-def _channel(channel: object) -> int:
+def _parse_channel(channel: object) -> int:
     return validate.integer("channel", channel, 1, 16) - 1
 
 
-def _number(what: str, number: object) -> int:
+def _parse_data_byte(what: str, number: object) -> int:
     """Rhythms and knobs give floats."""
-    return round(validate.number(what, _plain(number), 0, 127))
+    return round(validate.number(what, _unwrap_numpy(number), 0, 127))
 
 
-def _level(what: str, level: Any) -> float:
+def _parse_level(what: str, level: Any) -> float:
     """What overshoots a little is clipped, as a colour is."""
-    level = validate.number(what, _plain(level))
+    level = validate.number(what, _unwrap_numpy(level))
     if not -1 <= level <= 2:
         raise ValueError(f"{what} goes from 0 to 1, and not to 127, so {level:g} is too far out: divide by 127")
     return min(max(level, 0), 1)
 
 
-def _plain(value: Any) -> object:
+def _unwrap_numpy(value: Any) -> object:
     """numpy's truths, and its arrays of no dimension, are no numbers to Python."""
     return value.item() if getattr(value, "ndim", None) == 0 else value

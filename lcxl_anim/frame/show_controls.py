@@ -14,7 +14,7 @@ from .params.params import Params
 
 T = TypeVar("T")
 COUNT_IN = 0.02  # from a start to beat 0: time to draw that frame, and for followers to hear Start
-AT_ONCE = 0.1  # seconds within which a sketch's setting takes back the player's
+OVERRIDE_WINDOW = 0.1  # seconds within which a sketch's setting takes back the player's
 
 
 @dataclass
@@ -29,7 +29,7 @@ class ShowState:
     has_midi_out: bool = False
     brightness: float = 1.0
     blackout: bool = False
-    set_by_hand: dict[str, float] = field(default_factory=dict)  # when each of those two last was
+    manual_set_times: dict[str, float] = field(default_factory=dict)  # when each of those two last was
 
 
 class ShowChange(NamedTuple):
@@ -89,7 +89,7 @@ class ShowControls:
 
     @brightness.setter
     def brightness(self, brightness: float) -> None:
-        self._set("brightness", validate.number("brightness", brightness, 0, 1))
+        self._set_output("brightness", validate.number("brightness", brightness, 0, 1))
 
     @property
     def blackout(self) -> bool:
@@ -98,17 +98,17 @@ class ShowControls:
 
     @blackout.setter
     def blackout(self, blackout: bool) -> None:
-        self._set("blackout", validate.boolean("blackout", blackout))
+        self._set_output("blackout", validate.boolean("blackout", blackout))
 
-    def _set(self, name: str, value: object) -> None:
-        show_state, is_by_hand = self._show_state, self._effects.deferred is None
+    def _set_output(self, name: str, value: object) -> None:
+        show_state, is_manual = self._show_state, self._effects.deferred is None
 
         def change() -> None:
             before, now = getattr(show_state, name), show_state.now()
             setattr(show_state, name, value)
-            if is_by_hand:
-                show_state.set_by_hand[name] = now
-            elif before != value and now < show_state.set_by_hand.get(name, -math.inf) + AT_ONCE:
+            if is_manual:
+                show_state.manual_set_times[name] = now
+            elif before != value and now < show_state.manual_set_times.get(name, -math.inf) + OVERRIDE_WINDOW:
                 raise ValueError(f"it sets the {name} itself, and so takes back what the desk or the prompt sets")
 
         self._effects.do(name, change, value)

@@ -25,7 +25,7 @@ class State(SimpleNamespace):
 
     def __getitem__(self, name: str) -> Any:
         if name not in vars(self):
-            raise KeyError(self._lack(name))
+            raise KeyError(self._describe_missing(name))
         return vars(self)[name]
 
     def __setitem__(self, name: str, value: object) -> None:
@@ -40,8 +40,8 @@ class State(SimpleNamespace):
     def __getattr__(self, name: str) -> Any:
         # The rest of a dict's methods cannot be added: `hasattr(f.state, "keys")` must be false until it is set.
         as_dict = f". For a dict's methods, write vars(f.state).{name}(...)" * hasattr(dict, name)
-        raise AttributeError(self._lack(name) + as_dict)
+        raise AttributeError(self._describe_missing(name) + as_dict)
 
-    def _lack(self, name: str) -> str:
+    def _describe_missing(self, name: str) -> str:
         hint = suggest(name, [*vars(self), "setdefault"])
         return f"f.state has no {name!r} yet{hint}; start it with f.state.setdefault({name!r}, ...)"

@@ -5,8 +5,8 @@ import sys
 from collections.abc import Callable
 from functools import cache
 
-ENDINGS = (2, 5, 6)  # its window is closed; the user logs off; the machine shuts down
-STANDARD_OUTPUT, ESCAPE_CODES = -11, 4  # a handle, and a bit of its mode
+CLOSE_EVENTS = (2, 5, 6)  # its window is closed; the user logs off; the machine shuts down
+STD_OUTPUT_HANDLE, ENABLE_VIRTUAL_TERMINAL_PROCESSING = -11, 4  # a handle, and a bit of its mode
 
 
 @cache  # this also keeps the handler alive. It is never removed: Windows holds a lock while it calls one
@@ -15,12 +15,12 @@ def call_on_close(job: Callable[[], None]) -> object:
     handler = None
     if sys.platform == "win32":
 
-        def hear(event: int) -> bool:
-            if event in ENDINGS:
+        def handle_event(event: int) -> bool:
+            if event in CLOSE_EVENTS:
                 job()
             return False  # for the next handler: Ctrl-C is Python's
 
-        handler = ctypes.WINFUNCTYPE(ctypes.c_int, ctypes.c_uint)(hear)
+        handler = ctypes.WINFUNCTYPE(ctypes.c_int, ctypes.c_uint)(handle_event)
         ctypes.windll.kernel32.SetConsoleCtrlHandler(handler, True)
     return handler
 
@@ -28,5 +28,5 @@ def call_on_close(job: Callable[[], None]) -> object:
 def allow_escape_codes() -> None:
     if sys.platform == "win32":
         kernel, mode = ctypes.windll.kernel32, ctypes.c_ulong()
-        if kernel.GetConsoleMode(handle := kernel.GetStdHandle(STANDARD_OUTPUT), ctypes.byref(mode)):
-            kernel.SetConsoleMode(handle, mode.value | ESCAPE_CODES)
+        if kernel.GetConsoleMode(handle := kernel.GetStdHandle(STD_OUTPUT_HANDLE), ctypes.byref(mode)):
+            kernel.SetConsoleMode(handle, mode.value | ENABLE_VIRTUAL_TERMINAL_PROCESSING)

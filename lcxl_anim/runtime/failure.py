@@ -10,8 +10,8 @@ from .hints import find_hint
 from .notebook import describe_source
 
 _PACKAGE = Path(__file__).parent.parent
-_NOT_THEIRS = (str(_PACKAGE / "_")[:-1], "<frozen", *(sysconfig.get_path(name) for name in ("stdlib", "purelib")))
-_BUNDLED = str(_PACKAGE / "sketches")
+_LIBRARY_PREFIXES = (str(_PACKAGE / "_")[:-1], "<frozen", *(sysconfig.get_path(name) for name in ("stdlib", "purelib")))
+_BUNDLED_SKETCHES = str(_PACKAGE / "sketches")
 
 
 @dataclass(frozen=True, repr=False)
@@ -30,7 +30,7 @@ class Failure:
 
 def is_user_file(file: str) -> bool:
     """Whether code is a user's own, and neither ours nor a library's."""
-    return file.startswith(_BUNDLED) or not (file.startswith(_NOT_THEIRS) or "site-packages" in file)
+    return file.startswith(_BUNDLED_SKETCHES) or not (file.startswith(_LIBRARY_PREFIXES) or "site-packages" in file)
 
 
 def make_failure(name: str, error: BaseException, label: str = "") -> Failure:
@@ -40,19 +40,19 @@ def make_failure(name: str, error: BaseException, label: str = "") -> Failure:
     places = [(frame.filename, frame.lineno, frame.line) for frame in own[-4:]]
     if isinstance(error, SyntaxError) and error.lineno:
         places.append((error.filename or name, error.lineno, error.text))
-    lines = [f"{label or name}: {type(error).__name__}: {_message(error)}".removesuffix(": ")]
+    lines = [f"{label or name}: {type(error).__name__}: {_get_message(error)}".removesuffix(": ")]
     for file, number, source in dict.fromkeys(places):
         lines.append(f"  {describe_source(file)}, line {number}: {(source or '').strip()[:200]}".removesuffix(": "))
     frames_of_theirs = [
         frame for frame, _ in traceback.walk_tb(error.__traceback__) if is_user_file(frame.f_code.co_filename)
     ]
     with suppress(Exception):  # a hint looks into the user's objects, which may do anything
-        if hint := find_hint(error, _message(error), frames_of_theirs[-1] if frames_of_theirs else None):
+        if hint := find_hint(error, _get_message(error), frames_of_theirs[-1] if frames_of_theirs else None):
             lines.append(f"  {hint}")
     return Failure(name, error.with_traceback(None), "\n".join(lines))  # a traceback would keep every local alive
 
 
-def _message(error: BaseException) -> str:
+def _get_message(error: BaseException) -> str:
     try:
         if isinstance(error, KeyError) and error.args and " " in str(error.args[0]):
             return str(error.args[0])[:500]  # a sentence, which str() would put in quotes

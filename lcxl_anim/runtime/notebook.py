@@ -11,7 +11,7 @@ def get_cell_writer() -> Callable[[str, str], None] | None:
 
     The kernel's own streams go by its latest message, which may be another cell's, or the panel's.
     """
-    kernel = getattr(_shell(), "kernel", None)
+    kernel = getattr(_get_shell(), "kernel", None)
     request = kernel.get_parent() if kernel and hasattr(kernel, "get_parent") else None
     if not kernel or not request or request.get("header", {}).get("msg_type") != "execute_request":
         return None
@@ -24,9 +24,9 @@ def get_cell_writer() -> Callable[[str, str], None] | None:
 
 def describe_source(file: str) -> str:
     """A file's name, or a cell's as IPython shows it: "Cell In[3]"."""
-    name_cell = getattr(getattr(_shell(), "compile", None), "format_code_name", None)
-    return " ".join((name_cell and name_cell(file)) or [Path(file).name])
+    format_name = getattr(getattr(_get_shell(), "compile", None), "format_code_name", None)
+    return " ".join((format_name and format_name(file)) or [Path(file).name])
 
 
-def _shell() -> Any:
+def _get_shell() -> Any:
     return sys.modules["IPython"].get_ipython() if hasattr(sys.modules.get("IPython"), "get_ipython") else None

@@ -21,8 +21,8 @@ class Destination:
 
     def __init__(self) -> None:
         self.write = notebook.get_cell_writer() or _write_to_stream
-        self.printed, self.left_out = "", 0
-        self.spent_until = -math.inf  # when it will have its whole allowance again
+        self.last_print, self.dropped_prints = "", 0
+        self.refilled_at = -math.inf  # when it will have its whole allowance again
 
 
 class Notices:
@@ -33,11 +33,11 @@ class Notices:
         self.held = False  # while a preview has the terminal
         self._destination, self._elapsed = Destination(), 0.0
         self._said_once: set[str] = set()
-        self._unsaid: deque[tuple[str, str, Destination]] = deque(maxlen=50)
+        self._pending: deque[tuple[str, str, Destination]] = deque(maxlen=50)
 
     def say(self, text: str, destination: Destination | None = None, stream: str = "stderr") -> None:
         self.latest = make_printable(text)
-        self._unsaid.append((self.latest, stream, destination or self._destination))
+        self._pending.append((self.latest, stream, destination or self._destination))
 
     def say_once(self, text: str, destination: Destination | None = None) -> None:
         if text not in self._said_once:
@@ -53,11 +53,11 @@ class Notices:
     ) -> None:
         """Report an error, unless it is the one that already stands. A part's `key` is its layer and its label."""
         key = key or (failure.name, failure.name)
-        standing = self.unresolved.pop(key, None)
+        previous = self.unresolved.pop(key, None)
         self.unresolved[key] = failure
-        if is_news and (standing is None or standing.text != failure.text):
+        if is_news and (previous is None or previous.text != failure.text):
             self.errors.append(failure)
-            self._unsaid.append((make_printable(failure.text), "stderr", destination or self._destination))
+            self._pending.append((make_printable(failure.text), "stderr", destination or self._destination))
 
     def resolve(self, owner: str, part: str | None = None) -> None:
         for key in list(self.unresolved):
@@ -67,22 +67,22 @@ class Notices:
     def relay(self, text: str, destination: Destination | None = None) -> None:
         """Pass on what a sketch prints, without repeats and within the allowance."""
         destination = destination or self._destination
-        if text == destination.printed:
+        if text == destination.last_print:
             return
-        if destination.spent_until > self._elapsed + (PRINT_BURST - 1) * PRINT_INTERVAL:
-            destination.left_out += 1
+        if destination.refilled_at > self._elapsed + (PRINT_BURST - 1) * PRINT_INTERVAL:
+            destination.dropped_prints += 1
             return
         lines = text[:2000].expandtabs().splitlines()
-        left_out = f"  ({destination.left_out} prints left out)" if destination.left_out else ""
-        destination.spent_until = max(destination.spent_until, self._elapsed) + max(len(lines), 1) * PRINT_INTERVAL
-        destination.printed, destination.left_out = text, 0
-        self.say("\n".join(lines[:20]) + left_out, destination, "stdout")
+        dropped_prints = f"  ({destination.dropped_prints} prints left out)" if destination.dropped_prints else ""
+        destination.refilled_at = max(destination.refilled_at, self._elapsed) + max(len(lines), 1) * PRINT_INTERVAL
+        destination.last_print, destination.dropped_prints = text, 0
+        self.say("\n".join(lines[:20]) + dropped_prints, destination, "stdout")
 
     def flush(self, elapsed: float = 0) -> None:
         self._elapsed += elapsed
-        while self._unsaid and not self.held:
+        while self._pending and not self.held:
             with suppress(IndexError, OSError, ValueError, AttributeError):  # the stream may be closed or missing
-                text, stream, destination = self._unsaid.popleft()
+                text, stream, destination = self._pending.popleft()
                 destination.write(text + "\n", stream)
 
 
@@ -97,24 +97,24 @@ class Relay(io.TextIOBase):
     """A stream whose lines become notices, for while a preview has the terminal."""
 
     def __init__(self, notices: Notices) -> None:
-        self._notices, self._open = notices, ""
+        self._notices, self._partial_line = notices, ""
 
     def write(self, text: str) -> int:
-        lines, _, self._open = (self._open + text).rpartition("\n")
+        lines, _, self._partial_line = (self._partial_line + text).rpartition("\n")
         if lines:
             self._notices.relay(lines)
         return len(text)
 
 
 drawing = threading.local()  # `notices` and `origin` are set on a thread while it runs sketches
-plain_print, plain_input = builtins.print, builtins.input
+original_print, original_input = builtins.print, builtins.input
 
 
 def sketch_aware_print(*values: object, **options: Any) -> None:
     """Stands in for `print` while a show runs."""
     notices: Notices | None = getattr(drawing, "notices", None)
     if notices is None or options.get("file") not in (None, sys.stdout, sys.stderr):
-        plain_print(*values, **options)
+        original_print(*values, **options)
     else:
         text = (" " if options.get("sep") is None else options["sep"]).join(map(str, values))
         notices.relay(text, getattr(drawing, "destination", None))
@@ -123,7 +123,7 @@ def sketch_aware_print(*values: object, **options: Any) -> None:
 def sketch_aware_input(prompt: object = "") -> str:
     """Stands in for `input`, which in a sketch would take the lines that are typed at the prompt."""
     _refuse_in_a_sketch("input()")
-    return plain_input(prompt)
+    return original_input(prompt)
 
 
 def sketch_aware_breakpoint(*arguments: Any, **options: Any) -> Any:
@@ -137,8 +137,8 @@ def _refuse_in_a_sketch(call: str) -> None:
 
 
 # For each built-in: what it must be, to be replaced while a show runs, and by what.
-STAND_INS = {
-    "print": (plain_print, sketch_aware_print),
-    "input": (plain_input, sketch_aware_input),
+BUILTIN_REPLACEMENTS = {
+    "print": (original_print, sketch_aware_print),
+    "input": (original_input, sketch_aware_input),
     "breakpoint": (builtins.breakpoint, sketch_aware_breakpoint),
 }

@@ -21,22 +21,22 @@ FATAL = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP", "SIGBREAK") if 
 running: list[Any] = []  # the shows that are open
 loading = threading.local()  # `file` is set on a thread while it loads a sketch file
 exit_jobs: list[Callable[[], None]] = []  # These run when Python exits, after the shows have closed.
-_changes = ExitStack()
+_undo_stack = ExitStack()
 _lock = threading.RLock()
 
 
 def enter(show: Any) -> None:
     with _lock:
         if not running:
-            _changes.callback(sys.setswitchinterval, sys.getswitchinterval())
+            _undo_stack.callback(sys.setswitchinterval, sys.getswitchinterval())
             sys.setswitchinterval(SWITCH_INTERVAL)
-            for name, (plain, stand_in) in notices.STAND_INS.items():
-                _swap_builtin(name, plain, stand_in)
-                _changes.callback(_swap_builtin, name, stand_in, plain)
+            for name, (original, replacement) in notices.BUILTIN_REPLACEMENTS.items():
+                _swap_builtin(name, original, replacement)
+                _undo_stack.callback(_swap_builtin, name, replacement, original)
             for number in FATAL:
                 if signal.getsignal(number) == signal.SIG_DFL:  # a program's own handler stays
-                    _swap_handler(number, signal.SIG_DFL, _die)
-                    _changes.callback(_swap_handler, number, _die, signal.SIG_DFL)
+                    _swap_handler(number, signal.SIG_DFL, _close_and_terminate)
+                    _undo_stack.callback(_swap_handler, number, _close_and_terminate, signal.SIG_DFL)
             console.call_on_close(close_all)
         running.append(show)
 
@@ -46,13 +46,13 @@ def leave(show: Any) -> None:
         if show in running:
             running.remove(show)
         if not running:
-            _changes.close()
+            _undo_stack.close()
 
 
 def undo_on_last_close(undo: Callable[..., object], *arguments: object) -> None:
     """Have a change to the process undone when the last show closes."""
     with _lock:
-        _changes.callback(undo, *arguments)
+        _undo_stack.callback(undo, *arguments)
 
 
 @contextmanager
@@ -60,27 +60,27 @@ def defer_signals() -> Iterator[None]:
     """Put off signals, so that a second Ctrl-C cannot cut the handing back short."""
     caught: list[int] = []
 
-    def put_off(number: int, frame: FrameType | None) -> None:
+    def record(number: int, frame: FrameType | None) -> None:
         caught.append(number)
 
     with ExitStack() as handlers:
         for number in (signal.SIGINT, *FATAL):
             if (handler := signal.getsignal(number)) is not None:
-                _swap_handler(number, handler, put_off)
-                handlers.callback(_swap_handler, number, put_off, handler)
+                _swap_handler(number, handler, record)
+                handlers.callback(_swap_handler, number, record, handler)
         yield
     if caught:
         signal.raise_signal(caught[0])
 
 
 def close_all() -> None:
-    with ExitStack() as each:
+    with ExitStack() as stack:
         for show in running:
-            each.callback(show.close)
+            stack.callback(show.close)
 
 
 @atexit.register
-def _at_exit() -> None:
+def _clean_up_at_exit() -> None:
     close_all()
     for job in exit_jobs:
         job()
@@ -97,7 +97,7 @@ def _swap_handler(number: int, old: Any, new: Any) -> None:
             signal.signal(number, new)
 
 
-def _die(number: int, frame: FrameType | None) -> None:
+def _close_and_terminate(number: int, frame: FrameType | None) -> None:
     try:
         close_all()
     finally:

@@ -8,8 +8,10 @@ from contextlib import suppress
 
 # macOS may wake a thread late by a quarter of its sleep. So there, long sleeps are taken in shrinking parts.
 SLEEP_SHARE = 0.75 if sys.platform == "darwin" else 1
-SHORT_SLEEP = 0.001  # seconds, of which a quarter does not matter
-LONG_SLEEP = 0.03  # seconds from which a sleep may be cut short. On Windows that can be done only in steps of 16 ms
+MAX_UNSPLIT_SLEEP = 0.001  # seconds, of which a quarter does not matter
+MIN_INTERRUPTIBLE_SLEEP = (
+    0.03  # seconds from which a sleep may be cut short. On Windows that can be done only in steps of 16 ms
+)
 
 
 class Timer:
@@ -53,7 +55,7 @@ class Ticker:
 
     def _sleep_until(self, wake: float) -> None:
         while (delay := wake - Timer.now()) > 0:
-            part = delay * SLEEP_SHARE if delay > SHORT_SLEEP else delay
-            (self._stopping.wait if part > LONG_SLEEP else Timer.sleep)(part)
-            if part == delay or self._stopping.is_set():
+            seconds = delay * SLEEP_SHARE if delay > MAX_UNSPLIT_SLEEP else delay
+            (self._stopping.wait if seconds > MIN_INTERRUPTIBLE_SLEEP else Timer.sleep)(seconds)
+            if seconds == delay or self._stopping.is_set():
                 return

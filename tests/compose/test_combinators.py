@@ -8,14 +8,14 @@ from lcxl_anim import Show, launch, layer, mirror, region, render, rotate, seque
 from tests.support.helpers import BLACK, BLUE, GREEN, RED, all_are, fill, get_shown_leds
 
 
-def at(sketch, beat=0, device="launchpad"):
+def render_at(sketch, beat=0, device="launchpad"):
     recording = render(sketch, device, beats=beat + 0.1, fps=8)
     return recording.grid[-1], recording.screen[-1]
 
 
-def both(color, grey):
+def fill_leds_and_screen(color, gray):
     def sketch(f):
-        f.leds, f.screen = color, grey
+        f.leds, f.screen = color, gray
 
     return sketch
 
@@ -25,7 +25,7 @@ def corner(f):
 
 
 @pytest.mark.parametrize(
-    ("blend", "color", "grey"),
+    ("blend", "color", "gray"),
     [
         ("over", (0.5, 0, 0), 0.5),
         ("add", (1, 0.5, 0), 1),
@@ -35,17 +35,17 @@ def corner(f):
         ("mask", (0.4, 0.25, 0), 0.4),
     ],
 )
-def test_blends(blend, color, grey):
-    below, top = both((0.8, 0.5, 0), 0.8), both((0.5, 0, 0), 0.5)
+def test_each_blend_combines_the_leds_and_the_screen(blend, color, gray):
+    below, top = fill_leds_and_screen((0.8, 0.5, 0), 0.8), fill_leds_and_screen((0.5, 0, 0), 0.5)
     for stacked in (stack(below, layer(top, blend)), stack(below, top, blend=blend)):
-        grid, screen = at(stacked)
-        assert all_are(grid, color) and all_are(screen, grey)
-    assert all_are(at(stack(below, layer(fill(RED), blend)))[1], 0.8)  # it has never touched its screen
+        grid, screen = render_at(stacked)
+        assert all_are(grid, color) and all_are(screen, gray)
+    assert all_are(render_at(stack(below, layer(fill(RED), blend)))[1], 0.8)  # it has never touched its screen
 
 
-def test_black_is_clear_and_opacity_may_be_a_function():
-    assert all_are(at(stack(fill(RED), fill(BLACK)))[0], RED)
-    assert all_are(at(stack(fill(RED), layer(fill(BLUE), opacity=lambda f: f.beat)), 0.25)[0], (0.75, 0, 0.25))
+def test_black_is_transparent_and_opacity_may_be_a_function():
+    assert all_are(render_at(stack(fill(RED), fill(BLACK)))[0], RED)
+    assert all_are(render_at(stack(fill(RED), layer(fill(BLUE), opacity=lambda f: f.beat)), 0.25)[0], (0.75, 0, 0.25))
 
 
 def test_each_use_of_a_sketch_has_its_own_state_even_when_built_in_every_frame():
@@ -71,21 +71,23 @@ def test_sections_have_their_own_beat_and_state():
 
 def test_sequences_nest_and_may_play_once():
     song = sequence(sequence((fill(RED), 1), (fill(GREEN), 1)), (fill(BLUE), 1), loop=False)
-    assert [tuple(at(song, beat)[0][0, 0]) for beat in range(4)] == [RED, GREEN, BLUE, BLACK]
+    assert [tuple(render_at(song, beat)[0][0, 0]) for beat in range(4)] == [RED, GREEN, BLUE, BLACK]
 
 
-def test_transitions():
-    def halfway(transition):
-        return at(sequence((both(RED, 0), 4), (both(BLUE, 1), 4, transition), fade=2), 5)
+def test_each_transition_shows_half_of_each_section_at_its_midpoint():
+    def render_halfway(transition):
+        return render_at(
+            sequence((fill_leds_and_screen(RED, 0), 4), (fill_leds_and_screen(BLUE, 1), 4, transition), fade=2), 5
+        )
 
-    assert all_are(halfway("cut")[0], BLUE)
-    grid, screen = halfway("crossfade")
+    assert all_are(render_halfway("cut")[0], BLUE)
+    grid, screen = render_halfway("crossfade")
     assert all_are(grid, (0.5, 0, 0.5)) and all_are(screen, 0.5)
-    grid, screen = halfway("wipe")
+    grid, screen = render_halfway("wipe")
     assert (
         all_are(grid[:, :4], BLUE) and all_are(grid[:, 4:], RED) and screen[:, :64].all() and not screen[:, 64:].any()
     )
-    grid, screen = halfway("dissolve")
+    grid, screen = render_halfway("dissolve")
     assert (
         set(grid.ravel()) == {0, 1} and 20 < grid[..., 2].sum() < 44 and screen.mean() == pytest.approx(0.5, abs=0.03)
     )
@@ -100,11 +102,11 @@ def test_a_jump_lands_in_the_right_section(world):
         assert all_are(get_shown_leds(show), color)
 
 
-def test_time_transforms():
+def test_speed_and_shift_change_the_beat():
     def clock(f):
         f.leds = f.beat / 10
 
-    assert all_are(at(speed(clock, 2), 2)[0], 0.4) and all_are(at(shift(clock, 0.5), 2)[0], 0.15)
+    assert all_are(render_at(speed(clock, 2), 2)[0], 0.4) and all_are(render_at(shift(clock, 0.5), 2)[0], 0.15)
 
 
 @pytest.mark.parametrize(
@@ -120,13 +122,13 @@ def test_time_transforms():
         (region(corner, rows=(9, 12)), [], []),
     ],
 )
-def test_space_transforms(sketch, cells, pixels):
-    grid, screen = at(sketch)
+def test_mirror_rotate_and_region_move_the_leds_and_the_screen(sketch, cells, pixels):
+    grid, screen = render_at(sketch)
     assert np.argwhere(grid[..., 0]).tolist() == cells and np.argwhere(screen).tolist() == pixels
 
 
 @pytest.mark.parametrize("transform", [mirror, rotate, lambda sketch: region(sketch, (2, 6), (1, 5))])
-def test_lights_still_answer_under_the_finger(world, transform):
+def test_a_transformed_sketch_lights_the_pad_that_is_pressed(world, transform):
     def touch(f):
         f.grid[f.held] = RED
         for event in f.state.setdefault("pressed", []) + list(f.events):
@@ -155,7 +157,7 @@ def test_lights_still_answer_under_the_finger(world, transform):
     ("trigger", "down", "up"),
     [((-1, 0), "90 0B 7F", "90 0B 00"), ("top1", "B0 5B 7F", "B0 5B 00"), (5, "99 05 40", "89 05 00")],
 )
-def test_launching(world, options, lit, trigger, down, up):
+def test_each_launch_mode_starts_and_ends_on_time(world, options, lit, trigger, down, up):
     gear = world.plug("launchpad-x")
     show, seen = Show(clock="Launchpad"), ""
     show.play(launch({trigger: fill(RED)}, **options))
@@ -181,13 +183,13 @@ def test_launching(world, options, lit, trigger, down, up):
         (lambda: speed(corner, 0), "above 0"),
     ],
 )
-def test_mistakes_are_caught_when_it_is_built(make, cause):
+def test_mistakes_are_caught_when_a_combinator_is_built(make, cause):
     with pytest.raises(ValueError, match=cause):
         make()
 
 
 def test_a_transform_keeps_a_layers_blend_and_a_playing_sketchs_state(world):
-    assert all_are(at(stack([fill(BLUE), mirror(layer(fill(RED), "add"))]))[0], (1, 0, 1))
+    assert all_are(render_at(stack([fill(BLUE), mirror(layer(fill(RED), "add"))]))[0], (1, 0, 1))
     show, counts = Show("launchpad-x", virtual=True), []
 
     def counter(f):
@@ -204,23 +206,23 @@ def test_a_transform_keeps_a_layers_blend_and_a_playing_sketchs_state(world):
 
 def test_a_shifted_sequence_waits_and_a_rhythm_can_be_an_opacity():
     late = shift(sequence((fill(RED), 1)), 4)
-    assert all_are(at(late, 3.75)[0], BLACK) and all_are(at(late, 4)[0], RED)
-    assert all_are(at(layer(fill(RED), opacity=steps("x...").envelope), 0.25)[0], (0.25, 0, 0))
+    assert all_are(render_at(late, 3.75)[0], BLACK) and all_are(render_at(late, 4)[0], RED)
+    assert all_are(render_at(layer(fill(RED), opacity=steps("x...").envelope), 0.25)[0], (0.25, 0, 0))
 
 
-def decorated(sketch):
+def decorate(sketch):
     return functools.wraps(sketch)(lambda f: sketch(f))
 
 
 def test_a_decorated_combinator_keeps_its_blend_and_its_length():
-    added = decorated(layer(fill(BLUE), "add"))
+    added = decorate(layer(fill(BLUE), "add"))
     for top in (added, mirror(added)):
-        assert all_are(at(stack(fill(RED), top))[0], (1, 0, 1))
-    assert all_are(at(sequence(decorated(sequence((fill(RED), 2))), (fill(BLUE), 1)), 2)[0], BLUE)
+        assert all_are(render_at(stack(fill(RED), top))[0], (1, 0, 1))
+    assert all_are(render_at(sequence(decorate(sequence((fill(RED), 2))), (fill(BLUE), 1)), 2)[0], BLUE)
 
 
 def test_a_combinator_is_as_easy_to_keep_and_to_call_as_a_function():
     scene = mirror(fill(RED))
     scene.beats = "a user's own tag"
     assert copy.deepcopy({scene: 1}) == {scene: 1} and scene.__qualname__ == "filled"
-    assert all_are(at(stack(lambda f: scene(copy.copy(f)), scene))[0], RED)
+    assert all_are(render_at(stack(lambda f: scene(copy.copy(f)), scene))[0], RED)

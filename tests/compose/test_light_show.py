@@ -10,7 +10,7 @@ from lcxl_anim.devices.surface import Surface
 from tests.support.helpers import BLUE, RED, all_are, fill, get_shown_leds
 
 
-def light_show(path, *lit):
+def write_light_show(path, *lit):
     track = [mido.Message("note_on", note=note, velocity=velocity) for note, velocity in lit]
     mido.MidiFile(tracks=[mido.MidiTrack([*track, mido.MetaMessage("end_of_track", time=480)])]).save(path)
     return path
@@ -19,7 +19,7 @@ def light_show(path, *lit):
 @pytest.mark.parametrize("id", MODELS)
 def test_live_notes_look_as_a_file_of_them_does(world, tmp_path, id):
     lit, pictures = [(note, note % 60 + 1) for note in range(27, 124, 3)], []
-    for sketch in (notes(), clip(light_show(tmp_path / "show.mid", *lit))):
+    for sketch in (notes(), clip(write_light_show(tmp_path / "show.mid", *lit))):
         with Show(id, virtual=True, midi_in="virtual") as show:
             show.play(sketch)
             world.virtual["lcxl-anim"].say(*(bytes([0x95, *note]) for note in lit))
@@ -42,13 +42,13 @@ def test_live_notes_look_as_a_file_of_them_does(world, tmp_path, id):
     ],
 )
 @pytest.mark.filterwarnings("ignore:.*on no LED")
-def test_the_xy_layout(tmp_path, note, led):
+def test_the_xy_layout_maps_notes_to_leds(tmp_path, note, led):
     surface: Surface = MODELS["launchpad-pro"].surface
-    leds = render(clip(light_show(tmp_path / "xy.mid", (note, 5)), layout="xy"), "launchpad-pro").leds[0]
+    leds = render(clip(write_light_show(tmp_path / "xy.mid", (note, 5)), layout="xy"), "launchpad-pro").leds[0]
     assert np.flatnonzero(leds.any(axis=1)).tolist() == ([surface.index(led)] if led else [])
 
 
-def test_they_lie_over_a_sketch_outlive_a_save_and_go_with_their_port(world):
+def test_live_notes_overlay_a_sketch_survive_a_save_and_clear_when_unplugged(world):
     daw = world.plug(name="DAW")
     show, lit = Show("launchpad-x", virtual=True, midi_in="daw"), []
     show.play(stack(fill(BLUE), notes(layout="xy")))
@@ -65,6 +65,6 @@ def test_they_lie_over_a_sketch_outlive_a_save_and_go_with_their_port(world):
     assert all_are(get_shown_leds(show), BLUE)
 
 
-def test_an_unknown_layout():
+def test_an_unknown_layout_is_an_error():
     with pytest.raises(ValueError, match="the choices are drum, xy"):
         notes(layout="grid")

@@ -36,13 +36,13 @@ def test_no_pad_is_lost_on_a_smaller_grid(show_file, id):
     assert (render(clip(path), id, beats=64, fps=2).grid.sum(axis=(1, 2, 3)) == 1).all()
 
 
-def test_the_mk2s_top_row(show_file):
+def test_mk2_moves_notes_from_the_left_column_to_the_top_row(show_file):
     path, names = show_file("00 90 6C 05"), MODELS["launchpad-pro"].surface.names
     for mk2, name in ((False, "left1"), (True, "top1")):
         assert np.flatnonzero(render(clip(path, mk2=mk2), "launchpad-pro").leds[0, :, 0]).tolist() == [names[name]]
 
 
-def test_a_palette_of_its_own(show_file, tmp_path):
+def test_a_clip_can_use_a_palette_file(show_file, tmp_path):
     (tmp_path / "palette").write_text("".join(f"{n}, 0 0 63;\n" for n in range(128)))
     grid = render(clip(show_file("00 90 40 05"), tmp_path / "palette")).grid[0]
     assert tuple(grid[0, 0]) == BLUE and grid.sum() == 1
@@ -56,7 +56,7 @@ def test_a_clip_saved_and_read_back_shows_the_same_frames(show_file, tmp_path, i
     assert first.leds.any() and np.array_equal(render(clip(tmp_path / "again.mid"), id, bpm=133).leds, first.leds)
 
 
-def test_the_communitys_light_shows():
+def test_the_communitys_light_shows_play():
     paths = sorted(sample("light-shows").glob("*.mid"))
     assert len(paths) == 7
     for path in paths:
@@ -77,7 +77,7 @@ def test_a_picture_keeps_its_transparency_and_its_shape(tmp_path):
     assert not render(picture(tmp_path / "half.PNG", "screen")).leds.any()
 
 
-def test_an_animation_in_its_own_time_in_seconds_and_in_beats(tmp_path):
+def test_an_animation_plays_at_its_own_speed_or_in_seconds_or_beats(tmp_path):
     red, blue = Image.new("RGB", (8, 8), "red"), Image.new("RGB", (8, 8), "blue")
     red.save(tmp_path / "a.gif", save_all=True, append_images=[blue], duration=[250, 750])
 
@@ -87,7 +87,7 @@ def test_an_animation_in_its_own_time_in_seconds_and_in_beats(tmp_path):
     assert reds() == [1, 0, 0, 0] * 2 and reds(seconds=2) == reds(beats=4) == [1, 1, 0, 0, 0, 0, 0, 0]
 
 
-def test_photographs_are_turned_upright_and_deep_greys_kept(tmp_path):
+def test_photographs_are_turned_upright_and_16_bit_grays_are_kept(tmp_path):
     photo, exif = Image.new("RGB", (80, 80)), Image.Exif()
     photo.paste("white", (0, 0, 40, 80))
     exif[274] = 6
@@ -98,7 +98,7 @@ def test_photographs_are_turned_upright_and_deep_greys_kept(tmp_path):
     assert all_are(render(picture(tmp_path / "b.png")).grid, 0.5)
 
 
-def test_bad_pictures(tmp_path):
+def test_a_huge_damaged_or_unknown_picture_is_an_error(tmp_path):
     Image.new("1", (11000, 11000)).save(tmp_path / "huge.png")
     Image.effect_noise((64, 64), 50).save(tmp_path / "cut.png")
     (tmp_path / "cut.png").write_bytes((tmp_path / "cut.png").read_bytes()[:500])
@@ -108,26 +108,26 @@ def test_bad_pictures(tmp_path):
             picture(tmp_path / name)
 
 
-def corner(path, **options):
+def render_corner_pad(path, **options):
     """The top left pad, in each frame."""
     return [tuple(cell) for cell in render(clip(path), "launchpad-x", **{"beats": 2, "fps": 8} | options).grid[:, 0, 0]]
 
 
 @pytest.mark.parametrize("length", ["00", "02"])
 def test_a_note_shorter_than_a_frame_is_lit_for_one(show_file, length):
-    assert corner(show_file(f"05 90 40 05 {length} 80 40 00  4B 90 40 15 02 80 40 00")) == [
+    assert render_corner_pad(show_file(f"05 90 40 05 {length} 80 40 00  4B 90 40 15 02 80 40 00")) == [
         *(BLACK, RED, BLACK, BLACK, GREEN, RED, BLACK, BLACK)
     ]
 
 
 def test_of_two_notes_that_overlap_the_newer_shows_to_its_own_end(show_file):
-    assert corner(show_file("00 90 40 05  2F 90 40 15  01 80 40 00  30 80 40 00  60 B0 00 00"))[:5] == [
+    assert render_corner_pad(show_file("00 90 40 05  2F 90 40 15  01 80 40 00  30 80 40 00  60 B0 00 00"))[:5] == [
         *(RED, RED, GREEN, GREEN, BLACK)
     ]
 
 
 def test_a_note_that_is_struck_twice_and_ended_once_goes_dark(show_file):
-    assert corner(show_file("00 90 40 05  18 90 40 15  18 80 40 00"))[:3] == [RED, GREEN, BLACK]
+    assert render_corner_pad(show_file("00 90 40 05  18 90 40 15  18 80 40 00"))[:3] == [RED, GREEN, BLACK]
 
 
 def test_a_show_in_the_other_layout_is_pointed_out_and_has_flags(show_file, cli, tmp_path):
@@ -146,7 +146,7 @@ def test_the_longest_recording_is_within_what_a_clip_may_be():
     assert MAX_FRAMES * notes * 2 * 4 < LIMIT  # an end and a start in each frame, of four bytes each
 
 
-def test_a_white_fade_stays_grey_in_a_light_show(tmp_path):
+def test_a_white_fade_stays_gray_in_a_light_show(tmp_path):
     render(lambda f: f.leds.fill(f.beat / 4), "launchpad-x").save(tmp_path / "a.mid")
     leds = render(clip(tmp_path / "a.mid"), "launchpad-x").leds
     assert not np.ptp(leds, axis=2).any() and len(np.unique(leds)) > 4
@@ -164,7 +164,7 @@ def test_an_apngs_fallback_is_skipped(tmp_path):
     assert [tuple(cell) for cell in render(picture(tmp_path / "a.png"), fps=4).grid[:4, 0, 0]] == [RED, GREEN] * 2
 
 
-def test_a_black_logo_on_a_clear_ground_shows_its_shape(tmp_path):
+def test_a_black_logo_on_a_transparent_background_shows_its_shape(tmp_path):
     logo = Image.new("RGBA", (8, 8), (255, 255, 255, 0))
     logo.paste((10, 10, 10, 255), (0, 0, 4, 8))
     logo.save(tmp_path / "a.png")
@@ -186,9 +186,9 @@ def test_a_picture_is_placed_and_sized(tmp_path, box, edges):
     assert render(picture(tmp_path / "a.png", "grid", x=1, y=1, width=4)).grid[0, ..., 0].sum() == 8
 
 
-def test_draw_picture_takes_16_bits_of_grey():
-    grey = np.full((4, 4), 32768, np.uint16)
-    for image in (grey, Image.fromarray(grey)):
+def test_draw_picture_takes_16_bit_grays():
+    gray = np.full((4, 4), 32768, np.uint16)
+    for image in (gray, Image.fromarray(gray)):
         assert all_are(render(lambda f: draw.picture(f.grid, image)).grid, 0.5)  # noqa: B023
 
 
@@ -196,8 +196,8 @@ def test_a_file_beside_the_sketch_is_found_when_the_current_folder_has_none(tmp_
     (folder := tmp_path / "set").mkdir()
     (folder / "a.py").write_text("from lcxl_anim import picture\nmain = picture('logo.png')")
     monkeypatch.chdir(tmp_path)
-    for place, color in ((folder, "red"), (tmp_path, "blue")):
-        Image.new("RGB", (8, 8), color).save(place / "logo.png")
+    for directory, color in ((folder, "red"), (tmp_path, "blue")):
+        Image.new("RGB", (8, 8), color).save(directory / "logo.png")
         assert all_are(render(SketchSource(folder / "a.py").load()).grid, {"red": RED, "blue": BLUE}[color])
 
 

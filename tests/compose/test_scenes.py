@@ -5,16 +5,16 @@ from lcxl_anim import Show, mirror, region, render, scenes, sequence, speed, sta
 from lcxl_anim.devices.catalog import MODELS
 from tests.support.helpers import BLUE, GREEN, RED, all_are, fill
 
-X = "launchpad-x"
+LAUNCHPAD_X = "launchpad-x"
 
 
-class Set:
+class SceneRig:
     """A show whose scenes keep what they were given."""
 
     def __init__(self, world, *ids, **options):
         self.world, self.seen = world, []
-        self.gears = [world.plug(id, number=20 + 4 * n) for n, id in enumerate(ids or [X])]
-        self.show = Show(list(ids or [X]), **options)
+        self.gears = [world.plug(id, number=20 + 4 * n) for n, id in enumerate(ids or [LAUNCHPAD_X])]
+        self.show = Show(list(ids or [LAUNCHPAD_X]), **options)
 
     def __getattr__(self, name):
         def scene(f):
@@ -41,177 +41,179 @@ class Set:
         self.world.run(0.02)
         return {frame[0] for frame in self.seen}
 
-    def first_of(self, name):
+    def get_first_frames(self, name):
         return {frame[1]: frame[2:5] for frame in reversed(self.seen) if frame[0] == name}
 
 
 def test_one_plays_at_a_time_and_a_press_waits_for_its_boundary(world):
-    s = Set(world)
-    s.play(scenes(s.a, s.b, s.c, quantize=4))
-    s.press(1, at=1)
-    s.press(2, at=2)
-    assert s.playing(at=3.9) == {"a"}
-    world.run_to(s.show, 4.5)
-    assert s.first_of("c") == {X: (0, True, 1)} and s.playing() == {"c"}
+    rig = SceneRig(world)
+    rig.play(scenes(rig.a, rig.b, rig.c, quantize=4))
+    rig.press(1, at=1)
+    rig.press(2, at=2)
+    assert rig.playing(at=3.9) == {"a"}
+    world.run_to(rig.show, 4.5)
+    assert rig.get_first_frames("c") == {LAUNCHPAD_X: (0, True, 1)} and rig.playing() == {"c"}
 
 
 def test_a_press_just_after_the_boundary_starts_in_phase(world):
-    s = Set(world)
-    s.play(scenes(s.a, s.b, quantize=4))
-    s.press(1, at=4.05)
-    world.run_to(s.show, 5)
-    assert s.first_of("b")[X][1] and s.seen[-1][2] == pytest.approx(1, abs=0.04)
+    rig = SceneRig(world)
+    rig.play(scenes(rig.a, rig.b, quantize=4))
+    rig.press(1, at=4.05)
+    world.run_to(rig.show, 5)
+    assert rig.get_first_frames("b")[LAUNCHPAD_X][1] and rig.seen[-1][2] == pytest.approx(1, abs=0.04)
 
 
 def test_the_playing_pad_takes_a_queued_scene_back_or_else_starts_again(world):
-    s = Set(world)
-    s.play(scenes(s.a, s.b))
-    s.press(1, at=2.2)
-    s.press(0, at=2.5)
-    assert s.playing(at=3.5) == {"a"} and s.seen[-1][2] > 3
-    s.press(0)
-    assert s.playing(at=4.5) == {"a"} and s.seen[-1][2] < 1 and s.seen[-1][4] < 20
+    rig = SceneRig(world)
+    rig.play(scenes(rig.a, rig.b))
+    rig.press(1, at=2.2)
+    rig.press(0, at=2.5)
+    assert rig.playing(at=3.5) == {"a"} and rig.seen[-1][2] > 3
+    rig.press(0)
+    assert rig.playing(at=4.5) == {"a"} and rig.seen[-1][2] < 1 and rig.seen[-1][4] < 20
 
 
 @pytest.mark.parametrize("id", MODELS)
-def test_the_pads_show_what_is_there_queued_playing_and_broken(world, id):
-    s = Set(world, id)
-    s.play(scenes(lambda f: f.typo, s.b, s.c, s.d, quantize=2))
-    s.press(1, at=1)
-    s.press(2, at=2.5)
-    world.run_to(s.show, 3.15)
-    broken, playing, queued, there, none = s.gears[0].grid[-1, :5]
+def test_the_pads_show_which_scenes_are_idle_queued_playing_and_broken(world, id):
+    rig = SceneRig(world, id)
+    rig.play(scenes(lambda f: f.typo, rig.b, rig.c, rig.d, quantize=2))
+    rig.press(1, at=1)
+    rig.press(2, at=2.5)
+    world.run_to(rig.show, 3.15)
+    broken, playing, queued, idle, none = rig.gears[0].grid[-1, :5]
     assert broken[0] > 0.9 > broken[1] + 0.8 and playing[1] > 0.9 > playing[0] + 0.8 and min(queued[:2]) > 0.9
-    assert 0 < there.max() < 0.7 and not none.any()
-    world.run_to(s.show, 3.45)
-    assert not s.gears[0].grid[-1, 2].any()
+    assert 0 < idle.max() < 0.7 and not none.any()
+    world.run_to(rig.show, 3.45)
+    assert not rig.gears[0].grid[-1, 2].any()
 
 
 def test_a_broken_scene_plays_its_last_version_and_a_save_clears_its_pad(world):
-    s = Set(world)
-    s.play(scenes(stack(fill(BLUE, "a")), s.b))
-    s.play(scenes(stack(fill("typo", "a")), s.b))
-    assert all_are(s.gears[0].grid[0], BLUE) and all_are(s.gears[0].grid[-1, 0], RED)
-    s.play(scenes(stack(fill(BLUE, "a")), s.b))
-    assert all_are(s.gears[0].grid[-1, 0], GREEN)
+    rig = SceneRig(world)
+    rig.play(scenes(stack(fill(BLUE, "a")), rig.b))
+    rig.play(scenes(stack(fill("typo", "a")), rig.b))
+    assert all_are(rig.gears[0].grid[0], BLUE) and all_are(rig.gears[0].grid[-1, 0], RED)
+    rig.play(scenes(stack(fill(BLUE, "a")), rig.b))
+    assert all_are(rig.gears[0].grid[-1, 0], GREEN)
 
 
 @pytest.mark.parametrize("options", [{}, {"side_by_side": True}])
 @pytest.mark.parametrize("at", [3.5, 3.85, 3.99, 4.04])
 def test_the_choice_is_the_same_on_every_controller(world, options, at):
     ids = ["lcxl3", "lc", "launchpad"]
-    s = Set(world, *ids, **options)
-    s.play(scenes(s.a, s.b, quantize=4))
-    s.press(1, at=at, on=1)
-    world.run_to(s.show, 6)
-    assert [first[1:] for first in map(s.first_of("b").get, ids)] == [(True, 1)] * 3
-    assert all(any(frame[:3] == ("b", id, 1) for frame in s.seen) for id in ids)
+    rig = SceneRig(world, *ids, **options)
+    rig.play(scenes(rig.a, rig.b, quantize=4))
+    rig.press(1, at=at, on=1)
+    world.run_to(rig.show, 6)
+    assert [first[1:] for first in map(rig.get_first_frames("b").get, ids)] == [(True, 1)] * 3
+    assert all(any(frame[:3] == ("b", id, 1) for frame in rig.seen) for id in ids)
 
 
-def test_and_on_one_that_comes_later(world):
-    s = Set(world)
-    s.show = Show([X, None])
-    s.play(scenes(s.a, scenes(s.b, s.c)))
-    s.press(1)
-    s.press(4, at=2)
+def test_a_controller_that_is_plugged_in_later_gets_the_same_choice(world):
+    rig = SceneRig(world)
+    rig.show = Show([LAUNCHPAD_X, None])
+    rig.play(scenes(rig.a, scenes(rig.b, rig.c)))
+    rig.press(1)
+    rig.press(4, at=2)
     world.plug("launchpad-mk2", number=30)
-    assert s.playing(at=6) == {"c"} and {frame[1] for frame in s.seen} == {X, "launchpad-mk2"}
+    assert rig.playing(at=6) == {"c"} and {frame[1] for frame in rig.seen} == {LAUNCHPAD_X, "launchpad-mk2"}
 
 
 @pytest.mark.parametrize(
     ("saved", "expected"),
     [
-        (lambda s: scenes(s.a, s.b, s.c), "b"),
-        (lambda s: scenes(s.new, s.a, s.c, s.b), "b"),
-        (lambda s: scenes(s.a, s.renamed, s.c), "renamed"),
-        (lambda s: scenes(s.new, s.a, speed(s.b, 2)), "b"),
-        (lambda s: scenes(s.a), "a"),
-        (lambda s: stack(fill(RED), mirror(scenes(s.a, s.b))), "b"),
-        (lambda s: lambda f: scenes(s.a, s.b)(f), "b"),
+        (lambda rig: scenes(rig.a, rig.b, rig.c), "b"),
+        (lambda rig: scenes(rig.new, rig.a, rig.c, rig.b), "b"),
+        (lambda rig: scenes(rig.a, rig.renamed, rig.c), "renamed"),
+        (lambda rig: scenes(rig.new, rig.a, speed(rig.b, 2)), "b"),
+        (lambda rig: scenes(rig.a), "a"),
+        (lambda rig: stack(fill(RED), mirror(scenes(rig.a, rig.b))), "b"),
+        (lambda rig: lambda f: scenes(rig.a, rig.b)(f), "b"),
     ],
 )
 @pytest.mark.parametrize("fade", [0, 1])
 def test_the_choice_survives_a_save(world, saved, expected, fade):
-    s = Set(world)
-    s.play(scenes(s.a, s.b, s.c))
-    s.press(1, at=0.5)
-    world.run_to(s.show, 2)
-    s.play(saved(s), fade=fade)
-    assert s.playing(at=5) == {expected} and not s.show.errors
+    rig = SceneRig(world)
+    rig.play(scenes(rig.a, rig.b, rig.c))
+    rig.press(1, at=0.5)
+    world.run_to(rig.show, 2)
+    rig.play(saved(rig), fade=fade)
+    assert rig.playing(at=5) == {expected} and not rig.show.errors
 
 
 def test_songs_hold_sections_which_survive_a_save_and_start_again_with_their_song(world):
-    s = Set(world)
-    s.play(scenes(scenes(s.a, s.b), scenes(s.c, s.d)))
-    s.press(1)
-    assert s.playing() == {"c"} and s.gears[0].grid[-1].any(axis=1).tolist() == [1, 1, 0, 1, 1, 0, 0, 0]
-    s.press(4)
-    assert s.playing() == {"d"}
-    s.play(scenes(scenes(s.x, s.y), scenes(s.a, s.b), scenes(s.c, s.d)))
-    assert s.playing() == {"d"} and s.seen[-1][4] > 60
+    rig = SceneRig(world)
+    rig.play(scenes(scenes(rig.a, rig.b), scenes(rig.c, rig.d)))
+    rig.press(1)
+    assert rig.playing() == {"c"} and rig.gears[0].grid[-1].any(axis=1).tolist() == [1, 1, 0, 1, 1, 0, 0, 0]
+    rig.press(4)
+    assert rig.playing() == {"d"}
+    rig.play(scenes(scenes(rig.x, rig.y), scenes(rig.a, rig.b), scenes(rig.c, rig.d)))
+    assert rig.playing() == {"d"} and rig.seen[-1][4] > 60
     for col in (0, 2):
-        s.press(col)
+        rig.press(col)
         world.run(1)
-    assert s.playing() == {"c"}
+    assert rig.playing() == {"c"}
 
 
-def test_a_dict_of_triggers_and_two_sets_of_scenes_in_one_stack(world):
-    s = Set(world, "lcxl3")
-    halves = [region(scenes(s.c, s.d), cols=(0, 4)), region(scenes(s.e, s.f), cols=(4, 8))]
-    s.play(stack(*halves, scenes({"play": s.a, (-2, 0): s.b})))
-    s.press(5)
-    s.press(0, row=-2)
-    assert s.playing() == {"b", "c", "f"}
-    s.gears[0].tap("play")
-    assert s.playing() == {"a", "c", "f"} and all_are(s.gears[0].leds[MODELS["lcxl3"].surface.names["play"]], GREEN)
+def test_sets_of_scenes_in_one_stack_each_follow_their_own_triggers(world):
+    rig = SceneRig(world, "lcxl3")
+    halves = [region(scenes(rig.c, rig.d), cols=(0, 4)), region(scenes(rig.e, rig.f), cols=(4, 8))]
+    rig.play(stack(*halves, scenes({"play": rig.a, (-2, 0): rig.b})))
+    rig.press(5)
+    rig.press(0, row=-2)
+    assert rig.playing() == {"b", "c", "f"}
+    rig.gears[0].tap("play")
+    assert rig.playing() == {"a", "c", "f"} and all_are(rig.gears[0].leds[MODELS["lcxl3"].surface.names["play"]], GREEN)
 
 
-def test_a_scene_does_not_hear_the_pads_that_choose(world):
-    s = Set(world)
-    s.play(scenes(s.a, s.b))
-    s.gears[0].operate(127, "pad", 7, 1)
+def test_a_scene_does_not_receive_the_pads_that_choose_scenes(world):
+    rig = SceneRig(world)
+    rig.play(scenes(rig.a, rig.b))
+    rig.gears[0].operate(127, "pad", 7, 1)
     world.run(1)
-    assert not any(frame[5] or frame[6] for frame in s.seen)
-    s.press(2)
+    assert not any(frame[5] or frame[6] for frame in rig.seen)
+    rig.press(2)
     world.run(0.1)
-    assert any(frame[5] and frame[6] for frame in s.seen)
+    assert any(frame[5] and frame[6] for frame in rig.seen)
 
 
-def test_transitions(world):
-    s = Set(world)
-    s.play(scenes(fill(RED, "a"), fill(BLUE, "b"), transition="wipe", fade=2))
-    s.press(1, at=0.5)
-    world.run_to(s.show, 2.01)
-    assert all_are(s.gears[0].grid[0, :4], BLUE) and all_are(s.gears[0].grid[0, 4:], RED)
-    world.run_to(s.show, 3.01)
-    assert all_are(s.gears[0].grid[0], BLUE)
+def test_a_transition_takes_its_fade_beats(world):
+    rig = SceneRig(world)
+    rig.play(scenes(fill(RED, "a"), fill(BLUE, "b"), transition="wipe", fade=2))
+    rig.press(1, at=0.5)
+    world.run_to(rig.show, 2.01)
+    assert all_are(rig.gears[0].grid[0, :4], BLUE) and all_are(rig.gears[0].grid[0, 4:], RED)
+    world.run_to(rig.show, 3.01)
+    assert all_are(rig.gears[0].grid[0], BLUE)
 
 
 def test_a_jump_back_keeps_the_scene_and_starts_a_queued_one(world):
-    s = Set(world, X, "launchpad")
-    s.play(scenes(s.a, s.b, s.c, quantize=4, fade=1))
-    s.press(1, at=7)
-    world.run_to(s.show, 10)
-    s.show.transport.seek(5)
-    assert s.playing(at=6) == {"b"} and s.seen[0][2] == pytest.approx(2, abs=0.3)
-    s.press(2, at=7)
-    s.show.transport.start()
-    assert s.playing(at=1.5) == {"c"} and s.seen[0][2] == pytest.approx(1.5, abs=0.3)
+    rig = SceneRig(world, LAUNCHPAD_X, "launchpad")
+    rig.play(scenes(rig.a, rig.b, rig.c, quantize=4, fade=1))
+    rig.press(1, at=7)
+    world.run_to(rig.show, 10)
+    rig.show.transport.seek(5)
+    assert rig.playing(at=6) == {"b"} and rig.seen[0][2] == pytest.approx(2, abs=0.3)
+    rig.press(2, at=7)
+    rig.show.transport.start()
+    assert rig.playing(at=1.5) == {"c"} and rig.seen[0][2] == pytest.approx(1.5, abs=0.3)
 
 
 def test_with_the_transport_stopped_a_press_acts_at_once(world):
-    s = Set(world)
-    s.play(scenes(s.a, s.b, quantize=4, fade=4))
-    world.run_to(s.show, 5)
-    s.show.transport.stop()
-    s.press(1)
-    assert s.playing() == {"b"} and s.seen[-1][2] == pytest.approx(1, abs=0.05)
+    rig = SceneRig(world)
+    rig.play(scenes(rig.a, rig.b, quantize=4, fade=4))
+    world.run_to(rig.show, 5)
+    rig.show.transport.stop()
+    rig.press(1)
+    assert rig.playing() == {"b"} and rig.seen[-1][2] == pytest.approx(1, abs=0.05)
 
 
-def test_in_a_render_and_in_a_sequence():
-    grid = render(sequence((scenes([fill(BLUE), fill(RED)]), 1)), X).grid
+def test_scenes_work_in_a_render_and_in_a_sequence():
+    grid = render(sequence((scenes([fill(BLUE), fill(RED)]), 1)), LAUNCHPAD_X).grid
     assert all_are(grid[:, 0], BLUE) and all_are(grid[:, -1, 0], GREEN)
-    assert np.count_nonzero(render(scenes(*[lambda f: None] * 10), X).grid[0].any(axis=2), axis=1)[-2:].tolist() == [
+    assert np.count_nonzero(render(scenes(*[lambda f: None] * 10), LAUNCHPAD_X).grid[0].any(axis=2), axis=1)[
+        -2:
+    ].tolist() == [
         2,
         8,
     ]
@@ -228,12 +230,12 @@ def test_in_a_render_and_in_a_sequence():
         (lambda: scenes(fill(RED), quantize=-1), "quantize"),
     ],
 )
-def test_mistakes_are_caught_when_it_is_built(make, cause):
+def test_mistakes_are_caught_when_scenes_are_built(make, cause):
     with pytest.raises(ValueError, match=cause):
         make()
 
 
-def test_scenes_that_have_no_pad_are_told(world, capsys):
+def test_too_few_pads_for_the_scenes_gives_a_notice(world, capsys):
     Show("lc", virtual=True).play(scenes(*[fill(RED)] * 9))
     world.run(1)
     assert capsys.readouterr().err == "scenes: the lc has too few pads for all 9 of them.\n"

@@ -5,7 +5,7 @@ from lcxl_anim import Show, render
 from tests.support.helpers import RED, fill
 
 
-def one(sketch, device="lcxl3"):
+def render_one_frame(sketch, device="lcxl3"):
     return render(sketch, device, beats=0.01)
 
 
@@ -19,39 +19,39 @@ def test_the_grid_is_a_view_and_each_frame_starts_black():
 
 
 @pytest.mark.parametrize("value", ["red", "#f00", "#FF0000", RED, np.tile([9, -1, np.nan], (48, 1))])
-def test_assigning_copies_names_and_clips(value):
-    assert (one(fill(value)).leds == RED).all()
+def test_assigning_to_leds_takes_color_names_and_clips_values(value):
+    assert (render_one_frame(fill(value)).leds == RED).all()
 
 
-def test_plain_values_are_greys():
+def test_plain_values_are_grays():
     def sketch(f):
         f.leds, f.grid, f.screen = f.y, f.held + 0.25, "white"
 
-    recording = one(sketch)
+    recording = render_one_frame(sketch)
     assert (recording.grid == 0.25).all() and recording.screen.all() and np.ptp(recording.leds, axis=2).max() == 0
 
 
-def test_side_leds_by_name():
+def test_side_leds_can_be_read_and_set_by_name():
     def sketch(f):
         f["play"] = "red"
         f["top1"] = f["play"]
 
-    assert one(sketch).leds.sum() == 1 and one(sketch, "lcxl").leds.sum() == 0
+    assert render_one_frame(sketch).leds.sum() == 1 and render_one_frame(sketch, "lcxl").leds.sum() == 0
     with pytest.raises(KeyError, match="did you mean 'play'"):
-        one(lambda f: f["paly"])
+        render_one_frame(lambda f: f["paly"])
 
 
 @pytest.mark.parametrize("name", ["x", "y", "last", "knobs", "faders", "held"])
-def test_what_is_read_only(name):
+def test_inputs_are_read_only(name):
     with pytest.raises(ValueError, match="read-only"):
-        one(lambda f: getattr(f, name).fill(0))
+        render_one_frame(lambda f: getattr(f, name).fill(0))
 
 
 def test_a_misspelt_name_is_an_error():
     with pytest.raises(AttributeError, match="led"):
-        one(lambda f: setattr(f, "led", 1))
+        render_one_frame(lambda f: setattr(f, "led", 1))
     with pytest.raises(AttributeError, match="setdefault"):
-        one(lambda f: f.state.count)
+        render_one_frame(lambda f: f.state.count)
     with pytest.raises(AttributeError, match="bmp"):
         Show(virtual=True).bmp = 140
 

@@ -8,7 +8,7 @@ from tests.support.helpers import BLACK, RED, all_are, fill, spy
 MIXED = ["lcxl3", "launchpad", "launchpad-x"]  # the second draws a tenth of a second ahead of the others
 
 
-def played(f):
+def is_play_pressed(f):
     return any(event.kind == "press" and event.name == "play" for event in f.events)
 
 
@@ -36,12 +36,12 @@ def test_blackout_darkens_the_leds_and_the_screen_and_all_else_runs_on(world):
 
 
 @pytest.mark.parametrize("wait", [0.15, 0.26, 0.3, 0.37, 0.5])
-def test_a_deed_happens_once_however_many_controllers_draw_it(world, wait):
+def test_a_change_happens_once_however_many_controllers_draw_it(world, wait):
     gears, show = [world.plug(id) for id in MIXED], Show(MIXED)
 
     @show.play
-    def desk(f):
-        if played(f):
+    def controls(f):
+        if is_play_pressed(f):
             f.show.blackout = not f.show.blackout
             f.show.bpm += 1
             f.show.bpm += 1
@@ -53,22 +53,22 @@ def test_a_deed_happens_once_however_many_controllers_draw_it(world, wait):
         assert (show.blackout, show.bpm, show.transport.running) == (presses % 2, 120 + 2 * presses, not presses % 2)
 
 
-def test_so_does_one_on_the_beat_and_taps_give_their_tempo(world):
+def test_changes_on_the_beat_and_tempo_taps_happen_once(world):
     gears, show = [world.plug(id) for id in MIXED], Show(MIXED)
     show.play(lambda f: f.every(1) and setattr(f.show, "brightness", f.show.brightness / 2), name="dimmer")
     world.run_to(show, 3.5)
     assert show.brightness == 1 / 16
-    show.play(lambda f: played(f) and f.show.tap(), quantize=0)
+    show.play(lambda f: is_play_pressed(f) and f.show.tap(), quantize=0)
     for _ in range(8):
         tap(world, gears[0], "play", wait=0.6)
     assert show.bpm == pytest.approx(100, abs=0.7)
 
 
-def test_a_deed_that_only_a_later_controller_does_happens(world):
+def test_a_change_that_only_a_later_controller_makes_is_applied(world):
     show = Show(MIXED, virtual=True)
 
     @show.play
-    def desk(f):
+    def controls(f):
         f.show.brightness = 0.5
         if f.model == "launchpad-x":
             f.show.bpm = 90
@@ -80,12 +80,12 @@ def test_a_deed_that_only_a_later_controller_does_happens(world):
 def test_a_frame_that_fails_does_nothing(world):
     gear, show = world.plug("lcxl3"), Show()
 
-    def desk(f):
-        f.show.bpm += played(f)
+    def controls(f):
+        f.show.bpm += is_play_pressed(f)
 
-    show.play(desk)
+    show.play(controls)
     world.run(0.2)
-    show.play(lambda f: (setattr(f.show, "blackout", True), f.typo), name="desk", quantize=0)
+    show.play(lambda f: (setattr(f.show, "blackout", True), f.typo), name="controls", quantize=0)
     tap(world, gear, "play")
     assert (show.bpm, show.blackout) == (121, False)
 
@@ -122,31 +122,31 @@ def test_a_followed_clock_refuses_with_one_notice_and_the_sketch_plays_on(world,
     gear, show = world.plug("lcxl3"), Show(clock="virtual")
 
     @show.play
-    def desk(f):
+    def controls(f):
         f.show.tap()
         f.leds = RED
 
     world.run(1)
     assert all_are(gear.leds, RED) and not show.errors
-    assert capsys.readouterr().err.count("desk: this show follows MIDI clock") == 1
+    assert capsys.readouterr().err.count("controls: this show follows MIDI clock") == 1
 
 
-def test_in_a_render_it_is_harmless_and_mistakes_still_raise():
+def test_a_render_ignores_changes_but_still_raises_on_mistakes():
     seen = []
 
-    def desk(f):
+    def controls(f):
         seen.append((f.model, f.show.bpm, f.show.blackout, f.show.transport.running, f.show.beat == f.beat))
         f.show.bpm, f.show.blackout, f.leds = 60, True, RED
         f.show.transport.stop()
 
-    assert all_are(render(desk, "lc", bpm=90, fps=3).leds, RED) and set(seen) == {("lc", 90, False, True, True)}
+    assert all_are(render(controls, "lc", bpm=90, fps=3).leds, RED) and set(seen) == {("lc", 90, False, True, True)}
     with pytest.raises(ValueError, match="brightness must be a number from 0 to 1"):
         render(lambda f: setattr(f.show, "brightness", 100))
     with pytest.raises(AttributeError, match="bmp"):
         render(lambda f: setattr(f.show, "bmp", 100))
 
 
-def test_a_sketch_that_takes_back_the_players_setting_says_so(world, capsys):
+def test_a_sketch_that_overrides_a_manual_setting_gets_a_notice(world, capsys):
     show = Show(virtual=True)
     show.play(lambda f: setattr(f.show, "brightness", f.t % 1), name="master")
     world.run(1)

@@ -8,7 +8,7 @@ from tests.support.helpers import RED, fill
 MIXED = ["lcxl3", "lc", "launchpad", "launchpad-x"]
 
 
-def pressed_on(world, make, source, *button, **options):
+def get_started_models(world, make, source, *button, **options):
     """The models on which a press starts what `make` ties to a trigger."""
     gears, show, started = {id: world.plug(id) for id in MIXED}, Show(MIXED, **options), set()
     show.play(make(lambda f: started.add(f.model)))
@@ -30,30 +30,30 @@ def pressed_on(world, make, source, *button, **options):
     ],
 )
 @pytest.mark.parametrize(
-    "tie", [lambda t, sketch: launch({t: sketch}), lambda t, sketch: lambda f: f.pressed(t) and sketch(f)]
+    "bind", [lambda t, sketch: launch({t: sketch}), lambda t, sketch: lambda f: f.pressed(t) and sketch(f)]
 )
-def test_it_starts_on_all(world, tie, trigger, source, button):
-    assert pressed_on(world, lambda sketch: tie(trigger, sketch), source, *button) == set(MIXED)
+def test_a_press_starts_the_sketch_on_every_controller(world, bind, trigger, source, button):
+    assert get_started_models(world, lambda sketch: bind(trigger, sketch), source, *button) == set(MIXED)
 
 
-def test_a_neighbouring_pad_starts_it_on_none(world):
-    assert not pressed_on(world, lambda sketch: launch({(-1, 2): sketch}), "launchpad-x", "pad", 6, 2)
+def test_a_neighboring_pad_starts_nothing(world):
+    assert not get_started_models(world, lambda sketch: launch({(-1, 2): sketch}), "launchpad-x", "pad", 6, 2)
 
 
-def test_transforms_count_it_on_the_grid_where_it_was_struck(world):
+def test_transforms_map_a_pad_on_the_grid_where_it_was_pressed(world):
     def make(sketch):
         return region(mirror(speed(launch({(-1, 0): sketch}), 2)), cols=(4, 8))
 
-    assert pressed_on(world, make, "lc", "pad", 0, 7) == set(MIXED)
+    assert get_started_models(world, make, "lc", "pad", 0, 7) == set(MIXED)
 
 
-def test_side_by_side_a_pad_is_its_controllers_own(world):
-    started = pressed_on(world, lambda sketch: launch({(-1, 2): sketch}), "lc", "pad", 0, 2, side_by_side=True)
+def test_side_by_side_a_pad_triggers_only_its_own_controller(world):
+    started = get_started_models(world, lambda sketch: launch({(-1, 2): sketch}), "lc", "pad", 0, 2, side_by_side=True)
     assert started == {"lc"}
 
 
 @pytest.mark.parametrize("late", range(-40, 90, 7))
-def test_all_agree_on_whether_a_press_was_in_time_for_the_bar(world, late):
+def test_all_controllers_agree_on_whether_a_press_was_in_time_for_the_bar(world, late):
     gears, show, starts = [world.plug(id) for id in MIXED], Show(MIXED), {}
     song = {}
     show.play(lambda f: song.update({f.model: f.beat}), name="song")
@@ -77,7 +77,7 @@ def test_pressed_is_true_for_one_frame_and_takes_notes(world):
 
 
 @pytest.mark.parametrize(("trigger", "cause"), [("recrod", "did you mean 'record'"), ((0, 999), "col"), (128, "note")])
-def test_a_trigger_that_cannot_be_is_an_error(trigger, cause):
+def test_an_invalid_trigger_is_an_error(trigger, cause):
     with pytest.raises(ValueError, match=cause):
         render(lambda f: f.pressed(trigger))
     with pytest.raises(ValueError, match=cause):

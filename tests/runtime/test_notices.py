@@ -1,7 +1,7 @@
 from lcxl_anim import Show
 
 
-def test_prints_do_not_flood_and_cannot_steer_the_terminal(world, capsys):
+def test_prints_are_rate_limited_and_their_escape_codes_are_escaped(world, capsys):
     show = Show(virtual=True)
     show.play(lambda f: print("\x1b[2J", f.t))
     world.run(10)

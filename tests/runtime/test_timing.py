@@ -6,7 +6,7 @@ from lcxl_anim.runtime import timing
 
 
 @pytest.mark.parametrize("delay", [0.004, 0.016, 0.1])
-def test_a_timer_with_a_quarters_leeway_does_not_make_a_step_late(monkeypatch, delay):
+def test_a_step_is_on_time_though_sleeps_overrun_by_a_quarter(monkeypatch, delay):
     """As on macOS, in virtual time."""
     time, steps = SimpleNamespace(now=0.0), []
 

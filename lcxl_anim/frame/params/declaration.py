@@ -50,14 +50,14 @@ class Declaration(NamedTuple):
             return (self.labels.index(value) + 0.5) / len(self.labels)
         return float((value - self.low) / (self.high - self.low))
 
-    def fitted(self, value: Any, otherwise: Any) -> Any:
+    def fit(self, value: Any, fallback: Any) -> Any:
         """A value from another time, when the range or the choices may have been others."""
         if self.labels:
-            return value if value in self.labels else otherwise
+            return value if value in self.labels else fallback
         low, high = sorted((self.low, self.high))
-        return min(max(value, low), high) if isinstance(value, int | float) else otherwise
+        return min(max(value, low), high) if isinstance(value, int | float) else fallback
 
-    def text_of(self, value: Any) -> str:
+    def format_value(self, value: Any) -> str:
         """With as many decimals as tell a knob's steps apart, and no exponent."""
         if self.labels:
             return str(value)
@@ -73,10 +73,10 @@ def label_choices(choices: Iterable[Any], default: object) -> tuple[Sequence[Any
     choices = list(islice(choices, MAX_CHOICES + 1))
     labels: list[Label] = []
     for number, choice in enumerate(choices, 1):
-        label = _label(choice)
+        label = _make_label(choice)
         labels.append(f"{label} {number}" if label in labels else label)
     own = (label for choice, label in zip(choices, labels, strict=True) if _is_same(choice, default))
-    return choices, tuple(labels), None if default is None else next(own, _label(default))
+    return choices, tuple(labels), None if default is None else next(own, _make_label(default))
 
 
 def _is_same(choice: Any, default: Any) -> bool:
@@ -85,7 +85,7 @@ def _is_same(choice: Any, default: Any) -> bool:
     return choice is default or (are_numbers and bool(choice == default))
 
 
-def _label(choice: Any) -> Label:
+def _make_label(choice: Any) -> Label:
     if choice is None or isinstance(choice, str | int) or (isinstance(choice, float) and math.isfinite(choice)):
         return choice
     text = str(getattr(choice, "__name__", choice))

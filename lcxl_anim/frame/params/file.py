@@ -11,16 +11,16 @@ from ...util.files import atomic_write, decode_text, read_bytes
 from .params import MISSING, SavedParam
 
 VERSION = 1
-LIMIT = 1 << 20
+MAX_FILE_BYTES = 1 << 20
 _FIELDS = ("value", "default", "knob", "fader", "other_defaults")
 Document = dict[str, Any]
 
 
 def read(path: Path) -> Document | None:
     """None for a file that is missing or empty."""
-    text = decode_text(read_bytes(path, LIMIT), path) if path.exists() else ""
+    text = decode_text(read_bytes(path, MAX_FILE_BYTES), path) if path.exists() else ""
     try:
-        return _checked(json.loads(text, object_pairs_hook=_unique)) if text.strip() else None
+        return _check_document(json.loads(text, object_pairs_hook=_reject_duplicate_keys)) if text.strip() else None
     except json.JSONDecodeError as error:
         raise ValueError(f"{path}, line {error.lineno}, column {error.colno}: this is not JSON ({error.msg})") from None
     except RecursionError:
@@ -30,12 +30,12 @@ def read(path: Path) -> Document | None:
 
 
 def write(path: Path, document: Document) -> None:
-    params = ",".join(f"\n    {line}" for line in _lines(document["params"]))
-    others = _lines({key: value for key, value in document.items() if key != "params"})
+    params = ",".join(f"\n    {line}" for line in _format_entries(document["params"]))
+    others = _format_entries({key: value for key, value in document.items() if key != "params"})
     text = "{\n  " + ",\n  ".join([*others, f'"params": {{{params}\n  }}']) + "\n}\n"
     data = text.encode(errors="backslashreplace")  # which for half a character is JSON's own escape
-    if len(data) > LIMIT:
-        raise ValueError(f"{path} would be larger than the limit of {LIMIT >> 20} MB")
+    if len(data) > MAX_FILE_BYTES:
+        raise ValueError(f"{path} would be larger than the limit of {MAX_FILE_BYTES >> 20} MB")
     with atomic_write(path) as stream:
         stream.write(data)
 
@@ -53,12 +53,12 @@ def parse_entry(entry: Any) -> SavedParam:
 
 
 def make_entry(saved: SavedParam, old: dict[str, Any]) -> dict[str, Any]:
-    entry = {"value": _plain(saved.value), "default": _plain(saved.default)}
+    entry = {"value": _to_json_value(saved.value), "default": _to_json_value(saved.default)}
     if saved.control:
         row, col = saved.control
         entry |= {"fader": col} if row is None else {"knob": KNOBS.index((row, col))}
     if saved.other_defaults:
-        entry["other_defaults"] = [_plain(default) for default in saved.other_defaults]
+        entry["other_defaults"] = [_to_json_value(default) for default in saved.other_defaults]
     return entry | {key: value for key, value in old.items() if key not in _FIELDS}
 
 
@@ -66,7 +66,7 @@ def _is_label(value: Any) -> bool:
     return not isinstance(value, list | dict) and (not isinstance(value, float) or math.isfinite(value))
 
 
-def _checked(document: Any) -> Document:
+def _check_document(document: Any) -> Document:
     version = document.get("version") if isinstance(document, dict) else None
     if isinstance(version, int | float) and version > VERSION:
         raise ValueError(f"it is of version {version}, from a newer lcxl-anim; this one reads version {VERSION}")
@@ -80,16 +80,16 @@ def _checked(document: Any) -> Document:
     return dict(document)
 
 
-def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def _reject_duplicate_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     if twice := [key for key, times in Counter(key for key, _ in pairs).items() if times > 1]:
         raise ValueError(f"{twice[0]!r:.60} is there twice")
     return dict(pairs)
 
 
-def _lines(entries: dict[str, Any]) -> list[str]:
+def _format_entries(entries: dict[str, Any]) -> list[str]:
     return [json.dumps({key: value}, ensure_ascii=False)[1:-1] for key, value in entries.items()]
 
 
-def _plain(value: Any) -> Any:
+def _to_json_value(value: Any) -> Any:
     """JSON has none of numpy's numbers, and no fractions."""
     return value if value is None or isinstance(value, str | int) else float(value)

@@ -6,11 +6,11 @@ from lcxl_anim.engine.view import EngineView
 from lcxl_anim.frame.params.declaration import Declaration
 
 
-def one(sketch):
+def render_one_frame(sketch):
     return render(sketch, beats=0.01)
 
 
-def asking(seen, name, *arguments, **options):
+def make_param_sketch(seen, name, *arguments, **options):
     def sketch(f):
         seen[name] = f.param(name, *arguments, **options)
 
@@ -45,14 +45,16 @@ def test_two_declarations_of_one_name_share_the_knob(world):
 
 
 @pytest.mark.parametrize("arguments", [(1, 1), (0, 1, 2), (0, 1, None, 24), (0, 1, None, (3, 0)), (0, np.nan)])
-def test_a_bad_param(arguments):
+def test_a_bad_range_default_or_knob_is_an_error(arguments):
     with pytest.raises(ValueError, match=r"must be|needs a range"):
-        one(lambda f: f.param("p", *arguments))
+        render_one_frame(lambda f: f.param("p", *arguments))
 
 
-def test_on_a_fader_and_from_choices(world):
+def test_a_param_can_be_on_a_fader_or_have_choices(world):
     gear, show, seen, choices = world.plug("lcxl3"), Show(), {}, [np.sin, (1, 0, 0), "up", lambda: 1, lambda: 2]
-    show.play(stack(asking(seen, "level", 0, 10, 4, fader=7), asking(seen, "shape", choices=choices)))
+    show.play(
+        stack(make_param_sketch(seen, "level", 0, 10, 4, fader=7), make_param_sketch(seen, "shape", choices=choices))
+    )
     show.play(lambda f: seen.update(fader=f.faders[7]), quantize=0)
     world.run(0.1)
     assert seen == {"level": 4, "shape": np.sin, "fader": 0.4}
@@ -67,10 +69,10 @@ def test_on_a_fader_and_from_choices(world):
     assert seen["level"] == 10 and gear.emulator.display.words(world.time) == ["level", "10"]
 
 
-def test_a_choice_outlasts_an_edit_of_the_others(world):
+def test_a_choice_survives_an_edit_of_the_other_choices(world):
     gear, show, seen = world.plug("lcxl"), Show(), {}
     for choices, default, expected in [("ab", "b", "b"), ("xyzb", "b", "b"), ("xyzb", "y", "y"), ("pq", None, "p")]:
-        show.play(asking(seen, "mode", choices=list(choices), default=default), quantize=0)
+        show.play(make_param_sketch(seen, "mode", choices=list(choices), default=default), quantize=0)
         world.run(0.1)
         assert seen["mode"] == expected
     gear.operate(127, "knob", 0, 0)
@@ -78,9 +80,13 @@ def test_a_choice_outlasts_an_edit_of_the_others(world):
     assert seen["mode"] == "q"
 
 
-def test_one_that_is_not_playing_does_not_move_and_takes_its_knob_back(world, capsys):
+def test_a_param_that_is_not_playing_does_not_move_and_gets_its_knob_back(world, capsys):
     gear, show, seen = world.plug("lcxl3"), Show(["lcxl3", "launchpad"]), {}
-    show.play(scenes(asking(seen, "a", default=0.2, knob=3), asking(seen, "b", default=0.6, knob=3), fade=1))
+    show.play(
+        scenes(
+            make_param_sketch(seen, "a", default=0.2, knob=3), make_param_sketch(seen, "b", default=0.6, knob=3), fade=1
+        )
+    )
     show.play(lambda f: seen.update(knob=f.knobs[0, 3]), quantize=0)
     gear.tap("pad", 4, 1)
     world.run_to(show, 1.3)
@@ -95,24 +101,24 @@ def test_one_that_is_not_playing_does_not_move_and_takes_its_knob_back(world, ca
 
 
 @pytest.mark.parametrize("end", [lambda show: show.stop(), lambda show: show.play(lambda f: 0, name="a", quantize=0)])
-def test_nor_does_one_whose_layer_or_line_has_gone(world, end):
+def test_a_param_whose_layer_or_call_has_gone_does_not_move(world, end):
     gear, show, seen = world.plug("lcxl"), Show(), {}
-    show.play(asking(seen, "a", default=0.2))
+    show.play(make_param_sketch(seen, "a", default=0.2))
     world.run(0.1)
     end(show)
     world.run(0.05)
     gear.operate(127, "knob", 0, 0)
     world.run(3)
     assert not EngineView(show._engine).get_state().params
-    show.play(asking(seen, "a", default=0.2), quantize=0)
+    show.play(make_param_sketch(seen, "a", default=0.2), quantize=0)
     world.run(0.1)
     assert seen == {"a": 0.2}
 
 
 @pytest.mark.parametrize("kind", ["seldom", "slowed", "slow"])
-def test_but_one_that_is_seldom_asked_for_does(world, kind):
+def test_a_param_that_is_seldom_read_still_moves(world, kind):
     gear, show, seen = world.plug("lcxl"), Show(), {}
-    ask = asking(seen, "a", default=0.2)
+    ask = make_param_sketch(seen, "a", default=0.2)
     sketches = {"seldom": lambda f: f.every(8) and ask(f), "slowed": speed(ask, 0.1)}
     show.play(sketches.get(kind, lambda f: (world.sleep(0.05), stack(ask)(f))), name="part")
     show.play(lambda f: None, quantize=0)
@@ -122,16 +128,16 @@ def test_but_one_that_is_seldom_asked_for_does(world, kind):
     assert seen == {"a": 1}
 
 
-def test_two_on_one_knob_get_one_notice(world, capsys):
+def test_two_params_on_one_knob_get_one_notice(world, capsys):
     Show(virtual=True).play(lambda f: (f.param("glow"), f.param("speed", knob=0)))
     world.run(3)
     assert capsys.readouterr().err == "'glow' and 'speed' share top knob 1, and so move together.\n"
 
 
-def test_when_the_knobs_run_out_those_that_are_not_playing_lend_theirs(world):
+def test_when_the_knobs_run_out_those_of_idle_params_are_reused(world):
     gear, show, seen = world.plug("lcxl"), Show(), {}
     for group in "ab":
-        show.play(stack([asking(seen, f"{group}{n}", default=0) for n in range(25)]), quantize=0)
+        show.play(stack([make_param_sketch(seen, f"{group}{n}", default=0) for n in range(25)]), quantize=0)
         world.run(0.1)
     gear.operate(127, "knob", 2, 7)
     world.run(0.1)
@@ -149,8 +155,8 @@ def test_when_the_knobs_run_out_those_that_are_not_playing_lend_theirs(world):
         (12, 1, 3, "3"),
     ],
 )
-def test_values_read_well(low, high, value, text):
-    assert Declaration(low, high, None, None, None).text_of(value) == text
+def test_values_are_formatted_to_suit_their_range(low, high, value, text):
+    assert Declaration(low, high, None, None, None).format_value(value) == text
 
 
 @pytest.mark.parametrize(
@@ -165,9 +171,9 @@ def test_values_read_well(low, high, value, text):
         ({"choices": [1, 2], "high": 5}, "a range or choices"),
     ],
 )
-def test_bad_options(options, cause):
+def test_a_bad_fader_or_bad_choices_are_an_error(options, cause):
     with pytest.raises(ValueError, match=cause):
-        one(lambda f: f.param("p", **options))
+        render_one_frame(lambda f: f.param("p", **options))
 
 
 def test_the_default_of_numpy_choices_may_be_a_plain_number():
