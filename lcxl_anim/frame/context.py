@@ -32,7 +32,7 @@ class FrameContext(NamedTuple):
     t: float
     dt: float
     show_t: float  # The value of `t` before any transform changed it.
-    jump_window: float | None  # See `FrameTime`. It is None except on the first frame after a jump.
+    jump_window: float | None  # See `FrameTime`. It is None except in the first frame after a jump.
     is_stopped: bool  # True if the transport has really stopped, and is not just pausing between two laps of a loop.
     show: ShowState
     model: str
@@ -41,14 +41,15 @@ class FrameContext(NamedTuple):
     trigger_events: tuple[TriggerEvent, ...] = ()
     answers: tuple[Answers, ...] = ()  # One record for each batch of input in this frame. All canvases share it.
     audio: FrameAudio = NO_AUDIO
-    taken: frozenset[Trigger] = frozenset()  # The triggers that the enclosing `scenes` have taken.
+    taken: frozenset[Trigger] = frozenset()  # The triggers that the enclosing `scenes` use to choose a scene.
     is_fading: bool = False  # True for a part that has been replaced. It still shows, but has no effects.
     speed: float = 1  # How many of its own beats pass in one of the show's.
     only_on: int | None = None  # The index of the one controller that draws this part, if the others do not.
-    has_own_input: bool = False  # True once this controller has had presses that the others did not hear.
+    has_own_input: bool = False  # True once this controller has had presses that the others did not receive.
 
     @property
     def is_input(self) -> bool:
+        """True for an input frame, and False for a clock frame."""
         return bool(self.answers) and self.since == self.beat
 
     @property
@@ -61,13 +62,14 @@ class FrameContext(NamedTuple):
         return count_spans(self.beat, beats) > count_spans(self.since, beats)
 
     def instant_of(self, beat: float) -> Instant:
+        """Return when a MIDI message should leave, if it belongs at `beat` in this sketch's time."""
         return self.instant.plus((beat - self.beat) / self.speed, self.bpm)
 
     def counted_from(self, start: float) -> FrameContext:
         """Return the frame as it is seen by a part whose own beat 0 is at `start`."""
         beat = self.beat - start
         since = self.since - start
-        if -EPSILON < beat < 0:
+        if -EPSILON < beat < 0:  # A rounding error must not put the part's first frame before its start.
             return self._replace(beat=0.0, since=since - beat)
         return self._replace(beat=beat, since=since)
 
@@ -87,7 +89,8 @@ class FrameContext(NamedTuple):
     def split_at(self, beat: float) -> tuple[FrameContext, FrameContext]:
         """Return two frames that together cover this one. The first ends at `beat`, and gets the events."""
         first = self.moved_to(beat)
-        return first, self.without_news()._replace(since=beat, dt=max(self.dt - first.dt, MIN_DT))
+        second = self.without_news()._replace(since=beat, dt=max(self.dt - first.dt, MIN_DT))
+        return first, second
 
     def without_news(self) -> FrameContext:
         """Return the frame without what must be seen only once: its events, its jump and its onset."""

@@ -1,4 +1,4 @@
-"""What a sketch sees."""
+"""`Frame`, the argument that every sketch is called with, and the data behind it."""
 
 from __future__ import annotations
 
@@ -34,10 +34,10 @@ class FrameOwner(ParamCaller, Protocol):
     """What a frame needs from the runner that draws with it."""
 
     def is_due(self, beats: float) -> bool:
-        """Answer a call of `f.every`."""
+        """Return whether `f.every(beats)` is true in this frame."""
 
     def note_pressed_call(self) -> None:
-        """Take note that the sketch calls `f.pressed`, which cannot count two presses in one frame."""
+        """Record that the sketch calls `f.pressed`, which cannot count two presses in one frame."""
 
 
 class FrameData:
@@ -55,7 +55,7 @@ class FrameData:
         self.screen: Floats | None = None  # It is made when the sketch first touches it.
         self.last = make_read_only(self.leds.copy())
         self.last_screen: Floats | None = None
-        self.smoothed: dict[str, Doubles] = {}
+        self.smoothed: dict[str, Doubles] = {}  # The latest results of `f.smooth`, by name.
         # These effects are applied only if the frame is drawn without an error.
         self.show_changes: list[ShowChange] = []
         self.midi_requests: list[MidiRequest] = []
@@ -64,7 +64,12 @@ class FrameData:
 class Frame:
     """The one argument of a sketch: the lights to draw on, the time, and the controls.
 
-    Draw on `f.leds`, `f.grid` and `f.screen`, or on one side LED by its name, as in `f["play"] = "red"`.
+        def main(f):
+            f.leds = hsv(f.x + f.bar)
+            f["play"] = "red"
+
+    Draw on `f.leds`, `f.grid` and `f.screen`, or on one side LED by its name. Values outside 0..1 are clipped.
+    Each call starts from black, so keep anything that must last from one frame to the next in `f.state`.
     """
 
     # With slots, a typo such as `f.led = ...` is an error and not a dark controller.
@@ -75,7 +80,14 @@ class Frame:
 
     @property
     def leds(self) -> Floats:
-        """Every LED, `(n, 3)`, as RGB in 0..1. Black at the start of each call."""
+        """The colour of every LED, as an `(n, 3)` array of RGB in 0..1. It is black at the start of each call.
+
+            f.leds[:] = hsv(f.x)
+            f.leds = "red"
+
+        `f.leds[:] = ...` is plain numpy. `f.leds = ...` copies into the same array, and also takes a colour's name, or
+        one grey level for each LED.
+        """
         return self._data.leds
 
     @leds.setter
@@ -84,7 +96,12 @@ class Frame:
 
     @property
     def grid(self) -> Floats:
-        """The first LEDs as `(rows, cols, 3)`. Row 0 is the top."""
+        """The LEDs of the grid, as a `(rows, cols, 3)` view of the start of `f.leds`. Row 0 is the top.
+
+            f.grid[-1, 0] = (1, 0, 0)  # The bottom left LED is red.
+
+        `f.grid = ...` also takes a colour's name, or one grey level for each LED.
+        """
         return self._data.grid
 
     @grid.setter
@@ -93,7 +110,12 @@ class Frame:
 
     @property
     def screen(self) -> Floats:
-        """The screen, `(64, 128)` in 0..1. Greys are dithered."""
+        """The pixels of the screen, as a `(64, 128)` array in 0..1. Greys are dithered.
+
+            draw.text(f.screen, "Hello")
+
+        A sketch that never touches `f.screen` leaves the device's own display alone.
+        """
         if self._data.screen is None:
             self._data.screen = np.zeros(SCREEN_SHAPE, np.float32)
         return self._data.screen
@@ -103,14 +125,14 @@ class Frame:
         self.screen[:] = fit_to_canvas(self.screen, value)
 
     def __getitem__(self, name: str) -> Floats:
-        """One side LED by name. A name that only another model has gives a spare."""
+        """Return the colour of a side LED, by name. If only other models have that LED, drawing on it does nothing."""
         if name in self._data.surface.names:
             led: Floats = self._data.leds[self._data.surface.names[name]]
             return led
         if name in SIDE_NAMES:
             return np.zeros(3, np.float32)
-        here = format_list(self._data.surface.names) or "none"
-        raise KeyError(f"no LED is called {name!r}{suggest(name, SIDE_NAMES)}; the names here are {here}")
+        names = format_list(self._data.surface.names) or "none"
+        raise KeyError(f"no LED is called {name!r}{suggest(name, SIDE_NAMES)}; the names here are {names}")
 
     def __setitem__(self, name: str, value: Color) -> None:
         led = self[name]
@@ -118,65 +140,99 @@ class Frame:
 
     @property
     def rows(self) -> int:
-        """How many rows `f.grid` has on this controller."""
+        """The number of rows that `f.grid` has on this controller."""
         return self._data.surface.rows
 
     @property
     def cols(self) -> int:
-        """How many columns `f.grid` has on this controller."""
+        """The number of columns that `f.grid` has on this controller."""
         return self._data.surface.cols
 
     @property
     def x(self) -> Doubles:
-        """Each LED's place: 0 at the grid's left edge, 1 at its right."""
+        """The horizontal position of each LED in `f.leds`, as an `(n,)` array.
+
+            f.leds = hsv(f.x)
+
+        It is 0 at the grid's left edge and 1 at its right edge. Side buttons may lie outside that range.
+        """
         return self._data.x
 
     @property
     def y(self) -> Doubles:
-        """Each LED's place: 0 at the grid's top edge, 1 at its bottom."""
+        """The vertical position of each LED in `f.leds`, as an `(n,)` array.
+
+            f.leds = gradient("fire", f.y)
+
+        It is 0 at the grid's top edge and 1 at its bottom edge. Side buttons may lie outside that range.
+        """
         return self._data.surface.y
 
     @property
     def beat(self) -> float:
-        """The song position at the moment this frame will be seen."""
+        """The song position in beats, from 0, at the moment when this frame will be seen.
+
+            f.leds = pulse(f.beat)
+
+        Inside `sequence`, `launch` and `scenes`, it counts from the sketch's own start.
+        """
         return self._data.context.beat
 
     @property
     def phase(self) -> float:
-        """How far into its beat this frame is, from 0 up to 1."""
+        """The fraction of the current beat that has passed, from 0 up to 1. It equals `f.beat % 1`."""
         return self._data.context.beat % 1
 
     @property
     def bar(self) -> float:
-        """The song position in bars, from 0, with its fraction."""
+        """The song position in bars, from 0. For example, 1.5 is the middle of the second bar."""
         return self._data.context.beat / self._data.context.beats_per_bar
 
     @property
     def bpm(self) -> float:
-        """The tempo, in beats a minute."""
+        """The tempo, in beats per minute. To change it, set `f.show.bpm`."""
         return self._data.context.bpm
 
     @property
     def t(self) -> float:
-        """Seconds since the show began. They run on while the transport is stopped."""
+        """The time since the show began, in seconds. It keeps running while the transport is stopped."""
         return self._data.context.t
 
     @property
     def dt(self) -> float:
-        """Seconds since the last frame."""
+        """The time since the last frame, in seconds.
+
+        It is never 0, but it is nearly 0 in the extra frame that is drawn for a press.
+        """
         return self._data.context.dt
 
     def every(self, beats: float) -> bool:
-        """True on the one frame that reaches each multiple of `beats`, even when frames are skipped."""
+        """Return True in the one frame that reaches each multiple of `beats`.
+
+            if f.every(4):
+                f.leds = "white"
+
+        This works even when frames are skipped.
+        """
         return self._data.owner.is_due(validate.positive("beats", beats))
 
     @property
     def last(self) -> Floats:
-        """This sketch's previous `leds`."""
+        """What this sketch drew on `f.leds` in the last frame.
+
+            f.leds = f.last * f.decay(0.2)  # Leave a fading trail.
+
+        The array is read-only. For the grid or the screen, use `f.previous`.
+        """
         return self._data.last
 
     def previous(self, canvas: Floats) -> Floats:
-        """What this sketch drew in the last frame on `f.grid`, `f.screen`, `f.leds` or a slice of one."""
+        """Return what this sketch drew on `canvas` in the last frame.
+
+            f.screen[:] = blur(f.previous(f.screen))
+
+        `canvas` is `f.grid`, `f.screen`, `f.leds` or a slice of one of them. It cannot be a copy.
+        """
         data = self._data
         for current, last in ((data.leds, data.last), (data.screen, data.last_screen)):
             if current is not None and (canvas is current or getattr(canvas, "base", None) is current):
@@ -184,26 +240,50 @@ class Frame:
         raise ValueError("f.previous takes f.grid, f.screen, f.leds or a slice of one, and not a copy")
 
     def decay(self, seconds: float) -> float:
-        """What to multiply by in each frame, for something to halve in so many seconds at any frame rate."""
+        """Return the factor to multiply a value by in this frame, so that it halves every `seconds`.
+
+            f.leds = f.last * f.decay(0.5)
+
+        Unlike a fixed factor, it fades at the same speed at any frame rate.
+        """
         seconds = validate.number("decay's seconds", seconds, 0)
         return math.exp2(-self.dt / seconds) if seconds else 0.0
 
     def smooth(self, name: str, value: ArrayLike, seconds: float = 0.1) -> Any:
-        """A number or an array that follows a jumpy `value`, and gets half way there in so many `seconds`."""
-        target, smoothed = np.array(value, float), self._data.smoothed
+        """Return a smoothed version of a number or an array that changes in jumps.
+
+            f.leds = f.smooth("level", f.faders[0], 0.3)
+
+        Call it in every frame. The result gets half way to `value` in `seconds`. `name` tells apart the values that
+        one sketch smooths.
+        """
+        smoothed = self._data.smoothed
+        target = np.array(value, float)
         before = smoothed.get(name, target)
         gap = np.nan_to_num(before - target) if before.shape == target.shape else 0
         smoothed[name] = np.asarray(target + gap * self.decay(seconds))
-        return smoothed[name].copy()[()]
+        return smoothed[name].copy()[()]  # `[()]` turns a 0-dimensional array into a number.
 
     @property
     def state(self) -> State:
-        """The sketch's own namespace, kept when its code is swapped. `f.state.setdefault("n", 0)` starts an `n`."""
+        """The sketch's own variables, which last from frame to frame and are kept when its code is swapped.
+
+            f.state.setdefault("count", 0)
+            f.state.count += 1
+
+        `get`, `in` and `[name]` work as they do on a dict.
+        """
         return self._data.state
 
     @property
     def show(self) -> ShowControls:
-        """The show, for its tempo, transport, brightness and blackout. What a sketch does to it happens once."""
+        """The show's tempo, transport, brightness and blackout, to read or to change.
+
+            if f.pressed("mute"):
+                f.show.blackout = not f.show.blackout
+
+        A change happens once, however many controllers draw the sketch, and only if the frame does not fail.
+        """
         return ShowControls(self._data.context.show, self._data.show_changes)
 
     @property
@@ -213,31 +293,64 @@ class Frame:
 
     @property
     def audio(self) -> Audio:
-        """The show's sound: `level`, `bass`, `mid`, `treble` and 16 `bands` in 0..1, `wave` and `onset`. Else all 0."""
+        """The analysis of the show's audio input.
+
+            draw.bars(f.grid, f.audio.bands[::2])
+
+        It has `level`, `bass`, `mid`, `treble` and 16 `bands` in 0..1, and also `wave` and `onset`. They are all 0 if
+        the show has no audio.
+        """
         return Audio(self._data.context.audio)
 
     @property
     def knobs(self) -> Doubles:
-        """`(3, 8)` in 0..1; 0.5 until moved."""
+        """The positions of the knobs, as a `(3, 8)` array in 0..1 on every model.
+
+            f.leds = hsv(f.knobs[0, 0])
+
+        A knob reads 0.5 until it is moved.
+        """
         return self._data.context.show.controls.knobs
 
     @property
     def faders(self) -> Doubles:
-        """`(8,)` in 0..1; 1 until moved."""
+        """The positions of the faders, as an `(8,)` array in 0..1 on every model.
+
+            draw.bars(f.grid, f.faders)
+
+        A fader reads 1 until it is moved.
+        """
         return self._data.context.show.controls.faders
 
     @property
     def held(self) -> NDArray[np.bool_]:
-        """`(rows, cols)`: the grid buttons that are down. A tap between two frames counts for one."""
+        """The grid buttons that are down, as a `(rows, cols)` array of booleans.
+
+            f.grid[f.held] = (1, 1, 1)
+
+        A button that is pressed and released between two frames counts as held for one frame.
+        """
         return self._data.context.held
 
     @property
     def events(self) -> tuple[Event, ...]:
-        """What happened since the last frame."""
+        """The presses, releases, turns, touches and incoming MIDI since the last frame.
+
+            for event in f.events:
+                print(event.kind, event.name, event.value)
+
+        See `Event` for the fields of each one.
+        """
         return self._data.context.events
 
     def pressed(self, trigger: Trigger) -> bool:
-        """True in the frame in which a trigger went down: a pad's `(row, col)`, a side button's name, or a note."""
+        """Return True in the frame in which a pad, a side button or an incoming note went down.
+
+            if f.pressed((-1, 0)) or f.pressed("play") or f.pressed(36):
+                f.leds = "white"
+
+        `trigger` is a pad's `(row, col)`, with -1 for the last, or a side button's name, or a note's number.
+        """
         trigger = check_trigger(trigger)
         self._data.owner.note_pressed_call()
         return any(event.is_down and trigger in event.names for event in self._data.context.trigger_events)
@@ -276,16 +389,27 @@ class Frame:
         fader: int | None = None,
         choices: Iterable[Any] | None = None,
     ) -> Any:
-        """A named value from `low` to `high`, or one of `choices`, with a slider in the previews.
+        """Return the value of a named parameter, which has a knob or a fader, and a slider in the previews.
 
-        It is on a `knob` (0-23, or `(row, col)`), on a `fader` (0-7), or else on the first free knob.
+            level = f.param("level", 0, 1, default=0.8, fader=7)
+            wave = f.param("wave", choices=[sine, saw])
+            f.leds = level * wave(f.beat)
+
+        The value goes from `low` to `high`, or is one of up to 128 `choices`. It starts at `default`. Without one, it
+        starts where its knob is, or at the first choice. It is on the given `knob` (0-23, or `(row, col)`) or `fader`
+        (0-7), or else on the first free knob. The same `name` is the same parameter in every layer and scene.
         """
-        context, labels = self._data.context, None
+        context = self._data.context
+        labels = None
         if choices is not None:
             choices, labels, default = label_choices(choices, default)
-        declaration = Declaration(low, high, default, tuple(knob) if isinstance(knob, list) else knob, fader, labels)
+        if isinstance(knob, list):
+            knob = tuple(knob)  # A declaration must be hashable.
+        declaration = Declaration(low, high, default, knob, fader, labels)
         value = context.show.params.request(str(name), declaration, self._data.owner, context.show_t, context.is_fading)
-        return value if choices is None or labels is None else choices[labels.index(value)]
+        if choices is None or labels is None:
+            return value
+        return choices[labels.index(value)]
 
     def note(
         self,
@@ -296,14 +420,28 @@ class Frame:
         channel: int = 1,
         when: Rhythm | float | None = None,
     ) -> None:
-        """Play a note (0-127) or a chord on the show's `midi_out`, for `beats`. `velocity` is 0..1, and 0 ends it.
+        """Play a note or a chord on the show's `midi_out`.
 
-        With `when`, a rhythm or a number of beats, call it in every frame: each hit sounds at its exact time.
+            f.note(36, channel=10, when=steps("x... x.x."))
+            if f.pressed((-1, 0)):
+                f.note([60, 63, 67], 0.7, beats=2)
+
+        `number` is 0-127, or a list of such numbers. `velocity` is 0..1, and 0 ends the note. The note lasts for
+        `beats`, up to 1,024. `channel` is 1-16.
+
+        `when` is a rhythm, or a number of beats between hits. With it, call `f.note` in every frame, and each hit
+        sounds at its exact time. Without it, every call plays the note, so put the call under an `if`.
         """
         self._data.midi_requests.append(make_note_request(number, velocity, beats, channel, when))
 
     def cc(self, number: int, value: float, *, channel: int = 1) -> None:
-        """Set a controller (0-127) on the show's `midi_out` to a `value` in 0..1. It is sent when it changes."""
+        """Send a MIDI control change on the show's `midi_out`.
+
+            f.cc(74, sine(f.bar / 4))
+
+        `number` is 0-127, `value` is 0..1 and `channel` is 1-16. A message is sent only when the 7-bit value changes,
+        so you can call this in every frame.
+        """
         self._data.midi_requests.append(make_control_change(number, value, channel))
 
 

@@ -1,4 +1,4 @@
-"""A show's tempo, transport, brightness and blackout, as the prompt, the previews and sketches work them."""
+"""The controls for a show's tempo, transport, brightness and blackout. The prompt, previews and sketches use them."""
 
 from __future__ import annotations
 
@@ -13,8 +13,9 @@ from ..util import validate
 from .params.params import Params
 
 T = TypeVar("T")
-COUNT_IN = 0.02  # from a start to beat 0: time to draw that frame, and for followers to hear Start
-OVERRIDE_WINDOW = 0.1  # seconds within which a sketch's setting takes back the player's
+COUNT_IN = 0.02  # The seconds from a start to beat 0: time to draw that frame, and for followers to receive Start.
+OVERRIDE_WINDOW = 0.1  # A sketch gets a notice if it changes a setting within this many seconds of the user setting it.
+MAX_SEEK_BEAT = 1e7
 
 
 @dataclass
@@ -29,62 +30,91 @@ class ShowState:
     has_midi_out: bool = False
     brightness: float = 1.0
     blackout: bool = False
-    manual_set_times: dict[str, float] = field(default_factory=dict)  # when each of those two last was
+    # When `brightness` and `blackout` were last set from the prompt or a preview, by name.
+    manual_set_times: dict[str, float] = field(default_factory=dict)
 
 
 class ShowChange(NamedTuple):
-    """Something that a sketch does to the outside."""
+    """A change to the show that a sketch has asked for, and that has not been applied yet."""
 
-    subject: str  # what it changes
+    subject: str  # What it changes: "tempo", "transport", "brightness" or "blackout".
     do: Callable[[], None]
-    result: Any = None  # what the subject will then read as, if that is known
+    result: Any = None  # The value that the subject will then have, or None if that is not known.
 
 
 class ShowControls:
-    """`f.show`: the show's `bpm`, `beat`, `tap()`, `downbeat()`, `transport`, `brightness` and `blackout`.
+    """The show as a sketch sees it in `f.show`: its tempo, transport, brightness and blackout.
 
-    What a sketch does to it happens when its frame is whole, and once, however many controllers draw it.
+        f.show.brightness = f.faders[7]
+        if f.pressed("record"):
+            f.show.tap()
+
+    It has `bpm`, `beat`, `tap()`, `downbeat()`, `transport`, `brightness` and `blackout`. A sketch's changes are
+    applied when its frame has been drawn without an error. They happen once, however many controllers draw the sketch.
     """
 
     __slots__ = ("_effects", "_show_state")
 
     def __init__(self, show_state: ShowState, deferred: list[ShowChange] | None = None) -> None:
-        """Apply changes immediately, or append them to `later` if it is given."""
-        self._show_state, self._effects = show_state, EffectQueue(deferred)
+        """Apply changes immediately, or append them to `deferred` if it is given."""
+        self._show_state = show_state
+        self._effects = EffectQueue(deferred)
 
     @property
     def bpm(self) -> float:
-        """The tempo. Setting it does not move the position."""
+        """The tempo, in beats per minute.
+
+            show.bpm = 132
+
+        Setting it does not move the song position. A show that follows MIDI clock leaves the tempo to its source.
+        """
         return self._effects.read("tempo", self._show_state.clock.bpm)
 
     @bpm.setter
     def bpm(self, bpm: float) -> None:
-        show_state, bpm = self._show_state, validate.tempo(bpm)
-        self._effects.do("tempo", lambda: show_state.clock.set_bpm(bpm, show_state.now()), bpm)
+        show_state = self._show_state
+        bpm = validate.tempo(bpm)
+        self._effects.submit("tempo", lambda: show_state.clock.set_bpm(bpm, show_state.now()), bpm)
 
     @property
     def beat(self) -> float:
-        """The song position now, in beats from 0."""
+        """The song position at this moment, in beats from 0.
+
+        To draw, use `f.beat` instead, which is the position at which the frame will be seen.
+        """
         return self._show_state.clock.beat_at(self._show_state.now())
 
     @property
     def transport(self) -> Transport:
-        """The show's own clock: `start()`, `stop()`, `resume()`, `seek(beat)` and `running`."""
+        """The transport, which starts, stops and moves the song position.
+
+            show.transport.seek(16)
+
+        It has `start()`, `stop()`, `resume()`, `seek(beat)` and `running`.
+        """
         return Transport(self._show_state, self._effects)
 
     def tap(self) -> None:
-        """Tap the tempo. From the second tap on, it is the mean of the latest taps; the position does not jump."""
+        """Tap the tempo. Call this once on each beat.
+
+        From the second tap on, the tempo is the average of the latest taps. The song position does not jump.
+        """
         show_state = self._show_state
-        self._effects.do("tempo", lambda: show_state.clock.tap(show_state.now()))
+        self._effects.submit("tempo", lambda: show_state.clock.tap(show_state.now()))
 
     def downbeat(self) -> None:
-        """Say that this is the one: the position jumps to the start of the nearest bar."""
+        """Make this moment the first beat of a bar. The song position jumps to the start of the nearest bar."""
         show_state = self._show_state
-        self._effects.do("transport", lambda: show_state.clock.downbeat(show_state.now(), show_state.beats_per_bar))
+        self._effects.submit("transport", lambda: show_state.clock.downbeat(show_state.now(), show_state.beats_per_bar))
 
     @property
     def brightness(self) -> float:
-        """Scales every LED, 0..1."""
+        """The overall brightness, from 0 to 1, which scales every LED.
+
+            show.brightness = 0.5
+
+        A sketch that sets it in every frame overrides the previews and the prompt.
+        """
         return self._effects.read("brightness", self._show_state.brightness)
 
     @brightness.setter
@@ -93,7 +123,12 @@ class ShowControls:
 
     @property
     def blackout(self) -> bool:
-        """While it is true the LEDs and the screen are dark, and all else runs on."""
+        """Whether the LEDs and the screen are kept dark.
+
+            show.blackout = True
+
+        Everything else keeps running during a blackout, including the sketches, the clock and the notes.
+        """
         return self._effects.read("blackout", self._show_state.blackout)
 
     @blackout.setter
@@ -101,58 +136,79 @@ class ShowControls:
         self._set_output("blackout", validate.boolean("blackout", blackout))
 
     def _set_output(self, name: str, value: object) -> None:
-        show_state, is_manual = self._show_state, self._effects.deferred is None
+        """Set `brightness` or `blackout`. A sketch that undoes what the user has just set gets a notice."""
+        show_state = self._show_state
+        is_manual = self._effects.deferred is None
 
         def change() -> None:
-            before, now = getattr(show_state, name), show_state.now()
+            before = getattr(show_state, name)
+            now = show_state.now()
             setattr(show_state, name, value)
             if is_manual:
                 show_state.manual_set_times[name] = now
             elif before != value and now < show_state.manual_set_times.get(name, -math.inf) + OVERRIDE_WINDOW:
-                raise ValueError(f"it sets the {name} itself, and so takes back what the desk or the prompt sets")
+                # The value has been set all the same. Whoever applies the change turns this error into a notice.
+                raise ValueError(f"it sets the {name} itself, which overrides what you set in a preview or the prompt")
 
-        self._effects.do(name, change, value)
+        self._effects.submit(name, change, value)
 
 
 class Transport:
-    """`show.transport`: the show's own clock. With `clock_out`, followers are told of each change."""
+    """A show's transport, `show.transport`, which starts, stops and moves the song position.
+
+        show.transport.stop()
+        show.transport.seek(16)
+        show.transport.resume()
+
+    With `clock_out`, each change is also sent to the devices that follow the show. A show that follows MIDI clock
+    leaves the transport to its source.
+    """
 
     def __init__(self, show_state: ShowState, effects: EffectQueue) -> None:
-        self._clock, self._now, self._effects = show_state.clock, show_state.now, effects
+        self._clock = show_state.clock
+        self._now = show_state.now
+        self._effects = effects
 
     @property
     def running(self) -> bool:
-        """Whether the position is moving, on the show's own clock or on the one that it follows."""
+        """Whether the song position is moving, on the show's own clock or on the one that it follows."""
         return self._effects.read("transport", self._clock.running)
 
     def start(self) -> None:
-        """Play from beat 0, whether it was stopped or not."""
-        self._effects.do("transport", lambda: self._clock.seek(0, self._now() + COUNT_IN, running=True), True)
+        """Play from beat 0, whether the transport was stopped or not."""
+        self._effects.submit("transport", lambda: self._clock.seek(0, self._now() + COUNT_IN, running=True), True)
 
     def stop(self) -> None:
-        """Hold the position. Sketches are still drawn, and `f.t` runs on."""
-        self._effects.do("transport", lambda: self._clock.set_running(False, self._now()), False)
+        """Stop the song position where it is. Sketches are still drawn, and `f.t` keeps running."""
+        self._effects.submit("transport", lambda: self._clock.set_running(False, self._now()), False)
 
     def resume(self) -> None:
-        """Play on from where it stopped."""
-        self._effects.do("transport", lambda: self._clock.set_running(True, self._now()), True)
+        """Continue playing from the position at which the transport stopped."""
+        self._effects.submit("transport", lambda: self._clock.set_running(True, self._now()), True)
 
     def seek(self, beat: float) -> None:
-        """Jump to a position, in beats from 0. A stopped transport stays stopped."""
-        beat = validate.number("beat", beat, 0, 1e7)
-        self._effects.do("transport", lambda: self._clock.seek(beat, self._now() + COUNT_IN))
+        """Jump to a song position.
+
+            show.transport.seek(16)
+
+        `beat` counts from 0. A stopped transport stays stopped.
+        """
+        beat = validate.number("beat", beat, 0, MAX_SEEK_BEAT)
+        self._effects.submit("transport", lambda: self._clock.seek(beat, self._now() + COUNT_IN))
 
 
 class EffectQueue(NamedTuple):
-    deferred: list[ShowChange] | None
+    """Applies changes to the show immediately, or collects a sketch's changes until its frame has been drawn."""
 
-    def do(self, subject: str, change: Callable[[], None], result: object = None) -> None:
+    deferred: list[ShowChange] | None  # None if changes are applied immediately.
+
+    def submit(self, subject: str, change: Callable[[], None], result: object = None) -> None:
         if self.deferred is None:
             change()
         else:
             self.deferred.append(ShowChange(subject, change, result))
 
     def read(self, subject: str, value: T) -> T:
-        """A sketch reads what it has just set, as if that had happened."""
+        """Return the result of the latest deferred change, so that a sketch reads what it has set, or else `value`."""
         results = (change.result for change in reversed(self.deferred or ()) if change.subject == subject)
         return next((result for result in results if result is not None), value)

@@ -1,4 +1,4 @@
-"""`f.state`."""
+"""`State`, the namespace behind `f.state`."""
 
 from __future__ import annotations
 
@@ -12,10 +12,10 @@ T = TypeVar("T")
 
 
 class State(SimpleNamespace):
-    """A sketch's own variables."""
+    """A sketch's own variables, which can be used as attributes or as the entries of a dict."""
 
     def setdefault(self, name: str, value: T) -> T:
-        """Return the entry `name`, starting it at `value` if it is new."""
+        """Return the entry `name`. If there is none yet, set it to `value` first."""
         entry: T = vars(self).setdefault(name, value)
         return entry
 
@@ -39,8 +39,10 @@ class State(SimpleNamespace):
 
     def __getattr__(self, name: str) -> Any:
         # The rest of a dict's methods cannot be added: `hasattr(f.state, "keys")` must be false until it is set.
-        as_dict = f". For a dict's methods, write vars(f.state).{name}(...)" * hasattr(dict, name)
-        raise AttributeError(self._describe_missing(name) + as_dict)
+        message = self._describe_missing(name)
+        if hasattr(dict, name):
+            message += f". For a dict's methods, write vars(f.state).{name}(...)"
+        raise AttributeError(message)
 
     def _describe_missing(self, name: str) -> str:
         hint = suggest(name, [*vars(self), "setdefault"])

@@ -1,4 +1,4 @@
-"""Pads, side buttons and notes, as things that start something."""
+"""Triggers: the pads, side buttons and incoming notes that `f.pressed`, `launch` and `scenes` respond to."""
 
 from collections.abc import Hashable
 from typing import Any, NamedTuple
@@ -9,26 +9,28 @@ from ..devices.surface import MAX_SIDE, SIDE_NAMES, Surface
 from ..util import validate
 from ..util.wording import suggest
 
-Trigger = Cell | str | int
+Trigger = Cell | str | int  # A pad's (row, col), a side button's name, or a note's number.
 Answers = dict[Hashable, int]  # For each effect that has answered a batch of input, the canvas that it was taken from.
 
 
 class TriggerEvent(NamedTuple):
     """A trigger going down or up. Unlike an `Event`, it is the same on controllers that mirror each other."""
 
-    number: int  # A later one has a higher number.
+    number: int  # A serial number, which is higher for a later event.
     is_down: bool
     trigger: Trigger
     surface: Surface  # The grid on which a pad is counted.
     age: float  # The beats from the press to the frame's position. Frames are drawn ahead of the clock.
-    only_on: int | None = None  # The index of the one controller that hears it, if the others do not.
+    only_on: int | None = None  # The index of the one controller that receives it, if the others do not.
 
     @property
     def names(self) -> list[Trigger]:
+        """Every way of writing this event's trigger."""
         return get_aliases(self.trigger, self.surface)
 
 
 def get_trigger(event: Event) -> Trigger | None:
+    """Return the trigger that an event presses or releases, or None for other kinds of event."""
     if event.kind in ("note", "note_off"):
         return event.number
     if event.kind in ("press", "release"):
@@ -37,7 +39,7 @@ def get_trigger(event: Event) -> Trigger | None:
 
 
 def get_aliases(trigger: Trigger, surface: Surface) -> list[Trigger]:
-    """All that a trigger goes by. Rows and columns count from either end, as in `f.grid`."""
+    """Return every way of writing a trigger. Rows and columns count from either end, as in `f.grid`."""
     if not isinstance(trigger, tuple):
         return [trigger]
     row, col = trigger
@@ -45,12 +47,14 @@ def get_aliases(trigger: Trigger, surface: Surface) -> list[Trigger]:
 
 
 def check_trigger(trigger: Any) -> Trigger:
+    """Return a user's trigger in its standard form, or raise ValueError."""
     if isinstance(trigger, str):
         if trigger not in SIDE_NAMES:
             kinds = "a trigger is a pad's (row, col), a note's number, or a side button's name such as 'up' or 'top1'"
             raise ValueError(f"unknown button {trigger!r}{suggest(trigger, SIDE_NAMES)}; {kinds}")
         return trigger
     if isinstance(trigger, tuple | list) and len(trigger) == 2:
-        ends = -MAX_SIDE, MAX_SIDE - 1
-        return validate.integer("a pad's row", trigger[0], *ends), validate.integer("a pad's col", trigger[1], *ends)
-    return validate.integer("a trigger that is no (row, col) and no button's name is a note, which", trigger, 0, 127)
+        row = validate.integer("a pad's row", trigger[0], -MAX_SIDE, MAX_SIDE - 1)
+        col = validate.integer("a pad's col", trigger[1], -MAX_SIDE, MAX_SIDE - 1)
+        return row, col
+    return validate.integer("a trigger is a pad's (row, col), a button's name, or a note, which", trigger, 0, 127)

@@ -1,3 +1,5 @@
+"""What a sketch can read from its frame, and draw on it."""
+
 import numpy as np
 import pytest
 
@@ -11,11 +13,15 @@ def render_one_frame(sketch, device="lcxl3"):
 
 def test_the_grid_is_a_view_and_each_frame_starts_black():
     def sketch(f):
-        assert not f.leds.any() and not f.screen.any() and f.leds.dtype == np.float32
-        f.grid[1, 2], f.screen[3, 4] = RED, 1
+        assert not f.leds.any()
+        assert not f.screen.any()
+        assert f.leds.dtype == np.float32
+        f.grid[1, 2] = RED
+        f.screen[3, 4] = 1
 
     recording = render(sketch)
-    assert np.argwhere(recording.leds[-1]).tolist() == [[10, 0]] and recording.screen[-1].sum() == 1
+    assert np.argwhere(recording.leds[-1]).tolist() == [[10, 0]]
+    assert recording.screen[-1].sum() == 1
 
 
 @pytest.mark.parametrize("value", ["red", "#f00", "#FF0000", RED, np.tile([9, -1, np.nan], (48, 1))])
@@ -25,10 +31,14 @@ def test_assigning_to_leds_takes_color_names_and_clips_values(value):
 
 def test_plain_values_are_grays():
     def sketch(f):
-        f.leds, f.grid, f.screen = f.y, f.held + 0.25, "white"
+        f.leds = f.y
+        f.grid = f.held + 0.25
+        f.screen = "white"
 
     recording = render_one_frame(sketch)
-    assert (recording.grid == 0.25).all() and recording.screen.all() and np.ptp(recording.leds, axis=2).max() == 0
+    assert (recording.grid == 0.25).all()
+    assert recording.screen.all()
+    assert np.ptp(recording.leds, axis=2).max() == 0
 
 
 def test_side_leds_can_be_read_and_set_by_name():
@@ -36,7 +46,8 @@ def test_side_leds_can_be_read_and_set_by_name():
         f["play"] = "red"
         f["top1"] = f["play"]
 
-    assert render_one_frame(sketch).leds.sum() == 1 and render_one_frame(sketch, "lcxl").leds.sum() == 0
+    assert render_one_frame(sketch).leds.sum() == 1
+    assert render_one_frame(sketch, "lcxl").leds.sum() == 0
     with pytest.raises(KeyError, match="did you mean 'play'"):
         render_one_frame(lambda f: f["paly"])
 
@@ -64,4 +75,5 @@ def test_last_is_the_frame_before():
 def test_every_is_true_once_for_each_multiple(beats, times):
     hits = []
     render(lambda f: hits.append(f.every(beats)), beats=12, bpm=97, fps=41)
-    assert hits[0] and sum(hits) == times
+    assert hits[0]
+    assert sum(hits) == times

@@ -5,7 +5,7 @@ import pytest
 from lcxl_anim import Show, render, scenes, sequence
 from tests.support.helpers import BLACK, RED, all_are, fill, spy
 
-MIXED = ["lcxl3", "launchpad", "launchpad-x"]  # the second draws a tenth of a second ahead of the others
+MIXED = ["lcxl3", "launchpad", "launchpad-x"]  # The second draws a tenth of a second ahead of the others.
 
 
 def is_play_pressed(f):
@@ -18,26 +18,31 @@ def tap(world, gear, *button, wait=0.5):
 
 
 def test_blackout_darkens_the_leds_and_the_screen_and_all_else_runs_on(world):
-    gear, show = world.plug("lcxl3"), Show()
+    gear = world.plug("lcxl3")
+    show = Show()
     show.play(lambda f: f.screen.fill(1), name="screen")
     show.play(fill(RED), quantize=0)
     show.play(lambda f: f.param("glow"), quantize=0)
     frames = spy(show)
     world.run(0.5)
     show.blackout = True
-    gear.operate(9, "knob", 0, 0)  # whose name would pop up
+    gear.operate(9, "knob", 0, 0)  # This would make the parameter's name pop up on the screen.
     world.run(0.5)
-    assert all_are(gear.leds, BLACK) and not gear.emulator.screen.any() and frames[-1].beat > 1.9
+    assert all_are(gear.leds, BLACK)
+    assert not gear.emulator.screen.any()
+    assert frames[-1].beat > 1.9
     show.blackout = False
     world.run(0.5)
-    assert all_are(gear.leds, RED) and gear.emulator.screen.all()
+    assert all_are(gear.leds, RED)
+    assert gear.emulator.screen.all()
     with pytest.raises(ValueError, match="True or False, not 'off'"):
         show.blackout = "off"
 
 
 @pytest.mark.parametrize("wait", [0.15, 0.26, 0.3, 0.37, 0.5])
 def test_a_change_happens_once_however_many_controllers_draw_it(world, wait):
-    gears, show = [world.plug(id) for id in MIXED], Show(MIXED)
+    gears = [world.plug(id) for id in MIXED]
+    show = Show(MIXED)
 
     @show.play
     def controls(f):
@@ -45,16 +50,21 @@ def test_a_change_happens_once_however_many_controllers_draw_it(world, wait):
             f.show.blackout = not f.show.blackout
             f.show.bpm += 1
             f.show.bpm += 1
-            f.show.transport.stop() if f.show.transport.running else f.show.transport.resume()
+            if f.show.transport.running:
+                f.show.transport.stop()
+            else:
+                f.show.transport.resume()
 
     world.run(0.5)
     for presses in range(1, 8):
         tap(world, gears[0], "play", wait=wait)
-        assert (show.blackout, show.bpm, show.transport.running) == (presses % 2, 120 + 2 * presses, not presses % 2)
+        is_odd = presses % 2 == 1
+        assert (show.blackout, show.bpm, show.transport.running) == (is_odd, 120 + 2 * presses, not is_odd)
 
 
 def test_changes_on_the_beat_and_tempo_taps_happen_once(world):
-    gears, show = [world.plug(id) for id in MIXED], Show(MIXED)
+    gears = [world.plug(id) for id in MIXED]
+    show = Show(MIXED)
     show.play(lambda f: f.every(1) and setattr(f.show, "brightness", f.show.brightness / 2), name="dimmer")
     world.run_to(show, 3.5)
     assert show.brightness == 1 / 16
@@ -78,10 +88,11 @@ def test_a_change_that_only_a_later_controller_makes_is_applied(world):
 
 
 def test_a_frame_that_fails_does_nothing(world):
-    gear, show = world.plug("lcxl3"), Show()
+    gear = world.plug("lcxl3")
+    show = Show()
 
     def controls(f):
-        f.show.bpm += is_play_pressed(f)
+        f.show.bpm += 1 if is_play_pressed(f) else 0
 
     show.play(controls)
     world.run(0.2)
@@ -92,7 +103,8 @@ def test_a_frame_that_fails_does_nothing(world):
 
 @pytest.mark.parametrize("kind", ["layer", "section", "scene"])
 def test_a_sketch_that_fades_out_is_drawn_but_does_nothing(world, kind):
-    gear, show = world.plug("lcxl3"), Show()
+    gear = world.plug("lcxl3")
+    show = Show()
     drawn = []
 
     def old(f):
@@ -115,11 +127,13 @@ def test_a_sketch_that_fades_out_is_drawn_but_does_nothing(world, kind):
     show.brightness = 1
     drawn.clear()
     world.run(0.5)
-    assert drawn and show.brightness == 1
+    assert drawn
+    assert show.brightness == 1
 
 
 def test_a_followed_clock_refuses_with_one_notice_and_the_sketch_plays_on(world, capsys):
-    gear, show = world.plug("lcxl3"), Show(clock="virtual")
+    gear = world.plug("lcxl3")
+    show = Show(clock="virtual")
 
     @show.play
     def controls(f):
@@ -127,7 +141,8 @@ def test_a_followed_clock_refuses_with_one_notice_and_the_sketch_plays_on(world,
         f.leds = RED
 
     world.run(1)
-    assert all_are(gear.leds, RED) and not show.errors
+    assert all_are(gear.leds, RED)
+    assert not show.errors
     assert capsys.readouterr().err.count("controls: this show follows MIDI clock") == 1
 
 
@@ -136,10 +151,13 @@ def test_a_render_ignores_changes_but_still_raises_on_mistakes():
 
     def controls(f):
         seen.append((f.model, f.show.bpm, f.show.blackout, f.show.transport.running, f.show.beat == f.beat))
-        f.show.bpm, f.show.blackout, f.leds = 60, True, RED
+        f.show.bpm = 60
+        f.show.blackout = True
+        f.leds = RED
         f.show.transport.stop()
 
-    assert all_are(render(controls, "lc", bpm=90, fps=3).leds, RED) and set(seen) == {("lc", 90, False, True, True)}
+    assert all_are(render(controls, "lc", bpm=90, fps=3).leds, RED)
+    assert set(seen) == {("lc", 90, False, True, True)}
     with pytest.raises(ValueError, match="brightness must be a number from 0 to 1"):
         render(lambda f: setattr(f.show, "brightness", 100))
     with pytest.raises(AttributeError, match="bmp"):
@@ -148,7 +166,7 @@ def test_a_render_ignores_changes_but_still_raises_on_mistakes():
 
 def test_a_sketch_that_overrides_a_manual_setting_gets_a_notice(world, capsys):
     show = Show(virtual=True)
-    show.play(lambda f: setattr(f.show, "brightness", f.t % 1), name="master")
+    show.play(lambda f: setattr(f.show, "brightness", f.t % 1), name="dimmer")
     world.run(1)
     assert not capsys.readouterr().err
     show.brightness = 0.77

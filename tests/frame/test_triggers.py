@@ -8,9 +8,19 @@ from tests.support.helpers import RED, fill
 MIXED = ["lcxl3", "lc", "launchpad", "launchpad-x"]
 
 
+def bind_with_launch(trigger, sketch):
+    return launch({trigger: sketch})
+
+
+def bind_with_pressed(trigger, sketch):
+    return lambda f: f.pressed(trigger) and sketch(f)
+
+
 def get_started_models(world, make, source, *button, **options):
-    """The models on which a press starts what `make` ties to a trigger."""
-    gears, show, started = {id: world.plug(id) for id in MIXED}, Show(MIXED, **options), set()
+    """Press a button on the model `source`. Return the models that then draw the sketch that `make` was given."""
+    gears = {id: world.plug(id) for id in MIXED}
+    show = Show(MIXED, **options)
+    started = set()
     show.play(make(lambda f: started.add(f.model)))
     world.run(0.3)
     gears[source].operate(127, *button)
@@ -29,9 +39,7 @@ def get_started_models(world, make, source, *button, **options):
         ("record", "lcxl3", ("record",)),
     ],
 )
-@pytest.mark.parametrize(
-    "bind", [lambda t, sketch: launch({t: sketch}), lambda t, sketch: lambda f: f.pressed(t) and sketch(f)]
-)
+@pytest.mark.parametrize("bind", [bind_with_launch, bind_with_pressed])
 def test_a_press_starts_the_sketch_on_every_controller(world, bind, trigger, source, button):
     assert get_started_models(world, lambda sketch: bind(trigger, sketch), source, *button) == set(MIXED)
 
@@ -52,22 +60,34 @@ def test_side_by_side_a_pad_triggers_only_its_own_controller(world):
     assert started == {"lc"}
 
 
-@pytest.mark.parametrize("late", range(-40, 90, 7))
-def test_all_controllers_agree_on_whether_a_press_was_in_time_for_the_bar(world, late):
-    gears, show, starts = [world.plug(id) for id in MIXED], Show(MIXED), {}
+@pytest.mark.parametrize("late_ms", range(-40, 90, 7))
+def test_all_controllers_agree_on_whether_a_press_was_in_time_for_the_bar(world, late_ms):
+    gears = [world.plug(id) for id in MIXED]
+    show = Show(MIXED)
+    starts = {}
     song = {}
     show.play(lambda f: song.update({f.model: f.beat}), name="song")
-    show.play(
-        launch({"play": lambda f: starts.setdefault(f.model, round(song[f.model] - f.beat))}, quantize=4), quantize=0
-    )
-    world.run_to(show, 4 + late / 500)
+
+    def record_start(f):
+        return starts.setdefault(f.model, round(song[f.model] - f.beat))
+
+    show.play(launch({"play": record_start}, quantize=4), quantize=0)
+    world.run_to(show, 4 + late_ms / 500)
     gears[0].operate(127, "play")
     world.run_to(show, 9)
-    assert len(starts) == 4 and set(starts.values()) in ([{4}] if late <= 30 else [{8}] if late > 50 else [{4}, {8}])
+    assert len(starts) == 4
+    start_beats = set(starts.values())
+    if late_ms <= 30:
+        assert start_beats == {4}
+    elif late_ms > 50:
+        assert start_beats == {8}
+    else:
+        assert start_beats in ({4}, {8})
 
 
 def test_pressed_is_true_for_one_frame_and_takes_notes(world):
-    daw, hits = world.plug(name="DAW"), []
+    daw = world.plug(name="DAW")
+    hits = []
     Show(virtual=True, clock="DAW").play(lambda f: hits.append((f.pressed(36), f.pressed(37))))
     daw.say("90 24 40")
     world.run(0.2)

@@ -1,1 +1,1 @@
-"""Named values on knobs and faders."""
+"""Parameters: the named values that `f.param` puts on knobs and faders."""

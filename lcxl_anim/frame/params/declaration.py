@@ -1,4 +1,4 @@
-"""What a call of `f.param` asks for, and how positions in 0..1 become its values."""
+"""The arguments of a call of `f.param`, and the conversion between its values and a knob's positions in 0..1."""
 
 import math
 import numbers
@@ -9,12 +9,17 @@ from typing import Any, NamedTuple
 from ...devices.controls import ControlId, parse_control
 from ...util import validate
 
-Label = str | float | bool | None  # a choice, as a file can hold it and a screen can show it
-MAX_CHOICES = 128  # a knob has no more positions
+Label = str | float | bool | None  # A choice, in a form that a file can hold and a screen can show.
+MAX_CHOICES = 128  # A knob has no more positions than this.
+MAX_DECIMALS = 12  # The most decimal places that a value is shown with.
 
 
 class Declaration(NamedTuple):
-    """A value is a number from `low` to `high`, or else one of `labels`. It is checked only when it is new."""
+    """The arguments of one call of `f.param`.
+
+    A value is a number from `low` to `high`, or else one of `labels`. A declaration is made in every frame, so it is
+    checked only the first time that it is seen.
+    """
 
     low: float
     high: float
@@ -24,7 +29,7 @@ class Declaration(NamedTuple):
     labels: tuple[Label, ...] | None = None
 
     def check(self, name: str) -> ControlId | None:
-        """Return the control that it names."""
+        """Raise ValueError if the arguments are invalid. Return the knob or fader that they name, if any."""
         if validate.number("low", self.low) == validate.number("high", self.high):
             raise ValueError(f"param {name!r} needs a range, but low and high are both {self.low!r}")
         if self.labels is not None:
@@ -39,11 +44,12 @@ class Declaration(NamedTuple):
 
     def value_at(self, position: float) -> Any:
         if self.labels:
-            return self.labels[min(int(position * len(self.labels)), len(self.labels) - 1)]
+            count = len(self.labels)
+            return self.labels[min(int(position * count), count - 1)]
         return self.low + position * (self.high - self.low)
 
     def has_range_of(self, other: "Declaration") -> bool:
-        return self[:2] == other[:2] and self.labels == other.labels
+        return (self.low, self.high) == (other.low, other.high) and self.labels == other.labels
 
     def position_of(self, value: Any) -> float:
         if self.labels:
@@ -51,23 +57,24 @@ class Declaration(NamedTuple):
         return float((value - self.low) / (self.high - self.low))
 
     def fit(self, value: Any, fallback: Any) -> Any:
-        """A value from another time, when the range or the choices may have been others."""
+        """Clip a value from an earlier range to this one. Return `fallback` if it is not a possible value at all."""
         if self.labels:
             return value if value in self.labels else fallback
         low, high = sorted((self.low, self.high))
         return min(max(value, low), high) if isinstance(value, int | float) else fallback
 
     def format_value(self, value: Any) -> str:
-        """With as many decimals as tell a knob's steps apart, and no exponent."""
+        """Return a value as text, with enough decimals to tell a knob's steps apart, and with no exponent."""
         if self.labels:
             return str(value)
-        decimals = min(max(2 - math.floor(math.log10(abs(self.high - self.low) * 2)), 0), 12)
+        magnitude = math.floor(math.log10(abs(self.high - self.low) * 2))
+        decimals = min(max(2 - magnitude, 0), MAX_DECIMALS)
         text = f"{value:z.{decimals}f}"
         return text.rstrip("0").removesuffix(".") if decimals else text
 
 
 def label_choices(choices: Iterable[Any], default: object) -> tuple[Sequence[Any], tuple[Label, ...], Label]:
-    """The choices, a different label for each, and the default's label."""
+    """Return the choices as a list, a unique label for each, and the label of the default."""
     if isinstance(choices, str | set | frozenset) or not isinstance(choices, Iterable):
         raise ValueError(f"choices takes a list, not {choices!r:.60}")
     choices = list(islice(choices, MAX_CHOICES + 1))
@@ -75,12 +82,14 @@ def label_choices(choices: Iterable[Any], default: object) -> tuple[Sequence[Any
     for number, choice in enumerate(choices, 1):
         label = _make_label(choice)
         labels.append(f"{label} {number}" if label in labels else label)
-    own = (label for choice, label in zip(choices, labels, strict=True) if _is_same(choice, default))
-    return choices, tuple(labels), None if default is None else next(own, _make_label(default))
+    if default is None:
+        return choices, tuple(labels), None
+    matches = (label for choice, label in zip(choices, labels, strict=True) if _is_same(choice, default))
+    return choices, tuple(labels), next(matches, _make_label(default))
 
 
 def _is_same(choice: Any, default: Any) -> bool:
-    """Numbers are the same if they are equal, whether they are numpy's or Python's."""
+    """Return whether the two are one object, or are equal numbers, whether numpy's or Python's."""
     are_numbers = isinstance(choice, numbers.Number) and isinstance(default, numbers.Number)
     return choice is default or (are_numbers and bool(choice == default))
 
@@ -89,4 +98,4 @@ def _make_label(choice: Any) -> Label:
     if choice is None or isinstance(choice, str | int) or (isinstance(choice, float) and math.isfinite(choice)):
         return choice
     text = str(getattr(choice, "__name__", choice))
-    return type(choice).__name__ if " at 0x" in text else text  # an address is another in every run
+    return type(choice).__name__ if " at 0x" in text else text  # A memory address would differ in every run.

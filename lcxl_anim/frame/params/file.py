@@ -1,4 +1,7 @@
-"""The file of `remember`: JSON, with a line for each parameter. Whatever else is in it is kept as it is."""
+"""Reading and writing the file in which `remember` saves parameters.
+
+It is JSON, with one line for each parameter. Anything else that is in it is kept as it is.
+"""
 
 import json
 import math
@@ -17,10 +20,12 @@ Document = dict[str, Any]
 
 
 def read(path: Path) -> Document | None:
-    """None for a file that is missing or empty."""
+    """Return the checked contents of a file, or None if it is missing or empty."""
     text = decode_text(read_bytes(path, MAX_FILE_BYTES), path) if path.exists() else ""
+    if not text.strip():
+        return None
     try:
-        return _check_document(json.loads(text, object_pairs_hook=_reject_duplicate_keys)) if text.strip() else None
+        return _check_document(json.loads(text, object_pairs_hook=_reject_duplicate_keys))
     except json.JSONDecodeError as error:
         raise ValueError(f"{path}, line {error.lineno}, column {error.colno}: this is not JSON ({error.msg})") from None
     except RecursionError:
@@ -33,7 +38,7 @@ def write(path: Path, document: Document) -> None:
     params = ",".join(f"\n    {line}" for line in _format_entries(document["params"]))
     others = _format_entries({key: value for key, value in document.items() if key != "params"})
     text = "{\n  " + ",\n  ".join([*others, f'"params": {{{params}\n  }}']) + "\n}\n"
-    data = text.encode(errors="backslashreplace")  # which for half a character is JSON's own escape
+    data = text.encode(errors="backslashreplace")  # For a lone surrogate, this gives JSON's own escape.
     if len(data) > MAX_FILE_BYTES:
         raise ValueError(f"{path} would be larger than the limit of {MAX_FILE_BYTES >> 20} MB")
     with atomic_write(path) as stream:
@@ -41,10 +46,12 @@ def write(path: Path, document: Document) -> None:
 
 
 def parse_entry(entry: Any) -> SavedParam:
+    """Return the parameter that one entry of the file describes, or raise ValueError."""
     if not isinstance(entry, dict) or not entry.keys() & {"value", "knob", "fader"}:
         raise ValueError('it should look like {"value": 0.5, "knob": 0}')
     for key in ("value", "default"):
-        if not _is_label(value := entry.get(key)):
+        value = entry.get(key)
+        if not _is_label(value):
             raise ValueError(f"its {key} should be a number or the name of a choice, not {value!r:.40}")
     control = parse_control(entry.get("knob"), entry.get("fader"))
     others = entry.get("other_defaults")
@@ -53,17 +60,23 @@ def parse_entry(entry: Any) -> SavedParam:
 
 
 def make_entry(saved: SavedParam, old: dict[str, Any]) -> dict[str, Any]:
+    """Return a parameter's entry for the file. Any unknown fields of its `old` entry are kept."""
     entry = {"value": _to_json_value(saved.value), "default": _to_json_value(saved.default)}
     if saved.control:
         row, col = saved.control
-        entry |= {"fader": col} if row is None else {"knob": KNOBS.index((row, col))}
+        if row is None:
+            entry["fader"] = col
+        else:
+            entry["knob"] = KNOBS.index((row, col))
     if saved.other_defaults:
         entry["other_defaults"] = [_to_json_value(default) for default in saved.other_defaults]
     return entry | {key: value for key, value in old.items() if key not in _FIELDS}
 
 
 def _is_label(value: Any) -> bool:
-    return not isinstance(value, list | dict) and (not isinstance(value, float) or math.isfinite(value))
+    if isinstance(value, float):
+        return math.isfinite(value)
+    return not isinstance(value, list | dict)
 
 
 def _check_document(document: Any) -> Document:
@@ -81,15 +94,17 @@ def _check_document(document: Any) -> Document:
 
 
 def _reject_duplicate_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    if twice := [key for key, times in Counter(key for key, _ in pairs).items() if times > 1]:
-        raise ValueError(f"{twice[0]!r:.60} is there twice")
+    for key, count in Counter(key for key, _ in pairs).items():
+        if count > 1:
+            raise ValueError(f"{key!r:.60} is there twice")
     return dict(pairs)
 
 
 def _format_entries(entries: dict[str, Any]) -> list[str]:
+    """Return each entry as one line of JSON, in the form `"key": value`."""
     return [json.dumps({key: value}, ensure_ascii=False)[1:-1] for key, value in entries.items()]
 
 
 def _to_json_value(value: Any) -> Any:
-    """JSON has none of numpy's numbers, and no fractions."""
+    """Convert numpy's numbers and fractions, which JSON cannot hold, to floats."""
     return value if value is None or isinstance(value, str | int) else float(value)

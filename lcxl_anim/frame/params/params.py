@@ -11,8 +11,8 @@ from .declaration import Declaration
 
 SLIDER_TIMEOUT = 2.0  # The seconds for which a parameter that has stopped playing keeps its slider.
 MAX_PARAMS = 1000  # Past this, the one unused for longest is forgotten, as a sketch may make up names for ever.
-MAX_DECLARATIONS = 16  # The same for the declarations of one parameter.
-MISSING = object()  # A field that an entry of the `remember` file leaves out.
+MAX_DECLARATIONS = 16  # The most declarations that are kept for one parameter in one part, for the same reason.
+MISSING = object()  # This stands for a field that an entry of the `remember` file leaves out.
 
 
 class Version(Protocol):
@@ -41,7 +41,8 @@ class SavedParam(NamedTuple):
     value: Any = MISSING
     default: Any = MISSING
     control: ControlId | None = None
-    other_defaults: tuple[Any, ...] = ()  # Those of other parts that use the same name. They are no edits.
+    # The defaults of other parts that use the same name. Finding one of these does not mean that the code was edited.
+    other_defaults: tuple[Any, ...] = ()
 
 
 @dataclass
@@ -58,26 +59,32 @@ class Param:
     def __init__(self, name: str, declared: Declaration, default_control: ControlId | None, position: float) -> None:
         self.name = name
         self.declared = declared  # The declaration that `value` is given in: the first, or the one edited last.
-        self.default_control = default_control
-        self.position = position
+        self.default_control = default_control  # The knob or fader that it is on when a call names none.
+        self.position = position  # Where it is in its range, from 0 to 1.
         self.value = declared.value_at(position)
-        self.uses: dict[Hashable, _PartUses] = {}  # By part.
-        self.recalled: tuple[SavedParam, float] | None = None  # What it started from, with that frame's `f.t`.
+        self.uses: dict[Hashable, _PartUses] = {}  # The keys are part ids.
+        self.recalled: tuple[SavedParam, float] | None = None  # The saved entry that it started from, and `f.t` then.
         # These are from the latest call by a part that is playing.
-        self.declaration = declared
+        self.latest_declaration = declared
         self.control = default_control
         self.caller: tuple[ParamCaller, Version] | None = None
-        self.last_called = -math.inf
+        self.last_called = -math.inf  # The `f.t` of that call.
 
     @property
     def text(self) -> str:
-        return self.declaration.format_value(self.get_value(self.declaration))
+        return self.latest_declaration.format_value(self.get_value(self.latest_declaration))
 
     @property
     def is_playing(self) -> bool:
-        return self.caller is not None and self.caller[0].is_playing and self.caller[0].drawing is self.caller[1]
+        """True if the code that last read this parameter is still playing."""
+        caller = self.caller
+        if caller is None:
+            return False
+        runner, version = caller
+        return runner.is_playing and runner.drawing is version
 
     def get_value(self, declaration: Declaration) -> Any:
+        """Return the value in the range of `declaration`."""
         return self.value if declaration.has_range_of(self.declared) else declaration.value_at(self.position)
 
     def set_value(self, value: Any) -> None:
@@ -86,11 +93,12 @@ class Param:
         self.value = value
         self.caller = None  # Its knob is moved to the new position at the next call.
 
-    def slide(self, position: float) -> None:
+    def set_position(self, position: float) -> None:
         self.position = position
         self.value = self.declared.value_at(position)
 
     def to_saved_param(self) -> SavedParam:
+        # The dicts are copied before the loops, because the frame thread may add to them.
         defaults = [each.default for uses in list(self.uses.values()) for each in list(uses.declarations)]
         if self.recalled:
             defaults += self.recalled[0].other_defaults
@@ -102,9 +110,9 @@ class Params:
     """A show's parameters. A value changes only by a turn, or by an edit of its declaration or of its saved entry."""
 
     def __init__(self, controls: Controls, drawn_to: Callable[[], float]) -> None:
-        """`drawn_to` returns the `f.t` up to which every controller has drawn."""
+        """Follow the knobs and faders. `drawn_to` returns the `f.t` up to which every controller has drawn."""
         self.by_name: dict[str, Param] = {}
-        self.recalled: dict[str, SavedParam] = {}  # Entries of the file, until a sketch has taken them up.
+        self.recalled: dict[str, SavedParam] = {}  # Entries of the file that no call of `f.param` has applied yet.
         self.misfits: deque[str] = deque(maxlen=8)  # Notices about saved values that do not fit.
         self._controls = controls
         self._drawn_to = drawn_to
@@ -125,24 +133,31 @@ class Params:
             control = named_control or param.default_control
             if control and (control != param.control or not param.caller or param.last_called < self._drawn_to()):
                 self._controls.set_position(control, param.position)  # It is new on this knob, or has come back to it.
-            param.declaration = declaration
+            param.latest_declaration = declaration
             param.control = control
             param.caller = caller, version
             param.last_called = max(param.last_called, t)
         return param.get_value(declaration)
 
     def moved_by(self, control: ControlId) -> list[Param]:
-        """A sketch may ask only now and then, say on a press. Its parameter gives way to one that is in every frame."""
+        """Return the parameters that a knob or fader moves.
+
+        A sketch may read a parameter only now and then, say on a press. That parameter gives way to any on the same
+        control that are read in every frame.
+        """
         playing = [param for param in self._list_params() if param.control == control and param.is_playing]
-        return [param for param in playing if param.last_called >= self._drawn_to()] or playing
+        in_every_frame = [param for param in playing if param.last_called >= self._drawn_to()]
+        return in_every_frame or playing
 
     def slide(self, name: str, position: float) -> None:
+        """Move a parameter from its slider in a preview. Its knob follows, if the parameter is using it."""
         param = self.by_name[name]
-        param.slide(position)
+        param.set_position(position)
         if param.control and param in self.moved_by(param.control):
             self._controls.set_position(param.control, position)
 
     def with_sliders(self) -> list[Param]:
+        """Return the parameters that the previews show: those that are playing, or were a moment ago."""
         return [
             param
             for param in self._list_params()
@@ -155,13 +170,14 @@ class Params:
         for param in self._list_params():
             if param.control and param.last_called >= self._drawn_to():
                 names[param.control] = (*names.get(param.control, ()), param.name)
-        return {clash for clash in names.items() if len(clash[1]) > 1}
+        return {(control, sharing) for control, sharing in names.items() if len(sharing) > 1}
 
     def get_saved_params(self) -> dict[str, SavedParam]:
+        """Return what to save. A parameter whose entry has been edited is left out until the edit is applied."""
         return {param.name: param.to_saved_param() for param in self._list_params() if param.name not in self.recalled}
 
     def recall(self, name: str, entry: SavedParam, before: SavedParam) -> None:
-        """Take an entry of the file that is new or has been edited. What the edit leaves out or alone stays."""
+        """Queue an entry of the file that is new or edited. What the edit omits or does not change is kept."""
         if name in self.by_name:
             pending = self.recalled.get(name, SavedParam())
             value = pending.value if entry.value in (MISSING, before.value) else entry.value
@@ -173,17 +189,18 @@ class Params:
             self.recalled[name] = entry._replace(value=value, control=entry.control or pending.control)
 
     def _list_params(self) -> list[Param]:
-        return list(self.by_name.values())  # In one step, as the frame thread may add one.
+        return list(self.by_name.values())  # Copy it in one step, because the frame thread may add a parameter.
 
     def _handle_turn(self, control: ControlId, position: float) -> None:
         for param in self.moved_by(control):
-            param.slide(position)
+            param.set_position(position)
 
     def _create(self, name: str, declaration: Declaration, t: float) -> Param:
         named_control = declaration.check(name)
         saved = self.recalled.get(name, SavedParam())
         control = named_control or saved.control or self._find_free_knob(t)
-        param = Param(name, declaration, control, self._controls.position(control) if control else 0.5)
+        position = self._controls.position(control) if control else 0.5
+        param = Param(name, declaration, control, position)
         if declaration.default is not None:
             param.set_value(declaration.default)
         elif declaration.labels:
@@ -193,29 +210,29 @@ class Params:
             self._set_saved_value(param, saved.value)
         param.recalled = saved, t
         if len(self.by_name) >= MAX_PARAMS:
-            del self.by_name[min(self._list_params(), key=lambda unused: unused.last_called).name]
+            least_recent = min(self._list_params(), key=lambda each: each.last_called)
+            del self.by_name[least_recent.name]
         self.by_name[name] = param
         self.recalled.pop(name, None)
         return param
 
     def _declare(self, param: Param, declaration: Declaration, version: Version, t: float) -> ControlId | None:
-        """Take note of a declaration that this version of a part has not made before. Return the control it names."""
+        """Record a declaration that this version of a part has not made before. Return the control that it names."""
         named_control = declaration.check(param.name)
         uses = param.uses.setdefault(version.part_id, _PartUses(version.serial))
         if version.serial < uses.serial:
             return named_control  # An older version is fading out, or is still playing on a slower controller.
         if version.serial > uses.serial and declaration not in uses.declarations:
-            self._apply_code_edit(param, next(iter(uses.declarations)), declaration, named_control, t)
+            before = next(iter(uses.declarations))
+            self._apply_code_edit(param, before, declaration, named_control, t)
             uses.declarations.clear()
-        elif (
-            param.recalled
-            and param.recalled[1] == t
-            and param.recalled[0].default == declaration.default != param.declared.default
-        ):
-            # The first frame declares it twice, and the saved value is in the range of the second declaration.
-            param.declared = declaration
-            param.slide(param.position)
-            self._set_saved_value(param, param.recalled[0].value)
+        elif param.recalled:
+            saved, created_at = param.recalled
+            if created_at == t and saved.default == declaration.default != param.declared.default:
+                # The first frame declares it twice, and the saved value is in the range of the second declaration.
+                param.declared = declaration
+                param.set_position(param.position)
+                self._set_saved_value(param, saved.value)
         uses.serial = version.serial
         if len(uses.declarations) < MAX_DECLARATIONS:
             uses.declarations[declaration] = named_control
@@ -224,18 +241,18 @@ class Params:
     def _apply_code_edit(
         self, param: Param, before: Declaration, declaration: Declaration, named_control: ControlId | None, t: float
     ) -> None:
+        """Update a parameter whose call has been edited. A new default replaces its value."""
         value = param.get_value(before)
         param.declared = declaration
         if declaration.default not in (None, before.default):
             param.set_value(declaration.default)
         elif declaration.labels and before.labels:
-            param.set_value(
-                declaration.fit(value, declaration.labels[0] if declaration.default is None else declaration.default)
-            )
+            fallback = declaration.labels[0] if declaration.default is None else declaration.default
+            param.set_value(declaration.fit(value, fallback))
         elif declaration.has_range_of(before):
             param.set_value(value)
         else:
-            param.slide(param.position)
+            param.set_position(param.position)
         if named_control:
             param.default_control = named_control
         elif before.fader is not None:
@@ -250,15 +267,21 @@ class Params:
             return
         fitted = param.declared.fit(value, MISSING)
         if fitted is MISSING:
-            self.misfits.append(f"{param.name!r} cannot be {value!r:.40}, as was remembered, so it is {param.value!r}.")
+            self.misfits.append(f"{param.name!r} cannot be {value!r:.40}, its saved value, so it is {param.value!r}.")
         else:
             param.set_value(fitted)
 
     def _find_free_knob(self, t: float) -> ControlId | None:
-        """Return the first knob that no parameter has had. If there is none, return the one idle for longest."""
-        used = {saved.control: -math.inf for saved in list(self.recalled.values())}
+        """Return the first knob that no parameter has had, or else the one that has been idle for longest.
+
+        Return None if every knob is in use in this frame.
+        """
+        last_used = {saved.control: -math.inf for saved in list(self.recalled.values())}
         for param in self._list_params():
             for control in (param.default_control, param.control):
-                used[control] = max(used.get(control, -math.inf), param.last_called)
-        knob = next((knob for knob in KNOBS if knob not in used), None) or min(KNOBS, key=used.__getitem__)
-        return knob if used.get(knob, -math.inf) < t else None
+                last_used[control] = max(last_used.get(control, -math.inf), param.last_called)
+        for knob in KNOBS:
+            if knob not in last_used:
+                return knob
+        idlest = min(KNOBS, key=lambda knob: last_used[knob])
+        return idlest if last_used[idlest] < t else None

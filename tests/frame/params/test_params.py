@@ -1,3 +1,5 @@
+"""`f.param`: its values, and the knobs and faders that move them."""
+
 import numpy as np
 import pytest
 
@@ -11,6 +13,8 @@ def render_one_frame(sketch):
 
 
 def make_param_sketch(seen, name, *arguments, **options):
+    """Return a sketch called `name`, which stores the value of the parameter `name` in `seen`."""
+
     def sketch(f):
         seen[name] = f.param(name, *arguments, **options)
 
@@ -19,7 +23,9 @@ def make_param_sketch(seen, name, *arguments, **options):
 
 
 def test_params_take_free_knobs_and_follow_their_code(world):
-    gear, show, seen = world.plug("lcxl"), Show(), {}
+    gear = world.plug("lcxl")
+    show = Show()
+    seen = {}
 
     def play(default):
         show.play(lambda f: seen.update(a=f.param("a", 0, 10, default), b=f.param("b", 1, -1)), quantize=0)
@@ -36,7 +42,9 @@ def test_params_take_free_knobs_and_follow_their_code(world):
 
 
 def test_two_declarations_of_one_name_share_the_knob(world):
-    gear, show, seen = world.plug("lcxl"), Show(), []
+    gear = world.plug("lcxl")
+    show = Show()
+    seen = []
     show.play(lambda f: seen.append((f.param("a", 0, 10, 3), f.param("a", 0, 1, 0.5))))
     world.run(0.1)
     gear.operate(127, "knob", 0, 0)
@@ -51,7 +59,10 @@ def test_a_bad_range_default_or_knob_is_an_error(arguments):
 
 
 def test_a_param_can_be_on_a_fader_or_have_choices(world):
-    gear, show, seen, choices = world.plug("lcxl3"), Show(), {}, [np.sin, (1, 0, 0), "up", lambda: 1, lambda: 2]
+    gear = world.plug("lcxl3")
+    show = Show()
+    seen = {}
+    choices = [np.sin, (1, 0, 0), "up", lambda: 1, lambda: 2]
     show.play(
         stack(make_param_sketch(seen, "level", 0, 10, 4, fader=7), make_param_sketch(seen, "shape", choices=choices))
     )
@@ -63,14 +74,18 @@ def test_a_param_can_be_on_a_fader_or_have_choices(world):
         gear.operate(value, "knob", 0, 0)
         world.run(0.04)
         picked.append(choices.index(seen["shape"]))
-    assert np.bincount(picked).tolist() == [26, 25, 26, 25, 26] and picked == sorted(picked)
+    assert np.bincount(picked).tolist() == [26, 25, 26, 25, 26]
+    assert picked == sorted(picked)
     gear.operate(127, "fader", None, 7)
     world.run(0.1)
-    assert seen["level"] == 10 and gear.emulator.display.words(world.time) == ["level", "10"]
+    assert seen["level"] == 10
+    assert gear.emulator.display.words(world.time) == ["level", "10"]
 
 
 def test_a_choice_survives_an_edit_of_the_other_choices(world):
-    gear, show, seen = world.plug("lcxl"), Show(), {}
+    gear = world.plug("lcxl")
+    show = Show()
+    seen = {}
     for choices, default, expected in [("ab", "b", "b"), ("xyzb", "b", "b"), ("xyzb", "y", "y"), ("pq", None, "p")]:
         show.play(make_param_sketch(seen, "mode", choices=list(choices), default=default), quantize=0)
         world.run(0.1)
@@ -81,7 +96,9 @@ def test_a_choice_survives_an_edit_of_the_other_choices(world):
 
 
 def test_a_param_that_is_not_playing_does_not_move_and_gets_its_knob_back(world, capsys):
-    gear, show, seen = world.plug("lcxl3"), Show(["lcxl3", "launchpad"]), {}
+    gear = world.plug("lcxl3")
+    show = Show(["lcxl3", "launchpad"])
+    seen = {}
     show.play(
         scenes(
             make_param_sketch(seen, "a", default=0.2, knob=3), make_param_sketch(seen, "b", default=0.6, knob=3), fade=1
@@ -96,13 +113,16 @@ def test_a_param_that_is_not_playing_does_not_move_and_gets_its_knob_back(world,
     gear.sent()
     gear.tap("pad", 4, 0)
     world.run(2)
-    assert seen == {"a": 0.2, "b": 1, "knob": 0.2} and "BF 10 19" in gear.sent()
+    assert seen == {"a": 0.2, "b": 1, "knob": 0.2}
+    assert "BF 10 19" in gear.sent()
     assert "share" not in capsys.readouterr().err
 
 
 @pytest.mark.parametrize("end", [lambda show: show.stop(), lambda show: show.play(lambda f: 0, name="a", quantize=0)])
 def test_a_param_whose_layer_or_call_has_gone_does_not_move(world, end):
-    gear, show, seen = world.plug("lcxl"), Show(), {}
+    gear = world.plug("lcxl")
+    show = Show()
+    seen = {}
     show.play(make_param_sketch(seen, "a", default=0.2))
     world.run(0.1)
     end(show)
@@ -117,10 +137,16 @@ def test_a_param_whose_layer_or_call_has_gone_does_not_move(world, end):
 
 @pytest.mark.parametrize("kind", ["seldom", "slowed", "slow"])
 def test_a_param_that_is_seldom_read_still_moves(world, kind):
-    gear, show, seen = world.plug("lcxl"), Show(), {}
-    ask = make_param_sketch(seen, "a", default=0.2)
-    sketches = {"seldom": lambda f: f.every(8) and ask(f), "slowed": speed(ask, 0.1)}
-    show.play(sketches.get(kind, lambda f: (world.sleep(0.05), stack(ask)(f))), name="part")
+    gear = world.plug("lcxl")
+    show = Show()
+    seen = {}
+    read = make_param_sketch(seen, "a", default=0.2)
+    sketches = {
+        "seldom": lambda f: f.every(8) and read(f),
+        "slowed": speed(read, 0.1),
+        "slow": lambda f: (world.sleep(0.05), stack(read)(f)),
+    }
+    show.play(sketches[kind], name="part")
     show.play(lambda f: None, quantize=0)
     world.run_to(show, 7.4)
     gear.operate(127, "knob", 0, 0)
@@ -135,13 +161,16 @@ def test_two_params_on_one_knob_get_one_notice(world, capsys):
 
 
 def test_when_the_knobs_run_out_those_of_idle_params_are_reused(world):
-    gear, show, seen = world.plug("lcxl"), Show(), {}
+    gear = world.plug("lcxl")
+    show = Show()
+    seen = {}
     for group in "ab":
         show.play(stack([make_param_sketch(seen, f"{group}{n}", default=0) for n in range(25)]), quantize=0)
         world.run(0.1)
     gear.operate(127, "knob", 2, 7)
     world.run(0.1)
-    assert len([name for name, value in seen.items() if value]) == 1 and not any(seen[f"a{n}"] for n in range(25))
+    assert len([name for name, value in seen.items() if value]) == 1
+    assert not any(seen[f"a{n}"] for n in range(25))
 
 
 @pytest.mark.parametrize(
