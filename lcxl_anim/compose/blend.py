@@ -1,4 +1,4 @@
-"""Laying one picture on another."""
+"""The blend modes and opacity with which one picture is laid on another."""
 
 from collections.abc import Callable
 from functools import cache
@@ -13,10 +13,12 @@ from ..util import validate
 Blend = Literal["over", "add", "multiply", "screen", "max", "mask"]
 Opacity = float | Callable[[Frame], Any]
 DARK_SCREEN = np.zeros(SCREEN_SHAPE, np.float32)
-MIN_VISIBLE_LEVEL = np.float32(1 / 256)  # too dim for any light. What decays never reaches 0
+# A level below this is too dim for any LED, and counts as transparent. A fading trail would never reach exactly 0.
+MIN_VISIBLE_LEVEL = np.float32(1 / 256)
 
 
 def _get_levels(values: Floats) -> Floats:
+    """Return the brightness of each LED as a column. A screen already holds levels, and is returned as it is."""
     return get_brightness(values)[:, None] if values.shape[1] == 3 else values
 
 
@@ -32,12 +34,12 @@ BLENDS: dict[str, Callable[[Floats, Floats], Any]] = {
 
 @cache
 def get_dark_picture(leds: int) -> Picture:
-    """What lies under the lowest layer."""
+    """Return the black picture that lies under the lowest layer, for a number of LEDs."""
     return Picture(make_read_only(np.zeros((leds, 3), np.float32)))
 
 
 def blend_pictures(below: Picture, top: Picture, mode: str, opacity: float = 1) -> Picture:
-    """A layer that has never touched its screen leaves the screen below it alone, in every mode."""
+    """Lay `top` on `below`. If `top` has never touched its screen, the screen below is left alone in every mode."""
     if below is get_dark_picture(len(top.leds)) and mode == "over" and opacity == 1:
         return top
     if top.screen is None:
@@ -46,11 +48,15 @@ def blend_pictures(below: Picture, top: Picture, mode: str, opacity: float = 1) 
         screen = top.screen
     else:
         screen = BLENDS[mode](_get_screen_or_dark(below.screen), top.screen)
-    return interpolate(below, Picture(BLENDS[mode](below.leds, top.leds), screen), opacity)
+    leds = BLENDS[mode](below.leds, top.leds)
+    return interpolate(below, Picture(leds, screen), opacity)
 
 
 def interpolate(a: Picture, b: Picture, share: Any, screen_share: Any = None) -> Picture:
-    """From `a` at 0 to `b` at 1. The LEDs and the screen may each have an array of shares."""
+    """Return a mix of two pictures, which is `a` where the share is 0 and `b` where it is 1.
+
+    `share` alone is one number for the whole picture. If `screen_share` is given too, each of them may be an array.
+    """
     if screen_share is None:
         if share >= 1:
             return b
@@ -58,19 +64,20 @@ def interpolate(a: Picture, b: Picture, share: Any, screen_share: Any = None) ->
     leds = a.leds + (b.leds - a.leds) * share
     if a.screen is b.screen:
         return Picture(leds, a.screen)
-    return Picture(
-        leds,
-        _get_screen_or_dark(a.screen) + (_get_screen_or_dark(b.screen) - _get_screen_or_dark(a.screen)) * screen_share,
-    )
+    screen_a = _get_screen_or_dark(a.screen)
+    screen_b = _get_screen_or_dark(b.screen)
+    return Picture(leds, screen_a + (screen_b - screen_a) * screen_share)
 
 
 def check_style(blend: str, opacity: Opacity) -> None:
+    """Raise ValueError if a blend mode or an opacity is invalid."""
     validate.choice("blend", blend, BLENDS)
     if not callable(opacity):
         validate.number("opacity", opacity, 0, 1)
 
 
 def get_opacity(f: Frame, opacity: Opacity) -> float:
+    """Return the opacity for this frame, clipped to 0..1. NaN counts as 0."""
     value = float(opacity(f) if callable(opacity) else opacity)
     return min(value, 1.0) if value > 0 else 0.0
 

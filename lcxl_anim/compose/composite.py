@@ -81,7 +81,7 @@ class PartRunner(Protocol):
         """Return whether the newest code of a child, or of a part in it, has failed."""
 
     def advise(self, advice: str) -> None:
-        """Tell the user something about this part, once."""
+        """Show the user a notice about this part, once."""
 
 
 class Composite(ABC):
@@ -140,10 +140,12 @@ class Wrapper(Composite):
 
 
 def get_name(sketch: Any) -> str:
-    return str(getattr(getattr(sketch, "func", sketch), "__name__", type(sketch).__name__))
+    function = getattr(sketch, "func", sketch)  # A `functools.partial` takes the name of its function.
+    return str(getattr(function, "__name__", type(sketch).__name__))
 
 
 def get_length(sketch: Sketch) -> float | None:
+    """Return a sketch's length in beats, or None if it has none."""
     sketch = inspect.unwrap(sketch)  # A user's decorator does not change the length.
     return sketch.length if isinstance(sketch, Composite) else None
 
@@ -174,7 +176,8 @@ def make_children(sketches: Iterable[Sketch], shares_repeats: bool = True) -> li
     for index, sketch in enumerate(sketches):
         name = get_name(sketch)
         namesakes = numbers.setdefault(name, {})
-        number = namesakes.setdefault(id(sketch) if shares_repeats else index, len(namesakes))
+        key = id(sketch) if shares_repeats else index
+        number = namesakes.setdefault(key, len(namesakes))
         children.append(Child(name, number, sketch))
     return children
 
@@ -198,5 +201,7 @@ def find_boundary(runner: PartRunner, quantize: float, event: TriggerEvent | Non
     since = context.since
     if event:
         since = context.beat - event.age - MAX_TRIGGER_DELAY * context.speed * context.bpm / 60
-    boundary = (count_spans(since, quantize) + 1) * quantize
-    return boundary if count_spans(context.beat, quantize) > count_spans(since, quantize) else None
+    spans_passed = count_spans(since, quantize)
+    if count_spans(context.beat, quantize) > spans_passed:
+        return (spans_passed + 1) * quantize
+    return None

@@ -1,4 +1,4 @@
-"""Sketches on buttons and notes."""
+"""`launch`, which starts sketches from pads, buttons and incoming notes."""
 
 from __future__ import annotations
 
@@ -51,7 +51,7 @@ class _Launch:
     """One launch of a sketch. It keeps time by the free beat, so it runs on through stops and jumps of the song."""
 
     number: int  # The number of its press. Each launch has its own, and so starts with a new `f.state`.
-    only_on: int | None
+    only_on: int | None  # The index of the one controller that received the press, if the others did not.
     start: float | None = None  # The free beat at which it started, or None while it waits to start.
     drawn_to: float = -JUST_BEFORE  # Its own position in the last frame.
     is_ending: bool = False
@@ -105,7 +105,7 @@ class Launcher(Overlay):
         return event.is_down
 
     def _advance(self, runner: PartRunner, trigger: Trigger, launch: _Launch, event: TriggerEvent | None) -> bool:
-        """Start, draw or end one launch. Return whether it is still there."""
+        """Start, draw or end one launch. Return False if it has ended."""
         context = runner.context
         boundary = None
         if launch.start is None or launch.is_ending:

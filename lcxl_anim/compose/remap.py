@@ -1,4 +1,7 @@
-"""Where each shown place was drawn, when a picture is flipped, folded or turned."""
+"""The look-up tables with which `mirror` and `rotate` flip, fold or turn a picture.
+
+For each LED or pixel that is shown, a table gives its source: the one that the sketch drew it on.
+"""
 
 from functools import lru_cache
 from typing import Any
@@ -9,19 +12,25 @@ from numpy.typing import NDArray
 from ..art.arrays import SCREEN_SHAPE
 from ..devices.surface import Surface
 
-Warp = tuple[float, float, float, float, str]  # a matrix from a shown place to the drawn one, and the axes to fold
+# The four entries of a 2x2 matrix that maps a shown position to its source, and then the axes to fold, such as "xy".
+Warp = tuple[float, float, float, float, str]
 
 
 def _find_source(x: Any, y: Any, warp: Warp) -> tuple[Any, Any]:
-    """Where a shown place was drawn, both measured from the centre."""
+    """Return the source of a shown position. Both are measured from the centre."""
     a, b, c, d, folds = warp
-    x, y = a * x + b * y, c * x + d * y
-    return -abs(x) if "x" in folds else x, -abs(y) if "y" in folds else y
+    source_x = a * x + b * y
+    source_y = c * x + d * y
+    if "x" in folds:
+        source_x = -abs(source_x)
+    if "y" in folds:
+        source_y = -abs(source_y)
+    return source_x, source_y
 
 
 @lru_cache(maxsize=64)
 def get_led_sources(surface: Surface, warp: Warp) -> NDArray[np.intp]:
-    """For each LED, the nearest to its source. Grid cells take only from the grid."""
+    """Return, for each LED, the index of the LED nearest to its source. A grid cell's source is always in the grid."""
     x, y = _find_source(surface.x - 0.5, surface.y - 0.5, warp)
     distances = np.hypot(x[:, None] + 0.5 - surface.x, y[:, None] + 0.5 - surface.y)
     cells = surface.rows * surface.cols
@@ -32,8 +41,12 @@ def get_led_sources(surface: Surface, warp: Warp) -> NDArray[np.intp]:
 
 @lru_cache(maxsize=8)
 def get_screen_sources(warp: Warp) -> NDArray[np.intp]:
-    """For each pixel, the flat index of its source, or -1 if that is off the screen."""
+    """Return, for each pixel, the flat index of its source, or -1 if that is off the screen."""
     height, width = SCREEN_SHAPE
-    x, y = _find_source(np.arange(width) + (1 - width) / 2, np.arange(height)[:, None] + (1 - height) / 2, warp)
-    col, row = np.floor(x + width / 2).astype(int), np.floor(y + height / 2).astype(int)
-    return np.where((col >= 0) & (col < width) & (row >= 0) & (row < height), row * width + col, -1)
+    shown_x = np.arange(width) + (1 - width) / 2
+    shown_y = np.arange(height)[:, None] + (1 - height) / 2
+    x, y = _find_source(shown_x, shown_y, warp)
+    col = np.floor(x + width / 2).astype(int)
+    row = np.floor(y + height / 2).astype(int)
+    is_on_screen = (col >= 0) & (col < width) & (row >= 0) & (row < height)
+    return np.where(is_on_screen, row * width + col, -1)

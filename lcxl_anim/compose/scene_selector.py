@@ -31,6 +31,7 @@ class SceneRun:
             parts = self.scene_ids[self.index]
 
             def rate_match(index: int) -> tuple[int, bool, int]:
+                """Prefer the most parts in common, then a scene that is new, and then the nearest index."""
                 return len(parts & scenes[index]), scenes[index] not in self.scene_ids, -abs(index - self.index)
 
             self.index = max(range(len(scenes)), key=rate_match)

@@ -1,4 +1,4 @@
-"""Sketches of which one plays at a time, chosen on pads."""
+"""`scenes`, which plays one of several sketches at a time, chosen on pads."""
 
 from __future__ import annotations
 
@@ -21,15 +21,13 @@ from .scene_selector import SceneRun, SceneSelector
 from .transition import TRANSITIONS, Transition, apply_transition
 
 # The pads' colours. They differ on the red and green models too.
-IDLE_COLOR, QUEUED_COLOR, PLAYING_COLOR, BROKEN_COLOR, OFF_COLOR = (
-    (0.35, 0.25, 0),
-    (1, 1, 0),
-    (0, 1, 0),
-    (1, 0, 0),
-    (0, 0, 0),
-)
-BLINKS_PER_BEAT = 2  # How often a queued scene's pad blinks in a beat.
-MAX_VISIBLE_SCENES = 8  # The scenes that can be fading at once. Past that, the oldest disappears.
+IDLE_COLOR = (0.35, 0.25, 0)
+QUEUED_COLOR = (1, 1, 0)
+PLAYING_COLOR = (0, 1, 0)
+BROKEN_COLOR = (1, 0, 0)
+OFF_COLOR = (0, 0, 0)
+BLINKS_PER_BEAT = 2  # How fast a queued scene's pad blinks.
+MAX_VISIBLE_SCENES = 8  # The most scenes that can be fading at once. Past that, the oldest disappears.
 
 
 def scenes(
@@ -101,9 +99,11 @@ class Scenes(Overlay):
             chosen = [index for index, trigger in enumerate(triggers) if trigger in event.names]
             if event.is_down and chosen:
                 selector.choose(chosen[0], event)
-        run = selector.get_run(runner, self._quantize, visible[-1].run if visible else None)
+        last_drawn = visible[-1].run if visible else None
+        run = selector.get_run(runner, self._quantize, last_drawn)
         if picture := self._draw_scenes(runner, _hide_triggers(triggers, runner), visible, run):
             runner.put(picture)
+        # If another controller is drawn further ahead and has changed scene, the new scene is still queued on this one.
         queued = selector.queued if run is selector.playing else selector.playing
         for index, led in leds:
             f.leds[led] = self._get_pad_color(runner, index, run, queued)
@@ -117,15 +117,12 @@ class Scenes(Overlay):
         if not visible or visible[-1].run is not run:
             if visible:
                 runner.end_part(visible[-1].run, run.start)
-                playing_context = playing_context._replace(
-                    since=-JUST_BEFORE
-                )  # A late press must not lose the first beat.
+                # A late press must not lose the first beat.
+                playing_context = playing_context._replace(since=-JUST_BEFORE)
             if run.is_cut:
                 visible.clear()
             visible.append(_VisibleScene(run, playing_context.origin))
-        while len(visible) > MAX_VISIBLE_SCENES or any(
-            self._get_progress(scene, context) >= 1 for scene in visible[1:]
-        ):
+        while len(visible) > MAX_VISIBLE_SCENES or self._is_oldest_covered(visible, context):
             del visible[0]
         picture = None
         for scene in visible:
@@ -140,6 +137,10 @@ class Scenes(Overlay):
                 progress = self._get_progress(scene, context)
                 picture = apply_transition(runner.frame, picture, top, self._transition, progress)
         return picture
+
+    def _is_oldest_covered(self, visible: list[_VisibleScene], context: FrameContext) -> bool:
+        """Return whether a later scene has finished fading in over the oldest one."""
+        return any(self._get_progress(scene, context) >= 1 for scene in visible[1:])
 
     def _get_progress(self, scene: _VisibleScene, context: FrameContext) -> float:
         """Return how far a scene has faded in, from 0 to 1 and beyond."""
@@ -158,43 +159,50 @@ class Scenes(Overlay):
 
 @lru_cache(maxsize=64)
 def _find_free_pads(pad_count: int, cols: int, taken: frozenset[Trigger]) -> tuple[Trigger, ...]:
-    """Along the bottom row, and then the one above. Scenes inside others go on after those, with one pad between."""
+    """Return a run of free pads, counted along the bottom row and then along the rows above.
 
-    def pad(n: int) -> Trigger:
-        return -1 - n // cols, n % cols
+    Scenes inside other scenes come after the pads that those have `taken`, with a gap of one pad.
+    """
 
-    first = next(n for n in count() if taken.isdisjoint(map(pad, range(n - bool(n % cols), n + pad_count))))
-    return tuple(map(pad, range(first, first + pad_count)))
+    def get_pad(number: int) -> Trigger:
+        return -1 - number // cols, number % cols
+
+    def can_start_at(first: int) -> bool:
+        gap = 1 if first % cols else 0  # No gap is needed at the start of a row.
+        return taken.isdisjoint(map(get_pad, range(first - gap, first + pad_count)))
+
+    first = next(filter(can_start_at, count()))
+    return tuple(map(get_pad, range(first, first + pad_count)))
 
 
 @lru_cache(maxsize=64)
 def _find_trigger_leds(triggers: tuple[Trigger, ...], surface: Surface) -> list[tuple[int, int]]:
-    """For each trigger that has a light here: its index, and the LED's."""
+    """Return the trigger's index and the LED's index, for each trigger that has an LED on this surface."""
     leds: dict[Trigger, int] = dict(surface.names.items())
     for led in range(surface.rows * surface.cols):
-        leds |= dict.fromkeys(get_aliases(divmod(led, surface.cols), surface), led)
+        cell = divmod(led, surface.cols)
+        leds |= dict.fromkeys(get_aliases(cell, surface), led)
     return [(index, leds[trigger]) for index, trigger in enumerate(triggers) if trigger in leds]
 
 
 def _hide_triggers(triggers: tuple[Trigger, ...], runner: PartRunner) -> FrameContext:
-    """The moment for a scene, which does not hear the triggers that choose among the scenes."""
-    context, surface = runner.context, runner.surface
+    """Return the frame as a scene sees it, without the input from the triggers that choose among the scenes."""
+    surface = runner.surface
+    context = runner.context
     context = context._replace(taken=context.taken.union(triggers))
+    if not context.trigger_events and not context.held.any():
+        return context
 
     def is_passed_on(names: Sequence[Trigger]) -> bool:
         return not any(name in triggers for name in names)
 
-    if context.trigger_events or context.held.any():
-        held = context.held.copy()
-        held.put([led for _, led in _find_trigger_leds(triggers, surface) if led < held.size], False)
-        events = tuple(event for event in context.events if is_passed_on(_get_aliases(event, surface)))
-        trigger_events = tuple(
-            trigger_event for trigger_event in context.trigger_events if is_passed_on(trigger_event.names)
-        )
-        return context._replace(held=make_read_only(held), events=events, trigger_events=trigger_events)
-    return context
+    held = context.held.copy()
+    held.put([led for _, led in _find_trigger_leds(triggers, surface) if led < held.size], False)
+    events = tuple(event for event in context.events if is_passed_on(_get_event_aliases(event, surface)))
+    trigger_events = tuple(event for event in context.trigger_events if is_passed_on(event.names))
+    return context._replace(held=make_read_only(held), events=events, trigger_events=trigger_events)
 
 
-def _get_aliases(event: Event, surface: Surface) -> list[Trigger]:
+def _get_event_aliases(event: Event, surface: Surface) -> list[Trigger]:
     trigger = get_trigger(event)
     return [] if trigger is None else get_aliases(trigger, surface)

@@ -1,4 +1,4 @@
-"""Sections in time."""
+"""`sequence`, which plays sketches one after another as the sections of a song."""
 
 from __future__ import annotations
 
@@ -32,7 +32,9 @@ def sequence(
 
     A transition is "cut", "crossfade", "wipe" or "dissolve". It takes a section's first `fade` beats, while the one
     before it plays on. Each section sees its own `f.beat` from 0 and starts with a new `f.state`, so what plays depends
-    on the song position alone. `name` names the result, for saves and errors.
+    on the song position alone. A clip or a sequence has a length, so it can be a section without `beats`.
+
+    With `loop=False` the sequence is dark once the song is past its end. `name` names the result, for saves and errors.
     """
     parsed = [_parse_section(section, transition) for section in unpack_list(sections)]
     if not parsed:
@@ -78,13 +80,16 @@ class Sequence(Composite):
 
 
 def _parse_section(section: Any, transition: str) -> _Section:
+    """Check one of `sequence`'s arguments. `transition` is used if the section does not have its own."""
     if callable(section) and get_length(section):
         section = (section, get_length(section))
     if not isinstance(section, tuple | list) or len(section) not in (2, 3):
         raise ValueError(f"a section is (sketch, beats) or (sketch, beats, transition), not {section!r:.60}")
-    sketch, beats, kind = (*section, transition)[:3]
+    sketch, beats = section[:2]
+    if len(section) == 3:
+        transition = section[2]
     return _Section(
         check_sketch(sketch),
         validate.positive("a section's beats", beats),
-        validate.choice("transition", kind, TRANSITIONS),
+        validate.choice("transition", transition, TRANSITIONS),
     )

@@ -1,4 +1,4 @@
-"""Sketches on top of each other."""
+"""`stack` and `layer`, which play sketches on top of each other."""
 
 from __future__ import annotations
 
@@ -50,7 +50,7 @@ class Blended(Wrapper, Overlay):
         self.opacity = opacity
 
     def draw(self, runner: PartRunner) -> bool:
-        """Only a layer inside another layer is drawn here. The runner applies the outermost one's style itself."""
+        """Draw a layer that is inside another layer. The runner applies the outermost one's style itself."""
         top = runner.run_inside(self.sketch, runner.context)
         if top:
             runner.put(blend_pictures(runner.drawn, top, self.blend, get_opacity(runner.frame, self.opacity)))
@@ -70,7 +70,8 @@ class Stack(Composite):
         has_drawn = False
         for child, is_decorated_layer in zip(self.children, self._is_decorated_layer, strict=True):
             if is_decorated_layer:  # The decorator calls the layer, which must find the lower parts in its frame.
-                has_drawn |= runner.call_part(child.sketch, runner.context)
+                if runner.call_part(child.sketch, runner.context):
+                    has_drawn = True
                 continue
             blend = self._blend if has_drawn else "over"  # The lowest part has nothing to blend with.
             if picture := runner.run_part(child, runner.context, below=runner.drawn, blend=blend):

@@ -1,4 +1,7 @@
-"""Any sketch, changed in time or in space. Presses are carried along, so lights still answer under the finger."""
+"""The transforms, which change a sketch in time or in space: `speed`, `shift`, `mirror`, `rotate` and `region`.
+
+Presses are transformed too, so a sketch that lights the pad it was given still lights the pad that was pressed.
+"""
 
 from __future__ import annotations
 
@@ -22,46 +25,82 @@ from .stack import Blended, find_layer
 
 T = TypeVar("T")
 Span = int | tuple[int | None, int | None] | slice | range | None
-Pad = tuple[Cell, Surface]  # a cell, and the grid that it is counted on
+Pad = tuple[Cell, Surface]  # A cell, and the grid that it is counted on.
+
+_get_plain_surface = lru_cache(Surface.plain)
 
 
 def speed(sketch: Sketch, factor: float) -> Sketch:
-    """Run a sketch's beats and seconds `factor` times as fast."""
+    """Play a sketch faster or slower.
+
+        main = speed(wash, 2)
+
+    The sketch's beats and seconds pass `factor` times as fast. `factor` must be above 0.
+    """
     return _apply_transform(sketch, SpeedTransform, validate.positive("factor", factor))
 
 
 def shift(sketch: Sketch, beats: float) -> Sketch:
-    """Play a sketch `beats` later."""
+    """Play a sketch later or earlier.
+
+        main = stack(sweep, shift(sweep, 0.5))
+
+    `beats` is subtracted from the sketch's `f.beat`, which may therefore start below 0. A sequence waits until it is 0.
+    """
     return _apply_transform(sketch, ShiftTransform, validate.number("beats", beats))
 
 
 def mirror(sketch: Sketch, axis: Literal["x", "y", "xy"] = "x", *, fold: bool = False) -> Sketch:
-    """Flip left for right ("x"), top for bottom ("y") or both. With `fold`, the first half stays and is reflected."""
+    """Flip a sketch, or make it symmetrical.
+
+        main = mirror(sweep, "x", fold=True)
+
+    `axis` is "x" to swap left and right, "y" to swap top and bottom, or "xy" for both. With `fold`, the left or top
+    half stays where it is, and is reflected onto the other half.
+    """
     validate.choice("axis", axis, ("x", "y", "xy"))
-    warp = (1, 0, 0, 1, axis) if fold else (-1 if "x" in axis else 1, 0, 0, -1 if "y" in axis else 1, "")
+    warp: Warp
+    if fold:
+        warp = (1, 0, 0, 1, axis)
+    else:
+        x_sign = -1 if "x" in axis else 1
+        y_sign = -1 if "y" in axis else 1
+        warp = (x_sign, 0, 0, y_sign, "")
     return _apply_transform(sketch, WarpTransform, lambda f: warp)
 
 
 def rotate(sketch: Sketch, degrees: float | Callable[[Frame], float] = 90) -> Sketch:
-    """Turn clockwise about the centre. `degrees` may be a function of the frame."""
+    """Turn a sketch clockwise about the centre.
 
-    def warp(f: Frame) -> Warp:
+        main = rotate(sweep, lambda f: 90 * f.bar)
+
+    `degrees` is a number, or a function of the frame.
+    """
+
+    def get_warp(f: Frame) -> Warp:
         angle = math.radians(degrees(f) if callable(degrees) else degrees)
-        cos, sin = round(math.cos(angle), 3), round(math.sin(angle), 3)
+        cos = round(math.cos(angle), 3)
+        sin = round(math.sin(angle), 3)
         return cos, sin, -sin, cos, ""
 
     if not callable(degrees):
         validate.number("degrees", degrees)
-    return _apply_transform(sketch, WarpTransform, warp)
+    return _apply_transform(sketch, WarpTransform, get_warp)
 
 
 def region(sketch: Sketch, rows: Span = None, cols: Span = None) -> Sketch:
-    """Confine a sketch to part of the grid, which it sees as a whole one. Give an index, `(start, stop)` or a slice."""
+    """Confine a sketch to part of the grid, which it sees as its whole `f.grid`.
+
+        main = stack(wash, region(sweep, rows=-1, cols=(0, 4)))
+
+    `rows` and `cols` are each an index, `(start, stop)` or a slice, or None for all of them. On a model whose grid does
+    not reach the region, nothing is drawn.
+    """
     return _apply_transform(sketch, RegionTransform, (_parse_span("rows", rows), _parse_span("cols", cols)))
 
 
 def _apply_transform(sketch: Sketch, transform: Callable[[Sketch, T], Sketch], argument: T) -> Sketch:
-    """A transformed `layer` keeps its blend and its opacity."""
+    """Wrap a sketch in a transform. It goes inside a `layer`, so that the blend and the opacity are kept."""
     if layer := find_layer(sketch):
         return Blended(transform(layer.sketch, argument), layer.blend, layer.opacity, layer.given_name)
     return transform(check_sketch(sketch), argument)
@@ -88,14 +127,22 @@ class SpeedTransform(Transform):
 
     def __init__(self, sketch: Sketch, factor: float) -> None:
         super().__init__(sketch)
-        self.length = self.length and self.length / factor
+        if self.length:
+            self.length /= factor
         self._factor = factor
 
     def draw(self, runner: PartRunner) -> bool:
         context = runner.context
-        scaled = {name: getattr(context, name) * self._factor for name in ("beat", "since", "t", "dt", "speed")}
-        events = tuple(event._replace(age=event.age * self._factor) for event in context.trigger_events)
-        return self._draw_in(runner, context._replace(**scaled, trigger_events=events))
+        factor = self._factor
+        scaled = context._replace(
+            beat=context.beat * factor,
+            since=context.since * factor,
+            t=context.t * factor,
+            dt=context.dt * factor,
+            speed=context.speed * factor,
+            trigger_events=tuple(event._replace(age=event.age * factor) for event in context.trigger_events),
+        )
+        return self._draw_in(runner, scaled)
 
 
 class ShiftTransform(Transform):
@@ -122,13 +169,17 @@ class WarpTransform(Transform):
         warp = self._get_warp(f)
         sources = get_led_sources(runner.surface, warp)
         if context.events or context.trigger_events or f.held.any():
-            drawn_at = sources[: f.held.size]
-            held = make_read_only(np.isin(np.arange(f.held.size), drawn_at[f.held.ravel()]).reshape(f.held.shape))
-            context = _move_pad_events(context, runner.surface, partial(_warp_pad, warp))._replace(held=held)
+            held_sources = sources[: f.held.size][f.held.ravel()]
+            held = np.isin(np.arange(f.held.size), held_sources).reshape(f.held.shape)
+            context = _move_pad_events(context, runner.surface, partial(_warp_pad, warp))
+            context = context._replace(held=make_read_only(held))
         picture = runner.run_inside(self.sketch, context)
         if picture is None:
             return False
-        screen = None if picture.screen is None else np.append(picture.screen, 0)[get_screen_sources(warp)]
+        screen = None
+        if picture.screen is not None:
+            pixels = np.append(picture.screen, 0)  # A source of -1 picks this last, dark pixel.
+            screen = pixels[get_screen_sources(warp)]
         runner.put(Picture(picture.leds[sources], screen))
         return True
 
@@ -157,21 +208,27 @@ class RegionTransform(Transform):
 
 
 def _warp_pad(warp: Warp, cell: Cell, surface: Surface) -> Pad:
-    return divmod(int(get_led_sources(surface, warp)[surface.index(cell)]), surface.cols), surface
+    """Return the pad on which the sketch draws what is shown at `cell`."""
+    source = int(get_led_sources(surface, warp)[surface.index(cell)])
+    return divmod(source, surface.cols), surface
 
 
 def _move_pad_into_region(area: tuple[slice, slice], cell: Cell, surface: Surface) -> Pad | None:
-    rows, cols = range(surface.rows)[area[0]], range(surface.cols)[area[1]]
-    if cell[0] in rows and cell[1] in cols:
-        return (rows.index(cell[0]), cols.index(cell[1])), _get_plain_surface(len(rows), len(cols))
+    """Return a pad as it is counted within a region, or None if it is outside."""
+    rows = range(surface.rows)[area[0]]
+    cols = range(surface.cols)[area[1]]
+    row, col = cell
+    if row in rows and col in cols:
+        return (rows.index(row), cols.index(col)), _get_plain_surface(len(rows), len(cols))
     return None
 
 
 def _move_pad_events(
     context: FrameContext, surface: Surface, move: Callable[[Cell, Surface], Pad | None]
 ) -> FrameContext:
-    """The pads' events and strokes are moved to other cells, or dropped if they have none."""
-    events, trigger_events = [], []
+    """Return the frame with each pad's events moved to the pad that `move` gives, or dropped if it gives None."""
+    events = []
+    trigger_events = []
     for event in context.events:
         if event.name != "pad" or event.row is None or event.col is None:
             events.append(event)
@@ -182,21 +239,25 @@ def _move_pad_events(
         if not isinstance(trigger_event.trigger, tuple):
             trigger_events.append(trigger_event)
         elif pad := move(trigger_event.trigger, trigger_event.surface):
-            trigger_events.append(trigger_event._replace(trigger=pad[0], surface=pad[1]))
+            cell, grid = pad
+            trigger_events.append(trigger_event._replace(trigger=cell, surface=grid))
     return context._replace(events=tuple(events), trigger_events=tuple(trigger_events))
 
 
-_get_plain_surface = lru_cache(Surface.plain)
-
-
 def _parse_span(what: str, span: Span) -> slice:
-    if span is None or isinstance(span, slice):
-        return span or slice(None)
+    """Convert the `rows` or `cols` of `region` to a slice."""
+    if span is None:
+        return slice(None)
+    if isinstance(span, slice):
+        return span
     if isinstance(span, range):
         return slice(span.start, span.stop, span.step)
     if isinstance(span, tuple | list) and len(span) == 2:
-        return slice(
-            *(end if end is None else validate.integer(f"each end of {what}", end, -MAX_SIDE, MAX_SIDE) for end in span)
-        )
+        start, stop = span
+        return slice(_parse_span_end(what, start), _parse_span_end(what, stop))
     index = validate.integer(f"{what}, unless it is (start, stop) or a slice,", span, -MAX_SIDE, MAX_SIDE)
-    return slice(index, index + 1 or None)
+    return slice(index, None if index == -1 else index + 1)
+
+
+def _parse_span_end(what: str, end: int | None) -> int | None:
+    return None if end is None else validate.integer(f"each end of {what}", end, -MAX_SIDE, MAX_SIDE)

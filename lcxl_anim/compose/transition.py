@@ -1,4 +1,4 @@
-"""From one section or scene to the next."""
+"""The transitions from one section or scene to the next."""
 
 from typing import Any, Literal
 
@@ -11,18 +11,25 @@ from .blend import interpolate
 Transition = Literal["cut", "crossfade", "wipe", "dissolve"]
 TRANSITIONS = ("cut", "crossfade", "wipe", "dissolve")
 _SCREEN_X = ((np.arange(SCREEN_SHAPE[1]) + 0.5) / SCREEN_SHAPE[1]).astype(np.float32)
-# A fixed, evenly scattered order in which to dissolve: the fractions of the golden ratio, stirred by squaring.
+# The progress at which each pixel dissolves. The fractional parts of n squared times the golden ratio give an order
+# that is fixed and evenly scattered.
 _DISSOLVE_THRESHOLDS = (np.arange(1, np.prod(SCREEN_SHAPE) + 1) ** 2 * 0.618033988749895 % 1).astype(np.float32)
 
 
 def apply_transition(f: Frame, old: Picture | None, new: Picture | None, kind: str, progress: float) -> Picture | None:
-    """One that has dropped out counts as dark, unless both have."""
+    """Return the picture part way through a transition, as `progress` goes from 0 to 1.
+
+    A picture is None if its sketch has dropped out. It then counts as dark, but if both are None, so is the result.
+    """
+    if old is None and new is None:
+        return None
     dark = Picture(np.zeros_like(f.leds))
-    return interpolate(old or dark, new or dark, *_get_shares(f, kind, progress)) if old or new else None
+    led_shares, screen_shares = _get_shares(f, kind, progress)
+    return interpolate(old or dark, new or dark, led_shares, screen_shares)
 
 
 def _get_shares(f: Frame, kind: str, progress: float) -> tuple[Any, Any]:
-    """How much of the new one shows on each LED, and on each pixel of the screen."""
+    """Return how much of the new picture shows on each LED, and on each pixel of the screen."""
     if kind == "wipe":
         return np.clip(f.x, 0, 0.999)[:, None] < progress, progress > _SCREEN_X
     if kind == "dissolve":

@@ -1,3 +1,5 @@
+"""`stack`, `layer`, `sequence`, `launch` and the transforms."""
+
 import copy
 import functools
 
@@ -9,19 +11,22 @@ from tests.support.helpers import BLACK, BLUE, GREEN, RED, all_are, fill, get_sh
 
 
 def render_at(sketch, beat=0, device="launchpad"):
+    """Return the grid and the screen at a beat."""
     recording = render(sketch, device, beats=beat + 0.1, fps=8)
     return recording.grid[-1], recording.screen[-1]
 
 
 def fill_leds_and_screen(color, gray):
     def sketch(f):
-        f.leds, f.screen = color, gray
+        f.leds = color
+        f.screen = gray
 
     return sketch
 
 
 def corner(f):
-    f.grid[0, 1], f.screen[0, 1] = RED, 1
+    f.grid[0, 1] = RED
+    f.screen[0, 1] = 1
 
 
 @pytest.mark.parametrize(
@@ -36,11 +41,13 @@ def corner(f):
     ],
 )
 def test_each_blend_combines_the_leds_and_the_screen(blend, color, gray):
-    below, top = fill_leds_and_screen((0.8, 0.5, 0), 0.8), fill_leds_and_screen((0.5, 0, 0), 0.5)
+    below = fill_leds_and_screen((0.8, 0.5, 0), 0.8)
+    top = fill_leds_and_screen((0.5, 0, 0), 0.5)
     for stacked in (stack(below, layer(top, blend)), stack(below, top, blend=blend)):
         grid, screen = render_at(stacked)
-        assert all_are(grid, color) and all_are(screen, gray)
-    assert all_are(render_at(stack(below, layer(fill(RED), blend)))[1], 0.8)  # it has never touched its screen
+        assert all_are(grid, color)
+        assert all_are(screen, gray)
+    assert all_are(render_at(stack(below, layer(fill(RED), blend)))[1], 0.8)  # The top one leaves the screen alone.
 
 
 def test_black_is_transparent_and_opacity_may_be_a_function():
@@ -76,21 +83,23 @@ def test_sequences_nest_and_may_play_once():
 
 def test_each_transition_shows_half_of_each_section_at_its_midpoint():
     def render_halfway(transition):
-        return render_at(
-            sequence((fill_leds_and_screen(RED, 0), 4), (fill_leds_and_screen(BLUE, 1), 4, transition), fade=2), 5
-        )
+        red = fill_leds_and_screen(RED, 0)
+        blue = fill_leds_and_screen(BLUE, 1)
+        return render_at(sequence((red, 4), (blue, 4, transition), fade=2), 5)
 
     assert all_are(render_halfway("cut")[0], BLUE)
     grid, screen = render_halfway("crossfade")
-    assert all_are(grid, (0.5, 0, 0.5)) and all_are(screen, 0.5)
+    assert all_are(grid, (0.5, 0, 0.5))
+    assert all_are(screen, 0.5)
     grid, screen = render_halfway("wipe")
-    assert (
-        all_are(grid[:, :4], BLUE) and all_are(grid[:, 4:], RED) and screen[:, :64].all() and not screen[:, 64:].any()
-    )
+    assert all_are(grid[:, :4], BLUE)
+    assert all_are(grid[:, 4:], RED)
+    assert screen[:, :64].all()
+    assert not screen[:, 64:].any()
     grid, screen = render_halfway("dissolve")
-    assert (
-        set(grid.ravel()) == {0, 1} and 20 < grid[..., 2].sum() < 44 and screen.mean() == pytest.approx(0.5, abs=0.03)
-    )
+    assert set(grid.ravel()) == {0, 1}
+    assert 20 < grid[..., 2].sum() < 44
+    assert screen.mean() == pytest.approx(0.5, abs=0.03)
 
 
 def test_a_jump_lands_in_the_right_section(world):
@@ -106,7 +115,8 @@ def test_speed_and_shift_change_the_beat():
     def clock(f):
         f.leds = f.beat / 10
 
-    assert all_are(render_at(speed(clock, 2), 2)[0], 0.4) and all_are(render_at(shift(clock, 0.5), 2)[0], 0.15)
+    assert all_are(render_at(speed(clock, 2), 2)[0], 0.4)
+    assert all_are(render_at(shift(clock, 0.5), 2)[0], 0.15)
 
 
 @pytest.mark.parametrize(
@@ -124,7 +134,8 @@ def test_speed_and_shift_change_the_beat():
 )
 def test_mirror_rotate_and_region_move_the_leds_and_the_screen(sketch, cells, pixels):
     grid, screen = render_at(sketch)
-    assert np.argwhere(grid[..., 0]).tolist() == cells and np.argwhere(screen).tolist() == pixels
+    assert np.argwhere(grid[..., 0]).tolist() == cells
+    assert np.argwhere(screen).tolist() == pixels
 
 
 @pytest.mark.parametrize("transform", [mirror, rotate, lambda sketch: region(sketch, (2, 6), (1, 5))])
@@ -135,7 +146,8 @@ def test_a_transformed_sketch_lights_the_pad_that_is_pressed(world, transform):
             f.state.pressed = [event]
             f.grid[event.row, event.col, 1] = 1
 
-    gear, show = world.plug("launchpad-x"), Show()
+    gear = world.plug("launchpad-x")
+    show = Show()
     show.play(transform(touch))
     gear.operate(127, "pad", 2, 3)
     world.run(0.2)
@@ -159,11 +171,13 @@ def test_a_transformed_sketch_lights_the_pad_that_is_pressed(world, transform):
 )
 def test_each_launch_mode_starts_and_ends_on_time(world, options, lit, trigger, down, up):
     gear = world.plug("launchpad-x")
-    show, seen = Show(clock="Launchpad"), ""
+    show = Show(clock="Launchpad")
+    seen = ""
     show.play(launch({trigger: fill(RED)}, **options))
     world.pulses(gear, 7)
+    messages_at_step = {0: [down], 1: [up], 8: [down], 9: [up]}
     for step in range(16):
-        gear.say(*{0: [down], 1: [up]}.get(step % 8, []))
+        gear.say(*messages_at_step.get(step, []))
         world.pulses(gear, 3)
         seen += "#" if gear.leds.any() else "."
         world.pulses(gear, 3)
@@ -190,7 +204,8 @@ def test_mistakes_are_caught_when_a_combinator_is_built(make, cause):
 
 def test_a_transform_keeps_a_layers_blend_and_a_playing_sketchs_state(world):
     assert all_are(render_at(stack([fill(BLUE), mirror(layer(fill(RED), "add"))]))[0], (1, 0, 1))
-    show, counts = Show("launchpad-x", virtual=True), []
+    show = Show("launchpad-x", virtual=True)
+    counts = []
 
     def counter(f):
         f.state.n = f.state.setdefault("n", 0) + 1
@@ -201,12 +216,14 @@ def test_a_transform_keeps_a_layers_blend_and_a_playing_sketchs_state(world):
     for sketch in (counter, mirror(counter), speed(region(counter), 2), layer(counter, "add")):
         show.play(sketch, quantize=0)
         world.run(0.1)
-    assert counts == list(range(1, len(counts) + 1)) and all_are(get_shown_leds(show), (1, 0, 1))
+    assert counts == list(range(1, len(counts) + 1))
+    assert all_are(get_shown_leds(show), (1, 0, 1))
 
 
 def test_a_shifted_sequence_waits_and_a_rhythm_can_be_an_opacity():
     late = shift(sequence((fill(RED), 1)), 4)
-    assert all_are(render_at(late, 3.75)[0], BLACK) and all_are(render_at(late, 4)[0], RED)
+    assert all_are(render_at(late, 3.75)[0], BLACK)
+    assert all_are(render_at(late, 4)[0], RED)
     assert all_are(render_at(layer(fill(RED), opacity=steps("x...").envelope), 0.25)[0], (0.25, 0, 0))
 
 
@@ -224,5 +241,6 @@ def test_a_decorated_combinator_keeps_its_blend_and_its_length():
 def test_a_combinator_is_as_easy_to_keep_and_to_call_as_a_function():
     scene = mirror(fill(RED))
     scene.beats = "a user's own tag"
-    assert copy.deepcopy({scene: 1}) == {scene: 1} and scene.__qualname__ == "filled"
+    assert copy.deepcopy({scene: 1}) == {scene: 1}
+    assert scene.__qualname__ == "filled"
     assert all_are(render_at(stack(lambda f: scene(copy.copy(f)), scene))[0], RED)

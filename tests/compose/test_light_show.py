@@ -1,4 +1,4 @@
-"""Notes that come in, as lights. Those from files are in test_media.py."""
+"""`notes`, which lights incoming MIDI notes. Light shows from files are tested in test_media.py."""
 
 import mido
 import numpy as np
@@ -11,6 +11,7 @@ from tests.support.helpers import BLUE, RED, all_are, fill, get_shown_leds
 
 
 def write_light_show(path, *lit):
+    """Write a MIDI file in which each `(note, velocity)` is lit for one beat."""
     track = [mido.Message("note_on", note=note, velocity=velocity) for note, velocity in lit]
     mido.MidiFile(tracks=[mido.MidiTrack([*track, mido.MetaMessage("end_of_track", time=480)])]).save(path)
     return path
@@ -18,14 +19,16 @@ def write_light_show(path, *lit):
 
 @pytest.mark.parametrize("id", MODELS)
 def test_live_notes_look_as_a_file_of_them_does(world, tmp_path, id):
-    lit, pictures = [(note, note % 60 + 1) for note in range(27, 124, 3)], []
+    lit = [(note, note % 60 + 1) for note in range(27, 124, 3)]
+    pictures = []
     for sketch in (notes(), clip(write_light_show(tmp_path / "show.mid", *lit))):
         with Show(id, virtual=True, midi_in="virtual") as show:
             show.play(sketch)
             world.virtual["lcxl-anim"].say(*(bytes([0x95, *note]) for note in lit))
             world.run(0.4)
             pictures.append(get_shown_leds(show).copy())
-    assert pictures[0].any() and np.array_equal(*pictures)
+    assert pictures[0].any()
+    assert np.array_equal(*pictures)
 
 
 @pytest.mark.parametrize(
@@ -50,7 +53,8 @@ def test_the_xy_layout_maps_notes_to_leds(tmp_path, note, led):
 
 def test_live_notes_overlay_a_sketch_survive_a_save_and_clear_when_unplugged(world):
     daw = world.plug(name="DAW")
-    show, lit = Show("launchpad-x", virtual=True, midi_in="daw"), []
+    show = Show("launchpad-x", virtual=True, midi_in="daw")
+    lit = []
     show.play(stack(fill(BLUE), notes(layout="xy")))
     daw.say("90 0B 05")
     world.run(0.1)
@@ -59,7 +63,10 @@ def test_live_notes_overlay_a_sketch_survive_a_save_and_clear_when_unplugged(wor
     for _ in range(12):
         world.run(0.005)
         lit.append(all_are(get_shown_leds(show)[57], RED))
-    assert all_are(get_shown_leds(show)[56], RED) and any(lit) and not lit[-1] and show.transport.running
+    assert all_are(get_shown_leds(show)[56], RED)
+    assert any(lit)
+    assert not lit[-1]
+    assert show.transport.running
     world.unplug(daw)
     world.run(1)
     assert all_are(get_shown_leds(show), BLUE)

@@ -1,3 +1,5 @@
+"""`clip` and `picture`, which play light shows and images from files."""
+
 import numpy as np
 import pytest
 from PIL import Image
@@ -22,7 +24,7 @@ def show_file(tmp_path):
 
 
 def test_a_clip_plays_in_beats_and_loops(show_file):
-    path = show_file("00 90 40 05  30 80 40 7F  00 90 47 15")  # the second is never released
+    path = show_file("00 90 40 05  30 80 40 7F  00 90 47 15")  # The second note is never released.
     for bpm in (60, 180):
         grid = render(clip(path), "launchpad-x", beats=2, bpm=bpm, fps=bpm / 30).grid
         assert [tuple(cell) for cell in grid[:, 0, 0]] == [RED, BLACK] * 2
@@ -37,7 +39,8 @@ def test_no_pad_is_lost_on_a_smaller_grid(show_file, id):
 
 
 def test_mk2_moves_notes_from_the_left_column_to_the_top_row(show_file):
-    path, names = show_file("00 90 6C 05"), MODELS["launchpad-pro"].surface.names
+    path = show_file("00 90 6C 05")
+    names = MODELS["launchpad-pro"].surface.names
     for mk2, name in ((False, "left1"), (True, "top1")):
         assert np.flatnonzero(render(clip(path, mk2=mk2), "launchpad-pro").leds[0, :, 0]).tolist() == [names[name]]
 
@@ -45,7 +48,8 @@ def test_mk2_moves_notes_from_the_left_column_to_the_top_row(show_file):
 def test_a_clip_can_use_a_palette_file(show_file, tmp_path):
     (tmp_path / "palette").write_text("".join(f"{n}, 0 0 63;\n" for n in range(128)))
     grid = render(clip(show_file("00 90 40 05"), tmp_path / "palette")).grid[0]
-    assert tuple(grid[0, 0]) == BLUE and grid.sum() == 1
+    assert tuple(grid[0, 0]) == BLUE
+    assert grid.sum() == 1
 
 
 @pytest.mark.parametrize("id", MODELS)
@@ -53,7 +57,8 @@ def test_a_clip_saved_and_read_back_shows_the_same_frames(show_file, tmp_path, i
     notes = np.random.default_rng(3).integers([0, 27, 0], [4, 124, 128], (300, 3))
     first = render(clip(show_file(" ".join(f"{t:02X} 90 {n:02X} {v:02X}" for t, n, v in notes))), id, bpm=133)
     first.save(tmp_path / "again.mid")
-    assert first.leds.any() and np.array_equal(render(clip(tmp_path / "again.mid"), id, bpm=133).leds, first.leds)
+    assert first.leds.any()
+    assert np.array_equal(render(clip(tmp_path / "again.mid"), id, bpm=133).leds, first.leds)
 
 
 def test_the_communitys_light_shows_play():
@@ -71,29 +76,34 @@ def test_a_picture_keeps_its_transparency_and_its_shape(tmp_path):
     image.paste((0, 255, 0, 0), (32, 0, 64, 64))
     image.save(tmp_path / "half.PNG")
     recording = render(stack(fill(BLUE), picture(tmp_path / "half.PNG")))
-    assert all_are(recording.grid[0, :, :4], RED) and all_are(recording.grid[0, :, 4:], BLUE)
+    assert all_are(recording.grid[0, :, :4], RED)
+    assert all_are(recording.grid[0, :, 4:], BLUE)
     assert np.flatnonzero(recording.screen[0, 0]).tolist() == list(range(32, 64))
     assert not render(picture(tmp_path / "half.PNG", "grid")).screen.any()
     assert not render(picture(tmp_path / "half.PNG", "screen")).leds.any()
 
 
 def test_an_animation_plays_at_its_own_speed_or_in_seconds_or_beats(tmp_path):
-    red, blue = Image.new("RGB", (8, 8), "red"), Image.new("RGB", (8, 8), "blue")
+    red = Image.new("RGB", (8, 8), "red")
+    blue = Image.new("RGB", (8, 8), "blue")
     red.save(tmp_path / "a.gif", save_all=True, append_images=[blue], duration=[250, 750])
 
     def reds(**timing):
         return render(picture(tmp_path / "a.gif", **timing), fps=4).grid[:, 0, 0, 0].tolist()
 
-    assert reds() == [1, 0, 0, 0] * 2 and reds(seconds=2) == reds(beats=4) == [1, 1, 0, 0, 0, 0, 0, 0]
+    assert reds() == [1, 0, 0, 0] * 2
+    assert reds(seconds=2) == reds(beats=4) == [1, 1, 0, 0, 0, 0, 0, 0]
 
 
 def test_photographs_are_turned_upright_and_16_bit_grays_are_kept(tmp_path):
-    photo, exif = Image.new("RGB", (80, 80)), Image.Exif()
+    photo = Image.new("RGB", (80, 80))
+    exif = Image.Exif()
     photo.paste("white", (0, 0, 40, 80))
     exif[274] = 6
     photo.convert("CMYK").save(tmp_path / "a.jpg", exif=exif)
     grid = render(picture(tmp_path / "a.jpg"), "launchpad").grid[0]
-    assert grid[:4].min() > 0.9 and grid[4:].max() < 0.1
+    assert grid[:4].min() > 0.9
+    assert grid[4:].max() < 0.1
     Image.fromarray(np.full((4, 4), 32768, np.uint16)).save(tmp_path / "b.png")
     assert all_are(render(picture(tmp_path / "b.png")).grid, 0.5)
 
@@ -108,22 +118,21 @@ def test_a_huge_damaged_or_unknown_picture_is_an_error(tmp_path):
             picture(tmp_path / name)
 
 
-def render_corner_pad(path, **options):
-    """The top left pad, in each frame."""
-    return [tuple(cell) for cell in render(clip(path), "launchpad-x", **{"beats": 2, "fps": 8} | options).grid[:, 0, 0]]
+def render_corner_pad(path):
+    """Return the colour of the top left pad in each frame of a clip."""
+    recording = render(clip(path), "launchpad-x", beats=2, fps=8)
+    return [tuple(cell) for cell in recording.grid[:, 0, 0]]
 
 
 @pytest.mark.parametrize("length", ["00", "02"])
 def test_a_note_shorter_than_a_frame_is_lit_for_one(show_file, length):
-    assert render_corner_pad(show_file(f"05 90 40 05 {length} 80 40 00  4B 90 40 15 02 80 40 00")) == [
-        *(BLACK, RED, BLACK, BLACK, GREEN, RED, BLACK, BLACK)
-    ]
+    path = show_file(f"05 90 40 05 {length} 80 40 00  4B 90 40 15 02 80 40 00")
+    assert render_corner_pad(path) == [BLACK, RED, BLACK, BLACK, GREEN, RED, BLACK, BLACK]
 
 
 def test_of_two_notes_that_overlap_the_newer_shows_to_its_own_end(show_file):
-    assert render_corner_pad(show_file("00 90 40 05  2F 90 40 15  01 80 40 00  30 80 40 00  60 B0 00 00"))[:5] == [
-        *(RED, RED, GREEN, GREEN, BLACK)
-    ]
+    path = show_file("00 90 40 05  2F 90 40 15  01 80 40 00  30 80 40 00  60 B0 00 00")
+    assert render_corner_pad(path)[:5] == [RED, RED, GREEN, GREEN, BLACK]
 
 
 def test_a_note_that_is_struck_twice_and_ended_once_goes_dark(show_file):
@@ -143,13 +152,14 @@ def test_a_show_in_the_other_layout_is_pointed_out_and_has_flags(show_file, cli,
 
 def test_the_longest_recording_is_within_what_a_clip_may_be():
     notes = max(sum(map(len, get_led_notes(model.surface))) for model in MODELS.values())
-    assert MAX_FRAMES * notes * 2 * 4 < LIMIT  # an end and a start in each frame, of four bytes each
+    assert MAX_FRAMES * notes * 2 * 4 < LIMIT  # Each frame may end and start a note, in four bytes each.
 
 
 def test_a_white_fade_stays_gray_in_a_light_show(tmp_path):
     render(lambda f: f.leds.fill(f.beat / 4), "launchpad-x").save(tmp_path / "a.mid")
     leds = render(clip(tmp_path / "a.mid"), "launchpad-x").leds
-    assert not np.ptp(leds, axis=2).any() and len(np.unique(leds)) > 4
+    assert not np.ptp(leds, axis=2).any()
+    assert len(np.unique(leds)) > 4
 
 
 @pytest.mark.parametrize("name", ["a.webp", "a.bmp", "a.jfif", "a.apng", "a.tif"])
@@ -193,12 +203,13 @@ def test_draw_picture_takes_16_bit_grays():
 
 
 def test_a_file_beside_the_sketch_is_found_when_the_current_folder_has_none(tmp_path, monkeypatch):
-    (folder := tmp_path / "set").mkdir()
+    folder = tmp_path / "set"
+    folder.mkdir()
     (folder / "a.py").write_text("from lcxl_anim import picture\nmain = picture('logo.png')")
     monkeypatch.chdir(tmp_path)
-    for directory, color in ((folder, "red"), (tmp_path, "blue")):
+    for directory, color, expected in ((folder, "red", RED), (tmp_path, "blue", BLUE)):
         Image.new("RGB", (8, 8), color).save(directory / "logo.png")
-        assert all_are(render(SketchSource(folder / "a.py").load()).grid, {"red": RED, "blue": BLUE}[color])
+        assert all_are(render(SketchSource(folder / "a.py").load()).grid, expected)
 
 
 @pytest.mark.parametrize("sketch", ["logo.png", "a.py"])
@@ -210,7 +221,9 @@ def test_a_render_never_overwrites_what_it_reads(tmp_path, monkeypatch, cli, ske
     (tmp_path / "a.py").write_text("from lcxl_anim import picture\nmain = picture('logo.png')")
     status, _, errors = cli("render", sketch, "--output=~/logo.png")
     with Image.open("logo.png") as kept:
-        assert status == 1 and "save to another file" in errors and kept.size == (8, 8)
+        assert status == 1
+        assert "save to another file" in errors
+        assert kept.size == (8, 8)
 
 
 def test_a_legacy_character_in_a_string_is_refused_even_after_a_hash(tmp_path):

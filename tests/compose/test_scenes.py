@@ -1,3 +1,7 @@
+"""`scenes`: choosing, queueing and fading scenes, and the pads that show them."""
+
+from typing import NamedTuple
+
 import numpy as np
 import pytest
 
@@ -8,41 +12,60 @@ from tests.support.helpers import BLUE, GREEN, RED, all_are, fill
 LAUNCHPAD_X = "launchpad-x"
 
 
+class DrawnFrame(NamedTuple):
+    """What one scene was given in one frame."""
+
+    scene: str
+    model: str
+    beat: float
+    is_bar_start: bool
+    number: int  # This is 1 in the first frame after the scene starts.
+    events: tuple
+    has_held_pad: bool
+
+
 class SceneRig:
-    """A show whose scenes keep what they were given."""
+    """A show on stand-in controllers. Any other attribute, such as `rig.a`, is a scene that records its frames."""
 
     def __init__(self, world, *ids, **options):
-        self.world, self.seen = world, []
-        self.gears = [world.plug(id, number=20 + 4 * n) for n, id in enumerate(ids or [LAUNCHPAD_X])]
-        self.show = Show(list(ids or [LAUNCHPAD_X]), **options)
+        ids = list(ids or [LAUNCHPAD_X])
+        self.world = world
+        self.seen = []
+        self.gears = [world.plug(id, number=20 + 4 * n) for n, id in enumerate(ids)]
+        self.show = Show(ids, **options)
 
     def __getattr__(self, name):
         def scene(f):
             f.state.frames = f.state.get("frames", 0) + 1
-            self.seen.append((name, f.model, f.beat, f.every(4), f.state.frames, f.events, f.held.any()))
+            self.seen.append(DrawnFrame(name, f.model, f.beat, f.every(4), f.state.frames, f.events, f.held.any()))
 
         scene.__name__ = name
         return scene
 
     def play(self, sketch, **options):
-        self.show.play(sketch, **{"name": "set", "quantize": 0} | options)
+        self.show.play(sketch, name="set", quantize=0, **options)
         self.world.run(0.05)
 
     def press(self, col, at=None, on=0, row=-1):
+        """Tap a pad of the controller with index `on`, now or at the beat `at`."""
         if at is not None:
             self.world.run_to(self.show, at)
         gear = self.gears[on]
         gear.tap("pad", row % gear.emulator.model.surface.rows, col)
 
-    def playing(self, at=None):
-        """What is drawn around a position, or else once all that is queued has started."""
-        self.world.run(1) if at is None else self.world.run_to(self.show, at)
+    def get_playing(self, at=None):
+        """Return the names of the scenes that are drawn at a beat, or else once any queued scene has started."""
+        if at is None:
+            self.world.run(1)
+        else:
+            self.world.run_to(self.show, at)
         self.seen.clear()
         self.world.run(0.02)
-        return {frame[0] for frame in self.seen}
+        return {frame.scene for frame in self.seen}
 
     def get_first_frames(self, name):
-        return {frame[1]: frame[2:5] for frame in reversed(self.seen) if frame[0] == name}
+        """Return the first frame of a scene on each model."""
+        return {frame.model: frame for frame in reversed(self.seen) if frame.scene == name}
 
 
 def test_one_plays_at_a_time_and_a_press_waits_for_its_boundary(world):
@@ -50,9 +73,13 @@ def test_one_plays_at_a_time_and_a_press_waits_for_its_boundary(world):
     rig.play(scenes(rig.a, rig.b, rig.c, quantize=4))
     rig.press(1, at=1)
     rig.press(2, at=2)
-    assert rig.playing(at=3.9) == {"a"}
+    assert rig.get_playing(at=3.9) == {"a"}
     world.run_to(rig.show, 4.5)
-    assert rig.get_first_frames("c") == {LAUNCHPAD_X: (0, True, 1)} and rig.playing() == {"c"}
+    first_frames = rig.get_first_frames("c")
+    assert list(first_frames) == [LAUNCHPAD_X]
+    first = first_frames[LAUNCHPAD_X]
+    assert (first.beat, first.is_bar_start, first.number) == (0, True, 1)
+    assert rig.get_playing() == {"c"}
 
 
 def test_a_press_just_after_the_boundary_starts_in_phase(world):
@@ -60,7 +87,8 @@ def test_a_press_just_after_the_boundary_starts_in_phase(world):
     rig.play(scenes(rig.a, rig.b, quantize=4))
     rig.press(1, at=4.05)
     world.run_to(rig.show, 5)
-    assert rig.get_first_frames("b")[LAUNCHPAD_X][1] and rig.seen[-1][2] == pytest.approx(1, abs=0.04)
+    assert rig.get_first_frames("b")[LAUNCHPAD_X].is_bar_start
+    assert rig.seen[-1].beat == pytest.approx(1, abs=0.04)
 
 
 def test_the_playing_pad_takes_a_queued_scene_back_or_else_starts_again(world):
@@ -68,9 +96,12 @@ def test_the_playing_pad_takes_a_queued_scene_back_or_else_starts_again(world):
     rig.play(scenes(rig.a, rig.b))
     rig.press(1, at=2.2)
     rig.press(0, at=2.5)
-    assert rig.playing(at=3.5) == {"a"} and rig.seen[-1][2] > 3
+    assert rig.get_playing(at=3.5) == {"a"}
+    assert rig.seen[-1].beat > 3
     rig.press(0)
-    assert rig.playing(at=4.5) == {"a"} and rig.seen[-1][2] < 1 and rig.seen[-1][4] < 20
+    assert rig.get_playing(at=4.5) == {"a"}
+    assert rig.seen[-1].beat < 1
+    assert rig.seen[-1].number < 20
 
 
 @pytest.mark.parametrize("id", MODELS)
@@ -81,8 +112,11 @@ def test_the_pads_show_which_scenes_are_idle_queued_playing_and_broken(world, id
     rig.press(2, at=2.5)
     world.run_to(rig.show, 3.15)
     broken, playing, queued, idle, none = rig.gears[0].grid[-1, :5]
-    assert broken[0] > 0.9 > broken[1] + 0.8 and playing[1] > 0.9 > playing[0] + 0.8 and min(queued[:2]) > 0.9
-    assert 0 < idle.max() < 0.7 and not none.any()
+    assert broken[0] > 0.9 > broken[1] + 0.8
+    assert playing[1] > 0.9 > playing[0] + 0.8
+    assert min(queued[:2]) > 0.9
+    assert 0 < idle.max() < 0.7
+    assert not none.any()
     world.run_to(rig.show, 3.45)
     assert not rig.gears[0].grid[-1, 2].any()
 
@@ -91,7 +125,8 @@ def test_a_broken_scene_plays_its_last_version_and_a_save_clears_its_pad(world):
     rig = SceneRig(world)
     rig.play(scenes(stack(fill(BLUE, "a")), rig.b))
     rig.play(scenes(stack(fill("typo", "a")), rig.b))
-    assert all_are(rig.gears[0].grid[0], BLUE) and all_are(rig.gears[0].grid[-1, 0], RED)
+    assert all_are(rig.gears[0].grid[0], BLUE)
+    assert all_are(rig.gears[0].grid[-1, 0], RED)
     rig.play(scenes(stack(fill(BLUE, "a")), rig.b))
     assert all_are(rig.gears[0].grid[-1, 0], GREEN)
 
@@ -104,8 +139,11 @@ def test_the_choice_is_the_same_on_every_controller(world, options, at):
     rig.play(scenes(rig.a, rig.b, quantize=4))
     rig.press(1, at=at, on=1)
     world.run_to(rig.show, 6)
-    assert [first[1:] for first in map(rig.get_first_frames("b").get, ids)] == [(True, 1)] * 3
-    assert all(any(frame[:3] == ("b", id, 1) for frame in rig.seen) for id in ids)
+    first_frames = rig.get_first_frames("b")
+    for id in ids:
+        assert first_frames[id].is_bar_start
+        assert first_frames[id].number == 1
+        assert any((frame.scene, frame.model, frame.beat) == ("b", id, 1) for frame in rig.seen)
 
 
 def test_a_controller_that_is_plugged_in_later_gets_the_same_choice(world):
@@ -115,7 +153,8 @@ def test_a_controller_that_is_plugged_in_later_gets_the_same_choice(world):
     rig.press(1)
     rig.press(4, at=2)
     world.plug("launchpad-mk2", number=30)
-    assert rig.playing(at=6) == {"c"} and {frame[1] for frame in rig.seen} == {LAUNCHPAD_X, "launchpad-mk2"}
+    assert rig.get_playing(at=6) == {"c"}
+    assert {frame.model for frame in rig.seen} == {LAUNCHPAD_X, "launchpad-mk2"}
 
 
 @pytest.mark.parametrize(
@@ -137,22 +176,25 @@ def test_the_choice_survives_a_save(world, saved, expected, fade):
     rig.press(1, at=0.5)
     world.run_to(rig.show, 2)
     rig.play(saved(rig), fade=fade)
-    assert rig.playing(at=5) == {expected} and not rig.show.errors
+    assert rig.get_playing(at=5) == {expected}
+    assert not rig.show.errors
 
 
 def test_songs_hold_sections_which_survive_a_save_and_start_again_with_their_song(world):
     rig = SceneRig(world)
     rig.play(scenes(scenes(rig.a, rig.b), scenes(rig.c, rig.d)))
     rig.press(1)
-    assert rig.playing() == {"c"} and rig.gears[0].grid[-1].any(axis=1).tolist() == [1, 1, 0, 1, 1, 0, 0, 0]
+    assert rig.get_playing() == {"c"}
+    assert rig.gears[0].grid[-1].any(axis=1).tolist() == [1, 1, 0, 1, 1, 0, 0, 0]
     rig.press(4)
-    assert rig.playing() == {"d"}
+    assert rig.get_playing() == {"d"}
     rig.play(scenes(scenes(rig.x, rig.y), scenes(rig.a, rig.b), scenes(rig.c, rig.d)))
-    assert rig.playing() == {"d"} and rig.seen[-1][4] > 60
+    assert rig.get_playing() == {"d"}
+    assert rig.seen[-1].number > 60
     for col in (0, 2):
         rig.press(col)
         world.run(1)
-    assert rig.playing() == {"c"}
+    assert rig.get_playing() == {"c"}
 
 
 def test_sets_of_scenes_in_one_stack_each_follow_their_own_triggers(world):
@@ -161,9 +203,10 @@ def test_sets_of_scenes_in_one_stack_each_follow_their_own_triggers(world):
     rig.play(stack(*halves, scenes({"play": rig.a, (-2, 0): rig.b})))
     rig.press(5)
     rig.press(0, row=-2)
-    assert rig.playing() == {"b", "c", "f"}
+    assert rig.get_playing() == {"b", "c", "f"}
     rig.gears[0].tap("play")
-    assert rig.playing() == {"a", "c", "f"} and all_are(rig.gears[0].leds[MODELS["lcxl3"].surface.names["play"]], GREEN)
+    assert rig.get_playing() == {"a", "c", "f"}
+    assert all_are(rig.gears[0].leds[MODELS["lcxl3"].surface.names["play"]], GREEN)
 
 
 def test_a_scene_does_not_receive_the_pads_that_choose_scenes(world):
@@ -171,10 +214,10 @@ def test_a_scene_does_not_receive_the_pads_that_choose_scenes(world):
     rig.play(scenes(rig.a, rig.b))
     rig.gears[0].operate(127, "pad", 7, 1)
     world.run(1)
-    assert not any(frame[5] or frame[6] for frame in rig.seen)
+    assert not any(frame.events or frame.has_held_pad for frame in rig.seen)
     rig.press(2)
     world.run(0.1)
-    assert any(frame[5] and frame[6] for frame in rig.seen)
+    assert any(frame.events and frame.has_held_pad for frame in rig.seen)
 
 
 def test_a_transition_takes_its_fade_beats(world):
@@ -182,7 +225,8 @@ def test_a_transition_takes_its_fade_beats(world):
     rig.play(scenes(fill(RED, "a"), fill(BLUE, "b"), transition="wipe", fade=2))
     rig.press(1, at=0.5)
     world.run_to(rig.show, 2.01)
-    assert all_are(rig.gears[0].grid[0, :4], BLUE) and all_are(rig.gears[0].grid[0, 4:], RED)
+    assert all_are(rig.gears[0].grid[0, :4], BLUE)
+    assert all_are(rig.gears[0].grid[0, 4:], RED)
     world.run_to(rig.show, 3.01)
     assert all_are(rig.gears[0].grid[0], BLUE)
 
@@ -193,10 +237,12 @@ def test_a_jump_back_keeps_the_scene_and_starts_a_queued_one(world):
     rig.press(1, at=7)
     world.run_to(rig.show, 10)
     rig.show.transport.seek(5)
-    assert rig.playing(at=6) == {"b"} and rig.seen[0][2] == pytest.approx(2, abs=0.3)
+    assert rig.get_playing(at=6) == {"b"}
+    assert rig.seen[0].beat == pytest.approx(2, abs=0.3)
     rig.press(2, at=7)
     rig.show.transport.start()
-    assert rig.playing(at=1.5) == {"c"} and rig.seen[0][2] == pytest.approx(1.5, abs=0.3)
+    assert rig.get_playing(at=1.5) == {"c"}
+    assert rig.seen[0].beat == pytest.approx(1.5, abs=0.3)
 
 
 def test_with_the_transport_stopped_a_press_acts_at_once(world):
@@ -205,18 +251,17 @@ def test_with_the_transport_stopped_a_press_acts_at_once(world):
     world.run_to(rig.show, 5)
     rig.show.transport.stop()
     rig.press(1)
-    assert rig.playing() == {"b"} and rig.seen[-1][2] == pytest.approx(1, abs=0.05)
+    assert rig.get_playing() == {"b"}
+    assert rig.seen[-1].beat == pytest.approx(1, abs=0.05)
 
 
 def test_scenes_work_in_a_render_and_in_a_sequence():
     grid = render(sequence((scenes([fill(BLUE), fill(RED)]), 1)), LAUNCHPAD_X).grid
-    assert all_are(grid[:, 0], BLUE) and all_are(grid[:, -1, 0], GREEN)
-    assert np.count_nonzero(render(scenes(*[lambda f: None] * 10), LAUNCHPAD_X).grid[0].any(axis=2), axis=1)[
-        -2:
-    ].tolist() == [
-        2,
-        8,
-    ]
+    assert all_are(grid[:, 0], BLUE)
+    assert all_are(grid[:, -1, 0], GREEN)
+    ten_scenes = scenes(*[lambda f: None] * 10)
+    is_lit = render(ten_scenes, LAUNCHPAD_X).grid[0].any(axis=2)
+    assert np.count_nonzero(is_lit, axis=1)[-2:].tolist() == [2, 8]
 
 
 @pytest.mark.parametrize(
@@ -255,7 +300,8 @@ def test_a_scene_fades_in_once_though_a_loop_returns_to_its_start(world):
         if lap == 1:
             gear.tap("pad", 7, 1)
         world.pulses(daw, 48)
-    assert reds[2] > 0.8 and reds[3:] == [0, 0]
+    assert reds[2] > 0.8
+    assert reds[3:] == [0, 0]
 
 
 def test_a_scene_that_is_chosen_during_a_fade_fades_from_what_is_showing(world):
@@ -268,4 +314,5 @@ def test_a_scene_that_is_chosen_during_a_fade_fades_from_what_is_showing(world):
         for _ in range(frames):
             world.run(0.02)
             colors.append(gear.grid[0, 0].copy())
-    assert abs(np.diff(colors, axis=0)).max() < 0.2 and all_are(colors[-1], BLUE)
+    assert abs(np.diff(colors, axis=0)).max() < 0.2
+    assert all_are(colors[-1], BLUE)
