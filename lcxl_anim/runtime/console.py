@@ -5,20 +5,26 @@ import sys
 from collections.abc import Callable
 from functools import cache
 
-CLOSE_EVENTS = (2, 5, 6)  # its window is closed; the user logs off; the machine shuts down
-STD_OUTPUT_HANDLE, ENABLE_VIRTUAL_TERMINAL_PROCESSING = -11, 4  # a handle, and a bit of its mode
+CLOSE_EVENTS = (2, 5, 6)  # The console's window is closed, the user logs off, or the machine shuts down.
+# These two have the names that the Windows API gives them.
+STD_OUTPUT_HANDLE = -11
+ENABLE_VIRTUAL_TERMINAL_PROCESSING = 4
 
 
-@cache  # this also keeps the handler alive. It is never removed: Windows holds a lock while it calls one
+@cache
 def call_on_close(job: Callable[[], None]) -> object:
-    """A console ends the process before Python's own handlers can run. The job has five seconds."""
+    """Run `job` when a Windows console closes, which ends the process before Python's own handlers can run.
+
+    Windows gives the job five seconds. The handler is returned so that the cache keeps it alive. It is never removed,
+    because Windows holds a lock while it calls a handler.
+    """
     handler = None
     if sys.platform == "win32":
 
         def handle_event(event: int) -> bool:
             if event in CLOSE_EVENTS:
                 job()
-            return False  # for the next handler: Ctrl-C is Python's
+            return False  # Pass the event on to the next handler, because Ctrl-C is Python's to handle.
 
         handler = ctypes.WINFUNCTYPE(ctypes.c_int, ctypes.c_uint)(handle_event)
         ctypes.windll.kernel32.SetConsoleCtrlHandler(handler, True)
@@ -26,7 +32,10 @@ def call_on_close(job: Callable[[], None]) -> object:
 
 
 def allow_escape_codes() -> None:
+    """Make a Windows console interpret ANSI escape codes."""
     if sys.platform == "win32":
-        kernel, mode = ctypes.windll.kernel32, ctypes.c_ulong()
-        if kernel.GetConsoleMode(handle := kernel.GetStdHandle(STD_OUTPUT_HANDLE), ctypes.byref(mode)):
+        kernel = ctypes.windll.kernel32
+        handle = kernel.GetStdHandle(STD_OUTPUT_HANDLE)
+        mode = ctypes.c_ulong()
+        if kernel.GetConsoleMode(handle, ctypes.byref(mode)):
             kernel.SetConsoleMode(handle, mode.value | ENABLE_VIRTUAL_TERMINAL_PROCESSING)

@@ -1,5 +1,6 @@
-"""An error in users' code, told in their own lines."""
+"""Describing an error in a user's code, with a traceback that shows only the user's own lines."""
 
+import os
 import sysconfig
 import traceback
 from contextlib import suppress
@@ -9,14 +10,25 @@ from pathlib import Path
 from .hints import find_hint
 from .notebook import describe_source
 
+MAX_TRACEBACK_LINES = 4
+MAX_SOURCE_LENGTH = 200  # The most characters that are shown of one line of code.
+MAX_MESSAGE_LENGTH = 500  # The most characters that are shown of an exception's message.
+
 _PACKAGE = Path(__file__).parent.parent
-_LIBRARY_PREFIXES = (str(_PACKAGE / "_")[:-1], "<frozen", *(sysconfig.get_path(name) for name in ("stdlib", "purelib")))
+_LIBRARY_PREFIXES = (f"{_PACKAGE}{os.sep}", "<frozen", sysconfig.get_path("stdlib"), sysconfig.get_path("purelib"))
 _BUNDLED_SKETCHES = str(_PACKAGE / "sketches")
 
 
 @dataclass(frozen=True, repr=False)
 class Failure:
-    """An entry of `show.errors`: the `name` of the layer or file, the `exception`, and the `text` that was shown."""
+    """An error in a sketch or a file, as listed in `show.errors`.
+
+        for error in show.errors:
+            print(error.name, error.exception)
+
+    `name` is the name of the layer or the file, `exception` is what was raised, and `text` is the message that was
+    shown.
+    """
 
     name: str
     exception: BaseException
@@ -29,33 +41,48 @@ class Failure:
 
 
 def is_user_file(file: str) -> bool:
-    """Whether code is a user's own, and neither ours nor a library's."""
-    return file.startswith(_BUNDLED_SKETCHES) or not (file.startswith(_LIBRARY_PREFIXES) or "site-packages" in file)
+    """Return whether a file is the user's code or a bundled sketch, and not part of this package or of a library."""
+    if file.startswith(_BUNDLED_SKETCHES):
+        return True
+    return not file.startswith(_LIBRARY_PREFIXES) and "site-packages" not in file
 
 
 def make_failure(name: str, error: BaseException, label: str = "") -> Failure:
-    """Describe an error. Its text starts with the `label`, or else with the `name`."""
-    frames = traceback.extract_tb(error.__traceback__)
-    own = [f for f in frames if is_user_file(f.filename)]
-    places = [(frame.filename, frame.lineno, frame.line) for frame in own[-4:]]
-    if isinstance(error, SyntaxError) and error.lineno:
-        places.append((error.filename or name, error.lineno, error.text))
-    lines = [f"{label or name}: {type(error).__name__}: {_get_message(error)}".removesuffix(": ")]
-    for file, number, source in dict.fromkeys(places):
-        lines.append(f"  {describe_source(file)}, line {number}: {(source or '').strip()[:200]}".removesuffix(": "))
-    frames_of_theirs = [
+    """Describe an error. The text starts with `label`, or else with `name`."""
+    heading = f"{label or name}: {type(error).__name__}: {_get_message(error)}".removesuffix(": ")
+    lines = [heading, *_format_traceback(name, error)]
+    user_frames = [
         frame for frame, _ in traceback.walk_tb(error.__traceback__) if is_user_file(frame.f_code.co_filename)
     ]
-    with suppress(Exception):  # a hint looks into the user's objects, which may do anything
-        if hint := find_hint(error, _get_message(error), frames_of_theirs[-1] if frames_of_theirs else None):
+    innermost = user_frames[-1] if user_frames else None
+    with suppress(Exception):  # Finding a hint inspects the user's objects, which may do anything.
+        if hint := find_hint(error, _get_message(error), innermost):
             lines.append(f"  {hint}")
-    return Failure(name, error.with_traceback(None), "\n".join(lines))  # a traceback would keep every local alive
+    # The traceback is dropped, because it would keep every local variable alive.
+    return Failure(name, error.with_traceback(None), "\n".join(lines))
+
+
+def _format_traceback(name: str, error: BaseException) -> list[str]:
+    """Return a line for each of the innermost calls in the user's code, without repeats."""
+    calls = [call for call in traceback.extract_tb(error.__traceback__) if is_user_file(call.filename)]
+    locations = [(call.filename, call.lineno, call.line) for call in calls[-MAX_TRACEBACK_LINES:]]
+    if isinstance(error, SyntaxError) and error.lineno:
+        locations.append((error.filename or name, error.lineno, error.text))
+    lines = []
+    for file, line_number, source in dict.fromkeys(locations):
+        code = (source or "").strip()[:MAX_SOURCE_LENGTH]
+        lines.append(f"  {describe_source(file)}, line {line_number}: {code}".removesuffix(": "))
+    return lines
 
 
 def _get_message(error: BaseException) -> str:
     try:
         if isinstance(error, KeyError) and error.args and " " in str(error.args[0]):
-            return str(error.args[0])[:500]  # a sentence, which str() would put in quotes
-        return (str(error.msg) if isinstance(error, SyntaxError) else str(error))[:500]
-    except Exception:
+            message = str(error.args[0])  # It is a sentence, which `str(error)` would put in quotes.
+        elif isinstance(error, SyntaxError):
+            message = str(error.msg)
+        else:
+            message = str(error)
+        return message[:MAX_MESSAGE_LENGTH]
+    except Exception:  # A user's exception may have a broken `__str__`.
         return ""

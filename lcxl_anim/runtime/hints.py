@@ -1,4 +1,4 @@
-"""What the user probably meant, from an error. A hint is given only where it fits."""
+"""Hints that say what the user probably meant, given an error. Where no hint clearly applies, there is none."""
 
 import difflib
 import inspect
@@ -15,19 +15,25 @@ _GRAYS_HINT = "Colours have a last axis of 3. For greys write values[..., None],
 
 
 def find_hint(error: BaseException, message: str, frame: FrameType | None) -> str:
-    """`frame` is the innermost one of the user's own."""
+    """Return a hint for an error, or an empty string. `frame` is the innermost stack frame of the user's code."""
     if "did you mean" in message.lower():
         return ""
     if "broadcast" in message:
-        shapes = [tuple(map(int, re.findall(r"\d+", shape))) for shape in re.findall(r"\([\d, ]*\)", message)]
-        return (
-            ""
-            if len(shapes) < 2
-            else (_explain_assignment if "into shape" in message else _explain_arithmetic)(*shapes[:2])
-        )
+        return _explain_shapes(message)
     if match := re.search(r"convert string to float: .*?'(.*)'", message):
         return f"An array takes only numbers: write color({match[1]!r})." if _is_color(match[1]) else ""
-    return _explain_name(error, message, frame.f_globals | dict(frame.f_locals) if frame else {})
+    variables = frame.f_globals | dict(frame.f_locals) if frame else {}
+    return _explain_name(error, message, variables)
+
+
+def _explain_shapes(message: str) -> str:
+    """Return a hint for numpy's message that two shapes do not broadcast."""
+    shapes = [tuple(map(int, re.findall(r"\d+", shape))) for shape in re.findall(r"\([\d, ]*\)", message)]
+    if len(shapes) < 2:
+        return ""
+    if "into shape" in message:
+        return _explain_assignment(shapes[0], shapes[1])
+    return _explain_arithmetic(shapes[0], shapes[1])
 
 
 def _explain_assignment(source: Shape, target: Shape) -> str:
@@ -40,7 +46,8 @@ def _explain_assignment(source: Shape, target: Shape) -> str:
             return "That is one for each LED, as f.x is. Assign it to f.leds, not to f.grid."
         if len(target) == 2 and source[1:] in ((8,), (8, 3)) and source[0] * 8 < target[0]:
             return "That has rows and columns. Assign it to f.grid, not to f.leds."
-    if len(source) > 1 and source[1::-1] == target[:2] != source[:2]:
+    is_transposed = len(source) > 1 and (source[1], source[0]) == target[:2] and source[0] != source[1]
+    if is_transposed:
         return "Rows come first, and then columns. Turn it with .swapaxes(0, 1)."
     if target == SCREEN_SHAPE and source in ((3,), (*target, 3)):
         return "The screen has no colours. Assigning to f.screen itself, with no [:], makes them grey."
@@ -48,8 +55,12 @@ def _explain_assignment(source: Shape, target: Shape) -> str:
 
 
 def _explain_arithmetic(a: Shape, b: Shape) -> str:
-    is_one_for_each = any(colors == (*values, 3) or (colors == (3,) != values) for colors, values in ((a, b), (b, a)))
-    return "To scale colours by one value each, write values[..., None]." if is_one_for_each else ""
+    for colors, values in ((a, b), (b, a)):
+        is_color_per_value = colors == (*values, 3)
+        is_single_color = colors == (3,) and values != (3,)
+        if is_color_per_value or is_single_color:
+            return "To scale colours by one value each, write values[..., None]."
+    return ""
 
 
 def _is_color(text: str) -> bool:
@@ -59,28 +70,44 @@ def _is_color(text: str) -> bool:
         return False
 
 
-def _explain_name(error: BaseException, message: str, names: dict[str, object]) -> str:
-    package = sys.modules["lcxl_anim"]  # by name, as it lies above everything
+def _explain_name(error: BaseException, message: str, variables: dict[str, object]) -> str:
+    """Return a hint for a name, an attribute or a keyword that is misspelt or has not been imported."""
+    package = sys.modules["lcxl_anim"]  # It cannot be imported here, because it imports this module.
     if isinstance(error, NameError) and error.name:
-        if error.name in package.__all__ or error.name == "np":
-            line = "import numpy as np" if error.name == "np" else f"from lcxl_anim import {error.name}"
-            return f"Write '{line}' first."
-        return _suggest_closest(error.name, [*names, *package.__all__])
+        if error.name == "np":
+            return "Write 'import numpy as np' first."
+        if error.name in package.__all__:
+            return f"Write 'from lcxl_anim import {error.name}' first."
+        return _suggest_closest(error.name, [*variables, *package.__all__])
     if match := re.match(r"cannot import name '(\w+)' from 'lcxl_anim'", message):
         return _suggest_closest(match[1], package.__all__)
     if match := re.match(r"(?:module '([\w.]+)'|'(\w+)' object) has no attribute '(\w+)'", message):
-        owners = [sys.modules.get(match[1])] if match[1] else [getattr(error, "obj", None), *names.values()]
-        owner = next((owner for owner in owners if match[1] or type(owner).__name__ == match[2]), None)
-        return _suggest_closest(match[3], dir(owner))
+        module_name, type_name, attribute = match.groups()
+        owner: object
+        if module_name:
+            owner = sys.modules.get(module_name)
+        else:
+            candidates = [getattr(error, "obj", None), *variables.values()]
+            owner = next((each for each in candidates if type(each).__name__ == type_name), None)
+        return _suggest_closest(attribute, dir(owner))
     if match := re.match(r"(?:(\w+)\.)?(\w+)\(\) got an unexpected keyword argument '(\w+)'", message):
-        owners = [getattr(package, match[1], None)] if match[1] else [package, package.draw]
-        functions = (getattr(owner, match[2], None) for owner in owners)
-        return _suggest_closest(
-            match[3], [name for f in functions if inspect.isfunction(f) for name in inspect.signature(f).parameters]
-        )
+        class_name, function_name, keyword = match.groups()
+        owners = [getattr(package, class_name, None)] if class_name else [package, package.draw]
+        return _suggest_closest(keyword, _list_parameters(owners, function_name))
     return ""
 
 
+def _list_parameters(owners: Iterable[object], function_name: str) -> list[str]:
+    """Return the parameter names of the function that is called `function_name` in any of some modules or classes."""
+    names: list[str] = []
+    for owner in owners:
+        function = getattr(owner, function_name, None)
+        if inspect.isfunction(function):
+            names += inspect.signature(function).parameters
+    return names
+
+
 def _suggest_closest(word: str, names: Iterable[str]) -> str:
-    close = difflib.get_close_matches(word.lower(), [name for name in names if name[0] != "_" and name != word], n=1)
-    return f"Did you mean {close[0]!r}?" if close else ""
+    candidates = [name for name in names if name[0] != "_" and name != word]
+    closest = difflib.get_close_matches(word.lower(), candidates, n=1)
+    return f"Did you mean {closest[0]!r}?" if closest else ""

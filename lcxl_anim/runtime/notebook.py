@@ -1,4 +1,4 @@
-"""What IPython knows about the cell that is running. Nothing here imports it."""
+"""What IPython knows about the cell that is running. This module never imports IPython itself."""
 
 import sys
 from collections.abc import Callable
@@ -7,13 +7,16 @@ from typing import Any
 
 
 def get_cell_writer() -> Callable[[str, str], None] | None:
-    """Something that writes text to a stream under the running cell, at any later time and from any thread.
+    """Return a function that writes text to a stream under the running cell, or None if no cell is running.
 
-    The kernel's own streams go by its latest message, which may be another cell's, or the panel's.
+    The function can be called at any later time and from any thread. The kernel's own streams will not do, because
+    they write under its latest message, which may be another cell's or the panel's.
     """
     kernel = getattr(_get_shell(), "kernel", None)
-    request = kernel.get_parent() if kernel and hasattr(kernel, "get_parent") else None
-    if not kernel or not request or request.get("header", {}).get("msg_type") != "execute_request":
+    if not kernel or not hasattr(kernel, "get_parent"):
+        return None
+    request = kernel.get_parent()
+    if not request or request.get("header", {}).get("msg_type") != "execute_request":
         return None
 
     def write(text: str, stream: str) -> None:
@@ -23,10 +26,13 @@ def get_cell_writer() -> Callable[[str, str], None] | None:
 
 
 def describe_source(file: str) -> str:
-    """A file's name, or a cell's as IPython shows it: "Cell In[3]"."""
-    format_name = getattr(getattr(_get_shell(), "compile", None), "format_code_name", None)
-    return " ".join((format_name and format_name(file)) or [Path(file).name])
+    """Return a file's name, or a cell's name as IPython shows it, such as "Cell In[3]"."""
+    compiler = getattr(_get_shell(), "compile", None)
+    format_name = getattr(compiler, "format_code_name", None)
+    words = format_name(file) if format_name else None
+    return " ".join(words) if words else Path(file).name
 
 
 def _get_shell() -> Any:
-    return sys.modules["IPython"].get_ipython() if hasattr(sys.modules.get("IPython"), "get_ipython") else None
+    ipython: Any = sys.modules.get("IPython")
+    return ipython.get_ipython() if hasattr(ipython, "get_ipython") else None

@@ -1,4 +1,4 @@
-"""What running shows change in the process, and how they are closed however it ends."""
+"""The changes that running shows make to the process, and the hooks that close the shows however the process ends."""
 
 import atexit
 import builtins
@@ -13,35 +13,29 @@ from typing import Any
 
 from . import console, notices
 
-# A thread that wants the interpreter back waits this long for a busy one, and does so after each numpy call that
-# lets go of it. At Python's default of 5 ms, a busy notebook cell halves the frame rate.
+# A thread that wants the GIL back waits this many seconds for a busy one, and does so after each numpy call that
+# releases it. At Python's default of 5 ms, a busy notebook cell halves the frame rate.
 SWITCH_INTERVAL = 0.0001
+# The signals that ask the process to end, and that by default end it with no clean-up.
 FATAL = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)]
 
-running: list[Any] = []  # the shows that are open
-loading = threading.local()  # `file` is set on a thread while it loads a sketch file
+running: list[Any] = []  # The shows that are open.
+loading = threading.local()  # Its `file` is set on a thread while that loads a sketch file.
 exit_jobs: list[Callable[[], None]] = []  # These run when Python exits, after the shows have closed.
 _undo_stack = ExitStack()
 _lock = threading.RLock()
 
 
 def enter(show: Any) -> None:
+    """Register a show that has opened. The first one prepares the process."""
     with _lock:
         if not running:
-            _undo_stack.callback(sys.setswitchinterval, sys.getswitchinterval())
-            sys.setswitchinterval(SWITCH_INTERVAL)
-            for name, (original, replacement) in notices.BUILTIN_REPLACEMENTS.items():
-                _swap_builtin(name, original, replacement)
-                _undo_stack.callback(_swap_builtin, name, replacement, original)
-            for number in FATAL:
-                if signal.getsignal(number) == signal.SIG_DFL:  # a program's own handler stays
-                    _swap_handler(number, signal.SIG_DFL, _close_and_terminate)
-                    _undo_stack.callback(_swap_handler, number, _close_and_terminate, signal.SIG_DFL)
-            console.call_on_close(close_all)
+            _prepare_process()
         running.append(show)
 
 
 def leave(show: Any) -> None:
+    """Unregister a show that has closed. The last one undoes the changes to the process."""
     with _lock:
         if show in running:
             running.remove(show)
@@ -57,7 +51,7 @@ def undo_on_last_close(undo: Callable[..., object], *arguments: object) -> None:
 
 @contextmanager
 def defer_signals() -> Iterator[None]:
-    """Put off signals, so that a second Ctrl-C cannot cut the handing back short."""
+    """Delay signals until the block ends, so that a second Ctrl-C cannot interrupt handing the controllers back."""
     caught: list[int] = []
 
     def record(number: int, frame: FrameType | None) -> None:
@@ -65,7 +59,8 @@ def defer_signals() -> Iterator[None]:
 
     with ExitStack() as handlers:
         for number in (signal.SIGINT, *FATAL):
-            if (handler := signal.getsignal(number)) is not None:
+            handler = signal.getsignal(number)
+            if handler is not None:
                 _swap_handler(number, handler, record)
                 handlers.callback(_swap_handler, number, record, handler)
         yield
@@ -74,6 +69,7 @@ def defer_signals() -> Iterator[None]:
 
 
 def close_all() -> None:
+    """Close every show, the newest first, even if closing one of them raises."""
     with ExitStack() as stack:
         for show in running:
             stack.callback(show.close)
@@ -86,13 +82,27 @@ def _clean_up_at_exit() -> None:
         job()
 
 
+def _prepare_process() -> None:
+    """Make the changes that shows need, and record how to undo them."""
+    _undo_stack.callback(sys.setswitchinterval, sys.getswitchinterval())
+    sys.setswitchinterval(SWITCH_INTERVAL)
+    for name, (original, replacement) in notices.BUILTIN_REPLACEMENTS.items():
+        _swap_builtin(name, original, replacement)
+        _undo_stack.callback(_swap_builtin, name, replacement, original)
+    for number in FATAL:
+        if signal.getsignal(number) == signal.SIG_DFL:  # A program's own handler is left alone.
+            _swap_handler(number, signal.SIG_DFL, _close_and_terminate)
+            _undo_stack.callback(_swap_handler, number, _close_and_terminate, signal.SIG_DFL)
+    console.call_on_close(close_all)
+
+
 def _swap_builtin(name: str, old: object, new: object) -> None:
-    if getattr(builtins, name) is old:  # a kernel's own, or a program's, stays
+    if getattr(builtins, name) is old:  # One that a notebook kernel or a program has replaced is left alone.
         setattr(builtins, name, new)
 
 
 def _swap_handler(number: int, old: Any, new: Any) -> None:
-    with suppress(ValueError):  # only the main thread may
+    with suppress(ValueError):  # Only the main thread may set a handler.
         if signal.getsignal(number) == old:
             signal.signal(number, new)
 
@@ -106,4 +116,4 @@ def _close_and_terminate(number: int, frame: FrameType | None) -> None:
 
 
 if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=running.clear)  # a forked worker must not hand the parent's controller back
+    os.register_at_fork(after_in_child=running.clear)  # A forked worker must not hand the parent's controller back.

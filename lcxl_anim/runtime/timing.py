@@ -1,4 +1,4 @@
-"""The time, and threads that keep it."""
+"""The source of time, and threads that wake at exact times."""
 
 import sys
 import threading
@@ -6,29 +6,34 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 
-# macOS may wake a thread late by a quarter of its sleep. So there, long sleeps are taken in shrinking parts.
+# macOS may wake a thread late by a quarter of its sleep. So there, each sleep takes only this share of the time left.
 SLEEP_SHARE = 0.75 if sys.platform == "darwin" else 1
-MAX_UNSPLIT_SLEEP = 0.001  # seconds, of which a quarter does not matter
-MIN_INTERRUPTIBLE_SLEEP = (
-    0.03  # seconds from which a sleep may be cut short. On Windows that can be done only in steps of 16 ms
-)
+MAX_UNSPLIT_SLEEP = 0.001  # Up to this many seconds, waking late by a quarter does not matter.
+# A sleep of more seconds than this can be cut short by `stop`. On Windows, such a sleep is timed in steps of 16 ms.
+MIN_INTERRUPTIBLE_SLEEP = 0.03
+RETRY_DELAY = 0.05  # The seconds from a step that raises to the next step.
+STOP_TIMEOUT = 3  # The seconds for which `stop` waits for the thread to end.
 
 
 class Timer:
+    """The system's clocks, in one place so that tests can replace them with virtual time."""
+
     now = staticmethod(time.perf_counter)
     sleep = staticmethod(time.sleep)
-    wall = staticmethod(time.time)  # unlike `now`, it runs on while the machine sleeps
+    wall = staticmethod(time.time)  # Unlike `now`, it keeps running while the machine is suspended.
 
 
 class Abandoned(BaseException):
-    """Ends a thread that was given up for stuck, when it comes back after all."""
+    """Ends a thread that was stuck and has been given up on, if it ever continues."""
 
 
 class Ticker:
-    """A thread that calls `step(now)`, and sleeps until the time that it returns."""
+    """A thread that repeatedly calls `step(now)`, and sleeps until the time that the call returns."""
 
     def __init__(self, name: str, step: Callable[[float], float], on_error: Callable[[BaseException], None]) -> None:
-        self._name, self._step, self._on_error = f"lcxl-anim {name}", step, on_error
+        self._name = f"lcxl-anim {name}"
+        self._step = step
+        self._on_error = on_error
         self._stopping = threading.Event()
         self.start()
 
@@ -39,7 +44,7 @@ class Ticker:
     def stop(self) -> None:
         self._stopping.set()
         if self._thread is not threading.current_thread():
-            self._thread.join(3)
+            self._thread.join(STOP_TIMEOUT)
 
     def _run(self) -> None:
         with suppress(Abandoned):
@@ -48,14 +53,17 @@ class Ticker:
                     wake = self._step(Timer.now())
                 except Abandoned:
                     raise
-                except BaseException as error:  # a fault of ours must not end the show either
+                except BaseException as error:  # Even a bug in this package must not end the show.
                     self._on_error(error)
-                    wake = Timer.now() + 0.05
+                    wake = Timer.now() + RETRY_DELAY
                 self._sleep_until(wake)
 
     def _sleep_until(self, wake: float) -> None:
         while (delay := wake - Timer.now()) > 0:
             seconds = delay * SLEEP_SHARE if delay > MAX_UNSPLIT_SLEEP else delay
-            (self._stopping.wait if seconds > MIN_INTERRUPTIBLE_SLEEP else Timer.sleep)(seconds)
+            if seconds > MIN_INTERRUPTIBLE_SLEEP:
+                self._stopping.wait(seconds)
+            else:
+                Timer.sleep(seconds)
             if seconds == delay or self._stopping.is_set():
                 return

@@ -1,3 +1,5 @@
+"""Closing a Windows console."""
+
 import subprocess
 import sys
 
@@ -9,7 +11,12 @@ import ctypes, sys, time, lcxl_anim
 from lcxl_anim.connections.connection import Connection
 
 close = Connection.close
-Connection.close = lambda connection: (close(connection), print("handed back", flush=True))
+
+def close_and_report(connection):
+    close(connection)
+    print("handed back", flush=True)
+
+Connection.close = close_and_report
 show = lcxl_anim.Show(virtual=True)
 routine = ctypes.cast(ctypes.windll.kernelbase.CtrlRoutine, ctypes.c_void_p)
 ctypes.windll.kernel32.CreateThread(None, 0, routine, ctypes.c_void_p(int(sys.argv[1])), 0, None)

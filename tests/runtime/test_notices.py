@@ -1,3 +1,5 @@
+"""What becomes of the text that a sketch prints."""
+
 from lcxl_anim import Show
 
 
@@ -7,4 +9,7 @@ def test_prints_are_rate_limited_and_their_escape_codes_are_escaped(world, capsy
     world.run(10)
     print("mine")
     lines = capsys.readouterr().out.splitlines()
-    assert 8 <= len(lines) <= 14 and lines[0].startswith("\\x1b[2J") and "left out" in lines[-2] and lines[-1] == "mine"
+    assert 8 <= len(lines) <= 14
+    assert lines[0].startswith("\\x1b[2J")
+    assert "left out" in lines[-2]
+    assert lines[-1] == "mine"

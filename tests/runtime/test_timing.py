@@ -1,3 +1,5 @@
+"""How exactly a `Ticker` wakes."""
+
 from types import SimpleNamespace
 
 import pytest
@@ -7,8 +9,9 @@ from lcxl_anim.runtime import timing
 
 @pytest.mark.parametrize("delay", [0.004, 0.016, 0.1])
 def test_a_step_is_on_time_though_sleeps_overrun_by_a_quarter(monkeypatch, delay):
-    """As on macOS, in virtual time."""
-    time, steps = SimpleNamespace(now=0.0), []
+    """Sleeps overrun like this on macOS. Here they do so in virtual time."""
+    time = SimpleNamespace(now=0.0)
+    steps = []
 
     def sleep(seconds):
         time.now += 1.25 * seconds
