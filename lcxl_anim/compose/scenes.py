@@ -113,7 +113,7 @@ class Scenes(Overlay):
         self, runner: PartRunner, context: FrameContext, visible: list[_VisibleScene], run: SceneRun
     ) -> Picture | None:
         """Draw the scene that plays, on top of any that are still fading out."""
-        playing_context = context.counted_from(run.start)
+        playing_context = context.count_from(run.start)
         if not visible or visible[-1].run is not run:
             if visible:
                 runner.end_part(visible[-1].run, run.start)
@@ -127,7 +127,7 @@ class Scenes(Overlay):
         picture = None
         for scene in visible:
             if scene.run is not run:
-                scene_context = context.counted_from(scene.run.start)._replace(trigger_events=(), is_fading=True)
+                scene_context = context.count_from(scene.run.start)._replace(trigger_events=(), is_fading=True)
             else:
                 scene_context = playing_context
             top = runner.run_part(self.children[scene.run.index], scene_context, scene.run)

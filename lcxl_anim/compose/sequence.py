@@ -73,7 +73,7 @@ class Sequence(Composite):
         return picture is not None
 
     def _draw_section(self, runner: PartRunner, number: int, is_fading: bool) -> Picture | None:
-        context = runner.context.counted_from(self._starts.get_hit(number)[0])
+        context = runner.context.count_from(self._starts.get_hit(number)[0])
         if is_fading:
             context = context._replace(is_fading=True)
         return runner.run_part(self.children[number % len(self.children)], context, run_key=number)

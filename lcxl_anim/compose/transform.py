@@ -153,7 +153,7 @@ class ShiftTransform(Transform):
         self._delay = delay
 
     def draw(self, runner: PartRunner) -> bool:
-        return self._draw_in(runner, runner.context.counted_from(self._delay))
+        return self._draw_in(runner, runner.context.count_from(self._delay))
 
 
 class WarpTransform(Transform):

@@ -65,7 +65,7 @@ class FrameContext(NamedTuple):
         """Return when a MIDI message should leave, if it belongs at `beat` in this sketch's time."""
         return self.instant.plus((beat - self.beat) / self.speed, self.bpm)
 
-    def counted_from(self, start: float) -> FrameContext:
+    def count_from(self, start: float) -> FrameContext:
         """Return the frame as it is seen by a part whose own beat 0 is at `start`."""
         beat = self.beat - start
         since = self.since - start
