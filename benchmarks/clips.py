@@ -17,8 +17,8 @@ import mido
 import numpy as np
 import soundfile
 
-RATE, LENGTH, READ = 44100, 30, 52  # the last two in seconds
-FONT = "/usr/share/sounds/sf2/TimGM6mb.sf2"
+RATE, CLIP_SECONDS, RENDER_SECONDS = 44100, 30, 52  # the last two in seconds
+SOUNDFONT = "/usr/share/sounds/sf2/TimGM6mb.sf2"
 PACKAGES = """fretsonfire-songs-muldjord fretsonfire-songs-sectoid openttd-openmsx tecnoballz-data freedroid-data
     madbomber-data"""
 # "name*1.1" plays a module faster, as most of them are at 125 BPM.
@@ -45,7 +45,7 @@ SETS = {
 Song = tuple[np.ndarray, np.ndarray, float]  # the sound, the beats' seconds, and the second to start from
 
 
-def midi_beats(path: Path) -> np.ndarray:
+def read_midi_beats(path: Path) -> np.ndarray:
     song = mido.MidiFile(path)
     ticks, seconds, tempo = [0], [0.0], 500_000
     for message in mido.merge_tracks(song.tracks):
@@ -55,40 +55,51 @@ def midi_beats(path: Path) -> np.ndarray:
     return np.interp(np.arange(0, ticks[-1], song.ticks_per_beat), ticks, seconds)
 
 
-def mono(path: Path) -> np.ndarray:
+def read_mono(path: Path) -> np.ndarray:
     sound, rate = soundfile.read(path, frames=RATE * 75, always_2d=True)
     assert rate == RATE, path
     return sound.mean(axis=1)
 
 
-def rock(root: Path, name: str, scratch: Path) -> Song:
+def load_rock(root: Path, name: str, scratch: Path) -> Song:
     """Recorded guitars and drums, with the game's chart."""
     chart = next(root.rglob(f"{name}/notes.mid"))
-    return mono(chart.with_name("song.ogg")) + mono(chart.with_name("guitar.ogg")), midi_beats(chart), 40
+    return read_mono(chart.with_name("song.ogg")) + read_mono(chart.with_name("guitar.ogg")), read_midi_beats(chart), 40
 
 
-def midi(root: Path, name: str, scratch: Path) -> Song:
+def load_midi(root: Path, name: str, scratch: Path) -> Song:
     path = next(root.rglob(f"{name}.mid"))
-    song, beats, ticks = mido.MidiFile(path), midi_beats(path), 0
+    song, beats, ticks = mido.MidiFile(path), read_midi_beats(path), 0
     short = mido.MidiFile(ticks_per_beat=song.ticks_per_beat)
-    track, last = short.add_track(), np.searchsorted(beats, READ) * song.ticks_per_beat
+    track, last = short.add_track(), np.searchsorted(beats, RENDER_SECONDS) * song.ticks_per_beat
     track.extend(message for message in mido.merge_tracks(song.tracks) if (ticks := ticks + message.time) <= last)
     track.extend(mido.Message("control_change", channel=channel, control=120) for channel in range(16))
     short.save(scratch / "a.mid")
-    command = ["fluidsynth", "-niq", "-r", str(RATE), "-O", "float", "-F", scratch / "a.wav", FONT, scratch / "a.mid"]
+    command = [
+        "fluidsynth",
+        "-niq",
+        "-r",
+        str(RATE),
+        "-O",
+        "float",
+        "-F",
+        scratch / "a.wav",
+        SOUNDFONT,
+        scratch / "a.mid",
+    ]
     subprocess.run(command, check=True, capture_output=True)
-    return mono(scratch / "a.wav"), beats, 20
+    return read_mono(scratch / "a.wav"), beats, 20
 
 
-def mod(root: Path, name: str, scratch: Path) -> Song:
+def load_mod(root: Path, name: str, scratch: Path) -> Song:
     """A tracker's module, with a beat every four rows."""
     name, factor = re.fullmatch(r"(.*?)(?:\*([\d.]+))?", name).groups()
     data, library = next(root.rglob(f"{name}.mod")).read_bytes(), ctypes.CDLL("libopenmpt.so.0")
     library.openmpt_module_create_from_memory.restype = ctypes.c_void_p
     song = ctypes.c_void_p(library.openmpt_module_create_from_memory(data, ctypes.c_size_t(len(data)), *[None] * 3))
     library.openmpt_module_ctl_set_floatingpoint(song, b"play.tempo_factor", ctypes.c_double(float(factor or 1)))
-    sound, beats, before = np.zeros(RATE * READ + 64, "f4"), [], None
-    for at in range(0, RATE * READ, 64):
+    sound, beats, before = np.zeros(RATE * RENDER_SECONDS + 64, "f4"), [], None
+    for at in range(0, RATE * RENDER_SECONDS, 64):
         library.openmpt_module_read_float_mono(song, RATE, ctypes.c_size_t(64), ctypes.c_void_p(sound[at:].ctypes.data))
         if (row := library.openmpt_module_get_current_row(song)) != before and row % 4 == 0:
             beats.append((at + 32) / RATE)
@@ -97,14 +108,14 @@ def mod(root: Path, name: str, scratch: Path) -> Song:
     return sound, np.array(beats), 20
 
 
-def club(root: Path, name: str, scratch: Path) -> Song:
+def load_club(root: Path, name: str, scratch: Path) -> Song:
     """Electronic music: the demo projects of LMMS, each at one tempo."""
     path = next(Path("/usr/share/lmms/projects").rglob(f"{name}.mmp*"))
     project = zlib.decompress(path.read_bytes()[4:]) if path.suffix == ".mmpz" else path.read_bytes()
     bpm, wave = float(re.search(rb'<head[^>]* bpm="([\d.]+)"', project)[1]), scratch / "a.wav"
     command = ["lmms", "--allowroot", "render", path, "--samplerate", str(RATE), "--output", wave]
     subprocess.run(command, check=True, capture_output=True, env=os.environ | {"HOME": str(scratch)})
-    return mono(wave), np.arange(0, 75, 60 / bpm), 40
+    return read_mono(wave), np.arange(0, 75, 60 / bpm), 40
 
 
 def main(folder: Path) -> None:
@@ -115,17 +126,19 @@ def main(folder: Path) -> None:
         subprocess.run(["dpkg", "-x", next(root.glob(f"{package}_*.deb")), root / package], check=True)
     for split, kinds in SETS.items():
         (folder / split).mkdir(exist_ok=True)
-        dice = np.random.default_rng(0)
+        rng = np.random.default_rng(0)
         for kind, name in ((kind, name) for kind, names in kinds.items() for name in names.split()):
-            stem, off_the_beat = folder / split / f"{kind}-{name.partition('*')[0]}", dice.uniform()
+            stem, off_the_beat = folder / split / f"{kind}-{name.partition('*')[0]}", rng.uniform()
             if Path(f"{stem}.beats").exists():
                 continue
             with tempfile.TemporaryDirectory() as scratch:
-                song = {"rock": rock, "midi": midi, "mod": mod, "club": club}[kind](root, name, Path(scratch))
+                song = {"rock": load_rock, "midi": load_midi, "mod": load_mod, "club": load_club}[kind](
+                    root, name, Path(scratch)
+                )
             sound, beats, start = song
-            first = int((min(start, len(sound) / RATE - LENGTH - 1) + off_the_beat) * RATE)
-            sound, beats = sound[first : first + LENGTH * RATE], beats - first / RATE
-            beats = beats[(beats >= 0) & (beats < LENGTH)]
+            first = int((min(start, len(sound) / RATE - CLIP_SECONDS - 1) + off_the_beat) * RATE)
+            sound, beats = sound[first : first + CLIP_SECONDS * RATE], beats - first / RATE
+            beats = beats[(beats >= 0) & (beats < CLIP_SECONDS)]
             soundfile.write(f"{stem}.flac", sound * 0.9 / abs(sound).max(), RATE)
             np.savetxt(f"{stem}.beats", beats, "%.4f")
             print(f"{split} {stem.name:36} {60 / np.median(np.diff(beats)):.0f} BPM", flush=True)

@@ -21,7 +21,7 @@ from lcxl_anim.playback.source import SketchSource, find_bundled_sketches
 from tests.support.world import World
 
 
-def microseconds(job: Callable[[], object], number: int = 500) -> float:
+def time_in_microseconds(job: Callable[[], object], number: int = 500) -> float:
     return min(timeit.repeat(job, number=number, repeat=30)) / number * 1e6
 
 
@@ -34,22 +34,22 @@ def screen() -> float:
         assert paced.messages(0)
         paced.acknowledge(b"", 0)
 
-    return microseconds(job)
+    return time_in_microseconds(job)
 
 
-def frame(sketches: Sequence[Sketch], devices: int = 1) -> float:
+def time_frame(sketches: Sequence[Sketch], devices: int = 1) -> float:
     """All that the engine does in a sixtieth of a second: every wake-up, with the emulator's share."""
     with pytest.MonkeyPatch.context() as patch:
         world = World().install(patch)
         with Show(["lcxl3"] * devices, virtual=True) as show:
             for number, sketch in enumerate(sketches):
                 show.play(sketch, name=str(number), quantize=0)
-            cost = microseconds(lambda: world.run(1), 1) / 60
+            cost = time_in_microseconds(lambda: world.run(1), 1) / 60
             assert not show.errors and show.stats.frames >= 1795
     return cost
 
 
-def lookups() -> None:
+def measure_lookups() -> None:
     def marker(f: Frame) -> None:
         f.leds[int(f.beat * 8) % len(f.x)] = 1
 
@@ -65,7 +65,7 @@ def lookups() -> None:
         print(f"A frame of a {name}: {seconds / 300 * 1e6:.0f} µs")
 
 
-def import_time() -> None:
+def measure_import() -> None:
     steps = "a = t(); import numpy; b = t(); import lcxl_anim; c = t(); lcxl_anim.Show"
     code = f"from time import perf_counter as t; {steps}; print(b - a, c - b, t() - c)"
     runs = [subprocess.check_output([sys.executable, "-c", code]).split() for _ in range(15)]
@@ -75,24 +75,26 @@ def import_time() -> None:
 
 def main() -> None:
     gallery = {name: SketchSource(name).load() for name in find_bundled_sketches()}
-    print(f"For scale, one turn of an empty Python loop: {microseconds(lambda: [0 for _ in range(1000)]):.0f} ns")
+    print(
+        f"For scale, one turn of an empty Python loop: {time_in_microseconds(lambda: [0 for _ in range(1000)]):.0f} ns"
+    )
     print(f"Screen (dither, pack and diff): {screen():.0f} µs")
-    print(f"A whole XL 3 frame with an empty sketch: {frame([lambda f: None]):.0f} µs")
-    costs = {name: frame([sketch]) for name, sketch in gallery.items()}
+    print(f"A whole XL 3 frame with an empty sketch: {time_frame([lambda f: None]):.0f} µs")
+    costs = {name: time_frame([sketch]) for name, sketch in gallery.items()}
     ranked = sorted(costs, key=costs.get)
     for which, names in (("lightest", ranked[:8]), ("heaviest", ranked[-8:])):
-        print(f"Eight layers, the {which} ({', '.join(names)}): {frame([gallery[name] for name in names]):.0f} µs")
+        print(f"Eight layers, the {which} ({', '.join(names)}): {time_frame([gallery[name] for name in names]):.0f} µs")
     fire = gallery["fire"]
-    print(f"Ten times the layers: {frame([fire] * 10) / frame([fire]):.1f} times the time")
-    print(f"Ten times the controllers: {frame([fire], 10) / frame([fire]):.1f} times the time")
-    lookups()
+    print(f"Ten times the layers: {time_frame([fire] * 10) / time_frame([fire]):.1f} times the time")
+    print(f"Ten times the controllers: {time_frame([fire], 10) / time_frame([fire]):.1f} times the time")
+    measure_lookups()
     speeds = {}
     for name, sketch in gallery.items():
         start = time.perf_counter()
         render(sketch, beats=128)
         speeds[name] = 64 / (time.perf_counter() - start)
     print(f"render: {min(speeds.values()):.0f} times real time at the slowest ({min(speeds, key=speeds.get)})")
-    import_time()
+    measure_import()
 
 
 if __name__ == "__main__":

@@ -18,8 +18,8 @@ from tests.support import jack, pulse
 from tests.support.helpers import COMMAND
 from tests.support.sounds import drums, saved
 
-ROUND = 10  # seconds
-MORE = """
+ROUND_SECONDS = 10  # seconds
+EXTRA_CODE = """
 
 def band(f):
     f.leds += 0.3 * f.audio.bass
@@ -33,25 +33,25 @@ MODELS = "lcxl3", "launchpad-x"
 def play(folder, minutes, env, synth):
     def save(typo=""):
         script.write_text(
-            find_bundled_sketches()["gig"].read_text() + MORE.format(note=dice.randrange(36, 52), typo=typo)
+            find_bundled_sketches()["gig"].read_text() + EXTRA_CODE.format(note=rng.randrange(36, 52), typo=typo)
         )
 
-    dice, script, memory, plugs = random.Random(1), folder / "set.py", [], [ExitStack() for _ in MODELS]
+    rng, script, memory, plugs = random.Random(1), folder / "set.py", [], [ExitStack() for _ in MODELS]
     devices = [plug.enter_context(jack.StandIn(id)) for plug, id in zip(plugs, MODELS, strict=True)]
-    clip = saved(folder / "clip.wav", drums(np.arange(0, ROUND, 0.5), ROUND))
+    clip = saved(folder / "clip.wav", drums(np.arange(0, ROUND_SECONDS, 0.5), ROUND_SECONDS))
     flags = [*(f"--device={id}" for id in MODELS), "--wall=2", "--midi-out=synth", "--thru", "--audio=pulse"]
     save()
     with (
         (folder / "log").open("w") as log,
         jack.running(*COMMAND, "run", script, *flags, "--remember", folder / "knobs.json", env=env, stderr=log) as show,
     ):
-        for round in range(int(minutes * 60 / ROUND)):
+        for round in range(int(minutes * 60 / ROUND_SECONDS)):
             subprocess.run(["paplay", clip], env=env, check=True)
-            pad = 0x2D + dice.randrange(7)
-            devices[0].say(bytes([0xB0, pad, 127]), bytes([0xB0, pad, 0]), bytes([0xBF, 13, dice.randrange(128)]))
+            pad = 0x2D + rng.randrange(7)
+            devices[0].send(bytes([0xB0, pad, 127]), bytes([0xB0, pad, 0]), bytes([0xBF, 13, rng.randrange(128)]))
             save("; typo" * (round % 5 == 3))
             if round % 6 == 4:
-                plugs[place := dice.randrange(2)].close()
+                plugs[place := rng.randrange(2)].close()
                 time.sleep(1)
                 devices[place] = plugs[place].enter_context(jack.StandIn(MODELS[place]))
             memory.append(psutil.Process(show.pid).memory_full_info().uss / 1e6)
@@ -60,7 +60,7 @@ def play(folder, minutes, env, synth):
     time.sleep(0.5)
     for plug in plugs:
         plug.close()
-    notes = [message for _, message in synth.heard() if message[0] < 0xA0]
+    notes = [message for _, message in synth.received() if message[0] < 0xA0]
     last = {(status % 16, key): status >= 0x90 for status, key, _ in notes}
     print(f"{sum(note[0] >= 0x90 for note in notes):,} notes, of which {sum(last.values())} hang")
     print("MB at each sixth:", [f"{each:.1f}" for each in memory[len(memory) // 6 - 1 :: max(len(memory) // 6, 1)]])

@@ -15,7 +15,7 @@ from lcxl_anim import Frame, Show
 from lcxl_anim.playback.source import SketchSource
 
 
-def resources() -> None:
+def measure_resources() -> None:
     """The real command, in a process of its own."""
     with subprocess.Popen(
         [sys.executable, "-m", "lcxl_anim", "run", "plasma", "--virtual", "--seconds", "36"]
@@ -26,7 +26,7 @@ def resources() -> None:
     print(f"'lcxl-anim run plasma': {cpu:.1f}% of a core, {memory:.0f} MB")
 
 
-def plasma() -> None:
+def measure_plasma() -> None:
     with Show(virtual=True) as show:
         show.play(SketchSource("plasma").load())
         show.wait(30)
@@ -38,7 +38,7 @@ def plasma() -> None:
         print(f"Beside a busy main thread: {100 - (show.stats.frames - stats.frames) / 6:.1f}% of the frames lost")
 
 
-def saves(file: Path) -> None:
+def measure_saves(file: Path) -> None:
     marker = file.with_suffix(".time")
     code = "import time\nfirst = []\ndef main(f):\n    first.append(time.perf_counter())\n"
     code += f"    if len(first) == 1: open({str(marker)!r}, 'w').write(repr(first[0]))\n"
@@ -56,7 +56,7 @@ def saves(file: Path) -> None:
     print(f"A save to its first frame: median {statistics.median(delays):.0f} ms, worst {max(delays):.0f} ms")
 
 
-def swaps() -> None:
+def measure_swaps() -> None:
     source = SketchSource("plasma")
     with Show(virtual=True, fps=250) as show:
         for swap in range(1, 1101):
@@ -68,7 +68,7 @@ def swaps() -> None:
                 print(f"After {swap} swaps: {threading.active_count()} threads, {memory:.1f} MB")
 
 
-def endless_loop() -> None:
+def measure_endless_loop() -> None:
     def endless(f: Frame) -> None:
         while True:
             pass
@@ -82,12 +82,12 @@ def endless_loop() -> None:
 
 
 def main() -> None:
-    resources()
-    plasma()
+    measure_resources()
+    measure_plasma()
     with tempfile.TemporaryDirectory() as folder:
-        saves(Path(folder, "saved.py"))
-    swaps()
-    endless_loop()
+        measure_saves(Path(folder, "saved.py"))
+    measure_swaps()
+    measure_endless_loop()
 
 
 if __name__ == "__main__":

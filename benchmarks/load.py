@@ -98,7 +98,7 @@ def following():
             yield process
 
 
-def used(process):
+def read_usage(process):
     """Its seconds of CPU, by its own clock; its wake-ups; and the seconds of any browser of ours."""
     tasks = Path(f"/proc/{process.pid}/task").glob("*/schedstat")
     browsers = [each for each in psutil.Process().children(recursive=True) if "chrom" in each.name()]
@@ -111,9 +111,9 @@ def main(rounds, names):
     for name in names * rounds:
         with globals()[name]() as process:
             time.sleep(WARM_UP)
-            before = used(process)
+            before = read_usage(process)
             time.sleep(SECONDS)
-            rates = [(after - start) / SECONDS for start, after in zip(before, used(process), strict=True)]
+            rates = [(after - start) / SECONDS for start, after in zip(before, read_usage(process), strict=True)]
             results[name].append([*rates, psutil.Process(process.pid).memory_info().rss / 1e6])
     medians = {name: [statistics.median(each) for each in zip(*turns, strict=True)] for name, turns in results.items()}
     print("| Case | Of a core | Wake-ups a second | MB | The browser, of a core |\n|---|---|---|---|---|")

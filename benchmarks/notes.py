@@ -44,20 +44,20 @@ input()
 """
 
 
-def note_ons(port: jack.StandIn) -> np.ndarray:
-    return np.array([arrival for arrival, message in port.heard() if message[0] == 0x90 and message[2]])
+def get_note_on_times(port: jack.StandIn) -> np.ndarray:
+    return np.array([arrival for arrival, message in port.received() if message[0] == 0x90 and message[2]])
 
 
-def sixteenths(code: str) -> np.ndarray:
+def measure_sixteenths(code: str) -> np.ndarray:
     """Each one's distance from the grid of the true tempo, laid where it fits best."""
     with jack.StandIn(name="synth:in") as synth, jack.running(sys.executable, "-c", code, stdin=subprocess.PIPE):
         time.sleep(SECONDS + 2)
-        hits = note_ons(synth)[8:]
+        hits = get_note_on_times(synth)[8:]
     off = hits - np.arange(len(hits)) * 15 / BPM
     return abs(off - np.median(off))
 
 
-def thru(code: str) -> np.ndarray:
+def measure_thru(code: str) -> np.ndarray:
     """A witness hears each press directly, after one trip through JACK. The synthesizer hears it after two."""
     with (
         jack.StandIn("launchpad-x") as pad,
@@ -69,9 +69,9 @@ def thru(code: str) -> np.ndarray:
         subprocess.run(["jack_connect", source, witness.name], check=True)
         time.sleep(4)
         for _ in range(60):
-            pad.say("90 0B 7F", "90 0B 00")
+            pad.send("90 0B 7F", "90 0B 00")
             time.sleep(random.uniform(0.03, 0.06))
-        passed_on, pressed = note_ons(synth), note_ons(witness)
+        passed_on, pressed = get_note_on_times(synth), get_note_on_times(witness)
     if len(passed_on) != len(pressed):
         sender = "thru" if code is THRU else "the forwarder"
         print(f"A turn of {sender} is left out: {len(passed_on)} of {len(pressed)} came")
@@ -81,13 +81,13 @@ def thru(code: str) -> np.ndarray:
 
 def main() -> None:
     senders = {
-        "lcxl_anim": (sixteenths, OURS + IDLE),
-        "lcxl_anim, with plasma": (sixteenths, OURS + "show.play('plasma')\n" + IDLE),
-        "lcxl_anim, with a busy cell": (sixteenths, OURS + BUSY),
-        "isobar": (sixteenths, ISOBAR + IDLE),
-        "isobar, with a busy cell": (sixteenths, ISOBAR + BUSY),
-        "thru, with plasma": (thru, THRU),
-        "a bare forwarder": (thru, BARE),
+        "lcxl_anim": (measure_sixteenths, OURS + IDLE),
+        "lcxl_anim, with plasma": (measure_sixteenths, OURS + "show.play('plasma')\n" + IDLE),
+        "lcxl_anim, with a busy cell": (measure_sixteenths, OURS + BUSY),
+        "isobar": (measure_sixteenths, ISOBAR + IDLE),
+        "isobar, with a busy cell": (measure_sixteenths, ISOBAR + BUSY),
+        "thru, with plasma": (measure_thru, THRU),
+        "a bare forwarder": (measure_thru, BARE),
     }
     errors: dict[str, list[float]] = {name: [] for name in senders}
     with jack.server(period=PERIOD):

@@ -10,7 +10,7 @@ from unittest import mock
 import numpy as np
 
 
-class Wire:
+class CountingPort:
     """Stands in for the port of any of the three libraries, at the same small cost to each."""
 
     def __init__(self) -> None:
@@ -31,19 +31,19 @@ class Wire:
     close = close_port
 
 
-def measure(send: Callable[[Any], object], frames: Any, wire: Wire) -> dict[str, float]:
+def measure(send: Callable[[Any], object], frames: Any, port: CountingPort) -> dict[str, float]:
     """Per frame: the median time of the best pass in two seconds, and the mean traffic once the first frame is out."""
     medians, until = [], time.perf_counter() + 2  # long enough to meet a shared machine at its best
     while time.perf_counter() < until:
         send(frames[0])
-        wire.sizes.clear()
+        port.sizes.clear()
         times = []
         for frame in frames[1:]:
             start = time.perf_counter()
             send(frame)
             times.append(time.perf_counter() - start)
         medians.append(np.median(times))
-    return {"us": min(medians) * 1e6, "messages": len(wire.sizes) / len(times), "bytes": sum(wire.sizes) / len(times)}
+    return {"us": min(medians) * 1e6, "messages": len(port.sizes) / len(times), "bytes": sum(port.sizes) / len(times)}
 
 
 def ledfx(id: str, frames: Any, numbers: list[int]) -> dict[str, float] | None:
@@ -52,11 +52,11 @@ def ledfx(id: str, frames: Any, numbers: list[int]) -> dict[str, float] | None:
         return None
     from ledfx.devices import launchpad_lib
 
-    device, wire = getattr(launchpad_lib, f"Launchpad{names[id]}")(), Wire()
-    device.midi.devOut = wire
+    device, port = getattr(launchpad_lib, f"Launchpad{names[id]}")(), CountingPort()
+    device.midi.devOut = port
     ready = np.zeros((len(frames), 81, 3))  # its own scale and size, made before the clock starts
     ready[:, : frames.shape[1]] = frames * 255
-    return measure(lambda frame: device.flush(frame, False, False), ready, wire)
+    return measure(lambda frame: device.flush(frame, False, False), ready, port)
 
 
 def launchpad_py(id: str, frames: Any, numbers: list[int]) -> dict[str, float] | None:
@@ -73,8 +73,8 @@ def launchpad_py(id: str, frames: Any, numbers: list[int]) -> dict[str, float] |
     if id not in names:
         return None
     with mock.patch("pygame.midi.init"), mock.patch("pygame.midi.get_count"):
-        device, wire = getattr(library, names[id])(), Wire()
-    device.midi.devOut = wire
+        device, port = getattr(library, names[id])(), CountingPort()
+    device.midi.devOut = port
     if names[id] == "Launchpad":
         numbers = numbers[:72] + list(range(200, 208))
     elif id in red_green:
@@ -87,7 +87,7 @@ def launchpad_py(id: str, frames: Any, numbers: list[int]) -> dict[str, float] |
             device.LedCtrlRaw(number, *color)
 
     with mock.patch("pygame.midi.time", lambda: 0):
-        return measure(send, frames, wire)
+        return measure(send, frames, port)
 
 
 if __name__ == "__main__":

@@ -46,12 +46,12 @@ def scroll(f: Frame) -> None:
 SCENES = {"still": still, "dot": dot, "scroll": scroll, "plasma": SketchSource("plasma").load()}
 
 
-def ours(id: str, frames: Any) -> dict[str, float]:
+def measure_lcxl_anim(id: str, frames: Any) -> dict[str, float]:
     """Quantise, diff, encode, write, and the copy for the emulator. As for the peers, nothing waits."""
-    connection, wire, seconds = Connection(MODELS[id], Timer(), Controls()), peer_worker.Wire(), count(2.0)
+    connection, port, seconds = Connection(MODELS[id], Timer(), Controls()), peer_worker.CountingPort(), count(2.0)
     connection.driver.rate = connection.emulator.rate = math.inf
-    wire.set_error_callback = lambda callback: None
-    binding = SimpleNamespace(__name__="rtmidi", get_compiled_api=lambda: [2], MidiOut=lambda api, name: wire)
+    port.set_error_callback = lambda callback: None
+    binding = SimpleNamespace(__name__="rtmidi", get_compiled_api=lambda: [2], MidiOut=lambda api, name: port)
     connection.hardware = ControllerPorts(None, Output(SharedOutput(Client(binding, "ALSA", "output", ""), Timer())))
     for now in (0, 0.5, 1):
         connection.pump(now)
@@ -61,10 +61,10 @@ def ours(id: str, frames: Any) -> dict[str, float]:
         connection.offer(FrameTime(now, 0.5, 0.4), Picture(leds), now)
         connection.pump(now)
 
-    return peer_worker.measure(send, frames, wire)
+    return peer_worker.measure(send, frames, port)
 
 
-def ledfx_python() -> str:
+def install_ledfx() -> str:
     python = Path(".venv-ledfx", "Scripts/python.exe" if sys.platform == "win32" else "bin/python").absolute()
     if not python.exists():
         venv.create(".venv-ledfx", with_pip=True)
@@ -73,7 +73,7 @@ def ledfx_python() -> str:
 
 
 def main() -> None:
-    peers = {"LedFx": sys.argv[1] if sys.argv[1:] else ledfx_python(), "launchpad-py": sys.executable}
+    peers = {"LedFx": sys.argv[1] if sys.argv[1:] else install_ledfx(), "launchpad-py": sys.executable}
     print("Per frame: µs / messages / bytes\n\n| Model | Library |", " | ".join(SCENES), "|\n" + "|---" * 6 + "|")
     for id, model in MODELS.items():
         scenes = {name: render(sketch, id, beats=40, fps=10).leds for name, sketch in SCENES.items()}
@@ -83,7 +83,7 @@ def main() -> None:
             for peer, python in peers.items():
                 output = subprocess.run([python, peer_worker.__file__, peer, id, path], check=True, capture_output=True)
                 results[peer] = json.loads(output.stdout.splitlines()[-1])
-        results = {"lcxl_anim": {name: ours(id, frames) for name, frames in scenes.items()}} | results
+        results = {"lcxl_anim": {name: measure_lcxl_anim(id, frames) for name, frames in scenes.items()}} | results
         for library, row in results.items():
             if row["still"]:
                 cells = (f"{cell['us']:.0f} / {cell['messages']:.3g} / {cell['bytes']:.0f}" for cell in row.values())

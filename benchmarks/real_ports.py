@@ -59,8 +59,8 @@ def measure(id: str, seconds: float) -> None:
                 memory.append(psutil.Process(show.pid).memory_full_info().uss / 1e6)
         time.sleep(0.5)
         beat, errors = show.communicate("\n")[0].split()
-    pulses = [arrival for arrival, message in witness.heard() if message == b"\xf8"]
-    beats, lights = np.array(pulses[::24][4:]), np.array(turns_red(id, device.heard()))
+    pulses = [arrival for arrival, message in witness.received() if message == b"\xf8"]
+    beats, lights = np.array(pulses[::24][4:]), np.array(turns_red(id, device.received()))
     delays = (lights[np.abs(lights - beats[:, None]).argmin(axis=1)] - beats) * 1000
     print(
         f"{id}: {len(beats)} beats; pulse to light, median {np.median(delays):+.1f} ms, "
@@ -69,7 +69,7 @@ def measure(id: str, seconds: float) -> None:
     print(f"  At Stop the show was at beat {float(beat):.3f}; the pulses make {len(pulses) / 24:.3f}. Errors: {errors}")
     print(f"  Memory: {memory[0]:.1f} MB after a tenth, {memory[-1]:.1f} MB at the end")
     if bitmaps := [
-        arrival for arrival, message in device.heard() if len(message) == 1225 and beats[0] < arrival < beats[-1]
+        arrival for arrival, message in device.received() if len(message) == 1225 and beats[0] < arrival < beats[-1]
     ]:
         rate = 1 / np.diff(bitmaps).mean()
         print(f"  Screen: {rate:.2f} frames/s, {rate * 6.8:.1f}% of the most; {device.emulator.lost_bitmaps} lost")

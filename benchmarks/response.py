@@ -41,21 +41,21 @@ def press(device, daw):
     pad = surface.leds[surface.index((surface.rows - 1, 0))]
     time.sleep(random.uniform(0.1, 0.15))
     at = time.perf_counter()
-    device.say(*device.emulator.operate(pad, 127))
+    device.send(*device.emulator.operate(pad, 127))
     time.sleep(0.1)
-    device.say(*device.emulator.operate(pad, 0))
+    device.send(*device.emulator.operate(pad, 0))
     return at
 
 
 def start(device, daw, pause=True):
     """The time of the first pulse."""
     if pause:
-        daw.say("FC")
+        daw.send("FC")
         time.sleep(random.uniform(0.1, 0.15))
-    daw.say("FA")
+    daw.send("FA")
     at = time.perf_counter()
     for pulse in range(1, random.randrange(20, 40)):
-        daw.say("F8")
+        daw.send("F8")
         time.sleep(max(at + pulse * PERIOD - time.perf_counter(), 0))
     return at
 
@@ -74,7 +74,7 @@ def measure(id, act, count):
         show.stdout.readline()
         time.sleep(1)
         times = [act(device, daw) for _ in range(count + 1)][1:]
-        lit = np.append(lightings(id, device.heard()), np.inf)
+        lit = np.append(lightings(id, device.received()), np.inf)
     delays = 1000 * (lit[np.searchsorted(lit, times)] - times)
     print(f"| {act.__name__} | {id} | {np.median(delays):.1f} | {np.percentile(delays, 90):.1f} |", flush=True)
 

@@ -18,7 +18,7 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
-def import_what_is_harmless(name):
+def import_if_harmless(name):
     """No test may multicast, or use a developer's microphone or speakers. One that needs them fences them in."""
     if name in ("link", "sounddevice"):
         raise ImportError(f"No module named {name!r}")
@@ -26,9 +26,9 @@ def import_what_is_harmless(name):
 
 
 @pytest.fixture(autouse=True)
-def leave_nothing_behind(monkeypatch):
+def isolate_test(monkeypatch):
     monkeypatch.setattr("lcxl_anim.midi.binding.load", lambda: None)  # no test may touch a developer's own controller
-    monkeypatch.setattr(extras, "import_module", import_what_is_harmless)
+    monkeypatch.setattr(extras, "import_module", import_if_harmless)
     monkeypatch.setattr(sys, "path", sys.path.copy())
     monkeypatch.setattr(sys, "dont_write_bytecode", sys.dont_write_bytecode)
     yield

@@ -10,7 +10,7 @@ import lcxl_anim
 from tests.support.public import owners
 
 
-def offered(code, **names):
+def get_completions(code, **names):
     """By an editor, or by IPython if there are live objects."""
     completer = jedi.Interpreter(code, [names]) if names else jedi.Script(f"from lcxl_anim import *\n{code}")
     return {choice.name for choice in completer.complete() if not choice.name.startswith("_")}
@@ -18,22 +18,22 @@ def offered(code, **names):
 
 def test_a_devices_commands_are_completed():
     every = {name for id in ("lcxl3", "lcxl", "launchpad") for name in dir(owners()[id]) if not name.startswith("_")}
-    assert offered("Show().device.") == offered("Show().devices[1].") == every
+    assert get_completions("Show().device.") == get_completions("Show().devices[1].") == every
     with lcxl_anim.Show(virtual=True) as show:
-        assert {"text", "set_encoder", "send"} <= offered("show.device.", show=show) <= every
+        assert {"text", "set_encoder", "send"} <= get_completions("show.device.", show=show) <= every
 
 
 def test_a_shows_settings_are_completed():
-    assert offered("Show(clock_") == offered("Show(clock_", Show=lcxl_anim.Show) == {"clock_out="}
+    assert get_completions("Show(clock_") == get_completions("Show(clock_", Show=lcxl_anim.Show) == {"clock_out="}
     with pytest.raises(TypeError, match="did you mean 'bpm'"):
         lcxl_anim.Show(bmp=120)
 
 
 def test_draw_offers_only_what_draws():
-    assert offered("draw.") == offered("draw.", draw=lcxl_anim.draw) == set(lcxl_anim.draw.__all__)
+    assert get_completions("draw.") == get_completions("draw.", draw=lcxl_anim.draw) == set(lcxl_anim.draw.__all__)
 
 
-def public_things():
+def find_public_objects():
     """Each with its name. A plain field has no docstring of its own, so its class's must name it."""
     for module in (lcxl_anim, lcxl_anim.draw):
         yield from ((name, getattr(module, name)) for name in module.__all__)
@@ -49,7 +49,7 @@ def public_things():
 
 
 def test_every_public_name_is_explained_and_fits_on_the_screen():
-    for name, thing in public_things():
+    for name, thing in find_public_objects():
         assert thing.__doc__ and len(thing.__doc__.split()) >= 4, name
         if callable(thing):
             lines = _render_signature(inspect.signature(thing), name).splitlines()

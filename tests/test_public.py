@@ -20,7 +20,7 @@ def describe(name, thing):
     return f"{name}{inspect.Signature(parameters(thing))}" if callable(thing) else name
 
 
-def public_api():
+def list_public_api():
     la = lcxl_anim
     made_for_you = ("Frame", "Event", "Recording", "CustomMode")
     lines = [name if name in made_for_you else describe(name, getattr(la, name)) for name in la.__all__]
@@ -32,12 +32,14 @@ def public_api():
 
 def test_the_public_api_is_as_pinned():
     """A public name is for good, so none may slip in unseen. tests/released sees to it that none goes."""
-    assert public_api() == (ROOT / "tests" / "public.txt").read_text().splitlines()
+    assert list_public_api() == (ROOT / "tests" / "public.txt").read_text().splitlines()
 
 
 def test_the_manual_names_all_of_it():
     manual = "\n".join(page.read_text("utf-8") for page in PAGES)
-    names = {word for line in public_api() for word in re.findall(r"[\w-]+", line.partition("(")[0].split(".")[-1])}
+    names = {
+        word for line in list_public_api() for word in re.findall(r"[\w-]+", line.partition("(")[0].split(".")[-1])
+    }
     assert {name for name in names if not re.search(rf"(?<![\w-]){name}\b", manual)} <= {"--output"}
 
 

@@ -23,16 +23,16 @@ for command in (play.run, render.render, play.live, lists.sketches, lists.device
 app.add_typer(modes.app, name="mode")
 
 
-def _version(is_asked: bool) -> None:
+def _print_version(is_asked: bool) -> None:
     if is_asked:
         print("lcxl-anim", metadata.version("lcxl-anim"))
         raise typer.Exit
 
 
 @app.callback()
-def _flags(
+def _declare_global_flags(
     version: Annotated[
-        bool, typer.Option("--version", callback=_version, is_eager=True, help="Print the version.")
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
     ] = False,
 ) -> None:
     pass

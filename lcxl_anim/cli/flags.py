@@ -10,7 +10,7 @@ from typer import Argument, Option
 from ..engine.settings import SETTINGS
 from ..playback.source import SketchSource
 
-SketchText = Annotated[
+SketchArgument = Annotated[
     str, Argument(metavar="SKETCH", help="file.py, file.py:name, a bundled sketch, a .mid light show, or a picture.")
 ]
 LayoutFlag = Annotated[str | None, Option(metavar="drum|xy", help="Where a .mid light show's notes lie.")]
@@ -21,7 +21,7 @@ def make_source(sketch: str, layout: str | None, palette: str | None) -> SketchS
     return SketchSource(sketch, **{name: value for name, value in (("layout", layout), ("palette", palette)) if value})
 
 
-def flag(setting: str) -> Any:
+def make_option(setting: str) -> Any:
     info = SETTINGS[setting].info
     return Option(f"--{setting.replace('_', '-')}", metavar=info.metavar, help=info.help)
 
@@ -39,7 +39,7 @@ def with_show_flags(command: Callable[..., None]) -> Callable[..., None]:
             name,
             inspect.Parameter.KEYWORD_ONLY,
             default=default,
-            annotation=Annotated[info.flag_type or kind, flag(name)],
+            annotation=Annotated[info.flag_type or kind, make_option(name)],
         )
         for name, (default, kind, info) in SETTINGS.items()
     ]

@@ -30,10 +30,10 @@ def devices() -> None:
     print("" if units else "\nNo controller found. Shows will run on an emulator.")
     for title, found in (("MIDI inputs", inputs), ("MIDI outputs", outputs)):
         print(make_printable(f"{title}: {', '.join(repr(port.name) for port in found) or 'none'}"))
-    print(make_printable(f"Sound inputs: {sound_inputs()}"))
+    print(make_printable(f"Sound inputs: {describe_audio_inputs()}"))
 
 
-def sound_inputs() -> str:
+def describe_audio_inputs() -> str:
     from ..audio.sound_cards import input_names
 
     try:

@@ -18,13 +18,13 @@ from ..midi.ports import Ports
 from ..runtime.timing import Timer
 from ..util.files import check_writable
 from ..util.wording import format_list, make_printable
-from .flags import flag
+from .flags import make_option
 from .lists import print_table
 
 app = Typer(help="Read and write the XL 3's Custom Modes.", rich_markup_mode=None)
 File = Annotated[Path, Argument(help="A .syx file, as Novation Components exports it.")]
-InPort = Annotated[str | None, flag("in_port")]
-OutPort = Annotated[str | None, flag("out_port")]
+InPort = Annotated[str | None, make_option("in_port")]
+OutPort = Annotated[str | None, make_option("out_port")]
 Slot = Annotated[int, Argument(help="1-15.")]
 
 
@@ -54,7 +54,7 @@ def pull(
     """Save a slot's Custom Mode to a file."""
     slots.slot_index(slot)
     check_writable(output)
-    with _asking(in_port, out_port) as ask:
+    with _open_mode_port(in_port, out_port) as ask:
         mode = slots.read_slot(ask, slot)
     mode.save(output)
     print(f"Saved slot {slot}, {mode.name!r}, to {make_printable(str(output))}")
@@ -65,15 +65,15 @@ def push(file: File, slot: Slot, in_port: InPort = None, out_port: OutPort = Non
     """Write a Custom Mode to a slot, after saving what the slot held."""
     slots.slot_index(slot)
     mode = CustomMode.load(file)
-    with _asking(in_port, out_port) as ask:
+    with _open_mode_port(in_port, out_port) as ask:
         old = slots.read_slot(ask, slot)
-        old.save(backup := _backup_path(slot))
+        old.save(backup := _make_backup_path(slot))
         print(f"Saved what slot {slot} held, {old.name!r}, to {backup}", flush=True)
         slots.write_slot(ask, slot, mode)
     print(f"Wrote {mode.name!r} to slot {slot}, and read it back.")
 
 
-def _backup_path(slot: int) -> Path:
+def _make_backup_path(slot: int) -> Path:
     import platformdirs
 
     folder = platformdirs.user_data_path("lcxl-anim", appauthor=False) / "custom-modes"
@@ -83,7 +83,7 @@ def _backup_path(slot: int) -> Path:
 
 
 @contextmanager
-def _asking(in_port: str | None, out_port: str | None) -> Iterator[slots.Ask]:
+def _open_mode_port(in_port: str | None, out_port: str | None) -> Iterator[slots.Ask]:
     timer = Timer()
     with closing(Ports(timer)) as ports:
         if in_port or out_port:

@@ -8,8 +8,8 @@ from typer import Option
 
 from ..show import Show
 from ..util import validate
-from .flags import LayoutFlag, PaletteFlag, SketchText, make_source, with_show_flags
-from .signals import exiting_on_signals
+from .flags import LayoutFlag, PaletteFlag, SketchArgument, make_source, with_show_flags
+from .signals import exit_on_signals
 
 
 class Preview(StrEnum):
@@ -25,7 +25,7 @@ class LivePreview(StrEnum):
 
 @with_show_flags
 def run(
-    sketch: SketchText,
+    sketch: SketchArgument,
     seconds: Annotated[float | None, Option(metavar="N", help="Stop after this long.")] = None,
     preview: Annotated[Preview, Option(help="Where to show the controller.")] = Preview.terminal,
     layout: LayoutFlag = None,
@@ -36,7 +36,7 @@ def run(
     validate.number("--seconds", seconds or 0, 0)
     source = make_source(sketch, layout, palette)
     source.load()  # before the controller is touched
-    with exiting_on_signals(), Show(**settings) as show:
+    with exit_on_signals(), Show(**settings) as show:
         show.play(source)
         if preview is Preview.browser:
             print(f"The panel is at {show.preview()}", flush=True)

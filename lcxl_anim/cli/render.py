@@ -18,19 +18,19 @@ from ..runtime.failure import make_failure
 from ..util import validate
 from ..util.files import expand_path
 from ..util.wording import make_printable
-from .flags import LayoutFlag, PaletteFlag, SketchText, flag, make_source
-from .signals import exiting_on_signals
+from .flags import LayoutFlag, PaletteFlag, SketchArgument, make_option, make_source
+from .signals import exit_on_signals
 
 
 def render(
-    sketch: SketchText,
+    sketch: SketchArgument,
     output: Annotated[Path, Option("--output", "-o", metavar="FILE", help="A .gif, .mp4, .png, .npz or .mid file.")],
-    device: Annotated[list[str] | None, flag("device")] = None,
-    wall: Annotated[int | None, flag("wall")] = None,
+    device: Annotated[list[str] | None, make_option("device")] = None,
+    wall: Annotated[int | None, make_option("wall")] = None,
     beats: Annotated[float | None, Option(metavar="N", help="How many beats: 4, or as many as --audio lasts.")] = None,
-    bpm: Annotated[float, flag("bpm")] = 120,
-    fps: Annotated[float, flag("fps")] = 30,
-    beats_per_bar: Annotated[float, flag("beats_per_bar")] = 4,
+    bpm: Annotated[float, make_option("bpm")] = 120,
+    fps: Annotated[float, make_option("fps")] = 30,
+    beats_per_bar: Annotated[float, make_option("beats_per_bar")] = 4,
     audio: Annotated[str | None, Option(metavar="FILE", help="A sound file, for f.audio and for an .mp4.")] = None,
     sync: Annotated[str | None, Option(metavar="audio", help="Follow the beat of --audio.")] = None,
     size: Annotated[int | None, Option(metavar="N", help="The long side of an .mp4, in pixels: 1080.")] = None,
@@ -45,11 +45,11 @@ def render(
     source, console = make_source(sketch, layout, palette), Console(stderr=True)
     plan = RenderPlan(device or None, wall, beats, bpm, fps, beats_per_bar, audio, sync)
     kind = check_format(output, plan, size)
-    _keep_the_inputs(expand_path(output), [source.path, *([expand_path(plan.audio)] if plan.audio else [])])
+    _check_not_an_input(expand_path(output), [source.path, *([expand_path(plan.audio)] if plan.audio else [])])
     drawing = source.load()
-    _keep_the_inputs(expand_path(output), source.file.files())
+    _check_not_an_input(expand_path(output), source.file.files())
     with (
-        exiting_on_signals(),
+        exit_on_signals(),
         warnings.catch_warnings(),
         Progress(console=console, disable=not console.is_terminal) as bars,
     ):
@@ -58,7 +58,7 @@ def render(
         def track(work: Iterable[Any], size: int, what: str) -> Iterable[Any]:
             return bars.track(work, size, description=what)
 
-        frames = _blaming(source, draw_frames(drawing, plan))
+        frames = _wrap_sketch_errors(source, draw_frames(drawing, plan))
         if kind == ".mp4":
             save_video(output, plan, frames, size, track)
         else:
@@ -68,12 +68,12 @@ def render(
         print(f"That is the first {plan.beats:g} beats of {length:g}. For all of it, add --beats {length:g}")
 
 
-def _keep_the_inputs(output: Path, inputs: Iterable[Path]) -> None:
+def _check_not_an_input(output: Path, inputs: Iterable[Path]) -> None:
     if output.exists() and any(each.exists() and output.samefile(each) for each in inputs):
         raise ValueError(f"{output} is the sketch itself, or a file that it reads; save to another file")
 
 
-def _blaming(source: SketchSource, frames: Iterator[DrawnFrame]) -> Iterator[DrawnFrame]:
+def _wrap_sketch_errors(source: SketchSource, frames: Iterator[DrawnFrame]) -> Iterator[DrawnFrame]:
     try:
         yield from frames
     except Exception as error:

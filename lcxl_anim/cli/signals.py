@@ -9,7 +9,7 @@ from ..runtime import process
 
 
 @contextmanager
-def exiting_on_signals() -> Iterator[None]:
+def exit_on_signals() -> Iterator[None]:
     """Turn a request to end into an ordinary exit, so that the terminal is restored and no file is left half made."""
     ours = [number for number in process.FATAL if signal.getsignal(number) == signal.SIG_DFL]  # not under nohup
     for number in ours:

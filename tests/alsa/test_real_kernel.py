@@ -30,7 +30,7 @@ def flood(f):
     f.screen[:, int(f.t * 20) % 128] = 1
 
 
-def shows_the_still(device):
+def is_showing_still(device):
     emulator = device.emulator
     return all_are(emulator.leds, RED) and (emulator.screen is None or emulator.screen.all())
 
@@ -39,11 +39,11 @@ def is_handed_back(device):
     return not device.emulator.daw_mode and device.emulator.display.bitmap is None
 
 
-def bitmaps(device):
-    return sum(len(message) == 1225 for message in device.heard())
+def count_bitmaps(device):
+    return sum(len(message) == 1225 for message in device.received())
 
 
-def while_we_are_stopped(command, **options):
+def run_while_suspended(command, **options):
     """As after Ctrl-Z."""
     subprocess.run(f"kill -STOP {os.getpid()}; {command}; kill -CONT {os.getpid()}", shell=True, check=True, **options)
 
@@ -64,7 +64,7 @@ def test_plasma_on_a_slow_machine_in_whole_bitmaps(xl3):
     assert "PIL" not in sys.modules  # its first import, inside the guard, is part of the test
     with Show(fps=FPS) as show:
         show.play(SketchSource("plasma").load())
-        wait_until(lambda: show.errors or (bitmaps(xl3) > 10 and xl3.emulator.leds.any(axis=1).all()), 60)
+        wait_until(lambda: show.errors or (count_bitmaps(xl3) > 10 and xl3.emulator.leds.any(axis=1).all()), 60)
         assert show.device.connected and not show.errors and xl3.emulator.screen.any()
     wait_until(lambda: is_handed_back(xl3))
     assert not xl3.cut
@@ -72,72 +72,72 @@ def test_plasma_on_a_slow_machine_in_whole_bitmaps(xl3):
 
 def test_clock_in_and_out(synth):
     with Show(virtual=True, fps=1, clock="Some Synth", clock_out="Some Synth") as show:
-        synth.tell("send fa", "clock 30")
+        synth.send_commands("send fa", "clock 30")
         wait_until(
-            lambda: show.beat > 1 and show.bpm == pytest.approx(30, rel=0.1) and synth.heard().count(b"\xf8") > 24
+            lambda: show.beat > 1 and show.bpm == pytest.approx(30, rel=0.1) and synth.received().count(b"\xf8") > 24
         )
-    wait_until(lambda: synth.heard()[-1] == b"\xfc")
-    assert {b"\xfa", b"\xfb"} & set(synth.heard())
+    wait_until(lambda: synth.received()[-1] == b"\xfc")
+    assert {b"\xfa", b"\xfb"} & set(synth.received())
 
 
 def test_an_overrun_while_the_process_is_stopped(xl3):
     with Show(fps=FPS) as show:
         show.play(lambda f: setattr(f, "leds", GREEN if f.faders[0] == 0 else RED))
         wait_until(lambda: all_are(xl3.emulator.leds, RED))
-        while_we_are_stopped("yes 'send bf0d10' | head -600; sleep 1", stdout=xl3.process.stdin)
-        wait_until(lambda: xl3.tell("send bf0500") or time.sleep(0.2) or all_are(xl3.emulator.leds, GREEN))
+        run_while_suspended("yes 'send bf0d10' | head -600; sleep 1", stdout=xl3.process.stdin)
+        wait_until(lambda: xl3.send_commands("send bf0500") or time.sleep(0.2) or all_are(xl3.emulator.leds, GREEN))
     wait_until(lambda: is_handed_back(xl3))
 
 
 def test_pulling_the_cable_while_frames_flow_stops_nothing(xl3):
     with Show(fps=FPS) as show:
         show.play(flood)
-        wait_until(lambda: bitmaps(xl3) > 2)
-        xl3.tell("stall 5000")  # so that there is sure to be something for the kernel to wait for
+        wait_until(lambda: count_bitmaps(xl3) > 2)
+        xl3.send_commands("stall 5000")  # so that there is sure to be something for the kernel to wait for
         time.sleep(0.4)
-        xl3.tell("unplug")
+        xl3.send_commands("unplug")
         for _ in range(150):
             before = time.monotonic()
             time.sleep(0.1)
             assert time.monotonic() - before < 6  # a freeze takes ten
         assert not show.device.connected
-        xl3.forget()
-        xl3.tell("plug")
+        xl3.reset()
+        xl3.send_commands("plug")
         show.play(still, name="flood")
-        wait_until(lambda: shows_the_still(xl3), 60)
+        wait_until(lambda: is_showing_still(xl3), 60)
 
 
 @pytest.mark.parametrize("id", ["lcxl3", "launchpad-x"])
 def test_a_replug_between_two_scans(id):
     with UsbDevice(id) as device, Show(fps=FPS) as show:
         show.play(still)
-        wait_until(lambda: shows_the_still(device))
-        device.forget()
-        while_we_are_stopped(device.replug_command())
-        wait_until(lambda: shows_the_still(device))
+        wait_until(lambda: is_showing_still(device))
+        device.reset()
+        run_while_suspended(device.make_replug_command())
+        wait_until(lambda: is_showing_still(device))
 
 
 def test_the_same_for_a_clock_port(synth):
     with Show(virtual=True, fps=1, clock="Some Synth", clock_out="Some Synth") as show:
-        synth.tell("clock 20")
+        synth.send_commands("clock 20")
         wait_until(lambda: show.beat > 0.5)
-        while_we_are_stopped(synth.replug_command())
-        synth.forget()
-        synth.tell("clock 30")
-        wait_until(lambda: show.bpm == pytest.approx(30, rel=0.1) and synth.heard().count(b"\xf8") > 12)
+        run_while_suspended(synth.make_replug_command())
+        synth.reset()
+        synth.send_commands("clock 30")
+        wait_until(lambda: show.bpm == pytest.approx(30, rel=0.1) and synth.received().count(b"\xf8") > 12)
 
 
 def test_after_a_stall_a_still_is_right_and_the_device_is_handed_back(xl3):
     with Show(fps=30) as show:
         show.play(flood)
-        wait_until(lambda: bitmaps(xl3) > 10)
-        xl3.tell("stall 2500")
+        wait_until(lambda: count_bitmaps(xl3) > 10)
+        xl3.send_commands("stall 2500")
         time.sleep(2.2)
         show.play(still, name="flood", quantize=0)
-        wait_until(lambda: shows_the_still(xl3))
+        wait_until(lambda: is_showing_still(xl3))
         show.play(flood, quantize=0)
         time.sleep(1)
-        xl3.tell("stall 2500")
+        xl3.send_commands("stall 2500")
         time.sleep(1)
     wait_until(lambda: is_handed_back(xl3))
 
@@ -146,8 +146,8 @@ def test_a_thousand_commands_all_arrive(xl3):
     commands = [bytes([0xF0, 0x7D, *divmod(n, 128), *bytes(8), 0xF7]) for n in range(1000)]
     with Show(fps=FPS) as show:
         show.device.send(b"".join(commands))
-        wait_until(lambda: commands[-1] in xl3.heard())
-    assert [message for message in xl3.heard() if message[1:2] == b"\x7d"] == commands
+        wait_until(lambda: commands[-1] in xl3.received())
+    assert [message for message in xl3.received() if message[1:2] == b"\x7d"] == commands
 
 
 def test_other_programs_ports_that_come_and_go_cost_no_controller(xl3, capfd):
@@ -182,19 +182,19 @@ def test_without_permission_the_doctor_names_the_group(capfd):
 
 
 def test_ports_that_a_bridge_lists_again(xl3, synth, capfd):
-    def bridged():
+    def list_jack_ports():
         return subprocess.run(["jack_lsp"], capture_output=True, text=True).stdout
 
     with (
         jack.server(is_slow=True),
         jack.running("a2jmidid", "-e", "-j", os.environ["JACK_DEFAULT_SERVER"], **jack.QUIET),
     ):
-        wait_until(lambda: "Some Synth" in bridged() and "DAW" in bridged(), 60)
+        wait_until(lambda: "Some Synth" in list_jack_ports() and "DAW" in list_jack_ports(), 60)
         with Show(fps=FPS, clock="Some Synth") as show:
             show.play(fill(RED))
-            synth.tell("clock 20")
+            synth.send_commands("clock 20")
             wait_until(lambda: show.beat > 0.5 and all_are(xl3.emulator.leds, RED))
-            xl3.tell("unplug")
+            xl3.send_commands("unplug")
             wait_until(lambda: not show.device.connected)
             show.wait(2)
             assert not show.device.connected

@@ -112,7 +112,7 @@ def test_a_read_that_is_lost_is_tried_again(world, cli, xl3):
 
 
 def test_push_notices_a_write_that_did_not_take(cli, xl3):
-    xl3.emulator.forgets = True
+    xl3.emulator.ignores_writes = True
     status, _, err = cli("mode", "push", "new.syx", 1)
     assert status == 1 and "the name, knob1" in err
 

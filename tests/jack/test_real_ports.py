@@ -43,7 +43,7 @@ def sketch(tmp_path):
     return tmp_path / "sketch.py"
 
 
-def script(code):
+def run_script(code):
     return jack.running(sys.executable, "-u", "-c", JACK_ONLY + textwrap.dedent(code), stdin=subprocess.PIPE, **PIPES)
 
 
@@ -58,10 +58,10 @@ def is_handed_back(device):
 def test_a_sketch_plays_answers_and_hands_back(sketch, id, press):
     with StandIn(id) as device, jack.running(*CLI, "run", sketch, **PIPES) as product:
         wait_until(lambda: all_are(device.leds[:40], RED))
-        device.say(press)
+        device.send(press)
         wait_until(lambda: all_are(device.leds[:40], GREEN))
         if id == "lcxl3":
-            wait_until(lambda: sum(len(message) == 1225 for _, message in device.heard()) > 10)
+            wait_until(lambda: sum(len(message) == 1225 for _, message in device.received()) > 10)
             assert device.emulator.screen[:, :100].all() and device.emulator.screen.sum() == 6401
         product.send_signal(signal.SIGTERM)
         assert product.communicate(timeout=20) == ("", "") and product.returncode == 143
@@ -78,7 +78,7 @@ def test_however_a_program_ends_the_device_is_handed_back(ending):
         input()
         {ending if isinstance(ending, str) else "pass"}
     """
-    with StandIn("lcxl3") as device, script(code) as product:
+    with StandIn("lcxl3") as device, run_script(code) as product:
         wait_until(lambda: device.leds.all() and device.emulator.screen.all())
         product.communicate("\n", 20) if isinstance(ending, str) else product.send_signal(ending)
         product.wait(20)
@@ -95,7 +95,7 @@ def test_a_second_signal_does_not_cut_the_handing_back_short(ending):
             show.play(lambda f: (f.leds.fill(1), f.screen[int(f.t * 60) % 64].fill(1)))
             show.wait()
     """
-    with StandIn("lcxl3") as device, script(code) as product:
+    with StandIn("lcxl3") as device, run_script(code) as product:
         wait_until(lambda: device.leds.all() and device.emulator.screen.any())
         for _ in range(3):
             product.send_signal(ending)
@@ -121,42 +121,47 @@ def test_following_jack_midi_clock():
         for line in sys.stdin:
             print(int(show.transport.running), show.beat, show.bpm)
     """
-    with script(code) as product:
+    with run_script(code) as product:
 
-        def state():
+        def read_state():
             print(file=product.stdin, flush=True)
             return [float(word) for word in product.stdout.readline().split()]
 
-        assert state()[:2] == [0, 0]
+        assert read_state()[:2] == [0, 0]
         with (
             StandIn(name="witness:in") as witness,
             jack.midi_clock(150, "lcxl-anim:lcxl-anim", witness.name) as transport,
         ):
 
-            def beats_sent():
-                messages = b"".join(message for _, message in witness.heard())
+            def count_beats_sent():
+                messages = b"".join(message for _, message in witness.received())
                 return messages[messages.rindex(0xFA) :].count(0xF8) / 24
 
             for command, beat, message in (("play", 6, b"\xfa"), ("play", 9, b"\xfb"), ("again", 2, b"\xfa")):
-                before = len(witness.heard())
+                before = len(witness.received())
                 for word in ["locate 0", "play"] if command == "again" else [command]:
                     transport(word)
-                wait_until(lambda beat=beat: (now := state())[0] and now[1] > beat)
+                wait_until(lambda beat=beat: (now := read_state())[0] and now[1] > beat)
                 transport("stop")
-                wait_until(lambda: not state()[0] and witness.heard()[-1][1] == b"\xfc")
-                assert message in [heard for _, heard in witness.heard()[before:]]
+                wait_until(lambda: not read_state()[0] and witness.received()[-1][1] == b"\xfc")
+                assert message in [received for _, received in witness.received()[before:]]
                 # A server without real-time priority can stall, which the follower may take for lost pulses.
-                assert state()[1] == pytest.approx(beats_sent(), abs=0.25) and state()[1] == state()[1]
+                assert (
+                    read_state()[1] == pytest.approx(count_beats_sent(), abs=0.25)
+                    and read_state()[1] == read_state()[1]
+                )
             transport("play")
-            wait_until(lambda: state()[2] == pytest.approx(150, rel=0.02))  # a stall slows the real tempo for a while
+            wait_until(
+                lambda: read_state()[2] == pytest.approx(150, rel=0.02)
+            )  # a stall slows the real tempo for a while
 
 
 def test_clock_out():
     with StandIn(name="synth:in") as synth:
         arguments = ["run", "rainbow", "--virtual", "--clock-out", "synth", "--seconds", "1"]
         subprocess.run([*CLI, *arguments], check=True)
-        wait_until(lambda: synth.heard()[-1][1] == b"\xfc")
-        start, *pulses, _ = [message for _, message in synth.heard()]
+        wait_until(lambda: synth.received()[-1][1] == b"\xfc")
+        start, *pulses, _ = [message for _, message in synth.received()]
         assert start == b"\xfa" and set(pulses) == {b"\xf8"} and len(pulses) >= 47
 
 
@@ -179,7 +184,7 @@ def test_200_opens_and_closes_under_running_clock():
     """
     with jack.midi_clock(300) as transport:
         transport("play")
-        with script(code) as product:
+        with run_script(code) as product:
             assert product.communicate(timeout=240) == ("True True\n", "")
 
 
@@ -214,27 +219,27 @@ def test_a_looping_daw(wrap):
             del hits[:], lit[:]
     """
 
-    def four_laps_and_a_half():
-        daw.say("FA")
+    def play_four_and_a_half_laps():
+        daw.send("FA")
         due = time.perf_counter()
         for pulse in range(4 * 24 + 12):
             time.sleep(max((due := due + 2.5 / 120) - time.perf_counter(), 0))
-            daw.say(*wrap * (pulse > 0 and pulse % 24 == 0), "F8", *["90 24 7F"] * (pulse == 100))
-        daw.say("FC")
+            daw.send(*wrap * (pulse > 0 and pulse % 24 == 0), "F8", *["90 24 7F"] * (pulse == 100))
+        daw.send("FC")
         print(file=product.stdin, flush=True)
         return product.stdout.readline()
 
-    with StandIn(name="daw:out") as daw, script(code) as product:
+    with StandIn(name="daw:out") as daw, run_script(code) as product:
         product.stdout.readline()
         # A server without real-time priority can stall at a wrap, which then is two beats and not one.
-        assert "5 True False []\n" in (four_laps_and_a_half() for _ in range(4))
+        assert "5 True False []\n" in (play_four_and_a_half_laps() for _ in range(4))
 
 
 def test_the_gig_on_two_controllers_is_killed_and_finds_its_knobs_again(tmp_path):
     file = tmp_path / "knobs.json"
     command = *CLI, "run", "gig", "--device", "lcxl3", "--device", "launchpad-x", "--remember", file, "--bpm", "400"
 
-    def values():
+    def read_saved_values():
         params = json.loads(file.read_text())["params"] if file.exists() else {}
         return {name: round(entry["value"] * 127) for name, entry in params.items()}
 
@@ -242,18 +247,18 @@ def test_the_gig_on_two_controllers_is_killed_and_finds_its_knobs_again(tmp_path
         with jack.running(*command, **PIPES) as product:
             wait_until(lambda: all_are(xl3.leds[32], GREEN) and all_are(launchpad.leds[56], GREEN))
             title = wait_until(lambda: xl3.emulator.screen.any() and xl3.emulator.screen.tobytes())
-            launchpad.say("90 0C 7F", "90 0C 00")  # the second song
+            launchpad.send("90 0C 7F", "90 0C 00")  # the second song
             wait_until(lambda: all_are(xl3.leds[33], GREEN) and all_are(launchpad.leds[57], GREEN))
             wait_until(lambda: xl3.emulator.screen.tobytes() != title)
-            xl3.say("BF 0D 20", "BF 0C 40")  # the first knob and the last fader
-            wait_until(lambda: values() == {"glow": 0x20, "master": 0x40})
+            xl3.send("BF 0D 20", "BF 0C 40")  # the first knob and the last fader
+            wait_until(lambda: read_saved_values() == {"glow": 0x20, "master": 0x40})
             product.kill()
-        before = len(xl3.heard())
+        before = len(xl3.received())
         with jack.running(*command, **PIPES):
-            wait_until(lambda: bytes.fromhex("BF 0D 20") in [message for _, message in xl3.heard()[before:]])
+            wait_until(lambda: bytes.fromhex("BF 0D 20") in [message for _, message in xl3.received()[before:]])
             wait_until(
                 lambda: 0.4 < launchpad.leds[56, 1] < 0.6 and not launchpad.leds[56, 0]
             )  # the first song's green
-            xl3.say("B0 42 7F", "B0 42 00")  # mute
+            xl3.send("B0 42 7F", "B0 42 00")  # mute
             wait_until(lambda: not launchpad.leds.any() and not xl3.leds.any())
-    assert values() == {"glow": 0x20, "master": 0x40}
+    assert read_saved_values() == {"glow": 0x20, "master": 0x40}

@@ -12,7 +12,7 @@ from lcxl_anim.midi.binding import apis, load
 from tests.support import jack
 from tests.support.helpers import require, wait_until
 
-FONT = Path("/usr/share/sounds/sf2/TimGM6mb.sf2")
+SOUNDFONT = Path("/usr/share/sounds/sf2/TimGM6mb.sf2")
 SHOW = """
 import lcxl_anim, lcxl_anim.midi.binding
 lcxl_anim.midi.binding.API_NAMES = {3: "JACK"}
@@ -24,10 +24,10 @@ with lcxl_anim.Show(["lcxl3", "launchpad"], virtual=True, fps=7, midi_out="fluid
     while show.beat < 7:
         show.wait(0.05)
 """
-HITS = [lap + beat for lap in (0, 2, 4) for beat in (0, 0.5, 5 / 6, 1.5)]
+HIT_BEATS = [lap + beat for lap in (0, 2, 4) for beat in (0, 0.5, 5 / 6, 1.5)]
 
 
-def loudness_of_a_show(file):
+def record_loudness(file):
     """For each millisecond."""
     with jack.running("jack_rec", "-f", file, "-d", 8, "-B", 1 << 20, "fluidsynth-midi:left", **jack.QUIET) as recorder:
         subprocess.run([sys.executable, "-c", SHOW], check=True, timeout=60)
@@ -36,23 +36,25 @@ def loudness_of_a_show(file):
         return abs(np.frombuffer(sound.readframes(384_000), "<i2").astype(float)).reshape(-1, 48).max(axis=1)
 
 
-def is_as_written(loudness):
+def matches_score(loudness):
     before = np.lib.stride_tricks.sliding_window_view(np.pad(loudness, (60, 0)), 60).max(axis=1)[:-1]
     starts = np.flatnonzero(loudness > 2 * before + loudness.max() / 30)
     starts = starts[np.diff(starts, prepend=-1000) > 60]
-    if len(starts) != len(HITS) + 1:
+    if len(starts) != len(HIT_BEATS) + 1:
         return False
     strong, soft = (loudness[start : start + 50].max() for start in starts[1:3])
-    is_on_time = np.allclose((starts[:-1] - starts[0]) / 500, HITS, atol=0.04)
+    is_on_time = np.allclose((starts[:-1] - starts[0]) / 500, HIT_BEATS, atol=0.04)
     held = starts[-1]
     return is_on_time and soft < strong / 2 and loudness[held + 200 :].max() > 50 > loudness[held + 1500 :].max()
 
 
 def test_the_hits_are_in_fluidsynths_sound_and_the_held_note_ends_with_the_show(tmp_path):
     tools = (*jack.TOOLS, "fluidsynth", "jack_rec")
-    require(all(map(shutil.which, tools)) and FONT.exists() and "JACK" in apis(load()), "FluidSynth and its TimGM6mb")
-    command = "fluidsynth", "-a", "jack", "-m", "jack", "-r", 48000, "-R", 0, "-C", 0, "-g", 1, FONT
+    require(
+        all(map(shutil.which, tools)) and SOUNDFONT.exists() and "JACK" in apis(load()), "FluidSynth and its TimGM6mb"
+    )
+    command = "fluidsynth", "-a", "jack", "-m", "jack", "-r", 48000, "-R", 0, "-C", 0, "-g", 1, SOUNDFONT
     with jack.server(period=512), jack.running(*command, stdin=subprocess.PIPE, **jack.QUIET):
         wait_until(lambda: b"fluidsynth-midi:left" in subprocess.run(["jack_lsp"], capture_output=True).stdout)
         # A server without real-time priority can stall, which takes time out of the recording.
-        assert any(is_as_written(loudness_of_a_show(tmp_path / "synth.wav")) for _ in range(4))
+        assert any(matches_score(record_loudness(tmp_path / "synth.wav")) for _ in range(4))

@@ -18,7 +18,7 @@ from tests.support.files import END, midi, track
 from tests.support.helpers import BLUE, COMMAND, GREEN, RED, all_are, get_shown_leds, wait_until
 
 
-def code(color, name="main"):
+def make_code(color, name="main"):
     return f"def {name}(f):\n    f.leds = {color}  # café\n"
 
 
@@ -32,7 +32,7 @@ def file(tmp_path):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
 def test_a_file_reads_the_same_however_it_is_saved(file, encoding, newline):
-    file.write_bytes(code(RED).replace("\n", newline).encode(encoding))
+    file.write_bytes(make_code(RED).replace("\n", newline).encode(encoding))
     assert all_are(render(SketchSource(str(file)).load()).leds, RED)
 
 
@@ -43,9 +43,9 @@ def test_a_code_page_is_not_guessed_where_it_would_show(file):
 
 
 def test_which_function_is_the_sketch(file):
-    file.write_text("from lcxl_anim import saw\ndef helper(a, b): pass\n" + code(RED, "only"), "utf-8")
+    file.write_text("from lcxl_anim import saw\ndef helper(a, b): pass\n" + make_code(RED, "only"), "utf-8")
     assert SketchSource(str(file)).load().__name__ == "only"
-    file.write_text("from lcxl_anim import stack\n" + code(RED, "one") + "two = stack(one)", "utf-8")
+    file.write_text("from lcxl_anim import stack\n" + make_code(RED, "one") + "two = stack(one)", "utf-8")
     assert SketchSource(f"{file}:two").load().__name__ == "stack"
     for text in (file, f"{file}:three"):
         with pytest.raises(ValueError, match="its sketches are one, two"):
@@ -55,13 +55,13 @@ def test_which_function_is_the_sketch(file):
 @pytest.fixture
 def playing(file):
     (file.parent / "palette_of_mine.py").write_text(f"COLOR = {RED}")
-    file.write_text("from palette_of_mine import COLOR\n" + code("COLOR"), "utf-8")
-    with running(file) as show:
+    file.write_text("from palette_of_mine import COLOR\n" + make_code("COLOR"), "utf-8")
+    with play_file(file) as show:
         yield show
 
 
 @contextmanager
-def running(file):
+def play_file(file):
     with Show("launchpad-x", virtual=True, bpm=600) as show:
         show.play(file, name="file")
         wait_until(lambda: all_are(get_shown_leds(show)[:64], RED))
@@ -73,7 +73,7 @@ def test_saves_take_over(file, playing):
         (file.parent / "palette_of_mine.py").write_text(f"COLOR = {color}")
         wait_until(lambda color=color: all_are(get_shown_leds(playing), color))
     for color in (RED, GREEN):  # by rename, twice
-        file.with_suffix(".tmp").write_text(code(color), "utf-8")
+        file.with_suffix(".tmp").write_text(make_code(color), "utf-8")
         file.with_suffix(".tmp").replace(file)
         wait_until(lambda color=color: all_are(get_shown_leds(playing), color))
     assert playing.layers == ["file"]
@@ -88,7 +88,7 @@ def test_saves_take_over(file, playing):
         ("raise SystemExit", "SystemExit"),
         ("import lcxl_anim\nlcxl_anim.Show(virtual=True)", "makes its own Show"),
         ("while True: pass", "ran too long"),
-        (code("nope"), "NameError"),
+        (make_code("nope"), "NameError"),
         (None, "no such file"),
     ],
 )
@@ -96,19 +96,19 @@ def test_a_bad_save_changes_nothing_and_the_next_good_one_plays(file, playing, t
     file.unlink() if text is None else file.write_text(text, "utf-8")
     wait_until(lambda: any(cause in error.text for error in playing.errors))
     assert all_are(get_shown_leds(playing), RED)
-    file.write_text(code(GREEN), "utf-8")
+    file.write_text(make_code(GREEN), "utf-8")
     wait_until(lambda: all_are(get_shown_leds(playing), GREEN))
     assert not playing._engine.notices.unresolved
 
 
 def test_a_missing_module_may_be_written_afterwards(file, playing):
-    file.write_text("from late_helper import COLOR\n" + code("COLOR"), "utf-8")
+    file.write_text("from late_helper import COLOR\n" + make_code("COLOR"), "utf-8")
     wait_until(lambda: playing.errors)
     (file.parent / "late_helper.py").write_text(f"COLOR = {BLUE}")
     wait_until(lambda: all_are(get_shown_leds(playing), BLUE))
 
 
-def link(path, target):
+def make_symlink(path, target):
     try:
         path.with_name("new link").symlink_to(target)
         path.with_name("new link").replace(path)
@@ -128,8 +128,8 @@ def test_a_module_takes_over_wherever_it_lies(file, module, importing):
     (file := file.parent / "set" / file.name).parent.mkdir()
     (module := file.parent / module).parent.mkdir()
     module.write_text(f"COLOR = {RED}")
-    file.write_text(f"{importing}\n" + code("fx.COLOR"), "utf-8")
-    with running(file) as show:
+    file.write_text(f"{importing}\n" + make_code("fx.COLOR"), "utf-8")
+    with play_file(file) as show:
         module.write_text("COLOR = (")
         wait_until(lambda: show.errors)
         module.write_text(f"COLOR = {GREEN}")
@@ -141,12 +141,12 @@ def test_a_link_that_is_pointed_elsewhere_takes_over_and_so_do_saves_there(file)
     songs = [file.parent / name / "song.py" for name in ("one", "two")]
     for song, color in zip(songs, (RED, GREEN), strict=True):
         song.parent.mkdir()
-        song.write_text(code(color), "utf-8")
-    link(file, songs[0])
-    with running(file) as show:
-        link(file, songs[1])
+        song.write_text(make_code(color), "utf-8")
+    make_symlink(file, songs[0])
+    with play_file(file) as show:
+        make_symlink(file, songs[1])
         wait_until(lambda: all_are(get_shown_leds(show), GREEN))
-        songs[1].write_text(code(BLUE), "utf-8")
+        songs[1].write_text(make_code(BLUE), "utf-8")
         wait_until(lambda: all_are(get_shown_leds(show), BLUE))
 
 
@@ -162,7 +162,7 @@ def test_the_file_behind_a_picture_or_a_clip_takes_over(file, kind):
 
     save("red", 5)
     file.write_text(f"from lcxl_anim import *\nmain = {kind}({str(media)!r})", "utf-8")
-    with running(file) as show:
+    with play_file(file) as show:
         save("blue", 45)
         wait_until(lambda: all_are(get_shown_leds(show)[:64], BLUE))
 
@@ -171,7 +171,7 @@ def test_a_module_beside_the_sketch_is_the_sketchs_alone(file):
     for name in ("colorsys", "this"):
         sys.modules.pop(name, None)
         (file.parent / f"{name}.py").write_text(f"COLOR = {RED}")
-    file.write_text("from this import COLOR\n" + code("COLOR"), "utf-8")
+    file.write_text("from this import COLOR\n" + make_code("COLOR"), "utf-8")
     assert all_are(render(SketchSource(str(file)).load()).leds, RED)
     exec(compile("import colorsys", inspect.getfile(Show), "exec"), {})  # as one of our own late imports
     assert hasattr(sys.modules["colorsys"], "rgb_to_hsv")
@@ -179,7 +179,7 @@ def test_a_module_beside_the_sketch_is_the_sketchs_alone(file):
 
 def test_the_command_runs_in_a_folder_that_has_an_http_py(file):
     (file.parent / "http.py").write_text("raise SystemExit('the wrong one')")
-    file.write_text(code(RED), "utf-8")
+    file.write_text(make_code(RED), "utf-8")
     arguments = ["run", file.name, "--virtual", "--seconds", "0", "--preview", "browser"]
     environment = os.environ | {"BROWSER": f"{sys.executable} -c pass %s"}
     assert subprocess.run([*COMMAND, *arguments], cwd=file.parent, env=environment).returncode == 0
@@ -187,7 +187,7 @@ def test_the_command_runs_in_a_folder_that_has_an_http_py(file):
 
 def test_the_prompt_plays_whatever_run_takes(file, monkeypatch):
     monkeypatch.chdir(file.parent)
-    file.write_text(code(RED, "one") + code(GREEN, "two"), "utf-8")
+    file.write_text(make_code(RED, "one") + make_code(GREEN, "two"), "utf-8")
     Image.new("RGB", (8, 8), "blue").save("logo.png")
     with Show("launchpad-x", virtual=True, bpm=600) as show:
         plasma = show.play("plasma")
@@ -202,7 +202,7 @@ def test_the_prompt_plays_whatever_run_takes(file, monkeypatch):
         show.stop(plasma)
         show.stop("logo.png")
         monkeypatch.chdir(file.parent.parent)
-        file.write_text(code(RED, "two"), "utf-8")
+        file.write_text(make_code(RED, "two"), "utf-8")
         wait_until(lambda: all_are(get_shown_leds(show), RED))
         assert show.layers == ["two"]
 
@@ -241,7 +241,7 @@ def main(f):
 def test_a_module_that_is_imported_while_drawing_takes_over_too(file):
     (file.parent / "late_helper.py").write_text(f"COLOR = {RED}")
     file.write_text("def main(f):\n    from late_helper import COLOR\n    f.leds = COLOR", "utf-8")
-    with running(file) as show:
+    with play_file(file) as show:
         time.sleep(0.7)  # for the watcher's next look
         (file.parent / "late_helper.py").write_text(f"COLOR = {GREEN}")
         wait_until(lambda: all_are(get_shown_leds(show), GREEN))
@@ -265,10 +265,10 @@ def shared(monkeypatch):
 def test_a_save_that_blocks_is_given_up_and_the_next_one_plays(file, playing, shared, monkeypatch):
     monkeypatch.setattr("lcxl_anim.playback.watch.LOAD_TIMEOUT", 0.5)
     shared.gate = threading.Event()
-    file.write_text("import shared\nshared.gate.wait()\n" + code(BLUE), "utf-8")
+    file.write_text("import shared\nshared.gate.wait()\n" + make_code(BLUE), "utf-8")
     try:
         wait_until(lambda: any("ran too long" in error.text for error in playing.errors))
-        file.write_text(code(GREEN), "utf-8")
+        file.write_text(make_code(GREEN), "utf-8")
         wait_until(lambda: all_are(get_shown_leds(playing), GREEN))
     finally:
         shared.gate.set()
@@ -340,7 +340,7 @@ def test_closing_the_show_undoes_what_playing_a_file_changed_in_the_process(file
 
     sys.dont_write_bytecode = False
     before = import_settings()
-    file.write_text(code(RED), "utf-8")
-    with running(file):
+    file.write_text(make_code(RED), "utf-8")
+    with play_file(file):
         assert import_settings() != before
     assert import_settings() == before

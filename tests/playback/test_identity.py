@@ -7,7 +7,7 @@ import pytest
 from lcxl_anim import Show, launch, layer, mirror, scenes, sequence, speed, stack
 from tests.support.helpers import BLUE, GREEN, RED, all_are, fill
 
-X = "launchpad-x"
+LAUNCHPAD_X = "launchpad-x"
 
 
 def make_counter(counts):
@@ -23,7 +23,7 @@ def other(f):
     pass
 
 
-WRAPPINGS = {
+WRAPPERS = {
     "plain": lambda sketch: sketch,
     "stack": lambda sketch: stack(sketch, other),
     "neighbours": lambda sketch: stack(other, lambda f: None, sketch),
@@ -33,18 +33,18 @@ WRAPPINGS = {
 }
 
 
-@pytest.mark.parametrize(("before", "after"), list(itertools.permutations(WRAPPINGS, 2)))
+@pytest.mark.parametrize(("before", "after"), list(itertools.permutations(WRAPPERS, 2)))
 def test_a_part_keeps_its_state_when_it_is_wrapped_or_moved(world, before, after):
     counts = []
-    show = Show(X, virtual=True, fps=10)
+    show = Show(LAUNCHPAD_X, virtual=True, fps=10)
     for wrapping in (before, after):
-        show.play(WRAPPINGS[wrapping](make_counter(counts)), name="set")
+        show.play(WRAPPERS[wrapping](make_counter(counts)), name="set")
         world.run(0.8)
     assert counts == list(range(1, len(counts) + 1)) and len(counts) > 12
 
 
 def test_scenes_keep_their_choice_when_they_are_put_into_a_stack(world):
-    gear = world.plug(X)
+    gear = world.plug(LAUNCHPAD_X)
     show = Show()
     show.play(scenes(fill(RED, "intro"), fill(GREEN, "drop")), name="set")
     world.run(0.1)
@@ -70,7 +70,7 @@ def test_names_tell_apart_the_parts_that_one_function_makes(world):
     assert seen == {"Moss": "Moss", "Ember": "Ember", "Neon": "Neon"}
 
 
-NAMED = {
+NAMED_COMBINATORS = {
     "stack": lambda sketch, name: stack(sketch, name=name),
     "sequence": lambda sketch, name: sequence((sketch, 4), name=name),
     "launch": lambda sketch, name: launch({(0, 0): sketch}, name=name),
@@ -79,14 +79,14 @@ NAMED = {
 }
 
 
-@pytest.mark.parametrize("kind", NAMED)
+@pytest.mark.parametrize("kind", NAMED_COMBINATORS)
 def test_a_name_appears_in_the_repr_the_layers_and_errors(world, kind):
     def intro(f):
         raise RuntimeError
 
-    gear = world.plug(X)
+    gear = world.plug(LAUNCHPAD_X)
     show = Show()
-    moss = show.play(NAMED[kind](intro, "Moss"))
+    moss = show.play(NAMED_COMBINATORS[kind](intro, "Moss"))
     world.run(0.1)
     gear.tap("pad", 0, 0)
     world.run(0.1)
@@ -94,19 +94,19 @@ def test_a_name_appears_in_the_repr_the_layers_and_errors(world, kind):
     assert "Moss" in show.errors[0].text.splitlines()[0]
 
 
-@pytest.mark.parametrize("kind", NAMED)
+@pytest.mark.parametrize("kind", NAMED_COMBINATORS)
 @pytest.mark.parametrize("name", ["", " ", 3])
 def test_a_name_must_be_text(kind, name):
     with pytest.raises(ValueError, match="name takes some text"):
-        NAMED[kind](other, name)
+        NAMED_COMBINATORS[kind](other, name)
 
 
-@pytest.mark.parametrize("wrapping", WRAPPINGS)
+@pytest.mark.parametrize("wrapping", WRAPPERS)
 def test_undo_goes_back_past_a_typo_and_does_not_wait(world, wrapping):
-    gear = world.plug(X)
+    gear = world.plug(LAUNCHPAD_X)
     show = Show()
     for color in (RED, "typo", BLUE):
-        show.play(WRAPPINGS[wrapping](fill(color, "wash")), name="set", quantize=2)
+        show.play(WRAPPERS[wrapping](fill(color, "wash")), name="set", quantize=2)
         world.run(1.1)
     assert all_are(gear.grid[0], BLUE)
     show.undo()
@@ -115,7 +115,7 @@ def test_undo_goes_back_past_a_typo_and_does_not_wait(world, wrapping):
 
 
 def test_undo_does_not_count_versions_that_failed(world):
-    gear = world.plug(X)
+    gear = world.plug(LAUNCHPAD_X)
     show = Show()
     for color in (GREEN, RED, "typo", "typo"):
         show.play(fill(color, "wash"), quantize=0)
@@ -135,8 +135,8 @@ def test_stop_removes_the_layer_that_plays_the_sketch(world):
 
 def test_a_layer_that_moves_to_another_controller_waits_for_its_beat_and_keeps_its_state(world):
     counts = []
-    gears = [world.plug(X, number=number) for number in (20, 24)]
-    show = Show([X, X])
+    gears = [world.plug(LAUNCHPAD_X, number=number) for number in (20, 24)]
+    show = Show([LAUNCHPAD_X, LAUNCHPAD_X])
     show.play(make_counter(counts), device=0)
     world.run_to(show, 1)
     show.play(make_counter(counts), device=1, quantize=4)

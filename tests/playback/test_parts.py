@@ -13,7 +13,7 @@ from tests.support.helpers import BLACK, BLUE, GREEN, RED, all_are, fill, get_sh
 from tests.support.world import World
 
 
-def row(number, color, name):
+def fill_row(number, color, name):
     def draw(f):
         f.grid[number] = color
 
@@ -43,15 +43,15 @@ def show(world):
 
 @pytest.mark.parametrize("wrap", WRAPPERS.values(), ids=WRAPPERS)
 def test_a_save_that_improves_one_part_and_breaks_another(world, show, wrap):
-    show.play(stack(row(0, RED, "wash"), wrap(row(1, GREEN, "broken"))))
+    show.play(stack(fill_row(0, RED, "wash"), wrap(fill_row(1, GREEN, "broken"))))
     world.run(1)
     for _ in range(6):
-        show.play(stack(row(0, BLUE, "wash"), wrap(broken)))
+        show.play(stack(fill_row(0, BLUE, "wash"), wrap(broken)))
         world.run(1)
     leds = get_shown_leds(show)
     assert all_are(leds[:8], BLUE) and all_are(leds[8:16], GREEN) and not leds[16:64].any()
     assert [error.name for error in show.errors] == ["broken"] * 6
-    show.play(stack(row(0, BLUE, "wash"), wrap(row(1, RED, "broken"))))
+    show.play(stack(fill_row(0, BLUE, "wash"), wrap(fill_row(1, RED, "broken"))))
     world.run(1)
     assert all_are(get_shown_leds(show)[8:16], RED) and not show._engine.notices.unresolved
 
@@ -65,17 +65,17 @@ def test_a_part_that_never_worked_drops_out_and_masks_nothing(world, show, wrap,
 
 
 def test_a_save_that_puts_a_sketch_into_a_stack_and_breaks_it(world, show):
-    for sketch in (row(1, GREEN, "broken"), stack(broken, row(0, RED, "new"))):
+    for sketch in (fill_row(1, GREEN, "broken"), stack(broken, fill_row(0, RED, "new"))):
         show.play(sketch, name="set")
         world.run(1)
     assert all_are(get_shown_leds(show)[:16], np.repeat([RED, GREEN], 8, axis=0))
 
 
 def test_a_broken_launch_leaves_the_set_playing_and_its_pad_working(world):
-    gear, show, mended = world.plug("launchpad-x"), Show(), []
+    gear, show, colors = world.plug("launchpad-x"), Show(), []
 
     def flash(f):
-        f.grid[0] = mended[0]
+        f.grid[0] = colors[0]
 
     show.play(stack(lambda f: f.leds.__setitem__(63, f.t / 5), launch({(7, 0): flash}, "toggle")))
 
@@ -86,14 +86,14 @@ def test_a_broken_launch_leaves_the_set_playing_and_its_pad_working(world):
 
     assert not press()[:8].any() and [error.name for error in show.errors] == ["flash"]
     assert press()[63, 0] > 0  # it is turned off, and the rest has gone on
-    mended.append(RED)
+    colors.append(RED)
     world.run(1)
     assert not gear.leds[:8].any() and all_are(press()[:8], RED)
 
 
 def test_a_part_that_fails_later_goes_back_and_one_with_no_past_recovers_with_its_variable(world, show):
     colors = {}
-    show.play(stack(row(0, RED, "late")))
+    show.play(stack(fill_row(0, RED, "late")))
     world.run(0.1)
 
     def late(f):
@@ -125,9 +125,9 @@ def test_a_failed_first_frame_leaves_the_state_alone(world, show):
 def test_a_broken_opacity_or_angle_is_its_own_parts_fault(world, show):
     show.play(
         stack(
-            layer(row(0, RED, "a"), opacity=lambda f: f.faders[9]),
-            rotate(row(1, RED, "b"), lambda f: f.nope),
-            row(2, GREEN, "c"),
+            layer(fill_row(0, RED, "a"), opacity=lambda f: f.faders[9]),
+            rotate(fill_row(1, RED, "b"), lambda f: f.nope),
+            fill_row(2, GREEN, "c"),
         )
     )
     world.run(1)
@@ -171,7 +171,7 @@ TRANSFORMS = {
 }
 
 
-def build(tree, world, is_whole, pictures, path=()):
+def build(tree, world, has_faults, pictures, path=()):
     """The sketch of a tree, or else the same with its failing parts left out and its slow ones quick."""
     kind, inside = tree
 
@@ -179,18 +179,18 @@ def build(tree, world, is_whole, pictures, path=()):
         if kind == "failing":
             return broken(f)
         if kind == "slow":  # it draws nothing, as its own pictures do come late
-            return world.sleep(0.03 * is_whole)
+            return world.sleep(0.03 * has_faults)
         f.state.bars = f.state.get("bars", 0) + f.every(1)
         f.grid[inside % f.rows] = hsv(f.x[:8] + f.beat / 3, 1, 1 / (1 + f.state.bars))
         pictures.setdefault(path, {})[round(f.t, 4)] = f.grid.copy()
         return None
 
     if isinstance(inside, int):
-        return None if kind == "failing" and not is_whole else leaf
+        return None if kind == "failing" and not has_faults else leaf
     if kind in TRANSFORMS:
-        part = build(inside, world, is_whole, pictures, (*path, 0))
+        part = build(inside, world, has_faults, pictures, (*path, 0))
         return part and TRANSFORMS[kind](part)
-    parts = [build(each, world, is_whole, pictures, (*path, n)) for n, each in enumerate(inside)]
+    parts = [build(each, world, has_faults, pictures, (*path, n)) for n, each in enumerate(inside)]
     if kind == "launch":
         return launch({(7, n): part for n, part in enumerate(parts) if part}, "toggle", quantize=0.5)
     if not any(parts):
@@ -200,10 +200,10 @@ def build(tree, world, is_whole, pictures, path=()):
     return stack(*filter(None, parts), blend=kind)
 
 
-def kinds(tree):
+def collect_kinds(tree):
     kind, inside = tree
     return {kind}.union(
-        *([] if isinstance(inside, int) else map(kinds, inside if isinstance(inside, list) else [inside]))
+        *([] if isinstance(inside, int) else map(collect_kinds, inside if isinstance(inside, list) else [inside]))
     )
 
 
@@ -211,18 +211,18 @@ def kinds(tree):
 @given(TREES)
 def test_healthy_parts_draw_what_they_would_with_the_failing_ones_left_out(tree):
     own, whole = [{}, {}], [{}, {}]
-    for is_whole in (False, True):
+    for has_faults in (False, True):
         with pytest.MonkeyPatch.context() as patch:
             world = World().install(patch)
             gear = world.plug("launchpad-x")
             with Show(fps=16) as show:
-                if sketch := build(tree, world, is_whole, own[is_whole]):
+                if sketch := build(tree, world, has_faults, own[has_faults]):
                     show.play(stack(sketch))
                 show.play(lambda f: None, quantize=0)
                 for eighth in range(1, 24):
                     gear.say(*["90 0B 7F", "90 0C 7F", "90 0D 7F"] * (eighth == 3))
                     world.run_to(show, eighth / 8 + 0.1)
-                    whole[is_whole][eighth] = gear.leds
+                    whole[has_faults][eighth] = gear.leds
                 assert {error.name for error in show.errors} <= {"leaf"}
     assert own[0].keys() == own[1].keys()
     for path, pictures in own[1].items():
@@ -230,7 +230,7 @@ def test_healthy_parts_draw_what_they_would_with_the_failing_ones_left_out(tree)
         assert len(both) >= 0.7 * len(own[0][path])
         assert all(np.allclose(pictures[beat], own[0][path][beat], atol=1e-4) for beat in both)
     # What is left out of a sequence leaves a dark section, which is not the same under a multiplication.
-    if "slow" not in kinds(tree) and not {"multiply", "sequence"} <= kinds(tree):
+    if "slow" not in collect_kinds(tree) and not {"multiply", "sequence"} <= collect_kinds(tree):
         assert all(np.array_equal(whole[0][eighth], whole[1][eighth]) for eighth in whole[0])
 
 
@@ -248,16 +248,16 @@ def asleep(f):
 
 def endless_around_its_parts(f):
     while True:
-        stack(row(3, BLUE, "innocent"))(f)
+        stack(fill_row(3, BLUE, "innocent"))(f)
 
 
 @pytest.mark.parametrize("part", [endless, asleep, endless_around_its_parts])
 def test_a_part_that_does_not_return_fails_alone(part):
     before = threading.active_count()
     with Show("launchpad-x", virtual=True) as show:
-        show.play(stack(row(0, RED, "wash"), row(1, GREEN, part.__name__)))
+        show.play(stack(fill_row(0, RED, "wash"), fill_row(1, GREEN, part.__name__)))
         wait_until(lambda: all_are(get_shown_leds(show)[8:16], GREEN))
-        show.play(stack(row(0, BLUE, "wash"), mirror(part), row(2, RED, "top")), quantize=0)
+        show.play(stack(fill_row(0, BLUE, "wash"), mirror(part), fill_row(2, RED, "top")), quantize=0)
         wait_until(lambda: all_are(get_shown_leds(show)[:24], np.repeat([BLUE, GREEN, RED], 8, axis=0)))
         wait_until(lambda: threading.active_count() == before + 3)
         assert [(error.name, "ran too long" in error.text) for error in show.errors] == [(part.__name__, True)]

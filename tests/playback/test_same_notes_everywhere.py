@@ -18,7 +18,7 @@ PRESS_TIMES = [0.2871 + 0.6913 * n for n in range(5)]
 CLOCK_TIME = 2.19
 LOOP_TIME = 1.995
 END_TIME = BEATS * 60 / BPM - 0.06
-PLAIN = {"ids": ["lcxl3"], "fps": 60}
+REFERENCE_RIG = {"ids": ["lcxl3"], "fps": 60}
 RIGS = [
     {"ids": ["launchpad"], "fps": 24},
     {"ids": ["launchpad-x"], "fps": 3, "latency": 0.3},
@@ -177,15 +177,15 @@ def find_differences(tree, presses, clock_event, rig):
         # A press goes to the parts that are being drawn, so these would differ when frames are drawn far ahead.
         quick_ids = ["launchpad-x" if id in ("launchpad", "launchpad-s") else id for id in rig["ids"]]
         rig = rig | {"ids": quick_ids, "latency": max(rig.get("latency", 0), 0), "cost": 0}
-    expected = perform(tree, presses, clock_event, **PLAIN)
-    heard = perform(tree, presses, clock_event, **rig)
+    expected = perform(tree, presses, clock_event, **REFERENCE_RIG)
+    actual = perform(tree, presses, clock_event, **rig)
     reaction = 4 * rig.get("cost", 0) * len(rig["ids"])  # A slow sketch cannot answer before it has been drawn.
     missing = []
     for message, time in expected:
-        same = [each for each in heard if each[0] == message and abs(each[1] - time) < 0.003 + reaction]
-        heard.remove(same[0]) if same else missing.append((message, time))
+        same = [each for each in actual if each[0] == message and abs(each[1] - time) < 0.003 + reaction]
+        actual.remove(same[0]) if same else missing.append((message, time))
     if not reaction:
-        return missing + heard
+        return missing + actual
     # Nor can it take back a hit that is due while it draws. The ends of such notes are left out of the comparison too.
     causes = [
         CLOCK_TIME,
@@ -193,7 +193,7 @@ def find_differences(tree, presses, clock_event, rig):
         END_TIME,
         *(at + held for at, (_, seconds) in zip(PRESS_TIMES, presses, strict=False) for held in (0, seconds)),
     ]
-    starts = [(message, time) for message, time in missing + heard if message[2]]
+    starts = [(message, time) for message, time in missing + actual if message[2]]
     return [(message, time) for message, time in starts if not any(0 <= time - at < reaction for at in causes)]
 
 

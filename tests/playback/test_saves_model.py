@@ -36,21 +36,21 @@ def make_part(name, save, has_typo, seen):
     return part
 
 
-def make_set(dice, save, typos, seen):
+def make_set(rng, save, typos, seen):
     """Return the same parts as ever, but wrapped, ordered and nested in a new way."""
 
     def wrap(part):
-        return dice.choice(WRAPPERS)(part)
+        return rng.choice(WRAPPERS)(part)
 
     def make_scene(name):
-        return dice.choice(WRAPPERS[:-1])(make_part(name, save, name in typos, seen))  # A lambda would hide its name.
+        return rng.choice(WRAPPERS[:-1])(make_part(name, save, name in typos, seen))  # A lambda would hide its name.
 
-    names = dice.sample(list(SCENE_NOTES), 3)
+    names = rng.sample(list(SCENE_NOTES), 3)
     parts = [scenes({SCENE_NOTES[name]: make_scene(name) for name in names}, name="song")]
     parts += [make_part(name, save, name in typos, seen) for name in NAMES]
-    parts += [make_part(f"neighbor{n}", save, False, {}) for n in range(dice.randrange(3))]
-    parts = [wrap(part) for part in dice.sample(parts, len(parts))]
-    split = dice.randrange(len(parts))
+    parts += [make_part(f"neighbor{n}", save, False, {}) for n in range(rng.randrange(3))]
+    parts = [wrap(part) for part in rng.sample(parts, len(parts))]
+    split = rng.randrange(len(parts))
     return stack(*parts[:split], wrap(stack(*parts[split:]))), names[0]
 
 
@@ -77,26 +77,26 @@ class Model:
 
 @pytest.mark.parametrize("seed", range(16))
 def test_parts_keep_their_state_their_versions_and_their_scene(monkeypatch, seed):
-    dice = random.Random(seed)
+    rng = random.Random(seed)
     world = World().install(monkeypatch)
     keys = world.plug(name="Keys")
-    ids = dice.choice([["lcxl3"], ["launchpad-x", "launchpad"]])
+    ids = rng.choice([["lcxl3"], ["launchpad-x", "launchpad"]])
     show = Show(ids, virtual=True, midi_in="Keys", fps=8)
     model = Model()
     seen = {}
     for step in range(14):
-        action = dice.choice(["save", "save", "typo", "typo", "undo", "scene"]) if step else "save"
+        action = rng.choice(["save", "save", "typo", "typo", "undo", "scene"]) if step else "save"
         if action == "undo" and len(model.saves) > 1:
             show.undo()
             model.saves.pop()
         elif action == "scene":
-            model.scene = dice.choice(list(SCENE_NOTES))
+            model.scene = rng.choice(list(SCENE_NOTES))
             keys.say(bytes([0x90, SCENE_NOTES[model.scene], 127]), bytes([0x80, SCENE_NOTES[model.scene], 0]))
             model.born = {key: born for key, born in model.born.items() if key[1] in NAMES}
         else:
-            typos = dice.sample([*NAMES, *SCENE_NOTES], 2) if action == "typo" else []
-            sketch, first_scene = make_set(dice, step, typos, seen)
-            show.play(sketch, name="set", quantize=dice.choice([0, 1]), fade=dice.choice([0, 0.5]))
+            typos = rng.sample([*NAMES, *SCENE_NOTES], 2) if action == "typo" else []
+            sketch, first_scene = make_set(rng, step, typos, seen)
+            show.play(sketch, name="set", quantize=rng.choice([0, 1]), fade=rng.choice([0, 0.5]))
             model.scene = model.scene or first_scene
             model.saves.append((step, typos, set()))
         world.run(1.1)

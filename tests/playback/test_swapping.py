@@ -21,7 +21,7 @@ def show(world):
     return show
 
 
-def broken(error):
+def make_broken(error):
     def bass(f):
         f.leds = BLUE
         f.state.count = "spoilt"
@@ -103,7 +103,7 @@ def test_a_broken_version_never_shows_and_is_reported_once(world, capsys, error)
 
     world.run(0.2)
     gear.sent()
-    show.play(broken(error))
+    show.play(make_broken(error))
     world.run(3)
     assert gear.sent() == [] and all_are(gear.leds, RED)
     (failure,) = show.errors
@@ -115,7 +115,7 @@ def test_a_broken_version_never_shows_and_is_reported_once(world, capsys, error)
 
 def test_many_broken_versions_do_not_push_out_the_good_one(world, show):
     for n in range(80):
-        show.play(broken(ValueError(n)), quantize=0)
+        show.play(make_broken(ValueError(n)), quantize=0)
         world.run(0.02 * (n < 40))
     world.run(0.1)
     assert all_are(get_shown_leds(show), RED)

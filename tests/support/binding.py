@@ -11,7 +11,7 @@ from .gear import Gear
 COREMIDI, ALSA, JACK, WINDOWS = 1, 2, 3, 4
 
 
-def raising(kind, text, data):
+def raise_error(kind, text, data):
     raise RuntimeError(text)
 
 
@@ -19,7 +19,7 @@ class Client:
     def __init__(self, world, api, direction, limit=0):
         self.world, self.api, self.direction, self.limit = world, api, direction, limit
         self.gear, self.queue, self.last = None, deque(), None
-        self.on_error, self.is_half_closed = raising, False
+        self.on_error, self.is_half_closed = raise_error, False
         world.clients.add(self)
         world.first_thread = world.first_thread or threading.current_thread()
 
@@ -33,7 +33,7 @@ class Client:
             world.vanishing -= 1
             self.on_error(0, "error looking for port name!", None)
             return []
-        names = [gear.name for gear in self._listed()]
+        names = [gear.name for gear in self._list_gear()]
         if self.api in (WINDOWS, COREMIDI) and world.__name__ == "rtmidi":
             guess = options.get("encoding", "latin1" if self.api == WINDOWS else "macroman")
             names = [name.encode().decode(guess) or None for name in names]
@@ -41,7 +41,7 @@ class Client:
 
     def open_port(self, index, name):
         self.world.meanwhile()
-        gear = self._listed()[index]
+        gear = self._list_gear()[index]
         held = any(c.gear is gear and c.direction == self.direction for c in self.world.clients)
         if self.direction in gear.busy or (held and self.api == WINDOWS):
             self.on_error(0, "error creating port", None)
@@ -71,13 +71,13 @@ class Client:
                     self.world.disasters.append("aborted: an error was raised on RtMidi's own thread")
 
     def get_message(self):
-        if not self.queue and self._is_there():
+        if not self.queue and self._is_present():
             self.gear.advance()
         return self.queue.popleft() if self.queue else None
 
     def send_message(self, message):
         world, gear = self.world, self.gear
-        if not self._is_there():
+        if not self._is_present():
             if gear.raises or self.api == WINDOWS:
                 self.on_error(0, "the device is gone", None)
             return
@@ -89,10 +89,10 @@ class Client:
         world, gear = self.world, self.gear
         if not gear:
             return
-        just_written = world.time < gear.written_at + 0.02 and self._is_there()
+        just_written = world.time < gear.written_at + 0.02 and self._is_present()
         if self.direction == "input":
             gear.listeners.remove(self)
-            if self.api == WINDOWS and not self._is_there():
+            if self.api == WINDOWS and not self._is_present():
                 self.is_half_closed = True
                 self.on_error(0, "error closing Windows MM MIDI input port", None)
             elif self.api == WINDOWS and just_written and gear.emulator:
@@ -111,11 +111,11 @@ class Client:
             self.world.disasters.append("crashed: a buffer was used after it was freed")
         self.world.clients.remove(self)
 
-    def _listed(self):
+    def _list_gear(self):
         world = self.world
         if self.api != COREMIDI or threading.current_thread() is world.first_thread:
             world.listed = list(world.plugged)
         return [gear for gear in world.listed if (gear.api or world.api) == self.api]
 
-    def _is_there(self):
+    def _is_present(self):
         return self.gear in self.world.plugged or self.gear in self.world.virtual.values()

@@ -37,15 +37,15 @@ class ModeStore:
 
     def __init__(self, export):
         self.slots = [{message[9]: message[11:] for message in export.split(b"\xf7")[:2]} for _ in range(15)]
-        self.forgets = False
+        self.ignores_writes = False
         self._replies = []
 
     def feed(self, messages, now):
         for message in messages:
             operation, page, index = message[8:11]
-            if operation == 0x45 and not self.forgets:
+            if operation == 0x45 and not self.ignores_writes:
                 self.slots[index][page] = message[11:-1]
-            body = b"" if operation == 0x45 else _as_replied(self.slots[index][page])
+            body = b"" if operation == 0x45 else _make_reply_body(self.slots[index][page])
             reply = PREFIX + bytes([0x15 if operation == 0x45 else 0x10, page, 0x12]) + body + b"\xf7"
             self._replies.append((now + (2.2 if operation == 0x45 else 0.03), reply))
 
@@ -55,7 +55,7 @@ class ModeStore:
         return due
 
 
-def _as_replied(body):
+def _make_reply_body(body):
     name, body = body[: 2 + body[1]], body[2 + body[1] :]
     definitions = labels = b""
     while body:

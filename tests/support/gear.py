@@ -34,13 +34,13 @@ class Gear:
     def receive(self, message, buffer=math.inf):
         """What does not fit in the buffer is dropped, even from the middle of a message."""
         now = self.written_at = self.world.time
-        self._take()
+        self._drain_buffer()
         piece = message[: max(min(buffer - sum(len(piece) for _, piece in self.waiting), len(message)), 0)]
         self.dropped += len(message) - len(piece)
         if piece:
             self.free_at = max(self.free_at, now) + math.ceil(len(piece) / 3) / self.packets
             self.waiting.append((self.free_at, piece))
-        self._take()
+        self._drain_buffer()
 
     def say(self, *messages, at=None):
         """The messages come in one packet."""
@@ -62,7 +62,7 @@ class Gear:
         return self.leds[: surface.rows * surface.cols].reshape(surface.rows, surface.cols, 3)
 
     def advance(self):
-        self._take()
+        self._drain_buffer()
         if self.emulator:
             self.say(*(reply for reply in self.emulator.advance(self.world.time) if not self.loses(reply)))
 
@@ -73,14 +73,14 @@ class Gear:
 
     def sent(self):
         """What has reached it since the last call, in hex, but for the routine questions of a running show."""
-        self._take()
+        self._drain_buffer()
         messages = [message.hex(" ").upper() for _, message in self.log]
         first, self._is_new = messages[:1] * self._is_new, False
         self.log.clear()
         rest = zip(messages[len(first) :], [*([""] * (not first)), *messages], strict=False)
         return first + [m for m, before in rest if m != INQUIRY and (m != ASK_MODE or before == "9F 0B 7F")]
 
-    def _take(self):
+    def _drain_buffer(self):
         while self.waiting and self.waiting[0][0] <= self.world.time:
             time, piece = self.waiting.popleft()
             for message in self._splitter.feed(piece) if time >= self.deaf_until else ():

@@ -76,7 +76,7 @@ class StandIn:
         self._thread = threading.Thread(target=self._run)
         self._thread.start()
 
-    def say(self, *messages):
+    def send(self, *messages):
         with self.lock:
             for message in messages:
                 self._output.send_message(bytes.fromhex(message) if isinstance(message, str) else message)
@@ -86,7 +86,7 @@ class StandIn:
         with self.lock:
             return self.emulator.leds
 
-    def heard(self):
+    def received(self):
         """Each message, with the driver's own time for it."""
         with self.lock:
             return [(stamp + self._offset, message) for stamp, message in self._log]
@@ -113,4 +113,4 @@ class StandIn:
                 if self.emulator:
                     self.emulator.feed(messages, now)
                 replies = self.emulator.advance(now) if self.emulator else []
-            self.say(*replies)
+            self.send(*replies)

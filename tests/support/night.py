@@ -16,11 +16,11 @@ from .helpers import RED, all_are, fill
 from .sounds import drums
 
 FPS = 15
-ROUND = 5  # seconds between mishaps
+ROUND_SECONDS = 5  # seconds between mishaps
 
 
 def play_the_night(world, patch, folder, seconds):
-    chance, beat = random.Random(7), drums(np.arange(10) / 2, ROUND)
+    rng, beat = random.Random(7), drums(np.arange(10) / 2, ROUND_SECONDS)
     gears = [world.plug("lcxl3"), world.plug("launchpad"), world.plug(name="Synth 129:0")]
     card, sounding, seen = Card(world, patch, beat, names=["Mic"], loops=True), set(), set()
     options = {"wall": 2, "midi_out": "synth", "thru": True, "audio": "mic", "remember": folder / "knobs.json"}
@@ -55,27 +55,27 @@ def play_the_night(world, patch, folder, seconds):
             gear.log.clear()
         return count
 
-    for round in range(seconds // ROUND):
-        show.bpm = chance.randint(60, 180)
-        fails_at = show.beat + chance.choice([0, 3, np.inf, np.inf])
-        show.play(sketch(chance.random(), fails_at), name="set", fade=chance.choice([0, 2]))
-        pad = 0x2D + chance.randrange(2)
-        gears[0].say(bytes([0xB0, pad, 127]), bytes([0xB0, pad, 0]), bytes([0xBF, 13, chance.randrange(128)]))
+    for round in range(seconds // ROUND_SECONDS):
+        show.bpm = rng.randint(60, 180)
+        fails_at = show.beat + rng.choice([0, 3, np.inf, np.inf])
+        show.play(sketch(rng.random(), fails_at), name="set", fade=rng.choice([0, 2]))
+        pad = 0x2D + rng.randrange(2)
+        gears[0].say(bytes([0xB0, pad, 127]), bytes([0xB0, pad, 0]), bytes([0xBF, 13, rng.randrange(128)]))
         if round % 3 == 2:
-            place = chance.randrange(3)
+            place = rng.randrange(3)
             model = gears[place].emulator and gears[place].emulator.model.id
             world.unplug(gears[place])
             name = None if model else f"Synth {130 + round}:0"
             gears[place], replugs = world.plug(model, name, number=100 + round), replugs + 1
         card.names = [] if round % 7 == 3 else ["Mic"]
-        gears[0].loses = lambda reply: reply[6:7] == b"\x09" and chance.random() < 0.05
+        gears[0].loses = lambda reply: reply[6:7] == b"\x09" and rng.random() < 0.05
         start = world.time
-        world.run(ROUND)
+        world.run(ROUND_SECONDS)
         truth += Fraction(world.time - start) * int(show.bpm) / 60
         notes += listen()
         for connection in show._engine.connections:  # bounded, but so slow to fill that a short night would see it grow
             connection.outbox.lateness.clear()
-        if round % max(seconds // ROUND // 8, 1) == 0:
+        if round % max(seconds // ROUND_SECONDS // 8, 1) == 0:
             gc.collect()
             objects.append(sys.getallocatedblocks())
 

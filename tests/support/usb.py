@@ -21,40 +21,40 @@ class UsbDevice:
         self._path, self._read = Path(tempfile.mkdtemp(), "log"), 0
         self._path.touch()
         self.process = subprocess.Popen([f"{TOOLS}/standin", id, self._path], stdin=subprocess.PIPE, text=True)
-        self.forget()
+        self.reset()
         wait_until(self.is_listed, 60)
 
-    def tell(self, *lines):
+    def send_commands(self, *lines):
         print(*lines, sep="\n", file=self.process.stdin, flush=True)
 
     def is_listed(self):
         return f'"{self.product} ' in Path("/proc/asound/seq/clients").read_text()
 
-    def forget(self):
+    def reset(self):
         """Start again from dark, as a device does when it is plugged in."""
-        self._read, self._heard, self.cut = self._path.stat().st_size, [], []
+        self._read, self._received, self.cut = self._path.stat().st_size, [], []
         self._emulator, self._time = self._model and get_family(self._model).emulator(self._model), 0
 
-    def heard(self):
+    def received(self):
         with self._path.open("rb") as log:
             log.seek(self._read)
             lines = log.read().rpartition(b"\n")
         self._read += len(lines[0] + lines[1])
         for line in lines[0].decode().splitlines():
             message = bytes.fromhex(line.removesuffix("CUT"))
-            (self.cut if line.endswith("CUT") else self._heard).append(message)
-        return self._heard
+            (self.cut if line.endswith("CUT") else self._received).append(message)
+        return self._received
 
     @property
     def emulator(self):
-        heard = self.heard()
-        for message in heard[self._time :]:
+        received = self.received()
+        for message in received[self._time :]:
             self._time += 1
             self._emulator.feed([message], self._time)
         self._emulator.advance(self._time)
         return self._emulator
 
-    def replug_command(self):
+    def make_replug_command(self):
         """A line of shell for the kernel's own unplug and replug, which needs no new enumeration."""
         products = Path("/sys/bus/usb/devices").glob("*/product")
         address = next(path.parent.name for path in products if path.read_text().strip() == self.product)

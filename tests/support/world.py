@@ -47,13 +47,14 @@ class World:
         self.vanishing = 0  # how many of the next listings fail
         self.meanwhile = lambda: None  # what happens between listing the ports and opening one
         self.first_thread, self.listed = None, []  # whose the first client was, and the list as CoreMIDI has it
-        self._wakes = {}  # when each step of each engine wants to run
-        self._later = []
+        self._wake_times = {}  # when each step of each engine wants to run
+        self._delayed_jobs = []
 
     def install(self, patch):
         patch.setattr("lcxl_anim.midi.binding.load", lambda: self)
         patch.setattr(
-            "lcxl_anim.midi.thread.call_later", lambda seconds, job: self._later.append((self.time + seconds, job))
+            "lcxl_anim.midi.thread.call_later",
+            lambda seconds, job: self._delayed_jobs.append((self.time + seconds, job)),
         )
         patch.setattr("lcxl_anim.midi.alsa.get_plug_id", self._get_plug_id)
         for module in ("show", "cli.modes"):
@@ -74,10 +75,10 @@ class World:
     def work(self, seconds):
         """Take time in a sketch. Unlike `sleep`, this lets the thread for notes run meanwhile, as real drawing does."""
         end = self.time + seconds
-        for key in [key for key in self._wakes if key[1] == key[0].steps.get("notes") and not key[0].closed]:
-            while self._wakes[key] <= end:
-                self.time = max(self.time, self._wakes[key])
-                self._wakes[key] = max(key[1](self.time), self.time + 1e-7)
+        for key in [key for key in self._wake_times if key[1] == key[0].steps.get("notes") and not key[0].closed]:
+            while self._wake_times[key] <= end:
+                self.time = max(self.time, self._wake_times[key])
+                self._wake_times[key] = max(key[1](self.time), self.time + 1e-7)
         self.time = end
 
     def wall(self):
@@ -117,21 +118,21 @@ class World:
 
     def run(self, seconds):
         end = self.time + seconds
-        while self._wakes:
-            key = min(self._wakes, key=self._wakes.get)
-            if self._wakes[key] > end:
+        while self._wake_times:
+            key = min(self._wake_times, key=self._wake_times.get)
+            if self._wake_times[key] > end:
                 break
-            self.time = max(self.time, self._wakes[key])
+            self.time = max(self.time, self._wake_times[key])
             if key[0].closed:
-                del self._wakes[key]
+                del self._wake_times[key]
             elif self.api == COREMIDI and key[1] == key[0].step_ports:
                 with ThreadPoolExecutor(1) as another_thread:
-                    self._wakes[key] = another_thread.submit(key[1], self.time).result()
+                    self._wake_times[key] = another_thread.submit(key[1], self.time).result()
             else:
-                self._wakes[key] = max(key[1](self.time), self.time + 1e-7)
+                self._wake_times[key] = max(key[1](self.time), self.time + 1e-7)
         self.time = max(self.time, end)
-        while self._later and self._later[0][0] <= self.time:
-            self._later.pop(0)[1]()
+        while self._delayed_jobs and self._delayed_jobs[0][0] <= self.time:
+            self._delayed_jobs.pop(0)[1]()
 
     def run_to(self, show, beat):
         assert show.transport.running, "a stopped clock would never get there"
@@ -147,7 +148,7 @@ class World:
 
     def _start(self, engine):
         steps = [step for name, step in engine.steps.items() if name != "guard"]
-        self._wakes |= {(engine, step): self.time for step in steps}
+        self._wake_times |= {(engine, step): self.time for step in steps}
 
 
 def on(*systems):

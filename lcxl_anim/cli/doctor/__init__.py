@@ -11,10 +11,10 @@ from ...devices import catalog
 from ...midi.ports import Ports
 from ...runtime.timing import Timer
 from ...util.wording import make_printable
-from ..lists import sound_inputs
-from .controller import examine
-from .owner import Owner
-from .sources import report_link, report_sound
+from ..lists import describe_audio_inputs
+from .controller import check_controller
+from .prompter import Prompter
+from .sources import report_audio, report_link
 from .system import report_system
 
 _NONE_FOUND = """No controller found.
@@ -29,25 +29,25 @@ def doctor(
 ) -> None:
     """Check the MIDI system and each controller, and say what to do about what fails."""
     print(f"lcxl-anim {metadata.version('lcxl-anim')}, Python {platform.python_version()}, {platform.platform()}")
-    owner = Owner()
+    prompter = Prompter()
     with closing(Ports(Timer())) as ports:
         units = catalog.find_units(ports.scan("input"), ports.scan("output"))
         report_system(ports, units)
-        healthy = [examine(ports, unit, owner) for unit in units]
+        healthy = [check_controller(ports, unit, prompter) for unit in units]
         if not units:
             print(
                 "\nNo controller can be found until that is mended." if ports.unavailable_reason else f"\n{_NONE_FOUND}"
             )
-    print(make_printable(f"\nSound inputs: {sound_inputs()}"))
+    print(make_printable(f"\nSound inputs: {describe_audio_inputs()}"))
     if audio:
-        healthy.append(report_sound(audio, Timer()))
+        healthy.append(report_audio(audio, Timer()))
     if link:
         healthy.append(report_link(Timer()))
     if not (audio or link):
         print("To listen to one, add --audio NAME. To look for Ableton Link's peers, add --link.")
-    if owner.unasked:
+    if prompter.unasked_count:
         print(
-            f"\nOnly you can answer {owner.unasked} more questions. Run this in a terminal, unpiped, to be asked them."
+            f"\nOnly you can answer {prompter.unasked_count} more questions. Run this in a terminal, unpiped, to be asked them."
         )
     if not all(healthy):
         raise typer.Exit(1)

@@ -17,26 +17,26 @@ from ...runtime.timing import Timer
 from ...show import Show, get_engine
 from ...util.wording import make_printable
 from .experiments import run_experiments
-from .owner import Owner
+from .prompter import Prompter
 
-SECONDS = 2.0  # of each measurement
-FASTER = (2, 4)  # times the model's own rate, at which a screen's LEDs are tried too
+MEASURE_SECONDS = 2.0  # of each measurement
+RATE_FACTORS = (2, 4)  # times the model's own rate, at which a screen's LEDs are tried too
 SLOW_SEND = 0.002  # seconds, from which it could be heard in a clock
 
 
-def examine(ports: Ports, unit: Unit, owner: Owner) -> bool:
+def check_controller(ports: Ports, unit: Unit, prompter: Prompter) -> bool:
     """Return whether it is healthy."""
     print(make_printable(f"\n{unit.model.name} on {unit.input.name!r}"))
     try:
         _report_identity(ports, unit)
-        if owner.is_there:
+        if prompter.is_interactive:
             print("  Watch it now.", flush=True)
-        fps = 30 * FASTER[-1] if unit.model.surface.has_screen else 60
+        fps = 30 * RATE_FACTORS[-1] if unit.model.surface.has_screen else 60
         with Show(unit.model.id, in_port=unit.input.name, out_port=unit.output.name, fps=fps) as show:
-            is_healthy = _measure(show, get_engine(show).connections[0], owner)
+            is_healthy = _measure(show, get_engine(show).connections[0], prompter)
         if is_healthy:
-            run_experiments(ports, unit, owner)
-            if owner.ask("Is it dark now, or back in its own mode?") == "no":
+            run_experiments(ports, unit, prompter)
+            if prompter.ask("Is it dark now, or back in its own mode?") == "no":
                 print("  - Replug it, and please report this.")
         return is_healthy
     except (ValueError, OSError) as error:
@@ -61,18 +61,18 @@ def _report_identity(ports: Ports, unit: Unit) -> None:
     print(f"  A short SysEx takes {statistics.median(times) * 1000:.2f} ms to send")
 
 
-def _test_picture(f: Frame) -> None:
+def _draw_test_picture(f: Frame) -> None:
     f.leds[:] = hsv(f.x + f.t / 2)
     draw.rect(f.screen, 0, 0, 128, 64, fill=False)
     draw.text(f.screen, f"{f.t:.2f}", size=24)
 
 
-def _measure(show: Show, connection: Connection, owner: Owner) -> bool:
+def _measure(show: Show, connection: Connection, prompter: Prompter) -> bool:
     draw.text(np.zeros((1, 1), np.float32), "0123456789.", size=24)  # making the letters is no part of the measure
-    show.play(_test_picture)
-    delays, stats = _watch(show, connection), show.stats
+    show.play(_draw_test_picture)
+    delays, stats = _collect_reply_delays(show, connection), show.stats
     print(f"  Test picture: {stats.fps:.1f} frames/s drawn, {stats.led_fps:.1f} sent, {stats.messages:,} messages")
-    if trouble := _trouble(show, connection, delays):
+    if trouble := _find_problem(show, connection, delays):
         print(make_printable(f"  Failed: {trouble}"))
         return False
     _report_long_sends(connection)
@@ -81,7 +81,7 @@ def _measure(show: Show, connection: Connection, owner: Owner) -> bool:
             f"  It {'answers' if connection.outbox.heartbeat.answers else 'does not answer'} while it shows a picture"
         )
     screen = ", with a frame and a number on the screen" * connection.model.surface.has_screen
-    if owner.ask(f"Do colours move over it, whole and with no flicker{screen}?") == "no":
+    if prompter.ask(f"Do colours move over it, whole and with no flicker{screen}?") == "no":
         print("  - Try a lower --rate or --fps, turn off any DAW's script for it, and please report this.")
     if delays:
         print(f"  Firmware: {show.device.firmware()}; mode: {show.device.mode}")
@@ -90,18 +90,18 @@ def _measure(show: Show, connection: Connection, owner: Owner) -> bool:
     return True
 
 
-def _watch(show: Show, connection: Connection) -> list[float]:
+def _collect_reply_delays(show: Show, connection: Connection) -> list[float]:
     """Let it play. Return the milliseconds that each bitmap's reply took."""
     driver, delays = connection.driver, {}
     before = driver.pictures()
-    for _ in range(round(SECONDS / 0.02)):
+    for _ in range(round(MEASURE_SECONDS / 0.02)):
         show.wait(0.02)
         if driver.pictures() > before:
             delays[driver.pictures()] = driver.last_picture_reply()[1] * 1000
     return list(delays.values())
 
 
-def _trouble(show: Show, connection: Connection, delays: list[float]) -> str:
+def _find_problem(show: Show, connection: Connection, delays: list[float]) -> str:
     heartbeat = connection.outbox.heartbeat
     if show.errors:
         return f"this computer could not draw the test picture, which is no fault of the controller: {show.errors[0]}"
@@ -127,14 +127,14 @@ def _report_long_sends(connection: Connection) -> None:
 def _report_rates(show: Show, connection: Connection) -> None:
     """How fast it takes LEDs beside bitmaps. It stops at the first rate that is too much."""
     heartbeat = connection.outbox.heartbeat
-    for factor in (1, *FASTER):
+    for factor in (1, *RATE_FACTORS):
         show.device.rate = factor * connection.model.rate
         messages, misses = show.stats.messages, heartbeat.all_misses
-        delays = _watch(show, connection)
-        sent, missed = (show.stats.messages - messages) / SECONDS, heartbeat.all_misses - misses
+        delays = _collect_reply_delays(show, connection)
+        sent, missed = (show.stats.messages - messages) / MEASURE_SECONDS, heartbeat.all_misses - misses
         replies = f"median {statistics.median(delays):.1f} ms, longest {max(delays):.1f} ms" if delays else "none"
         print(
-            f"  At --rate {show.device.rate:g}: {sent:,.0f} messages/s and {len(delays) / SECONDS:.1f} pictures/s; "
+            f"  At --rate {show.device.rate:g}: {sent:,.0f} messages/s and {len(delays) / MEASURE_SECONDS:.1f} pictures/s; "
             f"replies: {replies}; {missed} late answers"
         )
         if missed or not delays:

@@ -14,19 +14,19 @@ from ..lists import print_table
 
 def report_system(ports: Ports, units: list[Unit]) -> None:
     if ports.binding is None:
-        print(make_printable(f"Binding: none\n  - {_binding_advice()}"))
+        print(make_printable(f"Binding: none\n  - {_get_binding_advice()}"))
         return
     print(f"Binding: {binding.PACKAGES[ports.binding.__name__]} {ports.binding.__version__}")
     for api in ports.apis:
         print(f"{api}: works")
     for api, reason in ports.failures.items():
-        print(make_printable(f"{api}: not available ({reason})\n  - {_api_advice(api)}"))
+        print(make_printable(f"{api}: not available ({reason})\n  - {_get_api_advice(api)}"))
     found = [(side, port) for side in ("input", "output") for port in ports.scan(side)]
     print("\nPorts:" if found else "\nPorts: none")
-    print_table([f"  {port.api}", side, port.name, _role(port, units)] for side, port in found)
+    print_table([f"  {port.api}", side, port.name, _describe_port(port, units)] for side, port in found)
 
 
-def _binding_advice() -> str:
+def _get_binding_advice() -> str:
     for module, error in binding.import_errors.items():
         if not isinstance(error, ModuleNotFoundError):
             cure = "; install libasound2" if "libasound" in str(error) else ""
@@ -34,13 +34,13 @@ def _binding_advice() -> str:
     return f"install it with 'pip install {'python-rtmidi' if sys.version_info < (3, 13) else '--pre supriya-midi'}'"
 
 
-def _api_advice(api: str) -> str:
+def _get_api_advice(api: str) -> str:
     if api == "ALSA":
         return alsa.advice()
     return "this matters only if you use JACK: start its server first" if api == "JACK" else "restart the computer"
 
 
-def _role(port: Port, units: list[Unit]) -> str:
+def _describe_port(port: Port, units: list[Unit]) -> str:
     model = catalog.find_model_by_port(port.name)
     if model is None:
         return "not a controller that we know"

@@ -5,21 +5,21 @@ import sys
 _ANSWERS = {"y": "yes", "yes": "yes", "n": "no", "no": "no", "": "skipped"}
 
 
-class Owner:
+class Prompter:
     def __init__(self) -> None:
-        self.is_there = all(stream and stream.isatty() for stream in (sys.stdin, sys.stdout))
-        self.unasked = 0
+        self.is_interactive = all(stream and stream.isatty() for stream in (sys.stdin, sys.stdout))
+        self.unasked_count = 0
 
     def ask(self, question: str) -> str:
         """The question and the answer stay on the screen, as part of the report."""
-        while self.is_there:
+        while self.is_interactive:
             try:
                 typed = input(f"  {question} [y, n, or Enter to skip] ").strip().lower()
             except EOFError:
-                self.is_there = False
+                self.is_interactive = False
                 print()
             else:
                 if typed in _ANSWERS:
                     return _ANSWERS[typed]
-        self.unasked += 1
+        self.unasked_count += 1
         return "skipped"
