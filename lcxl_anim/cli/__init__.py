@@ -1,4 +1,4 @@
-"""The `lcxl-anim` command: arguments in, calls out."""
+"""The `lcxl-anim` command line."""
 
 import sys
 from contextlib import suppress
@@ -23,8 +23,8 @@ for command in (play.run, render.render, play.live, lists.sketches, lists.device
 app.add_typer(modes.app, name="mode")
 
 
-def _print_version(is_asked: bool) -> None:
-    if is_asked:
+def _print_version(is_requested: bool) -> None:
+    if is_requested:
         print("lcxl-anim", metadata.version("lcxl-anim"))
         raise typer.Exit
 
@@ -39,7 +39,7 @@ def _declare_global_flags(
 
 
 def main() -> None:
-    """Bad input ends in one line that names the cause."""
+    """Run the command line. Bad input ends in a one-line message that names the cause, with no traceback."""
     for stream in (sys.stdout, sys.stderr):
         with suppress(AttributeError):
             stream.reconfigure(errors="replace")  # type: ignore[union-attr]
@@ -50,13 +50,13 @@ def main() -> None:
     except (typer.Abort, KeyboardInterrupt):
         sys.exit(130)
     except (ValueError, OSError) as error:
-        _fail(str(error), 1)
+        _exit_with_error(str(error), 1)
     except Exception as error:
-        if not hasattr(error, "format_message"):  # typer's usage errors have no public base class
+        if not hasattr(error, "format_message"):  # Typer's usage errors have no public base class.
             raise
-        _fail(f"{error.format_message().rstrip('.')}. See --help.", 2)
+        _exit_with_error(f"{error.format_message().rstrip('.')}. See --help.", 2)
 
 
-def _fail(message: str, status: int) -> None:
+def _exit_with_error(message: str, status: int) -> None:
     print(f"lcxl-anim: {make_printable(message)}", file=sys.stderr)
     sys.exit(status)

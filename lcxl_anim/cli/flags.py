@@ -1,4 +1,4 @@
-"""The flags that commands share. Most are made from a show's settings."""
+"""The arguments and flags that several commands share. Most of the flags are generated from a show's settings."""
 
 import functools
 import inspect
@@ -13,27 +13,31 @@ from ..playback.source import SketchSource
 SketchArgument = Annotated[
     str, Argument(metavar="SKETCH", help="file.py, file.py:name, a bundled sketch, a .mid light show, or a picture.")
 ]
-LayoutFlag = Annotated[str | None, Option(metavar="drum|xy", help="Where a .mid light show's notes lie.")]
+LayoutFlag = Annotated[str | None, Option(metavar="drum|xy", help="How a .mid light show's notes map to pads.")]
 PaletteFlag = Annotated[str | None, Option(metavar="FILE", help="A palette file, for a .mid light show.")]
 
 
 def make_source(sketch: str, layout: str | None, palette: str | None) -> SketchSource:
-    return SketchSource(sketch, **{name: value for name, value in (("layout", layout), ("palette", palette)) if value})
+    options = {"layout": layout, "palette": palette}
+    return SketchSource(sketch, **{name: value for name, value in options.items() if value})
 
 
 def make_option(setting: str) -> Any:
+    """Return the Typer option for one of a show's settings."""
     info = SETTINGS[setting].info
     return Option(f"--{setting.replace('_', '-')}", metavar=info.metavar, help=info.help)
 
 
 def with_show_flags(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command a flag for each setting. They reach it as `**settings`, ready to be handed to `Show`."""
+    """Give a command a flag for each setting. The command gets them as `**settings`, ready to pass to `Show`."""
 
     @functools.wraps(command)
-    def with_flags(**given: Any) -> None:
-        command(**given | {name: setting.info.from_flag(given[name]) for name, setting in SETTINGS.items()})
+    def with_flags(**arguments: Any) -> None:
+        settings = {name: setting.info.from_flag(arguments[name]) for name, setting in SETTINGS.items()}
+        command(**(arguments | settings))
 
-    *own, _ = inspect.signature(command).parameters.values()
+    # Typer finds a command's flags in its signature, so the final `**settings` is replaced with one parameter each.
+    *declared, _ = inspect.signature(command).parameters.values()
     flags = [
         inspect.Parameter(
             name,
@@ -43,5 +47,5 @@ def with_show_flags(command: Callable[..., None]) -> Callable[..., None]:
         )
         for name, (default, kind, info) in SETTINGS.items()
     ]
-    vars(with_flags)["__signature__"] = inspect.Signature([*own, *flags])
+    vars(with_flags)["__signature__"] = inspect.Signature([*declared, *flags])
     return with_flags

@@ -1,4 +1,4 @@
-"""`sketches` and `devices`."""
+"""The `sketches` and `devices` commands, which print lists."""
 
 from collections.abc import Iterable, Sequence
 from contextlib import closing
@@ -18,18 +18,21 @@ def sketches() -> None:
 
 
 def devices() -> None:
-    """List the models, which of them are plugged in, and the ports and sound inputs."""
+    """List the supported models, the MIDI ports and the sound inputs."""
     with closing(Ports(Timer())) as ports:
-        inputs, outputs = ports.scan("input"), ports.scan("output")
+        inputs = ports.scan("input")
+        outputs = ports.scan("output")
     units = catalog.find_units(inputs, outputs)
     rows = [["ID", "MODEL", "GRID", "PLUGGED IN"]]
     for model in catalog.MODELS.values():
-        plugged = ", ".join(unit.input.name for unit in units if unit.model is model)
-        rows.append([model.id, model.name, f"{model.surface.rows}x{model.surface.cols}", plugged or "-"])
+        port_names = ", ".join(unit.input.name for unit in units if unit.model is model)
+        rows.append([model.id, model.name, f"{model.surface.rows}x{model.surface.cols}", port_names or "-"])
     print_table(rows)
-    print("" if units else "\nNo controller found. Shows will run on an emulator.")
-    for title, found in (("MIDI inputs", inputs), ("MIDI outputs", outputs)):
-        print(make_printable(f"{title}: {', '.join(repr(port.name) for port in found) or 'none'}"))
+    print()
+    if not units:
+        print("No controller found. Shows will run on an emulator.")
+    print(make_printable(f"MIDI inputs: {_format_names(port.name for port in inputs)}"))
+    print(make_printable(f"MIDI outputs: {_format_names(port.name for port in outputs)}"))
     print(make_printable(f"Sound inputs: {describe_audio_inputs()}"))
 
 
@@ -37,13 +40,17 @@ def describe_audio_inputs() -> str:
     from ..audio.sound_cards import input_names
 
     try:
-        return (", ".join(map(repr, input_names())) or "none") + "; 'system' is what the computer plays"
+        return f"{_format_names(input_names())}; 'system' is what the computer plays"
     except ValueError as error:
         return f"unknown, as {error}"
 
 
+def _format_names(names: Iterable[str]) -> str:
+    return ", ".join(map(repr, names)) or "none"
+
+
 def print_table(rows: Iterable[Sequence[object]]) -> None:
-    """Plain columns, which stay whole in a pipe and in a bug report."""
+    """Print rows as plain columns, which survive being piped or pasted into a bug report."""
     cells = [[make_printable(str(cell)).replace("\n", "\\n") for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     for row in cells:

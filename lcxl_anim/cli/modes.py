@@ -1,4 +1,4 @@
-"""`mode show`, `mode pull` and `mode push`."""
+"""The `mode show`, `mode pull` and `mode push` commands, for the XL 3's Custom Modes."""
 
 import itertools
 from collections.abc import Iterator
@@ -14,7 +14,7 @@ from ..devices import catalog
 from ..devices.xl3 import slots
 from ..devices.xl3.protocol import CUSTOM_MODE_PORT
 from ..formats.custom_mode import CustomMode
-from ..midi.ports import Ports
+from ..midi.ports import Port, Ports
 from ..runtime.timing import Timer
 from ..util.files import check_writable
 from ..util.wording import format_list, make_printable
@@ -33,13 +33,15 @@ def show(file: File) -> None:
     """Print a Custom Mode as a table."""
     mode = CustomMode.load(file)
     rows: list[list[object]] = [["CONTROL", "MESSAGE", "CHANNEL", "RANGE", "BEHAVIOR", "COLORS", "LABEL"]]
-    for name, c in mode.controls.items():
-        if c.number is None:
-            rows.append([name, c.message, "", "", c.behavior or "", "", c.label])
+    for name, control in mode.controls.items():
+        if control.number is None:
+            rows.append([name, control.message, "", "", control.behavior or "", "", control.label])
         else:
-            span = "" if c.high is None else c.high if c.low is None else f"{c.low}-{c.high}"
-            colors = f"{c.color}/{c.on_color}"
-            rows.append([name, f"{c.message} {c.number}", c.channel or "global", span, c.behavior, colors, c.label])
+            message = f"{control.message} {control.number}"
+            channel = control.channel or "global"
+            value_range = _format_range(control.low, control.high)
+            colors = f"{control.color}/{control.on_color}"
+            rows.append([name, message, channel, value_range, control.behavior, colors, control.label])
     print(make_printable(mode.name), end="\n\n")
     print_table(rows)
 
@@ -52,9 +54,9 @@ def pull(
     out_port: OutPort = None,
 ) -> None:
     """Save a slot's Custom Mode to a file."""
-    slots.slot_index(slot)
+    slots.slot_index(slot)  # Reject a bad slot before any port is opened.
     check_writable(output)
-    with _open_mode_port(in_port, out_port) as ask:
+    with _open_mode_ports(in_port, out_port) as ask:
         mode = slots.read_slot(ask, slot)
     mode.save(output)
     print(f"Saved slot {slot}, {mode.name!r}, to {make_printable(str(output))}")
@@ -62,18 +64,26 @@ def pull(
 
 @app.command()
 def push(file: File, slot: Slot, in_port: InPort = None, out_port: OutPort = None) -> None:
-    """Write a Custom Mode to a slot, after saving what the slot held."""
-    slots.slot_index(slot)
+    """Write a Custom Mode to a slot, after backing up what the slot held."""
+    slots.slot_index(slot)  # Reject a bad slot before any port is opened.
     mode = CustomMode.load(file)
-    with _open_mode_port(in_port, out_port) as ask:
+    with _open_mode_ports(in_port, out_port) as ask:
         old = slots.read_slot(ask, slot)
-        old.save(backup := _make_backup_path(slot))
+        backup = _make_backup_path(slot)
+        old.save(backup)
         print(f"Saved what slot {slot} held, {old.name!r}, to {backup}", flush=True)
         slots.write_slot(ask, slot, mode)
     print(f"Wrote {mode.name!r} to slot {slot}, and read it back.")
 
 
+def _format_range(low: int | None, high: int | None) -> str:
+    if high is None:
+        return ""
+    return str(high) if low is None else f"{low}-{high}"
+
+
 def _make_backup_path(slot: int) -> Path:
+    """Return an unused path in the user's data folder."""
     import platformdirs
 
     folder = platformdirs.user_data_path("lcxl-anim", appauthor=False) / "custom-modes"
@@ -82,30 +92,33 @@ def _make_backup_path(slot: int) -> Path:
     return next(path for path in paths if not path.exists())
 
 
+def _find_mode_ports(ports: Ports, in_port: str | None, out_port: str | None) -> tuple[Port, Port]:
+    """Return the input and output that the user has named, or else those of the only XL 3 that is plugged in."""
+    if in_port or out_port:
+        return find_named_pair(ports, in_port, out_port, role=CUSTOM_MODE_PORT)
+    units = catalog.find_units(ports.scan("input"), ports.scan("output"), CUSTOM_MODE_PORT)
+    xl3s = [unit for unit in units if unit.model.id == "lcxl3"]
+    if not xl3s:
+        raise ConnectionError("no Launch Control XL 3 found; 'lcxl-anim doctor' may tell why")
+    if len(xl3s) > 1:
+        names = format_list([repr(unit.input.name) for unit in xl3s])
+        raise ValueError(f"several XL 3s are plugged in; choose one with --in-port: {names}")
+    return xl3s[0].input, xl3s[0].output
+
+
 @contextmanager
-def _open_mode_port(in_port: str | None, out_port: str | None) -> Iterator[slots.Ask]:
+def _open_mode_ports(in_port: str | None, out_port: str | None) -> Iterator[slots.Ask]:
+    """Open the XL 3's ports for Custom Modes, and yield a function that sends a request and returns the reply."""
     timer = Timer()
     with closing(Ports(timer)) as ports:
-        if in_port or out_port:
-            pair = find_named_pair(ports, in_port, out_port, role=CUSTOM_MODE_PORT)
-        else:
-            units = catalog.find_units(ports.scan("input"), ports.scan("output"), CUSTOM_MODE_PORT)
-            pairs = [(unit.input, unit.output) for unit in units if unit.model.id == "lcxl3"]
-            if not pairs:
-                raise ConnectionError("no Launch Control XL 3 found; 'lcxl-anim doctor' may tell why")
-            if len(pairs) > 1:
-                names = format_list([repr(input.name) for input, _ in pairs])
-                raise ValueError(f"several XL 3s are plugged in; choose one with --in-port: {names}")
-            pair = pairs[0]
-        with closing(open_controller(ports, *pair)) as hardware:
+        input, output = _find_mode_ports(ports, in_port, out_port)
+        with closing(open_controller(ports, input, output)) as hardware:
 
             def ask(message: bytes, start: bytes, may_repeat: bool = True) -> bytes:
                 tries = TRIES if may_repeat else 1
                 reply = exchange(hardware, timer, message, lambda reply: reply.startswith(start), slots.PATIENCE, tries)
                 if reply is None:
-                    raise TimeoutError(
-                        f"no answer on {pair[0].name!r}; Custom Modes use the MIDI port, not the DAW port"
-                    )
+                    raise TimeoutError(f"no answer on {input.name!r}; Custom Modes use the MIDI port, not the DAW port")
                 return reply
 
             yield ask

@@ -1,4 +1,4 @@
-"""`run` and `live`."""
+"""The `run` and `live` commands, which play a show."""
 
 import sys
 from enum import StrEnum
@@ -32,10 +32,10 @@ def run(
     palette: PaletteFlag = None,
     **settings: Any,
 ) -> None:
-    """Play a sketch, and take up each save of it on the next beat."""
+    """Play a sketch, and reload it on the beat after each save."""
     validate.number("--seconds", seconds or 0, 0)
     source = make_source(sketch, layout, palette)
-    source.load()  # before the controller is touched
+    source.load()  # Report a broken sketch before the controller is touched.
     with exit_on_signals(), Show(**settings) as show:
         show.play(source)
         if preview is Preview.browser:
@@ -50,13 +50,16 @@ def run(
 
 @with_show_flags
 def live(
-    preview: Annotated[LivePreview | None, Option(help="Open the panel, or do not even offer it.")] = None,
+    preview: Annotated[LivePreview | None, Option(help="Open the browser panel, or never start it.")] = None,
     **settings: Any,
 ) -> None:
-    """Start IPython with a show ready to play on."""
+    """Start IPython with a show that is already running."""
     from .shell import start_shell
 
     with Show(**settings) as show:
-        opens = preview is LivePreview.browser
-        offers = opens or (preview is None and not show.device.connected)
-        start_shell(show, show.preview(open=opens) if offers else None)
+        panel_url = None
+        if preview is LivePreview.browser:
+            panel_url = show.preview(open=True)
+        elif preview is None and not show.device.connected:
+            panel_url = show.preview(open=False)
+        start_shell(show, panel_url)

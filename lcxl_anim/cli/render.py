@@ -1,4 +1,4 @@
-"""`render`."""
+"""The `render` command, which saves a sketch as a file."""
 
 import sys
 import warnings
@@ -37,34 +37,39 @@ def render(
     layout: LayoutFlag = None,
     palette: PaletteFlag = None,
 ) -> None:
-    """Draw a sketch in virtual time, and save it."""
+    """Render a sketch to a file. No controller is needed."""
     from rich.console import Console
     from rich.progress import Progress
 
     validate.positive("--beats-per-bar", beats_per_bar)
-    source, console = make_source(sketch, layout, palette), Console(stderr=True)
+    source = make_source(sketch, layout, palette)
+    console = Console(stderr=True)
     plan = RenderPlan(device or None, wall, beats, bpm, fps, beats_per_bar, audio, sync)
-    kind = check_format(output, plan, size)
-    _check_not_an_input(expand_path(output), [source.path, *([expand_path(plan.audio)] if plan.audio else [])])
-    drawing = source.load()
-    _check_not_an_input(expand_path(output), source.file.files())
+    suffix = check_format(output, plan, size)
+    inputs = [source.path]
+    if plan.audio:
+        inputs.append(expand_path(plan.audio))
+    _check_not_an_input(expand_path(output), inputs)
+    loaded_sketch = source.load()
+    _check_not_an_input(expand_path(output), source.file.files())  # Only loading reveals which files it reads.
     with (
         exit_on_signals(),
         warnings.catch_warnings(),
-        Progress(console=console, disable=not console.is_terminal) as bars,
+        Progress(console=console, disable=not console.is_terminal) as progress,
     ):
-        warnings.showwarning = lambda message, *place: print(make_printable(str(message)), file=sys.stderr)
+        warnings.showwarning = lambda message, *location: print(make_printable(str(message)), file=sys.stderr)
 
-        def track(work: Iterable[Any], size: int, what: str) -> Iterable[Any]:
-            return bars.track(work, size, description=what)
+        def track(items: Iterable[Any], total: int, description: str) -> Iterable[Any]:
+            return progress.track(items, total, description=description)
 
-        frames = _wrap_sketch_errors(source, draw_frames(drawing, plan))
-        if kind == ".mp4":
+        frames = _wrap_sketch_errors(source, draw_frames(loaded_sketch, plan))
+        if suffix == ".mp4":
             save_video(output, plan, frames, size, track)
         else:
             Recording(plan, frames, track).save(output)
     print(make_printable(f"Saved {plan.frames} frames to {output}"))
-    if (length := get_length(drawing) or 0) > plan.beats:
+    length = get_length(loaded_sketch) or 0
+    if length > plan.beats:
         print(f"That is the first {plan.beats:g} beats of {length:g}. For all of it, add --beats {length:g}")
 
 
@@ -74,6 +79,7 @@ def _check_not_an_input(output: Path, inputs: Iterable[Path]) -> None:
 
 
 def _wrap_sketch_errors(source: SketchSource, frames: Iterator[DrawnFrame]) -> Iterator[DrawnFrame]:
+    """Yield the frames, and turn any error in drawing them into a `SketchError`, which points to the user's line."""
     try:
         yield from frames
     except Exception as error:

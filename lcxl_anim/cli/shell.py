@@ -1,11 +1,11 @@
-"""IPython with a show ready to play on."""
+"""The IPython shell of the `live` command."""
 
 from typing import Any
 
 from ..show import Show
 
 BANNER = """\
-{show}
+lcxl-anim live on {devices}.
 `show`, `np` and all of lcxl_anim are ready. Paste this, then change it and enter it again:
 
 @show.play
@@ -14,18 +14,25 @@ def wave(f):
 
 show.undo() goes back, show.stop() clears, and Ctrl-D leaves.
 """
-_STARTUP = ["import numpy as np", "from lcxl_anim import *"]
+_STARTUP_LINES = ["import numpy as np", "from lcxl_anim import *"]
 
 
-def start_shell(show: Show, panel: str | None) -> None:
-    """While IPython waits at its prompt, it puts what other threads write above the line that is being typed."""
+def start_shell(show: Show, panel_url: str | None) -> None:
+    """Run IPython until the user leaves it.
+
+    While IPython waits at its prompt, it prints the output of other threads above the line that is being typed.
+    """
     import IPython
     from traitlets.config import Config
 
-    print(BANNER.format(show=f"lcxl-anim live on {', '.join(repr(device)[1:-1] for device in show.devices)}."), end="")
-    print(f"Watch it in the browser: {panel}" if panel else "show.preview() opens the panel in the browser.")
+    devices = ", ".join(repr(device)[1:-1] for device in show.devices)  # The slice drops the angle brackets.
+    print(BANNER.format(devices=devices), end="")
+    if panel_url:
+        print(f"Watch it in the browser: {panel_url}")
+    else:
+        print("show.preview() opens the panel in the browser.")
     config: Any = Config()
     config.TerminalIPythonApp.display_banner = False
     config.TerminalInteractiveShell.confirm_exit = False
-    config.InteractiveShellApp.exec_lines = _STARTUP
+    config.InteractiveShellApp.exec_lines = _STARTUP_LINES
     IPython.start_ipython(argv=[], user_ns={"show": show}, config=config)

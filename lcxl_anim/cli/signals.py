@@ -1,4 +1,4 @@
-"""Ending a command in good order."""
+"""A clean exit for a command that is stopped by a signal."""
 
 import signal
 import sys
@@ -10,12 +10,13 @@ from ..runtime import process
 
 @contextmanager
 def exit_on_signals() -> Iterator[None]:
-    """Turn a request to end into an ordinary exit, so that the terminal is restored and no file is left half made."""
-    ours = [number for number in process.FATAL if signal.getsignal(number) == signal.SIG_DFL]  # not under nohup
-    for number in ours:
+    """Turn a fatal signal into `SystemExit`, so that the terminal is restored and no file is left half written."""
+    # A signal that is already handled or ignored, as under nohup, is left alone.
+    numbers = [number for number in process.FATAL if signal.getsignal(number) == signal.SIG_DFL]
+    for number in numbers:
         signal.signal(number, lambda number, frame: sys.exit(128 + number))
     try:
         yield
     finally:
-        for number in ours:
+        for number in numbers:
             signal.signal(number, signal.SIG_DFL)

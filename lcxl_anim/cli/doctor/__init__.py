@@ -1,4 +1,4 @@
-"""`doctor`: a report to paste into a bug report. It never asks a device for its serial number."""
+"""The `doctor` command, which prints diagnostics for a bug report. It never asks a device for its serial number."""
 
 import platform
 from contextlib import closing
@@ -17,9 +17,9 @@ from .prompter import Prompter
 from .sources import report_audio, report_link
 from .system import report_system
 
-_NONE_FOUND = """No controller found.
+_NO_CONTROLLER_ADVICE = """No controller found.
   - Try another USB cable (some only carry power), and a port on the computer itself.
-  - If it is listed above under a name that we do not know, give 'run' --device, --in-port and --out-port.
+  - If it is listed above but is not recognised, pass --device, --in-port and --out-port to 'run'.
   - Without one, shows run on an emulator."""
 
 
@@ -33,21 +33,22 @@ def doctor(
     with closing(Ports(Timer())) as ports:
         units = catalog.find_units(ports.scan("input"), ports.scan("output"))
         report_system(ports, units)
-        healthy = [check_controller(ports, unit, prompter) for unit in units]
-        if not units:
-            print(
-                "\nNo controller can be found until that is mended." if ports.unavailable_reason else f"\n{_NONE_FOUND}"
-            )
+        passed = [check_controller(ports, unit, prompter) for unit in units]
+        if not units and ports.unavailable_reason:
+            print("\nNo controller can be found until that is fixed.")
+        elif not units:
+            print(f"\n{_NO_CONTROLLER_ADVICE}")
     print(make_printable(f"\nSound inputs: {describe_audio_inputs()}"))
     if audio:
-        healthy.append(report_audio(audio, Timer()))
+        passed.append(report_audio(audio, Timer()))
     if link:
-        healthy.append(report_link(Timer()))
+        passed.append(report_link(Timer()))
     if not (audio or link):
         print("To listen to one, add --audio NAME. To look for Ableton Link's peers, add --link.")
     if prompter.unasked_count:
         print(
-            f"\nOnly you can answer {prompter.unasked_count} more questions. Run this in a terminal, unpiped, to be asked them."
+            f"\nOnly you can answer {prompter.unasked_count} more questions. "
+            "Run this in a terminal, unpiped, to be asked them."
         )
-    if not all(healthy):
+    if not all(passed):
         raise typer.Exit(1)

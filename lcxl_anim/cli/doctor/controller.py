@@ -1,4 +1,4 @@
-"""One controller: who it is, how it takes a show, and the open questions about its model."""
+"""The checks that `doctor` makes of one controller: its identity, how well it plays a show, and its experiments."""
 
 import statistics
 from contextlib import closing
@@ -19,13 +19,15 @@ from ...util.wording import make_printable
 from .experiments import run_experiments
 from .prompter import Prompter
 
-MEASURE_SECONDS = 2.0  # of each measurement
-RATE_FACTORS = (2, 4)  # times the model's own rate, at which a screen's LEDs are tried too
-SLOW_SEND = 0.002  # seconds, from which it could be heard in a clock
+MEASURE_SECONDS = 2.0  # The length of each measurement.
+POLL_INTERVAL = 0.02  # Seconds between checks for a new reply to a bitmap.
+RATE_FACTORS = (2, 4)  # A model with a screen is also tried at these multiples of its default message rate.
+SLOW_SEND_SECONDS = 0.002  # A send that blocks for longer than this could be heard as jitter in MIDI clock.
+RGB_FRAME_BYTES = 400  # The rough size of one frame for an RGB Launchpad.
 
 
 def check_controller(ports: Ports, unit: Unit, prompter: Prompter) -> bool:
-    """Return whether it is healthy."""
+    """Test a controller, print the results, and return whether it is healthy."""
     print(make_printable(f"\n{unit.model.name} on {unit.input.name!r}"))
     try:
         _report_identity(ports, unit)
@@ -33,7 +35,7 @@ def check_controller(ports: Ports, unit: Unit, prompter: Prompter) -> bool:
             print("  Watch it now.", flush=True)
         fps = 30 * RATE_FACTORS[-1] if unit.model.surface.has_screen else 60
         with Show(unit.model.id, in_port=unit.input.name, out_port=unit.output.name, fps=fps) as show:
-            is_healthy = _measure(show, get_engine(show).connections[0], prompter)
+            is_healthy = _play_test_picture(show, get_engine(show).connections[0], prompter)
         if is_healthy:
             run_experiments(ports, unit, prompter)
             if prompter.ask("Is it dark now, or back in its own mode?") == "no":
@@ -45,20 +47,22 @@ def check_controller(ports: Ports, unit: Unit, prompter: Prompter) -> bool:
 
 
 def _report_identity(ports: Ports, unit: Unit) -> None:
-    timer, times = Timer(), []
+    timer = Timer()
+    send_times = []
     with closing(open_controller(ports, unit.input, unit.output)) as hardware:
         reply = exchange(hardware, timer, identity.INQUIRY, identity.parse, IDENTITY_WAIT)
         for _ in range(5):
             began = timer.now()
             hardware.output.send([identity.INQUIRY])
-            times.append(timer.now() - began)
+            send_times.append(timer.now() - began)
             timer.sleep(0.01)
-    if reply and (found := identity.parse(reply)):
+    found = identity.parse(reply) if reply else None
+    if reply and found:
         print(f"  Identity: {reply.hex(' ').upper()}\n  Firmware bytes: {found.version.hex(' ').upper()}")
     else:
         advice = "replug it, and close other programs that use it" if unit.model.identities else "none is known for it"
         print(f"  Identity: no reply; {advice}. Without one, a stall or a restart may go unnoticed")
-    print(f"  A short SysEx takes {statistics.median(times) * 1000:.2f} ms to send")
+    print(f"  A short SysEx takes {statistics.median(send_times) * 1000:.2f} ms to send")
 
 
 def _draw_test_picture(f: Frame) -> None:
@@ -67,20 +71,23 @@ def _draw_test_picture(f: Frame) -> None:
     draw.text(f.screen, f"{f.t:.2f}", size=24)
 
 
-def _measure(show: Show, connection: Connection, prompter: Prompter) -> bool:
-    draw.text(np.zeros((1, 1), np.float32), "0123456789.", size=24)  # making the letters is no part of the measure
+def _play_test_picture(show: Show, connection: Connection, prompter: Prompter) -> bool:
+    """Play the test picture, print the results, and return whether the controller kept up."""
+    # Render the digits in advance, so that the time it takes is not measured.
+    draw.text(np.zeros((1, 1), np.float32), "0123456789.", size=24)
     show.play(_draw_test_picture)
-    delays, stats = _collect_reply_delays(show, connection), show.stats
+    delays = _collect_reply_delays(show, connection)
+    stats = show.stats
     print(f"  Test picture: {stats.fps:.1f} frames/s drawn, {stats.led_fps:.1f} sent, {stats.messages:,} messages")
-    if trouble := _find_problem(show, connection, delays):
-        print(make_printable(f"  Failed: {trouble}"))
+    problem = _find_problem(show, connection, delays)
+    if problem:
+        print(make_printable(f"  Failed: {problem}"))
         return False
     _report_long_sends(connection)
     if connection.model.identities:
-        print(
-            f"  It {'answers' if connection.outbox.heartbeat.answers else 'does not answer'} while it shows a picture"
-        )
-    screen = ", with a frame and a number on the screen" * connection.model.surface.has_screen
+        verb = "answers" if connection.outbox.heartbeat.answers else "does not answer"
+        print(f"  It {verb} while it shows a picture")
+    screen = ", with a frame and a number on the screen" if connection.model.surface.has_screen else ""
     if prompter.ask(f"Do colours move over it, whole and with no flicker{screen}?") == "no":
         print("  - Try a lower --rate or --fps, turn off any DAW's script for it, and please report this.")
     if delays:
@@ -91,22 +98,24 @@ def _measure(show: Show, connection: Connection, prompter: Prompter) -> bool:
 
 
 def _collect_reply_delays(show: Show, connection: Connection) -> list[float]:
-    """Let it play. Return the milliseconds that each bitmap's reply took."""
-    driver, delays = connection.driver, {}
-    before = driver.pictures()
-    for _ in range(round(MEASURE_SECONDS / 0.02)):
-        show.wait(0.02)
-        if driver.pictures() > before:
+    """Let the show play, and return the milliseconds that the reply to each bitmap took."""
+    driver = connection.driver
+    delays = {}  # Keyed by the count of acknowledged bitmaps, so that no reply is counted twice.
+    count_before = driver.pictures()
+    for _ in range(round(MEASURE_SECONDS / POLL_INTERVAL)):
+        show.wait(POLL_INTERVAL)
+        if driver.pictures() > count_before:
             delays[driver.pictures()] = driver.last_picture_reply()[1] * 1000
     return list(delays.values())
 
 
 def _find_problem(show: Show, connection: Connection, delays: list[float]) -> str:
+    """Return what went wrong while the test picture played, or an empty string."""
     heartbeat = connection.outbox.heartbeat
     if show.errors:
         return f"this computer could not draw the test picture, which is no fault of the controller: {show.errors[0]}"
     if not connection.hardware:
-        return "it went away during the test; try another cable"
+        return "it was disconnected during the test; try another cable"
     if heartbeat.is_silent or (heartbeat.answers and heartbeat.all_misses > 1):
         return "it stalled during the test; try a port on the computer itself, and a lower --rate"
     if connection.driver.paused:
@@ -117,24 +126,29 @@ def _find_problem(show: Show, connection: Connection, delays: list[float]) -> st
 
 
 def _report_long_sends(connection: Connection) -> None:
-    size = connection.driver.picture_size or 400  # about a frame of an RGB Launchpad
-    if connection.hardware and (seconds := size * connection.hardware.output.seconds_a_byte):
+    """Print for how long sending a whole picture blocks, if it blocks at all."""
+    size = connection.driver.picture_size or RGB_FRAME_BYTES
+    seconds = size * connection.hardware.output.seconds_a_byte if connection.hardware else 0
+    if seconds:
         print(f"  A SysEx of {size:,} bytes takes {seconds * 1000:.2f} ms to send")
-        if seconds > SLOW_SEND:
-            print("  - Python waits meanwhile. With --clock-out, long messages go between the pulses, so fewer fit.")
+    if seconds > SLOW_SEND_SECONDS:
+        print("  - That blocks Python. With --clock-out, long messages go between the pulses, so fewer fit.")
 
 
 def _report_rates(show: Show, connection: Connection) -> None:
-    """How fast it takes LEDs beside bitmaps. It stops at the first rate that is too much."""
+    """Print how the controller copes with LED messages between bitmaps, at rising rates, until one is too fast."""
     heartbeat = connection.outbox.heartbeat
     for factor in (1, *RATE_FACTORS):
         show.device.rate = factor * connection.model.rate
-        messages, misses = show.stats.messages, heartbeat.all_misses
+        messages_before = show.stats.messages
+        misses_before = heartbeat.all_misses
         delays = _collect_reply_delays(show, connection)
-        sent, missed = (show.stats.messages - messages) / MEASURE_SECONDS, heartbeat.all_misses - misses
+        message_rate = (show.stats.messages - messages_before) / MEASURE_SECONDS
+        picture_rate = len(delays) / MEASURE_SECONDS
+        missed = heartbeat.all_misses - misses_before
         replies = f"median {statistics.median(delays):.1f} ms, longest {max(delays):.1f} ms" if delays else "none"
         print(
-            f"  At --rate {show.device.rate:g}: {sent:,.0f} messages/s and {len(delays) / MEASURE_SECONDS:.1f} pictures/s; "
+            f"  At --rate {show.device.rate:g}: {message_rate:,.0f} messages/s and {picture_rate:.1f} pictures/s; "
             f"replies: {replies}; {missed} late answers"
         )
         if missed or not delays:

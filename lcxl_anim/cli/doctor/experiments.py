@@ -1,4 +1,4 @@
-"""Running a model's experiments on a real one."""
+"""The part of `doctor` that runs a model's experiments on a real controller."""
 
 from contextlib import closing
 
@@ -10,24 +10,30 @@ from ...midi.ports import Ports
 from ...runtime.timing import Timer
 from .prompter import Prompter
 
-SETTLE_SECONDS = 0.3  # seconds for a device to act: several times a bitmap's reply
+SETTLE_SECONDS = 0.3  # The time that a device is given to act, which is several times the delay of a bitmap's reply.
 
 
 def run_experiments(ports: Ports, unit: Unit, prompter: Prompter) -> None:
-    if not (experiments := get_family(unit.model).experiments):
+    experiments = get_family(unit.model).experiments
+    if not experiments:
         return
     with closing(Connection(unit.model, Timer(), Controls())) as connection:
         connection.attach(open_controller(ports, unit.input, unit.output))
         bench = _Bench(connection, prompter)
-        bench.send(*connection.driver.flush(0 * connection.driver.shown))  # dark, whatever it showed
+        all_off = 0 * connection.driver.shown
+        bench.send(*connection.driver.flush(all_off))  # Experiments start in the dark, whatever was showing.
         for experiment in experiments:
             for line in experiment(bench):
                 print(f"  {line}", flush=True)
 
 
 class _Bench:
+    """The access that an experiment has to the controller and the user. `Bench` describes the methods."""
+
     def __init__(self, connection: Connection, prompter: Prompter) -> None:
-        self.model, self._connection, self._prompter = connection.model, connection, prompter
+        self.model = connection.model
+        self._connection = connection
+        self._prompter = prompter
 
     def send(self, *messages: bytes) -> None:
         with self._connection.queue_commands():

@@ -1,4 +1,7 @@
-"""Ableton Link and a sound input. Each is tried only when asked for: one multicasts, and the other records."""
+"""The checks that `doctor` makes of Ableton Link and of an audio input.
+
+Each runs only on request, because Link sends multicast packets and the audio check records.
+"""
 
 import math
 from contextlib import closing
@@ -10,12 +13,14 @@ from ...audio.spectrum import Samples
 from ...runtime.timing import Timer
 from ...util.wording import make_printable
 
-PEER_SEARCH_SECONDS, RECORD_SECONDS = 2, 2  # seconds
-NO_PEERS = "If there should be some, let UDP multicast to 224.76.78.75, port 20808, through the firewall"
-MIN_PEAK_DB = -60  # dB
+PEER_SEARCH_SECONDS = 2
+RECORD_SECONDS = 2
+MIN_PEAK_DB = -60  # An input that peaks below this is reported as almost silent.
+NO_PEERS_ADVICE = "If there should be some, let UDP multicast to 224.76.78.75, port 20808, through the firewall"
 
 
 def report_link(timer: Timer) -> bool:
+    """Join the Link session for a moment, print what is found, and return whether there are any peers."""
     from ...clock.link import BEFORE_JOINING
     from ...clock.link_session import LinkSession
 
@@ -24,11 +29,16 @@ def report_link(timer: Timer) -> bool:
         session.join()
         timer.sleep(PEER_SEARCH_SECONDS)
         _, bpm, _, peers = session.read(timer.now())
-    print(f"\nLink: {peers} peer{'s' * (peers != 1)}" + (f", at {bpm:.1f} BPM" if peers else f"\n  - {NO_PEERS}"))
-    return bool(peers)
+    if not peers:
+        print(f"\nLink: 0 peers\n  - {NO_PEERS_ADVICE}")
+        return False
+    noun = "peer" if peers == 1 else "peers"
+    print(f"\nLink: {peers} {noun}, at {bpm:.1f} BPM")
+    return True
 
 
 def report_audio(text: str, timer: Timer) -> bool:
+    """Describe an audio file, or record from an input for a moment. Return whether it is usable."""
     from ...audio.live_source import Capture
     from ...audio.sound_cards import find_input
 
@@ -47,13 +57,16 @@ def report_audio(text: str, timer: Timer) -> bool:
 
 
 def _judged(blocks: list[Samples], error: str) -> tuple[str, str]:
+    """Return a description of a recording, and advice on what to do about it. The advice is empty if all is well."""
     from ...audio.live_source import WHY_SILENT
 
     if error:
         return f"fails ({error})", "Another program may hold it"
-    if not (peak := max((float(np.abs(block).max(initial=0)) for block in blocks), default=0)):
-        return "gives nothing but zeros" if blocks else "gives nothing", WHY_SILENT
-    level = 20 * math.log10(peak)
-    return f"peaks at {level:.0f} dB", "That is next to silence: check the cable, and raise the gain" * (
-        level < MIN_PEAK_DB
-    )
+    if not blocks:
+        return "gives nothing", WHY_SILENT
+    peak = max(float(np.abs(block).max(initial=0)) for block in blocks)
+    if not peak:
+        return "gives nothing but zeros", WHY_SILENT
+    peak_db = 20 * math.log10(peak)
+    advice = "That is next to silence: check the cable, and raise the gain" if peak_db < MIN_PEAK_DB else ""
+    return f"peaks at {peak_db:.0f} dB", advice
