@@ -1,3 +1,5 @@
+"""The fixtures that all tests share."""
+
 import importlib
 import os
 import shutil
@@ -19,7 +21,10 @@ settings.load_profile("seeded")
 
 
 def import_if_harmless(name):
-    """No test may multicast, or use a developer's microphone or speakers. One that needs them fences them in."""
+    """Import a module, unless it would multicast or use the developer's microphone or speakers.
+
+    A test that needs such a module must isolate it first.
+    """
     if name in ("link", "sounddevice"):
         raise ImportError(f"No module named {name!r}")
     return importlib.import_module(name)
@@ -27,7 +32,8 @@ def import_if_harmless(name):
 
 @pytest.fixture(autouse=True)
 def isolate_test(monkeypatch):
-    monkeypatch.setattr("lcxl_anim.midi.binding.load", lambda: None)  # no test may touch a developer's own controller
+    """Keep the test away from the developer's own controllers, and undo its changes to the process."""
+    monkeypatch.setattr("lcxl_anim.midi.binding.load", lambda: None)
     monkeypatch.setattr(extras, "import_module", import_if_harmless)
     monkeypatch.setattr(sys, "path", sys.path.copy())
     monkeypatch.setattr(sys, "dont_write_bytecode", sys.dont_write_bytecode)
@@ -37,7 +43,7 @@ def isolate_test(monkeypatch):
 
 @pytest.fixture
 def world(monkeypatch, request):
-    """Shows made in this test run in virtual time, on stand-in ports: ALSA's, unless it is marked with `on`."""
+    """Run this test's shows in virtual time, on stand-in ports. They imitate ALSA, unless `@on` names other systems."""
     world = World(getattr(request, "param", "alsa")).install(monkeypatch)
     yield world
     process.close_all()
@@ -46,19 +52,20 @@ def world(monkeypatch, request):
 
 @pytest.fixture
 def cli(monkeypatch, capfd):
-    """Run the command in this process. Returns its status, its output and its errors."""
+    """Return a function that runs the command in this process, and returns its status, stdout and stderr."""
 
     def run(*arguments):
         monkeypatch.setattr(sys, "argv", ["lcxl-anim", *map(str, arguments)])
-        with pytest.raises(SystemExit) as ending:
+        with pytest.raises(SystemExit) as exit_info:
             main()
-        return ending.value.code or 0, *capfd.readouterr()
+        return exit_info.value.code or 0, *capfd.readouterr()
 
     return run
 
 
 @pytest.fixture
 def page():
+    """Yield a page in a headless Chromium."""
     from playwright.sync_api import sync_playwright
 
     found = os.environ.get("LCXL_ANIM_CHROMIUM") or shutil.which("chromium") or shutil.which("google-chrome")

@@ -1,3 +1,5 @@
+"""Small sketches, checks and constants that many tests share."""
+
 import os
 import sys
 import time
@@ -9,10 +11,15 @@ import pytest
 
 ROOT = Path(__file__).parents[2]
 COMMAND = [sys.executable, "-m", "lcxl_anim"]
-RED, GREEN, BLUE, BLACK = (1, 0, 0), (0, 1, 0), (0, 0, 1), (0, 0, 0)
+RED = (1, 0, 0)
+GREEN = (0, 1, 0)
+BLUE = (0, 0, 1)
+BLACK = (0, 0, 0)
 
 
 def fill(value, name=None):
+    """Return a sketch that sets every LED to one value."""
+
     def filled(f):
         f.leds = value
 
@@ -21,26 +28,26 @@ def fill(value, name=None):
 
 
 def spy(show, **options):
-    """Play a layer that keeps what each frame was given."""
+    """Play a layer that records its frames, and return the list that it appends them to."""
     frames = []
 
     def spying(f):
-        seen = {name: getattr(f, name) for name in ("beat", "bar", "phase", "bpm", "t", "dt", "events", "held", "x")}
-        frames.append(
-            SimpleNamespace(**seen, knobs=f.knobs.copy(), faders=f.faders.copy(), every=f.every(1), rows=f.rows)
-        )
+        names = ("beat", "bar", "phase", "bpm", "t", "dt", "events", "held", "x", "rows")
+        values = {name: getattr(f, name) for name in names}
+        frames.append(SimpleNamespace(**values, knobs=f.knobs.copy(), faders=f.faders.copy(), every=f.every(1)))
 
-    show.play(spying, **{"quantize": 0} | options)
+    show.play(spying, **({"quantize": 0} | options))
     return frames
 
 
 def events(frames):
+    """Return all the events in the frames that `spy` has recorded."""
     return [event for frame in frames for event in frame.events]
 
 
-def get_shown_leds(show, place=0):
-    """What a show's own emulator shows."""
-    connection = show._engine.connections[place]
+def get_shown_leds(show, device_index=0):
+    """Return the LEDs of the show's built-in emulator for one of its devices."""
+    connection = show._engine.connections[device_index]
     with connection.lock:
         connection.poll(show._engine.timer.now())
         return connection.emulator.leds
@@ -51,22 +58,25 @@ def all_are(leds, color):
 
 
 def wait_until(condition, seconds=20):
-    """Wait for something in real time. The limit only ends a failing test."""
+    """Wait in real time until `condition` returns something true, and return that. Only a failing test times out."""
     deadline = time.monotonic() + seconds
     while not (result := condition()):
-        assert time.monotonic() < deadline, "it never happened"
+        assert time.monotonic() < deadline, "timed out waiting for the condition"
         time.sleep(0.01)
     return result
 
 
 def require(thing, what):
-    """Skip where a system part is missing, except in CI."""
+    """Return `thing`. If it is missing, skip the test, or fail it in CI."""
     if not thing:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {what}")
+        if os.environ.get("CI"):
+            pytest.fail(f"needs {what}")
+        pytest.skip(f"needs {what}")
     return thing
 
 
 def sample(name):
+    """Return the path of a third-party sample file, or skip the test if there are no samples."""
     folder = os.environ.get("LCXL_ANIM_SAMPLES")
     if not folder:
         pytest.skip("set LCXL_ANIM_SAMPLES to a folder of third-party samples")

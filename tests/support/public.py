@@ -1,4 +1,4 @@
-"""The public API, found by looking at the package."""
+"""The public API, as found by introspection."""
 
 import inspect
 
@@ -15,7 +15,7 @@ from .files import custom_mode
 
 
 def owners():
-    """One of each thing that has public members, by the name that public.txt gives it."""
+    """Return one example of each type that has public members, keyed by the name that public.txt gives it."""
     with lcxl_anim.Show(list(MODELS), virtual=True) as show:
         mode = lcxl_anim.CustomMode.from_bytes(custom_mode())
         devices = {device.model: device for device in show.devices}
@@ -36,14 +36,18 @@ def owners():
 
 
 def commands(name="lcxl-anim", command=None):
-    """Each command's arguments in their order, and then its flags."""
+    """Return, for each command, its arguments in order and then its flags."""
     command = command or typer.main.get_command(app)
     words = [word for parameter in command.params for word in parameter.opts]
-    found = {name: [word for word in words if word[0] != "-"] + sorted(word for word in words if word[0] == "-")}
+    arguments = [word for word in words if not word.startswith("-")]
+    flags = sorted(word for word in words if word.startswith("-"))
+    found = {name: arguments + flags}
     for key, child in getattr(command, "commands", {}).items():
         found |= commands(f"{name} {key}", child)
     return found
 
 
 def parameters(function):
-    return [p.replace(annotation=p.empty) for p in inspect.signature(function).parameters.values() if p.name != "self"]
+    """Return a function's parameters, without `self` and without annotations."""
+    declared = inspect.signature(function).parameters.values()
+    return [parameter.replace(annotation=parameter.empty) for parameter in declared if parameter.name != "self"]

@@ -1,3 +1,5 @@
+"""A real pseudo-terminal in which to run the command line."""
+
 import os
 import signal
 import sys
@@ -9,7 +11,7 @@ from .helpers import COMMAND, wait_until
 
 
 class Terminal:
-    """The command in a real pseudo-terminal of 80 x 24, and what a user would see there."""
+    """The `lcxl-anim` command in a pseudo-terminal of 80 x 24, and the screen that a user would see there."""
 
     def __init__(self, *arguments, **environment):
         if sys.platform == "win32":
@@ -17,12 +19,13 @@ class Terminal:
         import pexpect
         import pyte
 
-        self._quiet = (pexpect.TIMEOUT, pexpect.EOF)
-        self.screen, self.raw = pyte.Screen(80, 24), ""
+        self._no_output_errors = (pexpect.TIMEOUT, pexpect.EOF)
+        self.screen = pyte.Screen(80, 24)
+        self.raw = ""  # All the output so far, with its escape codes.
         self._stream = pyte.Stream(self.screen)
-        clean = {name: value for name, value in os.environ.items() if name not in ("NO_COLOR", "COLUMNS", "LINES")}
-        env = clean | {"TERM": "xterm-256color", "COLORTERM": "truecolor", "PYTHONUTF8": "1"} | environment
-        # A signal may cut a write short in the middle of a character, which a terminal takes in its stride.
+        inherited = {name: value for name, value in os.environ.items() if name not in ("NO_COLOR", "COLUMNS", "LINES")}
+        env = inherited | {"TERM": "xterm-256color", "COLORTERM": "truecolor", "PYTHONUTF8": "1"} | environment
+        # A signal may cut a write short in the middle of a character, which a real terminal tolerates.
         self.child = pexpect.spawn(
             COMMAND[0],
             [*COMMAND[1:], *arguments],
@@ -30,22 +33,30 @@ class Terminal:
             encoding="utf-8",
             codec_errors="replace",
             dimensions=(24, 80),
-            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a job in the background ignores it
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # A background job ignores SIGINT.
         )
         self.screen.write_process_input = self.child.send
 
     def text(self):
-        with suppress(*self._quiet):
+        """Read any new output, and return what is on the screen."""
+        with suppress(*self._no_output_errors):
             data = self.child.read_nonblocking(1 << 16, 0.02)
             self.raw += data
             self._stream.feed(data)
         return "\n".join(line.rstrip() for line in self.screen.display)
 
     def see(self, words):
+        """Wait until `words` are on the screen."""
         wait_until(lambda: words in self.text(), 60)
 
     def end(self):
-        wait_until(lambda: self.text() is not None and not self.child.isalive())
+        """Wait for the command to exit, and return its status."""
+
+        def has_exited():
+            self.text()  # The command would block if nobody read its output.
+            return not self.child.isalive()
+
+        wait_until(has_exited)
         self.text()
         return self.child.exitstatus
 

@@ -1,4 +1,4 @@
-"""The stand-in USB devices of the ALSA guest: see .ci/alsa-guest/standin.c."""
+"""The stand-in USB devices of the ALSA guest. They are implemented in .ci/alsa-guest/standin.c."""
 
 import os
 import subprocess
@@ -14,17 +14,19 @@ PRODUCTS = {"lcxl3": "LCXL3 1", "launchpad-x": "Launchpad X", "synth": "Some Syn
 
 
 class UsbDevice:
-    """What it has heard is played to an emulator, to see what it shows."""
+    """A stand-in device in a process of its own. Its log is replayed into an emulator, to find out what it shows."""
 
     def __init__(self, id):
-        self.product, self._model = PRODUCTS[id], MODELS.get(id)
-        self._path, self._read = Path(tempfile.mkdtemp(), "log"), 0
-        self._path.touch()
-        self.process = subprocess.Popen([f"{TOOLS}/standin", id, self._path], stdin=subprocess.PIPE, text=True)
+        self.product = PRODUCTS[id]
+        self._model = MODELS.get(id)
+        self._log_path = Path(tempfile.mkdtemp(), "log")
+        self._log_path.touch()
+        self.process = subprocess.Popen([f"{TOOLS}/standin", id, self._log_path], stdin=subprocess.PIPE, text=True)
         self.reset()
         wait_until(self.is_listed, 60)
 
     def send_commands(self, *lines):
+        """Give the stand-in commands, such as "unplug". The top of standin.c lists them."""
         print(*lines, sep="\n", file=self.process.stdin, flush=True)
 
     def is_listed(self):
@@ -32,30 +34,36 @@ class UsbDevice:
 
     def reset(self):
         """Start again from dark, as a device does when it is plugged in."""
-        self._read, self._received, self.cut = self._path.stat().st_size, [], []
-        self._emulator, self._time = self._model and get_family(self._model).emulator(self._model), 0
+        self._log_offset = self._log_path.stat().st_size
+        self._received = []
+        self.truncated = []  # The messages that were cut short.
+        self._emulator = get_family(self._model).emulator(self._model) if self._model else None
+        self._fed_count = 0  # The number of messages given to the emulator. It also serves as the emulator's time.
 
     def received(self):
-        with self._path.open("rb") as log:
-            log.seek(self._read)
-            lines = log.read().rpartition(b"\n")
-        self._read += len(lines[0] + lines[1])
-        for line in lines[0].decode().splitlines():
+        """Return the whole messages that have arrived since the last reset."""
+        with self._log_path.open("rb") as log:
+            log.seek(self._log_offset)
+            whole_lines, newline, _ = log.read().rpartition(b"\n")
+        self._log_offset += len(whole_lines + newline)
+        for line in whole_lines.decode().splitlines():
             message = bytes.fromhex(line.removesuffix("CUT"))
-            (self.cut if line.endswith("CUT") else self._received).append(message)
+            if line.endswith("CUT"):
+                self.truncated.append(message)
+            else:
+                self._received.append(message)
         return self._received
 
     @property
     def emulator(self):
-        received = self.received()
-        for message in received[self._time :]:
-            self._time += 1
-            self._emulator.feed([message], self._time)
-        self._emulator.advance(self._time)
+        for message in self.received()[self._fed_count :]:
+            self._fed_count += 1
+            self._emulator.feed([message], self._fed_count)
+        self._emulator.advance(self._fed_count)
         return self._emulator
 
     def make_replug_command(self):
-        """A line of shell for the kernel's own unplug and replug, which needs no new enumeration."""
+        """Return a shell command that makes the kernel unbind and rebind the device, with no new USB enumeration."""
         products = Path("/sys/bus/usb/devices").glob("*/product")
         address = next(path.parent.name for path in products if path.read_text().strip() == self.product)
         return f"echo {address} >/sys/bus/usb/drivers/usb/unbind; echo {address} >/sys/bus/usb/drivers/usb/bind"

@@ -1,4 +1,4 @@
-"""A machine in virtual time: a stand-in for the MIDI binding, with emulated controllers plugged into it."""
+"""A simulated computer in virtual time: a stand-in for the MIDI binding, with emulated controllers plugged in."""
 
 from concurrent.futures import ThreadPoolExecutor
 
@@ -10,7 +10,7 @@ from lcxl_anim.devices.catalog import MODELS, get_family
 from .binding import ALSA, COREMIDI, WINDOWS, Client
 from .gear import Gear
 
-SYSTEMS = {
+SYSTEMS = {  # The API of each system, and the name of its binding's module.
     "alsa": (ALSA, "rtmidi"),
     "alsa-supriya": (ALSA, "supriya_midi"),
     "windows": (WINDOWS, "rtmidi"),
@@ -32,36 +32,46 @@ PORT_NAMES = {
 }
 
 
+MIN_STEP = 1e-7  # Seconds. A step never runs again sooner than this, so that time always advances.
+
+
 class World:
-    """The binding's module and the engine's Timer in one."""
+    """A stand-in for both the binding's module and the `Timer`, which runs the engines' steps in place of threads."""
 
     __version__ = "0"
 
     def __init__(self, system="alsa"):
-        self.time, self.slept = 1000.0, 0.0
+        self.time = 1000.0
         self.api, self.__name__ = SYSTEMS[system]
-        self.plugged, self.virtual, self.clients = [], {}, set()
-        self.disasters = []
+        self.plugged = []
+        self.virtual = {}  # The gear at the far end of each virtual port, by the port's name.
+        self.clients = set()
+        self.disasters = []  # What would have crashed or frozen a real process.
+        self.first_thread = None  # The thread that made the first client.
+        self.listed = []  # The gear as the system last listed it. With CoreMIDI this can be out of date.
+
+        # A test sets these to change how the system behaves.
+        self.slept = 0.0  # The seconds for which the computer has been suspended. Only the wall clock counts them.
         self.more_apis = []
-        self.tells_pluggings = False  # whether /dev/snd can be seen
-        self.vanishing = 0  # how many of the next listings fail
-        self.meanwhile = lambda: None  # what happens between listing the ports and opening one
-        self.first_thread, self.listed = None, []  # whose the first client was, and the list as CoreMIDI has it
-        self._wake_times = {}  # when each step of each engine wants to run
-        self._delayed_jobs = []
+        self.tells_pluggings = False  # Whether /dev/snd is visible, so that a replug can be detected there.
+        self.vanishing = 0  # How many of the next attempts to list the ports will fail.
+        self.meanwhile = lambda: None  # This is called between listing the ports and opening one.
+
+        self._wake_times = {}  # When each (engine, step) is due to run next.
+        self._delayed_jobs = []  # When each job from `call_later` is due, and the job.
 
     def install(self, patch):
+        """Make lcxl_anim use this world, for as long as the monkeypatch `patch` lasts."""
         patch.setattr("lcxl_anim.midi.binding.load", lambda: self)
-        patch.setattr(
-            "lcxl_anim.midi.thread.call_later",
-            lambda seconds, job: self._delayed_jobs.append((self.time + seconds, job)),
-        )
+        patch.setattr("lcxl_anim.midi.thread.call_later", self._call_later)
         patch.setattr("lcxl_anim.midi.alsa.get_plug_id", self._get_plug_id)
         for module in ("show", "cli.modes"):
             patch.setattr(f"lcxl_anim.{module}.Timer", self)
         patch.setattr("lcxl_anim.engine.engine.Engine.start", lambda engine: self._start(engine))
         patch.setattr(Show, "wait", lambda show, seconds: self.run(seconds))
         return self
+
+    # These stand in for the `Timer` class.
 
     def __call__(self):
         return self
@@ -72,32 +82,27 @@ class World:
     def sleep(self, seconds):
         self.time += seconds
 
-    def work(self, seconds):
-        """Take time in a sketch. Unlike `sleep`, this lets the thread for notes run meanwhile, as real drawing does."""
-        end = self.time + seconds
-        for key in [key for key in self._wake_times if key[1] == key[0].steps.get("notes") and not key[0].closed]:
-            while self._wake_times[key] <= end:
-                self.time = max(self.time, self._wake_times[key])
-                self._wake_times[key] = max(key[1](self.time), self.time + 1e-7)
-        self.time = end
-
     def wall(self):
         return self.time + self.slept
+
+    # These stand in for the binding's module.
 
     def get_compiled_api(self):
         return [self.api, *self.more_apis]
 
-    def MidiIn(self, api, name, limit):
-        return Client(self, api, "input", limit)
+    def MidiIn(self, api, name, queue_size):
+        return Client(self, api, "input", queue_size)
 
     def MidiOut(self, api, name):
         return Client(self, api, "output")
 
+    # Tests call these.
+
     def plug(self, id=None, name=None, number=20):
-        model = MODELS.get(id)
-        gear = Gear(
-            self, f"{PORT_NAMES[id]} {number}:0" if name is None else name, model and get_family(model).emulator(model)
-        )
+        """Plug in a controller by its model's id, or other gear by its port's name. `number` is the ALSA client's."""
+        if name is None:
+            name = f"{PORT_NAMES[id]} {number}:0"
+        gear = Gear(self, name, _make_emulator(MODELS.get(id)))
         self.plugged.append(gear)
         return gear
 
@@ -106,51 +111,80 @@ class World:
         gear.unplugged_at = self.time
 
     def replug(self, gear):
-        """So quickly that no scan sees it gone. Returns the gear as it is after starting afresh."""
-        model = gear.emulator and gear.emulator.model
-        new = self.plugged[self.plugged.index(gear)] = Gear(
-            self, gear.name, model and get_family(model).emulator(model)
-        )
-        for client in self.clients if self.__name__ == "supriya_midi" else ():
-            if client.gear is gear:
-                client.join(new)  # it subscribes again by itself
-        return new
+        """Unplug and replug so quickly that no scan notices. Return the gear as it is after its restart."""
+        model = gear.emulator.model if gear.emulator else None
+        restarted = Gear(self, gear.name, _make_emulator(model))
+        self.plugged[self.plugged.index(gear)] = restarted
+        if self.__name__ == "supriya_midi":  # This binding subscribes again by itself.
+            for client in self.clients:
+                if client.gear is gear:
+                    client.connect(restarted)
+        return restarted
 
     def run(self, seconds):
+        """Advance the time, and run each engine's steps as they fall due."""
         end = self.time + seconds
         while self._wake_times:
-            key = min(self._wake_times, key=self._wake_times.get)
-            if self._wake_times[key] > end:
+            engine, step = min(self._wake_times, key=self._wake_times.get)
+            wake_time = self._wake_times[engine, step]
+            if wake_time > end:
                 break
-            self.time = max(self.time, self._wake_times[key])
-            if key[0].closed:
-                del self._wake_times[key]
-            elif self.api == COREMIDI and key[1] == key[0].step_ports:
+            self.time = max(self.time, wake_time)
+            if engine.closed:
+                del self._wake_times[engine, step]
+            elif self.api == COREMIDI and step == engine.step_ports:
+                # With CoreMIDI it matters which thread lists the ports.
                 with ThreadPoolExecutor(1) as another_thread:
-                    self._wake_times[key] = another_thread.submit(key[1], self.time).result()
+                    self._wake_times[engine, step] = another_thread.submit(step, self.time).result()
             else:
-                self._wake_times[key] = max(key[1](self.time), self.time + 1e-7)
+                self._run_step(engine, step)
         self.time = max(self.time, end)
         while self._delayed_jobs and self._delayed_jobs[0][0] <= self.time:
-            self._delayed_jobs.pop(0)[1]()
+            _, job = self._delayed_jobs.pop(0)
+            job()
 
     def run_to(self, show, beat):
         assert show.transport.running, "a stopped clock would never get there"
         self.run(show._engine.clock.time_at(beat) - self.time)
 
+    def work(self, seconds):
+        """Take time in a sketch. Unlike `sleep`, this lets the thread for notes run meanwhile, as real drawing does."""
+        end = self.time + seconds
+        for engine, step in list(self._wake_times):
+            if step != engine.steps.get("notes") or engine.closed:
+                continue
+            while self._wake_times[engine, step] <= end:
+                self.time = max(self.time, self._wake_times[engine, step])
+                self._run_step(engine, step)
+        self.time = end
+
     def pulses(self, gear, count, bpm=120):
+        """Have some gear send MIDI clock pulses, and run the world between them."""
         for _ in range(count):
             gear.say(b"\xf8")
-            self.run(2.5 / bpm)
+            self.run(2.5 / bpm)  # There are 24 pulses to a beat.
+
+    def _run_step(self, engine, step):
+        wake_time = step(self.time)
+        self._wake_times[engine, step] = max(wake_time, self.time + MIN_STEP)
+
+    def _call_later(self, seconds, job):
+        self._delayed_jobs.append((self.time + seconds, job))
 
     def _get_plug_id(self, name):
-        return next((id(gear) for gear in self.plugged if gear.name == name and self.tells_pluggings), None)
+        if not self.tells_pluggings:
+            return None
+        return next((id(gear) for gear in self.plugged if gear.name == name), None)
 
     def _start(self, engine):
         steps = [step for name, step in engine.steps.items() if name != "guard"]
         self._wake_times |= {(engine, step): self.time for step in steps}
 
 
+def _make_emulator(model):
+    return get_family(model).emulator(model) if model else None
+
+
 def on(*systems):
-    """Run a test on some systems, or on every one."""
+    """Return a decorator that runs a test on each of the named systems, or on all of them if none is named."""
     return pytest.mark.parametrize("world", systems or SYSTEMS, indirect=True)
