@@ -1,3 +1,5 @@
+"""The `doctor` command, on emulated controllers."""
+
 import os
 
 import pytest
@@ -19,7 +21,9 @@ def test_doctor_reports_on_each_controller(world, doctor):
     world.plug(name="LCXL3 1:LCXL3 1 MIDI In 20:1")
     gears = [world.plug("lcxl3"), world.plug("launchpad"), world.plug(name="Midi Through")]
     status, out = doctor()
-    assert status == 0 and "EMULATED000000" not in out and "F0 00 20 29 00 42 02 F7" not in gears[0].sent()
+    assert status == 0
+    assert "EMULATED000000" not in out
+    assert "F0 00 20 29 00 42 02 F7" not in gears[0].sent()
     for words in (
         "ALSA: works",
         "the port for Custom Modes",
@@ -32,23 +36,28 @@ def test_doctor_reports_on_each_controller(world, doctor):
         "Only you can answer 7 more questions",
     ):
         assert words in out
-    assert "none is known for it" in out and "not a controller that we know" in out
+    assert "none is known for it" in out
+    assert "not a controller that we know" in out
 
 
-def test_doctor_advises(world, doctor):
+def test_doctor_advises_on_a_missing_silent_or_busy_controller(world, doctor):
     assert "another USB cable" in doctor()[1]
     gear = world.plug("lcxl3")
     gear.loses = lambda reply: reply[6:7] == b"\x09"
     status, out = doctor()
-    assert status == 1 and "update the firmware" in out
+    assert status == 1
+    assert "update the firmware" in out
     gear.busy.add("output")
     assert "close the DAW" in doctor()[1]
 
 
-def test_it_puts_the_open_questions_to_the_owner(world, doctor, monkeypatch):
-    xl3, xl = world.plug("lcxl3"), world.plug("lcxl")
-    seen = {
-        "top row green": lambda: not xl3.leds.any() and any(m.count(b"\x00\x7f\x00") == 8 for _, m in xl3.log),
+def test_doctor_asks_the_user_what_the_controller_shows(world, doctor, monkeypatch):
+    xl3 = world.plug("lcxl3")
+    xl = world.plug("lcxl")
+    checks = {  # What must be showing when a question with these words is asked.
+        "top row green": lambda: (
+            not xl3.leds.any() and any(message.count(b"\x00\x7f\x00") == 8 for _, message in xl3.log)
+        ),
         "knobs red": lambda: all_are(xl3.leds, RED),
         "stripes": lambda: 0.4 < xl3.emulator.screen.mean() < 0.6,
         "still dark": lambda: not xl.leds.any(),
@@ -57,24 +66,33 @@ def test_it_puts_the_open_questions_to_the_owner(world, doctor, monkeypatch):
     typed = iter(["perhaps", "N"])
 
     def answer(question):
-        for words in [words for words in seen if words in question]:
-            assert seen.pop(words)(), question
+        for words in [words for words in checks if words in question]:
+            assert checks.pop(words)(), question
         return next(typed, "y")
 
     monkeypatch.setattr("builtins.input", answer)
     for stream in ("stdin", "stdout"):
         monkeypatch.setattr(f"sys.{stream}.isatty", lambda: True)
     status, out = doctor()
-    assert status == 0 and not seen and out.count("lower --rate") == 1 and "Only you" not in out
-    assert not xl3.leds.any() and not xl3.emulator.daw_mode and not xl3.emulator.features[70] and not xl.leds.any()
-    assert not [m for _, m in xl3.log if m[0] == 0xB6 and m[1] in (100, 111, 112, 113, 120, 121)]  # none in flash
+    assert status == 0
+    assert not checks
+    assert out.count("lower --rate") == 1
+    assert "Only you" not in out
+    assert not xl3.leds.any()
+    assert not xl3.emulator.daw_mode
+    assert not xl3.emulator.features[70]
+    assert not xl.leds.any()
+    settings_in_flash = (100, 111, 112, 113, 120, 121)
+    assert not [message for _, message in xl3.log if message[0] == 0xB6 and message[1] in settings_in_flash]
 
 
 @on("windows")
-def test_it_times_a_send(world, doctor):
+def test_doctor_times_a_blocking_send(world, doctor):
     world.plug("lcxl3")
     out = doctor()[1]
-    assert "SysEx takes 0.30 ms" in out and "1,225 bytes takes 16.00 ms" in out and "between the pulses" in out
+    assert "SysEx takes 0.30 ms" in out
+    assert "1,225 bytes takes 16.00 ms" in out
+    assert "between the pulses" in out
 
 
 def test_a_slow_computer_or_a_stall_is_not_blamed_on_the_firmware(world, doctor, monkeypatch):
@@ -87,7 +105,7 @@ def test_a_slow_computer_or_a_stall_is_not_blamed_on_the_firmware(world, doctor,
     assert "it stalled" in doctor()[1]
 
 
-def test_a_bridges_copy_is_told_from_the_port_for_shows(world, doctor):
+def test_a_port_that_a_bridge_lists_again_is_marked_as_a_copy(world, doctor):
     world.more_apis = [JACK]
     world.plug("launchpad-s")
     world.plug(name="a2j:Launchpad S [20]: Launchpad S MIDI 1").api = JACK
@@ -95,15 +113,16 @@ def test_a_bridges_copy_is_told_from_the_port_for_shows(world, doctor):
 
 
 @pytest.mark.parametrize(("exists", "advice"), [(True, "usermod -aG audio"), (False, "modprobe snd-seq")])
-def test_the_cure_for_a_sequencer_that_does_not_open(world, doctor, monkeypatch, tmp_path, exists, advice):
+def test_doctor_advises_on_a_sequencer_that_does_not_open(world, doctor, monkeypatch, tmp_path, exists, advice):
     monkeypatch.setattr(world, "MidiIn", lambda *arguments: 1 / 0)
     monkeypatch.setattr("lcxl_anim.midi.alsa.SEQUENCER", tmp_path if exists else tmp_path / "none", raising=False)
     monkeypatch.setattr(os, "access", lambda path, mode: False)
     out = doctor()[1]
-    assert advice in out and "USB cable" not in out
+    assert advice in out
+    assert "USB cable" not in out
 
 
-def test_the_cure_for_a_missing_binding(cli, monkeypatch):
+def test_doctor_advises_on_a_missing_binding(cli, monkeypatch):
     assert "pip install" in cli("doctor")[1]
     broken = {"rtmidi": ImportError("libasound.so.2: cannot open shared object file")}
     monkeypatch.setattr("lcxl_anim.midi.binding.import_errors", broken)

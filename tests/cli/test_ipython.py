@@ -1,9 +1,11 @@
+"""The `live` command, in a real terminal."""
+
 from contextlib import closing
 
 from tests.support.terminal import Terminal
 
 
-def test_a_real_ipython(tmp_path):
+def test_the_live_prompt_plays_sketches_reports_errors_and_survives_ctrl_c(tmp_path):
     with closing(Terminal("live", "--virtual", IPYTHONDIR=str(tmp_path))) as terminal:
         terminal.see("In [1]:")
         banner = terminal.text()
@@ -11,7 +13,7 @@ def test_a_real_ipython(tmp_path):
         paste = banner[banner.index("@show.play") :].split("\n\n")[0]
         terminal.child.send(f"\x1b[200~{paste}\n\x1b[201~\r")
         terminal.see("In [2]:")
-        # This sketch fails only once a file exists, which the test makes in the middle of a line.
+        # This sketch fails only once a file exists, which the test creates while a line is half typed.
         flag = tmp_path / "flag"
         terminal.child.send(f"import os; show.play(lambda f: os.path.exists('{flag}') and 1 / 0, name='late');\r")
         terminal.see("In [3]:")
