@@ -1,4 +1,4 @@
-"""The product in one process and a stand-in device in this one, joined by real JACK ports."""
+"""lcxl_anim in a process of its own and a stand-in device in this one, joined by real JACK ports."""
 
 import json
 import shutil
@@ -19,7 +19,7 @@ from tests.support.helpers import COMMAND, GREEN, RED, all_are, require, wait_un
 from tests.support.jack import StandIn
 
 PIPES = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-# Leaves the product only JACK, so that a developer's own controller on ALSA is never touched.
+# This restricts lcxl_anim to JACK, so that a developer's own controller on ALSA is never touched.
 JACK_ONLY = "import lcxl_anim.midi.binding as b; b.API_NAMES = {3: 'JACK'}\n"
 CLI = [sys.executable, "-c", JACK_ONLY + "from lcxl_anim.cli import main; main()"]
 SKETCH = """
@@ -47,47 +47,57 @@ def run_script(code):
     return jack.running(sys.executable, "-u", "-c", JACK_ONLY + textwrap.dedent(code), stdin=subprocess.PIPE, **PIPES)
 
 
-def is_handed_back(device):
-    return not device.leds.any() and not getattr(device.emulator, "daw_mode", getattr(device.emulator, "taken_over", 0))
+def is_restored(device):
+    """Return whether the device is dark and back in its own mode."""
+    if device.leds.any():
+        return False
+    return not getattr(device.emulator, "daw_mode", getattr(device.emulator, "taken_over", False))
 
 
 @pytest.mark.parametrize(
     ("id", "press"),
     [("lcxl3", "B0 25 7F"), ("lcxl", "98 29 7F"), ("launchpad", "90 00 7F"), ("launchpad-x", "90 51 7F")],
 )
-def test_a_sketch_plays_answers_and_hands_back(sketch, id, press):
-    with StandIn(id) as device, jack.running(*CLI, "run", sketch, **PIPES) as product:
+def test_a_sketch_plays_responds_to_a_press_and_restores_the_device(sketch, id, press):
+    with StandIn(id) as device, jack.running(*CLI, "run", sketch, **PIPES) as process:
         wait_until(lambda: all_are(device.leds[:40], RED))
         device.send(press)
         wait_until(lambda: all_are(device.leds[:40], GREEN))
         if id == "lcxl3":
             wait_until(lambda: sum(len(message) == 1225 for _, message in device.received()) > 10)
-            assert device.emulator.screen[:, :100].all() and device.emulator.screen.sum() == 6401
-        product.send_signal(signal.SIGTERM)
-        assert product.communicate(timeout=20) == ("", "") and product.returncode == 143
-        wait_until(lambda: is_handed_back(device))
+            assert device.emulator.screen[:, :100].all()
+            assert device.emulator.screen.sum() == 6401
+        process.send_signal(signal.SIGTERM)
+        assert process.communicate(timeout=20) == ("", "")
+        assert process.returncode == 143
+        wait_until(lambda: is_restored(device))
         assert getattr(device.emulator, "lost_bitmaps", 0) == 0
 
 
 @pytest.mark.parametrize("ending", ["pass", "1 / 0", "sys.exit(3)", signal.SIGINT, *FATAL])
-def test_however_a_program_ends_the_device_is_handed_back(ending):
+def test_however_a_program_ends_the_device_is_restored(ending):
     code = f"""
         import signal, sys, lcxl_anim
-        signal.signal(signal.SIGHUP, signal.SIG_DFL), signal.signal(signal.SIGINT, signal.default_int_handler)
+        signal.signal(signal.SIGHUP, signal.SIG_DFL)
+        signal.signal(signal.SIGINT, signal.default_int_handler)
         lcxl_anim.Show().play(lambda f: (f.leds.fill(1), f.screen.fill(1)))
         input()
         {ending if isinstance(ending, str) else "pass"}
     """
-    with StandIn("lcxl3") as device, run_script(code) as product:
+    with StandIn("lcxl3") as device, run_script(code) as process:
         wait_until(lambda: device.leds.all() and device.emulator.screen.all())
-        product.communicate("\n", 20) if isinstance(ending, str) else product.send_signal(ending)
-        product.wait(20)
-        wait_until(lambda: is_handed_back(device))
-        assert device.emulator.display.bitmap is None and set(device.emulator.display.configs.values()) == {0, 0x64}
+        if isinstance(ending, str):
+            process.communicate("\n", 20)
+        else:
+            process.send_signal(ending)
+        process.wait(20)
+        wait_until(lambda: is_restored(device))
+        assert device.emulator.display.bitmap is None
+        assert set(device.emulator.display.configs.values()) == {0, 0x64}
 
 
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM])
-def test_a_second_signal_does_not_cut_the_handing_back_short(ending):
+def test_a_second_signal_does_not_interrupt_restoring_the_device(ending):
     code = """
         import signal, lcxl_anim
         signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -95,119 +105,128 @@ def test_a_second_signal_does_not_cut_the_handing_back_short(ending):
             show.play(lambda f: (f.leds.fill(1), f.screen[int(f.t * 60) % 64].fill(1)))
             show.wait()
     """
-    with StandIn("lcxl3") as device, run_script(code) as product:
+    with StandIn("lcxl3") as device, run_script(code) as process:
         wait_until(lambda: device.leds.all() and device.emulator.screen.any())
         for _ in range(3):
-            product.send_signal(ending)
+            process.send_signal(ending)
             time.sleep(0.02)
-        product.wait(20)
-        wait_until(lambda: is_handed_back(device))
+        process.wait(20)
+        wait_until(lambda: is_restored(device))
 
 
-def test_plugged_in_late_and_again(sketch):
-    with jack.running(*CLI, "run", sketch, **PIPES) as product:
-        assert "No controller found" in product.stderr.readline()
+def test_a_controller_may_be_plugged_in_late_and_replugged(sketch):
+    with jack.running(*CLI, "run", sketch, **PIPES) as process:
+        assert "No controller found" in process.stderr.readline()
         for _ in range(2):
             with StandIn("launchpad-s") as device:
                 wait_until(lambda: all_are(device.leds, RED))
-                assert "is connected" in product.stderr.readline()
-            assert "is gone" in product.stderr.readline()
+                assert "is connected" in process.stderr.readline()
+            assert "is gone" in process.stderr.readline()
 
 
-def test_following_jack_midi_clock():
+def test_a_show_follows_jack_midi_clock():
     code = """
         import sys, lcxl_anim
         show = lcxl_anim.Show(virtual=True, clock="virtual")
         for line in sys.stdin:
             print(int(show.transport.running), show.beat, show.bpm)
     """
-    with run_script(code) as product:
+    with run_script(code) as process:
 
         def read_state():
-            print(file=product.stdin, flush=True)
-            return [float(word) for word in product.stdout.readline().split()]
+            print(file=process.stdin, flush=True)
+            return [float(word) for word in process.stdout.readline().split()]
 
         assert read_state()[:2] == [0, 0]
         with (
-            StandIn(name="witness:in") as witness,
-            jack.midi_clock(150, "lcxl-anim:lcxl-anim", witness.name) as transport,
+            StandIn(name="monitor:in") as monitor,
+            jack.midi_clock(150, "lcxl-anim:lcxl-anim", monitor.name) as transport,
         ):
 
             def count_beats_sent():
-                messages = b"".join(message for _, message in witness.received())
+                messages = b"".join(message for _, message in monitor.received())
                 return messages[messages.rindex(0xFA) :].count(0xF8) / 24
 
-            for command, beat, message in (("play", 6, b"\xfa"), ("play", 9, b"\xfb"), ("again", 2, b"\xfa")):
-                before = len(witness.received())
-                for word in ["locate 0", "play"] if command == "again" else [command]:
-                    transport(word)
-                wait_until(lambda beat=beat: (now := read_state())[0] and now[1] > beat)
+            def is_playing_past(beat):
+                is_running, position, _ = read_state()
+                return is_running and position > beat
+
+            runs = [(["play"], 6, b"\xfa"), (["play"], 9, b"\xfb"), (["locate 0", "play"], 2, b"\xfa")]
+            for commands, beat, message in runs:
+                before = len(monitor.received())
+                for command in commands:
+                    transport(command)
+                wait_until(lambda beat=beat: is_playing_past(beat))
                 transport("stop")
-                wait_until(lambda: not read_state()[0] and witness.received()[-1][1] == b"\xfc")
-                assert message in [received for _, received in witness.received()[before:]]
+                wait_until(lambda: not read_state()[0] and monitor.received()[-1][1] == b"\xfc")
+                assert message in [received for _, received in monitor.received()[before:]]
                 # A server without real-time priority can stall, which the follower may take for lost pulses.
-                assert (
-                    read_state()[1] == pytest.approx(count_beats_sent(), abs=0.25)
-                    and read_state()[1] == read_state()[1]
-                )
+                assert read_state()[1] == pytest.approx(count_beats_sent(), abs=0.25)
+                assert read_state()[1] == read_state()[1]  # The beat stands still.
             transport("play")
-            wait_until(
-                lambda: read_state()[2] == pytest.approx(150, rel=0.02)
-            )  # a stall slows the real tempo for a while
+            wait_until(lambda: read_state()[2] == pytest.approx(150, rel=0.02))  # A stall slows the tempo for a while.
 
 
-def test_clock_out():
+def test_clock_out_sends_start_pulses_and_stop():
     with StandIn(name="synth:in") as synth:
         arguments = ["run", "rainbow", "--virtual", "--clock-out", "synth", "--seconds", "1"]
         subprocess.run([*CLI, *arguments], check=True)
         wait_until(lambda: synth.received()[-1][1] == b"\xfc")
         start, *pulses, _ = [message for _, message in synth.received()]
-        assert start == b"\xfa" and set(pulses) == {b"\xf8"} and len(pulses) >= 47
+        assert start == b"\xfa"
+        assert set(pulses) == {b"\xf8"}
+        assert len(pulses) >= 47
 
 
-def test_200_opens_and_closes_under_running_clock():
+def test_reopening_a_busy_port_200_times_leaks_no_threads_or_files():
     code = """
         import psutil, time
         from lcxl_anim.midi.ports import Ports
         from lcxl_anim.runtime.timing import Timer
-        ports, process, levels, heard = Ports(Timer()), psutil.Process(), [], 0
-        for n in range(200):
+        ports = Ports(Timer())
+        process = psutil.Process()
+        usage = []
+        message_count = 0
+        for _ in range(200):
             port = ports.open_input(ports.find("input", "mclk_out"))
             time.sleep(0.01)
-            heard += len(port.read())
+            message_count += len(port.read())
             port.close()
             for _ in range(5):
                 ports.scan("input")
-            levels.append((process.num_threads(), process.num_fds()))
+            usage.append((process.num_threads(), process.num_fds()))
         ports.close()
-        print(heard > 0, levels[5] == levels[-1])
+        print(message_count > 0, usage[5] == usage[-1])
     """
     with jack.midi_clock(300) as transport:
         transport("play")
-        with run_script(code) as product:
-            assert product.communicate(timeout=240) == ("True True\n", "")
+        with run_script(code) as process:
+            assert process.communicate(timeout=240) == ("True True\n", "")
 
 
-def test_custom_modes_and_the_doctor(tmp_path, monkeypatch):
+def test_mode_push_and_doctor_work_over_real_ports(tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path))
     (tmp_path / "new.syx").write_bytes(custom_mode(b"New"))
     with StandIn("lcxl3"), StandIn(name="LCXL3 1:LCXL3 1 MIDI In", emulator=ModeStore(custom_mode(b"Old"))):
         subprocess.run([*CLI, "mode", "push", tmp_path / "new.syx", "3"], check=True)
         assert CustomMode.load(next(tmp_path.glob("lcxl-anim/*/slot-3-*.syx"))).name == "Old"
         report = subprocess.run([*CLI, "doctor"], check=True, **PIPES)
-    assert "Bitmap reply: F0 00 20 29 02 15 09 F7" in report.stdout and report.stderr == ""
+    assert "Bitmap reply: F0 00 20 29 02 15 09 F7" in report.stdout
+    assert report.stderr == ""
 
 
-def test_no_noise_from_systems_that_are_not_running(monkeypatch):
+def test_nothing_is_written_to_stderr_when_jack_is_not_running(monkeypatch):
     monkeypatch.setenv("JACK_DEFAULT_SERVER", "none-of-this-name")
     assert subprocess.run([*COMMAND, "devices"], check=True, **PIPES).stderr == ""
 
 
 @pytest.mark.parametrize("wrap", [["FC", "F2 00 00", "FB"], ["F2 00 00"], ["FA"]], ids=["stop", "position", "start"])
-def test_a_looping_daw(wrap):
+def test_a_looping_daw_triggers_each_beat_once(wrap):
     code = """
         import sys, lcxl_anim
-        show, hits, lit = lcxl_anim.Show(virtual=True, clock="daw"), [], []
+        show = lcxl_anim.Show(virtual=True, clock="daw")
+        hits = []
+        lit = []
         show.play(lambda f: f.every(1) and hits.append(f.t), name="counter")
         show.play(lcxl_anim.launch({36: lambda f: lit.append(f.t)}, "hold"), quantize=0)
         print()
@@ -223,19 +242,25 @@ def test_a_looping_daw(wrap):
         daw.send("FA")
         due = time.perf_counter()
         for pulse in range(4 * 24 + 12):
-            time.sleep(max((due := due + 2.5 / 120) - time.perf_counter(), 0))
-            daw.send(*wrap * (pulse > 0 and pulse % 24 == 0), "F8", *["90 24 7F"] * (pulse == 100))
+            due += 2.5 / 120
+            time.sleep(max(due - time.perf_counter(), 0))
+            if pulse > 0 and pulse % 24 == 0:
+                daw.send(*wrap, "F8")
+            elif pulse == 100:
+                daw.send("F8", "90 24 7F")
+            else:
+                daw.send("F8")
         daw.send("FC")
-        print(file=product.stdin, flush=True)
-        return product.stdout.readline()
+        print(file=process.stdin, flush=True)
+        return process.stdout.readline()
 
-    with StandIn(name="daw:out") as daw, run_script(code) as product:
-        product.stdout.readline()
+    with StandIn(name="daw:out") as daw, run_script(code) as process:
+        process.stdout.readline()
         # A server without real-time priority can stall at a wrap, which then is two beats and not one.
         assert "5 True False []\n" in (play_four_and_a_half_laps() for _ in range(4))
 
 
-def test_the_gig_on_two_controllers_is_killed_and_finds_its_knobs_again(tmp_path):
+def test_the_gig_on_two_controllers_restores_its_knobs_after_being_killed(tmp_path):
     file = tmp_path / "knobs.json"
     command = *CLI, "run", "gig", "--device", "lcxl3", "--device", "launchpad-x", "--remember", file, "--bpm", "400"
 
@@ -244,21 +269,20 @@ def test_the_gig_on_two_controllers_is_killed_and_finds_its_knobs_again(tmp_path
         return {name: round(entry["value"] * 127) for name, entry in params.items()}
 
     with StandIn("lcxl3") as xl3, StandIn("launchpad-x") as launchpad:
-        with jack.running(*command, **PIPES) as product:
+        with jack.running(*command, **PIPES) as process:
             wait_until(lambda: all_are(xl3.leds[32], GREEN) and all_are(launchpad.leds[56], GREEN))
             title = wait_until(lambda: xl3.emulator.screen.any() and xl3.emulator.screen.tobytes())
-            launchpad.send("90 0C 7F", "90 0C 00")  # the second song
+            launchpad.send("90 0C 7F", "90 0C 00")  # This chooses the second song.
             wait_until(lambda: all_are(xl3.leds[33], GREEN) and all_are(launchpad.leds[57], GREEN))
             wait_until(lambda: xl3.emulator.screen.tobytes() != title)
-            xl3.send("BF 0D 20", "BF 0C 40")  # the first knob and the last fader
+            xl3.send("BF 0D 20", "BF 0C 40")  # These are the first knob and the last fader.
             wait_until(lambda: read_saved_values() == {"glow": 0x20, "master": 0x40})
-            product.kill()
+            process.kill()
         before = len(xl3.received())
         with jack.running(*command, **PIPES):
             wait_until(lambda: bytes.fromhex("BF 0D 20") in [message for _, message in xl3.received()[before:]])
-            wait_until(
-                lambda: 0.4 < launchpad.leds[56, 1] < 0.6 and not launchpad.leds[56, 0]
-            )  # the first song's green
-            xl3.send("B0 42 7F", "B0 42 00")  # mute
+            # The first song's pad is green, dimmed by the remembered master fader.
+            wait_until(lambda: 0.4 < launchpad.leds[56, 1] < 0.6 and not launchpad.leds[56, 0])
+            xl3.send("B0 42 7F", "B0 42 00")  # This is the mute button.
             wait_until(lambda: not launchpad.leds.any() and not xl3.leds.any())
     assert read_saved_values() == {"glow": 0x20, "master": 0x40}

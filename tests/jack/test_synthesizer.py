@@ -1,4 +1,4 @@
-"""A synthesizer that we did not write, played over JACK, and listened to."""
+"""FluidSynth, played over JACK, with its audio recorded and checked."""
 
 import shutil
 import subprocess
@@ -28,27 +28,34 @@ HIT_BEATS = [lap + beat for lap in (0, 2, 4) for beat in (0, 0.5, 5 / 6, 1.5)]
 
 
 def record_loudness(file):
-    """For each millisecond."""
+    """Play the show, record FluidSynth's output, and return its peak level in each millisecond."""
     with jack.running("jack_rec", "-f", file, "-d", 8, "-B", 1 << 20, "fluidsynth-midi:left", **jack.QUIET) as recorder:
         subprocess.run([sys.executable, "-c", SHOW], check=True, timeout=60)
         recorder.wait(60)
-    with wave.open(str(file)) as sound:
-        return abs(np.frombuffer(sound.readframes(384_000), "<i2").astype(float)).reshape(-1, 48).max(axis=1)
+    with wave.open(str(file)) as recording:
+        samples = np.frombuffer(recording.readframes(384_000), "<i2").astype(float)
+    return abs(samples).reshape(-1, 48).max(axis=1)
+
+
+def find_onsets(loudness):
+    """Return the milliseconds at which the level jumps well above that of the 60 before."""
+    recent_peak = np.lib.stride_tricks.sliding_window_view(np.pad(loudness, (60, 0)), 60).max(axis=1)[:-1]
+    jumps = np.flatnonzero(loudness > 2 * recent_peak + loudness.max() / 30)
+    return jumps[np.diff(jumps, prepend=-1000) > 60]
 
 
 def matches_score(loudness):
-    before = np.lib.stride_tricks.sliding_window_view(np.pad(loudness, (60, 0)), 60).max(axis=1)[:-1]
-    starts = np.flatnonzero(loudness > 2 * before + loudness.max() / 30)
-    starts = starts[np.diff(starts, prepend=-1000) > 60]
-    if len(starts) != len(HIT_BEATS) + 1:
+    onsets = find_onsets(loudness)
+    if len(onsets) != len(HIT_BEATS) + 1:  # The last is the held note.
         return False
-    strong, soft = (loudness[start : start + 50].max() for start in starts[1:3])
-    is_on_time = np.allclose((starts[:-1] - starts[0]) / 500, HIT_BEATS, atol=0.04)
-    held = starts[-1]
-    return is_on_time and soft < strong / 2 and loudness[held + 200 :].max() > 50 > loudness[held + 1500 :].max()
+    is_on_time = np.allclose((onsets[:-1] - onsets[0]) / 500, HIT_BEATS, atol=0.04)
+    strong, soft = (loudness[onset : onset + 50].max() for onset in onsets[1:3])
+    held_note = loudness[onsets[-1] :]
+    is_held_then_released = held_note[200:].max() > 50 > held_note[1500:].max()
+    return is_on_time and soft < strong / 2 and is_held_then_released
 
 
-def test_the_hits_are_in_fluidsynths_sound_and_the_held_note_ends_with_the_show(tmp_path):
+def test_the_hits_are_in_fluidsynths_audio_and_the_held_note_ends_with_the_show(tmp_path):
     tools = (*jack.TOOLS, "fluidsynth", "jack_rec")
     require(
         all(map(shutil.which, tools)) and SOUNDFONT.exists() and "JACK" in apis(load()), "FluidSynth and its TimGM6mb"
