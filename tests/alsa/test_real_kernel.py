@@ -1,6 +1,6 @@
 """A real kernel, snd-usb-audio and the real binding, in the guest of .ci/alsa-guest.
 
-The guest is some twenty times too slow, so these judge what happens, and not when.
+The guest is some twenty times too slow, so these tests check what happens, and not when.
 """
 
 import os
@@ -22,7 +22,8 @@ FPS = 10
 
 
 def still(f):
-    f.leds, f.screen = RED, 1
+    f.leds = RED
+    f.screen = 1
 
 
 def flood(f):
@@ -35,7 +36,7 @@ def is_showing_still(device):
     return all_are(emulator.leds, RED) and (emulator.screen is None or emulator.screen.all())
 
 
-def is_handed_back(device):
+def is_restored(device):
     return not device.emulator.daw_mode and device.emulator.display.bitmap is None
 
 
@@ -44,7 +45,7 @@ def count_bitmaps(device):
 
 
 def run_while_suspended(command, **options):
-    """As after Ctrl-Z."""
+    """Run a shell command while this process is suspended, as it is after Ctrl-Z."""
     subprocess.run(f"kill -STOP {os.getpid()}; {command}; kill -CONT {os.getpid()}", shell=True, check=True, **options)
 
 
@@ -60,17 +61,19 @@ def synth():
         yield device
 
 
-def test_plasma_on_a_slow_machine_in_whole_bitmaps(xl3):
-    assert "PIL" not in sys.modules  # its first import, inside the guard, is part of the test
+def test_plasma_plays_on_a_slow_machine_and_no_bitmap_is_cut_short(xl3):
+    assert "PIL" not in sys.modules  # Its first import, inside the guard, is part of the test.
     with Show(fps=FPS) as show:
         show.play(SketchSource("plasma").load())
         wait_until(lambda: show.errors or (count_bitmaps(xl3) > 10 and xl3.emulator.leds.any(axis=1).all()), 60)
-        assert show.device.connected and not show.errors and xl3.emulator.screen.any()
-    wait_until(lambda: is_handed_back(xl3))
-    assert not xl3.cut
+        assert show.device.connected
+        assert not show.errors
+        assert xl3.emulator.screen.any()
+    wait_until(lambda: is_restored(xl3))
+    assert not xl3.truncated
 
 
-def test_clock_in_and_out(synth):
+def test_clock_is_followed_and_passed_on(synth):
     with Show(virtual=True, fps=1, clock="Some Synth", clock_out="Some Synth") as show:
         synth.send_commands("send fa", "clock 30")
         wait_until(
@@ -80,26 +83,31 @@ def test_clock_in_and_out(synth):
     assert {b"\xfa", b"\xfb"} & set(synth.received())
 
 
-def test_an_overrun_while_the_process_is_stopped(xl3):
+def test_input_recovers_from_an_overrun_while_the_process_is_suspended(xl3):
+    def move_fader_and_check():
+        xl3.send_commands("send bf0500")
+        time.sleep(0.2)
+        return all_are(xl3.emulator.leds, GREEN)
+
     with Show(fps=FPS) as show:
         show.play(lambda f: setattr(f, "leds", GREEN if f.faders[0] == 0 else RED))
         wait_until(lambda: all_are(xl3.emulator.leds, RED))
         run_while_suspended("yes 'send bf0d10' | head -600; sleep 1", stdout=xl3.process.stdin)
-        wait_until(lambda: xl3.send_commands("send bf0500") or time.sleep(0.2) or all_are(xl3.emulator.leds, GREEN))
-    wait_until(lambda: is_handed_back(xl3))
+        wait_until(move_fader_and_check)
+    wait_until(lambda: is_restored(xl3))
 
 
 def test_pulling_the_cable_while_frames_flow_stops_nothing(xl3):
     with Show(fps=FPS) as show:
         show.play(flood)
         wait_until(lambda: count_bitmaps(xl3) > 2)
-        xl3.send_commands("stall 5000")  # so that there is sure to be something for the kernel to wait for
+        xl3.send_commands("stall 5000")  # This ensures that the kernel has something to wait for.
         time.sleep(0.4)
         xl3.send_commands("unplug")
         for _ in range(150):
             before = time.monotonic()
             time.sleep(0.1)
-            assert time.monotonic() - before < 6  # a freeze takes ten
+            assert time.monotonic() - before < 6  # A freeze would last ten seconds.
         assert not show.device.connected
         xl3.reset()
         xl3.send_commands("plug")
@@ -108,7 +116,7 @@ def test_pulling_the_cable_while_frames_flow_stops_nothing(xl3):
 
 
 @pytest.mark.parametrize("id", ["lcxl3", "launchpad-x"])
-def test_a_replug_between_two_scans(id):
+def test_a_controller_recovers_from_a_replug_between_two_scans(id):
     with UsbDevice(id) as device, Show(fps=FPS) as show:
         show.play(still)
         wait_until(lambda: is_showing_still(device))
@@ -117,7 +125,7 @@ def test_a_replug_between_two_scans(id):
         wait_until(lambda: is_showing_still(device))
 
 
-def test_the_same_for_a_clock_port(synth):
+def test_a_clock_port_recovers_from_a_replug_between_two_scans(synth):
     with Show(virtual=True, fps=1, clock="Some Synth", clock_out="Some Synth") as show:
         synth.send_commands("clock 20")
         wait_until(lambda: show.beat > 0.5)
@@ -127,7 +135,7 @@ def test_the_same_for_a_clock_port(synth):
         wait_until(lambda: show.bpm == pytest.approx(30, rel=0.1) and synth.received().count(b"\xf8") > 12)
 
 
-def test_after_a_stall_a_still_is_right_and_the_device_is_handed_back(xl3):
+def test_after_a_stall_a_still_picture_is_right_and_the_device_is_restored(xl3):
     with Show(fps=30) as show:
         show.play(flood)
         wait_until(lambda: count_bitmaps(xl3) > 10)
@@ -139,7 +147,7 @@ def test_after_a_stall_a_still_is_right_and_the_device_is_handed_back(xl3):
         time.sleep(1)
         xl3.send_commands("stall 2500")
         time.sleep(1)
-    wait_until(lambda: is_handed_back(xl3))
+    wait_until(lambda: is_restored(xl3))
 
 
 def test_a_thousand_commands_all_arrive(xl3):
@@ -150,7 +158,7 @@ def test_a_thousand_commands_all_arrive(xl3):
     assert [message for message in xl3.received() if message[1:2] == b"\x7d"] == commands
 
 
-def test_other_programs_ports_that_come_and_go_cost_no_controller(xl3, capfd):
+def test_other_programs_ports_that_come_and_go_do_not_disconnect_the_controller(xl3, capfd):
     with jack.running(f"{TOOLS}/churn") as churn:
         for _ in range(3):
             with Show(fps=1) as show:
@@ -171,17 +179,19 @@ def test_a_follower_that_joins_the_virtual_port_late_is_told_the_position():
 
 def test_without_permission_the_doctor_names_the_group(capfd):
     nobody = 65534
-    doctor()  # whatever it imports late must be read as root
+    doctor()  # Whatever it imports lazily must first be read as root.
     os.setresuid(nobody, nobody, 0)
     try:
         doctor()
     finally:
         os.setresuid(0, 0, 0)
     allowed, refused = capfd.readouterr().out.split("lcxl-anim 0")[1:]
-    assert "ALSA: works" in allowed and "usermod -aG audio" in refused and "modprobe" not in refused
+    assert "ALSA: works" in allowed
+    assert "usermod -aG audio" in refused
+    assert "modprobe" not in refused
 
 
-def test_ports_that_a_bridge_lists_again(xl3, synth, capfd):
+def test_ports_that_a_bridge_lists_again_are_not_used(xl3, synth, capfd):
     def list_jack_ports():
         return subprocess.run(["jack_lsp"], capture_output=True, text=True).stdout
 
