@@ -1,3 +1,5 @@
+"""Playing sketches from files, and reloading them when they are saved."""
+
 import importlib
 import inspect
 import os
@@ -31,18 +33,18 @@ def file(tmp_path):
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
-def test_a_file_reads_the_same_however_it_is_saved(file, encoding, newline):
+def test_a_file_loads_in_any_encoding_and_with_any_line_endings(file, encoding, newline):
     file.write_bytes(make_code(RED).replace("\n", newline).encode(encoding))
     assert all_are(render(SketchSource(str(file)).load()).leds, RED)
 
 
-def test_a_code_page_is_not_guessed_where_it_would_show(file):
+def test_a_code_page_is_not_guessed_when_a_string_depends_on_it(file):
     file.write_bytes('x = 1\ny = 2\nWORDS = "café"\n'.encode("cp1252"))
     with pytest.raises(ValueError, match=r"line 3.*UTF-8"):
         SketchSource(str(file)).load()
 
 
-def test_which_function_is_the_sketch(file):
+def test_the_sketch_is_the_only_candidate_or_the_named_one(file):
     file.write_text("from lcxl_anim import saw\ndef helper(a, b): pass\n" + make_code(RED, "only"), "utf-8")
     assert SketchSource(str(file)).load().__name__ == "only"
     file.write_text("from lcxl_anim import stack\n" + make_code(RED, "one") + "two = stack(one)", "utf-8")
@@ -68,11 +70,11 @@ def play_file(file):
         yield show
 
 
-def test_saves_take_over(file, playing):
-    for color in (GREEN, BLUE):  # the same size, within the same second
+def test_saving_the_file_or_its_module_reloads_it(file, playing):
+    for color in (GREEN, BLUE):  # These saves have the same size, and come within the same second.
         (file.parent / "palette_of_mine.py").write_text(f"COLOR = {color}")
         wait_until(lambda color=color: all_are(get_shown_leds(playing), color))
-    for color in (RED, GREEN):  # by rename, twice
+    for color in (RED, GREEN):  # These are saved by renaming another file.
         file.with_suffix(".tmp").write_text(make_code(color), "utf-8")
         file.with_suffix(".tmp").replace(file)
         wait_until(lambda color=color: all_are(get_shown_leds(playing), color))
@@ -93,7 +95,10 @@ def test_saves_take_over(file, playing):
     ],
 )
 def test_a_bad_save_changes_nothing_and_the_next_good_one_plays(file, playing, text, cause):
-    file.unlink() if text is None else file.write_text(text, "utf-8")
+    if text is None:
+        file.unlink()
+    else:
+        file.write_text(text, "utf-8")
     wait_until(lambda: any(cause in error.text for error in playing.errors))
     assert all_are(get_shown_leds(playing), RED)
     file.write_text(make_code(GREEN), "utf-8")
@@ -124,9 +129,11 @@ def make_symlink(path, target):
         ("../common/fx.py", "import os, sys; sys.path.append(os.path.dirname(__file__) + '/../common'); import fx"),
     ],
 )
-def test_a_module_takes_over_wherever_it_lies(file, module, importing):
-    (file := file.parent / "set" / file.name).parent.mkdir()
-    (module := file.parent / module).parent.mkdir()
+def test_a_module_is_reloaded_from_any_folder(file, module, importing):
+    file = file.parent / "set" / file.name
+    file.parent.mkdir()
+    module = file.parent / module
+    module.parent.mkdir()
     module.write_text(f"COLOR = {RED}")
     file.write_text(f"{importing}\n" + make_code("fx.COLOR"), "utf-8")
     with play_file(file) as show:
@@ -137,7 +144,7 @@ def test_a_module_takes_over_wherever_it_lies(file, module, importing):
         assert "fx.py saved at" in wait_until(lambda: EngineView(show._engine).get_state().notice)
 
 
-def test_a_link_that_is_pointed_elsewhere_takes_over_and_so_do_saves_there(file):
+def test_a_symlink_is_reloaded_when_it_is_repointed_and_when_its_new_target_is_saved(file):
     songs = [file.parent / name / "song.py" for name in ("one", "two")]
     for song, color in zip(songs, (RED, GREEN), strict=True):
         song.parent.mkdir()
@@ -151,14 +158,16 @@ def test_a_link_that_is_pointed_elsewhere_takes_over_and_so_do_saves_there(file)
 
 
 @pytest.mark.parametrize("kind", ["picture", "clip"])
-def test_the_file_behind_a_picture_or_a_clip_takes_over(file, kind):
-    (media := file.parent / "media" / ("a.png" if kind == "picture" else "a.mid")).parent.mkdir()
+def test_the_file_behind_a_picture_or_a_clip_is_reloaded(file, kind):
+    media = file.parent / "media" / ("a.png" if kind == "picture" else "a.mid")
+    media.parent.mkdir()
 
-    def save(color, index):
-        notes = " ".join(f"00 90 {note:02X} {index:02X}" for note in range(36, 100))
-        Image.new("RGB", (8, 8), color).save(media) if kind == "picture" else media.write_bytes(
-            midi(track(f"{notes} {END}"))
-        )
+    def save(color, palette_index):
+        if kind == "picture":
+            Image.new("RGB", (8, 8), color).save(media)
+        else:
+            notes = " ".join(f"00 90 {note:02X} {palette_index:02X}" for note in range(36, 100))
+            media.write_bytes(midi(track(f"{notes} {END}")))
 
     save("red", 5)
     file.write_text(f"from lcxl_anim import *\nmain = {kind}({str(media)!r})", "utf-8")
@@ -167,13 +176,13 @@ def test_the_file_behind_a_picture_or_a_clip_takes_over(file, kind):
         wait_until(lambda: all_are(get_shown_leds(show)[:64], BLUE))
 
 
-def test_a_module_beside_the_sketch_is_the_sketchs_alone(file):
+def test_a_module_beside_the_sketch_does_not_shadow_our_own_imports(file):
     for name in ("colorsys", "this"):
         sys.modules.pop(name, None)
         (file.parent / f"{name}.py").write_text(f"COLOR = {RED}")
     file.write_text("from this import COLOR\n" + make_code("COLOR"), "utf-8")
     assert all_are(render(SketchSource(str(file)).load()).leds, RED)
-    exec(compile("import colorsys", inspect.getfile(Show), "exec"), {})  # as one of our own late imports
+    exec(compile("import colorsys", inspect.getfile(Show), "exec"), {})  # This imitates one of our own lazy imports.
     assert hasattr(sys.modules["colorsys"], "rgb_to_hsv")
 
 
@@ -185,7 +194,7 @@ def test_the_command_runs_in_a_folder_that_has_an_http_py(file):
     assert subprocess.run([*COMMAND, *arguments], cwd=file.parent, env=environment).returncode == 0
 
 
-def test_the_prompt_plays_whatever_run_takes(file, monkeypatch):
+def test_show_play_accepts_whatever_the_run_command_accepts(file, monkeypatch):
     monkeypatch.chdir(file.parent)
     file.write_text(make_code(RED, "one") + make_code(GREEN, "two"), "utf-8")
     Image.new("RGB", (8, 8), "blue").save("logo.png")
@@ -214,7 +223,7 @@ def test_a_file_is_watched_no_longer_than_it_plays(playing, end):
     wait_until(lambda: "lcxl-anim watch" not in [thread.name for thread in threading.enumerate()])
 
 
-def test_two_files_keep_their_own_modules_and_classes_and_the_prompts_stay(file):
+def test_two_files_keep_their_own_modules_and_classes_and_modules_imported_at_the_prompt_stay(file):
     sketch = """from palette_of_mine import COLOR
 class Pen:
     def color(self):
@@ -230,39 +239,42 @@ def main(f):
             (folder / "set.py").write_text(sketch.format(row=row))
             show.play(folder / "set.py", name=folder.name)
         (folders[1] / "late_helper.py").touch()
-        prompts = importlib.import_module("late_helper")
+        imported_at_prompt = importlib.import_module("late_helper")
         wait_until(lambda: all_are(get_shown_leds(show)[:16:8], [RED, GREEN]))
         for folder, expected in zip(folders, ([BLUE, GREEN], [BLUE, BLUE]), strict=True):
             (folder / "palette_of_mine.py").write_text(f"COLOR = {BLUE}")
             wait_until(lambda expected=expected: all_are(get_shown_leds(show)[:16:8], expected))
-        assert sys.modules["late_helper"] is prompts and not show.errors
+        assert sys.modules["late_helper"] is imported_at_prompt
+        assert not show.errors
 
 
-def test_a_module_that_is_imported_while_drawing_takes_over_too(file):
+def test_a_module_that_is_imported_while_drawing_is_reloaded_too(file):
     (file.parent / "late_helper.py").write_text(f"COLOR = {RED}")
     file.write_text("def main(f):\n    from late_helper import COLOR\n    f.leds = COLOR", "utf-8")
     with play_file(file) as show:
-        time.sleep(0.7)  # for the watcher's next look
+        time.sleep(0.7)  # Wait for the watcher's next check.
         (file.parent / "late_helper.py").write_text(f"COLOR = {GREEN}")
         wait_until(lambda: all_are(get_shown_leds(show), GREEN))
 
 
 def test_two_sketches_of_one_file_are_two_layers(world, tmp_path):
-    (file := tmp_path / "mine.py").write_text("def main(f): pass\ndef desk(f): pass\n")
+    file = tmp_path / "mine.py"
+    file.write_text("def main(f): pass\ndef meters(f): pass\n")
     show = Show(virtual=True)
-    show.play(f"{file}:main"), show.play(f"{file}:desk")
-    assert show.layers == ["mine", "desk"]
+    show.play(f"{file}:main")
+    show.play(f"{file}:meters")
+    assert show.layers == ["mine", "meters"]
 
 
 @pytest.fixture
 def shared(monkeypatch):
-    """An object that a sketch file and its test can both reach, as `import shared`."""
+    """Return a module that a sketch file and its test can both reach, with `import shared`."""
     module = ModuleType("shared")
     monkeypatch.setitem(sys.modules, "shared", module)
     return module
 
 
-def test_a_save_that_blocks_is_given_up_and_the_next_one_plays(file, playing, shared, monkeypatch):
+def test_a_save_that_blocks_is_abandoned_and_the_next_one_plays(file, playing, shared, monkeypatch):
     monkeypatch.setattr("lcxl_anim.playback.watch.LOAD_TIMEOUT", 0.5)
     shared.gate = threading.Event()
     file.write_text("import shared\nshared.gate.wait()\n" + make_code(BLUE), "utf-8")
@@ -331,7 +343,8 @@ def test_one_load_serves_two_layers_from_one_file(file, shared):
         wait_until(lambda: len(shared.seen) == 2)
         file.write_text(TWO_LAYERS.format(version=1))
         wait_until(lambda: [version for version, _ in shared.seen.values()] == [1, 1])
-    assert shared.seen == {"bass": (1, True), "lead": (1, True)} and shared.loads == [0, 1]
+    assert shared.seen == {"bass": (1, True), "lead": (1, True)}
+    assert shared.loads == [0, 1]
 
 
 def test_closing_the_show_undoes_what_playing_a_file_changed_in_the_process(file):

@@ -1,3 +1,5 @@
+"""The guard, which interrupts a sketch that runs too long."""
+
 import sys
 import threading
 
@@ -10,14 +12,17 @@ from tests.support.helpers import wait_until
 @pytest.mark.parametrize(
     ("folder", "ticks", "is_stopped"), [("site-packages", 50, False), ("site-packages", 150, True), ("mine", 7, True)]
 )
-def test_a_librarys_first_import_is_given_time(tmp_path, monkeypatch, folder, ticks, is_stopped):
+def test_a_librarys_first_import_is_given_more_time_than_the_users_own_code(
+    tmp_path, monkeypatch, folder, ticks, is_stopped
+):
     (tmp_path / folder).mkdir()
     (tmp_path / folder / "slow_to_load.py").write_text(
         "import sys, time\nsys.loading = True\nwhile sys.loading: time.sleep(0.001)"
     )
     monkeypatch.syspath_prepend(tmp_path / folder)
     monkeypatch.setattr(sys, "loading", False, raising=False)
-    guard, outcomes = Guard(), []
+    guard = Guard()
+    outcomes = []
 
     def sketch():
         try:

@@ -37,10 +37,11 @@ WRAPPERS = {
 def test_a_part_keeps_its_state_when_it_is_wrapped_or_moved(world, before, after):
     counts = []
     show = Show(LAUNCHPAD_X, virtual=True, fps=10)
-    for wrapping in (before, after):
-        show.play(WRAPPERS[wrapping](make_counter(counts)), name="set")
+    for wrapper in (before, after):
+        show.play(WRAPPERS[wrapper](make_counter(counts)), name="set")
         world.run(0.8)
-    assert counts == list(range(1, len(counts) + 1)) and len(counts) > 12
+    assert counts == list(range(1, len(counts) + 1))
+    assert len(counts) > 12
 
 
 def test_scenes_keep_their_choice_when_they_are_put_into_a_stack(world):
@@ -55,7 +56,7 @@ def test_scenes_keep_their_choice_when_they_are_put_into_a_stack(world):
     assert all_are(gear.grid[0], BLUE)
 
 
-def test_names_tell_apart_the_parts_that_one_function_makes(world):
+def test_names_distinguish_the_parts_that_one_function_makes(world):
     def song(title):
         def verse(f):
             seen[title] = f.state.setdefault("title", title)
@@ -90,7 +91,8 @@ def test_a_name_appears_in_the_repr_the_layers_and_errors(world, kind):
     world.run(0.1)
     gear.tap("pad", 0, 0)
     world.run(0.1)
-    assert repr(moss) == "<sketch 'Moss'>" and show.layers == ["Moss"]
+    assert repr(moss) == "<sketch 'Moss'>"
+    assert show.layers == ["Moss"]
     assert "Moss" in show.errors[0].text.splitlines()[0]
 
 
@@ -101,12 +103,12 @@ def test_a_name_must_be_text(kind, name):
         NAMED_COMBINATORS[kind](other, name)
 
 
-@pytest.mark.parametrize("wrapping", WRAPPERS)
-def test_undo_goes_back_past_a_typo_and_does_not_wait(world, wrapping):
+@pytest.mark.parametrize("wrapper", WRAPPERS)
+def test_undo_goes_back_past_a_typo_and_does_not_wait(world, wrapper):
     gear = world.plug(LAUNCHPAD_X)
     show = Show()
     for color in (RED, "typo", BLUE):
-        show.play(WRAPPERS[wrapping](fill(color, "wash")), name="set", quantize=2)
+        show.play(WRAPPERS[wrapper](fill(color, "wash")), name="set", quantize=2)
         world.run(1.1)
     assert all_are(gear.grid[0], BLUE)
     show.undo()

@@ -1,4 +1,4 @@
-"""No mistake is silent, and no hint is wrong."""
+"""Common mistakes in a sketch are reported, with a hint only where one fits."""
 
 import numpy as np
 import pytest
@@ -14,14 +14,16 @@ def play(world):
     show.play(fill(GREEN), name="mine")
     world.run(0.1)
 
-    def played(code):
+    def play_code(code):
         names = {name: getattr(lcxl_anim, name) for name in ("draw", "hsv", "stack", "color")} | {"np": np, "glow": 1}
-        exec(compile(code if "def " in code else f"def mine(f):\n    {code}", "mine.py", "exec"), names)
+        if "def " not in code:
+            code = f"def mine(f):\n    {code}"
+        exec(compile(code, "mine.py", "exec"), names)
         show.play(names["mine"], quantize=0)
         world.run(1)
         return show
 
-    return played
+    return play_code
 
 
 @pytest.mark.parametrize(
@@ -38,10 +40,11 @@ def play(world):
 def test_what_cannot_draw_is_an_error_and_the_last_version_plays(play, code, words):
     show = play(code)
     (error,) = show.errors
-    assert words in error.text and all_are(get_shown_leds(show), GREEN)
+    assert words in error.text
+    assert all_are(get_shown_leds(show), GREEN)
 
 
-def test_a_rhythm_is_no_sketch():
+def test_a_rhythm_is_rejected_as_a_sketch():
     with pytest.raises(ValueError, match="draws nothing"):
         stack(steps("x."))
 
@@ -56,7 +59,7 @@ def test_a_rhythm_is_no_sketch():
         (lambda f: hsv(0), 48, 0),
         (lambda f: RED, 48, 0),
         (lambda f: "red", 48, 0),
-        (lambda f: f.leds[0].fill(1) or hsv(f.x), 1, 0),  # it has drawn, so what it returns is beside the point
+        (lambda f: f.leds[0].fill(1) or hsv(f.x), 1, 0),  # It has drawn, so what it returns is ignored.
         (lambda f: f.grid[0], 0, 0),
         (lambda f: "a label", 0, 0),
     ],
@@ -67,15 +70,14 @@ def test_what_is_returned_is_drawn_if_nothing_else_is(sketch, leds, pixels):
 
 
 @pytest.mark.parametrize(
-    ("color", "seen", "notices"), [("255, 128, 0", (1, 1, 0), 1), ("hsv(200, 100, 100)", RED, 1), ("4, 0, 0", RED, 0)]
+    ("color", "shown", "notice_count"),
+    [("255, 128, 0", (1, 1, 0), 1), ("hsv(200, 100, 100)", RED, 1), ("4, 0, 0", RED, 0)],
 )
-def test_colours_on_another_scale_get_one_notice(play, capsys, color, seen, notices):
+def test_colors_on_another_scale_get_one_notice(play, capsys, color, shown, notice_count):
     show = play(f"f.leds[:] = {color}")
-    assert (
-        all_are(get_shown_leds(show), seen)
-        and not show.errors
-        and capsys.readouterr().err.count("from 0 to 1") == notices
-    )
+    assert all_are(get_shown_leds(show), shown)
+    assert not show.errors
+    assert capsys.readouterr().err.count("from 0 to 1") == notice_count
 
 
 @pytest.mark.parametrize(
@@ -108,20 +110,21 @@ def test_colours_on_another_scale_get_one_notice(play, capsys, color, seen, noti
         ("f.state.items()", "vars(f.state).items("),
     ],
 )
-def test_the_hint_fits(play, code, hint):
+def test_a_known_mistake_gets_its_hint(play, code, hint):
     assert hint in play(code).errors[0].text
 
 
 @pytest.mark.parametrize(
     "code", ["np.ones(5) + np.ones(7)", "f.leds[:] = np.ones((7, 3))", "float('1,5')", "f.zzz", "zzz"]
 )
-def test_where_none_fits_there_is_none(play, code):
+def test_other_mistakes_get_no_hint(play, code):
     assert play(code).errors[0].text.splitlines()[-1].startswith("  mine.py, line 2")
 
 
 def test_the_state_works_as_a_dict_too():
     def counter(f):
-        assert ("n" in f.state) == (f.t > 0) and not hasattr(f.state, "keys")
+        assert ("n" in f.state) == (f.t > 0)
+        assert not hasattr(f.state, "keys")
         f.state["n"] = f.state.get("n", 0) + 1
         f.leds = (f.state.n + f.state["n"]) / 20
 

@@ -1,4 +1,4 @@
-"""A part fails alone."""
+"""A part that fails does not take the rest of its layer with it."""
 
 import threading
 import time
@@ -22,7 +22,8 @@ def fill_row(number, color, name):
 
 
 def broken(f):
-    f.leds, f.state.spoilt = BLUE, True
+    f.leds = BLUE
+    f.state.spoilt = True
     raise ValueError("typo")
 
 
@@ -42,18 +43,21 @@ def show(world):
 
 
 @pytest.mark.parametrize("wrap", WRAPPERS.values(), ids=WRAPPERS)
-def test_a_save_that_improves_one_part_and_breaks_another(world, show, wrap):
+def test_a_save_that_improves_one_part_and_breaks_another_updates_only_the_first(world, show, wrap):
     show.play(stack(fill_row(0, RED, "wash"), wrap(fill_row(1, GREEN, "broken"))))
     world.run(1)
     for _ in range(6):
         show.play(stack(fill_row(0, BLUE, "wash"), wrap(broken)))
         world.run(1)
     leds = get_shown_leds(show)
-    assert all_are(leds[:8], BLUE) and all_are(leds[8:16], GREEN) and not leds[16:64].any()
+    assert all_are(leds[:8], BLUE)
+    assert all_are(leds[8:16], GREEN)
+    assert not leds[16:64].any()
     assert [error.name for error in show.errors] == ["broken"] * 6
     show.play(stack(fill_row(0, BLUE, "wash"), wrap(fill_row(1, RED, "broken"))))
     world.run(1)
-    assert all_are(get_shown_leds(show)[8:16], RED) and not show._engine.notices.unresolved
+    assert all_are(get_shown_leds(show)[8:16], RED)
+    assert not show._engine.notices.unresolved
 
 
 @pytest.mark.parametrize("wrap", WRAPPERS.values(), ids=WRAPPERS)
@@ -61,10 +65,11 @@ def test_a_save_that_improves_one_part_and_breaks_another(world, show, wrap):
 def test_a_part_that_never_worked_drops_out_and_masks_nothing(world, show, wrap, blend):
     show.play(stack(wrap(broken), fill(RED), wrap(broken), blend=blend))
     world.run(3)
-    assert all_are(get_shown_leds(show), RED) and len(show.errors) == 1
+    assert all_are(get_shown_leds(show), RED)
+    assert len(show.errors) == 1
 
 
-def test_a_save_that_puts_a_sketch_into_a_stack_and_breaks_it(world, show):
+def test_a_save_that_puts_a_sketch_into_a_stack_and_breaks_it_keeps_the_old_version(world, show):
     for sketch in (fill_row(1, GREEN, "broken"), stack(broken, fill_row(0, RED, "new"))):
         show.play(sketch, name="set")
         world.run(1)
@@ -72,7 +77,9 @@ def test_a_save_that_puts_a_sketch_into_a_stack_and_breaks_it(world, show):
 
 
 def test_a_broken_launch_leaves_the_set_playing_and_its_pad_working(world):
-    gear, show, colors = world.plug("launchpad-x"), Show(), []
+    gear = world.plug("launchpad-x")
+    show = Show()
+    colors = []
 
     def flash(f):
         f.grid[0] = colors[0]
@@ -84,14 +91,16 @@ def test_a_broken_launch_leaves_the_set_playing_and_its_pad_working(world):
         world.run(1)
         return gear.leds
 
-    assert not press()[:8].any() and [error.name for error in show.errors] == ["flash"]
-    assert press()[63, 0] > 0  # it is turned off, and the rest has gone on
+    assert not press()[:8].any()
+    assert [error.name for error in show.errors] == ["flash"]
+    assert press()[63, 0] > 0  # This turns the part off. The rest of the set has kept playing.
     colors.append(RED)
     world.run(1)
-    assert not gear.leds[:8].any() and all_are(press()[:8], RED)
+    assert not gear.leds[:8].any()
+    assert all_are(press()[:8], RED)
 
 
-def test_a_part_that_fails_later_goes_back_and_one_with_no_past_recovers_with_its_variable(world, show):
+def test_a_part_that_fails_later_falls_back_and_a_new_one_recovers_when_its_variable_is_set(world, show):
     colors = {}
     show.play(stack(fill_row(0, RED, "late")))
     world.run(0.1)
@@ -104,7 +113,8 @@ def test_a_part_that_fails_later_goes_back_and_one_with_no_past_recovers_with_it
     assert all_are(get_shown_leds(show)[:8], GREEN)
     colors["mine"] = BLUE
     world.run_to(show, 3)
-    assert all_are(get_shown_leds(show)[:8], RED) and all_are(get_shown_leds(show)[8:16], BLUE)
+    assert all_are(get_shown_leds(show)[:8], RED)
+    assert all_are(get_shown_leds(show)[8:16], BLUE)
     assert [failure.name for failure in show._engine.notices.unresolved.values()] == ["late"]
 
 
@@ -122,7 +132,7 @@ def test_a_failed_first_frame_leaves_the_state_alone(world, show):
     assert seen[-1] == {"count": 1}
 
 
-def test_a_broken_opacity_or_angle_is_its_own_parts_fault(world, show):
+def test_a_broken_opacity_or_angle_fails_only_its_own_part(world, show):
     show.play(
         stack(
             layer(fill_row(0, RED, "a"), opacity=lambda f: f.faders[9]),
@@ -131,7 +141,8 @@ def test_a_broken_opacity_or_angle_is_its_own_parts_fault(world, show):
         )
     )
     world.run(1)
-    assert not get_shown_leds(show)[:16].any() and all_are(get_shown_leds(show)[16:24], GREEN)
+    assert not get_shown_leds(show)[:16].any()
+    assert all_are(get_shown_leds(show)[16:24], GREEN)
     assert [error.name for error in show.errors] == ["a", "b"]
 
 
@@ -142,7 +153,9 @@ def test_a_sketch_that_calls_a_broken_combinator_goes_on(world, show):
 
     show.play(main)
     world.run(1)
-    assert all_are(get_shown_leds(show)[:8], RED) and all_are(get_shown_leds(show)[8:], BLACK) and len(show.errors) == 1
+    assert all_are(get_shown_leds(show)[:8], RED)
+    assert all_are(get_shown_leds(show)[8:], BLACK)
+    assert len(show.errors) == 1
 
 
 @pytest.mark.parametrize("wrap", WRAPPERS.values(), ids=WRAPPERS)
@@ -172,14 +185,14 @@ TRANSFORMS = {
 
 
 def build(tree, world, has_faults, pictures, path=()):
-    """The sketch of a tree, or else the same with its failing parts left out and its slow ones quick."""
+    """Return the sketch for a tree. Without `has_faults`, failing parts are left out and slow ones are quick."""
     kind, inside = tree
 
     def leaf(f):
         if kind == "failing":
             return broken(f)
-        if kind == "slow":  # it draws nothing, as its own pictures do come late
-            return world.sleep(0.03 * has_faults)
+        if kind == "slow":  # It draws nothing, because its own pictures would be late.
+            return world.sleep(0.03 if has_faults else 0)
         f.state.bars = f.state.get("bars", 0) + f.every(1)
         f.grid[inside % f.rows] = hsv(f.x[:8] + f.beat / 3, 1, 1 / (1 + f.state.bars))
         pictures.setdefault(path, {})[round(f.t, 4)] = f.grid.copy()
@@ -202,36 +215,48 @@ def build(tree, world, has_faults, pictures, path=()):
 
 def collect_kinds(tree):
     kind, inside = tree
-    return {kind}.union(
-        *([] if isinstance(inside, int) else map(collect_kinds, inside if isinstance(inside, list) else [inside]))
-    )
+    if isinstance(inside, int):
+        return {kind}
+    children = inside if isinstance(inside, list) else [inside]
+    return {kind}.union(*map(collect_kinds, children))
+
+
+def play_tree(tree, has_faults):
+    """Return what each leaf drew, by its path and the time, and what the controller showed at each eighth of a beat."""
+    drawn = {}
+    shown = {}
+    with pytest.MonkeyPatch.context() as patch:
+        world = World().install(patch)
+        gear = world.plug("launchpad-x")
+        with Show(fps=16) as show:
+            sketch = build(tree, world, has_faults, drawn)
+            if sketch:
+                show.play(stack(sketch))
+            show.play(lambda f: None, quantize=0)
+            for eighth in range(1, 24):
+                if eighth == 3:
+                    gear.say("90 0B 7F", "90 0C 7F", "90 0D 7F")
+                world.run_to(show, eighth / 8 + 0.1)
+                shown[eighth] = gear.leds
+            assert {error.name for error in show.errors} <= {"leaf"}
+    return drawn, shown
 
 
 @settings(max_examples=50)
 @given(TREES)
 def test_healthy_parts_draw_what_they_would_with_the_failing_ones_left_out(tree):
-    own, whole = [{}, {}], [{}, {}]
-    for has_faults in (False, True):
-        with pytest.MonkeyPatch.context() as patch:
-            world = World().install(patch)
-            gear = world.plug("launchpad-x")
-            with Show(fps=16) as show:
-                if sketch := build(tree, world, has_faults, own[has_faults]):
-                    show.play(stack(sketch))
-                show.play(lambda f: None, quantize=0)
-                for eighth in range(1, 24):
-                    gear.say(*["90 0B 7F", "90 0C 7F", "90 0D 7F"] * (eighth == 3))
-                    world.run_to(show, eighth / 8 + 0.1)
-                    whole[has_faults][eighth] = gear.leds
-                assert {error.name for error in show.errors} <= {"leaf"}
-    assert own[0].keys() == own[1].keys()
-    for path, pictures in own[1].items():
-        both = pictures.keys() & own[0][path].keys()
-        assert len(both) >= 0.7 * len(own[0][path])
-        assert all(np.allclose(pictures[beat], own[0][path][beat], atol=1e-4) for beat in both)
+    expected_drawn, expected_shown = play_tree(tree, has_faults=False)
+    drawn, shown = play_tree(tree, has_faults=True)
+    assert drawn.keys() == expected_drawn.keys()
+    for path, pictures in drawn.items():
+        expected = expected_drawn[path]
+        common_times = pictures.keys() & expected.keys()
+        assert len(common_times) >= 0.7 * len(expected)
+        assert all(np.allclose(pictures[t], expected[t], atol=1e-4) for t in common_times)
     # What is left out of a sequence leaves a dark section, which is not the same under a multiplication.
-    if "slow" not in collect_kinds(tree) and not {"multiply", "sequence"} <= collect_kinds(tree):
-        assert all(np.array_equal(whole[0][eighth], whole[1][eighth]) for eighth in whole[0])
+    kinds = collect_kinds(tree)
+    if "slow" not in kinds and not {"multiply", "sequence"} <= kinds:
+        assert all(np.array_equal(shown[eighth], expected_shown[eighth]) for eighth in expected_shown)
 
 
 # The rest need real threads.

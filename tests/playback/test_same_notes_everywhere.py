@@ -1,4 +1,4 @@
-"""What a synthesizer hears depends only on the sketches, the clock and the player's input."""
+"""What a synthesizer receives depends only on the sketches, the clock and the player's input."""
 
 from itertools import count
 
@@ -135,6 +135,7 @@ def perform(tree, presses, clock_event, ids, cost=0, **options):
 
 
 def make_press(gear, daw, index, value):
+    """Return an action that sends a press or a release of one of the `TRIGGERS`."""
     if TRIGGERS[index] == 36:
         return lambda at: daw.say(bytes([0x90, 36, value]), at=at)
     surface = gear.emulator.model.surface
@@ -143,6 +144,7 @@ def make_press(gear, daw, index, value):
 
 
 def get_clock_script(show, daw, event):
+    """Yield the time and the action of each step of a clock event."""
     if event == "start":
         yield CLOCK_TIME, lambda at: show.transport.start()
     elif event == "seek":
@@ -179,22 +181,22 @@ def find_differences(tree, presses, clock_event, rig):
         rig = rig | {"ids": quick_ids, "latency": max(rig.get("latency", 0), 0), "cost": 0}
     expected = perform(tree, presses, clock_event, **REFERENCE_RIG)
     actual = perform(tree, presses, clock_event, **rig)
-    reaction = 4 * rig.get("cost", 0) * len(rig["ids"])  # A slow sketch cannot answer before it has been drawn.
+    reaction_time = 4 * rig.get("cost", 0) * len(rig["ids"])  # A slow sketch must be drawn before it reacts.
     missing = []
     for message, time in expected:
-        same = [each for each in actual if each[0] == message and abs(each[1] - time) < 0.003 + reaction]
-        actual.remove(same[0]) if same else missing.append((message, time))
-    if not reaction:
+        same = [(other, at) for other, at in actual if other == message and abs(at - time) < 0.003 + reaction_time]
+        if same:
+            actual.remove(same[0])
+        else:
+            missing.append((message, time))
+    if not reaction_time:
         return missing + actual
     # Nor can it take back a hit that is due while it draws. The ends of such notes are left out of the comparison too.
-    causes = [
-        CLOCK_TIME,
-        LOOP_TIME,
-        END_TIME,
-        *(at + held for at, (_, seconds) in zip(PRESS_TIMES, presses, strict=False) for held in (0, seconds)),
-    ]
+    causes = [CLOCK_TIME, LOOP_TIME, END_TIME]
+    for at, (_, seconds) in zip(PRESS_TIMES, presses, strict=False):
+        causes += [at, at + seconds]
     starts = [(message, time) for message, time in missing + actual if message[2]]
-    return [(message, time) for message, time in starts if not any(0 <= time - at < reaction for at in causes)]
+    return [(message, time) for message, time in starts if not any(0 <= time - at < reaction_time for at in causes)]
 
 
 @settings(max_examples=30)

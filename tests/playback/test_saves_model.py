@@ -28,16 +28,16 @@ WRAPPERS = [
 def make_part(name, save, has_typo, seen):
     def part(f):
         if has_typo:
-            f.state.born = "spoilt"
+            f.state.started_at = "spoilt"
             raise NameError("typo")
-        seen[f.model, name] = save, f.state.setdefault("born", f.t)
+        seen[f.model, name] = save, f.state.setdefault("started_at", f.t)
 
     part.__name__ = name
     return part
 
 
 def make_set(rng, save, typos, seen):
-    """Return the same parts as ever, but wrapped, ordered and nested in a new way."""
+    """Return a set of the usual parts, wrapped, ordered and nested in a new way, and the name of its first scene."""
 
     def wrap(part):
         return rng.choice(WRAPPERS)(part)
@@ -60,7 +60,7 @@ class Model:
     def __init__(self):
         self.saves = []
         self.scene = None
-        self.born = {}
+        self.started_at = {}
 
     def check(self, seen, ids):
         expected = {}
@@ -71,8 +71,8 @@ class Model:
             working = [number for number, _, worked in self.saves if name in worked]
             expected |= {(id, name): working[-1] for id in ids if working}
         assert {key: number for key, (number, _) in seen.items()} == expected
-        for key, (_, born) in seen.items():
-            assert self.born.setdefault(key, born) == born, key
+        for key, (_, started_at) in seen.items():
+            assert self.started_at.setdefault(key, started_at) == started_at, key
 
 
 @pytest.mark.parametrize("seed", range(16))
@@ -92,7 +92,7 @@ def test_parts_keep_their_state_their_versions_and_their_scene(monkeypatch, seed
         elif action == "scene":
             model.scene = rng.choice(list(SCENE_NOTES))
             keys.say(bytes([0x90, SCENE_NOTES[model.scene], 127]), bytes([0x80, SCENE_NOTES[model.scene], 0]))
-            model.born = {key: born for key, born in model.born.items() if key[1] in NAMES}
+            model.started_at = {key: started_at for key, started_at in model.started_at.items() if key[1] in NAMES}
         else:
             typos = rng.sample([*NAMES, *SCENE_NOTES], 2) if action == "typo" else []
             sketch, first_scene = make_set(rng, step, typos, seen)

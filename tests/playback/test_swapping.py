@@ -1,4 +1,4 @@
-"""Swapping layers, and surviving them."""
+"""Replacing a layer's sketch, and falling back when the new version fails."""
 
 import gc
 import sys
@@ -37,19 +37,20 @@ def test_a_swap_waits_for_its_boundary(world, show, quantize):
     world.run_to(show, quantize - 0.001)
     assert all_are(get_shown_leds(show), RED)
     world.run_to(show, quantize + 0.025)
-    assert all_are(get_shown_leds(show), GREEN) and show.layers == ["bass"]
+    assert all_are(get_shown_leds(show), GREEN)
+    assert show.layers == ["bass"]
 
 
-@pytest.mark.parametrize("stopped", [False, True])
-def test_a_swap_is_at_once_if_asked_or_stopped(world, show, stopped):
-    if stopped:
+@pytest.mark.parametrize("is_stopped", [False, True])
+def test_a_swap_is_immediate_with_no_quantize_or_a_stopped_transport(world, show, is_stopped):
+    if is_stopped:
         show.transport.stop()
-    show.play(fill(GREEN, "bass"), quantize=4 * stopped)
+    show.play(fill(GREEN, "bass"), quantize=4 if is_stopped else 0)
     world.run(0.05)
     assert all_are(get_shown_leds(show), GREEN)
 
 
-def test_a_jump_back_does_not_strand_a_swap(world, show):
+def test_a_jump_back_does_not_leave_a_swap_waiting(world, show):
     world.run_to(show, 7.5)
     show.play(fill(GREEN, "bass"), quantize=4)
     show.transport.seek(4)
@@ -77,7 +78,8 @@ def test_a_fade_runs_both_versions_and_keeps_the_state_apart(world, show):
     assert get_shown_leds(show)[0] == pytest.approx((0.5, 0.5, 0), abs=0.02)
     world.run_to(show, 3.1)
     assert all_are(get_shown_leds(show), GREEN)
-    assert counts[0] > 15 and counts == list(range(counts[0], counts[0] + len(counts)))
+    assert counts[0] > 15
+    assert counts == list(range(counts[0], counts[0] + len(counts)))
 
 
 def test_undo_goes_back_through_versions(world, show):
@@ -94,7 +96,8 @@ def test_undo_goes_back_through_versions(world, show):
 
 @pytest.mark.parametrize("error", [ValueError("oops"), SystemExit("oops"), KeyboardInterrupt("oops")])
 def test_a_broken_version_never_shows_and_is_reported_once(world, capsys, error):
-    gear, show = world.plug("launchpad-x"), Show()
+    gear = world.plug("launchpad-x")
+    show = Show()
 
     @show.play
     def bass(f):
@@ -105,18 +108,20 @@ def test_a_broken_version_never_shows_and_is_reported_once(world, capsys, error)
     gear.sent()
     show.play(make_broken(error))
     world.run(3)
-    assert gear.sent() == [] and all_are(gear.leds, RED)
+    assert gear.sent() == []
+    assert all_are(gear.leds, RED)
     (failure,) = show.errors
     assert (failure.name, failure.exception) == ("bass", error)
-    first, place = capsys.readouterr().err.splitlines()
+    first, location = capsys.readouterr().err.splitlines()
     assert first == f"bass: {type(error).__name__}: oops"
-    assert place.startswith("  test_swapping.py, line") and place.endswith("raise error")
+    assert location.startswith("  test_swapping.py, line")
+    assert location.endswith("raise error")
 
 
 def test_many_broken_versions_do_not_push_out_the_good_one(world, show):
     for n in range(80):
         show.play(make_broken(ValueError(n)), quantize=0)
-        world.run(0.02 * (n < 40))
+        world.run(0.02 if n < 40 else 0)
     world.run(0.1)
     assert all_are(get_shown_leds(show), RED)
 
@@ -130,19 +135,20 @@ def test_a_thousand_swaps_keep_only_the_undo_history(world, show):
     assert len(alive) == HISTORY + 1
 
 
-def test_with_nothing_to_go_back_to_a_layer_holds_and_recovers_with_its_variable(world, show):
+def test_a_layer_with_no_earlier_version_freezes_and_recovers_when_its_variable_is_fixed(world, show):
     notebook = {"color": GREEN}
     show.play(lambda f: f.grid.__setitem__(0, notebook["color"]), name="top", quantize=0)
     world.run(0.1)
     notebook["color"] = "oops"
     show.play(fill(BLUE, "bass"))
     world.run(3)
-    assert (
-        all_are(get_shown_leds(show)[:8], GREEN) and all_are(get_shown_leds(show)[8:], BLUE) and len(show.errors) == 1
-    )
+    assert all_are(get_shown_leds(show)[:8], GREEN)
+    assert all_are(get_shown_leds(show)[8:], BLUE)
+    assert len(show.errors) == 1
     notebook["color"] = RED
     world.run(1)
-    assert all_are(get_shown_leds(show)[:8], RED) and not show._engine.notices.unresolved
+    assert all_are(get_shown_leds(show)[:8], RED)
+    assert not show._engine.notices.unresolved
 
 
 def test_an_error_that_comes_and_goes_is_reported_once(world, show):
@@ -152,22 +158,26 @@ def test_an_error_that_comes_and_goes_is_reported_once(world, show):
 
 
 def test_a_sketch_that_fails_on_one_model_plays_on_the_other(world):
-    show, beats = Show(["launchpad-x", "lcxl3"], virtual=True), []
+    show = Show(["launchpad-x", "lcxl3"], virtual=True)
+    beats = []
     show.play(lambda f: (f.grid[7], beats.append(f.beat)))
     world.run(2)
-    assert len(beats) > 115 and len(show.errors) == 1
+    assert len(beats) > 115
+    assert len(show.errors) == 1
 
 
 def test_a_failed_version_does_not_take_the_screen(world):
-    gear, show = world.plug("lcxl3"), Show()
+    gear = world.plug("lcxl3")
+    show = Show()
     show.play(fill(RED, "bass"))
     world.run(0.1)
     show.play(lambda f: f.screen[99], name="bass")
     world.run(1)
-    assert show.errors and gear.emulator.display.bitmap is None
+    assert show.errors
+    assert gear.emulator.display.bitmap is None
 
 
-def test_a_controller_that_comes_while_a_swap_waits_plays_the_old_version(world):
+def test_a_controller_plugged_in_while_a_swap_waits_plays_the_old_version(world):
     show = Show()
     show.play(fill(RED, "bass"))
     world.run(0.1)
@@ -180,7 +190,8 @@ def test_a_controller_that_comes_while_a_swap_waits_plays_the_old_version(world)
 def test_a_broken_opacity_is_the_sketchs_error(world, show):
     show.play(fill(GREEN, "bass"), opacity=lambda f: f.faders[9])
     world.run(1)
-    assert all_are(get_shown_leds(show), RED) and isinstance(show.errors[0].exception, IndexError)
+    assert all_are(get_shown_leds(show), RED)
+    assert isinstance(show.errors[0].exception, IndexError)
 
 
 def test_layers_blend_dim_and_stop(world, show):
@@ -195,7 +206,8 @@ def test_layers_blend_dim_and_stop(world, show):
         show.stop("bas")
     show.stop()
     world.run(0.1)
-    assert all_are(get_shown_leds(show), BLACK) and show.layers == []
+    assert all_are(get_shown_leds(show), BLACK)
+    assert show.layers == []
 
 
 # The rest need real threads.
@@ -215,7 +227,7 @@ def asleep(f):
 
 
 @pytest.mark.parametrize("sketch", [endless, asleep])
-def test_a_sketch_that_does_not_return_is_given_up(sketch):
+def test_a_sketch_that_does_not_return_is_abandoned(sketch):
     before = threading.active_count()
     with Show("launchpad-x", virtual=True) as show:
         show.play(fill(RED, "bass"))
@@ -224,31 +236,36 @@ def test_a_sketch_that_does_not_return_is_given_up(sketch):
         assert "ran too long" in str(wait_until(lambda: show.errors)[0])
         frames = show.stats.frames
         wait_until(lambda: show.stats.frames > frames + 5 and threading.active_count() == before + 3)
-        assert all_are(get_shown_leds(show), RED) and len(show.errors) == 1
+        assert all_are(get_shown_leds(show), RED)
+        assert len(show.errors) == 1
 
 
 def test_a_sketch_may_give_commands_and_close_its_own_show():
-    before, interval, answers = threading.active_count(), sys.getswitchinterval(), []
+    before = threading.active_count()
+    interval = sys.getswitchinterval()
+    answers = []
     show = Show(virtual=True)
     assert sys.getswitchinterval() < interval
     show.play(lambda f: (answers.append(show.device.firmware()), show.close()))
     show.wait()
     wait_until(lambda: threading.active_count() == before)
-    assert answers == ["1.2.1563"] and not show.errors and sys.getswitchinterval() == interval
+    assert answers == ["1.2.1563"]
+    assert not show.errors
+    assert sys.getswitchinterval() == interval
 
 
-def test_a_closed_show_is_freed_though_its_sketch_knows_it():
-    def played():
+def test_a_closed_show_is_freed_though_its_sketch_refers_to_it():
+    def play_and_close():
         with Show(virtual=True) as show:
             show.play(lambda f: show.brightness)
         return weakref.ref(show)
 
-    show = played()
+    show = play_and_close()
     gc.collect()
     assert show() is None
 
 
-def test_a_swap_is_not_put_off_because_its_boundary_was_drawn_ahead(world):
+def test_a_swap_is_not_delayed_because_its_boundary_was_drawn_ahead(world):
     show = Show("launchpad-x", virtual=True, latency=-0.2)
     show.play(fill(RED, "bass"))
     world.run_to(show, 3.8)  # The frame of beat 4 has been drawn.
