@@ -21,21 +21,21 @@ def describe(name, thing):
 
 
 def list_public_api():
-    la = lcxl_anim
-    made_for_you = ("Frame", "Event", "Recording", "CustomMode")
-    lines = [name if name in made_for_you else describe(name, getattr(la, name)) for name in la.__all__]
-    lines += [describe(f"draw.{name}", getattr(la.draw, name)) for name in la.draw.__all__]
+    unconstructed = ("Frame", "Event", "Recording", "CustomMode")  # Users are given these, and do not call them.
+    lines = [name if name in unconstructed else describe(name, getattr(lcxl_anim, name)) for name in lcxl_anim.__all__]
+    lines += [describe(f"draw.{name}", getattr(lcxl_anim.draw, name)) for name in lcxl_anim.draw.__all__]
     for name, owner in owners().items():
         lines += [describe(f"{name}.{key}", getattr(owner, key)) for key in dir(owner) if not key.startswith("_")]
-    return [*lines, *(" ".join([name, *words]) for name, words in commands().items()), " ".join(MODELS)]
+    lines += [" ".join([name, *words]) for name, words in commands().items()]
+    return [*lines, " ".join(MODELS)]
 
 
 def test_the_public_api_is_as_pinned():
-    """A public name is for good, so none may slip in unseen. tests/released sees to it that none goes."""
+    """A public name is permanent, so none may be added by accident. tests/released checks that none is removed."""
     assert list_public_api() == (ROOT / "tests" / "public.txt").read_text().splitlines()
 
 
-def test_the_manual_names_all_of_it():
+def test_the_manual_mentions_every_public_name():
     manual = "\n".join(page.read_text("utf-8") for page in PAGES)
     names = {
         word for line in list_public_api() for word in re.findall(r"[\w-]+", line.partition("(")[0].split(".")[-1])
@@ -43,7 +43,7 @@ def test_the_manual_names_all_of_it():
     assert {name for name in names if not re.search(rf"(?<![\w-]){name}\b", manual)} <= {"--output"}
 
 
-def test_heavy_libraries_wait_until_they_are_used():
+def test_heavy_libraries_are_not_imported_until_they_are_used():
     code = "import sys; from lcxl_anim import *; print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
     assert not loaded & {"PIL", "mido", "rich", "typer", "IPython", "anywidget", "websockets", "watchfiles", "rtmidi"}
