@@ -18,7 +18,7 @@ from tests.support import jack, pulse
 from tests.support.helpers import COMMAND
 from tests.support.sounds import drums, saved
 
-ROUND_SECONDS = 10  # seconds
+ROUND_SECONDS = 10  # Each round plays the audio clip, changes the song and saves the sketch.
 EXTRA_CODE = """
 
 def band(f):
@@ -31,12 +31,14 @@ MODELS = "lcxl3", "launchpad-x"
 
 
 def play(folder, minutes, env, synth):
-    def save(typo=""):
-        script.write_text(
-            find_bundled_sketches()["gig"].read_text() + EXTRA_CODE.format(note=rng.randrange(36, 52), typo=typo)
-        )
+    def save(has_typo=False):
+        extra_code = EXTRA_CODE.format(note=rng.randrange(36, 52), typo="; typo" if has_typo else "")
+        script.write_text(find_bundled_sketches()["gig"].read_text() + extra_code)
 
-    rng, script, memory, plugs = random.Random(1), folder / "set.py", [], [ExitStack() for _ in MODELS]
+    rng = random.Random(1)
+    script = folder / "set.py"
+    memory = []
+    plugs = [ExitStack() for _ in MODELS]
     devices = [plug.enter_context(jack.StandIn(id)) for plug, id in zip(plugs, MODELS, strict=True)]
     clip = saved(folder / "clip.wav", drums(np.arange(0, ROUND_SECONDS, 0.5), ROUND_SECONDS))
     flags = [*(f"--device={id}" for id in MODELS), "--wall=2", "--midi-out=synth", "--thru", "--audio=pulse"]
@@ -45,27 +47,38 @@ def play(folder, minutes, env, synth):
         (folder / "log").open("w") as log,
         jack.running(*COMMAND, "run", script, *flags, "--remember", folder / "knobs.json", env=env, stderr=log) as show,
     ):
-        for round in range(int(minutes * 60 / ROUND_SECONDS)):
+        for number in range(int(minutes * 60 / ROUND_SECONDS)):
             subprocess.run(["paplay", clip], env=env, check=True)
             pad = 0x2D + rng.randrange(7)
             devices[0].send(bytes([0xB0, pad, 127]), bytes([0xB0, pad, 0]), bytes([0xBF, 13, rng.randrange(128)]))
-            save("; typo" * (round % 5 == 3))
-            if round % 6 == 4:
-                plugs[place := rng.randrange(2)].close()
+            save(has_typo=number % 5 == 3)
+            if number % 6 == 4:
+                index = rng.randrange(2)
+                plugs[index].close()
                 time.sleep(1)
-                devices[place] = plugs[place].enter_context(jack.StandIn(MODELS[place]))
+                devices[index] = plugs[index].enter_context(jack.StandIn(MODELS[index]))
             memory.append(psutil.Process(show.pid).memory_full_info().uss / 1e6)
         time.sleep(3)
         print("Lit at the end:", [bool(device.leds.any()) for device in devices])
     time.sleep(0.5)
     for plug in plugs:
         plug.close()
-    notes = [message for _, message in synth.received() if message[0] < 0xA0]
-    last = {(status % 16, key): status >= 0x90 for status, key, _ in notes}
-    print(f"{sum(note[0] >= 0x90 for note in notes):,} notes, of which {sum(last.values())} hang")
+    report_notes(synth)
     print("MB at each sixth:", [f"{each:.1f}" for each in memory[len(memory) // 6 - 1 :: max(len(memory) // 6, 1)]])
-    print("It said:")
-    lines = (line.partition(" at ")[0] for line in (folder / "log").read_text().splitlines() if line[:1] != " ")
+    report_notices(folder / "log")
+
+
+def report_notes(synth):
+    messages = [message for _, message in synth.received() if message[0] < 0xA0]
+    note_ons = [message for message in messages if message[0] >= 0x90]
+    is_on = {(status % 16, key): status >= 0x90 for status, key, _ in messages}
+    hanging = [note for note in is_on if is_on[note]]
+    print(f"{len(note_ons):,} notes, of which {len(hanging)} hang")
+
+
+def report_notices(log):
+    print("Its notices:")
+    lines = (line.partition(" at ")[0] for line in log.read_text().splitlines() if not line.startswith(" "))
     for line, count in Counter(lines).most_common():
         print(f"{count:6} x {line}")
 

@@ -14,15 +14,26 @@ import psutil
 from lcxl_anim import Frame, Show
 from lcxl_anim.playback.source import SketchSource
 
+# This sketch writes the time of its first frame to a file.
+TIMED_SKETCH = """
+import time
+times = []
+def main(f):
+    times.append(time.perf_counter())
+    if len(times) == 1:
+        open({marker!r}, "w").write(repr(times[0]))
+"""
+
 
 def measure_resources() -> None:
-    """The real command, in a process of its own."""
+    """Print the CPU and memory use of the real command, in a process of its own."""
     with subprocess.Popen(
         [sys.executable, "-m", "lcxl_anim", "run", "plasma", "--virtual", "--seconds", "36"]
     ) as child:
         process = psutil.Process(child.pid)
         time.sleep(4)
-        cpu, memory = process.cpu_percent(30), process.memory_info().rss / 1e6
+        cpu = process.cpu_percent(30)
+        memory = process.memory_info().rss / 1e6
     print(f"'lcxl-anim run plasma': {cpu:.1f}% of a core, {memory:.0f} MB")
 
 
@@ -35,18 +46,19 @@ def measure_plasma() -> None:
         end = time.perf_counter() + 10
         while time.perf_counter() < end:
             sum(n * n for n in range(1000))
-        print(f"Beside a busy main thread: {100 - (show.stats.frames - stats.frames) / 6:.1f}% of the frames lost")
+        share_drawn = (show.stats.frames - stats.frames) / (10 * 60)
+        print(f"Beside a busy main thread: {1 - share_drawn:.1%} of the frames lost")
 
 
 def measure_saves(file: Path) -> None:
+    """Print the time from saving a file to the new version's first frame."""
     marker = file.with_suffix(".time")
-    code = "import time\nfirst = []\ndef main(f):\n    first.append(time.perf_counter())\n"
-    code += f"    if len(first) == 1: open({str(marker)!r}, 'w').write(repr(first[0]))\n"
+    code = TIMED_SKETCH.format(marker=str(marker))
     file.write_text("def main(f): pass")
     delays = []
     with Show(virtual=True) as show:
         show.play(file)
-        show.transport.stop()  # so that nothing is quantised
+        show.transport.stop()  # With the transport stopped, nothing waits for a beat.
         for n in range(30):
             time.sleep(0.2 + n / 300)
             start = time.perf_counter()

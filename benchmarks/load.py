@@ -1,6 +1,6 @@
-"""What a show costs its laptop. Run, on Linux with JACK and Chromium: python -m benchmarks.load [ROUNDS] [CASE ...]
+"""A show's CPU and memory use. Run, on Linux with JACK and Chromium: python -m benchmarks.load [ROUNDS] [CASE ...]
 
-Each case is a process of its own. They take turns, as the machine's speed wanders, and the median of the turns counts.
+Each case runs in a process of its own. The machine's speed varies, so the cases take turns and the median is reported.
 """
 
 import fcntl
@@ -23,47 +23,50 @@ import psutil
 from tests.support import jack
 from tests.support.helpers import COMMAND
 
-WARM_UP, SECONDS = 3, 6
+WARM_UP_SECONDS = 3
+MEASURE_SECONDS = 6
 RUN = [*COMMAND, "run"]
+# Each pair is a case and the case that it is compared with.
 RATIOS = ("empty", "bare"), ("terminal", "plasma"), ("panel", "plasma"), ("following", "leading")
 
 
 @contextmanager
-def bare():
+def run_bare_loop():
     with jack.running(sys.executable, "-c", "import time\nwhile True: time.sleep(1 / 60)") as process:
         yield process
 
 
 @contextmanager
-def empty():
+def run_empty_sketch():
     with tempfile.TemporaryDirectory() as folder:
-        (path := Path(folder, "empty.py")).write_text("def main(f): pass")
+        path = Path(folder, "empty.py")
+        path.write_text("def main(f): pass")
         with jack.running(*RUN, path, "--virtual", **jack.QUIET) as process:
             yield process
 
 
-def plasma():
+def run_plasma():
     return jack.running(*RUN, "plasma", "--virtual", **jack.QUIET)
 
 
 @contextmanager
-def terminal():
+def run_with_terminal():
     def drain():
         with suppress(OSError):
-            while os.read(ours, 1 << 16):
+            while os.read(reader, 1 << 16):
                 pass
 
-    ours, theirs = pty.openpty()
-    fcntl.ioctl(theirs, termios.TIOCSWINSZ, struct.pack("4H", 40, 120, 0, 0))
+    reader, terminal = pty.openpty()
+    fcntl.ioctl(terminal, termios.TIOCSWINSZ, struct.pack("4H", 40, 120, 0, 0))
     threading.Thread(target=drain, daemon=True).start()
     env = os.environ | {"TERM": "xterm-256color", "COLORTERM": "truecolor", "NO_COLOR": "", "PYTHONUTF8": "1"}
-    with jack.running(*RUN, "plasma", "--virtual", stdin=theirs, stdout=theirs, env=env) as process:
-        os.close(theirs)
+    with jack.running(*RUN, "plasma", "--virtual", stdin=terminal, stdout=terminal, env=env) as process:
+        os.close(terminal)
         yield process
 
 
 @contextmanager
-def panel():
+def run_with_panel():
     from playwright.sync_api import sync_playwright
 
     options = {"stdout": subprocess.PIPE, "text": True, "env": os.environ | {"BROWSER": "true"}}
@@ -79,14 +82,14 @@ def panel():
 
 
 @contextmanager
-def leading():
-    """On a stand-in XL 3 behind JACK ports, as the next is."""
+def run_on_internal_clock():
+    """Play on a stand-in XL 3 behind JACK ports, for comparison with `run_on_midi_clock`."""
     with jack.server(period=256), jack.StandIn("lcxl3"), jack.running(*RUN, "plasma", **jack.QUIET) as process:
         yield process
 
 
 @contextmanager
-def following():
+def run_on_midi_clock():
     with (
         jack.server(period=256),
         jack.StandIn("lcxl3"),
@@ -98,30 +101,46 @@ def following():
             yield process
 
 
+CASES = {
+    "empty": run_empty_sketch,
+    "bare": run_bare_loop,
+    "terminal": run_with_terminal,
+    "plasma": run_plasma,
+    "panel": run_with_panel,
+    "following": run_on_midi_clock,
+    "leading": run_on_internal_clock,
+}
+
+
 def read_usage(process):
-    """Its seconds of CPU, by its own clock; its wake-ups; and the seconds of any browser of ours."""
+    """Return the process's CPU seconds, its count of wake-ups, and the CPU seconds of any browser that we started."""
     tasks = Path(f"/proc/{process.pid}/task").glob("*/schedstat")
     browsers = [each for each in psutil.Process().children(recursive=True) if "chrom" in each.name()]
-    seconds, wakes = time.clock_gettime(~process.pid << 3 | 2), sum(int(task.read_text().split()[2]) for task in tasks)
-    return seconds, wakes, sum(sum(each.cpu_times()[:2]) for each in browsers)
+    cpu_clock_id = ~process.pid << 3 | 2  # This is how Linux numbers the CPU clock of a process.
+    cpu_seconds = time.clock_gettime(cpu_clock_id)
+    wake_count = sum(int(task.read_text().split()[2]) for task in tasks)
+    browser_seconds = sum(sum(each.cpu_times()[:2]) for each in browsers)
+    return cpu_seconds, wake_count, browser_seconds
 
 
 def main(rounds, names):
     results = {name: [] for name in names}
     for name in names * rounds:
-        with globals()[name]() as process:
-            time.sleep(WARM_UP)
+        with CASES[name]() as process:
+            time.sleep(WARM_UP_SECONDS)
             before = read_usage(process)
-            time.sleep(SECONDS)
-            rates = [(after - start) / SECONDS for start, after in zip(before, read_usage(process), strict=True)]
+            time.sleep(MEASURE_SECONDS)
+            after = read_usage(process)
+            rates = [(end - start) / MEASURE_SECONDS for start, end in zip(before, after, strict=True)]
             results[name].append([*rates, psutil.Process(process.pid).memory_info().rss / 1e6])
     medians = {name: [statistics.median(each) for each in zip(*turns, strict=True)] for name, turns in results.items()}
     print("| Case | Of a core | Wake-ups a second | MB | The browser, of a core |\n|---|---|---|---|---|")
     for name, (load, wakes, browser, memory) in medians.items():
         print(f"| {name} | {load:.2%} | {wakes:.0f} | {memory:.0f} | {browser:.0%} |")
-    for name, base in (pair for pair in RATIOS if set(pair) <= set(names)):
-        print(f"{name} over {base}: {medians[name][0] / medians[base][0]:.2f}")
+    for name, base in RATIOS:
+        if name in names and base in names:
+            print(f"{name} over {base}: {medians[name][0] / medians[base][0]:.2f}")
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else 3, sys.argv[2:] or list(dict.fromkeys(sum(RATIOS, ()))))
+    main(int(sys.argv[1]) if sys.argv[1:] else 3, sys.argv[2:] or list(CASES))

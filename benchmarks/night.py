@@ -19,12 +19,12 @@ def main() -> None:
     with (
         pytest.MonkeyPatch.context() as patch,
         tempfile.TemporaryDirectory() as folder,
-        open(os.devnull, "w") as nowhere,
-        contextlib.redirect_stderr(nowhere),
+        open(os.devnull, "w") as devnull,
+        contextlib.redirect_stderr(devnull),
     ):
         night = play_the_night(World().install(patch), patch, Path(folder), round(hours * 3600))
     print(f"{night.beats:.0f} beats, {night.replugs} replugs; drift {night.drift:.1e} beats")
-    print(f"The final picture is right: {night.is_right}. Faults of our own: {night.own_faults}")
+    print(f"The final picture is right: {night.is_right}. Internal errors: {night.own_faults}")
     print(f"{night.notes:,} notes, of which {len(night.hanging)} hang. Remembered: {night.remembered}")
     print(f"Python's live blocks at each eighth: {night.objects}")
     print(f"Memory: {before:.0f} MB before the show, {psutil.Process().memory_info().rss / 1e6:.0f} MB after")

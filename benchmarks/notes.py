@@ -13,8 +13,8 @@ import numpy as np
 from tests.support import jack
 
 BPM = 123.4
-PERIOD = 64  # samples
-SECONDS = 8  # of each turn
+JACK_PERIOD = 64  # Samples.
+TURN_SECONDS = 8
 OURS = f"""
 import lcxl_anim
 show = lcxl_anim.Show(virtual=True, bpm={BPM}, midi_out="synth")
@@ -27,18 +27,19 @@ timeline = isobar.Timeline({BPM}, output_device=isobar.MidiOutputDevice("synth:i
 timeline.schedule({{"note": 36, "duration": 0.25, "gate": 0.5}})
 timeline.background()
 """
-IDLE, BUSY = "input()", "while True: sum(n * n for n in range(1000))"
+IDLE = "input()"
+BUSY = "while True: sum(n * n for n in range(1000))"
 THRU = """
 import lcxl_anim
 show = lcxl_anim.Show("launchpad-x", midi_out="synth", thru=True)
 show.play("plasma")
 input()
 """
-BARE = """
+BARE_FORWARDER = """
 import rtmidi
 pad, synth = rtmidi.MidiIn(rtmidi.API_UNIX_JACK), rtmidi.MidiOut(rtmidi.API_UNIX_JACK)
-for end, text in ((pad, "Launchpad"), (synth, "synth")):
-    end.open_port([text in name for name in end.get_ports()].index(True))
+for handle, text in ((pad, "Launchpad"), (synth, "synth")):
+    handle.open_port([text in name for name in handle.get_ports()].index(True))
 pad.set_callback(lambda event, _: synth.send_message(event[0]))
 input()
 """
@@ -49,29 +50,33 @@ def get_note_on_times(port: jack.StandIn) -> np.ndarray:
 
 
 def measure_sixteenths(code: str) -> np.ndarray:
-    """Each one's distance from the grid of the true tempo, laid where it fits best."""
+    """Return each note's distance in seconds from the best-fitting grid at the true tempo."""
     with jack.StandIn(name="synth:in") as synth, jack.running(sys.executable, "-c", code, stdin=subprocess.PIPE):
-        time.sleep(SECONDS + 2)
+        time.sleep(TURN_SECONDS + 2)
         hits = get_note_on_times(synth)[8:]
-    off = hits - np.arange(len(hits)) * 15 / BPM
-    return abs(off - np.median(off))
+    offsets = hits - np.arange(len(hits)) * 15 / BPM
+    return abs(offsets - np.median(offsets))
 
 
 def measure_thru(code: str) -> np.ndarray:
-    """A witness hears each press directly, after one trip through JACK. The synthesizer hears it after two."""
+    """Return the seconds that forwarding adds to each press.
+
+    A monitor receives the press directly, after one trip through JACK. The synthesizer receives it after two.
+    """
     with (
         jack.StandIn("launchpad-x") as pad,
         jack.StandIn(name="synth:in") as synth,
-        jack.StandIn(name="witness:in") as witness,
+        jack.StandIn(name="monitor:in") as monitor,
         jack.running(sys.executable, "-c", code, stdin=subprocess.PIPE),
     ):
         source = subprocess.check_output(["jack_lsp", pad.name.partition(":")[0]], text=True).splitlines()[-1]
-        subprocess.run(["jack_connect", source, witness.name], check=True)
+        subprocess.run(["jack_connect", source, monitor.name], check=True)
         time.sleep(4)
         for _ in range(60):
             pad.send("90 0B 7F", "90 0B 00")
             time.sleep(random.uniform(0.03, 0.06))
-        passed_on, pressed = get_note_on_times(synth), get_note_on_times(witness)
+        passed_on = get_note_on_times(synth)
+        pressed = get_note_on_times(monitor)
     if len(passed_on) != len(pressed):
         sender = "thru" if code is THRU else "the forwarder"
         print(f"A turn of {sender} is left out: {len(passed_on)} of {len(pressed)} came")
@@ -87,11 +92,11 @@ def main() -> None:
         "isobar": (measure_sixteenths, ISOBAR + IDLE),
         "isobar, with a busy cell": (measure_sixteenths, ISOBAR + BUSY),
         "thru, with plasma": (measure_thru, THRU),
-        "a bare forwarder": (measure_thru, BARE),
+        "a bare forwarder": (measure_thru, BARE_FORWARDER),
     }
     errors: dict[str, list[float]] = {name: [] for name in senders}
-    with jack.server(period=PERIOD):
-        for _ in range(int(sys.argv[1]) if sys.argv[1:] else 5):  # in turns, as the machine's load comes and goes
+    with jack.server(period=JACK_PERIOD):
+        for _ in range(int(sys.argv[1]) if sys.argv[1:] else 5):  # They take turns, as the machine's load varies.
             for name, (measure, code) in senders.items():
                 errors[name].extend(1000 * measure(code))
     print("| Sender | Notes | Median (ms) | 99th percentile (ms) |\n|---|---|---|---|")

@@ -1,4 +1,4 @@
-"""Times one peer on saved frames. It runs in the peer's own environment, and so imports nothing of ours."""
+"""The timing of one other library on saved frames. It runs in that library's environment, without lcxl_anim."""
 
 import json
 import sys
@@ -11,7 +11,7 @@ import numpy as np
 
 
 class CountingPort:
-    """Stands in for the port of any of the three libraries, at the same small cost to each."""
+    """A stand-in for the output port of any of the three libraries, with the same small cost for each."""
 
     def __init__(self) -> None:
         self.sizes: list[int] = []
@@ -32,8 +32,9 @@ class CountingPort:
 
 
 def measure(send: Callable[[Any], object], frames: Any, port: CountingPort) -> dict[str, float]:
-    """Per frame: the median time of the best pass in two seconds, and the mean traffic once the first frame is out."""
-    medians, until = [], time.perf_counter() + 2  # long enough to meet a shared machine at its best
+    """Return the median time per frame of the best pass, and the mean traffic per frame after the first."""
+    medians = []
+    until = time.perf_counter() + 2  # This is long enough to catch a shared machine at its best.
     while time.perf_counter() < until:
         send(frames[0])
         port.sizes.clear()
@@ -46,20 +47,21 @@ def measure(send: Callable[[Any], object], frames: Any, port: CountingPort) -> d
     return {"us": min(medians) * 1e6, "messages": len(port.sizes) / len(times), "bytes": sum(port.sizes) / len(times)}
 
 
-def ledfx(id: str, frames: Any, numbers: list[int]) -> dict[str, float] | None:
+def measure_ledfx(id: str, frames: Any, numbers: list[int]) -> dict[str, float] | None:
     names = {"launchpad-x": "LPX", "launchpad-mini-mk3": "MiniMk3", "launchpad-mk2": "Mk2", "launchpad-s": "S"}
     if id not in names:
         return None
     from ledfx.devices import launchpad_lib
 
-    device, port = getattr(launchpad_lib, f"Launchpad{names[id]}")(), CountingPort()
+    device = getattr(launchpad_lib, f"Launchpad{names[id]}")()
+    port = CountingPort()
     device.midi.devOut = port
-    ready = np.zeros((len(frames), 81, 3))  # its own scale and size, made before the clock starts
-    ready[:, : frames.shape[1]] = frames * 255
-    return measure(lambda frame: device.flush(frame, False, False), ready, port)
+    converted = np.zeros((len(frames), 81, 3))  # The conversion to LedFx's scale and size is not timed.
+    converted[:, : frames.shape[1]] = frames * 255
+    return measure(lambda frame: device.flush(frame, False, False), converted, port)
 
 
-def launchpad_py(id: str, frames: Any, numbers: list[int]) -> dict[str, float] | None:
+def measure_launchpad_py(id: str, frames: Any, numbers: list[int]) -> dict[str, float] | None:
     import launchpad_py as library
 
     red_green = dict.fromkeys(["launchpad", "launchpad-s", "launchpad-mini"], "Launchpad")
@@ -73,16 +75,18 @@ def launchpad_py(id: str, frames: Any, numbers: list[int]) -> dict[str, float] |
     if id not in names:
         return None
     with mock.patch("pygame.midi.init"), mock.patch("pygame.midi.get_count"):
-        device, port = getattr(library, names[id])(), CountingPort()
+        device_class = getattr(library, names[id])
+        device = device_class()
+        port = CountingPort()
     device.midi.devOut = port
     if names[id] == "Launchpad":
         numbers = numbers[:72] + list(range(200, 208))
     elif id in red_green:
         numbers = list(range(len(numbers)))
-    channels, top = (2, 3) if id in red_green else (3, 63)
+    channels, max_level = (2, 3) if id in red_green else (3, 63)
 
     def send(frame: Any) -> None:
-        levels = (frame[:, :channels] * top + 0.5).astype(int).tolist()  # it takes only whole numbers
+        levels = (frame[:, :channels] * max_level + 0.5).astype(int).tolist()  # It takes only integers.
         for number, color in zip(numbers, levels, strict=True):
             device.LedCtrlRaw(number, *color)
 
@@ -94,5 +98,5 @@ if __name__ == "__main__":
     peer, id, path = sys.argv[1:]
     with np.load(path) as saved:
         scenes = {name: saved[name] for name in saved if name != "numbers"}
-        run = {"LedFx": ledfx, "launchpad-py": launchpad_py}[peer]
+        run = {"LedFx": measure_ledfx, "launchpad-py": measure_launchpad_py}[peer]
         print(json.dumps({name: run(id, frames, saved["numbers"].tolist()) for name, frames in scenes.items()}))

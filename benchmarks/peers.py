@@ -1,4 +1,4 @@
-"""From a float frame to bytes at the port, beside LedFx and launchpad-py. Run: python -m benchmarks.peers [PYTHON]
+"""The cost of sending a frame, compared with LedFx and launchpad-py. Run: python -m benchmarks.peers [PYTHON]
 
 PYTHON is an interpreter that has LedFx. Without it, LedFx (350 MB) is installed into .venv-ledfx.
 """
@@ -47,8 +47,10 @@ SCENES = {"still": still, "dot": dot, "scroll": scroll, "plasma": SketchSource("
 
 
 def measure_lcxl_anim(id: str, frames: Any) -> dict[str, float]:
-    """Quantise, diff, encode, write, and the copy for the emulator. As for the peers, nothing waits."""
-    connection, port, seconds = Connection(MODELS[id], Timer(), Controls()), peer_worker.CountingPort(), count(2.0)
+    """Time quantising, diffing, encoding, writing and the emulator's copy. As for the others, pacing is off."""
+    connection = Connection(MODELS[id], Timer(), Controls())
+    port = peer_worker.CountingPort()
+    seconds = count(2.0)
     connection.driver.rate = connection.emulator.rate = math.inf
     port.set_error_callback = lambda callback: None
     binding = SimpleNamespace(__name__="rtmidi", get_compiled_api=lambda: [2], MidiOut=lambda api, name: port)
@@ -65,6 +67,7 @@ def measure_lcxl_anim(id: str, frames: Any) -> dict[str, float]:
 
 
 def install_ledfx() -> str:
+    """Install LedFx into .venv-ledfx, and return the path of that environment's Python."""
     python = Path(".venv-ledfx", "Scripts/python.exe" if sys.platform == "win32" else "bin/python").absolute()
     if not python.exists():
         venv.create(".venv-ledfx", with_pip=True)
@@ -79,7 +82,8 @@ def main() -> None:
         scenes = {name: render(sketch, id, beats=40, fps=10).leds for name, sketch in SCENES.items()}
         results = {}
         with tempfile.TemporaryDirectory() as folder:
-            np.savez(path := f"{folder}/scenes.npz", numbers=[led.number for led in model.surface.leds], **scenes)
+            path = f"{folder}/scenes.npz"
+            np.savez(path, numbers=[led.number for led in model.surface.leds], **scenes)
             for peer, python in peers.items():
                 output = subprocess.run([python, peer_worker.__file__, peer, id, path], check=True, capture_output=True)
                 results[peer] = json.loads(output.stdout.splitlines()[-1])

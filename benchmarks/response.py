@@ -1,4 +1,4 @@
-"""From a press to its light, and from a Start to its frame, over JACK. Run: python -m benchmarks.response [COUNT]
+"""The delay from a press or a Start to its light, over JACK. Run: python -m benchmarks.response [COUNT]
 
 The show is in a process of its own. The times are from sending to the arrival of the light's last message.
 """
@@ -10,10 +10,12 @@ import time
 
 import numpy as np
 
-from lcxl_anim.devices.catalog import MODELS, get_family
+from lcxl_anim.devices.catalog import MODELS
 from tests.support import jack
 
-PERIOD = 2.5 / 120  # of the pulses
+from .replay import find_light_times
+
+PULSE_SECONDS = 2.5 / 120  # MIDI clock at 120 BPM.
 SHOW = """
 import sys, lcxl_anim
 show = lcxl_anim.Show(sys.argv[1], clock=sys.argv[2] or None)
@@ -24,19 +26,8 @@ input()
 """
 
 
-def lightings(id, log):
-    """When the bottom left pad lit."""
-    emulator, times, was_lit = get_family(MODELS[id]).emulator(MODELS[id]), [], False
-    for number, (arrival, message) in enumerate(log):
-        emulator.feed([message], number)
-        emulator.advance(number)
-        is_lit = emulator.leds[MODELS[id].surface.index((MODELS[id].surface.rows - 1, 0))].any()
-        times += [arrival] * bool(is_lit and not was_lit)
-        was_lit = is_lit
-    return np.array(times)
-
-
 def press(device, daw):
+    """Press and release the bottom left pad, and return the time of the press."""
     surface = device.emulator.model.surface
     pad = surface.leds[surface.index((surface.rows - 1, 0))]
     time.sleep(random.uniform(0.1, 0.15))
@@ -47,36 +38,40 @@ def press(device, daw):
     return at
 
 
-def start(device, daw, pause=True):
-    """The time of the first pulse."""
-    if pause:
+def start(device, daw, stops_first=True):
+    """Send Start and some pulses, after a Stop if `stops_first`. Return the time of the first pulse."""
+    if stops_first:
         daw.send("FC")
         time.sleep(random.uniform(0.1, 0.15))
     daw.send("FA")
     at = time.perf_counter()
     for pulse in range(1, random.randrange(20, 40)):
         daw.send("F8")
-        time.sleep(max(at + pulse * PERIOD - time.perf_counter(), 0))
+        time.sleep(max(at + pulse * PULSE_SECONDS - time.perf_counter(), 0))
     return at
 
 
 def restart(device, daw):
-    return start(device, daw, pause=False)
+    return start(device, daw, stops_first=False)
 
 
-def measure(id, act, count):
+def measure(id, action, count):
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
     with (
         jack.StandIn(id) as device,
         jack.StandIn(name="daw:out") as daw,
-        jack.running(sys.executable, "-c", SHOW, id, "" if act is press else "daw", **pipes) as show,
+        jack.running(sys.executable, "-c", SHOW, id, "" if action is press else "daw", **pipes) as show,
     ):
         show.stdout.readline()
         time.sleep(1)
-        times = [act(device, daw) for _ in range(count + 1)][1:]
-        lit = np.append(lightings(id, device.received()), np.inf)
-    delays = 1000 * (lit[np.searchsorted(lit, times)] - times)
-    print(f"| {act.__name__} | {id} | {np.median(delays):.1f} | {np.percentile(delays, 90):.1f} |", flush=True)
+        times = [action(device, daw) for _ in range(count + 1)][1:]
+        log = device.received()
+    model = MODELS[id]
+    bottom_left = model.surface.index((model.surface.rows - 1, 0))
+    light_times = find_light_times(model, log, lambda leds: leds[bottom_left].any())
+    light_times = np.append(light_times, np.inf)  # An action that no light follows gets an infinite delay.
+    delays = 1000 * (light_times[np.searchsorted(light_times, times)] - times)
+    print(f"| {action.__name__} | {id} | {np.median(delays):.1f} | {np.percentile(delays, 90):.1f} |", flush=True)
 
 
 if __name__ == "__main__":
@@ -85,5 +80,5 @@ if __name__ == "__main__":
     with jack.server(period=64):
         for id in ("launchpad-x", "lcxl3", "lcxl", "launchpad-s"):
             measure(id, press, count)
-        for act in (start, restart):
-            measure("launchpad-x", act, count // 2)
+        for action in (start, restart):
+            measure("launchpad-x", action, count // 2)
