@@ -42,7 +42,7 @@ def time_screen() -> float:
 
     def job() -> None:
         screen.picture = next(pictures)
-        assert screen.messages(0)
+        assert screen.take_messages(0)
         screen.acknowledge(b"", 0)
 
     return time_in_microseconds(job)

@@ -16,7 +16,7 @@ import psutil
 from lcxl_anim.playback.source import find_bundled_sketches
 from tests.support import jack, pulse
 from tests.support.helpers import COMMAND
-from tests.support.sounds import drums, saved
+from tests.support.sounds import drums, write_audio
 
 ROUND_SECONDS = 10  # Each round plays the audio clip, changes the song and saves the sketch.
 EXTRA_CODE = """
@@ -40,7 +40,7 @@ def play(folder, minutes, env, synth):
     memory = []
     plugs = [ExitStack() for _ in MODELS]
     devices = [plug.enter_context(jack.StandIn(id)) for plug, id in zip(plugs, MODELS, strict=True)]
-    clip = saved(folder / "clip.wav", drums(np.arange(0, ROUND_SECONDS, 0.5), ROUND_SECONDS))
+    clip = write_audio(folder / "clip.wav", drums(np.arange(0, ROUND_SECONDS, 0.5), ROUND_SECONDS))
     flags = [*(f"--device={id}" for id in MODELS), "--wall=2", "--midi-out=synth", "--thru", "--audio=pulse"]
     save()
     with (

@@ -9,7 +9,7 @@ import sys
 
 import numpy as np
 
-from tests.support.fence import FENCE
+from tests.support.fence import LOOPBACK_ONLY
 
 READINGS_PER_CASE = 100
 
@@ -17,7 +17,7 @@ READINGS_PER_CASE = 100
 def main():
     print("| Peer | Readings | Median gap, ms | Median of its size | 95th percentile |\n|---|---|---|---|---|")
     for name in ("aalink", "LinkHut"):
-        command = [*FENCE, sys.executable, "-m", "tests.support.link_peers", name, str(READINGS_PER_CASE)]
+        command = [*LOOPBACK_ONLY, sys.executable, "-m", "tests.support.link_peers", name, str(READINGS_PER_CASE)]
         output = subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout
         gaps_ms = 1000 * np.array(json.loads(output))
         median_size, high_size = np.percentile(abs(gaps_ms), [50, 95])

@@ -9,7 +9,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from tests.support.night import play_the_night
+from tests.support.night import run_soak_test
 from tests.support.world import World
 
 
@@ -22,9 +22,9 @@ def main() -> None:
         open(os.devnull, "w") as devnull,
         contextlib.redirect_stderr(devnull),
     ):
-        night = play_the_night(World().install(patch), patch, Path(folder), round(hours * 3600))
+        night = run_soak_test(World().install(patch), patch, Path(folder), round(hours * 3600))
     print(f"{night.beats:.0f} beats, {night.replugs} replugs; drift {night.drift:.1e} beats")
-    print(f"The final picture is right: {night.is_right}. Internal errors: {night.own_faults}")
+    print(f"The final picture is right: {night.is_picture_right}. Internal errors: {night.internal_errors}")
     print(f"{night.notes:,} notes, of which {len(night.hanging)} hang. Remembered: {night.remembered}")
     print(f"Python's live blocks at each eighth: {night.objects}")
     print(f"Memory: {before:.0f} MB before the show, {psutil.Process().memory_info().rss / 1e6:.0f} MB after")

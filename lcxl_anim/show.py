@@ -141,7 +141,7 @@ class Show(ShowControls):
         self._widget: Any = None
         self._watchers = Watchers(self._engine.notices)
         self._exit_stack.callback(self._watchers.close)
-        process.enter(self)
+        process.register_show(self)
         self._engine.start()
 
     @overload
@@ -241,7 +241,7 @@ class Show(ShowControls):
             return sketch
 
         def start(given: Any) -> Sketch:
-            if engine.closed:
+            if engine.is_closed:
                 raise ValueError("this show is closed; a newer Show may have taken its place")
             destination = Destination()
             if isinstance(given, SketchSource):
@@ -302,7 +302,7 @@ class Show(ShowControls):
             elif threading.current_thread() is threading.main_thread():
                 # Another thread is closing the show, and the program must not end before it has finished.
                 self._closed.wait(MAX_CLOSE_WAIT)
-        process.leave(self)
+        process.unregister_show(self)
 
     @property
     def layers(self) -> list[str]:
@@ -340,7 +340,7 @@ class Show(ShowControls):
 
         from .preview.server import PanelServer
 
-        if self._engine.closed:
+        if self._engine.is_closed:
             raise ValueError("this show is closed")
         if self._server is None:
             self._server = PanelServer(EngineView(self._engine))
@@ -357,7 +357,7 @@ class Show(ShowControls):
         self.close()
 
     def __repr__(self) -> str:
-        state = "closed" if self._engine.closed else f"{self.bpm:.1f} BPM, playing {self.layers}"
+        state = "closed" if self._engine.is_closed else f"{self.bpm:.1f} BPM, playing {self.layers}"
         devices = [repr(device)[1:-1] for device in self.devices]  # Without their angle brackets.
         return f"<Show on {format_list(devices)}; {state}>"
 
@@ -365,7 +365,7 @@ class Show(ShowControls):
         """Return the live panel, if this runs in a notebook."""
         from IPython.core.getipython import get_ipython
 
-        if self._engine.closed or not hasattr(get_ipython(), "kernel"):
+        if self._engine.is_closed or not hasattr(get_ipython(), "kernel"):
             return None
         if self._widget is None:
             from .preview.widget import PanelWidget

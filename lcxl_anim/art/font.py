@@ -72,7 +72,7 @@ def get_line_height(size: int) -> int:
 
 
 @lru_cache(maxsize=256)
-def lettering(text: str, size: int, font: FontFile | None = None) -> TextBitmap:
+def render_line(text: str, size: int, font: FontFile | None = None) -> TextBitmap:
     """Render one line of text, with capitals that are `size` rows tall."""
     text = unicodedata.normalize("NFC", text.translate(_LOOKALIKES))
     if font is not None:  # Draw the line in one piece, since the font's script may join its letters.

@@ -12,7 +12,7 @@ from ..util.files import PathLike
 from .arrays import Floats
 from .canvas import find_overlap, get_size, paint
 from .colors import Color
-from .font import MIN_SIZE, FontFile, TextBitmap, find_font, get_line_height, get_usable_size, lettering
+from .font import MIN_SIZE, FontFile, TextBitmap, find_font, get_line_height, get_usable_size, render_line
 
 MAX_DEFAULT_SIZE = 11  # Rows. This reads well on the XL 3's screen at arm's length.
 FULL_GRID_ROWS = 8  # On fewer rows the default is the smallest size, at which two letters fit across.
@@ -155,7 +155,7 @@ def _stack_lines(texts: list[str], size: int, font: FontFile | None) -> TextBloc
     """Render lines one below another, with at least one blank row between them."""
     if not texts:
         return TextBlock([], 0, 0, 0, 0)
-    bitmaps = [lettering(text, size, font) for text in texts]
+    bitmaps = [render_line(text, size, font) for text in texts]
     lines: list[tuple[int, TextBitmap]] = []
     row = 0
     bottom = 0
@@ -185,4 +185,4 @@ def _wrap_line(text: str, size: int, font: FontFile | None, width: float) -> lis
 
 def _count_fitting_characters(text: str, size: int, font: FontFile | None, width: float) -> int:
     counts = range(1, min(len(text), int(width)) + 1)
-    return bisect.bisect(counts, width, key=lambda count: lettering(text[:count], size, font).bits.shape[1])
+    return bisect.bisect(counts, width, key=lambda count: render_line(text[:count], size, font).bits.shape[1])

@@ -19,7 +19,9 @@ RETRY_INTERVAL = 1  # The seconds between attempts to reopen a lost input.
 SILENCE_TIMEOUT = 3  # The user is told if an input starts with this many seconds of nothing but zeros.
 MAX_BLOCKS = 200  # The blocks that may wait to be analysed.
 DELAY_WINDOW = 200  # Blocks come late and in bursts, so the least delay among this many is taken as the true one.
-WHY_SILENT = "It may be muted or have nothing playing, or this terminal may not have permission to use the microphone"
+SILENCE_ADVICE = (
+    "It may be muted or have nothing playing, or this terminal may not have permission to use the microphone"
+)
 
 
 class Capture:
@@ -99,7 +101,7 @@ class LiveSource(AudioSource):
             self._is_lost = False
             self._notices.say(f"The sound input {self._input.name!r} is back.")
         if self._is_all_zeros and self._seconds_captured > SILENCE_TIMEOUT:
-            self._notices.say_once(f"The sound input {self._input.name!r} is silent. {WHY_SILENT}.")
+            self._notices.say_once(f"The sound input {self._input.name!r} is silent. {SILENCE_ADVICE}.")
 
     def _update_start_time(self, estimate: float) -> None:
         """Take one block's estimate of when the capture began. The earliest of the recent ones is the least delayed."""

@@ -37,7 +37,7 @@ class AudioInput(NamedTuple):
     open: Callable[[], AbstractContextManager[ReadBlock]]
 
 
-def input_names() -> list[str]:
+def list_input_names() -> list[str]:
     return [device["name"] for device in _list_inputs()]
 
 
@@ -45,7 +45,7 @@ def find_input(query: str, is_lost: bool = False) -> AudioInput:
     """Return the one input that `query` means: "default", "system", or a part of its name."""
     if query == SYSTEM:
         return _find_system_input()
-    if is_lost or not any(query == DEFAULT or query.casefold() in name.casefold() for name in input_names()):
+    if is_lost or not any(query == DEFAULT or query.casefold() in name.casefold() for name in list_input_names()):
         _rescan_devices()
     devices = _list_inputs()
     matches = _match_devices(query, devices)

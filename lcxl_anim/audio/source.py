@@ -34,7 +34,7 @@ class AudioSource(ABC):
     @abstractmethod
     def close(self) -> None: ...
 
-    def at(self, time: float) -> Reading:
+    def get_reading(self, time: float) -> Reading:
         """Return the latest reading of the audio that has been heard by `time`."""
         readings = self._readings.copy()  # The audio thread may be adding to them.
         position = time - self._start_time

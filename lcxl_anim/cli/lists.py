@@ -37,10 +37,10 @@ def devices() -> None:
 
 
 def describe_audio_inputs() -> str:
-    from ..audio.sound_cards import input_names
+    from ..audio.sound_cards import list_input_names
 
     try:
-        return f"{_format_names(input_names())}; 'system' is what the computer plays"
+        return f"{_format_names(list_input_names())}; 'system' is what the computer plays"
     except ValueError as error:
         return f"unknown, as {error}"
 

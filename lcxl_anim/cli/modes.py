@@ -9,7 +9,7 @@ from typing import Annotated
 
 from typer import Argument, Option, Typer
 
-from ..connections.opening import TRIES, exchange, find_named_pair, open_controller
+from ..connections.opening import MAX_REQUEST_TRIES, exchange, find_named_pair, open_controller
 from ..devices import catalog
 from ..devices.xl3 import slots
 from ..devices.xl3.protocol import CUSTOM_MODE_PORT
@@ -54,7 +54,7 @@ def pull(
     out_port: OutPort = None,
 ) -> None:
     """Save a slot's Custom Mode to a file."""
-    slots.slot_index(slot)  # Reject a bad slot before any port is opened.
+    slots.to_slot_index(slot)  # Reject a bad slot before any port is opened.
     check_writable(output)
     with _open_mode_ports(in_port, out_port) as ask:
         mode = slots.read_slot(ask, slot)
@@ -65,7 +65,7 @@ def pull(
 @app.command()
 def push(file: File, slot: Slot, in_port: InPort = None, out_port: OutPort = None) -> None:
     """Write a Custom Mode to a slot, after backing up what the slot held."""
-    slots.slot_index(slot)  # Reject a bad slot before any port is opened.
+    slots.to_slot_index(slot)  # Reject a bad slot before any port is opened.
     mode = CustomMode.load(file)
     with _open_mode_ports(in_port, out_port) as ask:
         old = slots.read_slot(ask, slot)
@@ -115,8 +115,10 @@ def _open_mode_ports(in_port: str | None, out_port: str | None) -> Iterator[slot
         with closing(open_controller(ports, input, output)) as hardware:
 
             def ask(message: bytes, start: bytes, may_repeat: bool = True) -> bytes:
-                tries = TRIES if may_repeat else 1
-                reply = exchange(hardware, timer, message, lambda reply: reply.startswith(start), slots.PATIENCE, tries)
+                tries = MAX_REQUEST_TRIES if may_repeat else 1
+                reply = exchange(
+                    hardware, timer, message, lambda reply: reply.startswith(start), slots.REPLY_TIMEOUT, tries
+                )
                 if reply is None:
                     raise TimeoutError(f"no answer on {input.name!r}; Custom Modes use the MIDI port, not the DAW port")
                 return reply

@@ -67,7 +67,7 @@ def render(
             save_video(output, plan, frames, size, track)
         else:
             Recording(plan, frames, track).save(output)
-    print(make_printable(f"Saved {plan.frames} frames to {output}"))
+    print(make_printable(f"Saved {plan.frame_count} frames to {output}"))
     length = get_length(loaded_sketch) or 0
     if length > plan.beats:
         print(f"That is the first {plan.beats:g} beats of {length:g}. For all of it, add --beats {length:g}")

@@ -12,7 +12,7 @@ from ..runtime import process
 def exit_on_signals() -> Iterator[None]:
     """Turn a fatal signal into `SystemExit`, so that the terminal is restored and no file is left half written."""
     # A signal that is already handled or ignored, as under nohup, is left alone.
-    numbers = [number for number in process.FATAL if signal.getsignal(number) == signal.SIG_DFL]
+    numbers = [number for number in process.TERMINATION_SIGNALS if signal.getsignal(number) == signal.SIG_DFL]
     for number in numbers:
         signal.signal(number, lambda number, frame: sys.exit(128 + number))
     try:

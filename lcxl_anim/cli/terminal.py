@@ -34,10 +34,10 @@ def show_in_terminal(show: Show, seconds: float | None) -> None:
     display = Display(console)
     keys = KeyHandler(view)
     began = Timer.now()
-    engine.notices.held = True  # The preview shows the latest notice, and the rest are written when it is over.
+    engine.notices.is_held = True  # The preview shows the latest notice, and the rest are written when it is over.
     relay: Any = Relay(engine.notices)  # Without this, a warning would be written across the picture.
     with keyboard() as read_keys, console.screen(hide_cursor=True), redirect_stdout(relay), redirect_stderr(relay):
-        while not view.closed and (seconds is None or Timer.now() < began + seconds):
+        while not view.is_closed and (seconds is None or Timer.now() < began + seconds):
             now = Timer.now()
             size = os.get_terminal_size(output.fileno())
             keys.release_buttons(now)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 EPSILON = 1e-9  # The part of a beat that rounding may take from a position that is exact on paper.
 JUST_BEFORE = 1e-6  # A frame whose `since` is this many beats short of a position still reaches that position.
-GRACE = 0.05  # The seconds for which a beat's frame is still worth showing late.
+MAX_BEAT_LATENESS = 0.05  # The seconds for which a beat's frame is still worth showing late.
 
 
 class FrameTime(NamedTuple):
@@ -22,7 +22,7 @@ class FrameTime(NamedTuple):
     keyframe_at: float = math.inf  # The time of the next hit. This frame comes before that hit, or is on it.
 
     @property
-    def on_beat(self) -> bool:
+    def is_on_beat(self) -> bool:
         """True if the frame has just arrived at a whole beat."""
         return self.beat % 1 == 0 and self.since != self.beat
 

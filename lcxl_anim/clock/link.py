@@ -13,7 +13,7 @@ from .steered import SteeredClock
 POLL_INTERVAL = 0.01  # In seconds.
 # The seconds to wait before joining. A peer that is left alone starts a new session, and when two sessions are under
 # half a second apart, either may win. So a show that started right after another could impose its tempo on everyone.
-BEFORE_JOINING = 0.7
+JOIN_DELAY = 0.7
 MIN_BPM = 20
 MAX_BPM = 999
 TEMPO_TOLERANCE = 0.002  # In BPM. Link keeps whole microseconds per beat, so 130 comes back as 130.00013.
@@ -70,7 +70,7 @@ class LinkClock(SteeredClock):
 
     def begin(self, seconds: float) -> None:
         self.seek(0, seconds, running=not self._shares_transport)
-        self._joins_at = seconds + BEFORE_JOINING
+        self._joins_at = seconds + JOIN_DELAY
 
     def step(self, seconds: float) -> float:
         """Read the session and follow it. Return the time of the next step."""

@@ -35,13 +35,13 @@ class MidiClock(ClockFollower):
         return has_come or is_overdue or self._fit.is_missing_pulses(seconds)
 
     @property
-    def has_heard_a_pulse(self) -> bool:
+    def has_received_pulse(self) -> bool:
         return self._fit.count >= 0
 
     def is_silent(self, seconds: float) -> bool:
         return self._fit.is_silent(seconds)
 
-    def expect_a_new_source(self) -> None:
+    def forget_stop(self) -> None:
         """Forget the last Stop. A source that comes back may be playing already, and then it sends no Start."""
         self._is_stopped = False
 

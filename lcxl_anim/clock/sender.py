@@ -18,29 +18,29 @@ class ClockSender:
         self._next_pulse = 0  # The position of the next pulse that plays.
         self._last_pulse_at = -math.inf
 
-    def messages(self, now: float) -> list[bytes]:
+    def take_due(self, now: float) -> list[bytes]:
         """Return the messages that are due by `now`. Each is returned once."""
         due = self._follow_transport(now)
-        pulse_at = self.next_at()
+        pulse_at = self.next_pulse_time()
         while pulse_at <= now and not self._is_waiting_for_source(now):
             due.append(bytes([PULSE]))
             if self._is_playing:
                 self._next_pulse += 1
             self._last_pulse_at = max(pulse_at, now - self.period / 2)
-            pulse_at = self.next_at()
+            pulse_at = self.next_pulse_time()
         return due
 
-    def next_at(self) -> float:
+    def next_pulse_time(self) -> float:
         """Return the time of the next pulse. Pulses go on while the clock is stopped, so followers keep the tempo."""
         if self._is_playing:
             return self._clock.time_at(self._next_pulse / PULSES_PER_BEAT)
         return self._last_pulse_at + self.period
 
-    def farewell(self) -> list[bytes]:
+    def get_stop_messages(self) -> list[bytes]:
         """Return the messages that leave the followers stopped."""
         return [bytes([STOP])] if self._is_playing else []
 
-    def say_where_we_are(self) -> None:
+    def resend_position(self) -> None:
         """Send the position again with the next messages, for a follower that has joined late."""
         self._jump = None
 
@@ -61,7 +61,7 @@ class ClockSender:
         """Return the Stop, Song Position and Start or Continue that bring the followers up to date."""
         jump = self._clock.last_jump
         is_moving = self._clock.time_at(0) < math.inf
-        has_stalled = self._is_playing and self.next_at() < now - MAX_STALL
+        has_stalled = self._is_playing and self.next_pulse_time() < now - MAX_STALL
         has_jumped = jump != self._jump or has_stalled
         due = []
         if self._is_playing and (has_jumped or not is_moving):

@@ -51,7 +51,7 @@ class _Launch:
     """One launch of a sketch. It keeps time by the free beat, so it runs on through stops and jumps of the song."""
 
     number: int  # The number of its press. Each launch has its own, and so starts with a new `f.state`.
-    only_on: int | None  # The index of the one controller that received the press, if the others did not.
+    only_device_index: int | None  # The index of the one controller that received the press, if the others did not.
     start: float | None = None  # The free beat at which it started, or None while it waits to start.
     drawn_to: float = -JUST_BEFORE  # Its own position in the last frame.
     is_ending: bool = False
@@ -101,7 +101,7 @@ class Launcher(Overlay):
             launch.is_ending = True
             runner.end_part(launch.number, runner.context.beat - event.age)
         if event.is_down:
-            launches[trigger] = _Launch(event.number, event.only_on)
+            launches[trigger] = _Launch(event.number, event.only_device_index)
         return event.is_down
 
     def _advance(self, runner: PartRunner, trigger: Trigger, launch: _Launch, event: TriggerEvent | None) -> bool:
@@ -124,7 +124,7 @@ class Launcher(Overlay):
                 return True
             launch.start = context.origin + boundary / context.speed
             if event and boundary > context.beat - event.age + EPSILON and context.show.has_midi_out:
-                context = context.without_news()  # The frame is drawn ahead, and the press came before the start.
+                context = context.drop_events()  # The frame is drawn ahead, and the press came before the start.
         beat = (context.free_beat - launch.start) * context.speed
         return self._draw_launch(runner, trigger, launch, _count_from_launch(context, launch, beat))
 
@@ -137,7 +137,7 @@ class Launcher(Overlay):
                 if launch.drawn_to >= 0:
                     runner.end_part(launch.number, runner.context.beat - context.beat + length)
                     return False
-                context = context.moved_to(length - JUST_BEFORE)  # It started late, but must still be drawn once.
+                context = context.move_to(length - JUST_BEFORE)  # It started late, but must still be drawn once.
         launch.drawn_to = context.beat
         if picture := runner.run_part(self._child_for[trigger], context, launch.number):
             runner.put(blend_pictures(runner.drawn, picture, self._blend))
@@ -152,8 +152,8 @@ def _count_from_launch(context: FrameContext, launch: _Launch, beat: float) -> F
         instant=Instant(context.instant.seconds),
         jump_window=None,
         is_stopped=False,
-        only_on=context.only_on if launch.only_on is None else launch.only_on,
+        only_device_index=context.only_device_index if launch.only_device_index is None else launch.only_device_index,
     )
     # A jump takes back frames that were drawn ahead. The launch then waits, because its time never goes back.
     earliest = max(launch.drawn_to, 0)
-    return launched.moved_to(earliest) if beat < earliest + EPSILON else launched
+    return launched.move_to(earliest) if beat < earliest + EPSILON else launched

@@ -74,9 +74,11 @@ class Clip(Composite):
         self._colors = colors
         self._is_looping = loop
         self._advice = ""
-        if show.lost > MAX_UNMAPPED_SHARE:
+        if show.unmapped_fraction > MAX_UNMAPPED_SHARE:
             other = "xy" if layout == "drum" else "drum"
-            self._advice = f"{show.lost:.0%} of its notes fall on no LED; try --layout {other}, or layout={other!r}"
+            self._advice = (
+                f"{show.unmapped_fraction:.0%} of its notes fall on no LED; try --layout {other}, or layout={other!r}"
+            )
 
     def draw(self, runner: PartRunner) -> bool:
         if self._advice:
@@ -86,10 +88,10 @@ class Clip(Composite):
         if self._is_looping:
             beat %= self._loop_beats
         since = beat - min(context.beat - context.since, MAX_NOTE_AGE)
-        velocities = self._show.at(beat) if beat < self._loop_beats else np.zeros(128, np.uint8)
-        velocities = _add_short_notes(velocities, self._show.struck(since, beat))
+        velocities = self._show.get_held(beat) if beat < self._loop_beats else np.zeros(128, np.uint8)
+        velocities = _add_short_notes(velocities, self._show.get_struck(since, beat))
         if since < 0 and self._is_looping and context.since > 0:  # The frame also covers the end of the last lap.
-            struck = self._show.struck(since + self._loop_beats, beat + self._loop_beats)
+            struck = self._show.get_struck(since + self._loop_beats, beat + self._loop_beats)
             velocities = _add_short_notes(velocities, struck)
         _light_leds(runner, velocities, self._colors)
         return True
@@ -121,7 +123,7 @@ class Notes(Overlay):
 def _count_whole_beats(show: light_show.LightShow) -> int:
     """Return a light show's length, rounded up to a whole number of beats, and at least 1."""
     # A note that starts at the very end and is never released needs some time in which to be seen.
-    has_note_at_end = (show.at(show.length) > show.at(show.length - TINY_STEP)).any()
+    has_note_at_end = (show.get_held(show.length) > show.get_held(show.length - TINY_STEP)).any()
     beats = math.floor(show.length + EPSILON) + 1 if has_note_at_end else math.ceil(show.length - EPSILON)
     return max(beats, 1)
 
@@ -133,7 +135,9 @@ def _add_short_notes(held: Bytes, struck: Bytes) -> Bytes:
 
 def _load_colors(palette: PathLike | None) -> Floats:
     """Return the colour for each velocity. Velocity 0 ends a note, so it is black in every palette."""
-    colors = PALETTE.copy() if palette is None else from_drive(palette_files.read_palette(palette), palette_files.TOP)
+    colors = (
+        PALETTE.copy() if palette is None else from_drive(palette_files.read_palette(palette), palette_files.MAX_LEVEL)
+    )
     colors[0] = 0
     return colors
 

@@ -46,7 +46,7 @@ def picture(
         raise ValueError("time a picture in beats or in seconds, not in both")
     animation = read_animation(path)
     beats = None if beats is None else validate.positive("beats", beats)
-    seconds = animation.ends[-1] if seconds is None else validate.positive("seconds", seconds)
+    seconds = animation.end_times[-1] if seconds is None else validate.positive("seconds", seconds)
     box = Box(
         x=None if x is None else validate.number("x", x),
         y=None if y is None else validate.number("y", y),
@@ -79,10 +79,10 @@ class PictureFile(Composite):
 
     def draw(self, runner: PartRunner) -> bool:
         f = runner.frame
-        ends = self._animation.ends
+        end_times = self._animation.end_times
         laps = (f.beat + EPSILON) / self.length if self.length else (f.t + EPSILON) / self._seconds
-        seconds_into_file = laps % 1 * ends[-1]
-        index = min(bisect.bisect_right(ends, seconds_into_file), len(ends) - 1)
+        seconds_into_file = laps % 1 * end_times[-1]
+        index = min(bisect.bisect_right(end_times, seconds_into_file), len(end_times) - 1)
         if self._on != "screen":
             box = self._box if self._on == "grid" else Box()
             if not box.width and not box.height:

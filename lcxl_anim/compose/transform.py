@@ -15,7 +15,7 @@ import numpy as np
 
 from ..art.arrays import Picture, make_read_only
 from ..devices.controls import Cell
-from ..devices.surface import MAX_SIDE, Surface
+from ..devices.surface import MAX_GRID_SIDE, Surface
 from ..frame.context import FrameContext
 from ..frame.frame import Frame, Sketch, get_owner
 from ..util import validate
@@ -255,9 +255,9 @@ def _parse_span(what: str, span: Span) -> slice:
     if isinstance(span, tuple | list) and len(span) == 2:
         start, stop = span
         return slice(_parse_span_end(what, start), _parse_span_end(what, stop))
-    index = validate.integer(f"{what}, unless it is (start, stop) or a slice,", span, -MAX_SIDE, MAX_SIDE)
+    index = validate.integer(f"{what}, unless it is (start, stop) or a slice,", span, -MAX_GRID_SIDE, MAX_GRID_SIDE)
     return slice(index, None if index == -1 else index + 1)
 
 
 def _parse_span_end(what: str, end: int | None) -> int | None:
-    return None if end is None else validate.integer(f"each end of {what}", end, -MAX_SIDE, MAX_SIDE)
+    return None if end is None else validate.integer(f"each end of {what}", end, -MAX_GRID_SIDE, MAX_GRID_SIDE)

@@ -17,12 +17,12 @@ from ..devices.surface import Element
 from ..midi.handles import MIN_TIMED_SIZE
 from ..runtime.timing import Timer
 from .heartbeat import PING_TIMEOUT, Heartbeat
-from .opening import TRIES, ControllerPorts
+from .opening import MAX_REQUEST_TRIES, ControllerPorts
 from .outbox import Outbox
 from .pacer import Pacer
 
 POLL_INTERVAL = 0.02  # The seconds between polls of the input.
-QUICK_POLL = 0.001  # The seconds between polls while a reply is expected.
+QUICK_POLL_INTERVAL = 0.001  # The seconds between polls while a reply is expected.
 MAX_COMMANDS = 4096  # The commands that may be queued. A caller that adds more is slowed down.
 REPLY_TIMEOUT = 1.0  # The seconds to wait for the reply to a request, over all its tries.
 # The seconds to wait for the last commands to arrive, even if the device has stalled. Windows gives a program that is
@@ -107,7 +107,7 @@ class Connection:
     def offer(self, when: FrameTime, picture: Picture, now: float) -> None:
         """Give a drawn frame to the pacer, which sends it when it is due or else skips it."""
         with self.lock:
-            if not self.driver.leaving:
+            if not self.driver.is_closing:
                 self.pacer.offer(when, picture, now)
 
     def drop_frames(self) -> None:
@@ -120,8 +120,8 @@ class Connection:
         with self.lock:
             wake_at = self.pacer.pump(now)
             is_waiting_for_ack = self.outbox.waiting and self.outbox.heartbeat.is_awaiting_ack
-            reply_due = now if is_waiting_for_ack else self.driver.reply_due()
-            return min(wake_at, now + POLL_INTERVAL, max(reply_due, now + QUICK_POLL))
+            reply_due = now if is_waiting_for_ack else self.driver.get_reply_time()
+            return min(wake_at, now + POLL_INTERVAL, max(reply_due, now + QUICK_POLL_INTERVAL))
 
     def poll(self, now: float) -> None:
         """Read the input, and report the events in it."""
@@ -153,9 +153,9 @@ class Connection:
     def close(self) -> None:
         """Leave the device dark and in its own mode, and close its ports."""
         with self.lock:
-            if self.driver.leaving:
+            if self.driver.is_closing:
                 return
-            self.driver.leaving = True
+            self.driver.is_closing = True
             try:
                 self._hand_back()
             finally:
@@ -174,7 +174,7 @@ class Connection:
             self.poll(now)
             if is_done(now):
                 return True
-            self._timer.sleep(QUICK_POLL)
+            self._timer.sleep(QUICK_POLL_INTERVAL)
         return False
 
     # The device's commands call these.
@@ -185,7 +185,7 @@ class Connection:
         if self.outbox.backlog > MAX_COMMANDS:
             self.run_until(lambda now: self.outbox.backlog <= MAX_COMMANDS, 0.1)
         with self.lock:
-            if self.driver.leaving:
+            if self.driver.is_closing:
                 raise ConnectionError("the show is closed")
             if self.outbox.backlog > MAX_COMMANDS:
                 raise ConnectionError(f"{MAX_COMMANDS:,} commands are waiting: the device cannot take them this fast")
@@ -209,10 +209,10 @@ class Connection:
         with self.lock:
             self._listeners.append(listen)
         try:
-            for _ in range(TRIES):
+            for _ in range(MAX_REQUEST_TRIES):
                 with self.queue_commands(may_draw=False):
                     self.driver.queued += messages
-                if self.run_until(is_answered, REPLY_TIMEOUT / TRIES):
+                if self.run_until(is_answered, REPLY_TIMEOUT / MAX_REQUEST_TRIES):
                     break
         finally:
             with self.lock:
@@ -233,7 +233,7 @@ class Connection:
     def _get_delay_for_size(self, size: int) -> float:
         """Return how long to put off a message of `size` bytes, so that it makes no note or clock pulse late."""
         if size >= MIN_TIMED_SIZE and self.hardware:
-            return self._get_send_delay(size * self.hardware.output.seconds_a_byte)
+            return self._get_send_delay(size * self.hardware.output.seconds_per_byte)
         return 0
 
     def _update_heartbeat(self, received: list[bytes], now: float) -> None:
@@ -271,5 +271,5 @@ class Connection:
         outbox.heartbeat.request_ack()
         ack_timeout = max(deadline - self._timer.now(), PING_TIMEOUT)
         self.run_until(lambda now: not outbox.heartbeat.is_awaiting_ack, ack_timeout)
-        self.run_until(lambda now: self.driver.reply_due() == math.inf, LAST_REPLY_TIMEOUT)
+        self.run_until(lambda now: self.driver.get_reply_time() == math.inf, LAST_REPLY_TIMEOUT)
         return not self.is_stalled

@@ -10,7 +10,7 @@ from ..midi.ports import Claim, Port, Ports
 from ..runtime.notices import Notices
 from ..runtime.timing import Timer
 from .connection import Connection
-from .opening import PortPair, confirm, find_named_pair, get_claims, guess_model, open_controller
+from .opening import PortPair, find_named_pair, get_claims, guess_model, identify_model, open_controller
 
 RETRY_INTERVAL = 1.0  # The seconds before a port that was busy is tried again.
 Candidate = tuple[Model | None, PortPair]  # The model that some ports probably belong to, and those ports.
@@ -24,7 +24,7 @@ class PortSpec(NamedTuple):
     out_port: str | None
 
     @property
-    def names_ports(self) -> bool:
+    def has_named_ports(self) -> bool:
         return bool(self.in_port or self.out_port)
 
 
@@ -53,7 +53,7 @@ class Connector:
         self._apis: dict[Model, str] = {}  # The API on which each model was found.
         self._retry_at: dict[tuple[int, PortPair], float] = {}  # When ports that failed for an index may be retried.
 
-    def reconnect(self, first: bool = False) -> None:
+    def reconnect(self, is_first_scan: bool = False) -> None:
         """Disconnect the controllers that have gone, and connect those that have appeared.
 
         The `first` scan raises some errors that later scans only report as notices.
@@ -72,8 +72,8 @@ class Connector:
                 self._disconnect(device_index)
         for device_index in range(len(self._port_spec.models)):
             if device_index not in self._connected:
-                candidates = self._find_candidates(device_index, inputs, outputs, first)
-                self._connect_any(device_index, candidates, first)
+                candidates = self._find_candidates(device_index, inputs, outputs, is_first_scan)
+                self._connect_any(device_index, candidates, is_first_scan)
 
     @property
     def claims(self) -> set[Claim]:
@@ -101,7 +101,7 @@ class Connector:
     ) -> list[Candidate]:
         spec = self._port_spec
         requested_model = spec.models[device_index]
-        if not spec.names_ports:
+        if not spec.has_named_ports:
             return self._detect_controllers(requested_model, inputs, outputs)
         try:
             pair = find_named_pair(self._ports, spec.in_port, spec.out_port, self._last_pairs.get(device_index))
@@ -135,7 +135,7 @@ class Connector:
                 model = self._connect(device_index, likely_model, pair)
             except (ValueError, ConnectionError) as error:
                 is_busy = isinstance(error, ConnectionError)
-                if is_first_scan and (is_busy or self._port_spec.names_ports):
+                if is_first_scan and (is_busy or self._port_spec.has_named_ports):
                     fatal_error = error  # It is raised only if no other candidate works.
                 elif key not in self._retry_at:
                     self._notices.say(str(error))
@@ -152,7 +152,7 @@ class Connector:
         requested_model = self._port_spec.models[device_index]
         hardware = open_controller(self._ports, input, output)
         try:
-            model, has_answered = confirm(hardware, self._timer, input.name, likely_model, requested_model)
+            model, has_answered = identify_model(hardware, self._timer, input.name, likely_model, requested_model)
         except BaseException:
             hardware.close()
             raise

@@ -23,9 +23,11 @@ class Heartbeat:
 
     def __init__(self, driver: Driver, now: float, is_awake: bool = True) -> None:
         """`is_awake` is True if the device answered before it was set up. If not, it may have missed the set-up."""
-        self.answers = False  # True once it has answered since the set-up. Only then does its silence mean anything.
+        self.has_answered = (
+            False  # True once it has answered since the set-up. Only then does its silence mean anything.
+        )
         self.needs_ping = False
-        self.all_misses = 0
+        self.total_misses = 0
         self.idle_repaint = IdleRepaint(driver, now)
         self._driver = driver
         self._is_set_up = is_awake
@@ -45,11 +47,11 @@ class Heartbeat:
 
     @property
     def is_overdue(self) -> bool:
-        return self.answers and 0 < self._misses < MAX_MISSES
+        return self.has_answered and 0 < self._misses < MAX_MISSES
 
     @property
     def is_silent(self) -> bool:
-        return self.answers and self._misses >= MISSES_UNTIL_SILENT
+        return self.has_answered and self._misses >= MISSES_UNTIL_SILENT
 
     @property
     def is_awaiting_ack(self) -> bool:
@@ -63,9 +65,9 @@ class Heartbeat:
         if now >= self._next_ping_at and self._driver.model.identities and not self.needs_ping:
             if self._is_ping_pending:
                 self._misses += 1
-                self.all_misses += 1
+                self.total_misses += 1
             self.needs_ping = True
-        if self._driver.leaving or self.is_overdue:
+        if self._driver.is_closing or self.is_overdue:
             return
         if not are_commands_sent:  # The driver's last check may be among the commands that are still queued.
             self._next_check_at = max(self._next_check_at, now + PING_TIMEOUT)
@@ -127,7 +129,7 @@ class Heartbeat:
             # The buffer may still be full of what was sent after the late ping, so wait for one more reply.
             self.needs_ping = True
             return
-        if not self._driver.leaving:
+        if not self._driver.is_closing:
             self._recover()
         self._next_ping_at = self._last_ping_at + PING_INTERVAL
         self._is_ping_pending = False
@@ -136,12 +138,12 @@ class Heartbeat:
         self._misses = 0
         self.needs_ping = self._needs_another_ping
         self._needs_another_ping = False
-        self.answers = True
+        self.has_answered = True
         self._is_set_up = True
 
     def _recover(self) -> None:
         """Set the device up again if it may have restarted, or repaint it if it may only have lost messages."""
-        misses_for_restart = MISSES_UNTIL_SILENT if self.answers else 1
+        misses_for_restart = MISSES_UNTIL_SILENT if self.has_answered else 1
         if not self._is_set_up or self._misses >= misses_for_restart:
             self._driver.resume()
         elif self._misses:
@@ -149,4 +151,4 @@ class Heartbeat:
 
     @property
     def _can_acknowledge(self) -> bool:
-        return self.answers and self._misses < MAX_MISSES
+        return self.has_answered and self._misses < MAX_MISSES

@@ -43,4 +43,4 @@ class IdleRepaint:
                 del self._pending_delays[0]
                 self._driver.repaint()
         elif acked_until is not None and acked_until > self._changed_at:
-            self._driver.trust()
+            self._driver.confirm_delivery()

@@ -11,8 +11,10 @@ from ..midi.ports import Claim, Port, Ports
 from ..runtime.timing import Timer
 from ..util.wording import format_list
 
-IDENTITY_WAIT = 0.3  # The seconds to wait for an identity reply, over all the tries.
-TRIES = 3  # How often a request that only reads is sent. The first message after opening a port may be lost.
+IDENTITY_TIMEOUT = 0.3  # The seconds to wait for an identity reply, over all the tries.
+MAX_REQUEST_TRIES = (
+    3  # How often a request that only reads is sent. The first message after opening a port may be lost.
+)
 PortPair = tuple[Port, Port]  # An input and an output.
 
 
@@ -82,7 +84,7 @@ def exchange(
     message: bytes,
     is_reply: Callable[[bytes], object],
     seconds: float,
-    tries: int = TRIES,
+    tries: int = MAX_REQUEST_TRIES,
 ) -> bytes | None:
     """Send a message and return its reply, or None. Other input is discarded. The tries share the `seconds`."""
     hardware.input.read()  # Discard any reply to an earlier message.
@@ -97,7 +99,7 @@ def exchange(
     return None
 
 
-def confirm(
+def identify_model(
     hardware: ControllerPorts, timer: Timer, name: str, likely_model: Model | None, requested_model: Model | None
 ) -> Identification:
     """Identify the model that answers on some ports, or assume `likely_model` if none does.
@@ -106,7 +108,7 @@ def confirm(
     """
     if likely_model and not likely_model.identities:
         return Identification(likely_model, has_answered=False)
-    reply = exchange(hardware, timer, identity.INQUIRY, identity.parse, IDENTITY_WAIT)
+    reply = exchange(hardware, timer, identity.INQUIRY, identity.parse, IDENTITY_TIMEOUT)
     reported = identity.parse(reply or b"")
     if reported and reported.is_bootloader:
         raise ValueError(f"{name!r} is in its bootloader; unplug it, and plug it in with no button held")

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Literal, NamedTuple
 
 from ..devices import identity
-from ..devices.driver import Aside, Driver
+from ..devices.driver import BackgroundCommand, Driver
 from .heartbeat import Heartbeat
 
 # USB MIDI packets hold up to three bytes each. This rate is just under what a Launchkey MK4 was measured to take.
@@ -18,7 +18,7 @@ MAX_IN_FLIGHT = 0.04
 MIN_IN_FLIGHT = 0.017
 MAX_CATCH_UP = 0.005  # The seconds that a late sender may make up by sending faster.
 MAX_CLOSING_PAUSE = 0.1  # While closing, pauses are cut to this many seconds, which is what a change of mode needs.
-TINY = 1e-9  # The seconds that rounding may add to a time.
+TIME_EPSILON = 1e-9  # The seconds that rounding may add to a time.
 
 
 class _Outgoing(NamedTuple):
@@ -73,7 +73,7 @@ class Outbox:
         return not self.waiting or all(outgoing.kind == "aside" for outgoing in self.waiting)
 
     @property
-    def seconds_to_go(self) -> float:
+    def remaining_send_time(self) -> float:
         """The time for which a paced model's queued messages still need the thread."""
         return len(self.waiting) * self._get_message_gap()
 
@@ -117,7 +117,7 @@ class Outbox:
             if not self.waiting:
                 return math.inf
             start = self._get_start_time(self.waiting[0], now)
-            if start > now + TINY:
+            if start > now + TIME_EPSILON:
                 return start
             self._dispatch(self.waiting.popleft(), start, now)
 
@@ -144,7 +144,7 @@ class Outbox:
 
     def _dispatch(self, outgoing: _Outgoing, start: float, now: float) -> None:
         """Send an entry that could have gone at `start`, and work out when the device will be free again."""
-        max_catch_up = MAX_CATCH_UP if self._driver.model.paced else MAX_IN_FLIGHT
+        max_catch_up = MAX_CATCH_UP if self._driver.model.is_paced else MAX_IN_FLIGHT
         busy_from = max(start, now - max_catch_up) if outgoing.messages else now
         free_at = busy_from + outgoing.busy_seconds
         if outgoing.kind == "aside":
@@ -167,7 +167,7 @@ class Outbox:
         for step in steps:
             if isinstance(step, bytes):
                 # On a paced model all messages share one even pace, so nothing is an aside.
-                is_aside = isinstance(step, Aside) and not driver.model.paced
+                is_aside = isinstance(step, BackgroundCommand) and not driver.model.is_paced
                 self.waiting.append(_Outgoing("aside" if is_aside else "command", now, [step], 1 / driver.rate))
             else:
                 self.waiting.append(_Outgoing("command", now, [], step))
@@ -186,7 +186,7 @@ class Outbox:
     def _try_ping(self, now: float) -> None:
         """Send a ping if the device is free. It overtakes queued commands, but never interrupts a frame."""
         is_between_frames = not self.waiting or self.waiting[0].is_command
-        if now + TINY >= self.free_at and is_between_frames:
+        if now + TIME_EPSILON >= self.free_at and is_between_frames:
             self._send([identity.INQUIRY], now)
             self.heartbeat.record_ping(now)
             if gap := self._get_message_gap():
@@ -208,4 +208,4 @@ class Outbox:
 
     def _get_message_gap(self) -> float:
         """Return the seconds between two messages on a paced model, or 0 on any other."""
-        return 1 / self._driver.rate if self._driver.model.paced else 0
+        return 1 / self._driver.rate if self._driver.model.is_paced else 0

@@ -10,12 +10,12 @@ from collections import deque
 from typing import NamedTuple
 
 from ..art.arrays import Bytes, Floats, Picture
-from ..clock.beats import GRACE, FrameTime
+from ..clock.beats import MAX_BEAT_LATENESS, FrameTime
 from ..devices.driver import Driver
-from .outbox import MAX_CATCH_UP, TINY, Outbox
+from .outbox import MAX_CATCH_UP, TIME_EPSILON, Outbox
 
 FILL_MARGIN = 0.003  # A hidden buffer is filled this many seconds early, so a late wake-up does not delay its swap.
-NEAR = 0.002  # A frame between beats may be sent this many seconds from its time.
+SEND_TOLERANCE = 0.002  # A frame between beats may be sent this many seconds from its time.
 MAX_BEAT_DELAY = 0.001  # The seconds by which a beat's frame may be delayed, to fit another frame in before it.
 LEAD_HOLD_TIME = 2.0  # After a frame with a long lead, frames are drawn that early for this many seconds.
 
@@ -45,8 +45,8 @@ class Pacer:
     def longest_lead(self) -> float:
         """The seconds by which the largest possible frame has to start early."""
         driver = self._driver
-        if driver.model.paced and driver.rate < math.inf:
-            return (driver.heaviest() - 1) / driver.rate + FILL_MARGIN
+        if driver.model.is_paced and driver.rate < math.inf:
+            return (driver.count_max_messages() - 1) / driver.rate + FILL_MARGIN
         return 0
 
     @property
@@ -59,12 +59,12 @@ class Pacer:
             self._upcoming.pop()
         self._upcoming.append((when, picture.screen))
         if self._drawn:
-            fresh = [frame for frame in self._drawn if now - GRACE <= frame.when.due < when.due]
+            fresh = [frame for frame in self._drawn if now - MAX_BEAT_LATENESS <= frame.when.due < when.due]
             self.skipped += len(self._drawn) - len(fresh)
             self._drawn = fresh
         # The same read-only array must hold the same picture, so it need not be quantised again.
         if picture.leds is not self._leds or picture.leds.flags.writeable:
-            self._levels = self._driver.quantise(picture.leds)
+            self._levels = self._driver.quantize(picture.leds)
             self._leds = picture.leds
         elif not self._drawn and self._levels.tobytes() == self._driver.shown.tobytes():
             self._record_lead(0, now)
@@ -91,17 +91,17 @@ class Pacer:
         outbox = self._outbox
         wake_at = outbox.drain(now)
         if self._drawn and outbox.can_start_frame:
-            if outbox.free_at > now + TINY:
+            if outbox.free_at > now + TIME_EPSILON:
                 wake_at = outbox.free_at
-            elif self._next_frame_at <= now + NEAR:
+            elif self._next_frame_at <= now + SEND_TOLERANCE:
                 wake_at = self._start_newest_frame(now)
-            elif self._drawn[-1].when.on_beat:  # Any other frame will have been overtaken by then.
+            elif self._drawn[-1].when.is_on_beat:  # Any other frame will have been overtaken by then.
                 wake_at = self._next_frame_at
         # The screen comes after the LEDs, so that they never wait for it.
-        while self._upcoming and self._upcoming[0][0].due <= now + TINY:
+        while self._upcoming and self._upcoming[0][0].due <= now + TIME_EPSILON:
             when, screen = self._upcoming.popleft()
-            driver.frame_due(when, screen)
-        if driver.picture_size and outbox.can_start_frame:
+            driver.handle_frame_due(when, screen)
+        if driver.bitmap_message_size and outbox.can_start_frame:
             wake_at = min(wake_at, self._send_screen(now))
         if outbox.backlog:
             wake_at = min(wake_at, outbox.drain(now))
@@ -114,9 +114,9 @@ class Pacer:
 
         The screen is paced by its replies alone. The LEDs get the bandwidth that it leaves.
         """
-        if delay := self._outbox.get_send_delay(self._driver.picture_size):
+        if delay := self._outbox.get_send_delay(self._driver.bitmap_message_size):
             return now + delay
-        if messages := self._driver.screen_messages(now):
+        if messages := self._driver.take_screen_messages(now):
             self._outbox.send_now(messages, now)
         return math.inf
 
@@ -128,7 +128,7 @@ class Pacer:
             frame = self._drawn[index]
             lead, busy_after = self._get_busy_times(self._driver.shown, frame.levels)
             start = frame.when.due - lead
-            if start > now + TINY:
+            if start > now + TIME_EPSILON:
                 wake_at = min(wake_at, start)
                 continue
             if frame is not beat_frame:
@@ -142,7 +142,7 @@ class Pacer:
             self.skipped += index
             del self._drawn[: index + 1]
             self._record_lead(lead, now)
-            if not self._driver.paused:
+            if not self._driver.is_paused:
                 self._start(frame, busy_after, now)
             return now if self._drawn else math.inf
         return wake_at
@@ -150,7 +150,7 @@ class Pacer:
     def _find_next_beat(self) -> tuple[int, _DrawnFrame | None]:
         """Return the index of the first frame on a beat, and that frame. With none, return the last index and None."""
         for index, frame in enumerate(self._drawn):
-            if frame.when.on_beat:
+            if frame.when.is_on_beat:
                 return index, frame
         return len(self._drawn) - 1, None
 
@@ -165,7 +165,7 @@ class Pacer:
 
     def _is_stale(self, frame: _DrawnFrame) -> bool:
         """Return whether a frame's time passed while the device was busy. The next one will be on time."""
-        return frame.when.due < self._next_frame_at - NEAR
+        return frame.when.due < self._next_frame_at - SEND_TOLERANCE
 
     def _would_delay(
         self, beat_frame: _DrawnFrame | None, frame: _DrawnFrame, ready_at: float, busy_after: float
@@ -186,7 +186,7 @@ class Pacer:
     def _start(self, frame: _DrawnFrame, busy_after: float, now: float) -> None:
         if messages := self._driver.flush(frame.levels):
             self._outbox.add_frame(messages, frame.when.due, now)
-            if not self._driver.model.paced:
+            if not self._driver.model.is_paced:
                 self._next_frame_at = max(self._next_frame_at, frame.when.due, now - MAX_CATCH_UP) + busy_after
 
     def _get_busy_times(self, old: Bytes, new: Bytes) -> tuple[float, float]:
@@ -194,8 +194,8 @@ class Pacer:
         rate = self._driver.rate
         if rate == math.inf or old.tobytes() == new.tobytes():
             return 0, 0
-        count = self._driver.count(old, new)
-        if count and self._driver.model.paced:
+        count = self._driver.count_messages(old, new)
+        if count and self._driver.model.is_paced:
             lead = (count - 1) / rate + FILL_MARGIN if count > 1 else 0.0
             return lead, 1 / rate
         return 0, count / rate

@@ -14,7 +14,7 @@ from .xl3 import models as xl3
 
 FAMILIES = (xl3.FAMILY, *redgreen.FAMILIES, rgb.FAMILY)
 MODELS = {model.id: model for family in FAMILIES for model in family.models}
-DEFAULT = MODELS["lcxl3"]
+DEFAULT_MODEL = MODELS["lcxl3"]
 
 # The numbers in a port's name that tell two units of one model apart.
 _UNIT_NUMBER_PATTERNS = (
@@ -48,7 +48,7 @@ def find_model_by_port(port_name: str) -> Model | None:
     return next((model for model in MODELS.values() if re.search(model.name_pattern, port_name, re.I)), None)
 
 
-def is_used(port_name: str) -> bool:
+def is_show_port(port_name: str) -> bool:
     """Return whether this is the port that a show uses, out of the several that a controller may have."""
     model = find_model_by_port(port_name)
     return bool(model and re.search(model.port_pattern, port_name, re.I))

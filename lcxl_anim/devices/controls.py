@@ -28,14 +28,14 @@ class Controls:
         self.moved_by_code: deque[ControlId] = deque(maxlen=256)  # The devices have yet to follow these.
         self.on_turn: Callable[[ControlId, float], None] = lambda control, position: None
 
-    def position(self, control: ControlId) -> float:
+    def get_position(self, control: ControlId) -> float:
         row, col = control
         return float(self._faders[col] if row is None else self._knobs[row, col])
 
-    def turn(self, event: Event) -> Event:
+    def apply_turn(self, event: Event) -> Event:
         """Apply a "turn" event, which has either a value or a relative encoder's delta. Return it with both."""
         control = event.row, event.col or 0
-        before = self.position(control)
+        before = self.get_position(control)
         value = min(max(before + event.delta, 0.0), 1.0) if event.delta else event.value
         self._store(control, value)
         self.on_turn(control, value)
@@ -43,7 +43,7 @@ class Controls:
 
     def set_position(self, control: ControlId, position: float) -> None:
         """Move a control from code. This does not count as a turn by the player."""
-        if position != self.position(control):
+        if position != self.get_position(control):
             self._store(control, position)
             self.moved_by_code.append(control)
 

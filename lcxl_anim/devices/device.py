@@ -9,7 +9,7 @@ from typing import Any, Protocol
 from ..midi.stream import MAX_SYSEX, Splitter
 from ..util import validate
 from .controls import Cell
-from .driver import Aside, Driver
+from .driver import BackgroundCommand, Driver
 from .model import Model
 
 
@@ -76,7 +76,7 @@ class Device:
 
     def _send(self, *messages: bytes) -> None:
         with self._connection.queue_commands():
-            self._driver.queued += map(Aside, messages)
+            self._driver.queued += map(BackgroundCommand, messages)
 
 
 def _parse_messages(message: Any) -> list[bytes]:

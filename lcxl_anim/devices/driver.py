@@ -19,7 +19,7 @@ UNKNOWN_LEVEL = 255  # No frame has this level, so an LED that is marked with it
 _ALL_CHANNELS = np.ones(3, bool)
 
 
-class Aside(bytes):
+class BackgroundCommand(bytes):
     """A command that frames do not depend on, so that they need not wait for it to be sent."""
 
 
@@ -30,15 +30,15 @@ class Driver(ABC):
     "Levels" are colours in the device's own units, with one entry for each LED.
     """
 
-    picture_size = 0  # The bytes in a message that holds a screen picture, or 0 if the model has no screen.
+    bitmap_message_size = 0  # The bytes in a message that holds a screen picture, or 0 if the model has no screen.
 
     def __init__(self, model: Model) -> None:
         self.model = model
         self.rate = model.rate
         self.queued: list[Step] = []
-        self.paused = False  # True while the device is in a mode that does not show the host's colours.
-        self.leaving = False  # True once the show is closing. Nothing new may start, whatever the device reports.
-        self.shown = self.quantise(np.zeros((len(model.surface.leds), 3), np.float32))  # The levels on the device.
+        self.is_paused = False  # True while the device is in a mode that does not show the host's colours.
+        self.is_closing = False  # True once the show is closing. Nothing new may start, whatever the device reports.
+        self.shown = self.quantize(np.zeros((len(model.surface.leds), 3), np.float32))  # The levels on the device.
         self._is_unconfirmed = np.zeros(len(self.shown), bool)  # True for LEDs whose changes may not have arrived.
         self._elements = {
             (element.is_note, element.number): element
@@ -55,7 +55,7 @@ class Driver(ABC):
         """Queue the messages that leave the device dark and in its own mode."""
 
     @abstractmethod
-    def quantise(self, leds: Floats) -> Bytes:
+    def quantize(self, leds: Floats) -> Bytes:
         """Convert colours in 0..1 to the device's levels."""
 
     @abstractmethod
@@ -66,11 +66,11 @@ class Driver(ABC):
     def decode(self, message: bytes, now: float) -> Event | None:
         """Handle a message from the device, and return its event if it has one."""
 
-    def count(self, old: Bytes, new: Bytes) -> int:
+    def count_messages(self, old: Bytes, new: Bytes) -> int:
         """Return how many messages it takes to change one frame's levels into another's."""
         return 0 if old.tobytes() == new.tobytes() else 1
 
-    def heaviest(self) -> int:
+    def count_max_messages(self) -> int:
         """Return the largest number of messages that a frame can take."""
         return len(self.shown)
 
@@ -100,7 +100,7 @@ class Driver(ABC):
         """
         self.forget(self._is_unconfirmed)
 
-    def trust(self) -> None:
+    def confirm_delivery(self) -> None:
         """Record that everything sent so far has arrived."""
         self._is_unconfirmed.fill(False)
 
@@ -110,10 +110,10 @@ class Driver(ABC):
 
     # Only some models need to override the following methods.
 
-    def frame_due(self, when: FrameTime, screen: Floats | None) -> None:  # noqa: B027
+    def handle_frame_due(self, when: FrameTime, screen: Floats | None) -> None:  # noqa: B027
         """Handle a frame that has fallen due. This is called even if there is no time to send its LEDs."""
 
-    def screen_messages(self, now: float) -> list[bytes]:
+    def take_screen_messages(self, now: float) -> list[bytes]:
         """Return the messages that the screen is ready for. The caller must send them at once."""
         return []
 
@@ -124,15 +124,15 @@ class Driver(ABC):
         """
         return math.inf
 
-    def reply_due(self) -> float:
+    def get_reply_time(self) -> float:
         """Return the earliest time at which an awaited reply is expected, or infinity if none is awaited."""
         return math.inf
 
-    def pictures(self) -> int:
+    def count_acknowledged_bitmaps(self) -> int:
         """Return how many screen pictures the device has acknowledged."""
         return 0
 
-    def last_picture_reply(self) -> tuple[bytes, float]:
+    def get_last_bitmap_reply(self) -> tuple[bytes, float]:
         """Return the latest acknowledgement of a screen picture, and the seconds that it took to come."""
         return b"", 0.0
 

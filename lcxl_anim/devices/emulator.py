@@ -71,7 +71,7 @@ class Emulator(ABC):
                 return
             self._inbox.popleft()
             self.now = start
-            if self.model.paced and messages:
+            if self.model.is_paced and messages:
                 # Messages that come too fast wait their turn, as they do in the system's USB queue.
                 self._inbox.appendleft((start, messages[1:]))
                 messages = messages[:1]

@@ -21,7 +21,7 @@ class Model:
     identities: tuple[bytes, ...] = ()  # The family codes in its identity reply, where they are known.
     product: int = 0  # Its byte in Novation's SysEx header.
     rate: float = math.inf  # The most LED messages that it is sent in a second.
-    paced: bool = False  # True if its messages must be evenly spaced, and not sent in bursts.
+    is_paced: bool = False  # True if its messages must be evenly spaced, and not sent in bursts.
 
     @cached_property
     def header(self) -> bytes:

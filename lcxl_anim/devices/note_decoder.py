@@ -46,7 +46,7 @@ class NoteDecoder:
             self._held.pop((channel, number), None)
         return [event]
 
-    def due(self, now: float) -> list[Event]:
+    def take_due(self, now: float) -> list[Event]:
         """Return "note_off" events for the notes that a Stop has left held, once `STOP_DELAY` has passed."""
         if now < self._stopped_at + STOP_DELAY:
             return []

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ..util import validate
 
 MAX_DEVICES = 32
-MAX_SIDE = 8 * MAX_DEVICES  # The most rows or columns that the grid of a wall can have.
+MAX_GRID_SIDE = 8 * MAX_DEVICES  # The most rows or columns that the grid of a wall can have.
 
 # The side buttons of every model, so that a sketch may name one that its controller lacks.
 SIDE_NAMES = frozenset(
@@ -28,7 +28,7 @@ class Box(NamedTuple):
     y: float
     width: float
     height: float
-    round: bool = False
+    is_round: bool = False
 
 
 class Element(NamedTuple):

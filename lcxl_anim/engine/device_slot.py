@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..art.arrays import Floats, Picture
-from ..devices.catalog import DEFAULT, get_model
+from ..devices.catalog import DEFAULT_MODEL, get_model
 from ..devices.events import Event
 from ..devices.model import Model
 from ..devices.surface import MAX_DEVICES, Box, Element, Surface
@@ -83,7 +83,9 @@ class DeviceSlot:
 
 def make_slots(device_specs: tuple[DeviceSpec, ...]) -> list[DeviceSlot]:
     """Return a slot for each spec. One that names no model starts with the default model."""
-    return [DeviceSlot(index, spec.model or DEFAULT, spec.quarter_turns) for index, spec in enumerate(device_specs)]
+    return [
+        DeviceSlot(index, spec.model or DEFAULT_MODEL, spec.quarter_turns) for index, spec in enumerate(device_specs)
+    ]
 
 
 def find_device_index(device: object, slots: Sequence[DeviceSlot]) -> int:
@@ -108,7 +110,7 @@ def _rotate_surface(surface: Surface, quarter_turns: int) -> Surface:
         return surface
 
     def rotate_box(box: Box) -> Box:
-        return Box(surface.height - box.y, box.x, box.height, box.width, box.round)
+        return Box(surface.height - box.y, box.x, box.height, box.width, box.is_round)
 
     def rotate_element(element: Element) -> Element:
         row, col = _rotate_cell(element.row, element.col, surface)

@@ -6,14 +6,14 @@ from contextlib import ExitStack, closing
 from functools import partial
 from typing import Any
 
-from ..connections.connection import QUICK_POLL, Connection
+from ..connections.connection import QUICK_POLL_INTERVAL, Connection
 from ..connections.connector import Connector
 from ..devices import catalog
 from ..devices.controls import KNOBS, Controls
 from ..devices.events import Event
 from ..devices.model import Model
 from ..frame.params.params import Params
-from ..frame.show_controls import COUNT_IN, ShowState
+from ..frame.show_controls import START_DELAY, ShowState
 from ..midi.named_port import NamedPort
 from ..midi.ports import Claim, Ports
 from ..playback.guard import Guard
@@ -37,7 +37,7 @@ from .thru import Thru
 
 SCAN_INTERVAL = 0.4  # The seconds between scans of the port list.
 MAX_SCAN_GAP = 2.0  # After this many seconds with no scan, the machine must have slept or the process was stopped.
-NO_CONTROLLER = f"No controller found: emulating a {catalog.DEFAULT.name}."
+NO_CONTROLLER = f"No controller found: emulating a {catalog.DEFAULT_MODEL.name}."
 
 
 class Engine:
@@ -51,7 +51,7 @@ class Engine:
         """Open everything that the settings ask for, and close any of the `running` shows that conflict with it."""
         self.settings = settings
         self.timer = timer
-        self.closed = False
+        self.is_closed = False
         self.controls = Controls()
         self.layers = Layers()
         self.notices = notices.Notices()
@@ -59,7 +59,7 @@ class Engine:
 
         self._sources = ClockAndAudio(settings, timer, self.notices, self._exit_stack)
         self.clock = self._sources.clock
-        audio_at = self._sources.audio_source.at if self._sources.audio_source else None
+        audio_at = self._sources.audio_source.get_reading if self._sources.audio_source else None
         self.timeline = Timeline(
             self.clock, settings.fps, settings.latency, settings.beats_per_bar, timer.now(), audio_at
         )
@@ -91,7 +91,7 @@ class Engine:
 
         self._scanned_at = timer.now()
         self._awake_at = timer.wall()  # The last scan, by the wall clock.
-        self.timeline.started_at = timer.now() + COUNT_IN
+        self.timeline.started_at = timer.now() + START_DELAY
         self.clock.begin(self.timeline.started_at)
         self.notices.flush()
 
@@ -120,12 +120,12 @@ class Engine:
         self._tickers += [Ticker(name, step, self._report_internal_error) for name, step in self.steps.items()]
 
     def close(self) -> None:
-        self.closed = True
+        self.is_closed = True
         with self._exit_stack:
             # The frame thread stops before the guard, which may have to interrupt a sketch to let it stop.
             for ticker in self._tickers:
                 ticker.stop()
-        self.notices.held = False
+        self.notices.is_held = False
         self.notices.flush()
 
     def step_frames(self, now: float) -> float:
@@ -133,7 +133,7 @@ class Engine:
         midi_ports = self.midi_ports
         if midi_ports.clock_in and now < self._next_frames_at and not midi_ports.clock_in.has_unread():
             # A Start may come at any time, so the clock input is polled often, and most polls find nothing.
-            return min(self._next_frames_at, now + QUICK_POLL)
+            return min(self._next_frames_at, now + QUICK_POLL_INTERVAL)
         slots = list(self.slots)  # The ports thread may change them at any time.
         has_new_model = slots != self._drawn_slots
         if has_new_model:
@@ -157,7 +157,7 @@ class Engine:
         # With MIDI output a pad may play a note, so every poll must read the controllers too.
         self._next_frames_at = -math.inf if midi_ports.midi_out else wake
         if midi_ports.clock_in or midi_ports.midi_out:
-            return min(wake, now + QUICK_POLL)
+            return min(wake, now + QUICK_POLL_INTERVAL)
         return wake
 
     def step_ports(self, now: float) -> float:
@@ -286,7 +286,7 @@ class Engine:
         connector = Connector(
             port_spec, ports, self.timer, self.notices, self._prepare_connection, self.router.release_buttons
         )
-        connector.reconnect(first=True)
+        connector.reconnect(is_first_scan=True)
         for expected_model, connection in zip(port_spec.models, self.connections, strict=True):
             if not connection.connected:
                 self.notices.say(f"No {expected_model.name} found: emulating one." if expected_model else NO_CONTROLLER)

@@ -52,8 +52,8 @@ class FrameInput(NamedTuple):
             if trigger is None:
                 continue
             age_in_beats = max(seconds - each.seconds, 0) * bpm / 60
-            only_on = canvas.slots[0].device_index if canvas.has_own_pads and event.name == "pad" else None
-            yield TriggerEvent(each.number, each.is_down, trigger, surface, age_in_beats, only_on)
+            only_device_index = canvas.slots[0].device_index if canvas.has_own_pads and event.name == "pad" else None
+            yield TriggerEvent(each.number, each.is_down, trigger, surface, age_in_beats, only_device_index)
 
 
 def map_events(inputs: Iterable[InputEvent], canvas: Canvas) -> tuple[Event, ...]:

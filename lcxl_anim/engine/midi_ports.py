@@ -61,7 +61,7 @@ class MidiPorts:
         events = []
         for port in self.inputs:
             decoder = self._decoders[port]
-            events += [(event, now) for event in decoder.due(now)]
+            events += [(event, now) for event in decoder.take_due(now)]
             for message, seconds in port.poll(now):
                 events += [(event, seconds) for event in decoder.decode(message, now)]
         return events

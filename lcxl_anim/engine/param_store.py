@@ -40,8 +40,8 @@ class ParamStore:
             self._notices.fail(Failure(name, error, f"No parameter is saved until this is fixed: {cause}"))
         else:
             self._notices.resolve(name)
-        while self._params.misfits:
-            self._notices.say(self._params.misfits.popleft())
+        while self._params.pending_notices:
+            self._notices.say(self._params.pending_notices.popleft())
 
     def _read(self) -> None:
         """Apply the entries that an editor, or another show, has changed."""
@@ -53,7 +53,7 @@ class ParamStore:
         for name, entry in document["params"].items():
             if entry != old_entries.get(name):
                 before = file.parse_entry(old_entries[name]) if name in old_entries else SavedParam()
-                self._params.recall(name, file.parse_entry(entry), before)
+                self._params.queue_saved_entry(name, file.parse_entry(entry), before)
         self._stamp = stamp
         self._document = document
 

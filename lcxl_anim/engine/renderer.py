@@ -8,8 +8,8 @@ from ..art.arrays import Picture
 from ..audio.reading import NO_AUDIO, OnsetLatch
 from ..clock.beats import FrameTime, Instant
 from ..connections.connection import Connection
-from ..connections.outbox import TINY
-from ..connections.pacer import NEAR
+from ..connections.outbox import TIME_EPSILON
+from ..connections.pacer import SEND_TOLERANCE
 from ..devices.events import Event
 from ..frame.context import MIN_DT, FrameContext
 from ..frame.show_controls import ShowState
@@ -75,7 +75,7 @@ class Renderer:
         """Draw the next frame if its time has come, send what is due, and return when to come back."""
         when = self._schedule.peek(now)
         wake = self._get_start_time(when)
-        if wake <= now + TINY:
+        if wake <= now + TIME_EPSILON:
             for connection in self.connections:
                 if connection.pacer.is_waiting:
                     connection.pump(now)  # Frames that are already drawn must not wait for this one.
@@ -95,7 +95,7 @@ class Renderer:
         if self.canvas.has_own_pads and any(event.name == "pad" for event in events):
             self._has_own_input = True
         self.drawn_to += MIN_DT
-        context = last.without_news()._replace(
+        context = last.drop_events()._replace(
             since=last.beat,
             t=self.drawn_to,
             show_t=self.drawn_to,
@@ -135,7 +135,7 @@ class Renderer:
         beat = self._schedule.get_next_beat(now - MAX_BEAT_DELAY)
         keyframe = self._schedule.get_next_keyframe()
         start = min(self._get_start_time(beat), self._get_start_time(keyframe))
-        return start - now - max(connection.outbox.seconds_to_go for connection in self.connections)
+        return start - now - max(connection.outbox.remaining_send_time for connection in self.connections)
 
     @property
     def fps(self) -> float:
@@ -168,7 +168,7 @@ class Renderer:
             longest_lead = max(longest_lead, connection.pacer.longest_lead)
         beat_lead = LEAD_MARGIN * longest_lead
         start_for_note = when.keyframe_at - NOTE_MARGIN - self._keyframe_lead
-        if when.on_beat:
+        if when.is_on_beat:
             return min(when.due - beat_lead - COST_MARGIN * self._cost - WAKE_MARGIN, start_for_note)
         # A beat's frame may take the longest to send. It, and every frame before it, must be drawn in time for that.
         send_at = min(when.due - lead, when.next_beat_due - beat_lead)
@@ -211,7 +211,7 @@ class Renderer:
         now = self._show.now()
         self.drawn_to = context.t
         self._cost += (min(now - began, MAX_COST) - self._cost) / COST_WINDOW
-        if when.on_beat or when.due >= self._hold_picture_until:  # The response to a press must show for a moment.
+        if when.is_on_beat or when.due >= self._hold_picture_until:  # The response to a press must show for a moment.
             self._offer(when, pictures, now)
         return now
 
@@ -259,7 +259,9 @@ class Renderer:
     def _adapt_to_canvas(self, context: FrameContext, device_index: int | None) -> FrameContext:
         """Return the context for the layers that are given to one controller, or with None for those given to all."""
         canvas = self._canvases[device_index]
-        return context._replace(model=canvas.slots[0].model.id, held=get_held(self._down, canvas), only_on=device_index)
+        return context._replace(
+            model=canvas.slots[0].model.id, held=get_held(self._down, canvas), only_device_index=device_index
+        )
 
     def _expect_next_keyframe(self, context: FrameContext) -> None:
         """Schedule a frame on the next keyframe. With no MIDI output, that is needed only before a slow part starts."""
@@ -278,14 +280,14 @@ class Renderer:
             when = when._replace(
                 due=when.due + self._picture_delay, next_beat_due=when.next_beat_due + self._picture_delay
             )
-        if now < when.due < now + NEAR and not when.on_beat:
+        if now < when.due < now + SEND_TOLERANCE and not when.is_on_beat:
             when = when._replace(due=now)  # So short a wait is not worth another wake-up.
         for slot, connection, picture in zip(self.canvas.slots, self.connections, pictures, strict=True):
             connection.offer(when, slot.to_device_order(picture), now)
         self._frame_count += 1
         first = self.connections[0]
         frames_sent = self._frame_count - first.pacer.skipped
-        self._rate_meter.sample(now, self._frame_count, frames_sent, first.driver.pictures())
+        self._rate_meter.sample(now, self._frame_count, frames_sent, first.driver.count_acknowledged_bitmaps())
 
     def _drop_frames(self) -> None:
         for connection in self.connections:

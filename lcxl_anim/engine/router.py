@@ -47,7 +47,7 @@ class Router:
         for renderer in self._renderers:
             for slot, connection in zip(renderer.canvas.slots, renderer.connections, strict=True):
                 connection.poll(now)
-                if connection.driver.paused:
+                if connection.driver.is_paused:
                     self.release_buttons(slot.device_index)
                 while connection.events:
                     event, seconds, from_panel = connection.events.popleft()
@@ -100,7 +100,7 @@ class Router:
         A clash must be there at two checks in a row, because controllers change scenes a moment apart.
         """
         previous = self._clashes
-        self._clashes = self._show_state.params.clashes()
+        self._clashes = self._show_state.params.find_clashes()
         for control, names in (previous & self._clashes) - self._reported_clashes:
             self._reported_clashes.add((control, names))
             listed = " and ".join(map(repr, names))
@@ -122,10 +122,10 @@ class Router:
     def _apply_turn(self, event: Event, source: Connection, from_panel: bool) -> Event:
         """Move the show's knob or fader, and have the controller announce the parameters on it. Return the event."""
         control = event.row, event.col or 0
-        event = self._controls.turn(event)
+        event = self._controls.apply_turn(event)
         self._update_devices(control, None if from_panel else source)
         if not self._show_state.blackout:
-            for param in self._show_state.params.moved_by(control):
+            for param in self._show_state.params.get_params_on(control):
                 source.driver.announce(control, param.name, param.text)
         return event
 
@@ -141,10 +141,10 @@ class Router:
     def _update_devices(self, control: ControlId, turned_on: Connection | None) -> None:
         """Tell every controller a control's position. `turned_on` is the one on which a hand moved it, if any."""
         row, col = control
-        position = self._controls.position(control)
+        position = self._controls.get_position(control)
         for connection in self.connections:
             with connection.lock:
-                if connection.driver.leaving:
+                if connection.driver.is_closing:
                     continue
                 if row is None:
                     connection.driver.set_fader_position(col, position, connection is turned_on)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from ..audio.reading import Reading
 from ..clock.base import ShowClock
-from ..clock.beats import GRACE, JUST_BEFORE, FrameTime, round_position
+from ..clock.beats import JUST_BEFORE, MAX_BEAT_LATENESS, FrameTime, round_position
 
 # A stop of fewer seconds than this is part of a DAW's loop, so whatever is waiting for a beat keeps waiting.
 MIN_STOP = 0.025
@@ -191,7 +191,7 @@ class Schedule:
     def _catch_up(self, latest: float, since: float, now: float) -> float:
         """Return `latest`, the last position that has passed, unless a beat was only just missed and can still show."""
         whole_beat = float(math.floor(latest))
-        if whole_beat > since and now - self._get_due_time(whole_beat) < GRACE:
+        if whole_beat > since and now - self._get_due_time(whole_beat) < MAX_BEAT_LATENESS:
             return whole_beat
         return latest
 

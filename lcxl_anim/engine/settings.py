@@ -145,9 +145,9 @@ class Settings:
             )
         if self.start_stop and self.sync != "link":
             raise ValueError("start_stop is for Ableton Link: give --sync link too, or Show(sync='link')")
-        if self.port_spec.names_ports and self.virtual:
+        if self.port_spec.has_named_ports and self.virtual:
             raise ValueError("a virtual show uses no real controller, so it takes no input or output port")
-        if self.port_spec.names_ports and len(self.models) > 1:
+        if self.port_spec.has_named_ports and len(self.models) > 1:
             raise ValueError("an input or output port can be named for one device only")
 
     @cached_property

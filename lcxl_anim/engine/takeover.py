@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from contextlib import closing
 from typing import NamedTuple
 
-from ..connections.opening import confirm, find_named_pair, get_claims, guess_model, open_controller
+from ..connections.opening import find_named_pair, get_claims, guess_model, identify_model, open_controller
 from ..midi.ports import VIRTUAL_PORT, Claim, Ports
 from ..runtime.timing import Timer
 from .settings import Settings
@@ -33,7 +33,7 @@ def close_conflicting_shows(
 def _check_ports(settings: Settings, ports: Ports, timer: Timer, held: set[Claim]) -> set[Claim]:
     """Try to open each named port that no show holds. Return the ports that the new show cannot share."""
     exclusive: set[Claim] = set()
-    if settings.port_spec.names_ports:
+    if settings.port_spec.has_named_ports:
         exclusive = _check_controller_ports(settings, ports, timer, held)
     for name, direction, text in settings.named_ports:
         if text == VIRTUAL_PORT:
@@ -56,7 +56,7 @@ def _check_controller_ports(settings: Settings, ports: Ports, timer: Timer, held
         input, output = pair
         expected_model = settings.models[0]
         with closing(open_controller(ports, input, output)) as hardware:
-            confirm(hardware, timer, input.name, guess_model(pair, expected_model), expected_model)
+            identify_model(hardware, timer, input.name, guess_model(pair, expected_model), expected_model)
     return claims
 
 
@@ -66,7 +66,7 @@ def _conflicts_with(new: Settings, old: Settings, needs_its_port: bool) -> bool:
         return False
     if needs_its_port or _get_virtual_ports(new) & _get_virtual_ports(old):
         return True
-    if new.port_spec.names_ports and old.port_spec.names_ports:
+    if new.port_spec.has_named_ports and old.port_spec.has_named_ports:
         return False
     takes_any_model = None in new.models or None in old.models
     return takes_any_model or bool(set(new.models) & set(old.models))

@@ -4,10 +4,10 @@ import math
 from collections.abc import Callable, Sequence
 
 from ..clock.beats import Instant
-from ..connections.connection import QUICK_POLL, Connection
+from ..connections.connection import QUICK_POLL_INTERVAL, Connection
 from ..devices.controls import ControlId, Controls
 from ..devices.events import Event
-from ..formats.light_show import GRID, NAMED
+from ..formats.light_show import GRID_NOTES, SIDE_LED_NOTES
 from ..midi.messages import ControlChange, to_velocity
 from ..midi.midi_out import MidiOut
 from ..midi.note_scheduler import Note
@@ -18,7 +18,7 @@ FIRST_KNOB_CC = 13  # The knobs follow it row by row, eight to a row.
 _OTHER_BUTTONS = ("up", "down", "left", "right", "play", "record", "solo", "mute", "arm", "device", "function", "shift")
 # The note of each button outside the grid. A Launchpad's edges and logo have the same notes as in a light show file.
 SIDE_NOTES = (
-    NAMED
+    SIDE_LED_NOTES
     | {f"track{index + 1}": index for index in range(8)}
     | {name: 12 + index for index, name in enumerate(_OTHER_BUTTONS)}
 )
@@ -49,7 +49,7 @@ class Thru:
     def step(self, now: float) -> float:
         for connection in self._connections:
             connection.poll(now)
-        return min(self._output.step(self._now()), now + QUICK_POLL)
+        return min(self._output.step(self._now()), now + QUICK_POLL_INTERVAL)
 
     def forward(self, device_index: int, event: Event) -> None:
         channel = device_index % 16
@@ -67,7 +67,7 @@ class Thru:
         """Record and return the position of a knob or a fader after a turn, from 0 to 1."""
         control = event.row, event.col or 0
         if event.delta:
-            before = self._positions.get((device_index, control), self._controls.position(control))
+            before = self._positions.get((device_index, control), self._controls.get_position(control))
             position = min(max(before + event.delta, 0), 1)
         else:
             position = event.value
@@ -83,4 +83,4 @@ def _get_cc_number(event: Event) -> int:
 def _get_note_number(event: Event, slot: DeviceSlot) -> int:
     if event.row is None or event.col is None:
         return SIDE_NOTES[event.name]
-    return GRID[event.row - slot.surface.rows][event.col]  # The negative index counts rows from the bottom.
+    return GRID_NOTES[event.row - slot.surface.rows][event.col]  # The negative index counts rows from the bottom.

@@ -17,13 +17,13 @@ class EngineView:
         self._engine = engine
 
     @property
-    def closed(self) -> bool:
-        return self._engine.closed
+    def is_closed(self) -> bool:
+        return self._engine.is_closed
 
     def get_state(self) -> PreviewState:
         engine = self._engine
         now = engine.timer.now()
-        views = [
+        devices = [
             self._make_device_view(slot, connection, now)
             for renderer in engine.renderers
             for slot, connection in zip(renderer.canvas.slots, renderer.connections, strict=True)
@@ -33,22 +33,22 @@ class EngineView:
         clock_status = engine.midi_ports.clock_in.status if engine.midi_ports.clock_in else ""
         audio_at = engine.timeline.audio_at
         return PreviewState(
-            views=views,
+            devices=devices,
             wall=engine.settings.wall,
             knobs=engine.controls.knobs.copy(),
             faders=engine.controls.faders.copy(),
             bpm=engine.clock.bpm,
             beat=engine.clock.beat_at(now),
             beats_per_bar=engine.settings.beats_per_bar,
-            running=engine.clock.running,
-            source=engine.clock.status,
-            level=float(audio_at(now).levels[0]) if audio_at else None,
+            is_running=engine.clock.running,
+            clock_status=engine.clock.status,
+            audio_level=float(audio_at(now).levels[0]) if audio_at else None,
             fps=engine.renderers[0].fps,
             brightness=engine.show_state.brightness,
             blackout=engine.show_state.blackout,
             layers=list(layers),
-            hidden=[name for name, layer in layers.items() if layer.is_hidden],
-            params=engine.params.with_sliders(),
+            hidden_layers=[name for name, layer in layers.items() if layer.is_hidden],
+            params=engine.params.get_visible_params(),
             error=errors[-1].text if errors else "",
             notice=clock_status or engine.notices.latest,
         )
@@ -59,16 +59,16 @@ class EngineView:
         if control.kind in ("button", "knob", "fader"):
             connection.operate(control, value)
 
-    def slide(self, name: str, position: float) -> None:
-        self._engine.params.slide(name, position)
+    def set_param_position(self, name: str, position: float) -> None:
+        self._engine.params.set_position(name, position)
 
-    def hide(self, layer: str, is_hidden: bool) -> None:
+    def set_layer_hidden(self, layer: str, is_hidden: bool) -> None:
         playing = self._engine.layers.playing.get(layer)
         if playing:
             playing.is_hidden = is_hidden
 
     @contextmanager
-    def show_controls(self) -> Iterator[ShowControls]:
+    def use_show_controls(self) -> Iterator[ShowControls]:
         """Yield the show's controls. A change that they refuse becomes a notice."""
         try:
             yield ShowControls(self._engine.show_state)

@@ -47,7 +47,7 @@ def check_format(path: PathLike, plan: RenderPlan, size: int | None) -> str:
 
 def check_frame_count(plan: RenderPlan, max_frames: int = MAX_FRAMES, limit_name: str = "the limit") -> None:
     """Raise a ValueError if all the controllers together have too many frames."""
-    count = plan.frames * len(plan.slots)
+    count = plan.frame_count * len(plan.slots)
     if count > max_frames:
         together = " on all the controllers together" if len(plan.slots) > 1 else ""
         advice = "lower --beats or --fps, or write an .mp4 with lcxl-anim render"
@@ -61,7 +61,7 @@ def save_video(
     from ..audio.file import AudioFile
     from .video import write_video
 
-    views = progress(emulate_frames(plan, frames), plan.frames, "Filming")
+    views = progress(emulate_frames(plan, frames), plan.frame_count, "Filming")
     surfaces = [slot.surface for slot in plan.slots]
     with atomic_write(path) as stream, ExitStack() as stack:
         audio = stack.enter_context(closing(AudioFile(plan.audio))) if plan.audio else None

@@ -60,11 +60,11 @@ class RenderPlan:
         # The length is counted at `bpm`, even if the render follows another tempo in the audio.
         self.beats = default_beats if beats is None else validate.positive("beats", beats)
         self.seconds = validate.number("the length in seconds", self.beats * 60 / bpm)
-        self.frames = max(math.ceil(self.seconds * fps - 1e-9), 1)
+        self.frame_count = max(math.ceil(self.seconds * fps - 1e-9), 1)
 
     def iter_ticks(self) -> Iterator[Tick]:
         """Return an iterator with one tick for each frame."""
-        ticks = map(self._make_tick, range(self.frames))
+        ticks = map(self._make_tick, range(self.frame_count))
         return self._add_audio(self.audio, ticks) if self.audio else ticks
 
     def _make_tick(self, index: int) -> Tick:
@@ -85,7 +85,7 @@ class RenderPlan:
                     now = audio_source.step(now)
                 if self.sync:
                     tick = Tick(tick.t, clock.beat_at(tick.t), clock.bpm)
-                yield tick._replace(audio=onset_latch.take(audio_source.at(tick.t)))
+                yield tick._replace(audio=onset_latch.take(audio_source.get_reading(tick.t)))
 
 
 def _check_audio_and_sync(audio: PathLike | None, sync: str | None) -> None:

@@ -113,8 +113,8 @@ class Recording:
         self._plan = plan
         self._progress = progress
         self._ticks: list[Tick] = []
-        self._canvas_frames = [_CanvasFrames(canvas, plan.frames) for canvas in plan.canvases]
-        for index, (tick, pictures) in enumerate(progress(frames, plan.frames, "Drawing")):
+        self._canvas_frames = [_CanvasFrames(canvas, plan.frame_count) for canvas in plan.canvases]
+        for index, (tick, pictures) in enumerate(progress(frames, plan.frame_count, "Drawing")):
             self._ticks.append(tick._replace(audio=NO_AUDIO))
             for canvas_frames, picture in zip(self._canvas_frames, pictures, strict=True):
                 canvas_frames[index] = picture

@@ -7,7 +7,7 @@ from typing import Any
 from ..audio.file import AudioFile
 from ..devices.surface import Surface
 from ..preview.painter import RigPainter
-from ..preview.view import MAX_ACROSS, DeviceView
+from ..preview.view import MAX_DEVICES_PER_ROW, DeviceView
 from ..util import extras
 
 # A controller's screen is shown beside it, one step larger for each this many pixels of width that the controller has.
@@ -66,7 +66,7 @@ def _make_painter(surfaces: Sequence[Surface], wall: int | None, long_side: int)
 
     A screen takes about half of its controller's width, and is enlarged by a whole number.
     """
-    devices_per_row = min(wall or MAX_ACROSS, len(surfaces))
+    devices_per_row = min(wall or MAX_DEVICES_PER_ROW, len(surfaces))
     zoom = long_side // (PIXELS_PER_ZOOM * devices_per_row)
     zooms = [zoom if surface.has_screen else 0 for surface in surfaces]
     # Each side grows linearly with the scale, so two trial sizes give the scale at which it reaches `long_side`.

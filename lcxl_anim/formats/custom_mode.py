@@ -57,7 +57,7 @@ class CustomMode:
 
         These are the bytes that `save` writes.
         """
-        return b"".join(self._pages.writes())
+        return b"".join(self._pages.to_messages())
 
     def save(self, path: PathLike) -> None:
         """Write the mode to a `.syx` file.

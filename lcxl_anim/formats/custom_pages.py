@@ -17,7 +17,7 @@ _HEADER_LENGTH = 11
 READ = 0x40
 REPLY = 0x10  # The answer to a read.
 WRITE = 0x45
-WRITTEN = 0x15  # The answer to a write.
+WRITE_ACK = 0x15  # The answer to a write.
 
 PAGES = {0: range(0x10, 0x28), 3: range(0x28, 0x40)}  # The ids of the controls on each page.
 EXPORT_SLOT_INDEX = 0x7F  # An exported file has this in place of a slot's index.
@@ -72,7 +72,7 @@ class Pages(NamedTuple):
         is_write = messages[0][_OPERATION_OFFSET] == WRITE
         return cls(items, messages[0][_SLOT_OFFSET] if is_write else EXPORT_SLOT_INDEX)
 
-    def writes(self) -> list[bytes]:
+    def to_messages(self) -> list[bytes]:
         """Return the SysEx messages that write the pages."""
         messages = []
         for page, items in zip(PAGES, self.items, strict=True):
@@ -96,7 +96,7 @@ class Pages(NamedTuple):
                 pages.append(tuple(new if item.key == new.key else item for item in items))
         return self._replace(items=tuple(pages))
 
-    def differences(self, other: Self) -> list[str]:
+    def find_differences(self, other: Self) -> list[str]:
         """Return the names of whatever differs, ignoring the changes that a device makes when it stores a mode."""
 
         def get_control(pages: Self, control_id: int) -> tuple[bytes, bytes]:

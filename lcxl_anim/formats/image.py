@@ -22,7 +22,7 @@ class Animation(NamedTuple):
     """The frames of a picture file. A still picture has one."""
 
     frames: list[Any]  # Pillow images.
-    ends: list[float]  # The time at which each frame gives way to the next, in seconds.
+    end_times: list[float]  # The time at which each frame gives way to the next, in seconds.
 
 
 class _TooLarge(Exception):
@@ -56,16 +56,16 @@ def _decode_frames(image: Any) -> Animation:
     if count > MAX_FRAMES or count * image.width * image.height > MAX_PIXELS:
         raise _TooLarge
     frames = []
-    ends = []
+    end_times = []
     seconds = 0.0
     for index in range(first, count):
         image.seek(index)
         frames.append(_convert_frame(image))
         seconds += _get_duration(image)
-        ends.append(seconds)
+        end_times.append(seconds)
     if _is_dark_shape(frames):
         frames = [_make_white(frame) for frame in frames]
-    return Animation(frames, ends)
+    return Animation(frames, end_times)
 
 
 def _convert_frame(image: Any) -> Any:

@@ -15,17 +15,19 @@ from .midi_file import NoteEvents
 TICKS_PER_BEAT = 960  # In the files that are written.
 
 # The note of each pad, by row from the top and by column.
-GRID = [[36 + 4 * (7 - row) + col % 4 + 32 * (col // 4) for col in range(8)] for row in range(8)]
+GRID_NOTES = [[36 + 4 * (7 - row) + col % 4 + 32 * (col // 4) for col in range(8)] for row in range(8)]
 # The first of the eight notes along each edge, which count from the left or from the top.
 EDGES = {"top": 28, "right": 100, "left": 108, "bottom": 116}
 # The note of each side LED, by its name.
-NAMED = {f"{edge}{index + 1}": first + index for edge, first in EDGES.items() for index in range(8)} | {"logo": 27}
+SIDE_LED_NOTES = {f"{edge}{index + 1}": first + index for edge, first in EDGES.items() for index in range(8)} | {
+    "logo": 27
+}
 
 
 def _make_xy_layout() -> dict[int, int]:
     """Return the layout in which a note is 10 x row + column, counted from the bottom left."""
-    layout = {10 * (8 - row) + col + 1: GRID[row][col] for row in range(8) for col in range(8)}
-    layout[99] = NAMED["logo"]
+    layout = {10 * (8 - row) + col + 1: GRID_NOTES[row][col] for row in range(8) for col in range(8)}
+    layout[99] = SIDE_LED_NOTES["logo"]
     for edge, first, step in (("top", 91, 1), ("right", 89, -10), ("left", 80, -10), ("bottom", 1, 1)):
         for index in range(8):
             layout[first + index * step] = EDGES[edge] + index
@@ -52,7 +54,9 @@ class LightShow:
         drum_notes = np.array([_to_drum_note(number, mk2, layout) for number in range(128)], np.uint8)
         numbers = drum_notes[notes.numbers]
         is_unmapped = ~np.isin(numbers[notes.velocities > 0], _LED_NOTES)
-        self.lost = float(is_unmapped.mean()) if is_unmapped.size else 0.0  # The fraction that falls on no LED.
+        self.unmapped_fraction = (
+            float(is_unmapped.mean()) if is_unmapped.size else 0.0
+        )  # The fraction that falls on no LED.
         self.length = notes.length  # In beats.
         self._ticks_per_beat = notes.ticks_per_beat
 
@@ -67,11 +71,11 @@ class LightShow:
         note_on_indices = np.where(self._velocities > 0, np.arange(len(order), dtype=np.int32), 0)
         self._latest_note_ons = np.maximum.accumulate(note_on_indices)
 
-    def at(self, beat: float) -> NDArray[np.uint8]:
+    def get_held(self, beat: float) -> NDArray[np.uint8]:
         """Return the velocity of each of the 128 notes at `beat`, or 0 if it is not held."""
         return self._held_velocities.take(self._find_latest_events(beat))
 
-    def struck(self, after: float, until: float) -> NDArray[np.uint8]:
+    def get_struck(self, after: float, until: float) -> NDArray[np.uint8]:
         """Return the velocity of each note that starts between two positions, however short it is, or else 0."""
         note_ons = self._latest_note_ons[self._find_latest_events(until)]
         velocities = self._velocities.take(note_ons)
@@ -160,11 +164,11 @@ def map_leds_to_notes(rows: int, cols: int, sides: Sequence[SideLed]) -> list[li
     On a grid smaller than 8 by 8, several notes share a cell. On a wall, one note covers several cells.
     """
     grid_notes = [
-        [GRID[row][col] for row in cell_rows for col in cell_cols]
+        [GRID_NOTES[row][col] for row in cell_rows for col in cell_cols]
         for cell_rows in _map_cells_to_lines(rows)
         for cell_cols in _map_cells_to_lines(cols)
     ]
-    side_notes = {name: [NAMED[name]] for name, _, _ in sides if name in NAMED}
+    side_notes = {name: [SIDE_LED_NOTES[name]] for name, _, _ in sides if name in SIDE_LED_NOTES}
     if not side_notes:  # On a Launch Control, the side buttons stand in for the column on their side.
         from_top = sorted(sides, key=lambda side: (side[2], side[1]))
         for index, (name, x, _) in enumerate(from_top):

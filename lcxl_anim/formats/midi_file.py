@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ..util.files import PathLike, read_bytes
 
-LIMIT = 32 << 20  # Bytes. This is more than the longest recording makes.
+MAX_FILE_BYTES = 32 << 20  # Bytes. This is more than the longest recording makes.
 SMPTE_BPM = 120  # The tempo to assume for a file that is timed in seconds, and so has no beats.
 
 NOTE_ON = 0x90
@@ -39,7 +39,7 @@ class NoteEvents(NamedTuple):
 
 
 def read_notes(path: PathLike) -> NoteEvents:
-    data = read_bytes(path, LIMIT)
+    data = read_bytes(path, MAX_FILE_BYTES)
     start = data.find(b"MThd", 0, 4096) if data.startswith(b"RIFF") else 0
     if start < 0 or not data.startswith(b"MThd", start):
         reason = "it lacks the MThd header" if data else "it is empty"

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ..util.files import PathLike, detect_encoding, read_bytes
 
 MAX_FILE_BYTES = 64 << 10
-TOP = 63  # The highest drive level in a file.
+MAX_LEVEL = 63  # The highest drive level in a file.
 _RECORD = re.compile(r"\s*(\d{1,9})\s*,\s*(\d{1,9})\s+(\d{1,9})\s+(\d{1,9})\s*")
 
 
@@ -24,8 +24,8 @@ def read_palette(path: PathLike) -> NDArray[np.uint8]:
             if not match:
                 raise ValueError(f"{where} is not a palette record, which looks like '5, 63 0 0;'")
             index, *levels = map(int, match.groups())
-            if index > 127 or max(levels) > TOP:
-                raise ValueError(f"{where} is out of range: the index is 0-127, and each level 0-{TOP}")
+            if index > 127 or max(levels) > MAX_LEVEL:
+                raise ValueError(f"{where} is out of range: the index is 0-127, and each level 0-{MAX_LEVEL}")
             if colors.setdefault(index, levels) != levels:
                 raise ValueError(f"{where} gives entry {index} a second colour")
     missing = [index for index in range(128) if index not in colors]

@@ -44,7 +44,7 @@ class FrameContext(NamedTuple):
     taken: frozenset[Trigger] = frozenset()  # The triggers that the enclosing `scenes` use to choose a scene.
     is_fading: bool = False  # True for a part that has been replaced. It still shows, but has no effects.
     speed: float = 1  # How many of its own beats pass in one of the show's.
-    only_on: int | None = None  # The index of the one controller that draws this part, if the others do not.
+    only_device_index: int | None = None  # The index of the one controller that draws this part, if the others do not.
     has_own_input: bool = False  # True once this controller has had presses that the others did not receive.
 
     @property
@@ -61,7 +61,7 @@ class FrameContext(NamedTuple):
         """Return whether the frame covers a multiple of `beats`."""
         return count_spans(self.beat, beats) > count_spans(self.since, beats)
 
-    def instant_of(self, beat: float) -> Instant:
+    def get_instant(self, beat: float) -> Instant:
         """Return when a MIDI message should leave, if it belongs at `beat` in this sketch's time."""
         return self.instant.plus((beat - self.beat) / self.speed, self.bpm)
 
@@ -73,14 +73,14 @@ class FrameContext(NamedTuple):
             return self._replace(beat=0.0, since=since - beat)
         return self._replace(beat=beat, since=since)
 
-    def moved_to(self, beat: float) -> FrameContext:
+    def move_to(self, beat: float) -> FrameContext:
         """Return the same frame, but ending at an earlier or later position."""
         beats = beat - self.beat
         seconds = beats * 60 / self.bpm
         return self._replace(
             beat=beat,
             free_beat=self.free_beat + beats / self.speed,
-            instant=self.instant_of(beat),
+            instant=self.get_instant(beat),
             t=self.t + seconds,
             dt=max(self.dt + seconds, MIN_DT),
             trigger_events=tuple(event._replace(age=event.age + beats) for event in self.trigger_events),
@@ -88,11 +88,11 @@ class FrameContext(NamedTuple):
 
     def split_at(self, beat: float) -> tuple[FrameContext, FrameContext]:
         """Return two frames that together cover this one. The first ends at `beat`, and gets the events."""
-        first = self.moved_to(beat)
-        second = self.without_news()._replace(since=beat, dt=max(self.dt - first.dt, MIN_DT))
+        first = self.move_to(beat)
+        second = self.drop_events()._replace(since=beat, dt=max(self.dt - first.dt, MIN_DT))
         return first, second
 
-    def without_news(self) -> FrameContext:
+    def drop_events(self) -> FrameContext:
         """Return the frame without what must be seen only once: its events, its jump and its onset."""
         audio = self.audio._replace(has_onset=False)
         return self._replace(events=(), trigger_events=(), answers=(), jump_window=None, audio=audio)

@@ -36,7 +36,7 @@ class FrameOwner(ParamCaller, Protocol):
     def is_due(self, beats: float) -> bool:
         """Return whether `f.every(beats)` is true in this frame."""
 
-    def note_pressed_call(self) -> None:
+    def record_pressed_call(self) -> None:
         """Record that the sketch calls `f.pressed`, which cannot count two presses in one frame."""
 
 
@@ -352,7 +352,7 @@ class Frame:
         `trigger` is a pad's `(row, col)`, with -1 for the last, or a side button's name, or a note's number.
         """
         trigger = check_trigger(trigger)
-        self._data.owner.note_pressed_call()
+        self._data.owner.record_pressed_call()
         return any(event.is_down and trigger in event.names for event in self._data.context.trigger_events)
 
     @overload

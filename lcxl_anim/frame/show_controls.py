@@ -13,7 +13,7 @@ from ..util import validate
 from .params.params import Params
 
 T = TypeVar("T")
-COUNT_IN = 0.02  # The seconds from a start to beat 0: time to draw that frame, and for followers to receive Start.
+START_DELAY = 0.02  # The seconds from a start to beat 0: time to draw that frame, and for followers to receive Start.
 OVERRIDE_WINDOW = 0.1  # A sketch gets a notice if it changes a setting within this many seconds of the user setting it.
 MAX_SEEK_BEAT = 1e7
 
@@ -38,7 +38,7 @@ class ShowChange(NamedTuple):
     """A change to the show that a sketch has asked for, and that has not been applied yet."""
 
     subject: str  # What it changes: "tempo", "transport", "brightness" or "blackout".
-    do: Callable[[], None]
+    apply: Callable[[], None]
     result: Any = None  # The value that the subject will then have, or None if that is not known.
 
 
@@ -176,7 +176,7 @@ class Transport:
 
     def start(self) -> None:
         """Play from beat 0, whether the transport was stopped or not."""
-        self._effects.submit("transport", lambda: self._clock.seek(0, self._now() + COUNT_IN, running=True), True)
+        self._effects.submit("transport", lambda: self._clock.seek(0, self._now() + START_DELAY, running=True), True)
 
     def stop(self) -> None:
         """Stop the song position where it is. Sketches are still drawn, and `f.t` keeps running."""
@@ -194,7 +194,7 @@ class Transport:
         `beat` counts from 0. A stopped transport stays stopped.
         """
         beat = validate.number("beat", beat, 0, MAX_SEEK_BEAT)
-        self._effects.submit("transport", lambda: self._clock.seek(beat, self._now() + COUNT_IN))
+        self._effects.submit("transport", lambda: self._clock.seek(beat, self._now() + START_DELAY))
 
 
 class EffectQueue(NamedTuple):

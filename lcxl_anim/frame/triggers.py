@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from ..devices.controls import Cell
 from ..devices.events import Event
-from ..devices.surface import MAX_SIDE, SIDE_NAMES, Surface
+from ..devices.surface import MAX_GRID_SIDE, SIDE_NAMES, Surface
 from ..util import validate
 from ..util.wording import suggest
 
@@ -21,7 +21,7 @@ class TriggerEvent(NamedTuple):
     trigger: Trigger
     surface: Surface  # The grid on which a pad is counted.
     age: float  # The beats from the press to the frame's position. Frames are drawn ahead of the clock.
-    only_on: int | None = None  # The index of the one controller that receives it, if the others do not.
+    only_device_index: int | None = None  # The index of the one controller that receives it, if the others do not.
 
     @property
     def names(self) -> list[Trigger]:
@@ -54,7 +54,7 @@ def check_trigger(trigger: Any) -> Trigger:
             raise ValueError(f"unknown button {trigger!r}{suggest(trigger, SIDE_NAMES)}; {kinds}")
         return trigger
     if isinstance(trigger, tuple | list) and len(trigger) == 2:
-        row = validate.integer("a pad's row", trigger[0], -MAX_SIDE, MAX_SIDE - 1)
-        col = validate.integer("a pad's col", trigger[1], -MAX_SIDE, MAX_SIDE - 1)
+        row = validate.integer("a pad's row", trigger[0], -MAX_GRID_SIDE, MAX_GRID_SIDE - 1)
+        col = validate.integer("a pad's col", trigger[1], -MAX_GRID_SIDE, MAX_GRID_SIDE - 1)
         return row, col
     return validate.integer("a trigger is a pad's (row, col), a button's name, or a note, which", trigger, 0, 127)

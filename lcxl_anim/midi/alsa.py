@@ -45,7 +45,7 @@ def get_subscribers(client_name: str) -> set[str]:
     return addresses
 
 
-def advice() -> str:
+def get_advice() -> str:
     """Return what the user should do when the sequencer cannot be opened."""
     if SEQUENCER.exists() and not os.access(SEQUENCER, os.R_OK | os.W_OK):
         return f"you may not open {SEQUENCER}: join its group with 'sudo usermod -aG audio $USER', and log in again"

@@ -27,7 +27,7 @@ def load() -> Any:
     return None
 
 
-def apis(module: Any) -> dict[str, Any]:
+def get_apis(module: Any) -> dict[str, Any]:
     """Return the APIs that a binding was compiled with, by name."""
     get_compiled = module.get_compiled_apis if hasattr(module, "get_compiled_apis") else module.get_compiled_api
     return {API_NAMES[int(api)]: api for api in get_compiled() if int(api) in API_NAMES}

@@ -28,7 +28,7 @@ class Client:
         self._name_options = {"encoding": "utf-8"} if module.__name__ == "rtmidi" else {}
 
         def create() -> Any:
-            api_id = binding.apis(module)[api]
+            api_id = binding.get_apis(module)[api]
             raw = module.MidiIn(api_id, name, QUEUE_SIZE) if direction == "input" else module.MidiOut(api_id, name)
             # The bindings' own callbacks raise. On RtMidi's thread, as after an overrun, that aborts the process.
             raw.set_error_callback(lambda kind, text, data: errors.append(text))

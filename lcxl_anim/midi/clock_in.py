@@ -27,9 +27,9 @@ class ClockIn(MidiIn):
         self._update_status(now)
         return messages
 
-    def _reopened(self, has_been_away: bool) -> None:
+    def _on_reopened(self, has_been_away: bool) -> None:
         if has_been_away:
-            self._clock.expect_a_new_source()
+            self._clock.forget_stop()
 
     def _on_message(self, message: bytes, seconds: float, now: float) -> None:
         self._clock.feed(message, seconds)
@@ -46,7 +46,7 @@ class ClockIn(MidiIn):
         elif not self.status and clock.time_at(0) < math.inf:
             self.status = f"The MIDI clock has gone silent; running on at {clock.bpm:.1f} BPM."
             self._notices.say(self.status)
-            for handle in self._ends:
+            for handle in self._handles:
                 handle.mark_broken()  # The source may have been replugged between two scans.
-        elif not clock.running and clock.has_heard_a_pulse:
+        elif not clock.running and clock.has_received_pulse:
             self.status = ""

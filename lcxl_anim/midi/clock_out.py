@@ -15,7 +15,7 @@ TRANSPORT_POLL_INTERVAL = 0.002  # The seconds between looks at the transport.
 PULSE_POLL_INTERVAL = 0.0005  # The seconds between looks while a pulse is waiting for the source's own.
 MAX_ECHO_DELAY = 0.05  # A message that loops back arrives within this many seconds.
 MIN_ECHOES = 4  # This many echoes in one second prove a loop. A DAW may send the same message as ours by chance.
-HARMLESS = 0.001  # A pulse may be this many seconds late.
+MAX_HARMLESS_DELAY = 0.001  # A pulse may be this many seconds late.
 JUST_AFTER_PULSE = 0.25  # The fraction of a pulse's period that counts as just after it.
 
 
@@ -40,25 +40,25 @@ class ClockOut(NamedPort[Output]):
             known = self._subscribers
             self._subscribers = alsa.get_subscribers(CLOCK_CLIENT)
             if self._subscribers - known:
-                self._sender.say_where_we_are()
+                self._sender.resend_position()
 
     def get_send_delay(self, seconds: float, now: float) -> float:
         """Return how long to put off something that stops all of Python for `seconds`, so that no pulse is late."""
         if self._is_looped:
             return 0
         period = self._sender.period
-        until_pulse = self._sender.next_at() - now
+        until_pulse = self._sender.next_pulse_time() - now
         has_just_pulsed = until_pulse > (1 - JUST_AFTER_PULSE) * period  # There will be no better moment than that.
-        if seconds < HARMLESS or seconds < until_pulse or has_just_pulsed:
+        if seconds < MAX_HARMLESS_DELAY or seconds < until_pulse or has_just_pulsed:
             return 0
-        return min(max(until_pulse, 0), period) + HARMLESS
+        return min(max(until_pulse, 0), period) + MAX_HARMLESS_DELAY
 
     def step(self, now: float) -> float:
         """Send what is due, and return the time at which to call this again."""
-        messages = [] if self._is_looped else self._sender.messages(now)
+        messages = [] if self._is_looped else self._sender.take_due(now)
         self._recently_sent += ((now, message) for message in messages if message[0] != PULSE)
         self._send(messages)
-        next_pulse_at = self._sender.next_at()
+        next_pulse_at = self._sender.next_pulse_time()
         wake_at = next_pulse_at if next_pulse_at > now else now + PULSE_POLL_INTERVAL
         return min(wake_at, now + TRANSPORT_POLL_INTERVAL)
 
@@ -76,13 +76,13 @@ class ClockOut(NamedPort[Output]):
 
     def close(self) -> None:
         if not self._is_looped:
-            self._send(self._sender.farewell())
+            self._send(self._sender.get_stop_messages())
         super().close()
 
     def _open(self, port: Port | None) -> list[Output]:
-        return [self._ports.open_output(port)] if port else self._ports.virtual_outputs(CLOCK_CLIENT)
+        return [self._ports.open_output(port)] if port else self._ports.open_virtual_outputs(CLOCK_CLIENT)
 
-    def _reopened(self, has_been_away: bool) -> None:
+    def _on_reopened(self, has_been_away: bool) -> None:
         self._sender = ClockSender(self._clock)  # Whatever is listening now needs to be told the position.
 
     def _match_echo(self, message: bytes, now: float) -> bool:
@@ -96,5 +96,5 @@ class ClockOut(NamedPort[Output]):
 
     def _send(self, messages: list[bytes]) -> None:
         if messages:
-            for handle in self._ends:
+            for handle in self._handles:
                 handle.send(messages)

@@ -20,7 +20,7 @@ class FeedbackDetector:
         self._matches = 0  # How many answers in a row have come back.
         self._keys_down: set[bytes] = set()
 
-    def note_answer(self, message: bytes, seconds: float) -> None:
+    def record_answer(self, message: bytes, seconds: float) -> None:
         self._awaited.append((seconds, message))
 
     def is_feedback(self, message: bytes, seconds: float) -> bool:

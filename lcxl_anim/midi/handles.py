@@ -110,7 +110,7 @@ class SharedOutput:
         """`get_release_delay` returns the seconds for which the client must be left alone after closing."""
         self.is_broken = False
         self.writers: set[object] = set()
-        self.seconds_a_byte = 0.0  # How long each byte of a long message blocks all of Python, as it does on Windows.
+        self.seconds_per_byte = 0.0  # How long each byte of a long message blocks all of Python, as it does on Windows.
         self._client: Client | None = client
         self._time = time
         self._get_release_delay = get_release_delay
@@ -144,7 +144,9 @@ class SharedOutput:
     def _record_send_time(self, seconds: float, size: int) -> None:
         recent = self._recent_seconds_per_byte
         recent.append(seconds / size)
-        self.seconds_a_byte = sorted(recent)[(len(recent) - 1) // 2]  # The median, as a send may have been interrupted.
+        self.seconds_per_byte = sorted(recent)[
+            (len(recent) - 1) // 2
+        ]  # The median, as a send may have been interrupted.
 
 
 class Output:
@@ -159,8 +161,8 @@ class Output:
         return self._shared.is_broken
 
     @property
-    def seconds_a_byte(self) -> float:
-        return self._shared.seconds_a_byte
+    def seconds_per_byte(self) -> float:
+        return self._shared.seconds_per_byte
 
     def mark_broken(self) -> None:
         self._shared.is_broken = True

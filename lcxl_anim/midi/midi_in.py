@@ -17,16 +17,18 @@ class MidiIn(NamedPort[Input]):
     def __init__(self, ports: Ports, text: str) -> None:
         super().__init__(ports, text)
         self.is_feedback: Callable[[bytes, float], bool] = lambda message, seconds: False
-        self._polled_handles = self._ends
+        self._polled_handles = self._handles
 
     def has_unread(self) -> bool:
-        return any(map(Input.has_unread, self._ends))
+        return any(map(Input.has_unread, self._handles))
 
     def poll(self, now: float) -> list[TimedMessage]:
         """Return the messages that have come in, other than clock pulses, each with the time of its arrival."""
         messages = []
-        if self._ends is not self._polled_handles:  # The port was lost with its note-offs. A reset ends the held notes.
-            self._polled_handles = self._ends
+        if (
+            self._handles is not self._polled_handles
+        ):  # The port was lost with its note-offs. A reset ends the held notes.
+            self._polled_handles = self._handles
             messages.append((bytes([SYSTEM_RESET]), now))
         for handle in self._polled_handles:
             for message, seconds in handle.read():

@@ -9,7 +9,7 @@ from weakref import WeakKeyDictionary
 from ..clock.base import ShowClock
 from ..clock.beats import Instant
 from ..runtime.notices import Notices
-from .clock_out import HARMLESS
+from .clock_out import MAX_HARMLESS_DELAY
 from .feedback import FeedbackDetector
 from .handles import Output
 from .messages import ControlChange
@@ -74,7 +74,7 @@ class MidiOut(NamedPort[Output]):
             for message, is_answer in self._scheduler.take_due(now):
                 self._unsent.append(message)
                 if is_answer:
-                    self._feedback.note_answer(message, now)
+                    self._feedback.record_answer(message, now)
             if self._unsent and now >= self._free_at:
                 self._send()
                 self._free_at = now + PAUSE if self._unsent else now
@@ -87,7 +87,7 @@ class MidiOut(NamedPort[Output]):
     def get_send_delay(self, seconds: float, now: float) -> float:
         """Return how long to put off something that stops all of Python for `seconds`, so that no note is late."""
         wait = self.next_note_at() - now
-        return max(wait, 0) + HARMLESS if seconds > max(wait, HARMLESS) else 0
+        return max(wait, 0) + MAX_HARMLESS_DELAY if seconds > max(wait, MAX_HARMLESS_DELAY) else 0
 
     def is_feedback(self, message: bytes, seconds: float) -> bool:
         with self._lock:
@@ -106,15 +106,15 @@ class MidiOut(NamedPort[Output]):
         self.close()
 
     def reconnect(self) -> None:
-        was_open = bool(self._ends)
+        was_open = bool(self._handles)
         super().reconnect()
-        if was_open != bool(self._ends):
+        if was_open != bool(self._handles):
             self._notices.say(f"The port for notes, {self.name!r}, is {'lost' if was_open else 'back'}.")
 
     def _open(self, port: Port | None) -> list[Output]:
-        return [self._ports.open_output(port)] if port else self._ports.virtual_outputs(NOTES_CLIENT)
+        return [self._ports.open_output(port)] if port else self._ports.open_virtual_outputs(NOTES_CLIENT)
 
-    def _reopened(self, has_been_away: bool) -> None:
+    def _on_reopened(self, has_been_away: bool) -> None:
         with self._lock:
             self._unsent += self._scheduler.get_recovery_messages()
 
@@ -128,5 +128,5 @@ class MidiOut(NamedPort[Output]):
 
     def _send(self) -> None:
         messages = [self._unsent.popleft() for _ in range(min(len(self._unsent), MAX_AT_ONCE))]
-        for end in self._ends:
+        for end in self._handles:
             end.send(messages)

@@ -46,7 +46,7 @@ class Ports:
         self._inputs: dict[Port, SharedInput] = {}
         self._outputs: dict[Port, SharedOutput] = {}
         if self.binding:
-            for api in binding.apis(self.binding):
+            for api in binding.get_apis(self.binding):
                 try:
                     self._start_api(api)
                 except ConnectionError as error:
@@ -95,7 +95,7 @@ class Ports:
         """Create a virtual input on each API."""
         return [Input(SharedInput(client, self._time)) for client in self._open_virtual_clients("input", CLIENT_NAME)]
 
-    def virtual_outputs(self, name: str) -> list[Output]:
+    def open_virtual_outputs(self, name: str) -> list[Output]:
         """Create a virtual output on each API."""
         return [Output(SharedOutput(client, self._time)) for client in self._open_virtual_clients("output", name)]
 

@@ -51,7 +51,7 @@ class EffectCollector:
             return False
         if len(self._firings) > MAX_FIRINGS:
             self._firings.clear()
-        seconds = context.instant_of(count_spans(context.beat, beats) * beats).seconds
+        seconds = context.get_instant(count_spans(context.beat, beats) * beats).seconds
         firings = self._firings.setdefault((version.part, beats, context.speed), deque(maxlen=8))
         for fired_at, requests in firings:
             if abs(fired_at - seconds) < (context.jump_window or 0) and requests is not buffer.midi_requests:

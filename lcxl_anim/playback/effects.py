@@ -39,7 +39,7 @@ class Effects(NamedTuple):
         for change in self.show_changes:
             if self._claim(change.subject, canvas):
                 try:
-                    change.do()
+                    change.apply()
                 except ValueError as refusal:  # A followed clock refuses a new tempo, but the sketch should play on.
                     services.advise(self.version, str(refusal))
         if self.midi_requests and services.midi_out:
@@ -66,7 +66,10 @@ class Effects(NamedTuple):
         key = part, self.run_key, subject
         if any(answers.get(key, canvas) != canvas for answers in self.context.answers):
             return False
-        if not self.context.is_input and part.leaders.setdefault((subject, self.context.only_on), canvas) != canvas:
+        if (
+            not self.context.is_input
+            and part.leaders.setdefault((subject, self.context.only_device_index), canvas) != canvas
+        ):
             return False
         for answers in self.context.answers:
             answers[key] = canvas
@@ -87,4 +90,4 @@ class Release(NamedTuple):
 
 def plays_midi_on(canvas: int, part: Part, context: FrameContext) -> bool:
     """Return whether a part's notes are taken from this canvas, or would be."""
-    return context.has_own_input or part.leaders.get((MIDI, context.only_on), canvas) == canvas
+    return context.has_own_input or part.leaders.get((MIDI, context.only_device_index), canvas) == canvas

@@ -19,7 +19,7 @@ T = TypeVar("T")
 TICK = 0.1  # The seconds between two calls of `Guard.watch`.
 # Some work, such as importing a library, takes seconds on a slow machine, but only once. A tick counts this much in it.
 ONE_OFF_SHARE = 0.05
-_ONE_OFF_WORK = (inspect.unwrap(font.lettering).__code__, migrate_state.__code__)
+_ONE_OFF_WORK = (inspect.unwrap(font.render_line).__code__, migrate_state.__code__)
 
 
 class TooSlow(BaseException):

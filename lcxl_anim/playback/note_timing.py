@@ -33,7 +33,7 @@ def schedule_request(output: MidiOut, request: MidiRequest, context: FrameContex
         beat, hit_level = request.hits.get_hit(reached - 1)
         if context.beat - beat > NEAR_HIT:
             return False
-        start = context.instant_of(beat)
+        start = context.get_instant(beat)
         level *= min(hit_level, 1)
         is_complete = count == 1
     if level and start.seconds < now - MAX_LATE:

@@ -72,7 +72,7 @@ class PartSchedule:
             beat = round_position(max(hit, too_late, context.since + JUST_BEFORE))
             if beat > context.beat - JUST_BEFORE:
                 is_a_hair_short = 0 < beat - context.beat < EPSILON / 2
-                yield context.moved_to(beat) if is_a_hair_short else context, True
+                yield context.move_to(beat) if is_a_hair_short else context, True
                 return
             first, context = context.split_at(beat)
             yield first, True
@@ -120,7 +120,7 @@ class PartSchedule:
             self._skipped = _merge(self._skipped, frame) if self._skipped else frame
             return
         # It will be drawn before the skipped clock frames, and so at the time of the last draw.
-        last = self._last.without_news()
+        last = self._last.drop_events()
         ahead = frame.beat - last.beat
         presses = tuple(event._replace(age=event.age - ahead) for event in frame.trigger_events)
         last = last._replace(since=last.beat, dt=MIN_DT, held=frame.held, has_own_input=frame.has_own_input)

@@ -255,7 +255,7 @@ class Runner:
             self.expect(Hits.every(beats), self.context)
         return self._pool.collector.is_due(self.drawing, self._current, beats)
 
-    def note_pressed_call(self) -> None:
+    def record_pressed_call(self) -> None:
         if not self.part.needs_each_press:
             for version in (*self.drawing.ancestors, self.drawing):
                 version.part.needs_each_press = True
@@ -305,7 +305,7 @@ class Runner:
         for child in self.children.values():
             if child.key[-1:] == ((self.part, run_key),):
                 for runner in child.walk():
-                    runner.end(self.context.instant_of(beat))
+                    runner.end(self.context.get_instant(beat))
 
     def run_inside(self, sketch: Sketch, context: FrameContext, surface: Surface | None = None) -> Picture | None:
         outer = self._current

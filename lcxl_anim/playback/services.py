@@ -86,6 +86,6 @@ class Services(NamedTuple):
         kind = version.label, type(error), failure.text.partition("\n")[2]
         if self.notices:
             self.notices.fail(
-                failure, (layer.name, version.label), saved.destination, is_news=kind not in saved.reported
+                failure, (layer.name, version.label), saved.destination, should_report=kind not in saved.reported
             )
         saved.reported.add(kind)

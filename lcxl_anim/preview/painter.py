@@ -9,7 +9,7 @@ from PIL import Image, ImageChops, ImageDraw
 
 from ..art.arrays import SCREEN_SHAPE, Doubles, Floats
 from ..devices.surface import Box, Element, Surface
-from .view import MAX_ACROSS, DeviceView, to_display_colors
+from .view import MAX_DEVICES_PER_ROW, DeviceView, to_display_colors
 
 
 class Glow(NamedTuple):
@@ -170,7 +170,7 @@ class DevicePainter:
         outline: str | None = None,
     ) -> None:
         bounds = self._to_pixel_bounds(box)
-        if box.round:
+        if box.is_round:
             pen.ellipse(bounds, fill, outline, width=self._oversampling)
         else:
             radius = min(corner_radius, box.height / 2.5, box.width / 2.5) * self._scale * self._oversampling
@@ -191,13 +191,13 @@ def _get_glow_points(length: float) -> Doubles:
 class RigPainter:
     """Paints all the controllers in one image, with as many in a row as their wall has.
 
-    They are painted smaller if there are more than `MAX_ACROSS` rows or columns of them.
+    They are painted smaller if there are more than `MAX_DEVICES_PER_ROW` rows or columns of them.
     """
 
     def __init__(self, surfaces: Sequence[Surface], wall: int | None, scale: float, zooms: Sequence[int]) -> None:
-        cols = min(wall or MAX_ACROSS, len(surfaces))
+        cols = min(wall or MAX_DEVICES_PER_ROW, len(surfaces))
         rows = math.ceil(len(surfaces) / cols)
-        scale *= min(MAX_ACROSS / max(cols, rows), 1)
+        scale *= min(MAX_DEVICES_PER_ROW / max(cols, rows), 1)
         self._painters = [DevicePainter(surface, scale, zoom) for surface, zoom in zip(surfaces, zooms, strict=True)]
 
         col_widths = [max(painter.size[0] for painter in self._painters[col::cols]) for col in range(cols)]

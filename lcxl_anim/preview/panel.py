@@ -70,7 +70,7 @@ class PanelProtocol:
         if self._frames_sent >= self._frame_limit:
             return
         state = self._show.get_state()
-        models = [(view.name, view.surface) for view in state.views]
+        models = [(view.name, view.surface) for view in state.devices]
         if models != self._sent_models:
             self._sent_models = models
             self._send({"type": "models", "wall": state.wall, "models": [_encode_model(*model) for model in models]})
@@ -99,11 +99,11 @@ class PanelProtocol:
                 self._operate(device, element, value, is_button=kind == "press")
             case {"type": "slide", "name": str(name), "position": int() | float() as position}:
                 if 0 <= position <= 1:
-                    self._show.slide(name, position)
+                    self._show.set_param_position(name, position)
             case {"type": "hide", "layer": str(layer), "value": bool(is_hidden)}:
-                self._show.hide(layer, is_hidden)
+                self._show.set_layer_hidden(layer, is_hidden)
             case {"type": "control", "name": str(name), **rest}:
-                with self._show.show_controls() as show_controls:
+                with self._show.use_show_controls() as show_controls:
                     _apply_control(show_controls, name, rest.get("value"))
 
     def _operate(self, device: int, element: int, value: int, is_button: bool) -> None:
@@ -156,20 +156,20 @@ def _encode_state(state: PreviewState) -> Message:
         "beat": state.beat,
         "beatsPerBar": state.beats_per_bar,
         "position": state.position,
-        "isRunning": state.running,
-        "clockStatus": state.source,
-        "audioLevel": state.level,
+        "isRunning": state.is_running,
+        "clockStatus": state.clock_status,
+        "audioLevel": state.audio_level,
         "fps": state.fps,
         "brightness": state.brightness,
         "blackout": state.blackout,
         "layers": state.layers,
-        "hiddenLayers": state.hidden,
+        "hiddenLayers": state.hidden_layers,
         "error": state.error,
         "notice": state.notice,
         "knobs": state.knobs.tolist(),
         "faders": state.faders.tolist(),
         "params": [_encode_param(param) for param in state.params],
-        "devices": [_encode_device(view) for view in state.views],
+        "devices": [_encode_device(view) for view in state.devices],
     }
 
 

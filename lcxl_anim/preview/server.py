@@ -106,7 +106,7 @@ class PanelServer:
         self._viewers.add(viewer)
         try:
             with suppress(ConnectionClosed):
-                while not self._show.closed:
+                while not self._show.is_closed:
                     protocol.send_frame()
                     _receive_until(time.perf_counter() + FRAME_INTERVAL, viewer, protocol)
         finally:

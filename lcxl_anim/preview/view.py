@@ -13,7 +13,7 @@ from ..devices.surface import Element, Surface
 from ..frame.params.params import Param
 from ..frame.show_controls import ShowControls
 
-MAX_ACROSS = 4  # The most controllers in a row of a picture, unless they form a wall.
+MAX_DEVICES_PER_ROW = 4  # The most controllers in a row of a picture, unless they form a wall.
 UNLIT_COLOR = 36, 38, 43  # The grey plastic of an LED that is off.
 DISPLAY_GAMMA = 0.7  # This brightens dim colours, as an LED in the dark looks brighter than its colour on a monitor.
 
@@ -61,21 +61,21 @@ class DeviceView(NamedTuple):
 class PreviewState:
     """A snapshot of the whole show, from which a preview draws one frame."""
 
-    views: list[DeviceView]
+    devices: list[DeviceView]
     wall: int | None  # The number of controllers in a row, if they form a wall.
     knobs: Doubles
     faders: Doubles
     bpm: float
     beat: float
     beats_per_bar: float
-    running: bool
-    source: str  # A few words about the clock's source, such as "Link: 1 peer".
-    level: float | None  # The audio level, or None if the show has no audio.
+    is_running: bool
+    clock_status: str  # A few words about the clock's source, such as "Link: 1 peer".
+    audio_level: float | None  # The audio level, or None if the show has no audio.
     fps: float
     brightness: float
     blackout: bool
     layers: list[str]
-    hidden: list[str]  # The names of the layers that are hidden.
+    hidden_layers: list[str]  # The names of the layers that are hidden.
     params: list[Param]
     error: str
     notice: str
@@ -91,18 +91,18 @@ class ShowView(Protocol):
     """The interface through which a live preview reads and controls a show."""
 
     @property
-    def closed(self) -> bool: ...
+    def is_closed(self) -> bool: ...
 
     def get_state(self) -> PreviewState: ...
 
     def operate(self, device: int, element: int, value: int) -> None:
         """Press a button, or move a knob or a fader. `device` and `element` are indices, and `value` is 0 to 127."""
 
-    def slide(self, name: str, position: float) -> None:
+    def set_param_position(self, name: str, position: float) -> None:
         """Move a parameter's slider to a position from 0 to 1."""
 
-    def hide(self, layer: str, is_hidden: bool) -> None:
+    def set_layer_hidden(self, layer: str, is_hidden: bool) -> None:
         """Hide a layer, or show it again."""
 
-    def show_controls(self) -> AbstractContextManager[ShowControls]:
+    def use_show_controls(self) -> AbstractContextManager[ShowControls]:
         """Give the show's controls to a `with` block. A change that they refuse becomes a notice, not an error."""

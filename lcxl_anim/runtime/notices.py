@@ -45,7 +45,7 @@ class Notices:
         # The errors of code that has not worked since. The key is the layer or file, and the part.
         self.unresolved: dict[tuple[str, str], Failure] = {}
         self.latest = ""
-        self.held = False  # True while a preview has the terminal, so that nothing may be written.
+        self.is_held = False  # True while a preview has the terminal, so that nothing may be written.
         self._destination = Destination()
         self._elapsed = 0.0  # The seconds that `flush` has counted. This is the clock for the allowances.
         self._said_once: set[str] = set()
@@ -66,16 +66,16 @@ class Notices:
         failure: Failure,
         key: tuple[str, str] | None = None,
         destination: Destination | None = None,
-        is_news: bool = True,
+        should_report: bool = True,
     ) -> None:
-        """Record an error as unresolved, and report it unless it repeats the previous one or `is_news` is false.
+        """Record an error as unresolved, and report it unless it repeats the previous one or `should_report` is false.
 
         For an error in a part, `key` is the layer's name and the part's label.
         """
         key = key or (failure.name, failure.name)
         previous = self.unresolved.pop(key, None)
         self.unresolved[key] = failure
-        if is_news and (previous is None or previous.text != failure.text):
+        if should_report and (previous is None or previous.text != failure.text):
             self.errors.append(failure)
             self._pending.append((make_printable(failure.text), "stderr", destination or self._destination))
 
@@ -106,7 +106,7 @@ class Notices:
     def flush(self, elapsed: float = 0) -> None:
         """Write the queued messages, unless they are being held. `elapsed` is the seconds since the last call."""
         self._elapsed += elapsed
-        while self._pending and not self.held:
+        while self._pending and not self.is_held:
             with suppress(IndexError, OSError, ValueError, AttributeError):  # The stream may be closed or missing.
                 text, stream, destination = self._pending.popleft()
                 destination.write(text + "\n", stream)

@@ -17,7 +17,7 @@ from . import console, notices
 # releases it. At Python's default of 5 ms, a busy notebook cell halves the frame rate.
 SWITCH_INTERVAL = 0.0001
 # The signals that ask the process to end, and that by default end it with no clean-up.
-FATAL = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)]
+TERMINATION_SIGNALS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)]
 
 running: list[Any] = []  # The shows that are open.
 loading = threading.local()  # Its `file` is set on a thread while that loads a sketch file.
@@ -26,7 +26,7 @@ _undo_stack = ExitStack()
 _lock = threading.RLock()
 
 
-def enter(show: Any) -> None:
+def register_show(show: Any) -> None:
     """Register a show that has opened. The first one prepares the process."""
     with _lock:
         if not running:
@@ -34,7 +34,7 @@ def enter(show: Any) -> None:
         running.append(show)
 
 
-def leave(show: Any) -> None:
+def unregister_show(show: Any) -> None:
     """Unregister a show that has closed. The last one undoes the changes to the process."""
     with _lock:
         if show in running:
@@ -58,7 +58,7 @@ def defer_signals() -> Iterator[None]:
         caught.append(number)
 
     with ExitStack() as handlers:
-        for number in (signal.SIGINT, *FATAL):
+        for number in (signal.SIGINT, *TERMINATION_SIGNALS):
             handler = signal.getsignal(number)
             if handler is not None:
                 _swap_handler(number, handler, record)
@@ -89,7 +89,7 @@ def _prepare_process() -> None:
     for name, (original, replacement) in notices.BUILTIN_REPLACEMENTS.items():
         _swap_builtin(name, original, replacement)
         _undo_stack.callback(_swap_builtin, name, replacement, original)
-    for number in FATAL:
+    for number in TERMINATION_SIGNALS:
         if signal.getsignal(number) == signal.SIG_DFL:  # A program's own handler is left alone.
             _swap_handler(number, signal.SIG_DFL, _close_and_terminate)
             _undo_stack.callback(_swap_handler, number, _close_and_terminate, signal.SIG_DFL)

@@ -37,7 +37,7 @@ def is_showing_still(device):
 
 
 def is_restored(device):
-    return not device.emulator.daw_mode and device.emulator.display.bitmap is None
+    return not device.emulator.is_in_daw_mode and device.emulator.display.bitmap is None
 
 
 def count_bitmaps(device):

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from lcxl_anim import Show, render
-from tests.support.cards import Card
+from tests.support.cards import FakeSoundCard
 from tests.support.helpers import spy
-from tests.support.sounds import drums, hiss, saved
+from tests.support.sounds import drums, hiss, write_audio
 
 
 def make_beat_times(bpm, start, end):
@@ -14,7 +14,7 @@ def make_beat_times(bpm, start, end):
 
 
 def start_following(world, monkeypatch, audio):
-    card = Card(world, monkeypatch, audio)
+    card = FakeSoundCard(world, monkeypatch, audio)
     show = Show(virtual=True, audio="mic", sync="audio", fps=10)
     return card, show
 
@@ -87,7 +87,7 @@ def test_downbeat_sets_the_start_of_the_bar(world, monkeypatch):
 
 def test_a_render_follows_the_beat_too(tmp_path):
     beats = make_beat_times(101, 0.3, 10)
-    song = saved(tmp_path / "a.wav", drums(beats, 10))
+    song = write_audio(tmp_path / "a.wav", drums(beats, 10))
     one = render(lambda f: f.phase, audio=song, sync="audio")
     other = render(lambda f: f.phase, audio=song, sync="audio")
     phases = np.interp(beats[beats > 6] * 30, np.arange(len(one)), one.beats)

@@ -9,8 +9,8 @@ from lcxl_anim import Show, render
 from lcxl_anim.audio.speaker import Speaker
 from lcxl_anim.cli.doctor import sources
 from lcxl_anim.engine.view import EngineView
-from tests.support.cards import Card
-from tests.support.sounds import RATE, drums, saved
+from tests.support.cards import FakeSoundCard
+from tests.support.sounds import RATE, drums, write_audio
 
 REAL_SPEAKER_STEP = Speaker.step
 HITS = 1 + np.arange(8) * 0.4137
@@ -30,7 +30,7 @@ def get_onset_times(frames):
 
 @pytest.fixture
 def song(tmp_path):
-    return saved(tmp_path / "song.flac", drums(HITS, 5))
+    return write_audio(tmp_path / "song.flac", drums(HITS, 5))
 
 
 def test_everything_is_zero_with_no_audio():
@@ -44,7 +44,7 @@ def test_everything_is_zero_with_no_audio():
 @pytest.mark.parametrize("name", ["mic", "USB Line", "default"])
 @pytest.mark.parametrize("latency", [0, 0.3])
 def test_each_hit_of_an_input_reaches_one_frame(world, monkeypatch, name, latency):
-    Card(world, monkeypatch, drums(HITS, 5))
+    FakeSoundCard(world, monkeypatch, drums(HITS, 5))
     frames = spy_on_audio(Show(virtual=True, audio=name, latency=latency))
     world.run(5)
     assert np.allclose(get_onset_times(frames) - latency, HITS, atol=0.045)
@@ -64,7 +64,7 @@ def test_a_slow_part_misses_no_hit(world, song):
 
 
 def test_a_lost_input_shows_silence_is_reported_once_and_is_reopened(world, monkeypatch, capsys):
-    card = Card(world, monkeypatch, drums(np.arange(40) / 2, 20))
+    card = FakeSoundCard(world, monkeypatch, drums(np.arange(40) / 2, 20))
     frames = spy_on_audio(Show(virtual=True, audio="mic"))
     names = card.names
     for is_plugged_in in (True, False, True):
@@ -76,7 +76,7 @@ def test_a_lost_input_shows_silence_is_reported_once_and_is_reopened(world, monk
 
 
 def test_an_input_of_zeros_is_explained(world, monkeypatch, capsys):
-    Card(world, monkeypatch)
+    FakeSoundCard(world, monkeypatch)
     Show(virtual=True, audio="mic")
     world.run(9)
     assert capsys.readouterr().err.count("'USB Mic' is silent. It may be muted") == 1
@@ -98,7 +98,7 @@ def test_an_input_of_zeros_is_explained(world, monkeypatch, capsys):
     ],
 )
 def test_a_bad_option_gives_a_one_line_error(world, monkeypatch, cli, tmp_path, flags, words):
-    Card(world, monkeypatch)
+    FakeSoundCard(world, monkeypatch)
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("lcxl_anim.audio.sound_cards.sys", SimpleNamespace(platform="darwin"))
     (tmp_path / "words.mp3").write_text("no sound")
@@ -110,14 +110,14 @@ def test_a_typo_leaves_the_earlier_show_playing(world):
     show = Show(virtual=True)
     with pytest.raises(FileNotFoundError):
         Show(virtual=True, audio="gone.wav")
-    assert not show._engine.closed
+    assert not show._engine.is_closed
 
 
 def test_the_inputs_are_listed_and_the_level_is_shown(world, monkeypatch, cli):
-    Card(world, monkeypatch, drums(HITS, 5))
+    FakeSoundCard(world, monkeypatch, drums(HITS, 5))
     show = Show(virtual=True, audio="mic")
     world.run(1.05)
-    assert EngineView(show._engine).get_state().level > 0.7
+    assert EngineView(show._engine).get_state().audio_level > 0.7
     assert "Sound inputs: 'USB Mic', 'USB Line'" in cli("devices")[1]
 
 
@@ -125,7 +125,10 @@ def test_the_inputs_are_listed_and_the_level_is_shown(world, monkeypatch, cli):
     ("blocks", "words"), [([], "muted"), ([np.zeros(9)], "microphone"), ([np.full(9, 1e-4)], "raise the gain")]
 )
 def test_doctor_explains_a_silent_input(blocks, words):
-    assert words in sources._judged(blocks, "")[1] and sources._judged([np.full(9, 0.5)], "") == ("peaks at -6 dB", "")
+    assert words in sources._assess_recording(blocks, "")[1] and sources._assess_recording([np.full(9, 0.5)], "") == (
+        "peaks at -6 dB",
+        "",
+    )
 
 
 def test_a_file_drives_the_show_even_with_no_output(world, song, capsys):
@@ -152,10 +155,10 @@ def test_a_file_pauses_with_the_transport_and_starts_again_with_it(world, song):
 
 @pytest.mark.parametrize("drift", [1, 1.0003, 0.9997])
 def test_the_output_keeps_step_with_the_show_whatever_its_own_clock(world, monkeypatch, tmp_path, drift):
-    card = Card(world, monkeypatch)
+    card = FakeSoundCard(world, monkeypatch)
     monkeypatch.setattr("lcxl_anim.audio.speaker.Speaker.step", lambda speaker, now: np.inf)
     ramp = np.arange(8000 * 60) / 8000 / 64  # Each sample is its own time in seconds, divided by 64.
-    show = Show(virtual=True, audio=saved(tmp_path / "ramp.wav", ramp, 8000, subtype="FLOAT"))
+    show = Show(virtual=True, audio=write_audio(tmp_path / "ramp.wav", ramp, 8000, subtype="FLOAT"))
     speaker = show._engine.steps["speaker"].__self__
     source = show._engine.steps["audio"].__self__
     while world.time < card.start_time + 55:
@@ -187,7 +190,7 @@ def test_every_file_format_gives_the_same_levels_and_onsets(song, tmp_path, name
 
     samples = drums(HITS, 5, rate)[:, None].repeat(channels, axis=1)
     expected = render_bass_and_onsets(song)
-    actual = render_bass_and_onsets(saved(tmp_path / name, samples, rate, subtype=subtype))
+    actual = render_bass_and_onsets(write_audio(tmp_path / name, samples, rate, subtype=subtype))
     assert abs(expected - actual).mean() < 0.02 and expected[:, 1].sum() == actual[:, 1].sum() == len(HITS)
 
 
@@ -219,7 +222,7 @@ def test_under_midi_clock_a_start_rewinds_the_file_and_a_downbeat_does_not(world
     show = Show(virtual=True, clock="DAW", audio=song)
     source = show._engine.steps["audio"].__self__
     daw.say("FA")
-    world.pulses(daw, 36)
+    world.send_pulses(daw, 36)
     if is_stopped:
         daw.say("FC")
         world.run(0.1)
@@ -228,15 +231,15 @@ def test_under_midi_clock_a_start_rewinds_the_file_and_a_downbeat_does_not(world
     assert (number, beat) == (2, 0)
     if is_stopped:
         daw.say("FB")
-    world.pulses(daw, 24)
+    world.send_pulses(daw, 24)
     assert source.position_at(world.time) == pytest.approx(1.25, abs=0.05)
     daw.say("FA")
-    world.pulses(daw, 24)
+    world.send_pulses(daw, 24)
     assert source.position_at(world.time) == pytest.approx(0.5, abs=0.05)
 
 
 def test_a_start_brings_no_hit_that_had_only_been_read_ahead(world, tmp_path):
-    show = Show(virtual=True, audio=saved(tmp_path / "a.wav", drums([1, 1.5], 3, chord=0)))
+    show = Show(virtual=True, audio=write_audio(tmp_path / "a.wav", drums([1, 1.5], 3, chord=0)))
     frames = spy_on_audio(show)
     world.run(1.4)
     show.transport.start()

@@ -118,7 +118,7 @@ def test_push_saves_the_slot_first_and_pull_reads_it_back(cli, xl3, folder):
 
 
 def test_a_read_that_is_lost_is_tried_again(world, cli, xl3):
-    xl3.deaf_until = world.time + 0.1
+    xl3.ignores_until = world.time + 0.1
     assert cli("mode", "pull", 1, "-o", "pulled.syx")[0] == 0
 
 

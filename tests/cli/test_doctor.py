@@ -79,7 +79,7 @@ def test_doctor_asks_the_user_what_the_controller_shows(world, doctor, monkeypat
     assert out.count("lower --rate") == 1
     assert "Only you" not in out
     assert not xl3.leds.any()
-    assert not xl3.emulator.daw_mode
+    assert not xl3.emulator.is_in_daw_mode
     assert not xl3.emulator.features[70]
     assert not xl.leds.any()
     settings_in_flash = (100, 111, 112, 113, 120, 121)

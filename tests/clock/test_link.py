@@ -34,7 +34,10 @@ def test_joining_takes_the_tempo_and_the_bar_and_imposes_neither(world, session,
     show.play(lambda f: setattr(f.show, "bpm", f.bpm))
     world.run(1)
     assert is_in_sync(show, session) and not session.tempos_set
-    assert EngineView(show._engine).get_state().source == "Link: 1 peer" and "Link: 1 peer." in capsys.readouterr().err
+    assert (
+        EngineView(show._engine).get_state().clock_status == "Link: 1 peer"
+        and "Link: 1 peer." in capsys.readouterr().err
+    )
     show.close()
     assert not session.is_joined
 

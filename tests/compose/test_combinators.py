@@ -174,13 +174,13 @@ def test_each_launch_mode_starts_and_ends_on_time(world, options, lit, trigger, 
     show = Show(clock="Launchpad")
     seen = ""
     show.play(launch({trigger: fill(RED)}, **options))
-    world.pulses(gear, 7)
+    world.send_pulses(gear, 7)
     messages_at_step = {0: [down], 1: [up], 8: [down], 9: [up]}
     for step in range(16):
         gear.say(*messages_at_step.get(step, []))
-        world.pulses(gear, 3)
+        world.send_pulses(gear, 3)
         seen += "#" if gear.leds.any() else "."
-        world.pulses(gear, 3)
+        world.send_pulses(gear, 3)
     assert seen == lit
 
 

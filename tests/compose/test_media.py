@@ -8,7 +8,7 @@ from lcxl_anim import clip, draw, picture, render, stack
 from lcxl_anim.compose.light_show import get_led_notes
 from lcxl_anim.devices.catalog import MODELS
 from lcxl_anim.export.formats import MAX_FRAMES
-from lcxl_anim.formats.midi_file import LIMIT
+from lcxl_anim.formats.midi_file import MAX_FILE_BYTES
 from lcxl_anim.playback.source import SketchSource
 from tests.support.files import END, midi, track
 from tests.support.helpers import BLACK, BLUE, GREEN, RED, all_are, fill, sample
@@ -152,7 +152,7 @@ def test_a_show_in_the_other_layout_is_pointed_out_and_has_flags(show_file, cli,
 
 def test_the_longest_recording_is_within_what_a_clip_may_be():
     notes = max(sum(map(len, get_led_notes(model.surface))) for model in MODELS.values())
-    assert MAX_FRAMES * notes * 2 * 4 < LIMIT  # Each frame may end and start a note, in four bytes each.
+    assert MAX_FRAMES * notes * 2 * 4 < MAX_FILE_BYTES  # Each frame may end and start a note, in four bytes each.
 
 
 def test_a_white_fade_stays_gray_in_a_light_show(tmp_path):

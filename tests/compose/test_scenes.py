@@ -294,12 +294,12 @@ def test_a_scene_fades_in_once_though_a_loop_returns_to_its_start(world):
     reds = []
     for lap in range(5):
         daw.say("FA")
-        world.pulses(daw, 3)
+        world.send_pulses(daw, 3)
         reds.append(gear.grid[0, 0, 0])
-        world.pulses(daw, 45)
+        world.send_pulses(daw, 45)
         if lap == 1:
             gear.tap("pad", 7, 1)
-        world.pulses(daw, 48)
+        world.send_pulses(daw, 48)
     assert reds[2] > 0.8
     assert reds[3:] == [0, 0]
 

@@ -196,7 +196,7 @@ def test_shows_run_together_unless_they_need_the_same_port(world):
     again = Show(out_port="LCXL3 1")
     assert (one.device.connected, two.device.connected) == (False, True)
     Show("launchpad", clock="clock")
-    assert (again._engine.closed, two._engine.closed) == (True, True)
+    assert (again._engine.is_closed, two._engine.is_closed) == (True, True)
 
 
 @on()

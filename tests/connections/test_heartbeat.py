@@ -35,7 +35,7 @@ def shows_still_picture(gear):
 def is_handed_back(gear):
     """Return whether the controller is dark and back in its own mode."""
     is_dark = not gear.leds.any()
-    is_taken_over = getattr(gear.emulator, "daw_mode", getattr(gear.emulator, "taken_over", False))
+    is_taken_over = getattr(gear.emulator, "is_in_daw_mode", getattr(gear.emulator, "is_taken_over", False))
     return is_dark and not is_taken_over
 
 
@@ -55,9 +55,9 @@ def start_show(world, id, sketch, **settings):
 )
 def test_a_controller_that_was_still_starting_is_set_up_again(world, id, seconds):
     gear = world.plug(id)
-    gear.deaf_until = world.time + seconds
+    gear.ignores_until = world.time + seconds
     Show(fps=10).play(still)
-    world.run(gear.deaf_until + 3 - world.time)
+    world.run(gear.ignores_until + 3 - world.time)
     assert shows_still_picture(gear)
 
 
@@ -66,7 +66,7 @@ def test_a_controller_that_was_still_starting_is_set_up_again(world, id, seconds
 @pytest.mark.parametrize("wait", [0.3, 0.7])
 def test_a_controller_that_is_replugged_between_two_scans_works_again(world, id, wait):
     # supriya-midi subscribes again by itself, and only an XL 3 can be asked whether it is still set up.
-    world.tells_pluggings = world.__name__ == "supriya_midi" and id != "lcxl3"
+    world.has_plug_ids = world.__name__ == "supriya_midi" and id != "lcxl3"
     gear, show = start_show(world, id, still, fps=10)
     frames = spy(show)
     world.run(wait)
@@ -80,7 +80,7 @@ def test_a_controller_that_is_replugged_between_two_scans_works_again(world, id,
 @on("alsa", "alsa-supriya")
 @pytest.mark.parametrize("id", ["launchpad", "lc"])
 def test_linux_detects_the_replug_of_a_model_that_never_answers(world, id):
-    world.tells_pluggings = True
+    world.has_plug_ids = True
     gear, _ = start_show(world, id, still)
     gear = world.replug(gear)
     world.run(1.5)
@@ -268,7 +268,7 @@ def test_the_rate_setting_applies_to_commands_and_to_a_controller_plugged_in_lat
 
 def test_a_lost_request_is_sent_again(world):
     gear, show = start_show(world, "lcxl3", still)
-    gear.deaf_until = world.time + 0.05
+    gear.ignores_until = world.time + 0.05
     assert show.device.serial_number() == "EMULATED000000"
 
 
@@ -329,7 +329,7 @@ def test_earlier_commands_do_not_prevent_the_repaint_after_a_short_stall(world):
     show.play(flood, name="sketch", quantize=0)
     show.device.firmware()
     world.run(1)
-    gear.deaf_until = world.time + 0.2
+    gear.ignores_until = world.time + 0.2
     show.play(still, name="sketch", quantize=0)
     world.run(0.2)
     assert not shows_still_picture(gear)
@@ -357,7 +357,7 @@ def test_a_late_answer_is_followed_by_a_repaint(world):
     while not gear.log:  # Wait for the next ping.
         world.run(0.01)
     world.run(0.9)
-    gear.deaf_until = world.time + 0.3  # It misses the new picture, and then one ping.
+    gear.ignores_until = world.time + 0.3  # It misses the new picture, and then one ping.
     show.play(fill(GREEN), name="sketch", quantize=0)
     world.run(0.3)
     assert not all_are(gear.leds, GREEN)

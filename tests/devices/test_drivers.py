@@ -36,7 +36,7 @@ class Loopback:
     def flush(self, colors):
         """Return the driver's messages for a frame."""
         leds = np.broadcast_to(np.float32(colors), (len(self.model.surface.leds), 3))
-        return self.driver.flush(self.driver.quantise(leds))
+        return self.driver.flush(self.driver.quantize(leds))
 
 
 def make_random_frames(id, seed, fractions):
@@ -90,7 +90,7 @@ def test_a_launchpad_frame_takes_the_fewest_messages(lit):
         return rapid_updates + len(single_writes) + 1  # The last message is the swap.
 
     fewest = min(map(count_messages, range(41))) if len(lit) > 1 else len(lit)
-    assert loopback.driver.count(loopback.driver.shown, loopback.driver.quantise(leds)) == fewest
+    assert loopback.driver.count_messages(loopback.driver.shown, loopback.driver.quantize(leds)) == fewest
     assert len(loopback.flush(leds)) == fewest
 
 
@@ -116,8 +116,8 @@ def test_an_unchanging_show_sends_nothing_and_ends_dark(world, id):
         assert gear.sent() == []
     world.run(0.1)
     assert not gear.leds.any()
-    assert not getattr(gear.emulator, "daw_mode", False)
-    assert not getattr(gear.emulator, "taken_over", False) or id == "launchpad-mk2"  # The MK2 has no hand-back.
+    assert not getattr(gear.emulator, "is_in_daw_mode", False)
+    assert not getattr(gear.emulator, "is_taken_over", False) or id == "launchpad-mk2"  # The MK2 has no hand-back.
     assert not world.clients
 
 

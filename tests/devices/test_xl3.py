@@ -185,7 +185,7 @@ def test_a_param_starts_its_encoder_and_shows_itself_while_it_turns(world, gear,
     assert values[-1] == 2
     sent = sent_after(lambda: gear.operate(127, "knob", 0, 1))
     assert values[-1] == 10 and not any(message.startswith("BF") for message in sent)
-    assert gear.emulator.display.words(world.time) == ["Speed", "10"]
+    assert gear.emulator.display.get_fields(world.time) == ["Speed", "10"]
     assert f"{HEADER} 04 0E 64 F7" in sent_after(show.close)
 
 
@@ -212,12 +212,12 @@ def test_each_arrangement_shows_on_each_target(world, gear, show, sent_after, ta
     fields = [f"field {n}" for n in range(field_count)]
     sent_after(lambda: show.device.text(*fields, target=target, arrangement=arrangement))
     if target[-1].isdigit():
-        assert gear.emulator.display.words(world.time) is None
+        assert gear.emulator.display.get_fields(world.time) is None
         control = ("knob", 2, 7) if target == "knob24" else ("fader", None, 0)
         gear.operate(9, *control)
-    assert gear.emulator.display.words(world.time)[: len(fields)] == fields
+    assert gear.emulator.display.get_fields(world.time)[: len(fields)] == fields
     sent_after(seconds=2)
-    assert bool(gear.emulator.display.words(world.time)) == (target == "stationary")
+    assert bool(gear.emulator.display.get_fields(world.time)) == (target == "stationary")
     sent_after(lambda: show.device.trigger(target))
     assert gear.emulator.screen.any()
 

@@ -1,13 +1,13 @@
 """A long show in virtual time, with every feature on and repeated failures."""
 
-from tests.support.night import play_the_night
+from tests.support.night import run_soak_test
 
 
 def test_a_long_show_survives_failures_without_drift_or_leaks(world, monkeypatch, tmp_path):
-    night = play_the_night(world, monkeypatch, tmp_path, 160)
+    night = run_soak_test(world, monkeypatch, tmp_path, 160)
     assert abs(night.drift) < 1e-6
-    assert night.is_right
-    assert night.replugs and not night.own_faults
+    assert night.is_picture_right
+    assert night.replugs and not night.internal_errors
     assert night.notes > 100 and not night.hanging
     assert night.seen == {"an onset", "the other scene"}
     assert "glow" in str(night.remembered)

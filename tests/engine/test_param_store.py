@@ -136,7 +136,7 @@ def test_a_damaged_or_newer_file_is_refused_and_never_overwritten(world, path, d
     path.write_bytes(data)
     with pytest.raises(ValueError, match=f"knöbs.json.*{cause}"):
         Show(remember=path)
-    assert path.read_bytes() == data and not playing._engine.closed
+    assert path.read_bytes() == data and not playing._engine.is_closed
 
 
 def test_an_edit_during_the_show_is_applied_and_saving_waits_while_the_file_is_damaged(world, path):

@@ -8,7 +8,7 @@ import pytest
 
 from lcxl_anim import render
 from tests.support.helpers import RED, fill
-from tests.support.sounds import drums, saved
+from tests.support.sounds import drums, write_audio
 
 
 def flash(f):
@@ -22,7 +22,7 @@ def read_pictures(path):
 
 @pytest.mark.parametrize("rate", [22050, 44100])
 def test_the_audio_is_in_step_with_the_picture(tmp_path, rate):
-    song = saved(tmp_path / "a.wav", drums([1], 2, rate, chord=0), rate)
+    song = write_audio(tmp_path / "a.wav", drums([1], 2, rate, chord=0), rate)
     render(flash, "launchpad-x", audio=song, fps=10).save(tmp_path / "a.mp4", size=320)
     mean_red = read_pictures(tmp_path / "a.mp4")[..., 0].mean(axis=(1, 2))
     assert np.flatnonzero(mean_red > 100).tolist() == [10, 11]
@@ -62,7 +62,7 @@ def test_a_bad_size_or_length_is_refused(tmp_path, monkeypatch, cli, flags, word
 
 
 def test_a_browser_plays_the_video(page, tmp_path):
-    song = saved(tmp_path / "a.wav", drums([0.1], 1))
+    song = write_audio(tmp_path / "a.wav", drums([0.1], 1))
     render(fill(RED), "launchpad-x", audio=song, fps=10).save(tmp_path / "a.mp4", size=400)
     data = base64.b64encode((tmp_path / "a.mp4").read_bytes()).decode()
     page.set_content(f'<video autoplay muted src="data:video/mp4;base64,{data}"></video><canvas></canvas>')

@@ -86,8 +86,8 @@ def test_the_published_captures_are_read_and_saved_faithfully():
     for number in ("01", "02", "05", "07", "08"):
         assert modes[number].to_bytes() == paths[number].read_bytes()
     assert modes["04"].to_bytes() == paths["05"].read_bytes()  # Replies become what Components exports.
-    assert modes["07"]._pages.differences(modes["06"]._pages) == []
-    assert modes["07"]._pages.differences(modes["05"]._pages) != []
+    assert modes["07"]._pages.find_differences(modes["06"]._pages) == []
+    assert modes["07"]._pages.find_differences(modes["05"]._pages) != []
     assert modes["09"].name == "Default Custom M"
     assert modes["08"].controls["knob1"].label == "Mic Gain"
 

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from lcxl_anim.formats.midi_file import LIMIT, read_notes
+from lcxl_anim.formats.midi_file import MAX_FILE_BYTES, read_notes
 from lcxl_anim.formats.palette import read_palette
 from tests.support.files import END, midi, track
 from tests.support.helpers import sample
@@ -67,7 +67,7 @@ def test_every_form_of_midi_file_gives_the_same_notes(write_file, form):
         (PLAIN[:-8], "cut short"),
         (midi(track(EVENTS), division=0), "division is 0"),
         (midi(track("00 40 05")), "no status"),
-        (PLAIN + bytes(LIMIT), "limit of 32 MB"),
+        (PLAIN + bytes(MAX_FILE_BYTES), "limit of 32 MB"),
     ],
     ids=range(8),
 )

@@ -11,8 +11,8 @@ import time
 import pytest
 
 from lcxl_anim import CustomMode
-from lcxl_anim.midi.binding import apis, load
-from lcxl_anim.runtime.process import FATAL
+from lcxl_anim.midi.binding import get_apis, load
+from lcxl_anim.runtime.process import TERMINATION_SIGNALS
 from tests.support import jack
 from tests.support.files import ModeStore, custom_mode
 from tests.support.helpers import COMMAND, GREEN, RED, all_are, require, wait_until
@@ -32,7 +32,7 @@ def main(f):
 
 @pytest.fixture(scope="module", autouse=True)
 def server():
-    require(all(map(shutil.which, jack.TOOLS)) and load() and "JACK" in apis(load()), "jackd2 and jack-midi-clock")
+    require(all(map(shutil.which, jack.TOOLS)) and load() and "JACK" in get_apis(load()), "jackd2 and jack-midi-clock")
     with jack.server():
         yield
 
@@ -51,7 +51,7 @@ def is_restored(device):
     """Return whether the device is dark and back in its own mode."""
     if device.leds.any():
         return False
-    return not getattr(device.emulator, "daw_mode", getattr(device.emulator, "taken_over", False))
+    return not getattr(device.emulator, "is_in_daw_mode", getattr(device.emulator, "is_taken_over", False))
 
 
 @pytest.mark.parametrize(
@@ -74,7 +74,7 @@ def test_a_sketch_plays_responds_to_a_press_and_restores_the_device(sketch, id, 
         assert getattr(device.emulator, "lost_bitmaps", 0) == 0
 
 
-@pytest.mark.parametrize("ending", ["pass", "1 / 0", "sys.exit(3)", signal.SIGINT, *FATAL])
+@pytest.mark.parametrize("ending", ["pass", "1 / 0", "sys.exit(3)", signal.SIGINT, *TERMINATION_SIGNALS])
 def test_however_a_program_ends_the_device_is_restored(ending):
     code = f"""
         import signal, sys, lcxl_anim

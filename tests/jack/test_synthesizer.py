@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from lcxl_anim.midi.binding import apis, load
+from lcxl_anim.midi.binding import get_apis, load
 from tests.support import jack
 from tests.support.helpers import require, wait_until
 
@@ -58,7 +58,8 @@ def matches_score(loudness):
 def test_the_hits_are_in_fluidsynths_audio_and_the_held_note_ends_with_the_show(tmp_path):
     tools = (*jack.TOOLS, "fluidsynth", "jack_rec")
     require(
-        all(map(shutil.which, tools)) and SOUNDFONT.exists() and "JACK" in apis(load()), "FluidSynth and its TimGM6mb"
+        all(map(shutil.which, tools)) and SOUNDFONT.exists() and "JACK" in get_apis(load()),
+        "FluidSynth and its TimGM6mb",
     )
     command = "fluidsynth", "-a", "jack", "-m", "jack", "-r", 48000, "-R", 0, "-C", 0, "-g", 1, SOUNDFONT
     with jack.server(period=512), jack.running(*command, stdin=subprocess.PIPE, **jack.QUIET):

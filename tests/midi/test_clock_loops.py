@@ -16,12 +16,12 @@ def play_loop(world, daw, wrap, early):
     """Play one bar again and again. The wrap is sent `early` seconds before the next lap's first pulse."""
     daw.say("FA")
     for _ in range(LAPS):
-        world.pulses(daw, 95)
+        world.send_pulses(daw, 95)
         daw.say("F8")
         world.run(PERIOD - early)
         daw.say(*wrap)
         world.run(early)
-    world.pulses(daw, 48)
+    world.send_pulses(daw, 48)
 
 
 def run_steps(world, daw, steps):
@@ -83,9 +83,9 @@ def test_each_downbeat_fires_once_when_the_wrap_comes_late_or_with_a_pause(world
     show.play(sequence((fill(RED), 4), (lambda f: past_the_end.append(f.t), 4)), quantize=0)
     daw = world.virtual["lcxl-anim"]
     for _ in range(LAPS):
-        world.pulses(daw, pulses)
+        world.send_pulses(daw, pulses)
         run_steps(world, daw, wrap)
-    world.pulses(daw, 12)
+    world.send_pulses(daw, 12)
     assert len(hits) == 1 + LAPS
     assert max(past_the_end, default=0) < 3  # Only the end of the first lap cannot be foreseen.
 
@@ -105,7 +105,7 @@ def test_when_the_loop_is_turned_off_the_song_goes_on(world):
     frames = spy(show)
     play_loop(world, daw, WRAPS["stop"], 0.001)
     frames.clear()
-    world.pulses(daw, 140)
+    world.send_pulses(daw, 140)
     assert [frame.beat for frame in frames if frame.every] == [3, 4, 5, 6, 7, 8] and max(f.dt for f in frames) < 0.04
 
 
@@ -124,9 +124,9 @@ def test_a_message_that_only_confirms_the_position_is_no_jump(world, before, aft
     daw = world.virtual["lcxl-anim"]
     frames = spy(show)
     daw.say("FA")
-    world.pulses(daw, 96)
+    world.send_pulses(daw, 96)
     run_steps(world, daw, [*before, "F8", *after, PERIOD])
-    world.pulses(daw, 35)
+    world.send_pulses(daw, 35)
     assert [frame.beat for frame in frames if frame.every] == list(range(6))
     assert show.beat == pytest.approx(5.5, abs=0.01)
 
@@ -171,12 +171,12 @@ def test_a_loops_stop_does_not_start_what_waits_for_another_bar(world):
     seen = []
     show.play(launch({36: lambda f: seen.append(f.beat)}, quantize=4))
     daw.say("F2 04 00", "FB")
-    world.pulses(daw, 24)
+    world.send_pulses(daw, 24)
     daw.say("99 24 7F")
-    world.pulses(daw, 23)
+    world.send_pulses(daw, 23)
     daw.say("F8", "FC", "F2 04 00", "FB")
     world.run(PERIOD)
-    world.pulses(daw, 24)
+    world.send_pulses(daw, 24)
     assert not seen
 
 
@@ -210,7 +210,7 @@ def test_a_clock_that_loops_back_is_reported_once_and_does_not_flood(world, caps
     bus.receive = receive_and_echo
     Show(virtual=True, clock="Bus", clock_out="Bus")
     if daw_plays:
-        world.pulses(bus, 96)
+        world.send_pulses(bus, 96)
     else:
         world.run(2)
     assert len(bus.sent()) < 20 and capsys.readouterr().err.count("loops back") == 1

@@ -18,13 +18,13 @@ def test_a_show_waits_for_clock_follows_it_runs_on_without_it_and_follows_again(
     assert all_are(get_shown_leds(show), RED) and show.beat == 0 and not any(frame.every for frame in frames)
     assert capsys.readouterr().err == "Waiting for MIDI clock on 'DAW 128:0'.\n"
     daw.say("FA")
-    world.pulses(daw, 96, 100)
+    world.send_pulses(daw, 96, 100)
     assert (show.bpm, show.beat) == pytest.approx((100, 4), abs=0.01)
     world.unplug(daw)
     world.run(6)
     assert show.beat == pytest.approx(14, abs=0.02)
     daw = world.plug(name="DAW 130:0")
-    world.pulses(daw, 96, 100)
+    world.send_pulses(daw, 96, 100)
     assert show.beat == pytest.approx(18, abs=0.005)
     assert [frame.beat for frame in frames if frame.every][:18] == list(range(18))
     following = "Following MIDI clock on 'DAW 128:0'."
@@ -36,10 +36,10 @@ def test_a_jump_lands_on_its_beat(world):
     show = Show(virtual=True, clock="virtual")
     daw = world.virtual["lcxl-anim"]
     frames = spy(show)
-    world.pulses(daw, 60)
+    world.send_pulses(daw, 60)
     daw.say("FC", "F2 40 00", "FB")
     frames.clear()
-    world.pulses(daw, 30)
+    world.send_pulses(daw, 30)
     assert [frame.beat for frame in frames if frame.every] == [16, 17]
     for change in (lambda: setattr(show, "bpm", 90), show.tap, show.transport.stop):
         with pytest.raises(ValueError, match="follows MIDI clock"):
@@ -67,7 +67,7 @@ def test_clock_can_come_from_the_controllers_own_port_even_where_ports_are_exclu
     del gear.emulator._identify
     frames = spy(show)
     world.run(0.025)
-    world.pulses(gear, 47, 100)
+    world.send_pulses(gear, 47, 100)
     gear.operate(127, "pad", 0, 0)
     world.run(0.02)
     assert show._engine.clock._fit.count == 47  # The pulse inside the identity reply counts.
@@ -80,7 +80,7 @@ def test_clock_is_passed_on(world):
     Show(virtual=True, clock="DAW", clock_out="Synth")
     world.run(0.1)
     daw.say("FA")
-    world.pulses(daw, 48)
+    world.send_pulses(daw, 48)
     sent = synth.sent()
     assert sent[sent.index("FA") + 1 :] in (["F8"] * 48, ["F8"] * 49)
 
@@ -93,11 +93,11 @@ def test_latency_costs_no_frames_through_stops_and_jumps(world, id, latency):
     frames = spy(show)
     for messages in (["FA"], ["FC"], ["FB"]):
         daw.say(*messages)
-        world.pulses(daw, 130)
+        world.send_pulses(daw, 130)
     assert np.diff([frame.beat for frame in frames]).min() >= 0
     assert frames[-1].beat == pytest.approx(show.beat - 2 * latency, abs=0.3)
     daw.say("F2 0A 00")
-    world.pulses(daw, 130)
+    world.send_pulses(daw, 130)
     assert max(frame.dt for frame in frames) < 0.06 and len(frames) > 520 * 60 / 48 * 0.97
 
 
@@ -106,9 +106,9 @@ def test_frames_go_on_when_the_clock_pauses_or_slows_down(world, old, pause, new
     show = Show(virtual=True, clock="virtual")
     daw = world.virtual["lcxl-anim"]
     frames = spy(show)
-    world.pulses(daw, 96, old)
+    world.send_pulses(daw, 96, old)
     world.run(pause)
-    world.pulses(daw, 96, new)
+    world.send_pulses(daw, 96, new)
     assert max(frame.dt for frame in frames) < 0.07 and np.diff([frame.beat for frame in frames]).min() >= 0
 
 
@@ -118,7 +118,7 @@ def test_every_sees_the_step_that_a_jump_lands_on(world):
     show.play(lambda f: f.every(0.25) and hits.append(f.beat // 0.25 / 4))
     daw = world.virtual["lcxl-anim"]
     daw.say("F2 09 00", "FB")
-    world.pulses(daw, 10)
+    world.send_pulses(daw, 10)
     assert hits == [2.25, 2.5]
 
 
@@ -127,16 +127,16 @@ def test_every_sees_the_step_that_a_jump_lands_on(world):
 def test_a_clock_input_that_is_replugged_between_two_scans_comes_back(world, slept):
     daw = world.plug(name="DAW 24:0")
     show = Show(virtual=True, clock="DAW")
-    world.pulses(daw, 48)
+    world.send_pulses(daw, 48)
     daw = world.replug(daw)
     world.slept = slept
-    world.pulses(daw, 120, 100)
+    world.send_pulses(daw, 120, 100)
     assert show.bpm == pytest.approx(100, abs=0.1)
 
 
 @on()
 def test_a_clock_output_that_is_replugged_between_two_scans_comes_back(world):
-    world.tells_pluggings = True
+    world.has_plug_ids = True
     synth = world.plug(name="Synth 24:0")
     Show(virtual=True, clock_out="Synth")
     world.run(1)
@@ -151,9 +151,9 @@ def test_a_stopped_source_is_still_stopped_after_the_laptop_has_slept(world):
     daw = world.plug(name="DAW")
     show = Show(virtual=True, clock="DAW")
     daw.say("FC")
-    world.pulses(daw, 24)
+    world.send_pulses(daw, 24)
     world.slept += 3600
-    world.pulses(daw, 48)
+    world.send_pulses(daw, 48)
     assert not show.transport.running
 
 
@@ -206,7 +206,7 @@ def test_a_start_between_beats_is_shown_at_once_while_the_source_plays(world, pu
     daw = world.plug(name="DAW")
     frames = spy(Show(virtual=True, clock="daw"))
     daw.say("FA")
-    world.pulses(daw, pulses)
+    world.send_pulses(daw, pulses)
     world.run(0.002)
     daw.say("FA", "F8")
     world.run(0.002)

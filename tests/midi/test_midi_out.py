@@ -164,7 +164,7 @@ def test_under_a_looping_daw_each_hit_sounds_once_on_its_pulse(world, wrap):
         if pulse > 0 and pulse % 48 == 0:
             daw.say(*wrap)
         pulses.append(world.time)
-        world.pulses(daw, 1, 100)
+        world.send_pulses(daw, 1, 100)
     assert [note.time for note in synth.notes()] == pytest.approx(pulses[::6], abs=0.0011)
 
 
@@ -262,7 +262,7 @@ def test_clock_and_notes_share_a_port_in_and_out(world):
     for _ in range(2):
         world.run(1)
         daw.say("FA", "90 01 01")
-        world.pulses(daw, 30)
+        world.send_pulses(daw, 30)
         assert [event.kind for event in received].count("note") == 1 and {"F8", "90 24 7F"} <= set(daw.sent())
         world.unplug(daw)
         world.run(1)
@@ -319,7 +319,7 @@ def test_every_note_is_ended_under_any_order_of_mishaps(mishaps, is_closed):
 
     with pytest.MonkeyPatch.context() as patch:
         world = World().install(patch)
-        world.tells_pluggings = True
+        world.has_plug_ids = True
         pad = world.plug("launchpad-x")
         synth = Synth(world, virtual=False, thru=True, fps=20)
         show = synth.show

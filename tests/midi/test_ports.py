@@ -89,7 +89,7 @@ def test_a_port_that_a_bridge_lists_again_is_one_port(world, capsys):
         copy.api = JACK
         copy.busy = {"input", "output"}
     show = Show(clock="Some Synth")
-    world.pulses(synth, 48, 100)
+    world.send_pulses(synth, 48, 100)
     assert show.bpm == pytest.approx(100)
     world.unplug(pad)
     world.run(3)
@@ -99,11 +99,11 @@ def test_a_port_that_a_bridge_lists_again_is_one_port(world, capsys):
 @pytest.mark.parametrize("failures", [1, 100])
 def test_a_port_that_vanishes_during_a_scan_disconnects_no_controller(world, capsys, failures):
     gear = world.plug("launchpad-x")
-    world.vanishing = 2
+    world.failing_scans = 2
     show = Show()
     world.run(1)
     gear.sent()
-    world.vanishing = failures
+    world.failing_scans = failures
     world.run(5)
     assert show.device.connected and gear.sent() == [] and capsys.readouterr().err == ""
 
@@ -112,7 +112,7 @@ def test_a_port_that_vanishes_while_another_is_opened_does_not_get_the_wrong_one
     other = world.plug(name="Other")
     gear = world.plug("launchpad")
     bystander = world.plug(name="Synth")
-    world.meanwhile = lambda: other in world.plugged and world.unplug(other)
+    world.before_open = lambda: other in world.plugged and world.unplug(other)
     Show()
     world.run(0.1)
     assert gear.sent() and not bystander.sent()
@@ -123,7 +123,7 @@ def test_a_name_outside_ascii_is_found_beside_a_port_with_no_name(world):
     world.plug(name="")
     daw = world.plug(name="Bus für Töne")
     show = Show(clock="für")
-    world.pulses(daw, 48, 100)
+    world.send_pulses(daw, 48, 100)
     assert show.bpm == pytest.approx(100)
 
 

@@ -150,7 +150,7 @@ def test_a_loop_that_first_wraps_late_does_not_cut_the_note_on_its_downbeat(worl
     world.run(0.1)
     for delay in (0.002, 0, 0, 0):
         daw.say("FA")
-        world.pulses(daw, 96)
+        world.send_pulses(daw, 96)
         world.run(delay)
     assert [note.length for note in synth.notes()[:4]] == pytest.approx([3] * 4, abs=0.05)
 

@@ -46,10 +46,10 @@ def get_lit_state(show):
     """Return a state in which every screen is lit and every LED has its own colour, and the set of those colours."""
     state = get_state(show)
     colors = set()
-    for device_index, view in enumerate(state.views):
+    for device_index, view in enumerate(state.devices):
         view.leds[:] = [(1, n / 255, device_index / 255) for n in range(len(view.leds))]
         colors |= {f"ff{n:02x}{device_index:02x}" for n in range(len(view.leds))}
-        state.views[device_index] = view._replace(screen=None if view.screen is None else view.screen | True)
+        state.devices[device_index] = view._replace(screen=None if view.screen is None else view.screen | True)
     return state, colors
 
 
@@ -93,7 +93,7 @@ def test_only_changes_are_written_and_only_in_colors_that_the_terminal_has(world
     # The code for a true colour contains ";2;", but so may a cursor movement, or colour 2 of the 256.
     assert ";2;" not in re.sub(r"\[\d+;\d+H|;5;2\b", "", terminal.draw(state))
     assert not terminal.draw(state)
-    state.views[0].leds[0] = 0, 0, 1
+    state.devices[0].leds[0] = 0, 0, 1
     assert 0 < len(terminal.draw(state)) < 100
     assert "0000ff" in {cell.bg for cell in terminal.cells}
 

@@ -12,7 +12,7 @@ import pytest
 from tests.support import pulse
 from tests.support.helpers import COMMAND, ROOT, require
 from tests.support.jack import running
-from tests.support.sounds import drums, saved
+from tests.support.sounds import drums, write_audio
 
 BPM = 133
 SHOW_SCRIPT = """
@@ -40,7 +40,7 @@ def env():
 
 @pytest.fixture
 def clip(tmp_path):
-    return saved(tmp_path / "clip.wav", drums(np.arange(0.2, 40, 60 / BPM), 40))
+    return write_audio(tmp_path / "clip.wav", drums(np.arange(0.2, 40, 60 / BPM), 40))
 
 
 def check_show_follows(env, audio):

@@ -47,8 +47,8 @@ class Client:
     def get_ports(self, **options):
         world = self.world
         assert not options or world.__name__ == "rtmidi"
-        if world.vanishing:  # Another program's port disappeared while the list was being read.
-            world.vanishing -= 1
+        if world.failing_scans:  # Another program's port disappeared while the list was being read.
+            world.failing_scans -= 1
             self._on_error(0, "error looking for port name!", None)
             return []
         names = [gear.name for gear in self._list_gear()]
@@ -60,7 +60,7 @@ class Client:
         return names
 
     def open_port(self, index, name):
-        self.world.meanwhile()
+        self.world.before_open()
         gear = self._list_gear()[index]
         is_open = any(client.gear is gear and client.direction == self.direction for client in self.world.clients)
         if self.direction in gear.busy or (is_open and self.api == WINDOWS):

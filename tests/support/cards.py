@@ -13,7 +13,7 @@ from .sounds import RATE
 BLOCK_SIZE = 441
 
 
-class Card:
+class FakeSoundCard:
     """Stands in for the sounddevice module. All its inputs record `audio`, which starts when the card is made.
 
     `names` lists the inputs: empty it to unplug them. `played` collects the blocks that are written to the output.

@@ -30,7 +30,7 @@ class Gear:
         self.busy = set()  # The directions in which another program has its port open.
         self.raises = False  # Whether writing to it raises once it is unplugged.
         self.loses = lambda reply: False  # Whether a reply from the emulator gets lost.
-        self.deaf_until = -math.inf  # It ignores messages until this time, as a device does while it boots.
+        self.ignores_until = -math.inf  # It ignores messages until this time, as a device does while it boots.
         self.packets = math.inf  # The USB packets that it can consume in a second.
 
         self._buffer = deque()  # The system's buffer: when each chunk of bytes will have been consumed, and the chunk.
@@ -111,7 +111,7 @@ class Gear:
     def _drain_buffer(self):
         while self._buffer and self._buffer[0][0] <= self.world.time:
             time, chunk = self._buffer.popleft()
-            if time < self.deaf_until:
+            if time < self.ignores_until:
                 continue
             for message in self._splitter.feed(chunk):
                 self.log.append((time, message))

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from unittest import mock
 
 from lcxl_anim.devices.catalog import MODELS, get_family
-from lcxl_anim.midi.binding import apis, load
+from lcxl_anim.midi.binding import get_apis, load
 
 from .helpers import wait_until
 from .world import PORT_NAMES
@@ -72,8 +72,8 @@ class StandIn:
         model = MODELS.get(id)
         client, port = (name or PORT_NAMES[id]).split(":")
         self.emulator = emulator or (model and get_family(model).emulator(model))
-        self._input = binding.MidiIn(apis(binding)["JACK"], client, 8192)
-        self._output = binding.MidiOut(apis(binding)["JACK"], client)
+        self._input = binding.MidiIn(get_apis(binding)["JACK"], client, 8192)
+        self._output = binding.MidiOut(get_apis(binding)["JACK"], client)
         self._input.ignore_types(False, False, False)
         for handle in (self._input, self._output):
             handle.open_virtual_port(port)

@@ -14,7 +14,7 @@ from contextlib import contextmanager
 from lcxl_anim import Show
 
 from . import jack
-from .fence import check_fence
+from .fence import check_network_is_isolated
 from .helpers import COMMAND, wait_until
 
 HEAD_START = 0.7  # A session must be this many seconds older than another to be the one that is joined.
@@ -94,7 +94,7 @@ class LinkHut:
 
 @contextmanager
 def start_peer(name):
-    check_fence()
+    check_network_is_isolated()
     if name == "LinkHut":
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL, "bufsize": 0}
         with jack.server(period=1024), jack.running("LinkHut", **pipes) as process:

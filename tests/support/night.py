@@ -11,7 +11,7 @@ import numpy as np
 
 from lcxl_anim import Show, hsv, scenes, stack
 
-from .cards import Card
+from .cards import FakeSoundCard
 from .helpers import RED, all_are, fill
 from .sounds import drums
 
@@ -19,7 +19,7 @@ FPS = 15
 ROUND_SECONDS = 5  # Each round brings a new tempo, a new sketch and perhaps a fault.
 
 
-def play_the_night(world, patch, folder, seconds):
+def run_soak_test(world, patch, folder, seconds):
     """Play for `seconds` of virtual time, and return the results to check."""
     night = _Night(world, patch, folder)
     round_count = seconds // ROUND_SECONDS
@@ -38,10 +38,10 @@ def play_the_night(world, patch, folder, seconds):
     return SimpleNamespace(
         beats=float(night.expected_beat),
         drift=drift,
-        is_right=is_picture_right,
+        is_picture_right=is_picture_right,
         objects=allocated_blocks,
         replugs=night.replug_count,
-        own_faults=internal_errors,
+        internal_errors=internal_errors,
         notes=night.note_count,
         hanging=night.sounding,
         seen=night.seen,
@@ -56,7 +56,7 @@ class _Night:
         self._world = world
         self._rng = random.Random(7)
         self._gears = [world.plug("lcxl3"), world.plug("launchpad"), world.plug(name="Synth 129:0")]
-        self._card = Card(world, patch, drums(np.arange(10) / 2, ROUND_SECONDS), names=["Mic"], loops=True)
+        self._card = FakeSoundCard(world, patch, drums(np.arange(10) / 2, ROUND_SECONDS), names=["Mic"], loops=True)
         self.params_file = folder / "knobs.json"
         self.expected_beat = Fraction(0)
         self.replug_count = 0

@@ -42,7 +42,7 @@ def drums(hits, length, rate=RATE, chord=0.04):
     return audio[: round(length * rate)].astype(np.float32)
 
 
-def saved(path, audio, rate=RATE, **options):
+def write_audio(path, audio, rate=RATE, **options):
     """Write an audio file, and return its path."""
     import soundfile
 

@@ -53,9 +53,9 @@ class World:
         # A test sets these to change how the system behaves.
         self.slept = 0.0  # The seconds for which the computer has been suspended. Only the wall clock counts them.
         self.more_apis = []
-        self.tells_pluggings = False  # Whether /dev/snd is visible, so that a replug can be detected there.
-        self.vanishing = 0  # How many of the next attempts to list the ports will fail.
-        self.meanwhile = lambda: None  # This is called between listing the ports and opening one.
+        self.has_plug_ids = False  # Whether /dev/snd is visible, so that a replug can be detected there.
+        self.failing_scans = 0  # How many of the next attempts to list the ports will fail.
+        self.before_open = lambda: None  # This is called between listing the ports and opening one.
 
         self._wake_times = {}  # When each (engine, step) is due to run next.
         self._delayed_jobs = []  # When each job from `call_later` is due, and the job.
@@ -130,7 +130,7 @@ class World:
             if wake_time > end:
                 break
             self.time = max(self.time, wake_time)
-            if engine.closed:
+            if engine.is_closed:
                 del self._wake_times[engine, step]
             elif self.api == COREMIDI and step == engine.step_ports:
                 # With CoreMIDI it matters which thread lists the ports.
@@ -151,14 +151,14 @@ class World:
         """Take time in a sketch. Unlike `sleep`, this lets the thread for notes run meanwhile, as real drawing does."""
         end = self.time + seconds
         for engine, step in list(self._wake_times):
-            if step != engine.steps.get("notes") or engine.closed:
+            if step != engine.steps.get("notes") or engine.is_closed:
                 continue
             while self._wake_times[engine, step] <= end:
                 self.time = max(self.time, self._wake_times[engine, step])
                 self._run_step(engine, step)
         self.time = end
 
-    def pulses(self, gear, count, bpm=120):
+    def send_pulses(self, gear, count, bpm=120):
         """Have some gear send MIDI clock pulses, and run the world between them."""
         for _ in range(count):
             gear.say(b"\xf8")
@@ -172,7 +172,7 @@ class World:
         self._delayed_jobs.append((self.time + seconds, job))
 
     def _get_plug_id(self, name):
-        if not self.tells_pluggings:
+        if not self.has_plug_ids:
             return None
         return next((id(gear) for gear in self.plugged if gear.name == name), None)
 

@@ -8,7 +8,7 @@ import numpy as np
 from ...art import draw
 from ...art.colors import hsv
 from ...connections.connection import Connection
-from ...connections.opening import IDENTITY_WAIT, exchange, open_controller
+from ...connections.opening import IDENTITY_TIMEOUT, exchange, open_controller
 from ...devices import identity
 from ...devices.catalog import Unit
 from ...frame.frame import Frame
@@ -50,7 +50,7 @@ def _report_identity(ports: Ports, unit: Unit) -> None:
     timer = Timer()
     send_times = []
     with closing(open_controller(ports, unit.input, unit.output)) as hardware:
-        reply = exchange(hardware, timer, identity.INQUIRY, identity.parse, IDENTITY_WAIT)
+        reply = exchange(hardware, timer, identity.INQUIRY, identity.parse, IDENTITY_TIMEOUT)
         for _ in range(5):
             began = timer.now()
             hardware.output.send([identity.INQUIRY])
@@ -85,14 +85,14 @@ def _play_test_picture(show: Show, connection: Connection, prompter: Prompter) -
         return False
     _report_long_sends(connection)
     if connection.model.identities:
-        verb = "answers" if connection.outbox.heartbeat.answers else "does not answer"
+        verb = "answers" if connection.outbox.heartbeat.has_answered else "does not answer"
         print(f"  It {verb} while it shows a picture")
     screen = ", with a frame and a number on the screen" if connection.model.surface.has_screen else ""
     if prompter.ask(f"Do colours move over it, whole and with no flicker{screen}?") == "no":
         print("  - Try a lower --rate or --fps, turn off any DAW's script for it, and please report this.")
     if delays:
         print(f"  Firmware: {show.device.firmware()}; mode: {show.device.mode}")
-        print(f"  Bitmap reply: {connection.driver.last_picture_reply()[0].hex(' ').upper()}")
+        print(f"  Bitmap reply: {connection.driver.get_last_bitmap_reply()[0].hex(' ').upper()}")
         _report_rates(show, connection)
     return True
 
@@ -101,11 +101,11 @@ def _collect_reply_delays(show: Show, connection: Connection) -> list[float]:
     """Let the show play, and return the milliseconds that the reply to each bitmap took."""
     driver = connection.driver
     delays = {}  # Keyed by the count of acknowledged bitmaps, so that no reply is counted twice.
-    count_before = driver.pictures()
+    count_before = driver.count_acknowledged_bitmaps()
     for _ in range(round(MEASURE_SECONDS / POLL_INTERVAL)):
         show.wait(POLL_INTERVAL)
-        if driver.pictures() > count_before:
-            delays[driver.pictures()] = driver.last_picture_reply()[1] * 1000
+        if driver.count_acknowledged_bitmaps() > count_before:
+            delays[driver.count_acknowledged_bitmaps()] = driver.get_last_bitmap_reply()[1] * 1000
     return list(delays.values())
 
 
@@ -116,9 +116,9 @@ def _find_problem(show: Show, connection: Connection, delays: list[float]) -> st
         return f"this computer could not draw the test picture, which is no fault of the controller: {show.errors[0]}"
     if not connection.hardware:
         return "it was disconnected during the test; try another cable"
-    if heartbeat.is_silent or (heartbeat.answers and heartbeat.all_misses > 1):
+    if heartbeat.is_silent or (heartbeat.has_answered and heartbeat.total_misses > 1):
         return "it stalled during the test; try a port on the computer itself, and a lower --rate"
-    if connection.driver.paused:
+    if connection.driver.is_paused:
         return "it stayed in a Custom Mode; choose a DAW mode with its Mode button"
     if connection.model.surface.has_screen and not delays:
         return "no bitmap was acknowledged; update the firmware with Novation Components, and close the DAW"
@@ -127,8 +127,8 @@ def _find_problem(show: Show, connection: Connection, delays: list[float]) -> st
 
 def _report_long_sends(connection: Connection) -> None:
     """Print for how long sending a whole picture blocks, if it blocks at all."""
-    size = connection.driver.picture_size or RGB_FRAME_BYTES
-    seconds = size * connection.hardware.output.seconds_a_byte if connection.hardware else 0
+    size = connection.driver.bitmap_message_size or RGB_FRAME_BYTES
+    seconds = size * connection.hardware.output.seconds_per_byte if connection.hardware else 0
     if seconds:
         print(f"  A SysEx of {size:,} bytes takes {seconds * 1000:.2f} ms to send")
     if seconds > SLOW_SEND_SECONDS:
@@ -141,11 +141,11 @@ def _report_rates(show: Show, connection: Connection) -> None:
     for factor in (1, *RATE_FACTORS):
         show.device.rate = factor * connection.model.rate
         messages_before = show.stats.messages
-        misses_before = heartbeat.all_misses
+        misses_before = heartbeat.total_misses
         delays = _collect_reply_delays(show, connection)
         message_rate = (show.stats.messages - messages_before) / MEASURE_SECONDS
         picture_rate = len(delays) / MEASURE_SECONDS
-        missed = heartbeat.all_misses - misses_before
+        missed = heartbeat.total_misses - misses_before
         replies = f"median {statistics.median(delays):.1f} ms, longest {max(delays):.1f} ms" if delays else "none"
         print(
             f"  At --rate {show.device.rate:g}: {message_rate:,.0f} messages/s and {picture_rate:.1f} pictures/s; "

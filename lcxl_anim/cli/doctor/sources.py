@@ -21,11 +21,11 @@ NO_PEERS_ADVICE = "If there should be some, let UDP multicast to 224.76.78.75, p
 
 def report_link(timer: Timer) -> bool:
     """Join the Link session for a moment, print what is found, and return whether there are any peers."""
-    from ...clock.link import BEFORE_JOINING
+    from ...clock.link import JOIN_DELAY
     from ...clock.link_session import LinkSession
 
     with closing(LinkSession(120, 4, False, timer.now)) as session:
-        timer.sleep(BEFORE_JOINING)
+        timer.sleep(JOIN_DELAY)
         session.join()
         timer.sleep(PEER_SEARCH_SECONDS)
         _, bpm, _, peers = session.read(timer.now())
@@ -49,24 +49,24 @@ def report_audio(text: str, timer: Timer) -> bool:
     input = find_input(text)
     with closing(Capture(input, timer.now)) as capture:
         timer.sleep(RECORD_SECONDS)
-    verdict, advice = _judged([block for block, _ in capture.blocks.copy()], capture.error)
+    verdict, advice = _assess_recording([block for block, _ in capture.blocks.copy()], capture.error)
     print(make_printable(f"\nSound input {input.name!r}, at {input.rate:,.0f} Hz: {verdict}"))
     if advice:
         print(f"  - {advice}")
     return not advice
 
 
-def _judged(blocks: list[Samples], error: str) -> tuple[str, str]:
+def _assess_recording(blocks: list[Samples], error: str) -> tuple[str, str]:
     """Return a description of a recording, and advice on what to do about it. The advice is empty if all is well."""
-    from ...audio.live_source import WHY_SILENT
+    from ...audio.live_source import SILENCE_ADVICE
 
     if error:
         return f"fails ({error})", "Another program may hold it"
     if not blocks:
-        return "gives nothing", WHY_SILENT
+        return "gives nothing", SILENCE_ADVICE
     peak = max(float(np.abs(block).max(initial=0)) for block in blocks)
     if not peak:
-        return "gives nothing but zeros", WHY_SILENT
+        return "gives nothing but zeros", SILENCE_ADVICE
     peak_db = 20 * math.log10(peak)
     advice = "That is next to silence: check the cable, and raise the gain" if peak_db < MIN_PEAK_DB else ""
     return f"peaks at {peak_db:.0f} dB", advice

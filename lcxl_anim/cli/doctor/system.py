@@ -37,7 +37,7 @@ def _get_binding_advice() -> str:
 
 def _get_api_advice(api: str) -> str:
     if api == "ALSA":
-        return alsa.advice()
+        return alsa.get_advice()
     if api == "JACK":
         return "this matters only if you use JACK: start its server first"
     return "restart the computer"
@@ -49,7 +49,7 @@ def _describe_port(port: Port, units: list[Unit]) -> str:
         return "not a controller that we know"
     if any(unit.model is model and unit.input.api != port.api for unit in units):
         return f"{model.name}: listed again by a bridge, and not used"
-    if catalog.is_used(port.name):
+    if catalog.is_show_port(port.name):
         return f"{model.name}: the port for shows"
     if model.surface.has_screen and re.search(CUSTOM_MODE_PORT, port.name, re.I):
         return f"{model.name}: the port for Custom Modes"

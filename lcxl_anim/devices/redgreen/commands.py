@@ -213,4 +213,4 @@ class LaunchControl(_BufferedDevice):
     def _to_velocity(self, index: int, value: Color) -> int:
         """Return the velocity that gives one LED a colour. LEDs differ, as some can show only one colour."""
         frame = clip_levels(np.broadcast_to(color(value), (len(self._driver.shown), 3)))
-        return int(self._driver.quantise(frame)[index]) + BOTH_BUFFERS
+        return int(self._driver.quantize(frame)[index]) + BOTH_BUFFERS

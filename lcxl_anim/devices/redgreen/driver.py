@@ -104,7 +104,7 @@ class BufferedDriver(Driver):
         """Return the message that sets CC 0, which controls the whole device."""
         return bytes([CONTROL_CHANGE + self.channel, 0, value])
 
-    def quantise(self, leds: Floats) -> Bytes:
+    def quantize(self, leds: Floats) -> Bytes:
         digits = (leds.dot(_RGB_TO_DIGITS) + self._digit_offsets).astype(np.intp)
         levels: Bytes = _VELOCITIES.take(digits.dot(_DIGIT_WEIGHTS))
         return levels
@@ -116,7 +116,7 @@ class BufferedDriver(Driver):
             return self._encode_leds(leds, levels + flags)
         return self._encode_buffered(leds, levels)
 
-    def frame_due(self, when: FrameTime, screen: Floats | None) -> None:
+    def handle_frame_due(self, when: FrameTime, screen: Floats | None) -> None:
         if self.flash_mask is not None and self.flash_beats:
             phase = (when.beat / self.flash_beats + 1e-9) % 1
             command = FLASH_ON if phase < 0.5 else FLASH_OFF
@@ -168,14 +168,14 @@ class LaunchpadDriver(BufferedDriver):
         self._elements = {(led.is_note, number): led for led, number in zip(leds, numbers, strict=True)}
         self._prefixes = [bytes([NOTE_ON if is_note else CONTROL_CHANGE, number]) for is_note, number in self._elements]
 
-    def count(self, old: Bytes, new: Bytes) -> int:
+    def count_messages(self, old: Bytes, new: Bytes) -> int:
         leds = find_changed_leds(old, new)
         if len(leds) < 2 or self.flash_mask is not None:
             return len(leds)
         pair_count, single_leds = self._plan_rapid_update(leds)
         return pair_count + len(single_leds) + 1  # The last message is the swap.
 
-    def heaviest(self) -> int:
+    def count_max_messages(self) -> int:
         return len(self.shown) // 2 + 1 if self.flash_mask is None else len(self.shown)
 
     def decode(self, message: bytes, now: float) -> Event | None:
@@ -239,13 +239,13 @@ class LaunchControlDriver(BufferedDriver):
 
     def follow_template(self, template: int) -> None:
         """Move the show to a template that has just been selected."""
-        if template != self.channel and not self.leaving:
+        if template != self.channel and not self.is_closing:
             self.channel = template
             self._painted_templates.add(template)
             self.set_up_buffers()
 
-    def count(self, old: Bytes, new: Bytes) -> int:
-        return 2 * super().count(old, new)  # A frame is one SysEx and the swap.
+    def count_messages(self, old: Bytes, new: Bytes) -> int:
+        return 2 * super().count_messages(old, new)  # A frame is one SysEx and the swap.
 
     def decode(self, message: bytes, now: float) -> Event | None:
         if message[:-2] == self.model.header + bytes([SELECT_TEMPLATE]) and message[-2] < 16:

@@ -33,7 +33,7 @@ def _make_xl_surface() -> Surface:
         x = 20 + 24 * col
         for row, first_cc in enumerate((13, 29, 49)):
             y = 24 + 27 * row
-            box = Box(x, y, 14, 14, round=True)
+            box = Box(x, y, 14, 14, is_round=True)
             light = Box(x, y + 12, 5, 2.5)
             elements.append(Element("knob", "knob", box, light, row, col, first_cc + col))
         elements.append(Element("fader", "fader", Box(x, 143, 14, 60), col=col, number=77 + col))
@@ -52,7 +52,7 @@ def _make_lc_surface() -> Surface:
     for col in range(8):
         x = 20 + 24 * col
         for row, first_cc in enumerate((21, 41)):
-            box = Box(x, 24 + 27 * row, 14, 14, round=True)
+            box = Box(x, 24 + 27 * row, 14, 14, is_round=True)
             elements.append(Element("knob", "knob", box, row=row, col=col, number=first_cc + col))
         note = 9 + col % 4 + 16 * (col // 4)
         elements.append(_make_grid_button(0, col, Box(x, 84, 20, 20), note))
@@ -78,7 +78,7 @@ def _make_launchpad(id: str, name: str, name_pattern: str, rate: int, identities
         name_pattern=name_pattern,
         identities=identities,
         rate=rate,
-        paced=True,
+        is_paced=True,
     )
 
 

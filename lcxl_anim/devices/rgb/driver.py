@@ -34,7 +34,7 @@ class RgbDriver(Driver):
         self.queued += self.flush(np.zeros_like(self.shown))
         self._change_mode(self.model.hand_back_commands)
 
-    def quantise(self, leds: Floats) -> Bytes:
+    def quantize(self, leds: Floats) -> Bytes:
         return to_drive(leds, self.model.max_level)
 
     def encode(self, levels: Bytes, leds: NDArray[np.intp]) -> list[bytes]:

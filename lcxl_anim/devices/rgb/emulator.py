@@ -25,22 +25,22 @@ class RgbEmulator(Emulator):
 
     def __init__(self, model: RgbModel) -> None:
         super().__init__(model)
-        self.taken_over = False
+        self.is_taken_over = False
         self._drive = np.zeros((128, 3), np.uint8)  # The levels of red, green and blue for each LED number.
         self._numbers = [led.number for led in model.surface.leds]
 
     @property
     def leds(self) -> Floats:
         drive = self._drive[self._numbers]
-        return from_drive(drive if self.taken_over else np.zeros_like(drive), self.model.max_level)
+        return from_drive(drive if self.is_taken_over else np.zeros_like(drive), self.model.max_level)
 
     def _receive(self, message: bytes) -> None:
         command, data = self._parse_sysex(message)
         is_mk3 = self.model.led_command == _SET_LEDS_MK3
         if (command, *data) == self.model.take_over_commands[-1]:
-            self.taken_over = True
+            self.is_taken_over = True
         elif (command, *data) in self.model.hand_back_commands:
-            self.taken_over = False
+            self.is_taken_over = False
         elif command == _SET_LEDS_MK3 and is_mk3:
             self._set_typed_entries(data)
         elif command == _SET_LEDS_MK2 and not is_mk3:

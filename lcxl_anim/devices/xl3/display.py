@@ -61,7 +61,7 @@ class Display:
         if self.configs[target] & _POP_UP_ON_CHANGE:
             self._temporary = _TemporaryText(target, now + TEXT_TIMEOUT, value)
 
-    def words(self, now: float) -> list[str] | None:
+    def get_fields(self, now: float) -> list[str] | None:
         """Return the fields of the text on the screen, or None if it shows a bitmap or nothing."""
         target, until, value = self._temporary
         if now >= until:
@@ -77,7 +77,7 @@ class Display:
 
     def render(self, now: float) -> NDArray[np.bool_]:
         """Return the pixels of the screen."""
-        fields = self.words(now)
+        fields = self.get_fields(now)
         bitmap = self.bitmap
         if fields is None and bitmap:
             return _unpack(bitmap[1])

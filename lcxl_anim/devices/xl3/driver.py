@@ -10,7 +10,7 @@ from ...art.arrays import Bytes, Floats
 from ...art.palette import to_drive
 from ...clock.beats import FrameTime
 from ..controls import Cell, ControlId
-from ..driver import Aside, Driver, find_changed_leds
+from ..driver import BackgroundCommand, Driver, find_changed_leds
 from ..events import Event
 from ..model import Model
 from .protocol import (
@@ -47,7 +47,7 @@ MIN_ANNOUNCE_INTERVAL = 1 / 60  # The seconds between updates of a parameter's p
 class Xl3Driver(Driver):
     """Keeps the device in DAW mode, and sends one SysEx for each changed LED. The screen goes at its own pace."""
 
-    picture_size = BITMAP_SIZE
+    bitmap_message_size = BITMAP_SIZE
 
     def __init__(self, model: Model) -> None:
         super().__init__(model)
@@ -89,12 +89,12 @@ class Xl3Driver(Driver):
         self._set_up()
 
     def check(self) -> float:
-        if self.paused:
+        if self.is_paused:
             return CHECK_INTERVAL  # It is not known whether the device answers in a Custom Mode.
         if self._unanswered_queries >= MAX_UNANSWERED and self._set_ups_left:
             self._set_up()
             return CHECK_INTERVAL
-        self.queued.append(Aside(MODE_QUERY))
+        self.queued.append(BackgroundCommand(MODE_QUERY))
         self._is_setting_up = False
         self._unanswered_queries += 1
         return LAST_QUERY_TIMEOUT if self._unanswered_queries == MAX_UNANSWERED else CHECK_INTERVAL
@@ -151,11 +151,11 @@ class Xl3Driver(Driver):
 
     def _enter_mode(self, mode: int) -> None:
         """Follow a change of mode. It is not known what survives a Custom Mode, so everything is sent again."""
-        if mode == self.mode or self.leaving:
+        if mode == self.mode or self.is_closing:
             return
         self.mode = mode
-        self.paused = mode not in DAW_MODES
-        if not self.paused:
+        self.is_paused = mode not in DAW_MODES
+        if not self.is_paused:
             self.queued += [bytes([FEATURE_STATUS, cc, value]) for cc, value in self._switches.items()]
             self._queue_knob_positions()
             self._queue_pickup_targets()
@@ -163,10 +163,10 @@ class Xl3Driver(Driver):
 
     # These methods send the LEDs and the screen.
 
-    def quantise(self, leds: Floats) -> Bytes:
+    def quantize(self, leds: Floats) -> Bytes:
         return to_drive(leds, 127)
 
-    def count(self, old: Bytes, new: Bytes) -> int:
+    def count_messages(self, old: Bytes, new: Bytes) -> int:
         return len(find_changed_leds(old, new))
 
     def encode(self, levels: Bytes, leds: NDArray[np.intp]) -> list[bytes]:
@@ -180,11 +180,11 @@ class Xl3Driver(Driver):
         if self.screen.bitmaps_sent > self._bitmaps_confirmed:
             self.screen.forget()
 
-    def trust(self) -> None:
-        super().trust()
+    def confirm_delivery(self) -> None:
+        super().confirm_delivery()
         self._bitmaps_confirmed = self.screen.bitmaps_sent
 
-    def frame_due(self, when: FrameTime, screen: Floats | None) -> None:
+    def handle_frame_due(self, when: FrameTime, screen: Floats | None) -> None:
         self.screen.offer(screen, when)
 
     def announce(self, control: ControlId, name: str, value: str) -> None:
@@ -193,26 +193,26 @@ class Xl3Driver(Driver):
                 self._announcement = element.number, name, value
                 return
 
-    def screen_messages(self, now: float) -> list[bytes]:
-        if self.paused or self.leaving:
+    def take_screen_messages(self, now: float) -> list[bytes]:
+        if self.is_paused or self.is_closing:
             self._announcement = None
             return []
         if not self._announcement or now < self._announced_at + MIN_ANNOUNCE_INTERVAL:
-            return self.screen.messages(now)
+            return self.screen.take_messages(now)
         cc, name, value = self._announcement
         self._announcement = None
         self._announced_at = now
         messages = self.screen.suppress_pop_ups(cc)
         messages += self.screen.show_text(TEMPORARY, arrangement=1, fields=[_fit_to_field(name), _fit_to_field(value)])
-        return messages + self.screen.messages(now)
+        return messages + self.screen.take_messages(now)
 
-    def reply_due(self) -> float:
+    def get_reply_time(self) -> float:
         return self.screen.sent_at + min(self.screen.reply_delay - REPLY_JITTER, MIN_USUAL_DELAY)
 
-    def pictures(self) -> int:
+    def count_acknowledged_bitmaps(self) -> int:
         return self.screen.bitmaps_acknowledged
 
-    def last_picture_reply(self) -> tuple[bytes, float]:
+    def get_last_bitmap_reply(self) -> tuple[bytes, float]:
         return self.screen.reply, self.screen.reply_delay
 
     def _forget_leds_and_screen(self) -> None:
@@ -227,7 +227,7 @@ class Xl3Driver(Driver):
         if element and self._knob_positions[element.number] != value:
             self._knob_positions[element.number] = value
             if not is_from_device:
-                self.queued.append(Aside([POSITION_STATUS, element.number, value]))
+                self.queued.append(BackgroundCommand([POSITION_STATUS, element.number, value]))
 
     def set_fader_position(self, col: int, position: float, is_from_device: bool = False) -> None:
         if not self._fader_ccs:
@@ -250,7 +250,7 @@ class Xl3Driver(Driver):
     def decode(self, message: bytes, now: float) -> Event | None:
         if message.startswith(self._bitmap_reply_start):
             self.screen.acknowledge(message, now)
-        elif message == self._enter_daw_mode and self._is_setting_up and not self.leaving:
+        elif message == self._enter_daw_mode and self._is_setting_up and not self.is_closing:
             self._confirm_set_up()
         if message[0] not in (BUTTON_STATUS, FEATURE_STATUS, TOUCH_STATUS, POSITION_STATUS):
             return None

@@ -49,7 +49,7 @@ class Xl3Emulator(Emulator):
 
     def __init__(self, model: Model) -> None:
         super().__init__(model)
-        self.daw_mode = False
+        self.is_in_daw_mode = False
         self.display = Display()
         self.features = dict.fromkeys(_ALWAYS_ANSWERED + _STORED_IN_FLASH, 0)
         self.features |= {_MODE: _CUSTOM_MODE_1, _LED_BRIGHTNESS: 127, _SCREEN_BRIGHTNESS: 127}
@@ -89,7 +89,7 @@ class Xl3Emulator(Emulator):
 
     def _is_host_visible(self) -> bool:
         """Return whether the device is in a mode that shows the host's colours and pictures."""
-        return self.daw_mode and self.features[_MODE] in _DAW_MODES
+        return self.is_in_daw_mode and self.features[_MODE] in _DAW_MODES
 
     def _identify(self, tail: bytes = _IDENTITY_TAIL) -> None:
         super()._identify(tail)
@@ -115,10 +115,10 @@ class Xl3Emulator(Emulator):
             self._receive_channel_message(*message)
 
     def _set_daw_mode(self, value: int) -> None:
-        if self.daw_mode and value == 0:  # The device falls back to Custom Mode 1, and reports that.
+        if self.is_in_daw_mode and value == 0:  # The device falls back to Custom Mode 1, and reports that.
             self.features[_MODE] = _CUSTOM_MODE_1
             self._reply(bytes([_FEATURE, _MODE, _CUSTOM_MODE_1]))
-        self.daw_mode = value == 127
+        self.is_in_daw_mode = value == 127
 
     def _receive_bitmap(self, target: int, data: bytes) -> None:
         if self.now < self._busy_until:
@@ -135,7 +135,11 @@ class Xl3Emulator(Emulator):
             self.positions[number] = value
         elif status == _SWITCH:
             self._receive_switch(number, value)
-        elif status in (_FEATURE, _QUERY) and number in self.features and (self.daw_mode or self._has_feature_replies):
+        elif (
+            status in (_FEATURE, _QUERY)
+            and number in self.features
+            and (self.is_in_daw_mode or self._has_feature_replies)
+        ):
             if status == _FEATURE:
                 self.features[number] = value
             if self._has_feature_replies or number in _ALWAYS_ANSWERED:
@@ -146,6 +150,6 @@ class Xl3Emulator(Emulator):
         if note == _FEATURE_REPLIES_NOTE:
             self._has_feature_replies = is_on
             self._reply(bytes([_SWITCH, note, velocity]))
-        elif note == _DAW_MODE_NOTE and is_on != self.daw_mode:  # This one is echoed only if it changes the mode.
-            self.daw_mode = is_on
+        elif note == _DAW_MODE_NOTE and is_on != self.is_in_daw_mode:  # This one is echoed only if it changes the mode.
+            self.is_in_daw_mode = is_on
             self._reply(bytes([_SWITCH, note, velocity]))

@@ -23,7 +23,7 @@ def _make_button(
 def _make_shared_elements(knob_rows: int, shift_y: float) -> list[Element]:
     """Return the elements that both models have."""
     knobs = [
-        Element("knob", "knob", Box(x, y, 12, 12, round=True), Box(x, y + 10, 4, 1.8), row, col, 13 + 8 * row + col)
+        Element("knob", "knob", Box(x, y, 12, 12, is_round=True), Box(x, y + 10, 4, 1.8), row, col, 13 + 8 * row + col)
         for row, y in enumerate(_KNOB_ROW_CENTERS[:knob_rows])
         for col, x in enumerate(_COLUMN_CENTERS)
     ]

@@ -76,7 +76,7 @@ class Screen:
     def offer(self, picture: Floats | None, when: FrameTime) -> None:
         """Take a frame's picture, in place of any that has not been sent."""
         self.picture = picture
-        self._is_on_beat = when.on_beat
+        self._is_on_beat = when.is_on_beat
         self._next_beat_due = when.next_beat_due
 
     def forget(self) -> None:
@@ -95,7 +95,7 @@ class Screen:
             self.sent_at = math.inf
             self.bitmaps_acknowledged += 1
 
-    def messages(self, now: float) -> list[bytes]:
+    def take_messages(self, now: float) -> list[bytes]:
         """Return the messages that bring the screen up to date, or none if it is not the time to send them."""
         if self.sent_at < math.inf:
             if now < self.sent_at + REPLY_TIMEOUT:

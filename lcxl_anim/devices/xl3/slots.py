@@ -3,11 +3,11 @@
 from typing import Protocol
 
 from ...formats.custom_mode import CustomMode
-from ...formats.custom_pages import PAGES, PREFIX, READ, REPLY, WRITTEN, Pages
+from ...formats.custom_pages import PAGES, PREFIX, READ, REPLY, WRITE_ACK, Pages
 from ...util import validate
 from ...util.wording import format_list
 
-PATIENCE = 3.0  # The seconds to wait for a reply. One usually takes 20-40 ms, but over 2 s after a write.
+REPLY_TIMEOUT = 3.0  # The seconds to wait for a reply. One usually takes 20-40 ms, but over 2 s after a write.
 
 
 class Ask(Protocol):
@@ -17,13 +17,13 @@ class Ask(Protocol):
         """Send a message, and return the first reply that begins with `start`."""
 
 
-def slot_index(slot: int) -> int:
+def to_slot_index(slot: int) -> int:
     """Check a slot's number, which counts from 1, and return its index in messages."""
     return validate.integer("the slot (16 is fixed)", slot, 1, 15) - 1
 
 
 def read_slot(ask: Ask, slot: int) -> CustomMode:
-    index = slot_index(slot)
+    index = to_slot_index(slot)
     replies = []
     for page in PAGES:
         request = PREFIX + bytes([READ, page, index, 0xF7])
@@ -33,10 +33,10 @@ def read_slot(ask: Ask, slot: int) -> CustomMode:
 
 def write_slot(ask: Ask, slot: int, mode: CustomMode) -> None:
     """Write a Custom Mode to a slot, and read it back, as the device acknowledges even a write that it cannot parse."""
-    pages = Pages.parse(mode.to_bytes())._replace(slot_index=slot_index(slot))
-    for page, message in zip(PAGES, pages.writes(), strict=True):
-        ask(message, PREFIX + bytes([WRITTEN, page]), may_repeat=False)
+    pages = Pages.parse(mode.to_bytes())._replace(slot_index=to_slot_index(slot))
+    for page, message in zip(PAGES, pages.to_messages(), strict=True):
+        ask(message, PREFIX + bytes([WRITE_ACK, page]), may_repeat=False)
     stored = Pages.parse(read_slot(ask, slot).to_bytes())
-    differences = pages.differences(stored)
+    differences = pages.find_differences(stored)
     if differences:
         raise ConnectionError(f"slot {slot} reads back differently from what was written: {format_list(differences)}")

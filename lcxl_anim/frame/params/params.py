@@ -58,7 +58,7 @@ class Param:
 
     def __init__(self, name: str, declared: Declaration, default_control: ControlId | None, position: float) -> None:
         self.name = name
-        self.declared = declared  # The declaration that `value` is given in: the first, or the one edited last.
+        self.base_declaration = declared  # The declaration that `value` is given in: the first, or the one edited last.
         self.default_control = default_control  # The knob or fader that it is on when a call names none.
         self.position = position  # Where it is in its range, from 0 to 1.
         self.value = declared.value_at(position)
@@ -85,25 +85,27 @@ class Param:
 
     def get_value(self, declaration: Declaration) -> Any:
         """Return the value in the range of `declaration`."""
-        return self.value if declaration.has_range_of(self.declared) else declaration.value_at(self.position)
+        return self.value if declaration.has_range_of(self.base_declaration) else declaration.value_at(self.position)
 
     def set_value(self, value: Any) -> None:
-        if value != self.declared.value_at(self.position):
-            self.position = self.declared.position_of(value)
+        if value != self.base_declaration.value_at(self.position):
+            self.position = self.base_declaration.position_of(value)
         self.value = value
         self.caller = None  # Its knob is moved to the new position at the next call.
 
     def set_position(self, position: float) -> None:
         self.position = position
-        self.value = self.declared.value_at(position)
+        self.value = self.base_declaration.value_at(position)
 
     def to_saved_param(self) -> SavedParam:
         # The dicts are copied before the loops, because the frame thread may add to them.
         defaults = [each.default for uses in list(self.uses.values()) for each in list(uses.declarations)]
         if self.recalled:
             defaults += self.recalled[0].other_defaults
-        others = [each for each in dict.fromkeys(defaults) if each not in (None, self.declared.default)]
-        return SavedParam(self.value, self.declared.default, self.default_control, tuple(others[:MAX_DECLARATIONS]))
+        others = [each for each in dict.fromkeys(defaults) if each not in (None, self.base_declaration.default)]
+        return SavedParam(
+            self.value, self.base_declaration.default, self.default_control, tuple(others[:MAX_DECLARATIONS])
+        )
 
 
 class Params:
@@ -113,7 +115,7 @@ class Params:
         """Follow the knobs and faders. `drawn_to` returns the `f.t` up to which every controller has drawn."""
         self.by_name: dict[str, Param] = {}
         self.recalled: dict[str, SavedParam] = {}  # Entries of the file that no call of `f.param` has applied yet.
-        self.misfits: deque[str] = deque(maxlen=8)  # Notices about saved values that do not fit.
+        self.pending_notices: deque[str] = deque(maxlen=8)  # Notices about saved values that do not fit.
         self._controls = controls
         self._drawn_to = drawn_to
         controls.on_turn = self._handle_turn
@@ -139,7 +141,7 @@ class Params:
             param.last_called = max(param.last_called, t)
         return param.get_value(declaration)
 
-    def moved_by(self, control: ControlId) -> list[Param]:
+    def get_params_on(self, control: ControlId) -> list[Param]:
         """Return the parameters that a knob or fader moves.
 
         A sketch may read a parameter only now and then, say on a press. That parameter gives way to any on the same
@@ -149,14 +151,14 @@ class Params:
         in_every_frame = [param for param in playing if param.last_called >= self._drawn_to()]
         return in_every_frame or playing
 
-    def slide(self, name: str, position: float) -> None:
+    def set_position(self, name: str, position: float) -> None:
         """Move a parameter from its slider in a preview. Its knob follows, if the parameter is using it."""
         param = self.by_name[name]
         param.set_position(position)
-        if param.control and param in self.moved_by(param.control):
+        if param.control and param in self.get_params_on(param.control):
             self._controls.set_position(param.control, position)
 
-    def with_sliders(self) -> list[Param]:
+    def get_visible_params(self) -> list[Param]:
         """Return the parameters that the previews show: those that are playing, or were a moment ago."""
         return [
             param
@@ -164,7 +166,7 @@ class Params:
             if param.is_playing or param.last_called > self._drawn_to() - SLIDER_TIMEOUT
         ]
 
-    def clashes(self) -> set[tuple[ControlId, tuple[str, ...]]]:
+    def find_clashes(self) -> set[tuple[ControlId, tuple[str, ...]]]:
         """Return the controls that have several parameters in the same frames, with their names."""
         names: dict[ControlId, tuple[str, ...]] = {}
         for param in self._list_params():
@@ -176,7 +178,7 @@ class Params:
         """Return what to save. A parameter whose entry has been edited is left out until the edit is applied."""
         return {param.name: param.to_saved_param() for param in self._list_params() if param.name not in self.recalled}
 
-    def recall(self, name: str, entry: SavedParam, before: SavedParam) -> None:
+    def queue_saved_entry(self, name: str, entry: SavedParam, before: SavedParam) -> None:
         """Queue an entry of the file that is new or edited. What the edit omits or does not change is kept."""
         if name in self.by_name:
             pending = self.recalled.get(name, SavedParam())
@@ -192,14 +194,14 @@ class Params:
         return list(self.by_name.values())  # Copy it in one step, because the frame thread may add a parameter.
 
     def _handle_turn(self, control: ControlId, position: float) -> None:
-        for param in self.moved_by(control):
+        for param in self.get_params_on(control):
             param.set_position(position)
 
     def _create(self, name: str, declaration: Declaration, t: float) -> Param:
         named_control = declaration.check(name)
         saved = self.recalled.get(name, SavedParam())
         control = named_control or saved.control or self._find_free_knob(t)
-        position = self._controls.position(control) if control else 0.5
+        position = self._controls.get_position(control) if control else 0.5
         param = Param(name, declaration, control, position)
         if declaration.default is not None:
             param.set_value(declaration.default)
@@ -228,9 +230,9 @@ class Params:
             uses.declarations.clear()
         elif param.recalled:
             saved, created_at = param.recalled
-            if created_at == t and saved.default == declaration.default != param.declared.default:
+            if created_at == t and saved.default == declaration.default != param.base_declaration.default:
                 # The first frame declares it twice, and the saved value is in the range of the second declaration.
-                param.declared = declaration
+                param.base_declaration = declaration
                 param.set_position(param.position)
                 self._set_saved_value(param, saved.value)
         uses.serial = version.serial
@@ -243,7 +245,7 @@ class Params:
     ) -> None:
         """Update a parameter whose call has been edited. A new default replaces its value."""
         value = param.get_value(before)
-        param.declared = declaration
+        param.base_declaration = declaration
         if declaration.default not in (None, before.default):
             param.set_value(declaration.default)
         elif declaration.labels and before.labels:
@@ -260,14 +262,16 @@ class Params:
 
     def _apply_file_edit(self, param: Param, edit: SavedParam) -> None:
         self._set_saved_value(param, edit.value)
-        param.default_control = param.declared.check(param.name) or edit.control or param.default_control
+        param.default_control = param.base_declaration.check(param.name) or edit.control or param.default_control
 
     def _set_saved_value(self, param: Param, value: Any) -> None:
         if value is MISSING:
             return
-        fitted = param.declared.fit(value, MISSING)
+        fitted = param.base_declaration.fit(value, MISSING)
         if fitted is MISSING:
-            self.misfits.append(f"{param.name!r} cannot be {value!r:.40}, its saved value, so it is {param.value!r}.")
+            self.pending_notices.append(
+                f"{param.name!r} cannot be {value!r:.40}, its saved value, so it is {param.value!r}."
+            )
         else:
             param.set_value(fitted)
 

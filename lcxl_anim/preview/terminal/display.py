@@ -37,7 +37,7 @@ class Display:
         lines = make_status_lines(state, selected, width)[-height:]
         status_top = height - len(lines)
         codes = [self._update_layout(state, width, height, status_top)]
-        codes += [device.render_changes(view, state) for device, view in zip(self._devices, state.views, strict=True)]
+        codes += [device.render_changes(view, state) for device, view in zip(self._devices, state.devices, strict=True)]
         for row, line in enumerate(lines, status_top):
             if self._shown_lines.get(row) != line:
                 self._shown_lines[row] = line
@@ -46,7 +46,7 @@ class Display:
 
     def _update_layout(self, state: PreviewState, width: int, height: int, status_top: int) -> str:
         """Lay the controllers out again if that is needed, and in that case return codes that clear the terminal."""
-        surfaces = [view.surface for view in state.views]
+        surfaces = [view.surface for view in state.devices]
         has_screens = self._track_used_screens(state)
         layout_key = surfaces, has_screens, width, height, status_top
         if layout_key == self._layout_key:
@@ -66,10 +66,10 @@ class Display:
 
         A screen gets its space when it is first lit, and keeps it, or a blank picture would make the layout jump.
         """
-        for index, view in enumerate(state.views):
+        for index, view in enumerate(state.devices):
             if index not in self._used_screens and view.is_screen_lit:
                 self._used_screens.add(index)
-        return [index in self._used_screens and view.screen is not None for index, view in enumerate(state.views)]
+        return [index in self._used_screens and view.screen is not None for index, view in enumerate(state.devices)]
 
     def _render_line(self, line: Line, width: int) -> str:
         text = Text.assemble(*line)

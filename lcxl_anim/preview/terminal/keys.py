@@ -39,7 +39,7 @@ class KeyHandler:
         elif key in ("left", "right"):
             self._adjust_selected(state, 1 if key == "right" else -1)
         else:
-            with self._show.show_controls() as show_controls:
+            with self._show.use_show_controls() as show_controls:
                 _apply_control_key(show_controls, key.lower())
 
     def release_buttons(self, now: float) -> None:
@@ -53,9 +53,9 @@ class KeyHandler:
         """Press a pad in the bottom row of the first controller, or of a wall's bottom left controller."""
         device_index = 0
         if state.wall:
-            last_row = (len(state.views) - 1) // state.wall
+            last_row = (len(state.devices) - 1) // state.wall
             device_index = last_row * state.wall
-        surface = state.views[device_index].surface
+        surface = state.devices[device_index].surface
         element = surface.leds[surface.index((surface.rows - 1, col))]
         pad = device_index, surface.elements.index(element)
         if pad not in self._release_times:
@@ -73,11 +73,11 @@ class KeyHandler:
             return  # The selected item's scene has ended, and the key must not change something else instead.
         item = items[self.selected]
         if isinstance(item, str):
-            self._show.hide(item, direction < 0)
+            self._show.set_layer_hidden(item, direction < 0)
         else:
-            step = 1 / len(item.declared.labels) if item.declared.labels else PARAM_STEP
+            step = 1 / len(item.base_declaration.labels) if item.base_declaration.labels else PARAM_STEP
             position = item.position + direction * step
-            self._show.slide(item.name, min(max(position, 0), 1))
+            self._show.set_param_position(item.name, min(max(position, 0), 1))
 
 
 def _apply_control_key(show_controls: ShowControls, key: str) -> None:

@@ -54,17 +54,17 @@ def _add_location(summary: str, location: str) -> str:
 
 def _make_transport_line(state: PreviewState) -> Line:
     line = [
-        ("▶ ", "green") if state.running else ("■ ", "yellow"),
+        ("▶ ", "green") if state.is_running else ("■ ", "yellow"),
         (f"{state.bpm:.1f} BPM  {state.position:>5} ", "bold"),
         *_make_beat_dots(state),
         ("  ", ""),
         (" BLACKOUT ", "bold white on red") if state.blackout else (f"☼ {state.brightness:.0%}", ""),
     ]
-    if state.level is not None:
-        line += _make_meter(state.level)
-    if state.source:
-        line.append((f"  {state.source}", "cyan"))
-    device_names = " + ".join(view.name for view in state.views)
+    if state.audio_level is not None:
+        line += _make_meter(state.audio_level)
+    if state.clock_status:
+        line.append((f"  {state.clock_status}", "cyan"))
+    device_names = " + ".join(view.name for view in state.devices)
     return [*line, (f"  {state.fps:.0f} fps", ""), (f"  {device_names}  Ctrl-C quits", "dim")]
 
 
@@ -81,7 +81,7 @@ def _make_meter(level: float) -> list[Span]:
 
 def _make_list_line(state: PreviewState, selected: int, width: int) -> Line:
     """List the layers and then the parameters, leaving out enough at the start to keep the selected one in view."""
-    items = [(f"{'○' if name in state.hidden else '●'} {name}", "bold") for name in state.layers]
+    items = [(f"{'○' if name in state.hidden_layers else '●'} {name}", "bold") for name in state.layers]
     items += [(_describe_param(param), "") for param in state.params]
     if not items:
         return []

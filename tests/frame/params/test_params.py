@@ -79,7 +79,7 @@ def test_a_param_can_be_on_a_fader_or_have_choices(world):
     gear.operate(127, "fader", None, 7)
     world.run(0.1)
     assert seen["level"] == 10
-    assert gear.emulator.display.words(world.time) == ["level", "10"]
+    assert gear.emulator.display.get_fields(world.time) == ["level", "10"]
 
 
 def test_a_choice_survives_an_edit_of_the_other_choices(world):

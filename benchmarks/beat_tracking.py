@@ -1,4 +1,4 @@
-"""Beat tracking, compared with aubio as LedFx sets it up. Run: python -m benchmarks.heard FOLDER/held-out
+"""Beat tracking, compared with aubio as LedFx sets it up. Run: python -m benchmarks.beat_tracking FOLDER/held-out
 
 `benchmarks.clips` makes the folder. A beat counts at the moment at which a light could show it.
 """
