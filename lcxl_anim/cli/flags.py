@@ -43,9 +43,9 @@ def with_show_flags(command: Callable[..., None]) -> Callable[..., None]:
             name,
             inspect.Parameter.KEYWORD_ONLY,
             default=default,
-            annotation=Annotated[info.flag_type or kind, make_option(name)],
+            annotation=Annotated[info.flag_type or value_type, make_option(name)],
         )
-        for name, (default, kind, info) in SETTINGS.items()
+        for name, (default, value_type, info) in SETTINGS.items()
     ]
     vars(with_flags)["__signature__"] = inspect.Signature([*declared, *flags])
     return with_flags

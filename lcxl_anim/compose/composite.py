@@ -91,14 +91,14 @@ class Composite(ABC):
     """
 
     # Attributes in `__dict__` are copied by users' decorators, so those that others read are in slots.
-    __slots__ = ("__dict__", "__weakref__", "children", "given_name", "length")
+    __slots__ = ("__dict__", "__weakref__", "children", "explicit_name", "length")
 
     def __init__(
         self, default_name: str, name: str | None = None, length: float | None = None, children: Iterable[Child] = ()
     ) -> None:
         if name is not None and not (isinstance(name, str) and name.strip()):
             raise ValueError(f"name takes some text, not {name!r:.60}")
-        self.given_name = name
+        self.explicit_name = name
         self.__name__ = self.__qualname__ = name or default_name
         self.length = length  # In beats, if it has one.
         self.children = tuple(children)
@@ -136,7 +136,7 @@ class Wrapper(Composite):
         super().__init__(get_name(sketch), name, get_length(sketch))
         self.sketch = sketch
         if name is None and isinstance(sketch, Composite):
-            self.given_name = sketch.given_name
+            self.explicit_name = sketch.explicit_name
 
 
 def get_name(sketch: Any) -> str:

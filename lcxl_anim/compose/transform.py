@@ -102,7 +102,7 @@ def region(sketch: Sketch, rows: Span = None, cols: Span = None) -> Sketch:
 def _apply_transform(sketch: Sketch, transform: Callable[[Sketch, T], Sketch], argument: T) -> Sketch:
     """Wrap a sketch in a transform. It goes inside a `layer`, so that the blend and the opacity are kept."""
     if layer := find_layer(sketch):
-        return Blended(transform(layer.sketch, argument), layer.blend, layer.opacity, layer.given_name)
+        return Blended(transform(layer.sketch, argument), layer.blend, layer.opacity, layer.explicit_name)
     return transform(check_sketch(sketch), argument)
 
 

@@ -137,7 +137,7 @@ class Engine:
         slots = list(self.slots)  # The ports thread may change them at any time.
         has_new_model = slots != self._drawn_slots
         if has_new_model:
-            self._release_old_models(slots)
+            self._release_buttons_of_old_models(slots)
         midi_events = midi_ports.poll(now) if midi_ports.inputs else ()
         self.router.route(midi_events, now)
 
@@ -185,7 +185,7 @@ class Engine:
         if self.midi_ports.midi_out:
             self.midi_ports.midi_out.step(self.timer.now())
 
-    def _release_old_models(self, slots: list[DeviceSlot]) -> None:
+    def _release_buttons_of_old_models(self, slots: list[DeviceSlot]) -> None:
         """Release the buttons of controllers that have been replaced, while their own grids are still drawn."""
         for renderer in self.renderers:
             for slot in renderer.canvas.slots:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ..art.arrays import make_read_only
 from ..devices.events import Event
-from ..frame.triggers import Answers, TriggerEvent, get_trigger
+from ..frame.triggers import InputClaims, TriggerEvent, get_trigger
 from .canvas import Canvas
 from .device_slot import DeviceSlot
 
@@ -37,7 +37,7 @@ class FrameInput(NamedTuple):
 
     inputs: tuple[InputEvent, ...]
     down: tuple[InputEvent, ...]  # The press of each button that is down afterwards.
-    answers: Answers
+    input_claims: InputClaims
 
     def get_trigger_events(self, canvas: Canvas, seconds: float, bpm: float) -> Iterator[TriggerEvent]:
         """Yield the inputs that are triggers on a canvas. The clock is at the frame's position at `seconds`."""

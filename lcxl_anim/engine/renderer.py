@@ -100,7 +100,7 @@ class Renderer:
             t=self.drawn_to,
             show_t=self.drawn_to,
             dt=MIN_DT,
-            answers=(frame_input.answers,),
+            input_claims=(frame_input.input_claims,),
             has_own_input=self._has_own_input,
         )
         # With negative latency the lights lead the clock, so time the press against the clock.

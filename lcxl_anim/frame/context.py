@@ -11,7 +11,7 @@ from ..audio.reading import NO_AUDIO, FrameAudio
 from ..clock.beats import EPSILON, Instant, count_spans
 from ..devices.events import Event
 from .show_controls import ShowState
-from .triggers import Answers, Trigger, TriggerEvent
+from .triggers import InputClaims, Trigger, TriggerEvent
 
 MIN_DT = 1e-6  # Sketches divide by `f.dt`, so it is never 0.
 
@@ -39,7 +39,9 @@ class FrameContext(NamedTuple):
     held: NDArray[np.bool_]
     events: tuple[Event, ...] = ()
     trigger_events: tuple[TriggerEvent, ...] = ()
-    answers: tuple[Answers, ...] = ()  # One record for each batch of input in this frame. All canvases share it.
+    input_claims: tuple[
+        InputClaims, ...
+    ] = ()  # One record for each batch of input in this frame. All canvases share it.
     audio: FrameAudio = NO_AUDIO
     taken: frozenset[Trigger] = frozenset()  # The triggers that the enclosing `scenes` use to choose a scene.
     is_fading: bool = False  # True for a part that has been replaced. It still shows, but has no effects.
@@ -50,7 +52,7 @@ class FrameContext(NamedTuple):
     @property
     def is_input(self) -> bool:
         """True for an input frame, and False for a clock frame."""
-        return bool(self.answers) and self.since == self.beat
+        return bool(self.input_claims) and self.since == self.beat
 
     @property
     def origin(self) -> float:
@@ -95,4 +97,4 @@ class FrameContext(NamedTuple):
     def drop_events(self) -> FrameContext:
         """Return the frame without what must be seen only once: its events, its jump and its onset."""
         audio = self.audio._replace(has_onset=False)
-        return self._replace(events=(), trigger_events=(), answers=(), jump_window=None, audio=audio)
+        return self._replace(events=(), trigger_events=(), input_claims=(), jump_window=None, audio=audio)

@@ -10,7 +10,9 @@ from ..util import validate
 from ..util.wording import suggest
 
 Trigger = Cell | str | int  # A pad's (row, col), a side button's name, or a note's number.
-Answers = dict[Hashable, int]  # For each effect that has answered a batch of input, the canvas that it was taken from.
+InputClaims = dict[
+    Hashable, int
+]  # For each effect that has answered a batch of input, the canvas that it was taken from.
 
 
 class TriggerEvent(NamedTuple):

@@ -71,9 +71,9 @@ class MidiOut(NamedPort[Output]):
             if stopped := {layer for layer in self._layers if layer not in self._get_layers()}:
                 self._layers -= stopped
                 self._scheduler.end(lambda owner: owner is not None and owner.layer in stopped)
-            for message, is_answer in self._scheduler.take_due(now):
+            for message, is_reply_to_midi in self._scheduler.take_due(now):
                 self._unsent.append(message)
-                if is_answer:
+                if is_reply_to_midi:
                     self._feedback.record_answer(message, now)
             if self._unsent and now >= self._free_at:
                 self._send()

@@ -34,8 +34,8 @@ class Note(NamedTuple):
     start: Instant
     end: Instant
     owner: Owner | None = None  # None for a pad that `thru` passes on, which only its own release ends.
-    is_answer: bool = False  # True if it answers a MIDI message that came in.
-    is_by_hand: bool = True  # True if it answers a press, so that the same note again is a second press.
+    is_reply_to_midi: bool = False  # True if it answers a MIDI message that came in.
+    is_from_press: bool = True  # True if it answers a press, so that the same note again is a second press.
 
 
 class TimedChange(NamedTuple):
@@ -44,7 +44,7 @@ class TimedChange(NamedTuple):
     change: ControlChange
     start: Instant
     owner: Owner
-    is_answer: bool
+    is_reply_to_midi: bool
 
 
 class _Release(NamedTuple):
@@ -62,8 +62,8 @@ class NoteScheduler:
         self._queue: list[Note | TimedChange | _Release] = []
         self._sounding: dict[Key, Note] = {}
         self._last_struck: dict[Key, tuple[Note, float]] = {}  # Each with the time at which it was sent.
-        self._interrupted: set[Key] = set()  # Notes that were struck just before a stop or a jump. See `_interrupt`.
-        self._queued_changes: dict[Key, tuple[int, Owner]] = {}  # The latest value of each CC in the queue, or sent.
+        self._tied: set[Key] = set()  # Notes that were struck just before a stop or a jump. See `_interrupt`.
+        self._latest_changes: dict[Key, tuple[int, Owner]] = {}  # The latest value of each CC in the queue, or sent.
         self._sent_values: dict[Key, int] = {}
         self._pedals: dict[Key, set[Owner]] = {}  # Every pedal that has been used, with who is holding it down.
         self._jump = clock.last_jump
@@ -76,7 +76,7 @@ class NoteScheduler:
     def is_new(self, timed: TimedChange, now: float) -> bool:
         """Return whether a CC differs from the last one. Sketches set most of theirs in every frame."""
         self._follow_transport(now)
-        return self._queued_changes.get(timed.change[:2]) != (timed.change.value, timed.owner)
+        return self._latest_changes.get(timed.change[:2]) != (timed.change.value, timed.owner)
 
     def add_change(self, timed: TimedChange, now: float) -> None:
         if not self.is_new(timed, now) and timed.change.number not in PEDALS:  # A jump may yet lift a pedal.
@@ -90,22 +90,22 @@ class NoteScheduler:
             self._cancel(is_stale, after=now)
         self._queue = [item for item in self._queue if not _is_overruled(item, timed)]
         self._queue.append(timed)
-        self._queued_changes[key] = timed.change.value, timed.owner
+        self._latest_changes[key] = timed.change.value, timed.owner
 
     def release(self, owner: Owner, instant: Instant, now: float) -> None:
         """Take back what an owner has queued from an instant on, and lift its pedals then."""
         self._follow_transport(now)
         self._cancel(lambda item: item.owner == owner, after=max(self._time_of(instant), now))
         self._queue.append(_Release(instant, owner))
-        self._queued_changes = {key: each for key, each in self._queued_changes.items() if each[1] != owner}
+        self._latest_changes = {key: each for key, each in self._latest_changes.items() if each[1] != owner}
 
-    def end(self, is_meant: Callable[[Owner | None], bool]) -> None:
+    def end(self, matches: Callable[[Owner | None], bool]) -> None:
         """End some owners' notes and lift their pedals, at once."""
-        self._queue = [item for item in self._queue if not is_meant(item.owner)]
+        self._queue = [item for item in self._queue if not matches(item.owner)]
         for key, note in self._sounding.items():
-            if is_meant(note.owner):
+            if matches(note.owner):
                 self._sounding[key] = note._replace(end=NOW)
-        self._lift_pedals(is_meant)
+        self._lift_pedals(matches)
 
     def take_due(self, now: float) -> Iterator[Outgoing]:
         """Yield the messages whose time has come, in order."""
@@ -139,35 +139,35 @@ class NoteScheduler:
         messages = [_note_off(key) for key in self._last_struck if key not in self._sounding]
         values = {key: self._sent_values.get(key, 0) for key in self._pedals}
         self._sent_values = values
-        self._queued_changes.clear()
+        self._latest_changes.clear()
         return messages + [ControlChange(*key, value).encode() for key, value in values.items()]
 
     def _start_note(self, note: Note, now: float) -> Iterator[Outgoing]:
         if note.velocity and (self._time_of(note.start) < now - MAX_LATE or self._is_copy(note)):
             return
         sounding = self._sounding.get(note.key)
-        if sounding and note.velocity and note.key in self._interrupted and not note.is_by_hand:
-            self._interrupted.remove(note.key)
+        if sounding and note.velocity and note.key in self._tied and not note.is_from_press:
+            self._tied.remove(note.key)
         else:
             if sounding:
                 yield self._end_note(sounding)
             if note.velocity:
-                yield bytes([NOTE_ON + note.key[0], note.key[1], note.velocity]), note.is_answer
+                yield bytes([NOTE_ON + note.key[0], note.key[1], note.velocity]), note.is_reply_to_midi
         if note.velocity:
             self._sounding[note.key] = note
             self._last_struck[note.key] = note, now
 
     def _end_note(self, note: Note) -> Outgoing:
         del self._sounding[note.key]
-        self._interrupted.discard(note.key)
-        return _note_off(note.key), note.is_answer
+        self._tied.discard(note.key)
+        return _note_off(note.key), note.is_reply_to_midi
 
     def _is_copy(self, note: Note) -> bool:
         """Return whether the same hit has been played already, from another controller's frame."""
-        if note.is_by_hand or note.key not in self._last_struck:
+        if note.is_from_press or note.key not in self._last_struck:
             return False
         last, _ = self._last_struck[note.key]
-        if last.is_by_hand or last.owner != note.owner or self._is_outdated(last.start):
+        if last.is_from_press or last.owner != note.owner or self._is_outdated(last.start):
             return False
         return abs(self._time_of(last.start) - self._time_of(note.start)) < SAME_TIME
 
@@ -181,7 +181,7 @@ class NoteScheduler:
                 holders.clear()
         if self._sent_values.get(change[:2]) != change.value:
             self._sent_values[change[:2]] = change.value
-            yield change.encode(), timed.is_answer
+            yield change.encode(), timed.is_reply_to_midi
 
     def _release_pedals(self, owner: Owner) -> Iterator[Outgoing]:
         for key, holders in self._pedals.items():
@@ -190,13 +190,13 @@ class NoteScheduler:
                 yield ControlChange(*key, 0).encode(), False
             holders.discard(owner)
 
-    def _lift_pedals(self, is_meant: Callable[[Owner], bool]) -> None:
+    def _lift_pedals(self, matches: Callable[[Owner], bool]) -> None:
         holders = {owner for owners in self._pedals.values() for owner in owners}
-        self._queue += [_Release(NOW, owner) for owner in holders if is_meant(owner)]
-        self._queued_changes.clear()
+        self._queue += [_Release(NOW, owner) for owner in holders if matches(owner)]
+        self._latest_changes.clear()
 
-    def _cancel(self, is_meant: Callable[[Note | TimedChange | _Release], bool], after: float) -> None:
-        self._queue = [item for item in self._queue if not (is_meant(item) and self._time_of(item.start) > after)]
+    def _cancel(self, matches: Callable[[Note | TimedChange | _Release], bool], after: float) -> None:
+        self._queue = [item for item in self._queue if not (matches(item) and self._time_of(item.start) > after)]
 
     def _follow_transport(self, now: float) -> None:
         """A stop or a jump ends what is sounding. What was queued outlives a stop, as the song may go on from there."""
@@ -217,7 +217,7 @@ class NoteScheduler:
         window = self._clock.jump_tolerance
         for key, note in self._sounding.items():
             if note.owner and now - self._last_struck[key][1] < window:
-                self._interrupted.add(key)
+                self._tied.add(key)
                 self._sounding[key] = note._replace(end=Instant(now + window))
             elif note.owner:
                 self._sounding[key] = note._replace(end=NOW)

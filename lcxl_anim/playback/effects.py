@@ -15,7 +15,7 @@ from ..frame.midi_requests import MidiRequest, NoteRequest
 from ..frame.show_controls import ShowChange
 from ..midi.midi_out import MidiOut
 from ..midi.note_scheduler import Owner
-from .note_timing import LEFT_OUT, schedule_request
+from .note_timing import HITS_LEFT_OUT, schedule_request
 from .parts import Part, PartVersion
 from .services import Services
 
@@ -51,12 +51,12 @@ class Effects(NamedTuple):
         requests = self.midi_requests
         if not self._claim(MIDI, canvas):
             # Side by side, a second player's notes count too. The scheduler drops those that both controllers play.
-            is_second_player = self.context.has_own_input and not self.context.answers
+            is_second_player = self.context.has_own_input and not self.context.input_claims
             requests = [each for each in requests if isinstance(each, NoteRequest) and is_second_player]
         for request in requests:
             try:
                 if not schedule_request(output, request, self.context, self.owner):
-                    services.advise(self.version, LEFT_OUT)
+                    services.advise(self.version, HITS_LEFT_OUT)
             except ValueError as refusal:
                 services.advise(self.version, str(refusal))
 
@@ -64,15 +64,15 @@ class Effects(NamedTuple):
         """Return whether this canvas's effects on a subject are the ones that count."""
         part = self.version.part
         key = part, self.run_key, subject
-        if any(answers.get(key, canvas) != canvas for answers in self.context.answers):
+        if any(input_claims.get(key, canvas) != canvas for input_claims in self.context.input_claims):
             return False
         if (
             not self.context.is_input
             and part.leaders.setdefault((subject, self.context.only_device_index), canvas) != canvas
         ):
             return False
-        for answers in self.context.answers:
-            answers[key] = canvas
+        for input_claims in self.context.input_claims:
+            input_claims[key] = canvas
         return True
 
 

@@ -45,7 +45,9 @@ class Layer:
         if version is None:
             version = parent.children[child.name, child.number] = PartVersion(child, parent, parent.layer_version)
             self._add_parts(version)
-        elif version.given is not child.sketch:  # A sketch may make its parts anew in each frame, or choose among them.
+        elif (
+            version.declared is not child.sketch
+        ):  # A sketch may make its parts anew in each frame, or choose among them.
             code = getattr(version.core, "__code__", None)
             version.set_sketch(child.sketch)
             if getattr(version.core, "__code__", None) is not code:
@@ -104,7 +106,9 @@ class Layers:
         if not self.playing:
             raise ValueError("nothing is playing")
         if callable(given):
-            names = [name for name, layer in self.playing.items() if any(v.given is given for v in layer.versions)]
+            names = [
+                name for name, layer in self.playing.items() if any(v.user_sketch is given for v in layer.versions)
+            ]
             name = get_name(given) if get_name(given) in names or not names else names[0]
         else:
             stem = Path(str(given)).stem

@@ -28,7 +28,7 @@ class _Traits(NamedTuple):
 def match_parts(new: Sequence[PartVersion], old: Sequence[PartVersion]) -> dict[PartVersion, PartVersion]:
     """Return, for each new part that continues an old one, that old one."""
     parents = {each.parent for each in (*new, *old) if each.parent}
-    contents = {each: _get_contents(each.given) for each in {*new, *old, *parents}}
+    contents = {each: _get_contents(each.declared) for each in {*new, *old, *parents}}
     traits = {each: _get_traits(each, contents) for each in (*new, *old)}
     groupings: list[Callable[[_Traits], Hashable]] = [
         lambda own: own,  # Most parts have not changed, and are matched here without comparing all with all.
@@ -56,11 +56,11 @@ def match_parts(new: Sequence[PartVersion], old: Sequence[PartVersion]) -> dict[
 
 def _get_traits(version: PartVersion, contents: dict[PartVersion, frozenset[str]]) -> _Traits:
     return _Traits(
-        name=get_name(version.given),
+        name=get_name(version.declared),
         is_function=version.is_function,
         number=version.number,
         kind=get_name(version.core) if version.is_function else type(version.core).__name__,
-        named_ancestors=frozenset(each.given_name for each in version.ancestors if each.given_name),
+        named_ancestors=frozenset(each.explicit_name for each in version.ancestors if each.explicit_name),
         contents=contents[version],
         neighbors=contents[version.parent] if version.parent else frozenset(),
     )

@@ -9,18 +9,18 @@ from ..midi.midi_out import MidiOut
 from ..midi.note_scheduler import MAX_LATE, Note, Owner, TimedChange
 
 NEAR_HIT = 1 / PULSES_PER_BEAT  # A frame that is up to this many beats after a hit still has that hit's pitch.
-LEFT_OUT = "it cannot be drawn in time for every hit, so some of its notes are left out"
+HITS_LEFT_OUT = "it cannot be drawn in time for every hit, so some of its notes are left out"
 
 
 def schedule_request(output: MidiOut, request: MidiRequest, context: FrameContext, owner: Owner) -> bool:
     """Hand one call of `f.note` or `f.cc` to the output. Return False if a hit had to be left out."""
     now = context.show.now()
-    is_answer = any(event.name == "midi" for event in context.events)
+    is_reply_to_midi = any(event.name == "midi" for event in context.events)
     start = context.instant
-    if context.is_input or (context.answers and start.seconds < now):
+    if context.is_input or (context.input_claims and start.seconds < now):
         start = Instant(now)  # An answer to the player leaves at once.
     if isinstance(request, ControlChange):
-        output.change(TimedChange(request, start, owner, is_answer), now)
+        output.change(TimedChange(request, start, owner, is_reply_to_midi), now)
         return True
     level = request.level
     is_complete = True
@@ -40,6 +40,8 @@ def schedule_request(output: MidiOut, request: MidiRequest, context: FrameContex
         return False
     end = start.plus(request.beats / context.speed, context.bpm)
     for number in request.numbers:
-        note = Note((request.channel, number), to_velocity(level), start, end, owner, is_answer, context.is_input)
+        note = Note(
+            (request.channel, number), to_velocity(level), start, end, owner, is_reply_to_midi, context.is_input
+        )
         output.play(note, now)
     return is_complete

@@ -124,7 +124,7 @@ class PartSchedule:
         ahead = frame.beat - last.beat
         presses = tuple(event._replace(age=event.age - ahead) for event in frame.trigger_events)
         last = last._replace(since=last.beat, dt=MIN_DT, held=frame.held, has_own_input=frame.has_own_input)
-        frame = last._replace(events=frame.events, trigger_events=presses, answers=frame.answers)
+        frame = last._replace(events=frame.events, trigger_events=presses, input_claims=frame.input_claims)
         self._inputs.append(_merge(self._inputs.pop(), frame) if len(self._inputs) >= MAX_INPUTS else frame)
         if self._skipped:
             self._skipped = self._skipped._replace(held=frame.held)
@@ -155,6 +155,6 @@ def _merge(earlier: FrameContext, later: FrameContext) -> FrameContext:
         held=make_read_only(held),
         events=earlier.events + later.events,
         trigger_events=(*aged, *later.trigger_events),
-        answers=earlier.answers + later.answers,
+        input_claims=earlier.input_claims + later.input_claims,
         audio=later.audio._replace(has_onset=earlier.audio.has_onset or later.audio.has_onset),
     )

@@ -56,7 +56,7 @@ class LayerVersion:
     """What one call of `show.play`, or one save, gave to a layer."""
 
     sketch: Sketch
-    given: Sketch  # The sketch as it was given, without the blend and the opacity of `show.play`.
+    user_sketch: Sketch  # The sketch as it was given, without the blend and the opacity of `show.play`.
     quantize: float = 0
     fade: float = 0
     played_at: float = 0  # The beat at which it was played.
@@ -94,10 +94,10 @@ class PartVersion:
         self.children = {key: PartVersion(each, self, layer_version) for key, each in distinct.items()}
 
     def set_sketch(self, sketch: Sketch) -> None:
-        self.given = sketch
+        self.declared = sketch
         self.core = strip_wrappers(sketch)
         self.is_function = not isinstance(self.core, Composite)
-        self.given_name = sketch.given_name if isinstance(sketch, Composite) else None
+        self.explicit_name = sketch.explicit_name if isinstance(sketch, Composite) else None
         self.sketch = sketch
         self.blend: str | None = None
         self.opacity: Opacity = 1
@@ -118,13 +118,15 @@ class PartVersion:
     @cached_property
     def identities(self) -> frozenset[object]:
         """The parts in it that have names of their own. An unnamed combinator may come and go with any save."""
-        return frozenset(each.part for each in self.walk() if each.is_function or each.given_name or not each.children)
+        return frozenset(
+            each.part for each in self.walk() if each.is_function or each.explicit_name or not each.children
+        )
 
     @cached_property
     def label(self) -> str:
         """Its name in messages, such as "Moss > intro"."""
-        outer_names = [each.given_name for each in self.ancestors if each.given_name]
-        return " > ".join([*outer_names, self.given_name or self.name])
+        outer_names = [each.explicit_name for each in self.ancestors if each.explicit_name]
+        return " > ".join([*outer_names, self.explicit_name or self.name])
 
     @property
     def part_id(self) -> Hashable:

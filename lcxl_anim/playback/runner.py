@@ -22,7 +22,7 @@ from .collector import EffectCollector, get_note_keyframes, make_keyframes
 from .diagnostics import WRONG_SCALE, has_wrong_scale
 from .effects import plays_midi_on
 from .layers import Layer
-from .note_timing import LEFT_OUT
+from .note_timing import HITS_LEFT_OUT
 from .part_schedule import Keyframe, PartSchedule
 from .parts import Part, PartVersion, Run
 from .services import Services
@@ -89,7 +89,7 @@ class Runner:
         for frame in self.schedule.select(context, is_first, plays_hits):
             self._draw_with_fallback(version, frame, start)
         if self.schedule.has_missed_hit:
-            services.advise(version, LEFT_OUT)
+            services.advise(version, HITS_LEFT_OUT)
 
     def lay_on(self, below: Picture, picture: Picture, blend: str = "over") -> Picture:
         return blend_pictures(below, picture, self.style[0] or blend, self.style[1])
