@@ -47,5 +47,6 @@ def with_show_flags(command: Callable[..., None]) -> Callable[..., None]:
         )
         for name, (default, value_type, info) in SETTINGS.items()
     ]
+    # Typer reads `__signature__`. It is set through `vars`, because mypy knows of no such attribute on a function.
     vars(with_flags)["__signature__"] = inspect.Signature([*declared, *flags])
     return with_flags

@@ -24,8 +24,10 @@ class InternalClock:
     """A clock whose position is a straight line from its last change, so that it cannot drift.
 
     Each change replaces the anchor in one assignment, so another thread never sees half of a change.
+    It implements `ShowClock`, in `base.py`.
     """
 
+    # These two matter only to a clock that follows a looping DAW.
     jump_tolerance = 0.0
     loop_end = math.inf
 
@@ -92,9 +94,13 @@ class InternalClock:
             self.set_bpm(60 * (len(taps) - 1) / (taps[-1] - taps[0]), seconds)
 
     def _realign(self, beat: float, seconds: float) -> None:
+        """Move the bar line. Unlike other jumps, this never counts as the song starting again."""
         jump = Realignment(self.last_jump.number + 1, beat)
         self._anchor = Anchor(seconds, beat, self.bpm, self.running, jump)
 
     def _make_anchor(self, seconds: float) -> Anchor:
-        """Return the anchor moved along its line to `seconds`. One that lies in the future stays there."""
+        """Return the anchor moved along its line to `seconds`.
+
+        Just after a start, the anchor lies in the future by the start's delay. It then stays there.
+        """
         return self._anchor._replace(seconds=max(seconds, self._anchor.seconds), beat=self.beat_at(seconds))

@@ -23,9 +23,8 @@ class Heartbeat:
 
     def __init__(self, driver: Driver, now: float, is_awake: bool = True) -> None:
         """`is_awake` is True if the device answered before it was set up. If not, it may have missed the set-up."""
-        self.has_answered = (
-            False  # True once it has answered since the set-up. Only then does its silence mean anything.
-        )
+        # True once it has answered since the set-up. Only then does its silence mean anything.
+        self.has_answered = False
         self.needs_ping = False
         self.total_misses = 0
         self.idle_repaint = IdleRepaint(driver, now)

@@ -12,9 +12,8 @@ from ..runtime.timing import Timer
 from ..util.wording import format_list
 
 IDENTITY_TIMEOUT = 0.3  # The seconds to wait for an identity reply, over all the tries.
-MAX_REQUEST_TRIES = (
-    3  # How often a request that only reads is sent. The first message after opening a port may be lost.
-)
+# How many times a request is sent if it is safe to repeat. The first message after opening a port may be lost.
+MAX_REQUEST_TRIES = 3
 PortPair = tuple[Port, Port]  # An input and an output.
 
 
@@ -33,7 +32,9 @@ class ControllerPorts(NamedTuple):
         self.output.mark_broken()
 
     def close(self) -> None:
-        self.output.close()  # The output goes first, because it waits for any echo of the last message.
+        # Closing the output waits until the device has echoed the last message. On Windows, closing the input while
+        # such an echo arrives can hang the process.
+        self.output.close()
         self.input.close()
 
 
@@ -52,6 +53,8 @@ def find_named_pair(
     """Return the ports that the user has named.
 
     If only one is named, the other is its partner on the same controller, or else the port that matches the same text.
+    `previous` is the pair that was found before an unplugging. `role` is a pattern for the names of the ports, if they
+    are not the ones that a show uses.
     """
     old_input, old_output = previous or (None, None)
     input = ports.find("input", in_text, old_input) if in_text else None

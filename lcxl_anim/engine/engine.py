@@ -63,6 +63,7 @@ class Engine:
         self.timeline = Timeline(
             self.clock, settings.fps, settings.latency, settings.beats_per_bar, timer.now(), audio_at
         )
+        # The parameters need to know which frames every canvas has drawn, to tell which of them are still in use.
         self.params = Params(self.controls, lambda: min([renderer.drawn_to for renderer in self.renderers]))
         self.show_state = ShowState(
             self.clock, timer.now, settings.beats_per_bar, self.controls, self.params, bool(settings.midi_out)
@@ -71,7 +72,8 @@ class Engine:
         self.midi_ports = MidiPorts(timer)
         self.slots = make_slots(settings.device_specs)
         self.connections = [self._make_connection(slot) for slot in self.slots]
-        self.renderers: list[Renderer] = []
+        self.renderers: list[Renderer] = []  # The router shares this list, which `_open` fills.
+        # Incoming MIDI gets its own frames. They come more often if a sketch may have to reply with a note.
         midi_interval = MIN_GAP if settings.midi_out else 1 / settings.fps
         self.router = Router(self.renderers, self.show_state, self.notices, midi_interval)
 
@@ -131,8 +133,7 @@ class Engine:
     def step_frames(self, now: float) -> float:
         """Read all input, draw the frames that are due, and send them."""
         midi_ports = self.midi_ports
-        if midi_ports.clock_in and now < self._next_frames_at and not midi_ports.clock_in.has_unread():
-            # A Start may come at any time, so the clock input is polled often, and most polls find nothing.
+        if self._is_empty_clock_poll(now):
             return min(self._next_frames_at, now + QUICK_POLL_INTERVAL)
         slots = list(self.slots)  # The ports thread may change them at any time.
         has_new_model = slots != self._drawn_slots
@@ -141,6 +142,7 @@ class Engine:
         midi_events = midi_ports.poll(now) if midi_ports.inputs else ()
         self.router.route(midi_events, now)
 
+        # This thread-local sends sketches' prints to the show's notices while they draw.
         notices.drawing.notices = self.notices
         try:
             if self.router.next_input_at <= now:
@@ -154,8 +156,7 @@ class Engine:
         finally:
             notices.drawing.notices = None
 
-        # With MIDI output a pad may play a note, so every poll must read the controllers too.
-        self._next_frames_at = -math.inf if midi_ports.midi_out else wake
+        self._next_frames_at = wake
         if midi_ports.clock_in or midi_ports.midi_out:
             return min(wake, now + QUICK_POLL_INTERVAL)
         return wake
@@ -171,6 +172,17 @@ class Engine:
         return now + SCAN_INTERVAL / 2
 
     # Running the show.
+
+    def _is_empty_clock_poll(self, now: float) -> bool:
+        """Return whether this step has nothing to do.
+
+        A Start may come at any time, so the clock input is polled often, and most of those polls find nothing. With
+        MIDI output, a pad may play a note, so every poll must read the controllers too.
+        """
+        clock_in = self.midi_ports.clock_in
+        if clock_in is None or self.midi_ports.midi_out:
+            return False
+        return now < self._next_frames_at and not clock_in.has_unread()
 
     def _draw_input_frames(self, now: float) -> None:
         for frame_input in self.router.take_inputs(now):
@@ -201,7 +213,7 @@ class Engine:
 
     def _reconnect(self) -> None:
         if self._ports and self.timer.wall() > self._awake_at + MAX_SCAN_GAP:
-            self._ports.mark_broken()
+            self._ports.mark_broken()  # The machine has slept, so any device may have been replugged unseen.
         for holder in self._port_holders:
             holder.reconnect()
         self._awake_at = self.timer.wall()
@@ -296,7 +308,7 @@ class Engine:
 
     def _close_ports(self) -> None:
         """Close the MIDI outputs, then the controllers, and then the MIDI inputs."""
-        # The stack runs its callbacks in reverse order, and runs them all, so one that fails leaves no other lit.
+        # The stack runs its callbacks in reverse order. If closing one controller fails, it still closes the others.
         with ExitStack() as stack:
             stack.callback(self.midi_ports.close_inputs)
             # Stalled controllers are closed last. Each takes seconds, and Windows may end the process meanwhile.

@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from ..art.arrays import make_read_only
 from ..devices.events import Event
-from ..frame.triggers import InputClaims, TriggerEvent, get_trigger
+from ..frame.context import InputClaims
+from ..frame.triggers import TriggerEvent, get_trigger
 from .canvas import Canvas
 from .device_slot import DeviceSlot
 

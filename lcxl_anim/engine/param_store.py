@@ -18,7 +18,7 @@ class ParamStore:
         self._path: Path = check_writable(path).absolute()
         self._params = params
         self._notices = notices
-        self._stamp: object = None  # The file's stamp when `_document` was read or written.
+        self._stamp: object = None  # The file's time and size when `_document` was read or written.
         self._document: file.Document = {"version": file.VERSION, "params": {}}
         try:
             self._read()
@@ -40,7 +40,7 @@ class ParamStore:
             self._notices.fail(Failure(name, error, f"No parameter is saved until this is fixed: {cause}"))
         else:
             self._notices.resolve(name)
-        while self._params.pending_notices:
+        while self._params.pending_notices:  # These are about saved values that did not fit their parameters.
             self._notices.say(self._params.pending_notices.popleft())
 
     def _read(self) -> None:
@@ -52,6 +52,7 @@ class ParamStore:
         document = file.read(self._path) or self._document  # An editor's save may remove the file for a moment.
         for name, entry in document["params"].items():
             if entry != old_entries.get(name):
+                # Only the fields that differ from before are applied, when a sketch next asks for the parameter.
                 before = file.parse_entry(old_entries[name]) if name in old_entries else SavedParam()
                 self._params.queue_saved_entry(name, file.parse_entry(entry), before)
         self._stamp = stamp

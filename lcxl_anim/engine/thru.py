@@ -61,7 +61,7 @@ class Thru:
             key = channel, _get_note_number(slot.rotate_event(event), slot)
             velocity = to_velocity(event.value) if event.kind == "press" else 0
             now = self._now()
-            self._output.play(Note(key, velocity, Instant(now), Instant(math.inf)), now)
+            self._output.play(Note(key, velocity, Instant(now), Instant(math.inf), is_from_press=True), now)
 
     def _track_position(self, device_index: int, event: Event) -> float:
         """Record and return the position of a knob or a fader after a turn, from 0 to 1."""

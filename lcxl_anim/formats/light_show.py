@@ -54,9 +54,8 @@ class LightShow:
         drum_notes = np.array([_to_drum_note(number, mk2, layout) for number in range(128)], np.uint8)
         numbers = drum_notes[notes.numbers]
         is_unmapped = ~np.isin(numbers[notes.velocities > 0], _LED_NOTES)
-        self.unmapped_fraction = (
-            float(is_unmapped.mean()) if is_unmapped.size else 0.0
-        )  # The fraction that falls on no LED.
+        # The fraction that falls on no LED.
+        self.unmapped_fraction = float(is_unmapped.mean()) if is_unmapped.size else 0.0
         self.length = notes.length  # In beats.
         self._ticks_per_beat = notes.ticks_per_beat
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from typing import NamedTuple
 
 import numpy as np
@@ -11,9 +12,12 @@ from ..audio.reading import NO_AUDIO, FrameAudio
 from ..clock.beats import EPSILON, Instant, count_spans
 from ..devices.events import Event
 from .show_controls import ShowState
-from .triggers import InputClaims, Trigger, TriggerEvent
+from .triggers import Trigger, TriggerEvent
 
 MIN_DT = 1e-6  # Sketches divide by `f.dt`, so it is never 0.
+# All canvases draw the same press, and share one of these for it. The first canvas on which a part responds enters
+# its own index here, so that the other canvases do not repeat that effect. See `playback/effects.py`.
+InputClaims = dict[Hashable, int]
 
 
 class FrameContext(NamedTuple):
@@ -39,9 +43,7 @@ class FrameContext(NamedTuple):
     held: NDArray[np.bool_]
     events: tuple[Event, ...] = ()
     trigger_events: tuple[TriggerEvent, ...] = ()
-    input_claims: tuple[
-        InputClaims, ...
-    ] = ()  # One record for each batch of input in this frame. All canvases share it.
+    input_claims: tuple[InputClaims, ...] = ()  # An input frame has one. Frames that a slow part skipped add theirs.
     audio: FrameAudio = NO_AUDIO
     taken: frozenset[Trigger] = frozenset()  # The triggers that the enclosing `scenes` use to choose a scene.
     is_fading: bool = False  # True for a part that has been replaced. It still shows, but has no effects.

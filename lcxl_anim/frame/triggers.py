@@ -1,6 +1,5 @@
 """Triggers: the pads, side buttons and incoming notes that `f.pressed`, `launch` and `scenes` respond to."""
 
-from collections.abc import Hashable
 from typing import Any, NamedTuple
 
 from ..devices.controls import Cell
@@ -10,13 +9,14 @@ from ..util import validate
 from ..util.wording import suggest
 
 Trigger = Cell | str | int  # A pad's (row, col), a side button's name, or a note's number.
-InputClaims = dict[
-    Hashable, int
-]  # For each effect that has answered a batch of input, the canvas that it was taken from.
 
 
 class TriggerEvent(NamedTuple):
-    """A trigger going down or up. Unlike an `Event`, it is the same on controllers that mirror each other."""
+    """A trigger going down or up.
+
+    An `Event`'s pad is scaled to the grid of each controller that mirrors it. This keeps the pad that was really
+    pressed, so that a press on one controller fires the same trigger on all of them.
+    """
 
     number: int  # A serial number, which is higher for a later event.
     is_down: bool
@@ -59,4 +59,5 @@ def check_trigger(trigger: Any) -> Trigger:
         row = validate.integer("a pad's row", trigger[0], -MAX_GRID_SIDE, MAX_GRID_SIDE - 1)
         col = validate.integer("a pad's col", trigger[1], -MAX_GRID_SIDE, MAX_GRID_SIDE - 1)
         return row, col
-    return validate.integer("a trigger is a pad's (row, col), a button's name, or a note, which", trigger, 0, 127)
+    subject = "a trigger is a pad's (row, col), a button's name, or a note, which"  # "... must be a whole number"
+    return validate.integer(subject, trigger, 0, 127)

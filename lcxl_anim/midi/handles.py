@@ -144,9 +144,8 @@ class SharedOutput:
     def _record_send_time(self, seconds: float, size: int) -> None:
         recent = self._recent_seconds_per_byte
         recent.append(seconds / size)
-        self.seconds_per_byte = sorted(recent)[
-            (len(recent) - 1) // 2
-        ]  # The median, as a send may have been interrupted.
+        # The median, as a send may have been interrupted.
+        self.seconds_per_byte = sorted(recent)[(len(recent) - 1) // 2]
 
 
 class Output:

@@ -16,6 +16,11 @@ class ControlChange(NamedTuple):
     number: int
     value: int
 
+    @property
+    def key(self) -> tuple[int, int]:
+        """The channel and the number, which together say which controller is meant."""
+        return self.channel, self.number
+
     def encode(self) -> bytes:
         return bytes([CONTROL_CHANGE + self.channel, self.number, self.value])
 

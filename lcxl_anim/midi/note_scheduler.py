@@ -1,4 +1,8 @@
-"""The queue of notes and CCs that wait for their time, and the record of what is sounding."""
+"""The queue of notes and CCs that wait for their time, and the record of what is sounding.
+
+Times are `Instant`s. Most are song positions, which follow a change of tempo and become outdated when the song jumps.
+The rest are plain seconds, such as the time of a note that is played by hand.
+"""
 
 import math
 from collections.abc import Callable, Hashable, Iterator
@@ -12,9 +16,9 @@ PEDALS = (64, 66, 69)  # The CCs that hold notes on: sustain, sostenuto and hold
 PEDAL_DOWN = 64  # A pedal is down from this value on.
 MAX_LATE = 0.1  # A note that is this many seconds late is better left out.
 SAME_TIME = 0.002  # Two controllers work out the time of one hit to within this many seconds.
-NOW = Instant(-math.inf)
+NOW = Instant(-math.inf)  # An instant that is always due.
 Key = tuple[int, int]  # A channel, counted from 0, and a note's or a CC's number.
-Outgoing = tuple[bytes, bool]  # A message, and whether it answers one that came in.
+Outgoing = tuple[bytes, bool]  # A message, and its `is_reply_to_midi`.
 
 
 class Owner(NamedTuple):
@@ -34,8 +38,8 @@ class Note(NamedTuple):
     start: Instant
     end: Instant
     owner: Owner | None = None  # None for a pad that `thru` passes on, which only its own release ends.
-    is_reply_to_midi: bool = False  # True if it answers a MIDI message that came in.
-    is_from_press: bool = True  # True if it answers a press, so that the same note again is a second press.
+    is_reply_to_midi: bool = False  # Replies to incoming MIDI are watched, in case they loop back to the input.
+    is_from_press: bool = False  # Such a note is always struck. It is never taken for a copy, and never tied.
 
 
 class TimedChange(NamedTuple):
@@ -76,17 +80,23 @@ class NoteScheduler:
     def is_new(self, timed: TimedChange, now: float) -> bool:
         """Return whether a CC differs from the last one. Sketches set most of theirs in every frame."""
         self._follow_transport(now)
-        return self._latest_changes.get(timed.change[:2]) != (timed.change.value, timed.owner)
+        return self._latest_changes.get(timed.change.key) != (timed.change.value, timed.owner)
 
     def add_change(self, timed: TimedChange, now: float) -> None:
-        if not self.is_new(timed, now) and timed.change.number not in PEDALS:  # A jump may yet lift a pedal.
+        """Queue a CC, unless it only repeats the last value.
+
+        A pedal's repeats are queued too. A jump lifts every pedal, and the next repeat must then press it again.
+        """
+        if not self.is_new(timed, now) and timed.change.number not in PEDALS:
             return
-        key = timed.change[:2]
+        key = timed.change.key
 
         def is_stale(item: Note | TimedChange | _Release) -> bool:
-            return isinstance(item, TimedChange) and item.change[:2] == key and item.owner == timed.owner
+            return isinstance(item, TimedChange) and item.change.key == key and item.owner == timed.owner
 
-        if self._time_of(timed.start) <= now:  # It overtakes the values that its part has drawn ahead.
+        # A CC that a press has set is due at once. The part's queued values were drawn before that press, and would
+        # undo it if they were sent afterwards.
+        if self._time_of(timed.start) <= now:
             self._cancel(is_stale, after=now)
         self._queue = [item for item in self._queue if not _is_overruled(item, timed)]
         self._queue.append(timed)
@@ -143,19 +153,22 @@ class NoteScheduler:
         return messages + [ControlChange(*key, value).encode() for key, value in values.items()]
 
     def _start_note(self, note: Note, now: float) -> Iterator[Outgoing]:
-        if note.velocity and (self._time_of(note.start) < now - MAX_LATE or self._is_copy(note)):
-            return
         sounding = self._sounding.get(note.key)
-        if sounding and note.velocity and note.key in self._tied and not note.is_from_press:
-            self._tied.remove(note.key)
+        if not note.velocity:
+            if sounding:
+                yield self._end_note(sounding)
+            return
+        is_too_late = self._time_of(note.start) < now - MAX_LATE
+        if is_too_late or self._is_copy(note):
+            return
+        if note.key in self._tied and not note.is_from_press:
+            self._tied.remove(note.key)  # This note was struck at the end of the loop, and goes on sounding.
         else:
             if sounding:
                 yield self._end_note(sounding)
-            if note.velocity:
-                yield bytes([NOTE_ON + note.key[0], note.key[1], note.velocity]), note.is_reply_to_midi
-        if note.velocity:
-            self._sounding[note.key] = note
-            self._last_struck[note.key] = note, now
+            yield bytes([NOTE_ON + note.key[0], note.key[1], note.velocity]), note.is_reply_to_midi
+        self._sounding[note.key] = note
+        self._last_struck[note.key] = note, now
 
     def _end_note(self, note: Note) -> Outgoing:
         del self._sounding[note.key]
@@ -174,13 +187,13 @@ class NoteScheduler:
     def _set_controller(self, timed: TimedChange) -> Iterator[Outgoing]:
         change = timed.change
         if change.number in PEDALS:
-            holders = self._pedals.setdefault(change[:2], set())
+            holders = self._pedals.setdefault(change.key, set())
             if change.value >= PEDAL_DOWN:
                 holders.add(timed.owner)
             else:
                 holders.clear()
-        if self._sent_values.get(change[:2]) != change.value:
-            self._sent_values[change[:2]] = change.value
+        if self._sent_values.get(change.key) != change.value:
+            self._sent_values[change.key] = change.value
             yield change.encode(), timed.is_reply_to_midi
 
     def _release_pedals(self, owner: Owner) -> Iterator[Outgoing]:
@@ -234,7 +247,7 @@ def _is_overruled(item: Note | TimedChange | _Release, later: TimedChange) -> bo
     """Return whether another part has set the same CC to another value in the same frame. The last to do so wins."""
     if not isinstance(item, TimedChange) or item.owner == later.owner or item.start != later.start:
         return False
-    return item.change[:2] == later.change[:2] and item.change.value != later.change.value
+    return item.change.key == later.change.key and item.change.value != later.change.value
 
 
 def _note_off(key: Key) -> bytes:

@@ -1,9 +1,10 @@
 """Applying what sketches do to the outside: notes, CCs, and changes to the show.
 
-Every canvas draws a part for itself, so each effect is asked for several times, but it must happen once:
+Every canvas draws a part for itself, so each effect is asked for several times, but it must happen once. So one
+canvas *claims* each subject, such as the MIDI or the tempo, and the requests of the other canvases are dropped:
 
-- An answer to a press is taken from the first canvas that gives it. The pressed controller's is drawn first.
-- Everything else is taken from the part's leader, which is the first canvas on which it had that kind of effect.
+- A part's response to a press is claimed by the first canvas that makes one. The pressed controller's is drawn first.
+- Everything else is claimed by the part's leader: the first canvas on which it ever had an effect on that subject.
 """
 
 from collections.abc import Hashable
@@ -34,8 +35,9 @@ class Effects(NamedTuple):
     midi_requests: list[MidiRequest]
 
     def apply(self, canvas: int, services: Services) -> None:
-        if services.notices is None:
-            return  # A render has no outside.
+        notices = services.notices
+        if notices is None:
+            return  # This is a render and not a live show, so there is no clock to change and no port to send to.
         for change in self.show_changes:
             if self._claim(change.subject, canvas):
                 try:
@@ -45,14 +47,12 @@ class Effects(NamedTuple):
         if self.midi_requests and services.midi_out:
             self._send_midi(canvas, services, services.midi_out)
         elif self.midi_requests:
-            services.notices.say_once(NO_MIDI_OUT, self.version.layer_version.destination)
+            notices.say_once(NO_MIDI_OUT, self.version.layer_version.destination)
 
     def _send_midi(self, canvas: int, services: Services, output: MidiOut) -> None:
         requests = self.midi_requests
         if not self._claim(MIDI, canvas):
-            # Side by side, a second player's notes count too. The scheduler drops those that both controllers play.
-            is_second_player = self.context.has_own_input and not self.context.input_claims
-            requests = [each for each in requests if isinstance(each, NoteRequest) and is_second_player]
+            requests = self._get_extra_notes()
         for request in requests:
             try:
                 if not schedule_request(output, request, self.context, self.owner):
@@ -60,20 +60,36 @@ class Effects(NamedTuple):
             except ValueError as refusal:
                 services.advise(self.version, str(refusal))
 
+    def _get_extra_notes(self) -> list[MidiRequest]:
+        """Return the requests that count even though another canvas has claimed the MIDI.
+
+        With `side_by_side`, each controller has its own pads, so a second musician can hold down rhythms that the
+        leader does not play. The scheduler drops the notes that both play. CCs are left to the leader, because two
+        values for one CC would fight.
+        """
+        has_press = bool(self.context.input_claims)
+        if has_press or not self.context.has_own_input:
+            return []
+        return [each for each in self.midi_requests if isinstance(each, NoteRequest)]
+
     def _claim(self, subject: str, canvas: int) -> bool:
-        """Return whether this canvas's effects on a subject are the ones that count."""
-        part = self.version.part
-        key = part, self.run_key, subject
-        if any(input_claims.get(key, canvas) != canvas for input_claims in self.context.input_claims):
+        """Try to claim a subject for a canvas, and return whether that worked."""
+        key = self.version.part, self.run_key, subject
+        presses = self.context.input_claims
+        if any(claims.get(key, canvas) != canvas for claims in presses):
+            return False  # Another canvas has already responded to a press in this frame.
+        if not self.context.is_input and self._elect_leader(subject, canvas) != canvas:
             return False
-        if (
-            not self.context.is_input
-            and part.leaders.setdefault((subject, self.context.only_device_index), canvas) != canvas
-        ):
-            return False
-        for input_claims in self.context.input_claims:
-            input_claims[key] = canvas
+        for claims in presses:
+            claims[key] = canvas
         return True
+
+    def _elect_leader(self, subject: str, canvas: int) -> int:
+        """Return the leader for a subject, making this canvas the leader if there is none.
+
+        A part that only one controller draws has a leader of its own there.
+        """
+        return self.version.part.leaders.setdefault((subject, self.context.only_device_index), canvas)
 
 
 class Release(NamedTuple):

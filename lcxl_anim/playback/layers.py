@@ -31,7 +31,7 @@ class Layer:
         drawn = [each for each in self.versions if each.parts]
         latest_parts = list(drawn[-1].parts) if drawn else []
         for part in latest_parts:
-            working = (each for each in self.get_candidates(part) if each.has_worked and not each.retry_at)
+            working = (each for each in self.get_candidates(part) if each.has_worked and not each.has_failed)
             kept.add(next(working, part).layer_version)
         self.versions = [*(each for each in self.versions if each in kept), version]
 

@@ -37,14 +37,19 @@ class Part:
 
     def __init__(self, id: Hashable) -> None:
         self.id = id  # It is the same again if the layer is stopped and played anew.
-        self.runners: WeakSet[Any] = WeakSet()  # On every canvas. Those with the same key share a run.
+        self.runners: WeakSet[Any] = WeakSet()  # The `Runner`s that draw it, on all canvases.
         self.costs: defaultdict[int, Cost] = defaultdict(Cost)  # By canvas.
         self.leaders: dict[Hashable, int] = {}  # For each kind of effect, the canvas that it is taken from.
         self.sends_midi = False  # True once it, or a part inside it, has sent a note or a CC.
-        self.needs_each_press = False  # True once it has had an effect, or has called `f.pressed`.
+        # If the part is slow, the presses in its skipped frames are merged into one frame. That would lose a second
+        # press, so it is not done once the part has had an effect or has called `f.pressed`.
+        self.needs_each_press = False
 
     def get_run(self, key: Hashable) -> Run:
-        """Return the run that another canvas is playing under a key, or else a new one."""
+        """Return the run that another canvas is playing, or else a new one.
+
+        `key` says which scene, section or launch is meant. See `RunKey` in `runner.py`.
+        """
         return next((each.run for each in self.runners if each.is_playing and each.key == key), None) or Run()
 
     def stop_leading(self, canvas_index: int) -> None:
@@ -70,41 +75,51 @@ class LayerVersion:
 
     @property
     def is_broken(self) -> bool:
-        """True if none of its own code plays, because all that was tried has failed."""
-        tried = [part for part in self.parts if part.is_function and (part.has_worked or part.retry_at)]
-        return self.has_failures and (bool(self.parts[0].retry_at) or all(part.retry_at for part in tried))
+        """True if none of this version's code plays. `undo` skips such versions."""
+        if not self.has_failures:
+            return False
+        root = self.parts[0]
+        if root.has_failed:  # Nothing inside a failed root is drawn.
+            return True
+        functions = [part for part in self.parts if part.is_function]
+        return not any(part.has_worked and not part.has_failed for part in functions)
 
 
 class PartVersion:
     """The code of one part in one version of its layer, and whether that code works."""
 
-    part: Part
+    part: Part  # `Layer` sets this, when `matching.py` has found the part that this version continues.
 
     def __init__(self, child: Child, parent: PartVersion | None, layer_version: LayerVersion) -> None:
         self.name = child.name
-        self.number = child.number
+        self.number = child.number  # This tells apart siblings that have the same name.
         self.parent = parent
         self.layer_version = layer_version
         self.has_worked = False
         self.retry_at: dict[Surface, float] = {}  # The grids on which it has failed, and when it may try again there.
         self.set_sketch(child.sketch)
-        # A plain function can call combinators too. Those are added when it does.
+        # If a plain function calls a combinator, that is added to the children when the call is made.
         inner = self.core.children if isinstance(self.core, Composite) else ()
-        distinct = {(each.name, each.number): each for each in inner}
+        distinct = {(each.name, each.number): each for each in inner}  # A sequence may play one sketch twice.
         self.children = {key: PartVersion(each, self, layer_version) for key, each in distinct.items()}
 
     def set_sketch(self, sketch: Sketch) -> None:
-        self.declared = sketch
-        self.core = strip_wrappers(sketch)
+        """Keep the sketch in three forms. The comments show them for `layer(mirror(wave), "add")`."""
+        self.declared = sketch  # All of it.
+        self.sketch = sketch  # `mirror(wave)`, which is what is drawn. The blend and the opacity are kept apart.
+        self.core = strip_wrappers(sketch)  # `wave`, which is what identifies the part.
         self.is_function = not isinstance(self.core, Composite)
-        self.explicit_name = sketch.explicit_name if isinstance(sketch, Composite) else None
-        self.sketch = sketch
+        self.explicit_name = sketch.explicit_name if isinstance(sketch, Composite) else None  # From `name=`.
         self.blend: str | None = None
         self.opacity: Opacity = 1
         if isinstance(sketch, Blended):
             self.sketch = sketch.sketch
             self.blend = sketch.blend
             self.opacity = sketch.opacity
+
+    @property
+    def has_failed(self) -> bool:
+        return bool(self.retry_at)
 
     def walk(self) -> Iterator[PartVersion]:
         yield self
@@ -117,10 +132,13 @@ class PartVersion:
 
     @cached_property
     def identities(self) -> frozenset[object]:
-        """The parts in it that have names of their own. An unnamed combinator may come and go with any save."""
-        return frozenset(
-            each.part for each in self.walk() if each.is_function or each.explicit_name or not each.children
-        )
+        """The parts by which `scenes` recognises this scene after a save.
+
+        They are the functions, the named combinators and the files in it. An unnamed combinator is left out, because
+        a save may add or remove one without changing which scene this is.
+        """
+        stable = [each for each in self.walk() if each.is_function or each.explicit_name or not each.children]
+        return frozenset(each.part for each in stable)
 
     @cached_property
     def label(self) -> str:

@@ -331,7 +331,7 @@ class Runner:
     def is_broken(self, child: Child) -> bool:
         if not self.drawing.layer_version.has_failures:
             return False
-        return any(each.retry_at for each in self._pool.layer.get_child(self.drawing, child).walk())
+        return any(each.has_failed for each in self._pool.layer.get_child(self.drawing, child).walk())
 
     def advise(self, advice: str) -> None:
         self._pool.services.advise(self.drawing, advice)

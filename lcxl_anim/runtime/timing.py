@@ -9,7 +9,8 @@ from contextlib import suppress
 # macOS may wake a thread late by a quarter of its sleep. So there, each sleep takes only this share of the time left.
 SLEEP_SHARE = 0.75 if sys.platform == "darwin" else 1
 MAX_UNSPLIT_SLEEP = 0.001  # Up to this many seconds, waking late by a quarter does not matter.
-# A sleep of more seconds than this can be cut short by `stop`. On Windows, such a sleep is timed in steps of 16 ms.
+# A longer sleep waits on an event, so that `stop` can cut it short. A shorter one uses `time.sleep`, because on Windows
+# a wait on an event is only accurate to 16 ms.
 MIN_INTERRUPTIBLE_SLEEP = 0.03
 RETRY_DELAY = 0.05  # The seconds from a step that raises to the next step.
 STOP_TIMEOUT = 3  # The seconds for which `stop` waits for the thread to end.
@@ -38,6 +39,7 @@ class Ticker:
         self.start()
 
     def start(self) -> None:
+        """Start the thread. Calling this again replaces a thread that is stuck."""
         self._thread = threading.Thread(target=self._run, name=self._name, daemon=True)
         self._thread.start()
 
@@ -65,5 +67,6 @@ class Ticker:
                 self._stopping.wait(seconds)
             else:
                 Timer.sleep(seconds)
-            if seconds == delay or self._stopping.is_set():
+            was_last_sleep = seconds == delay
+            if was_last_sleep or self._stopping.is_set():
                 return
