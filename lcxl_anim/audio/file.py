@@ -1,72 +1,98 @@
-"""Sound files, read a piece at a time, so that a whole set takes no more memory than one bar."""
+"""Audio files. They are decoded a piece at a time, so a two-hour mix takes no more memory than one bar."""
 
-from contextlib import suppress
+from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..util import extras
 from ..util.files import PathLike, expand_path, find_file
+from .decoder import Decoder
+from .spectrum import Samples
 
-SUFFIXES = (".wav", ".flac", ".ogg", ".opus", ".mp3", ".aif", ".aiff")
-OTHER_SUFFIXES = (".m4a", ".aac", ".mp4", ".wma")  # they are meant as files too, so they get a file's error
-LONGEST = 6  # hours
-LOWEST_RATE, HIGHEST_RATE = 4000, 768_000
-LOUDEST = 8  # times full scale. A file of floats can hold anything
+SUFFIXES = (".wav", ".flac", ".ogg", ".opus", ".mp3", ".aif", ".aiff", ".m4a", ".aac", ".mp4", ".webm", ".wma", ".mov")
+MAX_HOURS = 6
+MIN_RATE = 4000
+MAX_RATE = 768_000
+MAX_LEVEL = 8  # Samples are clipped to this many times full scale, because a file of floats can hold anything.
+MAX_DECODED_SKIP = 5  # A move forward by up to this many seconds is made by decoding on.
 
 
 def is_audio_file(text: PathLike) -> bool:
-    """Whether what is given as `audio` means a file, and not an input."""
+    """Return whether what is given as `audio` means a file, and not the name of an input."""
     path = expand_path(text)
-    return (
-        not isinstance(text, str)
-        or path.suffix.lower() in SUFFIXES + OTHER_SUFFIXES
-        or bool(path.suffix and path.exists())
-    )
+    return not isinstance(text, str) or path.suffix.lower() in SUFFIXES or bool(path.suffix and path.exists())
 
 
 class AudioFile:
-    def __init__(self, path: PathLike) -> None:
-        soundfile, self.path = extras.load("soundfile", "audio"), find_file(path)
-        self._stream, self._error = self.path.open("rb"), soundfile.SoundFileError
-        try:
-            self._file = soundfile.SoundFile(self._stream)
-        except soundfile.SoundFileError:
-            self._stream.close()
-            kinds = "WAV, AIFF, FLAC, Ogg, Opus and MP3"
-            raise ValueError(f"{path} is not a sound file that can be read; the kinds are {kinds}") from None
-        self._file.seekable = lambda: False  # or it seeks after each read, which corrupts an MP3
-        self.rate: int = self._file.samplerate
-        self.seconds: float = self._file.frames / self.rate
-        self.channels = 2 if self._file.channels == 2 else 1
-        self.position = 0  # in samples
-        if trouble := self._trouble():
-            self.close()
-            raise ValueError(f"{path} {trouble}")
+    """An audio file, or the sound of a video, that is read like a tape. Its length is whatever can be decoded."""
 
-    def read(self, count: int) -> NDArray[np.float32]:
-        """`(count, channels)`. Past its end, or past damage, it is silence."""
-        samples = np.zeros((count, self._file.channels), np.float32)
-        with suppress(self._error):
-            self._file.buffer_read_into(samples, "float32")
+    def __init__(self, path: PathLike) -> None:
+        self.path = find_file(path)
+        self.position = 0  # In samples.
+        self.end: int | None = None  # The position of the file's end, once reading has got there.
+        self.warning = ""  # What to tell the user if that end came too soon.
+        self._decoder = Decoder(self.path)
+        self.rate = self._decoder.rate
+        self.channels = self._decoder.channels
+        self._unread: Samples = np.zeros((0, self.channels), np.float32)
+        try:
+            self._check_limits()
+        except ValueError:
+            self.close()
+            raise
+
+    @cached_property
+    def seconds(self) -> float:
+        """The length. Headers often get it wrong, so the whole file is decoded to find it."""
+        with Decoder(self.path) as decoder:
+            seconds = decoder.count_seconds(MAX_HOURS * 3600)
+            self._check_length(seconds)
+            self._note_end(decoder, seconds)
+        return seconds
+
+    def read(self, count: int) -> Samples:
+        """Return the next samples as `(count, channels)`. Past the end they are silence."""
+        pieces = [self._unread]
+        available = len(self._unread)
+        while available < count and (self.end is None or self.position + available < self.end):
+            piece = self._decoder.read()
+            if piece is None:
+                self.end = self.position + available
+                self._note_end(self._decoder, self.end / self.rate)
+                break
+            pieces.append(piece)
+            available += len(piece)
+        pieces.append(np.zeros((max(count - available, 0), self.channels), np.float32))
+        samples = np.concatenate(pieces)
+        self._unread = samples[count:]
         self.position += count
-        samples = np.nan_to_num(samples, copy=False).clip(-LOUDEST, LOUDEST)
-        return samples if self._file.channels == self.channels else samples.mean(axis=1, keepdims=True)
+        return np.nan_to_num(samples[:count]).clip(-MAX_LEVEL, MAX_LEVEL)
 
     def move_to(self, position: int) -> None:
+        if not 0 <= position - self.position <= MAX_DECODED_SKIP * self.rate:
+            self._decoder.close()
+            self._decoder = Decoder(self.path)
+            self._unread = self._unread[:0]
+            self.position = round(self._decoder.skip_towards(position / self.rate) * self.rate)
+        while self.position < position and (self.end is None or self.position < self.end):
+            self.read(min(position - self.position, self.rate))
         self.position = position
-        with suppress(self._error):
-            self._file.seek(min(position, self._file.frames))
 
     def close(self) -> None:
-        self._file.close()
-        self._stream.close()
+        self._decoder.close()
 
-    def _trouble(self) -> str:
-        if not self.seconds:
-            return "holds no sound"
-        if not LOWEST_RATE <= self.rate <= HIGHEST_RATE:
-            return f"has {self.rate:,} samples a second, and the limits are {LOWEST_RATE:,} and {HIGHEST_RATE:,}"
-        if self.seconds > LONGEST * 3600:
-            return f"is longer than the limit of {LONGEST} hours, or does not say how long it is"
-        return ""
+    def _check_limits(self) -> None:
+        if not MIN_RATE <= self.rate <= MAX_RATE:
+            limits = f"{MIN_RATE:,} and {MAX_RATE:,}"
+            raise ValueError(f"{self.path.name} has {self.rate:,} samples a second, and the limits are {limits}")
+        if self._decoder.claimed_seconds > MAX_HOURS * 3600:
+            with Decoder(self.path) as decoder:  # The header may be wrong. Skipping is far quicker than decoding.
+                self._check_length(decoder.skip_towards(MAX_HOURS * 3600 + 1))
+
+    def _check_length(self, seconds: float) -> None:
+        if seconds > MAX_HOURS * 3600:
+            raise ValueError(f"{self.path.name} is longer than the limit of {MAX_HOURS} hours")
+
+    def _note_end(self, decoder: Decoder, seconds: float) -> None:
+        if decoder.is_cut_short(seconds):
+            minutes, rest = divmod(seconds, 60)
+            self.warning = f"{self.path.name} is cut short or damaged. Its sound ends at {minutes:.0f}:{rest:04.1f}."

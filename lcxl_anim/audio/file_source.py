@@ -36,7 +36,9 @@ class FileSource(AudioSource):
         self._follow_transport(now)
         position = self.position_at(now)
         if position is not None:
-            end = min(position + self._lookahead, self.file.seconds + SILENT_TAIL)
+            end = position + self._lookahead
+            if self.file.end is not None:
+                end = min(end, self.file.end / self.file.rate + SILENT_TAIL)
             sample_count = round(end * self.file.rate) - self.file.position
             if sample_count > 0:
                 self._analyze(self.file.read(sample_count), now)

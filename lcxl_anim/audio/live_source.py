@@ -43,7 +43,9 @@ class Capture:
         try:
             with self._input.open() as read:
                 while not self._is_closed:
-                    self.blocks.append((read(), now()))
+                    block = read()
+                    if block is not None:
+                        self.blocks.append((block, now()))
         except Exception as error:  # Each library and each system raises its own types.
             self.error = str(error) or type(error).__name__
 
@@ -82,8 +84,9 @@ class LiveSource(AudioSource):
     def _open(self, now: float) -> None:
         self._deadline = now + RETRY_INTERVAL
         with suppress(ValueError):  # The input is not back yet.
-            if self._is_lost:
-                self._input = sound_cards.find_input(self._query, is_lost=True)
+            # The default may have changed. An earlier show kept us from looking, but it has closed by now.
+            if self._is_lost or self._query == sound_cards.DEFAULT:
+                self._input = sound_cards.find_input(self._query, rescan=True)
             self._reset_analysis(self._input.rate)
             self._start_estimates.clear()
             self._seconds_captured = 0.0
@@ -113,7 +116,8 @@ class LiveSource(AudioSource):
 
     def _handle_loss(self, now: float) -> None:
         if not self._is_lost:
-            self._notices.say(f"The sound input {self._input.name!r} is lost. It is tried again each second.")
+            cause = f" ({self._capture.error})" if self._capture and self._capture.error else ""
+            self._notices.say(f"The sound input {self._input.name!r} is lost{cause}. It is tried again each second.")
         self._mark_silent()
         self.close()
         self._capture = None

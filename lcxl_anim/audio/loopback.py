@@ -1,6 +1,6 @@
 """A program that records what the computer is playing, and writes it to standard output.
 
-It writes one line with the device's name, and then mono float32 samples. It is a separate process because the
+It writes one line with the device's name, and then stereo float32 samples. It is a separate process because the
 soundcard library aborts the process that it is in when PulseAudio goes away.
 """
 
@@ -28,8 +28,9 @@ def main() -> None:
     with monitor.recorder(RATE, blocksize=2 * BLOCK_SIZE) as recorder:
         while True:
             faulthandler.dump_traceback_later(READ_TIMEOUT, exit=True)  # A watchdog, which each call resets.
-            mono = recorder.record(BLOCK_SIZE).mean(axis=1)
-            output.write(mono.astype("float32").tobytes())
+            samples = recorder.record(BLOCK_SIZE)
+            second_channel = min(1, samples.shape[1] - 1)  # A mono output gives its one channel twice.
+            output.write(samples[:, [0, second_channel]].astype("float32").tobytes())
             output.flush()
 
 

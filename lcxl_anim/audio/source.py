@@ -9,6 +9,7 @@ import numpy as np
 
 from ..clock.base import Clock
 from .audio_clock import AudioClock
+from .downmix import Downmixer
 from .meter import Meter
 from .reading import SILENCE, Reading
 from .spectrum import HOP, Samples, SpectrumAnalyzer
@@ -43,12 +44,13 @@ class AudioSource(ABC):
 
     def _reset_analysis(self, rate: float) -> None:
         self._readings.clear()
+        self._downmixer = Downmixer(rate)
         self._analyzer = SpectrumAnalyzer(rate)
         self._meter = Meter(self._analyzer.bin_width)
 
     def _analyze(self, samples: Samples, now: float) -> None:
         """Analyse the next samples, whose shape is `(count, channels)`."""
-        for hop in self._analyzer.feed(samples.mean(axis=1)):
+        for hop in self._analyzer.feed(self._downmixer.mix(samples)):
             reading = self._meter.read(hop)
             self._readings.append(reading)
             if self._audio_clock:

@@ -3,6 +3,7 @@
 import sys
 import warnings
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -44,7 +45,8 @@ def render(
     validate.positive("--beats-per-bar", beats_per_bar)
     source = make_source(sketch, layout, palette)
     console = Console(stderr=True)
-    plan = RenderPlan(device or None, wall, beats, bpm, fps, beats_per_bar, audio, sync)
+    with _print_warnings():
+        plan = RenderPlan(device or None, wall, beats, bpm, fps, beats_per_bar, audio, sync)
     suffix = check_format(output, plan, size)
     inputs = [source.path]
     if plan.audio:
@@ -54,10 +56,9 @@ def render(
     _check_not_an_input(expand_path(output), source.file.files())  # Only loading reveals which files it reads.
     with (
         exit_on_signals(),
-        warnings.catch_warnings(),
+        _print_warnings(),
         Progress(console=console, disable=not console.is_terminal) as progress,
     ):
-        warnings.showwarning = lambda message, *location: print(make_printable(str(message)), file=sys.stderr)
 
         def track(items: Iterable[Any], total: int, description: str) -> Iterable[Any]:
             return progress.track(items, total, description=description)
@@ -71,6 +72,14 @@ def render(
     length = get_length(loaded_sketch) or 0
     if length > plan.beats:
         print(f"That is the first {plan.beats:g} beats of {length:g}. For all of it, add --beats {length:g}")
+
+
+@contextmanager
+def _print_warnings() -> Iterator[None]:
+    """Print each warning as one plain line, without the place in our own code that it came from."""
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *location: print(make_printable(str(message)), file=sys.stderr)
+        yield
 
 
 def _check_not_an_input(output: Path, inputs: Iterable[Path]) -> None:

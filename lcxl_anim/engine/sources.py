@@ -15,6 +15,7 @@ from ..util.files import PathLike
 from .settings import Settings
 
 if TYPE_CHECKING:
+    from ..audio.file import AudioFile
     from ..audio.source import AudioSource
 
 
@@ -31,11 +32,14 @@ class ClockAndAudio:
         self._exit_stack = exit_stack
         self.steps: dict[str, Callable[[float], float]] = {}
         self.clock = self._make_clock()
+        self._audio_file: AudioFile | None = None
         self.audio_source = self._make_audio_source(settings.audio) if settings.audio else None
         self._reported_status = ""
 
     def report_changes(self) -> None:
-        """Tell the user the clock's status, if it has changed."""
+        """Tell the user the clock's status if it has changed, and if the audio file has ended too soon."""
+        if self._audio_file and self._audio_file.warning:
+            self._notices.say_once(self._audio_file.warning)
         status = self.clock.status
         if status != self._reported_status:
             self._reported_status = status
@@ -71,6 +75,7 @@ class ClockAndAudio:
         if is_audio_file(audio):
             audio_source = FileSource(audio, self.clock, self._settings.latency)
             self._exit_stack.callback(audio_source.close)
+            self._audio_file = audio_source.file
             speaker = Speaker(audio_source, self._timer.now, self._notices)
             self.steps["speaker"] = speaker.step
             self._exit_stack.callback(speaker.close)

@@ -1,6 +1,7 @@
 """The plan of a render: its controllers, its length and the time of each frame."""
 
 import math
+import warnings
 from collections.abc import Iterator
 from contextlib import closing
 from typing import NamedTuple
@@ -104,4 +105,7 @@ def _measure_audio(audio: PathLike) -> tuple[PathLike, float]:
     if not is_audio_file(audio):
         raise ValueError(f"a render is not in real time, so its audio is a sound file, and not {audio!r}")
     with closing(AudioFile(audio)) as file:
-        return file.path, file.seconds
+        seconds = file.seconds
+    if file.warning:
+        warnings.warn(file.warning, stacklevel=1)
+    return file.path, seconds

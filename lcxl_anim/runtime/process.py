@@ -75,6 +75,12 @@ def close_all() -> None:
             stack.callback(show.close)
 
 
+def close_shows_first_at_exit() -> None:
+    """Have the shows closed before the exit hooks of the libraries that have been imported so far."""
+    atexit.unregister(_clean_up_at_exit)
+    atexit.register(_clean_up_at_exit)  # The last hook to be registered runs first.
+
+
 @atexit.register
 def _clean_up_at_exit() -> None:
     close_all()

@@ -88,7 +88,7 @@ def test_an_input_of_zeros_is_explained(world, monkeypatch, capsys):
         ("--audio usb", "several sound inputs: 'USB Mic', 'USB Line'"),
         ("--audio horn", "the choices are 'USB Mic', 'USB Line', 'system', or a sound file"),
         ("--audio gone.wav", "gone.wav: no such file"),
-        ("--audio words.mp3", "not a sound file that can be read; the kinds are WAV"),
+        ("--audio words.mp3", "not a sound file that can be read"),
         ("--audio system", "macOS has no way"),
         ("--sync audio", "needs a sound to follow"),
         ("--sync link --clock virtual", "not both"),

@@ -39,8 +39,8 @@ def test_the_video_has_the_size_asked_for_and_a_format_that_phones_play(tmp_path
     with av.open(tmp_path / "a.mp4") as file:
         video = file.streams.video[0]
         size = int(flags[1]) if flags else 1080
-        assert (video.codec_context.name, video.pix_fmt, len(file.streams)) == ("h264", "yuv420p", 1)
-        assert max(video.width, video.height) == size + size % 2
+        assert (video.codec_context.name, video.codec_context.pix_fmt, len(file.streams)) == ("h264", "yuv420p", 1)
+        assert max(video.codec_context.width, video.codec_context.height) == size + size % 2
     data = (tmp_path / "a.mp4").read_bytes()
     assert data.index(b"moov") < data.index(b"mdat")
 

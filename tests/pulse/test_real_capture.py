@@ -74,3 +74,18 @@ def test_the_show_outlives_the_sound_server():
             assert "is silent" in show.stderr.readline()
             server.close()
             assert "is lost" in show.stderr.readline() and show.wait() == 0
+
+
+@pytest.mark.parametrize("is_file", [False, True], ids=["input", "file"])
+def test_a_script_that_ends_with_its_show_open_closes_it_before_portaudio_ends(env, clip, is_file):
+    script = """
+import sys
+from lcxl_anim import Show
+show = Show(virtual=True, audio=sys.argv[1])
+show.wait(0.7)
+import sounddevice
+sounddevice._terminate = lambda: print("closed" if show._engine.is_closed else "open") or sys.exit()
+"""
+    command = [sys.executable, "-c", script, clip if is_file else "pulse"]
+    done = subprocess.run(command, env=env, capture_output=True, text=True, timeout=60)
+    assert done.returncode == 0 and done.stdout.split()[:1] == ["closed"], done.stderr

@@ -45,7 +45,9 @@ def report_audio(text: str, timer: Timer) -> bool:
     if is_audio_file(text):
         with closing(AudioFile(text)) as file:
             print(make_printable(f"\nSound file {text}: {file.seconds:,.1f} seconds, at {file.rate:,} Hz"))
-        return True
+        if file.warning:
+            print(make_printable(f"  - {file.warning}"))
+        return not file.warning
     input = find_input(text)
     with closing(Capture(input, timer.now)) as capture:
         timer.sleep(RECORD_SECONDS)
