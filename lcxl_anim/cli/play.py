@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
+from ..runtime.keyboard import ignore_stray_keys
 from ..show import Show
 from ..util import validate
 from .flags import LayoutFlag, PaletteFlag, SketchArgument, make_source, with_show_flags
@@ -36,7 +37,7 @@ def run(
     validate.number("--seconds", seconds or 0, 0)
     source = make_source(sketch, layout, palette)
     source.load()  # Report a broken sketch before the controller is touched.
-    with exit_on_signals(), Show(**settings) as show:
+    with exit_on_signals(), ignore_stray_keys(), Show(**settings) as show:
         show.play(source)
         if preview is Preview.browser:
             print(f"The panel is at {show.preview()}", flush=True)
@@ -56,7 +57,7 @@ def live(
     """Start IPython with a show that is already running."""
     from .shell import start_shell
 
-    with Show(**settings) as show:
+    with ignore_stray_keys(), Show(**settings) as show:
         panel_url = None
         if preview is LivePreview.browser:
             panel_url = show.preview(open=True)

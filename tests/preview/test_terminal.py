@@ -2,7 +2,9 @@
 
 import io
 import re
+import shlex
 import signal
+import sys
 from contextlib import closing
 
 import pyte
@@ -14,8 +16,8 @@ from lcxl_anim.devices.catalog import MODELS
 from lcxl_anim.engine.view import EngineView
 from lcxl_anim.preview.terminal.display import Display
 from lcxl_anim.preview.terminal.keys import KeyHandler
-from lcxl_anim.runtime.keyboard import parse_keys
-from tests.support.helpers import GREEN, RED, all_are, events, fill, get_shown_leds, spy, wait_until
+from lcxl_anim.runtime.keyboard import keyboard, parse_keys
+from tests.support.helpers import COMMAND, GREEN, RED, all_are, events, fill, get_shown_leds, spy, wait_until
 from tests.support.terminal import Terminal
 
 
@@ -206,3 +208,60 @@ def test_a_hint_is_shown_under_its_error(world):
     terminal.draw(get_state(show))
     *_, error, hint = terminal.screen.display
     assert "AttributeError" in error and hint.strip() == "Did you mean 'every'?"
+
+
+def test_the_number_row_of_a_french_keyboard_presses_the_pads(world):
+    show = Show(virtual=True)
+    frames = spy(show)
+    world.run(0.1)
+    keys = KeyHandler(EngineView(show._engine))
+    for key in "&é\"'(è_":
+        keys.handle(key, world.time)
+    world.run(0.1)
+    assert [event.col for event in events(frames)] == [0, 1, 2, 3, 4, 6, 7] and show.bpm == 120
+
+
+def test_no_stray_control_key_freezes_the_preview_and_the_terminal_is_restored():
+    with closing(Terminal("run", "gig", "--virtual")) as terminal:
+        import termios
+
+        terminal.see("b blackout")
+        terminal.child.send("".join(chr(code) for code in range(32) if chr(code) not in "\x03\x11\x1b") + "b")
+        terminal.see("BLACKOUT")
+        terminal.child.kill(signal.SIGSTOP)
+        terminal.child.setecho(True)  # A shell does this when a job stops.
+        terminal.child.kill(signal.SIGCONT)
+        wait_until(lambda: terminal.text() and not terminal.child.getecho())
+        terminal.child.sendintr()
+        assert terminal.end() == 130 and terminal.child.getecho()
+        assert termios.tcgetattr(terminal.child.child_fd)[0] & termios.IXON
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no job control")
+def test_ctrl_z_does_not_suspend_a_show_that_a_shell_has_started():
+    import pexpect
+
+    with closing(pexpect.spawn("sh", ["-im"], encoding="utf-8", timeout=60)) as shell:
+        shell.sendline(
+            f"BROWSER=true {shlex.join(COMMAND)} run plasma --virtual --preview browser --seconds 1; echo status=$?"
+        )
+        shell.expect("The panel is at")
+        shell.sendcontrol("z")
+        shell.expect(r"status=(\d+)")
+        assert shell.match[1] == "0"
+
+
+@pytest.mark.skipif(sys.platform != "win32", reason="needs the C runtime of Windows")
+def test_a_grave_is_not_taken_for_the_start_of_an_arrow_key(monkeypatch):
+    import msvcrt
+
+    real_getwch = msvcrt.getwch
+    first_characters = []
+    monkeypatch.setattr(msvcrt, "kbhit", lambda: True)
+    monkeypatch.setattr(msvcrt, "getwch", lambda: first_characters.pop() if first_characters else real_getwch())
+    with keyboard() as read:
+        first_characters.append("à")
+        assert read(0) == ["à"]
+        first_characters.append("\xe0")
+        msvcrt.ungetwch("H")  # The C runtime keeps an arrow's second character in this same place.
+        assert read(0) == ["up"]

@@ -16,6 +16,9 @@ KEY_HELP = (
     ("[]", "dim"),
     ("b", "blackout"),
 )
+# The number row as it is without Shift on the keyboards of France, of a French Mac and Belgium, and of Czechia.
+_NUMBER_ROWS = ("12345678", "&é\"'(-è_", "&é\"'(§è!", "+ěščřžýá")
+PAD_KEYS = {key: col for row in _NUMBER_ROWS for col, key in enumerate(row) if key not in "-+"}  # Those set the tempo.
 # How long a key holds its pad down. Terminals do not report a key's release, but a held key repeats sooner than this.
 HOLD_SECONDS = 0.15
 BRIGHTNESS_STEP = 0.1
@@ -32,8 +35,8 @@ class KeyHandler:
 
     def handle(self, key: str, now: float) -> None:
         state = self._show.get_state()
-        if len(key) == 1 and "1" <= key <= "8":
-            self._press_pad(state, int(key) - 1, now)
+        if key in PAD_KEYS:
+            self._press_pad(state, PAD_KEYS[key], now)
         elif key in ("up", "down"):
             self._move_selection(state, 1 if key == "down" else -1)
         elif key in ("left", "right"):
@@ -88,7 +91,7 @@ def _apply_control_key(show_controls: ShowControls, key: str) -> None:
             show_controls.downbeat()
         case "+" | "=":
             show_controls.bpm = math.floor(round(show_controls.bpm, 1)) + 1
-        case "-" | "_":
+        case "-":
             show_controls.bpm = math.ceil(round(show_controls.bpm, 1)) - 1
         case " ":
             if show_controls.transport.running:
