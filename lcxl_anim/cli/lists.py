@@ -25,7 +25,7 @@ def devices() -> None:
     units = catalog.find_units(inputs, outputs)
     rows = [["ID", "MODEL", "GRID", "PLUGGED IN"]]
     for model in catalog.MODELS.values():
-        port_names = ", ".join(unit.input.name for unit in units if unit.model is model)
+        port_names = _describe_units(catalog.number_units(units, model))
         rows.append([model.id, model.name, f"{model.surface.rows}x{model.surface.cols}", port_names or "-"])
     print_table(rows)
     print()
@@ -43,6 +43,13 @@ def describe_audio_inputs() -> str:
         return f"{_format_names(list_input_names())}; 'system' is what the computer plays"
     except ValueError as error:
         return f"unknown, as {error}"
+
+
+def _describe_units(units: dict[int, catalog.Unit]) -> str:
+    """Return the port of each controller of one model. If there are several, give the id that chooses each."""
+    if len(units) == 1:
+        return units[1].input.name
+    return ", ".join(f"{unit.model.id}:{number} is {unit.input.name}" for number, unit in units.items())
 
 
 def _format_names(names: Iterable[str]) -> str:

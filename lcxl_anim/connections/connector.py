@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 from ..devices import catalog
 from ..devices.model import Model
-from ..midi.ports import Claim, Port, Ports
+from ..midi.ports import Claim, Ports
 from ..runtime.notices import Notices
 from ..runtime.timing import Timer
+from .assignment import Assignment
 from .connection import Connection
 from .opening import PortPair, find_named_pair, get_claims, guess_model, identify_model, open_controller
 
@@ -22,6 +23,7 @@ class PortSpec(NamedTuple):
     models: tuple[Model | None, ...]  # One for each device index. None stands for whichever model is plugged in.
     in_port: str | None
     out_port: str | None
+    numbers: tuple[int | None, ...]  # For each device index, which of several controllers of its model it is.
 
     @property
     def has_named_ports(self) -> bool:
@@ -48,6 +50,7 @@ class Connector:
         self._get_connection = get_connection
         self._on_loss = on_loss
         self._connected: dict[int, tuple[PortPair, Connection]] = {}  # By device index.
+        self._assignment = Assignment(port_spec.models, port_spec.numbers)
         self._silent: set[int] = set()  # The indices of the controllers that have stopped answering.
         self._last_pairs: dict[int, PortPair] = {}  # By device index, whether or not it is still connected.
         self._apis: dict[Model, str] = {}  # The API on which each model was found.
@@ -56,7 +59,7 @@ class Connector:
     def reconnect(self, is_first_scan: bool = False) -> None:
         """Disconnect the controllers that have gone, and connect those that have appeared.
 
-        The `first` scan raises some errors that later scans only report as notices.
+        The first scan raises some errors that later scans only report as notices.
         """
         inputs = self._ports.scan("input")
         outputs = self._ports.scan("output")
@@ -70,9 +73,12 @@ class Connector:
                 self._check_health(device_index, pair, connection)
             else:
                 self._disconnect(device_index)
+        units = [unit for unit in catalog.find_units(inputs, outputs) if self._is_on_usual_api(unit)]
+        for device_index, unit in self._assignment.apply_numbers(units).items():
+            self._clear_the_way(device_index, (unit.input, unit.output))
         for device_index in range(len(self._port_spec.models)):
             if device_index not in self._connected:
-                candidates = self._find_candidates(device_index, inputs, outputs, is_first_scan)
+                candidates = self._find_candidates(device_index, units, is_first_scan)
                 self._connect_any(device_index, candidates, is_first_scan)
 
     @property
@@ -96,13 +102,13 @@ class Connector:
             except ConnectionError:
                 self._disconnect(device_index)
 
-    def _find_candidates(
-        self, device_index: int, inputs: list[Port], outputs: list[Port], is_first_scan: bool
-    ) -> list[Candidate]:
+    def _find_candidates(self, device_index: int, units: list[catalog.Unit], is_first_scan: bool) -> list[Candidate]:
         spec = self._port_spec
         requested_model = spec.models[device_index]
         if not spec.has_named_ports:
-            return self._detect_controllers(requested_model, inputs, outputs)
+            return [
+                (unit.model, (unit.input, unit.output)) for unit in self._assignment.get_choices(device_index, units)
+            ]
         try:
             pair = find_named_pair(self._ports, spec.in_port, spec.out_port, self._last_pairs.get(device_index))
         except ValueError:
@@ -111,17 +117,17 @@ class Connector:
             return []
         return [(guess_model(pair, requested_model), pair)]
 
-    def _detect_controllers(
-        self, requested_model: Model | None, inputs: list[Port], outputs: list[Port]
-    ) -> list[Candidate]:
-        """Return the controllers that can be recognised by the names of their ports."""
-        candidates: list[Candidate] = []
-        for unit in catalog.find_units(inputs, outputs):
-            # A bridge's copy of a controller's ports lingers under another API after the controller is unplugged.
-            is_on_same_api = self._apis.get(unit.model, unit.input.api) == unit.input.api
-            if is_on_same_api and requested_model in (None, unit.model):
-                candidates.append((unit.model, (unit.input, unit.output)))
-        return candidates
+    def _is_on_usual_api(self, unit: catalog.Unit) -> bool:
+        """A bridge's copy of a controller's ports lingers under another API after the controller is unplugged."""
+        return self._apis.get(unit.model, unit.input.api) == unit.input.api
+
+    def _clear_the_way(self, device_index: int, pair: PortPair) -> None:
+        """Take some ports out of any other slot, and any other ports out of this slot."""
+        for index, (connected_pair, connection) in list(self._connected.items()):
+            if (index == device_index) != (connected_pair == pair):
+                del self._connected[index]
+                connection.attach(None)
+                self._on_loss(index)
 
     def _connect_any(self, device_index: int, candidates: list[Candidate], is_first_scan: bool) -> None:
         """Connect the first candidate that is free and works."""
@@ -160,6 +166,7 @@ class Connector:
         connection.attach(hardware, has_answered)
         self._connected[device_index] = pair, connection
         self._last_pairs[device_index] = pair
+        self._assignment.record(device_index, catalog.Unit(likely_model or model, input, output))
         self._apis[model] = input.api
         self._retry_at.pop((device_index, pair), None)
         return model

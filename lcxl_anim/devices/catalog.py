@@ -31,6 +31,15 @@ class Unit(NamedTuple):
     input: Port
     output: Port
 
+    @property
+    def address(self) -> tuple[object, ...]:
+        """What tells it from other controllers when it is plugged in again.
+
+        ALSA numbers ports in the order of plugging in, but reveals the USB socket. Other systems give only a name.
+        """
+        port = self.input
+        return (self.model, port.socket) if port.socket else (self.model, port.name, port.nth)
+
 
 def get_model(id: str) -> Model:
     return MODELS[validate.choice("device", id, MODELS)]
@@ -71,6 +80,12 @@ def find_units(inputs: list[Port], outputs: list[Port], port_pattern: str | None
                 units += [Unit(model, *pair) for pair in zip(model_inputs, model_outputs, strict=False)]
                 break  # JACK may list ALSA's devices a second time.
     return units
+
+
+def number_units(units: list[Unit], model: Model) -> dict[int, Unit]:
+    """Return the controllers of one model by their numbers, which are what "launchpad-x:2" refers to."""
+    of_model = [unit for unit in units if unit.model is model]
+    return dict(enumerate(sorted(of_model, key=lambda unit: unit.input.socket), 1))
 
 
 def _select_ports(ports: list[Port], model: Model, api: str, pattern: str) -> list[Port]:

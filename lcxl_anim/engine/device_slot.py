@@ -19,31 +19,41 @@ ANGLES = ("0", "90", "180", "270")  # What may follow "@" in a device id. The in
 
 
 class DeviceSpec(NamedTuple):
-    """What a device id, such as "launchpad-x@90", asks for."""
+    """What a device id, such as "launchpad-x:2@90", asks for."""
 
     model: Model | None  # None stands for whichever model is plugged in.
     quarter_turns: int = 0  # Clockwise.
+    number: int | None = None  # Which of several controllers of that model it is, counted from 1.
 
 
 def parse_device_specs(device: object) -> tuple[DeviceSpec, ...]:
     """Parse a `device` argument, which is an id, None, or a list of those."""
     ids = device if isinstance(device, list | tuple) else [device]
     validate.integer("the number of devices", len(ids), 1, MAX_DEVICES)
-    return tuple(map(_parse_device_spec, ids))
+    specs = tuple(map(_parse_device_spec, ids))
+    numbered = [f"{spec.model.id}:{spec.number}" for spec in specs if spec.model and spec.number]
+    for id in numbered:
+        if numbered.count(id) > 1:
+            raise ValueError(f"{id} is given twice, but one controller cannot be in two places")
+    return specs
 
 
 def _parse_device_spec(id: object) -> DeviceSpec:
     if id is None:
         return DeviceSpec(None)
     name, separator, angle = str(id).partition("@")
-    model = get_model(name)
+    model_id, colon, digits = name.partition(":")
+    model = get_model(model_id)
+    if colon and not (digits.isdecimal() and 1 <= int(digits) <= MAX_DEVICES):
+        raise ValueError(f"in {id!r}, the colon must be followed by a controller's number, as in {model_id}:2")
+    number = int(digits) if colon else None
     if not separator:
-        return DeviceSpec(model)
+        return DeviceSpec(model, 0, number)
     if model.surface.rows != model.surface.cols:
         raise ValueError(f"only a Launchpad can be rotated, so write {name!r} and not {id!r}")
     if angle not in ANGLES:
         raise ValueError(f"unknown angle in {id!r}: a Launchpad can be rotated by @90, @180 or @270, clockwise")
-    return DeviceSpec(model, ANGLES.index(angle))
+    return DeviceSpec(model, ANGLES.index(angle), number)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +63,7 @@ class DeviceSlot:
     device_index: int  # Its index in `show.devices`.
     model: Model
     quarter_turns: int = 0  # Clockwise.
+    number: int | None = None  # The number in its id, if that has one.
 
     @cached_property
     def surface(self) -> Surface:
@@ -84,7 +95,8 @@ class DeviceSlot:
 def make_slots(device_specs: tuple[DeviceSpec, ...]) -> list[DeviceSlot]:
     """Return a slot for each spec. One that names no model starts with the default model."""
     return [
-        DeviceSlot(index, spec.model or DEFAULT_MODEL, spec.quarter_turns) for index, spec in enumerate(device_specs)
+        DeviceSlot(index, spec.model or DEFAULT_MODEL, spec.quarter_turns, spec.number)
+        for index, spec in enumerate(device_specs)
     ]
 
 
@@ -93,11 +105,15 @@ def find_device_index(device: object, slots: Sequence[DeviceSlot]) -> int:
     if not isinstance(device, str):
         return validate.integer("device, unless it is an id,", device, 0, len(slots) - 1)
     ids = dict.fromkeys(slot.model.id for slot in slots)
-    id = validate.choice("device in this show:", device.partition("@")[0], ids)
-    quarter_turns = _parse_device_spec(device).quarter_turns
-    with_same_model = [index for index, slot in enumerate(slots) if slot.model.id == id]
-    with_same_angle = [index for index in with_same_model if slots[index].quarter_turns == quarter_turns]
+    id = validate.choice("device in this show:", device.partition("@")[0].partition(":")[0], ids)
+    spec = _parse_device_spec(device)
+    with_same_model = [
+        index for index, slot in enumerate(slots) if slot.model.id == id and spec.number in (None, slot.number)
+    ]
+    with_same_angle = [index for index in with_same_model if slots[index].quarter_turns == spec.quarter_turns]
     matches = with_same_angle or with_same_model
+    if not matches:
+        raise ValueError(f"this show has no device {device!r}")
     if len(matches) > 1:
         choices = " or ".join(map(str, matches))
         raise ValueError(f"this show has more than one {id}: give its index in show.devices, {choices}")

@@ -81,7 +81,7 @@ def _convert_latency_flag(milliseconds: float) -> float:
 
 _make_port_info = partial(SettingInfo, metavar="TEXT", check=_check_port)
 _DEVICE = SettingInfo(
-    "A model id; repeat it for several. Add @90, @180 or @270 for a rotated Launchpad.",
+    "A model id; repeat it for several. Add :2 for the second of that model, or @90, @180 or @270 if it is rotated.",
     "ID",
     flag_type=list[str] | None,
     from_flag=lambda ids: ids or None,
@@ -163,7 +163,8 @@ class Settings:
 
     @property
     def port_spec(self) -> PortSpec:
-        return PortSpec(self.models, self.in_port, self.out_port)
+        numbers = tuple(spec.number for spec in self.device_specs)
+        return PortSpec(self.models, self.in_port, self.out_port, numbers)
 
     @property
     def needs_ports(self) -> bool:

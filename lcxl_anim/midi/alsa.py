@@ -17,17 +17,33 @@ DRAIN_TIMEOUT = 12
 
 def get_plug_id(port_name: str) -> int | None:
     """Return a number that changes each time a port's device is plugged in, even if its name stays the same."""
-    address = re.search(r" (\d+):\d+$", port_name)
-    if not address:
+    card = _get_card(port_name)
+    if card is None:
         return None
-    client = int(address[1])
-    if not FIRST_CARD_CLIENT <= client < FIRST_PROGRAM_CLIENT:
-        return None
-    card = (client - FIRST_CARD_CLIENT) // CLIENTS_PER_CARD
     try:
         return os.stat(f"/dev/snd/midiC{card}D0").st_ino
     except OSError:
         return None
+
+
+def get_socket(port_name: str) -> str:
+    """Return the address of the USB socket that a port's device is in, such as "1-2.4", or "" if that is unknown."""
+    card = _get_card(port_name)
+    if card is None:
+        return ""
+    try:
+        interface = os.readlink(f"/sys/class/sound/card{card}/device")
+    except OSError:
+        return ""
+    return Path(interface).name.partition(":")[0]
+
+
+def _get_card(port_name: str) -> int | None:
+    """Return the number of a port's sound card, or None if the port belongs to a program."""
+    address = re.search(r" (\d+):\d+$", port_name)
+    if not address or not FIRST_CARD_CLIENT <= int(address[1]) < FIRST_PROGRAM_CLIENT:
+        return None
+    return (int(address[1]) - FIRST_CARD_CLIENT) // CLIENTS_PER_CARD
 
 
 def get_subscribers(client_name: str) -> set[str]:

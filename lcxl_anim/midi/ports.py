@@ -28,6 +28,7 @@ class Port(NamedTuple):
     nth: int = 0  # Its index among the ports with this name.
     name_count: int = 1  # How many ports have this name. When one goes there is no telling which, so all count as new.
     plug_id: int = 0  # This changes when its device is plugged in again, on systems that reveal that.
+    socket: str = ""  # The USB socket that its device is in, on systems that reveal that.
 
 
 Claim = tuple[Direction, Port]  # A port that a show holds open.
@@ -222,13 +223,17 @@ def _read_ports(scanner: Client, known: list[Port]) -> list[Port]:
     names = scanner.get_port_names()
     if api == "Windows":  # It ends each name with its index in the list, which changes as other devices come and go.
         names = [re.sub(r" \d+$", "", name) for name in names]
-    known_plug_ids = {port.name: port.plug_id for port in known}
+    known_by_name = {port.name: port for port in known}
     ports = []
     for index, name in enumerate(names):
-        plug_id = alsa.get_plug_id(name) if api == "ALSA" else None
-        # A device's file goes a moment before its ports do. They keep their id, so that they do not look new.
-        plug_id = plug_id or known_plug_ids.get(name, 0)
-        ports.append(Port(api, name, nth=names[:index].count(name), name_count=names.count(name), plug_id=plug_id))
+        port = Port(api, name, nth=names[:index].count(name), name_count=names.count(name))
+        if api == "ALSA":
+            # A device's files go a moment before its ports do. They keep what they had, so that they do not look new.
+            before = known_by_name.get(name, port)
+            port = port._replace(
+                plug_id=alsa.get_plug_id(name) or before.plug_id, socket=alsa.get_socket(name) or before.socket
+            )
+        ports.append(port)
     return ports
 
 

@@ -54,6 +54,7 @@ class World:
         self.slept = 0.0  # The seconds for which the computer has been suspended. Only the wall clock counts them.
         self.more_apis = []
         self.has_plug_ids = False  # Whether /dev/snd is visible, so that a replug can be detected there.
+        self.sockets = {}  # The USB socket of each port, by its name, as Linux reveals it.
         self.failing_scans = 0  # How many of the next attempts to list the ports will fail.
         self.before_open = lambda: None  # This is called between listing the ports and opening one.
 
@@ -65,6 +66,7 @@ class World:
         patch.setattr("lcxl_anim.midi.binding.load", lambda: self)
         patch.setattr("lcxl_anim.midi.thread.call_later", self._call_later)
         patch.setattr("lcxl_anim.midi.alsa.get_plug_id", self._get_plug_id)
+        patch.setattr("lcxl_anim.midi.alsa.get_socket", lambda name: self.sockets.get(name, ""))
         for module in ("show", "cli.modes"):
             patch.setattr(f"lcxl_anim.{module}.Timer", self)
         patch.setattr("lcxl_anim.engine.engine.Engine.start", lambda engine: self._start(engine))
