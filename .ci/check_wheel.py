@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 import tomllib
+import wave
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -51,16 +52,19 @@ def check(folder: Path, python: str, git: bool, lowest: bool) -> None:
     run(command, "run", "song", "--virtual", "--seconds", 1)
     run(command, "render", "plasma", "-o", "plasma.gif", "--beats", 0.5)
     assert (folder / "plasma.gif").read_bytes().startswith(b"GIF89a")
-    run(scripts / "python", "-c", "import link, numpy, soundfile; soundfile.write('a.flac', numpy.zeros(9000), 44100)")
-    run(command, "render", "spectrum", "-o", "a.mp4", "--audio", "a.flac", "--size", 320)
+    run(scripts / "python", "-c", "import link")
+    with wave.open(str(folder / "a.wav"), "wb") as audio:
+        audio.setparams((1, 2, 44100, 0, "NONE", ""))
+        audio.writeframes(bytes(18000))
+    run(command, "render", "spectrum", "-o", "a.mp4", "--audio", "a.wav", "--size", 320)
     assert b"avc1" in (folder / "a.mp4").read_bytes()
     assert "3.14159" in run(command, "live", "--virtual", typed="show.play(lambda f: None); np.pi\nexit\n")
     run(scripts / "python", "-c", PANEL)
     print(
         "The installed package works on",
         run(scripts / "python", "--version").strip(),
-        "(lowest)" * lowest,
-        "(git)" * git,
+        "(lowest)" if lowest else "",
+        "(git)" if git else "",
     )
 
 
