@@ -7,6 +7,7 @@ which leaves space for accents and descenders.
 import io
 import re
 import unicodedata
+import warnings
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -22,6 +23,11 @@ Bits = NDArray[np.bool_]
 MIN_SIZE = 5  # The size of the tiny font below, which has only capitals.
 MIN_OUTLINE_SIZE = 7  # Any smaller size becomes `MIN_SIZE`.
 MAX_FILE_BYTES = 64 << 20
+MAX_BITMAP_POINTS = 160  # Emoji fonts have pictures of one large size, such as 109 points. None is larger than this.
+NO_RIGHT_TO_LEFT = (
+    "Hebrew and Arabic are drawn backwards, because Pillow has not found the library FriBiDi. Install libfribidi0 on "
+    "Linux, fribidi from Homebrew on macOS, or fribidi.dll on Windows"
+)
 
 # At five rows, as on an XL's pads, an outline font's digits cannot be told apart, and two do not fit on the grid.
 # So ASCII has a tiny font for that size. Each glyph lists its columns from the left, as base-32 digits whose highest
@@ -76,6 +82,7 @@ def render_line(text: str, size: int, font: FontFile | None = None) -> TextBitma
     """Render one line of text, with capitals that are `size` rows tall."""
     text = unicodedata.normalize("NFC", text.translate(_LOOKALIKES))
     if font is not None:  # Draw the line in one piece, since the font's script may join its letters.
+        _warn_if_direction_is_lost(text)
         return _trim(_rasterize(text, size, font), size)
     if size == MIN_SIZE:
         text = text.upper()
@@ -156,6 +163,8 @@ def _rasterize(text: str, size: int, font: FontFile | None) -> Bits:
     from PIL import Image, ImageDraw
 
     face = _load_face(font, size)
+    if face.size > _get_max_points(size):
+        return _rasterize_and_shrink(text, size, face)
     marked_text = "H    " + text
     image = Image.new("1", (int(face.getlength(marked_text)) + 2 * size, 5 * size))
     ImageDraw.Draw(image).text((size, 3 * size), marked_text, fill=1, font=face, anchor="ls")
@@ -165,6 +174,37 @@ def _rasterize(text: str, size: int, font: FontFile | None) -> Bits:
     left = min(lit_columns, default=0)
     right = max(lit_columns, default=-1) + 1
     return bits[baseline - 2 * size : baseline + size, left:right]
+
+
+def _rasterize_and_shrink(text: str, size: int, face: Any) -> Bits:
+    """Draw text in a font that has only a far larger size, and shrink it to the height of the capitals.
+
+    A pixel is lit where the picture is opaque and not dark, which keeps the eyes and the mouth of a face.
+    """
+    from PIL import Image, ImageDraw
+
+    _, _, right, bottom = face.getbbox(text)
+    image = Image.new("RGBA", (max(right, 1), max(bottom, 1)))
+    ImageDraw.Draw(image).text((0, 0), text, font=face, embedded_color=True)
+    image = image.crop(image.getbbox())
+    width = max(round(image.width * size / image.height), 1)
+    pixels = np.asarray(image.resize((width, size), Image.Resampling.BOX))
+    is_lit = (pixels[..., 3] >= 128) & (pixels[..., :3].max(axis=2) >= 160)
+    bits: Bits = np.pad(is_lit, ((size, size), (0, 0)))
+    return bits
+
+
+def _get_max_points(size: int) -> int:
+    """Return the largest point size at which a bitmap font is drawn as it is."""
+    return 2 * size + 32
+
+
+def _warn_if_direction_is_lost(text: str) -> None:
+    from PIL import features
+
+    is_right_to_left = any(unicodedata.bidirectional(character) in ("R", "AL") for character in text)
+    if is_right_to_left and not features.check_feature("raqm"):
+        warnings.warn(NO_RIGHT_TO_LEFT, stacklevel=1)
 
 
 @lru_cache(maxsize=64)
@@ -178,7 +218,7 @@ def _load_face(font: FontFile | None, size: int) -> Any:
     data = _read_font(font)
     face = None
     smaller = range(2 * size, 0, -1)
-    larger = range(2 * size + 1, 2 * size + 33)
+    larger = range(2 * size + 1, max(_get_max_points(size), MAX_BITMAP_POINTS) + 1)
     for points in (*smaller, *larger):
         try:
             face = ImageFont.truetype(io.BytesIO(data), points)

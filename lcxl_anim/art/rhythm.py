@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import bisect
 import math
+import re
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -18,6 +19,7 @@ from .waves import Values
 MAX_STEPS = 4096
 _SYMBOL_VALUES = {"x": 1.0, "X": 1.0, "o": 0.5, ".": 0.0, "-": 0.0, "_": 0.0}
 _SEPARATORS = " |\t\r\n"  # These only make a pattern easier to read.
+_NOTE_NAME = re.compile(r"[a-g][#bs♯♭]?-?\d", re.IGNORECASE)
 _EPSILON = 1e-9  # This keeps a rounding error from putting a position just before the step that it is on.
 
 
@@ -131,7 +133,9 @@ def get_hits(rhythm: Rhythm) -> Hits:
     return rhythm._hits  # noqa: SLF001
 
 
-def steps(pattern: str | Sequence[Color], step: float = 0.25, *, swing: float = 0, glide: bool = False) -> Rhythm:
+def steps(
+    pattern: str | Sequence[Color | None], step: float = 0.25, *, swing: float = 0, glide: bool = False
+) -> Rhythm:
     """Make a rhythm from text, or from a list of numbers or colours. Call it with a beat for its value.
 
         kick = steps("x..x ..o.")
@@ -139,15 +143,14 @@ def steps(pattern: str | Sequence[Color], step: float = 0.25, *, swing: float = 
         f.leds[:] = tint(f.beat) * kick.envelope(f.beat)
 
     In text, "x" is a hit (1), "o" is a soft hit (0.5) and "." is a rest (0). Spaces and "|" are ignored.
+    In a list, 0 or None is a rest, and a list of note numbers is a chord.
     `step` is the length of a step in beats, a sixteenth note by default.
     `swing` delays every second step by that fraction of a step, up to 0.9. A third gives triplets.
     With `glide`, each value slides into the next.
     """
     if isinstance(pattern, str):
         return Rhythm(_parse_pattern(pattern), step, swing, glide)
-    if any(isinstance(item, str) for item in pattern):
-        return Rhythm([color(item) for item in pattern], step, swing, glide)
-    return Rhythm(np.array(pattern), step, swing, glide)
+    return Rhythm(_parse_items(pattern), step, swing, glide)
 
 
 def euclid(hits: int, length: int, *, step: float = 0.25, offset: int = 0, swing: float = 0) -> Rhythm:
@@ -164,6 +167,23 @@ def euclid(hits: int, length: int, *, step: float = 0.25, offset: int = 0, swing
     offset = validate.integer("offset", offset, -MAX_STEPS, MAX_STEPS)
     is_hit = ((np.arange(length) - offset) * hits) % length < hits
     return Rhythm(is_hit, step, swing, glide=False)
+
+
+def _parse_items(pattern: Sequence[Any]) -> ArrayLike:
+    """Turn a list of numbers, colours, chords and rests into an array with one row for each step."""
+    validate.integer("the number of steps", len(pattern), 1, MAX_STEPS)
+    items = [0 if item is None else item for item in pattern]
+    rows = [np.atleast_1d(item).tolist() or [0] for item in items]  # An empty chord is a rest.
+    for value in (value for row in rows for value in row):
+        if isinstance(value, str) and _NOTE_NAME.fullmatch(value):
+            raise ValueError(f"steps takes notes as numbers, such as 60 for middle C, and not as names like {value!r}")
+    if any(isinstance(item, str) for item in items):
+        return np.array([color(item) for item in items])
+    if all(np.ndim(item) == 0 for item in items):
+        return np.array(items)
+    # A smaller chord repeats its last note, which `f.note` plays only once.
+    width = max(map(len, rows))
+    return np.array([row + row[-1:] * (width - len(row)) for row in rows])
 
 
 def _parse_pattern(pattern: str) -> list[float]:

@@ -16,6 +16,7 @@ class ClockSender:
         self._jump: Jump | None = None  # The latest jump that the followers know of.
         self._is_playing = False
         self._next_pulse = 0  # The position of the next pulse that plays.
+        self._idle_pulses = 0  # The pulses that have been sent while stopped.
         self._last_pulse_at = -math.inf
 
     def take_due(self, now: float) -> list[bytes]:
@@ -26,6 +27,8 @@ class ClockSender:
             due.append(bytes([PULSE]))
             if self._is_playing:
                 self._next_pulse += 1
+            else:
+                self._idle_pulses += 1
             self._last_pulse_at = max(pulse_at, now - self.period / 2)
             pulse_at = self.next_pulse_time()
         return due
@@ -35,6 +38,11 @@ class ClockSender:
         if self._is_playing:
             return self._clock.time_at(self._next_pulse / PULSES_PER_BEAT)
         return self._last_pulse_at + self.period
+
+    @property
+    def pulses_until_beat(self) -> int:
+        """The pulses between the next one and the next that is on a beat."""
+        return -(self._next_pulse if self._is_playing else self._idle_pulses) % PULSES_PER_BEAT
 
     def get_stop_messages(self) -> list[bytes]:
         """Return the messages that leave the followers stopped."""

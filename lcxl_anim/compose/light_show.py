@@ -51,17 +51,17 @@ def clip(
     return Clip(name, show, _load_colors(palette), loop, layout)
 
 
-def notes(palette: PathLike | None = None, *, layout: Layout = "drum") -> Sketch:
+def notes(palette: PathLike | None = None, *, layout: Layout = "drum", mk2: bool = False) -> Sketch:
     """Light the notes that come in on `midi_in` or the clock port, as a Launchpad would.
 
         main = stack(wash, notes())
 
     Each note lights an LED, and its velocity is an index into the palette. `palette` is the path of a palette file,
-    and `layout` is "drum" or "xy", as in `clip`.
+    and `layout` and `mk2` are as in `clip`. In the "xy" layout, CCs light the buttons around the edge too.
     """
     colors = _load_colors(palette)
     validate.choice("layout", layout, light_show.LAYOUTS)
-    return Notes(colors, light_show.LAYOUTS[layout])
+    return Notes(colors, light_show.map_notes(mk2, layout), light_show.map_edge_ccs(mk2, layout))
 
 
 class Clip(Composite):
@@ -100,19 +100,18 @@ class Clip(Composite):
 class Notes(Overlay):
     """A light show from incoming MIDI, made by `notes`."""
 
-    def __init__(self, colors: Floats, layout: dict[int, int]) -> None:
+    def __init__(self, colors: Floats, for_notes: dict[int, int], for_ccs: dict[int, int]) -> None:
+        """The two dicts turn the numbers that come in into the notes of the drum layout."""
         super().__init__("notes")
         self._colors = colors
-        self._layout = layout
+        self._layouts = {"note": for_notes, "note_off": for_notes, "cc": for_ccs}
 
     def draw(self, runner: PartRunner) -> bool:
         f = runner.frame
         held = f.state.setdefault("velocities", np.zeros(128, np.uint8))
         struck = np.zeros(128, np.uint8)
         for event in f.events:
-            if event.kind not in ("note", "note_off"):
-                continue
-            note = self._layout.get(event.number or 0)
+            note = self._layouts.get(event.kind, {}).get(event.number or 0)
             if note is not None:
                 held[note] = round(127 * event.value)
                 struck[note] = held[note] or struck[note]

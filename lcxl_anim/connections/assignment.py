@@ -21,7 +21,7 @@ class Assignment:
         A controller's number depends on the others of its model. So this waits until enough of them are plugged in,
         and is then done only once.
         """
-        assigned = {}
+        assigned: dict[int, Unit] = {}
         for model in filter(None, set(self._models)):
             wanted = {index: number for index, number in self._numbers.items() if self._models[index] is model}
             numbered = number_units(units, model)

@@ -61,6 +61,7 @@ class Connection:
         self.events: deque[tuple[Event, float, bool]] = deque(maxlen=4096)
         self.on_event: Callable[[Event], None] | None = None  # Called at once, on whichever thread has read the event.
         self.lock = threading.RLock()
+        self._is_muted = False  # True while the ports are being reopened.
         self._listeners: list[Callable[[bytes], None]] = []
         self.driver.start()
 
@@ -82,6 +83,7 @@ class Connection:
         with self.lock:
             old_hardware = self.hardware
             self.hardware = hardware
+            self._is_muted = False
             self._clear()
             if old_hardware:
                 # Hand the old device back, as it may still be there: two with the same name cannot be told apart.
@@ -97,11 +99,11 @@ class Connection:
     def reopen(self, open_ports: Callable[[], ControllerPorts]) -> None:
         """Reopen the same device's ports, and set it up again, as it may have been unplugged meanwhile."""
         if self.hardware:
-            self.hardware.mark_broken()
-            self.hardware.close()
+            self._close_after_reply(self.hardware)
         hardware = open_ports()
         with self.lock:
             self.hardware = hardware
+            self._is_muted = False
             self.outbox.heartbeat.request_reinit()
 
     def offer(self, when: FrameTime, picture: Picture, now: float) -> None:
@@ -225,8 +227,23 @@ class Connection:
         self._controls.set_position(knob, position)
         self._controls.on_turn(knob, position)
 
+    def _close_after_reply(self, hardware: ControllerPorts) -> None:
+        """Close ports that can no longer be trusted.
+
+        On Windows, python-rtmidi deadlocks if a SysEx arrives while an input closes. So send nothing more, and first
+        wait for the reply to a bitmap that is in flight.
+        """
+        with self.lock:
+            hardware.mark_broken()
+            self._is_muted = True
+            deadline = self.driver.get_reply_time() + LAST_REPLY_TIMEOUT
+        while self._timer.now() < deadline < math.inf and self.driver.get_reply_time() < math.inf:
+            self._timer.sleep(QUICK_POLL_INTERVAL)
+            self.poll(self._timer.now())
+        hardware.close()
+
     def _write(self, messages: list[bytes], now: float) -> None:
-        if self.hardware:
+        if self.hardware and not self._is_muted:
             self.hardware.output.send(messages)
         self.emulator.feed(messages, now)
 

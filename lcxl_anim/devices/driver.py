@@ -37,6 +37,7 @@ class Driver(ABC):
         self.rate = model.rate
         self.queued: list[Step] = []
         self.is_paused = False  # True while the device is in a mode that does not show the host's colours.
+        self.is_blacked_out = False  # True during a blackout, which also hides what commands have put on the screen.
         self.is_closing = False  # True once the show is closing. Nothing new may start, whatever the device reports.
         self.shown = self.quantize(np.zeros((len(model.surface.leds), 3), np.float32))  # The levels on the device.
         self._is_unconfirmed = np.zeros(len(self.shown), bool)  # True for LEDs whose changes may not have arrived.

@@ -283,6 +283,7 @@ class Renderer:
         if now < when.due < now + SEND_TOLERANCE and not when.is_on_beat:
             when = when._replace(due=now)  # So short a wait is not worth another wake-up.
         for slot, connection, picture in zip(self.canvas.slots, self.connections, pictures, strict=True):
+            connection.driver.is_blacked_out = self._show.blackout
             connection.offer(when, slot.to_device_order(picture), now)
         self._frame_count += 1
         first = self.connections[0]

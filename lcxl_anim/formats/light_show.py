@@ -18,6 +18,7 @@ TICKS_PER_BEAT = 960  # In the files that are written.
 GRID_NOTES = [[36 + 4 * (7 - row) + col % 4 + 32 * (col // 4) for col in range(8)] for row in range(8)]
 # The first of the eight notes along each edge, which count from the left or from the top.
 EDGES = {"top": 28, "right": 100, "left": 108, "bottom": 116}
+MK2_TOP_CC = 104  # The first of the CCs of the top row on the Launchpad MK2.
 # The note of each side LED, by its name.
 SIDE_LED_NOTES = {f"{edge}{index + 1}": first + index for edge, first in EDGES.items() for index in range(8)} | {
     "logo": 27
@@ -85,6 +86,24 @@ class LightShow:
         """Return the index of each note's last event at or before `beat`."""
         tick = max(math.floor(min(beat, self.length) * self._ticks_per_beat + 1e-6), -1)
         return np.asarray(self._keys.searchsorted(_FIRST_KEYS + tick, "right") - 1)
+
+
+def map_notes(mk2: bool, layout: str) -> dict[int, int]:
+    """Return the drum rack's note for each note of a layout."""
+    return {number: _to_drum_note(number, mk2, layout) for number in LAYOUTS[layout]}
+
+
+def map_edge_ccs(mk2: bool, layout: str) -> dict[int, int]:
+    """Return the drum rack's note for each CC that lights a button on a Launchpad's edge.
+
+    The drum layout has none, except on the MK2, so that a keyboard's ordinary CCs light nothing.
+    """
+    ccs = {}
+    if layout == "xy":
+        ccs = {number: note for number, note in LAYOUTS["xy"].items() if note in SIDE_LED_NOTES.values()}
+    if layout == "xy" or mk2:
+        ccs |= {MK2_TOP_CC + index: EDGES["top"] + index for index in range(8)}
+    return ccs
 
 
 def _to_drum_note(number: int, mk2: bool, layout: str) -> int:

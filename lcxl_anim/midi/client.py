@@ -22,6 +22,7 @@ class Client:
     def __init__(self, module: Any, api: str, direction: Direction, name: str) -> None:
         self.api = api
         self.direction = direction
+        self.repeats_gaps = api == "CoreMIDI" and module.__name__ == "rtmidi"  # See `zero_repeated_gaps`.
         errors: deque[str] = deque(maxlen=1)
         self._errors = errors
         # On Windows and macOS, python-rtmidi's own guess at the encoding garbles names outside ASCII.

@@ -3,7 +3,7 @@
 from collections import deque
 from contextlib import suppress
 
-from ..clock.base import PULSE, ShowClock
+from ..clock.base import PULSE, PULSES_PER_BEAT, ShowClock
 from ..clock.sender import ClockSender
 from ..runtime.notices import Notices
 from . import alsa
@@ -43,12 +43,19 @@ class ClockOut(NamedPort[Output]):
                 self._sender.resend_position()
 
     def get_send_delay(self, seconds: float, now: float) -> float:
-        """Return how long to put off something that stops all of Python for `seconds`, so that no pulse is late."""
+        """Return how long to put off something that stops all of Python for `seconds`, so that no pulse is late.
+
+        If it takes longer than from one pulse to the next, as the XL 3's bitmaps do on Windows, one must be late. It
+        is then allowed only just after each beat, where the late pulse is not one on which a sequencer plays a note.
+        """
         if self._is_looped:
             return 0
         period = self._sender.period
         until_pulse = self._sender.next_pulse_time() - now
         has_just_pulsed = until_pulse > (1 - JUST_AFTER_PULSE) * period  # There will be no better moment than that.
+        pulses_until_beat = self._sender.pulses_until_beat
+        if seconds > period and not (has_just_pulsed and pulses_until_beat == PULSES_PER_BEAT - 1):
+            return max(until_pulse, 0) + pulses_until_beat * period + MAX_HARMLESS_DELAY
         if seconds < MAX_HARMLESS_DELAY or seconds < until_pulse or has_just_pulsed:
             return 0
         return min(max(until_pulse, 0), period) + MAX_HARMLESS_DELAY

@@ -47,9 +47,7 @@ class SharedInput:
         chunks = self._client.receive()
         if not chunks:
             return
-        gaps = [gap for _, gap in chunks]
-        if self._client.api == "CoreMIDI":
-            gaps = zero_repeated_gaps(gaps)
+        gaps = zero_repeated_gaps(chunks) if self._client.repeats_gaps else [gap for _, gap in chunks]
         times = self._timestamper.stamp(gaps, self._time.now())
         for (data, _), seconds in zip(chunks, times, strict=True):
             for message in self._splitter.feed(bytes(data)):

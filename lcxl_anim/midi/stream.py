@@ -3,6 +3,8 @@
 import math
 from collections import deque
 
+from ..clock.base import PULSE
+
 MAX_SYSEX = 4096  # The bytes in the longest SysEx message. A longer one is dropped.
 # The bytes in each kind of message, by its status without the channel.
 _LENGTHS = {0x80: 3, 0x90: 3, 0xA0: 3, 0xB0: 3, 0xC0: 2, 0xD0: 2, 0xE0: 3, 0xF1: 2, 0xF2: 3, 0xF3: 2, 0xF6: 1}
@@ -45,12 +47,22 @@ def _get_length(status: int) -> int | None:
     return _LENGTHS.get(status & 0xF0 if status < 0xF0 else status)
 
 
-def zero_repeated_gaps(gaps: list[float]) -> list[float]:
-    """Replace each gap that repeats the one before with 0.
+def zero_repeated_gaps(chunks: list[tuple[list[int], float]]) -> list[float]:
+    """Return the gap before each chunk, or 0 for a chunk that came in the same packet as the one before.
 
-    CoreMIDI gives every message in a packet the gap of the whole packet, which must count only once.
+    On macOS, python-rtmidi gives every message in a packet the gap of the whole packet, which must count only once.
+    But a steady clock's pulses really do have equal gaps, so a packet is taken to hold one pulse at most.
     """
-    return [0.0 if gap == previous else gap for previous, gap in zip([math.nan, *gaps], gaps, strict=False)]
+    gaps = []
+    packet_gap = math.nan
+    packet_has_pulse = False
+    for data, gap in chunks:
+        is_pulse = data == [PULSE]
+        is_same_packet = gap == packet_gap and not (is_pulse and packet_has_pulse)
+        gaps.append(0.0 if is_same_packet else gap)
+        packet_gap = gap
+        packet_has_pulse = is_pulse or (is_same_packet and packet_has_pulse)
+    return gaps
 
 
 class Timestamper:

@@ -3,10 +3,11 @@
 import codecs
 import inspect
 import os
+import shutil
 import threading
 import traceback
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -118,6 +119,8 @@ def atomic_write(path: PathLike) -> Iterator[BinaryIO]:
     temporary = file.with_name(f".{file.name}.{os.getpid()}.part")
     try:
         with temporary.open("wb") as stream:
+            with suppress(OSError):  # The file may be new, or on a drive that has no permissions.
+                shutil.copymode(file, temporary)
             yield stream
             stream.flush()
             os.fsync(stream.fileno())

@@ -2,12 +2,14 @@
 
 import string
 import unicodedata
+from pathlib import Path
 
 import fontpkg
 import numpy as np
 import pytest
 
 from lcxl_anim import draw
+from tests.support.helpers import require
 
 ALPHABETS = [
     string.ascii_letters.replace("I", "") + "123456789",  # Without serifs, I and l look the same.
@@ -99,3 +101,17 @@ def test_a_font_file_is_read_again_after_it_changes(tmp_path, monkeypatch):
         (tmp_path / "font.ttf").write_bytes(fontpkg.path("inter", style=style).read_bytes())
         pictures.append(draw_text("Hi", font="font.ttf"))
     assert not np.array_equal(*pictures)
+
+
+def test_an_emoji_font_is_shrunk_to_the_size_asked_for():
+    font = Path("/usr/share/fonts/truetype/noto/NotoColorEmoji.ttf")
+    require(font.exists(), "the font Noto Color Emoji")
+    screen = np.zeros((64, 128), np.float32)
+    draw.text(screen, "🔥", size=32, font=font)
+    assert 28 <= screen.any(axis=1).sum() <= 32 and 300 < screen.sum() < 32 * 32
+
+
+def test_right_to_left_text_gives_a_warning_where_pillow_cannot_lay_it_out(monkeypatch):
+    monkeypatch.setattr("PIL.features.check_feature", lambda feature: False)
+    with pytest.warns(UserWarning, match="drawn backwards.*FriBiDi"):
+        draw.text(np.zeros((20, 40), np.float32), "לב", size=11, font=fontpkg.path("inter"))

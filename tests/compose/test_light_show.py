@@ -75,3 +75,29 @@ def test_live_notes_overlay_a_sketch_survive_a_save_and_clear_when_unplugged(wor
 def test_an_unknown_layout_is_an_error():
     with pytest.raises(ValueError, match="the choices are drum, xy"):
         notes(layout="grid")
+
+
+@pytest.mark.parametrize(
+    ("options", "message", "expected"),
+    [
+        ({"layout": "xy"}, "B0 5B 05", ["top1"]),
+        ({"layout": "xy"}, "B0 59 05", ["right1"]),
+        ({"layout": "xy"}, "B0 69 05", ["top2"]),
+        ({"layout": "xy"}, "B0 40 7F", []),
+        ({"mk2": True}, "90 6C 05", ["top1"]),
+        ({"mk2": True}, "B0 68 05", ["top1"]),
+        ({}, "B0 5B 05", []),
+    ],
+)
+def test_live_ccs_light_the_edge_buttons(world, options, message, expected):
+    gear = world.plug("launchpad-x")
+    daw = world.plug(name="DAW 128:0")
+    Show(midi_in="DAW 128").play(notes(**options))
+    world.run(0.1)
+    daw.say(message)
+    world.run(0.1)
+    names = [led.name for led in gear.emulator.model.surface.leds]
+    assert [names[index] for index in np.flatnonzero(gear.leds.any(axis=1))] == expected
+    daw.say(message[:-2] + "00")
+    world.run(0.1)
+    assert not gear.leds.any()

@@ -200,3 +200,12 @@ def test_the_pro_takes_a_full_frame_as_one_whole_grid():
     assert (grid[5:8].hex(), len(grid)) == ("100f00", 309)
     assert grid[8:14] == bytes([0, 0, 0, 0, 63, 0])  # These are the missing corner and LED 1.
     assert side.hex(" ") == "f0 00 20 29 02 10 0b 63 00 3f 00 f7"
+
+
+def test_a_whole_grid_for_the_pro_carries_the_side_light_too():
+    model = MODELS["launchpad-pro"]
+    driver = get_family(model).driver(model)
+    levels = np.full((len(model.surface.leds), 3), 63, np.uint8)
+    all_but_the_side_light = np.flatnonzero([led.number != 99 for led in model.surface.leds])
+    (message,) = driver.encode(levels, all_but_the_side_light)
+    assert message[6:8] == b"\x0f\x00" and message[-4:] == bytes([63, 63, 63, 0xF7])

@@ -1,6 +1,7 @@
 """Saving parameters to the file that `remember` names, and loading them from it."""
 
 import json
+import sys
 
 import numpy as np
 import pytest
@@ -226,3 +227,11 @@ def test_the_fields_that_an_edited_entry_leaves_out_stay_as_they_were(world, pat
     world.run(1)
     assert seen == {"first": 0.5, "glow": value}
     assert read_entries(path)["glow"] == {"value": value, "default": 0.5, "knob": knob}
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such modes")
+def test_a_save_keeps_the_files_mode(world, path):
+    path.touch(0o600)
+    Show(remember=path).play(lambda f: f.param("glow"))
+    world.run(1)
+    assert "glow" in path.read_text() and path.stat().st_mode & 0o777 == 0o600

@@ -1,5 +1,6 @@
 """What a sketch does to its show."""
 
+import numpy as np
 import pytest
 
 from lcxl_anim import Show, render, scenes, sequence
@@ -172,3 +173,15 @@ def test_a_sketch_that_overrides_a_manual_setting_gets_a_notice(world, capsys):
     show.brightness = 0.77
     world.run(1)
     assert "it sets the brightness itself" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("temporary", [False, True])
+def test_a_blackout_hides_a_held_bitmap_until_it_ends(world, temporary):
+    gear = world.plug("lcxl3")
+    show = Show()
+    show.device.bitmap(np.ones((64, 128)), temporary=temporary)
+    for is_blackout in (False, True, False):
+        show.blackout = is_blackout
+        world.run(0.4)
+        gear.advance()
+        assert gear.emulator.screen.sum() == (0 if is_blackout else 64 * 128)

@@ -193,12 +193,14 @@ def test_blocking_sends_do_not_delay_clock_pulses(world, id, bpm):
     synth.log.clear()
     world.run(5)
     clock = show._engine.clock
-    late = [(clock.beat_at(time) * 24 + 0.01) % 1 * 2.5 / bpm for time, _ in synth.log]
-    assert np.percentile(late, 95) < (0.0015 if bpm < 150 else 0.006)  # At 180 BPM a bitmap outlasts a pulse.
+    pulses = [round(clock.beat_at(synth.log[0][0]) * 24) + index for index in range(len(synth.log))]
+    delays = [time - clock.time_at(pulse / 24) for (time, _), pulse in zip(synth.log, pulses, strict=True)]
+    late = [pulse % 24 for pulse, delay in zip(pulses, delays, strict=True) if delay > 0.005]
+    assert set(late) <= {1, 2}  # A bitmap outlasts a pulse or two, but none that is on a sixteenth.
     if id == "lcxl3":
-        assert show.stats.screen_fps > 8
+        assert show.stats.screen_fps == pytest.approx(bpm / 60, abs=0.6)
     else:
-        assert show.stats.led_fps > 45
+        assert show.stats.led_fps > 45 and not late
 
 
 @pytest.mark.parametrize("pulses", [29, 34, 40])
@@ -211,3 +213,20 @@ def test_a_start_between_beats_is_shown_at_once_while_the_source_plays(world, pu
     daw.say("FA", "F8")
     world.run(0.002)
     assert frames[-1].beat == 0
+
+
+@on("macos")
+@pytest.mark.parametrize("binding", ["rtmidi", "supriya_midi"])
+def test_pulses_with_equal_gaps_keep_their_times_when_they_are_read_together(world, binding):
+    world.__name__ = binding
+    daw = world.plug(name="DAW")
+    show = Show(virtual=True, clock="DAW")
+    world.time = start = 1024.0
+    period = 1 / 64  # The sums of this are exact, as the timestamps of a DAW on a Mac are.
+    daw.say("FA")
+    for pulse in range(400):
+        daw.say("F8", at=start + pulse * period)
+        if pulse % 20 < 15:  # Otherwise a slow frame keeps us from reading.
+            world.run(start + (pulse + 0.1) * period - world.time)
+            assert pulse < 50 or show.bpm == pytest.approx(160, abs=0.01)
+        world.time = start + (pulse + 1) * period

@@ -385,3 +385,24 @@ def test_the_loss_and_the_return_of_the_port_are_reported(world, capsys):
         change()
         world.run(2)
         assert capsys.readouterr().err.count(words) == 1
+
+
+@pytest.mark.parametrize(
+    ("pattern", "expected"),
+    [
+        ([60, None, 62, None], [(0, 60), (2, 62)]),
+        ([[60, 64], 0, None, []], [(0, 60), (0, 64)]),
+        ([[60, 64, 67], [62, 65], 72, None], [(0, 60), (0, 64), (0, 67), (1, 62), (1, 65), (2, 72)]),
+    ],
+)
+def test_rests_and_chords_of_any_size_play(world, pattern, expected):
+    synth = Synth(world)
+    melody = steps(pattern, step=1)
+    synth.play(lambda f: f.note(melody(f.beat), when=melody), to=3.9)
+    assert [(round(beat), note.number) for beat, note in zip(synth.beats(), synth.notes(), strict=True)] == expected
+
+
+@pytest.mark.parametrize("pattern", [["c4", "e4"], [60, "F#3"], [["c4", "e4"], None]])
+def test_note_names_are_refused_with_advice(pattern):
+    with pytest.raises(ValueError, match="as numbers, such as 60"):
+        steps(pattern)

@@ -1,5 +1,6 @@
 """Finding, opening and closing ports on each MIDI system."""
 
+import math
 import threading
 
 import pytest
@@ -163,3 +164,20 @@ def test_with_no_binding_it_says_why_nothing_is_found(capsys):
     assert "no MIDI library could be loaded" in capsys.readouterr().err
     with pytest.raises(ValueError, match="no MIDI library could be loaded"):
         Show(clock="IAC")
+
+
+@on("windows")
+def test_ports_are_not_reopened_while_the_reply_to_a_bitmap_is_on_its_way(world):
+    gear = world.plug("lcxl3")
+    show = Show()
+    show.play(lambda f: f.screen.fill(f.t % 1))
+    screen = show._engine.connections[0].driver.screen
+    world.run(1)
+    while not world.time - 0.05 < screen.sent_at < math.inf:
+        world.run(0.001)
+    acknowledged = screen.bitmaps_acknowledged
+    world.slept += 3600
+    show._engine._reconnect()
+    assert screen.bitmaps_acknowledged == acknowledged + 1
+    world.run(2)
+    assert screen.bitmaps_acknowledged > acknowledged + 5 and gear.emulator.is_in_daw_mode

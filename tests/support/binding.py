@@ -87,7 +87,7 @@ class Client:
                 self._on_error(0, "the device is gone", None)
             return
         if self.api == WINDOWS and message[0] == 0xF0:  # A SysEx blocks the caller, and all of Python with it.
-            world.time = max(world.time, gear.free_at) + max(0.0003, 0.016 * len(message) / 1225)
+            world.time = max(world.time, gear.free_at) + max(0.0003, 0.0375 * len(message) / 1225)
         gear.receive(bytes(message), ALSA_BUFFER_BYTES if self.api == ALSA else math.inf)
 
     def close_port(self):
@@ -119,7 +119,7 @@ class Client:
         self._last_arrival = time
         for index, message in enumerate(packet):
             if len(self._queue) < self._queue_size:
-                has_gap = index == 0 or self.api == COREMIDI
+                has_gap = index == 0 or (self.api == COREMIDI and self.world.__name__ == "rtmidi")
                 self._queue.append((list(message), gap if has_gap else 0.0))
             elif self.world.__name__ == "supriya_midi":
                 try:

@@ -50,11 +50,11 @@ class RgbDriver(Driver):
     def _encode_whole_grid(self, levels: Bytes, leds: NDArray[np.intp]) -> list[bytes]:
         """Return a frame as a whole 10 x 10 grid, followed by the side light if that has changed.
 
-        Only the Pro needs this, as it has more LEDs than its usual message holds.
+        Only the Pro needs this, as it has more LEDs than its usual message holds. On Novation's firmware the
+        side light needs a message of its own. The light-show firmware also takes it from the grid's last entry.
         """
         grid = np.zeros((100, 3), np.uint8)
         grid[self._numbers] = levels
-        grid[SIDE_LIGHT] = 0
         messages = [self.model.header + SET_WHOLE_GRID + grid.tobytes() + b"\xf7"]
         side_light = leds[self._numbers[leds] == SIDE_LIGHT]
         if len(side_light):

@@ -31,7 +31,9 @@ def _make_bottom_row(name: str, *, row: float, first_cc: int, is_round: bool, si
 
 
 _LOGO = make_side_button("logo", -1, 8, 99, is_round=False, size=11, kind="lamp")
-_SECOND_PORT_PATTERN = r"MIDI(IN|OUT)2|(Launchpad (X|Mini MK3)).* (MIDI 2|(LPX|LPMiniMK3) MI)"
+_SECOND_PORT_PATTERN = (
+    r"MIDI(IN|OUT)2|(LPX|LPMiniMK3) MIDI (In|Out)|(Launchpad (X|Mini MK3)).* (MIDI 2|(LPX|LPMiniMK3) MI)"
+)
 
 _MODELS = [
     RgbModel(

@@ -185,7 +185,7 @@ class Xl3Driver(Driver):
         self._bitmaps_confirmed = self.screen.bitmaps_sent
 
     def handle_frame_due(self, when: FrameTime, screen: Floats | None) -> None:
-        self.screen.offer(screen, when)
+        self.screen.offer(screen, when, self.is_blacked_out)
 
     def announce(self, control: ControlId, name: str, value: str) -> None:
         for element in self._elements.values():

@@ -72,10 +72,12 @@ class Screen:
         self._packed_picture: Floats | None = None  # The picture that was packed last, which need not be packed again.
         self._is_on_beat = False  # True if `picture` was drawn for a beat.
         self._next_beat_due = math.inf
+        self._hides_pinned = False  # True if `picture` is a blackout.
 
-    def offer(self, picture: Floats | None, when: FrameTime) -> None:
+    def offer(self, picture: Floats | None, when: FrameTime, hides_pinned: bool) -> None:
         """Take a frame's picture, in place of any that has not been sent."""
         self.picture = picture
+        self._hides_pinned = hides_pinned
         self._is_on_beat = when.is_on_beat
         self._next_beat_due = when.next_beat_due
 
@@ -104,7 +106,7 @@ class Screen:
             self._forget_bitmap()
         if not self._is_on_beat and now < self._next_beat_due < now + max(self._recent_delays) + REPLY_JITTER:
             return []  # The bitmap would still be in flight when the beat's picture is due.
-        if self.pinned:
+        if self.pinned and not self._hides_pinned:
             self._packed_picture = None
             return self._show_bitmap(self.pinned, now)
         if self.picture is None:
