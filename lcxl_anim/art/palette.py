@@ -8,7 +8,7 @@ from .arrays import Bytes, Floats, make_read_only
 GAMMA = 2.2
 MAX_GRAY_SPREAD = 0.05  # A colour counts as grey if its channels differ by less than this.
 
-# These are converted to arrays once, since `to_drive` runs on every frame.
+# numpy multiplies by a float32 array sooner than by a Python number, and `to_drive` runs on every frame.
 _GAMMA = np.array(GAMMA, np.float32)
 _HALF = np.array(0.5, np.float32)
 _MAX_LEVELS = {level: np.array(level, np.float32) for level in (63, 127)}
@@ -42,7 +42,8 @@ def to_drive(colors: Floats, max_level: int) -> Bytes:
 
 DRIVE = np.frombuffer(bytes.fromhex(_LEVELS), np.uint8).reshape(128, 3)  # The palette as drive levels.
 PALETTE = make_read_only(from_drive(DRIVE, 255))  # The palette as screen colours.
-_HUE_PENALTY = np.where(np.ptp(DRIVE, axis=1) > 0, 9.0, 0.0)  # It is more than any distance between two colours.
+# This is added to the distance of each tinted entry when a grey is matched. It is more than any real distance.
+_HUE_PENALTY = np.where(np.ptp(DRIVE, axis=1) > 0, 9.0, 0.0)
 
 
 def find_nearest_index(colors: Floats) -> Bytes:

@@ -22,9 +22,14 @@ class FrameTime(NamedTuple):
     keyframe_at: float = math.inf  # The time of the next hit. This frame comes before that hit, or is on it.
 
     @property
+    def is_held(self) -> bool:
+        """True if seconds pass in this frame, but the position stands still."""
+        return self.since == self.beat
+
+    @property
     def is_on_beat(self) -> bool:
         """True if the frame has just arrived at a whole beat."""
-        return self.beat % 1 == 0 and self.since != self.beat
+        return self.beat % 1 == 0 and not self.is_held
 
 
 class Instant(NamedTuple):

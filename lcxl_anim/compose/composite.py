@@ -169,14 +169,14 @@ def check_sketch(sketch: Any) -> Sketch:
     return result
 
 
-def make_children(sketches: Iterable[Sketch], shares_repeats: bool = True) -> list[Child]:
-    """Number the sketches that have the same name. With `shares_repeats`, a sketch that is given twice is one part."""
+def make_children(sketches: Iterable[Sketch], is_repeat_same_part: bool = True) -> list[Child]:
+    """Number the sketches that have the same name. With `is_repeat_same_part`, a sketch that is given twice is one part."""
     children = []
     numbers: dict[str, dict[int, int]] = {}
     for index, sketch in enumerate(sketches):
         name = get_name(sketch)
         namesakes = numbers.setdefault(name, {})
-        key = id(sketch) if shares_repeats else index
+        key = id(sketch) if is_repeat_same_part else index
         number = namesakes.setdefault(key, len(namesakes))
         children.append(Child(name, number, sketch))
     return children

@@ -34,7 +34,7 @@ def stack(*sketches: Sketch, blend: Blend = "over", name: str | None = None) -> 
 
 
 def find_layer(sketch: Sketch) -> Blended | None:
-    """Return what `layer` made, if that is what the sketch is under any decorators."""
+    """Return the `Blended` that a sketch is, or that its decorators wrap. Return None for any other sketch."""
     inner = inspect.unwrap(sketch)
     return inner if isinstance(inner, Blended) else None
 
@@ -50,7 +50,10 @@ class Blended(Wrapper, Overlay):
         self.opacity = opacity
 
     def draw(self, runner: PartRunner) -> bool:
-        """Draw a layer that is inside another layer. The runner applies the outermost one's style itself."""
+        """Draw the inner one in `layer(layer(sketch, "add"), "mask")`.
+
+        This is not called for the outer one, as the runner reads its blend and its opacity and applies them itself.
+        """
         top = runner.run_inside(self.sketch, runner.context)
         if top:
             runner.put(blend_pictures(runner.drawn, top, self.blend, get_opacity(runner.frame, self.opacity)))
@@ -62,14 +65,16 @@ class Stack(Composite):
 
     def __init__(self, sketches: list[Sketch], blend: Blend, name: str | None) -> None:
         length = max(filter(None, map(get_length, sketches)), default=None)
-        super().__init__("stack", name, length, make_children(sketches, shares_repeats=False))
+        super().__init__("stack", name, length, make_children(sketches, is_repeat_same_part=False))
         self._blend = blend
-        self._is_decorated_layer = [find_layer(sketch) not in (None, sketch) for sketch in sketches]
+        self._is_decorated_layer = [not isinstance(each, Blended) and bool(find_layer(each)) for each in sketches]
 
     def draw(self, runner: PartRunner) -> bool:
         has_drawn = False
         for child, is_decorated_layer in zip(self.children, self._is_decorated_layer, strict=True):
-            if is_decorated_layer:  # The decorator calls the layer, which must find the lower parts in its frame.
+            if is_decorated_layer:
+                # In `decorator(layer(sketch, "add"))` the blending happens inside a plain function. So that function
+                # must start from what the lower parts have drawn, and not from black.
                 if runner.call_part(child.sketch, runner.context):
                     has_drawn = True
                 continue
@@ -77,4 +82,4 @@ class Stack(Composite):
             if picture := runner.run_part(child, runner.context, below=runner.drawn, blend=blend):
                 runner.put(picture)
                 has_drawn = True
-        return has_drawn or not self.children
+        return has_drawn or not self.children  # False means that every part has failed, which an empty stack has not.

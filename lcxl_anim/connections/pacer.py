@@ -26,7 +26,12 @@ class _DrawnFrame(NamedTuple):
 
 
 class Pacer:
-    """Holds one device's frames until they are due, and skips those that the device has no time for."""
+    """Holds one device's frames until they are due, and skips those that the device has no time for.
+
+    There are two kinds of device. A *paced* model, such as the original Launchpad, takes evenly spaced messages into a
+    hidden buffer, so its frame must start early to show on time. Any other takes a frame in one burst when it is due,
+    and then needs a rest before the next.
+    """
 
     def __init__(self, driver: Driver, outbox: Outbox) -> None:
         self.lead = 0.0  # How many seconds early recent frames have had to start.
@@ -34,7 +39,9 @@ class Pacer:
         self._driver = driver
         self._outbox = outbox
         self._drawn: list[_DrawnFrame] = []  # The frames whose LEDs have been neither sent nor skipped.
-        self._upcoming: deque[tuple[FrameTime, Floats | None]] = deque()  # Every frame's screen, until it is due.
+        self._upcoming_screens: deque[tuple[FrameTime, Floats | None]] = (
+            deque()
+        )  # Every frame's screen, until it is due.
         self._next_frame_at = -math.inf  # When the device has room for the next frame.
         self._lead_set_at = -math.inf
         self._congested_until = -math.inf  # The due time of the latest frame that found the connection backed up.
@@ -55,9 +62,11 @@ class Pacer:
 
     def offer(self, when: FrameTime, picture: Picture, now: float) -> None:
         """Take a frame that has just been drawn."""
-        while self._upcoming and self._upcoming[-1][0].due >= when.due:  # Those were drawn before a jump.
-            self._upcoming.pop()
-        self._upcoming.append((when, picture.screen))
+        while (
+            self._upcoming_screens and self._upcoming_screens[-1][0].due >= when.due
+        ):  # Those were drawn before a jump.
+            self._upcoming_screens.pop()
+        self._upcoming_screens.append((when, picture.screen))
         if self._drawn:
             fresh = [frame for frame in self._drawn if now - MAX_BEAT_LATENESS <= frame.when.due < when.due]
             self.skipped += len(self._drawn) - len(fresh)
@@ -72,16 +81,16 @@ class Pacer:
         self._drawn.append(_DrawnFrame(when, self._levels))
 
     def clear(self) -> None:
-        """Drop the frames that are waiting."""
+        """Forget all frames, because the device is being set up afresh or handed back."""
         self._drawn = []
-        self._upcoming = deque()
+        self._upcoming_screens = deque()
         self._next_frame_at = -math.inf
 
     def drop_frames(self) -> None:
-        """Skip the frames that are waiting, and also one that has begun to go out but does not show yet."""
+        """Skip the frames that a jump has outdated, including one that has begun to go out but does not show yet."""
         self.skipped += len(self._drawn)
         self._drawn = []
-        self._upcoming = deque()
+        self._upcoming_screens = deque()
         if self._outbox.drop_frame():
             self._driver.roll_back_frame()
 
@@ -95,18 +104,18 @@ class Pacer:
                 wake_at = outbox.free_at
             elif self._next_frame_at <= now + SEND_TOLERANCE:
                 wake_at = self._start_newest_frame(now)
-            elif self._drawn[-1].when.is_on_beat:  # Any other frame will have been overtaken by then.
+            elif self._drawn[-1].when.is_on_beat:  # Other frames are not worth waiting for, as newer ones will come.
                 wake_at = self._next_frame_at
         # The screen comes after the LEDs, so that they never wait for it.
-        while self._upcoming and self._upcoming[0][0].due <= now + TIME_EPSILON:
-            when, screen = self._upcoming.popleft()
+        while self._upcoming_screens and self._upcoming_screens[0][0].due <= now + TIME_EPSILON:
+            when, screen = self._upcoming_screens.popleft()
             driver.handle_frame_due(when, screen)
         if driver.bitmap_message_size and outbox.can_start_frame:
             wake_at = min(wake_at, self._send_screen(now))
         if outbox.backlog:
             wake_at = min(wake_at, outbox.drain(now))
-        if self._upcoming:
-            wake_at = min(wake_at, self._upcoming[0][0].due)
+        if self._upcoming_screens:
+            wake_at = min(wake_at, self._upcoming_screens[0][0].due)
         return wake_at
 
     def _send_screen(self, now: float) -> float:
@@ -187,7 +196,9 @@ class Pacer:
         if messages := self._driver.flush(frame.levels):
             self._outbox.add_frame(messages, frame.when.due, now)
             if not self._driver.model.is_paced:
-                self._next_frame_at = max(self._next_frame_at, frame.when.due, now - MAX_CATCH_UP) + busy_after
+                # Count the rest from when the frame should have gone, so that waking a little late costs no frame rate.
+                started_at = max(self._next_frame_at, frame.when.due, now - MAX_CATCH_UP)
+                self._next_frame_at = started_at + busy_after
 
     def _get_busy_times(self, old: Bytes, new: Bytes) -> tuple[float, float]:
         """Return the seconds for which a change of levels keeps the connection busy before it shows, and after."""

@@ -33,8 +33,10 @@ class Schedule:
     """Decides which frame one canvas draws next. `peek` returns that frame, and `take` marks it as drawn.
 
     Frames lie on a grid, with a whole number of them to the beat and one exactly on the beat. A keyframe, which is a
-    position at which a note may start, gets an extra frame if it is off the grid. While the position holds, frames go
-    on at `fps`.
+    position at which a note may start, gets an extra frame if it is off the grid.
+
+    The position is *moving* when the clock can say when it will reach a beat. Otherwise it is *held*, and frames go on
+    at `fps`. It is held while the transport is *stopped*, but also while a running clock waits for its first pulse.
     """
 
     def __init__(self, clock: ShowClock, fps: float, latency: float, now: float, on_jump: Callable[[], None]) -> None:
@@ -74,7 +76,7 @@ class Schedule:
         beat, since = self._get_next_position(frames_per_beat)
         if since < self._clock.loop_end <= beat and not self._clock.has_reached(self._clock.loop_end, now):
             # The source has jumped back from here before, so wait and see whether it plays on this time.
-            return FrameTime(math.inf, beat, beat)
+            return FrameTime(due=math.inf, beat=beat, since=beat)
 
         due = self._get_due_time(beat)
         beats_behind = (now - due) * beats_per_second
@@ -97,7 +99,7 @@ class Schedule:
     def take(self, when: FrameTime) -> None:
         """Mark a frame as drawn."""
         self._last_frame = when
-        if when.since != when.beat:
+        if not when.is_held:
             self._reached = when.beat
 
     def expect_keyframe(self, beats: float) -> None:
@@ -107,10 +109,12 @@ class Schedule:
     def skip_to_keyframe(self, when: FrameTime) -> FrameTime:
         """Return the next keyframe's frame in place of an earlier one, when there is no time left to draw both."""
         beat = self._keyframe_beat
-        if when.since == when.beat or when.jump_window is not None or beat <= when.beat + JUST_BEFORE:
-            return when
+        if when.is_held or beat <= when.beat + JUST_BEFORE:
+            return when  # There is nothing to skip.
+        if when.jump_window is not None:
+            return when  # The keyframe was worked out before the jump.
         if when.since < self._clock.loop_end <= beat:
-            return when
+            return when  # The DAW may loop back before the keyframe.
         next_beat_due = self._get_due_time(math.floor(beat) + 1)
         return when._replace(due=self._get_due_time(beat), beat=beat, next_beat_due=next_beat_due)
 
@@ -118,16 +122,16 @@ class Schedule:
         """Return the frame of the first beat that is due after a time. While the position holds, it is never due."""
         start = self._get_due_time(0)
         beat = math.ceil((after - start) * self._clock.bpm / 60) if start < math.inf else 0
-        return FrameTime(self._get_due_time(beat), beat, beat - JUST_BEFORE)
+        return FrameTime(due=self._get_due_time(beat), beat=beat, since=beat - JUST_BEFORE)
 
     def get_next_keyframe(self) -> FrameTime:
         """Return a frame that has only the time of the next keyframe. It is on no beat, and is never due itself."""
-        return FrameTime(math.inf, 0.5, 0.5, keyframe_at=self._get_keyframe_time())
+        return FrameTime(due=math.inf, beat=0, since=0, keyframe_at=self._get_keyframe_time())
 
     def _follow_transport(self, now: float) -> None:
         """Record whether the clock has jumped, stopped or started."""
         jump = self._clock.last_jump
-        is_moving = self._clock.time_at(0) < math.inf
+        is_moving = self._clock.time_at(0) < math.inf  # A clock whose position is held has no time for any beat.
         if jump != self._jump:
             self._jump = jump
             self._reached = None
@@ -155,7 +159,7 @@ class Schedule:
 
     def _make_held_frame(self, beat: float, now: float) -> FrameTime:
         """Return a frame in which seconds pass, but the position stands still."""
-        return FrameTime(max(self._last_frame.due + 1 / self._fps, now), beat, beat)
+        return FrameTime(due=max(self._last_frame.due + 1 / self._fps, now), beat=beat, since=beat)
 
     @property
     def _keyframe_beat(self) -> float:
@@ -166,7 +170,7 @@ class Schedule:
             return math.inf
         if self._is_moving:
             return self._clock.time_at(self._jump.beat if self._reached is None else self._keyframe_beat)
-        # A launched sketch plays on at the tempo while the transport is stopped.
+        # A sketch that `launch` has started plays on at the tempo while the transport is stopped.
         return self._last_frame.due + self._beats_to_keyframe * 60 / self._clock.bpm
 
     def _get_next_position(self, frames_per_beat: int) -> tuple[float, float]:
@@ -181,7 +185,10 @@ class Schedule:
         return next_on_grid, self._reached
 
     def _get_jump_window(self) -> float:
-        """Return `FrameTime.jump_window`. A short stop before the jump is part of it, and so widens the window."""
+        """Return the seconds within which a beat that was drawn before a jump counts as the beat that was jumped to.
+
+        A short stop before the jump is part of the jump, and so widens this window.
+        """
         tolerance = self._clock.jump_tolerance
         landed_at = self._clock.time_at(self._jump.beat)
         if tolerance and landed_at - MAX_LOOP_PAUSE < self._stopped_at < landed_at:

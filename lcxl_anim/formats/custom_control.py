@@ -5,9 +5,10 @@ from typing import Any, NamedTuple
 
 from ..util import validate
 
+_FIRST_CONTROL_ID = 0x10
 _COUNTS = {"knob": 24, "fader": 8, "button": 16}
 _NAMES = [f"{kind}{index + 1}" for kind, count in _COUNTS.items() for index in range(count)]
-CONTROL_IDS = {name: control_id for control_id, name in enumerate(_NAMES, 0x10)}
+CONTROL_IDS = {name: control_id for control_id, name in enumerate(_NAMES, _FIRST_CONTROL_ID)}
 
 # Every known record starts with the same six bytes: its type, two colours, a behaviour byte, a flags byte and a zero.
 _HEADER_LENGTH = 6
@@ -19,7 +20,7 @@ _FLAGS_OFFSET = 4
 _CHANNEL_MASK = 0x0F
 _NOTE = 0x10
 _TOGGLE = 0x20
-_STEPPING = 0x70
+_STEPPING = 0x70  # A button that steps through programs sets all three of these bits.
 
 # The bits of the flags byte.
 _GLOBAL_CHANNEL = 0x40
@@ -36,7 +37,7 @@ class _Layout(NamedTuple):
     type_byte: int
     length: int
     offsets: dict[str, int]  # Where each field after the header is.
-    behavior_bits: int = 0  # What Components sets in a new record's behaviour byte.
+    behavior_bits: int = 0  # What Novation Components sets in a new record's behaviour byte.
     flag_bits: int = 0  # What it sets in the flags byte.
 
 
@@ -120,7 +121,7 @@ def edit(control_id: int, record: bytes, changes: dict[str, Any]) -> bytes:
     for name in offsets.keys() & changes:
         new[offsets[name]] = validate.integer(name, changes[name], 0, 127)
     if message == "program" and (has_new_message or "number" in changes):
-        new[8] = new[7]  # The record holds the program number twice.
+        new[8] = new[7]  # The record holds the program number twice, in its last two bytes.
     if "channel" in changes:
         _set_channel(new, changes["channel"])
     if "behavior" in changes:
@@ -138,7 +139,7 @@ def pad_record(record: bytes) -> bytes:
 
 def normalize_record(control_id: int, record: bytes) -> bytes:
     """Return a form of a record that is the same before and after a device has stored it."""
-    normalized = bytearray(record.ljust(32, b"\0"))
+    normalized = bytearray(record.ljust(32, b"\0"))  # Padding makes records equal that differ only in trailing zeros.
     if not is_button(control_id):
         normalized[_FLAGS_OFFSET] |= _STORED
     return bytes(normalized)

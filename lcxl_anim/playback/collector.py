@@ -10,7 +10,7 @@ from ..frame.midi_requests import MidiRequest, NoteRequest
 from ..midi.note_scheduler import Owner
 from .buffer import FrameBuffer
 from .effects import Effects, Release, plays_midi_on
-from .part_schedule import Keyframe
+from .part_schedule import KeyframePattern
 from .parts import PartVersion
 
 MIN_HIT_GAP = 0.004  # Hits that come closer together than this many seconds get no frames of their own.
@@ -62,7 +62,7 @@ class EffectCollector:
         return True
 
 
-def get_note_keyframes(buffer: FrameBuffer, cost: float) -> list[Keyframe]:
+def get_note_keyframes(buffer: FrameBuffer, cost: float) -> list[KeyframePattern]:
     """Return where a function that sends MIDI must be drawn next. It takes `cost` seconds to draw."""
     context = buffer.context
     rhythms = [each.hits for each in buffer.midi_requests if isinstance(each, NoteRequest) and each.hits]
@@ -72,9 +72,11 @@ def get_note_keyframes(buffer: FrameBuffer, cost: float) -> list[Keyframe]:
     return [keyframe for hits in rhythms for keyframe in make_keyframes(hits, context)]
 
 
-def make_keyframes(hits: Hits, context: FrameContext) -> list[Keyframe]:
+def make_keyframes(hits: Hits, context: FrameContext) -> list[KeyframePattern]:
     lap_seconds = hits.lap * 60 / context.bpm / context.speed
-    return [Keyframe(hits, context.origin, context.speed)] if lap_seconds >= MIN_HIT_GAP * len(hits.beats) else []
+    return (
+        [KeyframePattern(hits, context.origin, context.speed)] if lap_seconds >= MIN_HIT_GAP * len(hits.beats) else []
+    )
 
 
 def _is_one_off(request: MidiRequest) -> bool:

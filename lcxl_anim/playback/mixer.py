@@ -47,9 +47,9 @@ class Mixer:
 
         The slowest may be about to start, or may be in the middle of its turn when a hit comes up.
         """
-        playing = sum(runner.cost.least for pool in self._pools for runner in pool.runners.values())
+        playing = sum(runner.cost.fastest for pool in self._pools for runner in pool.runners.values())
         versions = (each for player in self._players for each in player.layer.versions[-1].parts)
-        return playing + max((each.part.costs[self._canvas_index].least for each in versions), default=0)
+        return playing + max((each.part.costs[self._canvas_index].fastest for each in versions), default=0)
 
     @property
     def costs(self) -> dict[str, float]:

@@ -23,7 +23,7 @@ from .diagnostics import WRONG_SCALE, has_wrong_scale
 from .effects import plays_midi_on
 from .layers import Layer
 from .note_timing import HITS_LEFT_OUT
-from .part_schedule import Keyframe, PartSchedule
+from .part_schedule import KeyframePattern, PartSchedule
 from .parts import Part, PartVersion, Run
 from .services import Services
 from .state import copy_state, handing_over
@@ -71,7 +71,7 @@ class Runner:
         # These change while it draws.
         self._current = self.buffer  # A transform puts an inner buffer here.
         self._new_children: dict[Hashable, Runner] = {}
-        self._new_keyframes: list[Keyframe] = []
+        self._new_keyframes: list[KeyframePattern] = []
         self._seconds_in_parts = 0.0
 
     def play(self, version: PartVersion, context: FrameContext, start: Picture | None = None) -> None:
@@ -216,7 +216,7 @@ class Runner:
                 is_late = self.schedule.has_missed_hit
                 self._pool.collector.collect(buffer, self._get_owner(), self.drawing, self.key, is_late)
             if self.part.sends_midi and self.drawing.is_function and buffer.context.show.has_midi_out:
-                self._new_keyframes += get_note_keyframes(buffer, self.cost.least)
+                self._new_keyframes += get_note_keyframes(buffer, self.cost.fastest)
         last = buffer.last
         picture = buffer.finish()
         if picture.leds is not last and has_wrong_scale(buffer.leds):
@@ -226,7 +226,7 @@ class Runner:
     def _get_owner(self) -> Owner:
         return Owner(self._pool.layer, self.part, self.run, self.drawing)
 
-    def _set_children(self, children: dict[Hashable, Runner], keyframes: list[Keyframe]) -> None:
+    def _set_children(self, children: dict[Hashable, Runner], keyframes: list[KeyframePattern]) -> None:
         if children != self.children:
             self._pool.has_changed = True
         self.children = children

@@ -31,7 +31,8 @@ class Namespaces:
     """Where the classes and functions of one version of a layer are found."""
 
     modules: dict[str, ModuleType] = field(default_factory=dict)  # From the load that made it, if it is from a file.
-    # The ones that its state has held, by module and qualified name. A notebook overwrites them in their module.
+    # The classes and functions that this version has had in `f.state`, by module and qualified name. Defining a class
+    # again in a notebook replaces it in its module, so this is the only place where a fall-back can find the old one.
     definitions: dict[tuple[str, str], Any] = field(default_factory=dict)
 
 
@@ -39,6 +40,7 @@ class Namespaces:
 def handing_over(state: State, old: Namespaces, new: Namespaces, is_newest: bool) -> Iterator[str]:
     """Give the state to another version, and put it back as it was if the body raises.
 
+    `is_newest` says whether `new` belongs to the layer's latest version, and not to one that it falls back on.
     Yields the reason why the state had to be cleared, or else an empty string.
     """
     entries = vars(state)
@@ -70,12 +72,19 @@ def copy_state(state: State, is_deep: bool) -> State:
 def migrate_state(entries: dict[str, Any], old: Namespaces, new: Namespaces, is_newest: bool) -> dict[str, Any]:
     """Return copies of the entries that must change. The old objects are left alone, in case the new version fails."""
     migration = _Migration(old, new, is_newest)
-    outdated = {name: entry for name, entry in entries.items() if migration.is_outdated(entry)}
+    outdated = {name: entry for name, entry in entries.items() if migration.find_swaps(entry)}
     return migration.rebuild(outdated) if outdated else {}
 
 
 class _Migration(pickle.Pickler):
-    """Copies objects by pickling them. Whatever has a persistent id is not copied, but kept or swapped."""
+    """Rebuilds the objects in `f.state` on the new versions of their classes.
+
+    1. `find_swaps` walks through each entry, and maps the user's classes and functions in it to their new versions.
+    2. `rebuild` checks that each object can take on its new class.
+    3. It then pickles the entries and unpickles them, which makes copies. Pickle asks `persistent_id` about every
+       object. One that is given an id is not copied: it comes back as itself, or as its new version if it has one.
+       So an instance is copied, but its class is swapped.
+    """
 
     def __init__(self, old: Namespaces, new: Namespaces, is_newest: bool) -> None:
         self._stream = io.BytesIO()
@@ -86,16 +95,17 @@ class _Migration(pickle.Pickler):
         self._swaps: dict[int, Any] = {}  # The new classes, functions and enum members, by the ids of the old ones.
         self._kept: list[Any] = []
 
-    def is_outdated(self, entry: Any) -> bool:
+    def find_swaps(self, entry: Any) -> bool:
+        """Find the new version of each class and function in an entry. Return whether any has changed."""
         # What the garbage collector does not track holds no class. That skips a long list of numbers at C's speed.
         definitions = [thing for thing in self._walk(entry, gc.is_tracked) if self._is_definition(thing)]
         for thing in definitions:
-            self._swaps[id(thing)] = self._find_new(thing)
+            self._swaps[id(thing)] = self._look_up_and_record(thing)
         return any(self._swaps[id(thing)] is not thing for thing in definitions)
 
     def rebuild(self, entries: dict[str, Any]) -> dict[str, Any]:
         for thing in self._walk(entries, lambda thing: True):
-            self._check(thing)
+            self._prepare_object(thing)
         kept = self._kept
 
         class Unpickler(pickle.Unpickler):
@@ -115,10 +125,11 @@ class _Migration(pickle.Pickler):
         return len(self._kept) - 1
 
     def reducer_override(self, thing: Any) -> Any:
+        """Pickle a bound method as its function and its object, so that both are swapped. Pickle would go by name."""
         return (MethodType, (thing.__func__, thing.__self__)) if isinstance(thing, MethodType) else NotImplemented
 
-    def _check(self, thing: Any) -> None:
-        """Raise CannotMigrate if an object cannot take on its new class."""
+    def _prepare_object(self, thing: Any) -> None:
+        """Find an enum member's new version. Raise CannotMigrate if an object cannot take on its new class."""
         kind: Any = type(thing)
         new = self._swaps.get(id(kind), kind)
         if isinstance(thing, enum.Enum) and new is not kind:
@@ -158,13 +169,14 @@ class _Migration(pickle.Pickler):
         file = getattr(sys.modules.get(thing.__module__), "__file__", None)
         return thing.__module__ in ("__main__", *self._old.modules) or bool(file and is_user_file(file))
 
-    def _find_new(self, definition: Any) -> Any:
+    def _look_up_and_record(self, definition: Any) -> Any:
         key = definition.__module__, definition.__qualname__
-        self._old.definitions.setdefault(key, definition)  # For the way back.
+        self._old.definitions.setdefault(key, definition)  # The layer may fall back on the old version.
         if key in self._new.definitions:
             return self._new.definitions[key]
         module = self._new.modules.get(definition.__module__)
-        if module is None and self._is_newest:  # Only the newest version's are still in a notebook's variables.
+        if module is None and self._is_newest:
+            # The code is from a prompt or a notebook, whose module holds the latest definitions and no earlier ones.
             module = sys.modules.get(definition.__module__)
         return _look_up(definition, module) if module else definition
 
@@ -185,7 +197,10 @@ def _look_up(definition: Any, module: ModuleType) -> Any:
         if isinstance(found, type):
             return found
         methods = [method for method in vars(definition).values() if inspect.isfunction(method)]
-        if any(each.__module__ == definition.__module__ and each.__globals__ is not vars(module) for each in methods):
+        # The class is not in the module, perhaps because it is defined inside a function. That is harmless unless the
+        # module has been loaded again since, in which case the class's methods still use the old module's globals.
+        own_methods = [each for each in methods if each.__module__ == definition.__module__]
+        if any(each.__globals__ is not vars(module) for each in own_methods):
             raise CannotMigrate(f"the file has no class {definition.__name__} at its top level")
     return found if inspect.isfunction(found) and inspect.isfunction(definition) else definition
 
@@ -202,5 +217,5 @@ def _get_attributes(kind: Any) -> set[str]:
 
 
 def _has(thing: Any, kind: type, name: str) -> bool:
-    """Return whether an object has an attribute, or will get it from its new class."""
+    """Return whether an object has an attribute, or will get it from its new class. An empty slot does not count."""
     return hasattr(thing, name) or (hasattr(kind, name) and not inspect.ismemberdescriptor(getattr(kind, name)))

@@ -24,7 +24,7 @@ class Cost:
 
     def __init__(self) -> None:
         self.latest: deque[float] = deque([0.0], maxlen=3)
-        self.least = 0.0  # The least of the latest, so that one hiccup, or an import, does not count.
+        self.fastest = 0.0  # The quickest of the latest draws, so that one hiccup, or an import, does not count.
         self.has_turn = False  # True from when the throttle gives it a turn until it has been drawn.
 
     @property
@@ -55,7 +55,7 @@ class Throttle:
         self._quick_at = -math.inf  # When a quick part was last drawn.
 
     def is_slow(self, cost: Cost) -> bool:
-        return cost.least * self.canvases > SLOW
+        return cost.fastest * self.canvases > SLOW
 
     def may_draw(self, part: object, cost: Cost, now: float, is_urgent: bool) -> bool:
         """Return whether a slow part may be drawn in this frame. An urgent one need not wait for its turn."""
@@ -77,7 +77,7 @@ class Throttle:
     def record(self, cost: Cost, seconds: float, now: float, has_parts: bool) -> None:
         """Take note of a draw that has just ended."""
         cost.latest.append(seconds)
-        cost.least = min(cost.latest)
+        cost.fastest = min(cost.latest)
         if self.is_slow(cost):
             self.has_slow_parts = True
         elif seconds * self.canvases <= SLOW and not has_parts:

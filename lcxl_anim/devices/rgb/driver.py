@@ -39,7 +39,7 @@ class RgbDriver(Driver):
 
     def encode(self, levels: Bytes, leds: NDArray[np.intp]) -> list[bytes]:
         self._colors[...] = levels
-        if len(leds) > self.model.max_leds:
+        if len(leds) > self.model.max_leds_per_message:
             return self._encode_whole_grid(levels, leds)
         entries = self._entries if len(leds) == len(levels) else self._entries.take(leds, axis=0)
         return [self._message_start + entries.tobytes() + b"\xf7"]

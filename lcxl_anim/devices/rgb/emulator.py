@@ -37,7 +37,8 @@ class RgbEmulator(Emulator):
     def _receive(self, message: bytes) -> None:
         command, data = self._parse_sysex(message)
         is_mk3 = self.model.led_command == _SET_LEDS_MK3
-        if (command, *data) == self.model.take_over_commands[-1]:
+        is_pro = self.model.max_leds_per_message < len(self._numbers)  # Only it has more LEDs than a message holds.
+        if (command, *data) == self.model.take_over_commands[-1]:  # The last command completes the take-over.
             self.is_taken_over = True
         elif (command, *data) in self.model.hand_back_commands:
             self.is_taken_over = False
@@ -45,7 +46,7 @@ class RgbEmulator(Emulator):
             self._set_typed_entries(data)
         elif command == _SET_LEDS_MK2 and not is_mk3:
             self._set_colors(np.frombuffer(data, np.uint8).reshape(-1, 4))
-        elif command == _SET_WHOLE_GRID and self.model.max_leds < len(self._numbers) and data[0] == 0:
+        elif command == _SET_WHOLE_GRID and is_pro and data[0] == 0:  # The 0 chooses the 10 x 10 grid.
             grid = np.frombuffer(data, np.uint8, count=300, offset=1).reshape(100, 3)
             self._drive[:99] = grid[:99]  # This command does not set the side light, which is number 99.
         elif command == _SET_ALL_LEDS and data == b"\0":
@@ -53,7 +54,7 @@ class RgbEmulator(Emulator):
 
     def _set_colors(self, entries: Bytes) -> None:
         """Set LEDs from rows of a number, red, green and blue. A message with too many of them is ignored."""
-        if len(entries) <= self.model.max_leds:
+        if len(entries) <= self.model.max_leds_per_message:
             self._drive[entries[:, 0]] = np.minimum(entries[:, 1:], self.model.max_level)
 
     def _set_typed_entries(self, data: bytes) -> None:
@@ -65,5 +66,5 @@ class RgbEmulator(Emulator):
                 self._drive[data[1]] = list(data[2:5])
                 data = data[5:]
             else:
-                self._drive[data[1]] = DRIVE[data[2]] // 2
+                self._drive[data[1]] = DRIVE[data[2]] // 2  # The palette goes to 255, and these LEDs to 127.
                 data = data[3:]

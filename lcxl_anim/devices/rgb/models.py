@@ -48,7 +48,7 @@ _MODELS = [
         led_command=0x0B,
         entry_prefix=(),
         max_level=63,
-        max_leds=80,
+        max_leds_per_message=80,
     ),
     RgbModel(
         id="launchpad-pro",
@@ -68,7 +68,7 @@ _MODELS = [
         led_command=0x0B,
         entry_prefix=(),
         max_level=63,
-        max_leds=78,
+        max_leds_per_message=78,
     ),
     RgbModel(
         id="launchpad-x",
@@ -78,7 +78,7 @@ _MODELS = [
         port_pattern=_SECOND_PORT_PATTERN,
         identities=(b"\x03\x01",),
         product=0x0C,
-        max_leds=81,
+        max_leds_per_message=81,
     ),
     RgbModel(
         id="launchpad-mini-mk3",
@@ -88,7 +88,7 @@ _MODELS = [
         port_pattern=_SECOND_PORT_PATTERN,
         identities=(b"\x13\x01",),
         product=0x0D,
-        max_leds=81,
+        max_leds_per_message=81,
     ),
     RgbModel(
         id="launchpad-pro-mk3",

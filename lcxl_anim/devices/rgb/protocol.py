@@ -17,4 +17,4 @@ class RgbModel(Model):
     led_command: int = 0x03  # The SysEx command that sets LEDs.
     entry_prefix: tuple[int, ...] = (0x03,)  # In that command, this comes before each LED's number and colour.
     max_level: int = 127  # The level of red, green or blue at full brightness.
-    max_leds: int = 106  # The most LEDs that one message can set.
+    max_leds_per_message: int = 106  # The most LEDs that one message can set.
