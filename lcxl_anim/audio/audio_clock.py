@@ -22,24 +22,27 @@ class AudioClock(SteeredClock):
         super().__init__(bpm, seconds)
         self._tracker = BeatTracker()
         self._beat_found_at = -math.inf
-        self._is_listening = True
+        self._has_beat = False
 
     @property
     def status(self) -> str:
-        return "Listening for the beat" if self._is_listening else "On the beat"
+        return "On the beat" if self._has_beat else "Listening for the beat"
 
     def feed(self, bands: Samples, played_at: float, now: float) -> None:
-        """Take the band powers of one hop. A file is analysed ahead, so `played_at` may be later than `now`."""
+        """Take the power in each frequency band, for 10 ms of audio.
+
+        A file is analysed ahead of its playing, so `played_at` may be later than `now`.
+        """
         with self._lock:
             estimate = self._tracker.feed(bands, played_at)
             if estimate:
                 self._beat_found_at = now
                 self._follow(estimate, now)
-            self._is_listening = now > self._beat_found_at + BEAT_TIMEOUT
+            self._has_beat = now <= self._beat_found_at + BEAT_TIMEOUT
 
     def mark_silent(self) -> None:
         """Take note that the audio has ended, or that its input is lost."""
-        self._is_listening = True
+        self._has_beat = False
 
     def set_bpm(self, bpm: float, seconds: float) -> None:
         with self._lock:

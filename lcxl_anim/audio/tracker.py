@@ -1,8 +1,9 @@
 """Beat tracking: estimating the tempo and the phase of the beat from the audio so far.
 
-The rise of the bands gives an onset strength curve, which has a peak at each hit. The period comes from that curve's
-autocorrelation. The phase is the offset at which a comb of that period collects the most onset strength. Both favour
-the current estimate. The weights were found by a search on the tuning set of `benchmarks/clips.py`.
+The audio is analysed once in each hop, which is 10 ms. The increase in each frequency band's level from hop to hop
+gives an onset strength curve, which has a peak at each hit. The period comes from that curve's autocorrelation. The
+phase is the offset at which a comb of that period collects the most onset strength. Both favour the current
+estimate. The weights were found by a search on the tuning set of `benchmarks/clips.py`.
 """
 
 from collections import deque
@@ -22,7 +23,9 @@ HOPS_PER_ESTIMATE = 25
 # Onset strength.
 ONSET_DELAY = 0.012  # The seconds from a hit to its peak in the curve.
 LOCAL_MEAN_HOPS = 19  # A peak counts only as far as it stands above the mean of this many hops around it.
-BAND_FLOOR = 0.01  # Every band counts alike, unless its peak is under about this fraction of the highest band's.
+# Each band is scaled to its own peak, so that all count alike. One that is under about this fraction of the loudest
+# band counts for less, or its noise would look like onsets.
+BAND_FLOOR = 0.01
 RECENT_HOPS = 100
 MIN_ONSET_STRENGTH = 0.4  # An estimate needs a peak this high among the recent hops. A held chord reaches 0.35.
 
@@ -54,7 +57,7 @@ WEIGHT_AFTER_HINT = 0.5  # After that, the others have this weight.
 
 
 class BeatEstimate(NamedTuple):
-    """A tempo and a phase, both in seconds."""
+    """Where the beats are: the time of one of them, and the seconds from each to the next."""
 
     time: float  # The time of any one beat.
     period: float

@@ -170,7 +170,10 @@ def check_sketch(sketch: Any) -> Sketch:
 
 
 def make_children(sketches: Iterable[Sketch], is_repeat_same_part: bool = True) -> list[Child]:
-    """Number the sketches that have the same name. With `is_repeat_same_part`, a sketch that is given twice is one part."""
+    """Number the sketches that have the same name.
+
+    With `is_repeat_same_part`, a sketch that is given twice gets the same number both times, and so is one part.
+    """
     children = []
     numbers: dict[str, dict[int, int]] = {}
     for index, sketch in enumerate(sketches):

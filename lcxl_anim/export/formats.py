@@ -1,4 +1,4 @@
-"""The kinds of file that a render can be saved as, and their limits.
+"""The kinds of file that a render can be saved as, their limits, and saving a video.
 
 A video is written while it is drawn. The other kinds need all the frames in memory at once.
 """
@@ -14,7 +14,7 @@ from .offline import DrawnFrame, emulate_frames
 from .plan import RenderPlan
 
 FORMATS = (".gif", ".mp4", ".png", ".npz", ".mid")
-MAX_FRAMES = 36_000  # This is twenty minutes at 30 frames a second, and 1.2 GB of screens.
+MAX_FRAMES = 36_000  # This is twenty minutes at 30 frames a second, whose screen pixels take 1.2 GB of memory.
 MAX_GIF_FRAMES = 4_000  # Pillow holds them all in memory.
 MAX_VIDEO_HOURS = 6
 DEFAULT_VIDEO_SIZE = 1080  # The long side, in pixels.
@@ -31,7 +31,7 @@ def check_format(path: PathLike, plan: RenderPlan, size: int | None) -> str:
     if kind == ".mp4":
         extras.load("av", "video")
         long_side = DEFAULT_VIDEO_SIZE if size is None else size
-        validate.integer("size, in pixels,", long_side, MIN_VIDEO_SIZE, MAX_VIDEO_SIZE)
+        validate.integer("size in pixels", long_side, MIN_VIDEO_SIZE, MAX_VIDEO_SIZE)
         validate.number("a video's length in hours", round(plan.seconds / 3600, 2), 0, MAX_VIDEO_HOURS)
     elif size is not None:
         raise ValueError(f"a size is for an .mp4, and not for a {kind}")

@@ -30,6 +30,7 @@ class _TooLarge(Exception):
 
 
 def read_animation(path: PathLike) -> Animation:
+    """Read a picture file. A dark logo on a clear background is turned white, as it would not show on black."""
     from PIL import Image, UnidentifiedImageError
 
     data = read_bytes(path, MAX_FILE_BYTES)
@@ -74,11 +75,11 @@ def _convert_frame(image: Any) -> Any:
 
     frame = ImageOps.exif_transpose(image)
     levels = scale_16_bit_gray(frame, white=255)
-    if levels is not None:
+    if levels is not None:  # It is 16-bit grey.
         scaled = Image.fromarray(levels.astype(np.int32))
         scaled.info = frame.info  # This says which level is transparent, if any is.
         frame = scaled
-    elif frame.mode == "F" and np.max(np.asarray(frame)) <= 1:
+    elif frame.mode == "F" and np.max(np.asarray(frame)) <= 1:  # Its pixels are floats from 0 to 1.
         frame = frame.point(lambda level: level * 255)
     frame = frame.convert("RGBA")
     frame.thumbnail(MAX_SIZE, Image.Resampling.BOX)
@@ -93,7 +94,8 @@ def _get_duration(image: Any) -> float:
 
 def _is_dark_shape(frames: list[Any]) -> bool:
     """Return whether this is a solid, nearly black shape on a clear background, like a logo for a white page."""
-    ranges = np.array([frame.convert("RGBa").getextrema() for frame in frames])
+    # The mode "RGBa" multiplies colours by their alpha, so that clear pixels count as black.
+    ranges = np.array([frame.convert("RGBa").getextrema() for frame in frames])  # (frames, channels, min and max)
     brightest = ranges[:, :3, 1].max(axis=0)
     alphas = ranges[:, 3]
     is_cut_out = alphas.min() < 128 < alphas.max()

@@ -12,10 +12,11 @@ from .named_port import NamedPort
 from .ports import CLOCK_CLIENT, Port, Ports
 
 TRANSPORT_POLL_INTERVAL = 0.002  # The seconds between looks at the transport.
-PULSE_POLL_INTERVAL = 0.0005  # The seconds between looks while a pulse is waiting for the source's own.
+PULSE_POLL_INTERVAL = 0.0005  # The seconds between looks while our pulse is waiting for the followed clock's.
 MAX_ECHO_DELAY = 0.05  # A message that loops back arrives within this many seconds.
 MIN_ECHOES = 4  # This many echoes in one second prove a loop. A DAW may send the same message as ours by chance.
 MAX_HARMLESS_DELAY = 0.001  # A pulse may be this many seconds late.
+AFTER_PULSE_MARGIN = 0.001  # Work that waits for a pulse starts this many seconds after it, when it has surely gone.
 JUST_AFTER_PULSE = 0.25  # The fraction of a pulse's period that counts as just after it.
 
 
@@ -25,6 +26,7 @@ class ClockOut(NamedPort[Output]):
     direction = "output"
 
     def __init__(self, ports: Ports, text: str, clock: ShowClock, notices: Notices) -> None:
+        """`text` is what the user gave: part of a port's name, or "virtual"."""
         super().__init__(ports, text)
         self._clock = clock
         self._sender = ClockSender(clock)
@@ -36,14 +38,15 @@ class ClockOut(NamedPort[Output]):
 
     def reconnect(self) -> None:
         super().reconnect()
-        if self._port is None and "ALSA" in self._ports.apis:  # No other system says who listens to a virtual port.
+        is_virtual = self._port is None
+        if is_virtual and "ALSA" in self._ports.apis:  # No other system says who listens to a virtual port.
             known = self._subscribers
             self._subscribers = alsa.get_subscribers(CLOCK_CLIENT)
             if self._subscribers - known:
                 self._sender.resend_position()
 
     def get_send_delay(self, seconds: float, now: float) -> float:
-        """Return how long to put off something that stops all of Python for `seconds`, so that no pulse is late.
+        """Return how long to put off a send that holds the GIL for `seconds`, so that it makes no pulse late.
 
         If it takes longer than from one pulse to the next, as the XL 3's bitmaps do on Windows, one must be late. It
         is then allowed only just after each beat, where the late pulse is not one on which a sequencer plays a note.
@@ -54,11 +57,13 @@ class ClockOut(NamedPort[Output]):
         until_pulse = self._sender.next_pulse_time() - now
         has_just_pulsed = until_pulse > (1 - JUST_AFTER_PULSE) * period  # There will be no better moment than that.
         pulses_until_beat = self._sender.pulses_until_beat
-        if seconds > period and not (has_just_pulsed and pulses_until_beat == PULSES_PER_BEAT - 1):
-            return max(until_pulse, 0) + pulses_until_beat * period + MAX_HARMLESS_DELAY
+        is_just_after_beat = has_just_pulsed and pulses_until_beat == PULSES_PER_BEAT - 1
+        if seconds > period and not is_just_after_beat:
+            until_beat = max(until_pulse, 0) + pulses_until_beat * period
+            return until_beat + AFTER_PULSE_MARGIN
         if seconds < MAX_HARMLESS_DELAY or seconds < until_pulse or has_just_pulsed:
             return 0
-        return min(max(until_pulse, 0), period) + MAX_HARMLESS_DELAY
+        return max(until_pulse, 0) + AFTER_PULSE_MARGIN
 
     def step(self, now: float) -> float:
         """Send what is due, and return the time at which to call this again."""

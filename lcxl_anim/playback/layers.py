@@ -45,9 +45,8 @@ class Layer:
         if version is None:
             version = parent.children[child.name, child.number] = PartVersion(child, parent, parent.layer_version)
             self._add_parts(version)
-        elif (
-            version.declared is not child.sketch
-        ):  # A sketch may make its parts anew in each frame, or choose among them.
+        elif version.declared is not child.sketch:
+            # A sketch may make its parts anew in each frame, or choose among them.
             code = getattr(version.core, "__code__", None)
             version.set_sketch(child.sketch)
             if getattr(version.core, "__code__", None) is not code:

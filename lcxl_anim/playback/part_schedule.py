@@ -32,9 +32,8 @@ class PartSchedule:
     """Turns the frames that a part is offered into the frames that it is drawn in, on one canvas."""
 
     def __init__(self, part: Part, cost: Cost, throttle: Throttle) -> None:
-        self.keyframes: list[
-            KeyframePattern
-        ] = []  # From the part's last draw. They include those of the parts inside it.
+        # These are from the part's last draw, and include those of the parts inside it.
+        self.keyframes: list[KeyframePattern] = []
         self.has_missed_hit = False  # True until the part has been drawn again.
         self._part = part
         self._cost = cost

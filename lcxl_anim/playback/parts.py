@@ -121,6 +121,9 @@ class PartVersion:
     def has_failed(self) -> bool:
         return bool(self.retry_at)
 
+    def has_failed_on(self, surface: Surface) -> bool:
+        return surface in self.retry_at
+
     def walk(self) -> Iterator[PartVersion]:
         yield self
         for child in list(self.children.values()):

@@ -57,7 +57,7 @@ class RunnerPool:
             effect.apply(self.canvas_index, self.services)
 
     def lay_on(self, below: Picture, device_index: int | None = None) -> Picture:
-        """Return the picture, or one controller's share of it, on top of another. A layer that fails holds its last."""
+        """Return the layer's last whole picture, or one controller's share of it, laid on another picture."""
         if self.root is None or self.root.picture is None:
             return below
         return self.root.lay_on(
@@ -69,7 +69,8 @@ class RunnerPool:
         runner = self.runners.get((part, key))
         if runner is None:
             if not context.is_fading:
-                runner = self._take_moved_runner(version, key, is_starting=context.since < 0 <= context.beat)
+                is_starting = context.since < 0 <= context.beat  # A part's beats count from its own start.
+                runner = self._take_runner_from_before_save(version, key, is_starting)
             runner = runner or Runner(self, part, key, part.get_run(key), self.canvas.surface, self.canvas.x)
             runner.key = key
             self.runners[part, key] = runner
@@ -77,20 +78,27 @@ class RunnerPool:
         return runner
 
     def clone(self, canvas_index: int, canvas: Canvas, is_fading: bool = False) -> RunnerPool:
-        """Return a copy that can be drawn without disturbing this pool."""
+        """Return a copy that can be drawn without disturbing this pool.
+
+        A copy draws the old version while a new one fades in, or takes over on another controller or another thread.
+        """
         pool = RunnerPool(self.layer, self.services, canvas_index, canvas)
         originals = list(self.runners.values())
         clones = {old: Runner(pool, old.part, old.key, old.run, old.buffer.surface, old.buffer.x) for old in originals}
         for runner, clone in clones.items():
             clone.copy_from(runner, is_deep=True)
-            clone.held = None if is_fading else runner.held
+            clone.sounding = None if is_fading else runner.sounding  # The original ends the notes of a fading copy.
             clone.children = {key: clones[child] for key, child in runner.children.items() if child in clones}
             pool.runners[clone.part, clone.key] = clone
         pool.root = clones.get(self.root) if self.root else None
         return pool
 
     def change_model(self, canvas: Canvas) -> None:
-        """Draw on another model from now on. What functions keep in `f.state` may depend on the grid, so it goes."""
+        """Draw on another model from now on.
+
+        A user's function starts with a new `f.state`, because that may hold arrays of the old grid's size. A
+        combinator keeps its state, such as the scene that is playing.
+        """
         self.canvas = canvas
         for runner in self.runners.values():
             keeps_state = runner.version is not None and not runner.version.is_function
@@ -100,10 +108,15 @@ class RunnerPool:
         for runner in self.runners.values():
             runner.is_playing = False
 
-    def _take_moved_runner(self, version: PartVersion, key: RunKey, is_starting: bool) -> Runner | None:
-        """Return a runner of the same part that has not been drawn since the save, if there is one."""
+    def _take_runner_from_before_save(self, version: PartVersion, key: RunKey, is_starting: bool) -> Runner | None:
+        """Return the runner that drew a part before the last save, if the save has given the part another key.
+
+        For example, a save from `wave` to `scenes(wave, drop)` puts `wave` inside a scene, and one that lengthens a
+        sequence changes the number of the section that is playing. Either way, the part must keep its state.
+        """
         for (part, old_key), runner in reversed(self.runners.items()):
-            if part is version.part and runner.wanted is not version:
+            is_from_before_save = runner.wanted is not version
+            if part is version.part and is_from_before_save:
                 has_moved = [outer for outer, _ in old_key] != [outer for outer, _ in key]
                 if has_moved or not is_starting:  # A section that starts again on the beat of a save starts afresh.
                     return self.runners.pop((part, old_key))

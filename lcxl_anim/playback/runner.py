@@ -1,11 +1,22 @@
-"""Running one part on one canvas: drawing it, and falling back on an earlier version when it fails."""
+"""Running one part on one canvas: drawing it, and falling back on an earlier version when it fails.
+
+A frame passes through these methods of `Runner`, each of which calls the next:
+
+1. `play` asks the part's schedule which frames to draw, because a slow part skips some.
+2. `_draw_with_fallback` chooses a version of the part's code.
+3. `_try_version` guards against that version's errors and endless loops.
+4. `draw` times it, and `_change_version` hands it `f.state` if another version drew the last frame.
+5. `_draw_version` clears the arrays, and `_call_sketch` calls the user's function or the combinator.
+
+A combinator then calls `run_part` for each of its children, which starts again at step 1 with the child's runner.
+"""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable, Hashable
 from functools import partial
-from typing import Protocol, TypeVar
+from typing import NamedTuple, Protocol, TypeVar
 
 from ..art.arrays import Doubles, Picture
 from ..art.rhythm import Hits
@@ -27,6 +38,7 @@ from .part_schedule import KeyframePattern, PartSchedule
 from .parts import Part, PartVersion, Run
 from .services import Services
 from .state import copy_state, handing_over
+from .throttle import Cost
 
 T = TypeVar("T")
 RunKey = tuple[tuple[Part, Hashable], ...]  # Which scene, section or launch it is in, for each combinator around it.
@@ -45,8 +57,20 @@ class Pool(Protocol):
     def get_runner(self, version: PartVersion, key: RunKey, context: FrameContext) -> Runner: ...
 
 
+class Sounding(NamedTuple):
+    """The version of a part that may have notes playing or pedals down, and the last frame that it drew."""
+
+    owner: Owner
+    version: PartVersion
+    context: FrameContext
+
+
 class Runner:
-    """Runs one part on one canvas. It keeps only what belongs to that canvas: the arrays and `f.state`."""
+    """Runs one part on one canvas. It has that canvas's arrays and `f.state`, and the `Part` has all that is shared.
+
+    Say that version 2 is saved with a typo. `wanted` is then version 2, and `drawing` is too while it is tried. It
+    fails, so `drawing` goes back to version 1, which is still `version` because it still has the state.
+    """
 
     drawing: PartVersion  # The version that is being drawn, or that was tried last.
 
@@ -58,8 +82,9 @@ class Runner:
         self.wanted: PartVersion | None = None  # The version that it was last asked to draw.
         self.version: PartVersion | None = None  # The version that it last drew, and which has the state.
         self.picture: Picture | None = None  # The last whole picture.
-        self.style: tuple[str | None, float] = None, 1  # The blend and the opacity of that picture.
-        self.held: tuple[Owner, PartVersion, FrameContext] | None = None  # Whose notes and pedals it must release.
+        self.blend: str | None = None  # That picture's blend, if `layer` has given it one.
+        self.opacity = 1.0  # That picture's opacity.
+        self.sounding: Sounding | None = None  # What `end` must release.
         self.has_failed = False  # True while no version works.
         self.is_playing = True
         self.children: dict[Hashable, Runner] = {}
@@ -67,7 +92,7 @@ class Runner:
         self.schedule = PartSchedule(part, self.cost, pool.services.throttle)
         part.runners.add(self)
         self._pool = pool
-        self._has_new_grid = False
+        self._has_new_grid = False  # True from a change of the grid until a frame has been drawn on the new one.
         # These change while it draws.
         self._current = self.buffer  # A transform puts an inner buffer here.
         self._new_children: dict[Hashable, Runner] = {}
@@ -80,26 +105,27 @@ class Runner:
         is_first = version is not self.wanted
         self.wanted = version
         plays_hits = False
-        if context.is_fading:
+        if context.is_fading:  # It has been replaced. It is still seen during the transition, but no longer heard.
             self.end(context.instant)
         elif self.part.sends_midi:
             plays_hits = plays_midi_on(self._pool.canvas_index, self.part, context)
         if services.throttle.is_slow(self.cost):
             services.report_slowness(self._pool.layer, version, self.cost.usual)
-        for frame in self.schedule.select(context, is_first, plays_hits):
-            self._draw_with_fallback(version, frame, start)
+        for selected in self.schedule.select(context, is_first, plays_hits):
+            self._draw_with_fallback(version, selected, start)
         if self.schedule.has_missed_hit:
             services.advise(version, HITS_LEFT_OUT)
 
     def lay_on(self, below: Picture, picture: Picture, blend: str = "over") -> Picture:
-        return blend_pictures(below, picture, self.style[0] or blend, self.style[1])
+        return blend_pictures(below, picture, self.blend or blend, self.opacity)
 
-    def end(self, instant: Instant, beats_later: float = -JUST_BEFORE) -> None:
-        """Release the part's notes and pedals, just ahead of whatever starts at the same instant."""
-        if self.held:
-            owner, version, context = self.held
-            self._pool.collector.release(owner, version, context, instant.plus(beats_later, context.bpm))
-            self.held = None
+    def end(self, instant: Instant, *, is_last: bool = False) -> None:
+        """Release the part's notes and pedals, just ahead of other messages at that instant, or after if `is_last`."""
+        if self.sounding:
+            owner, version, context = self.sounding
+            offset = JUST_BEFORE if is_last else -JUST_BEFORE
+            self._pool.collector.release(owner, version, context, instant.plus(offset, context.bpm))
+            self.sounding = None
 
     def set_canvas(self, surface: Surface, x: Doubles, keeps_state: bool = True) -> None:
         if surface is not self.buffer.surface or x is not self.buffer.x:
@@ -112,84 +138,91 @@ class Runner:
         """Go on from where another runner is, without disturbing it."""
         self.buffer = other.buffer.clone(self, copy_state(other.buffer.state, is_deep))
         self.version = other.version
-        self.picture = other.picture
-        self.style = other.style
+        self._copy_picture_from(other)
 
     def walk(self) -> list[Runner]:
         return [self, *(each for child in self.children.values() for each in child.walk())]
 
+    def _copy_picture_from(self, other: Runner) -> None:
+        self.picture = other.picture
+        self.blend = other.blend
+        self.opacity = other.opacity
+
     def _draw_with_fallback(self, wanted: PartVersion, context: FrameContext, start: Picture | None) -> None:
-        """Draw the wanted version, or else the latest one that works. With none, try those that failed again."""
+        """Draw the wanted version, or else the latest one that works. If none works, retry the ones that failed."""
         surface = self.buffer.surface
         self.has_failed = False
-        if surface not in wanted.retry_at and self._try(wanted, context, start):
+        if not wanted.has_failed_on(surface) and self._try_version(wanted, context, start):
             return
         candidates = self._pool.layer.get_candidates(wanted)
-        working = [each for each in candidates if surface not in each.retry_at]
+        working = [each for each in candidates if not each.has_failed_on(surface)]
         # The fault may lie in a notebook variable, which the user can mend without playing the sketch again.
-        hopeful = [each for each in candidates if each.retry_at.get(surface, math.inf) <= context.show.now()]
-        if any(self._try(each, context, start) for each in working + hopeful):
+        due_for_retry = [each for each in candidates if each.retry_at.get(surface, math.inf) <= context.show.now()]
+        if any(self._try_version(each, context, start) for each in working + due_for_retry):
             return
         self.has_failed = True
         self.schedule.keyframes = []
         for runner in self.walk():
             runner.end(context.instant)
-            runner.part.stop_leading(self._pool.canvas_index)  # The part may still work on another model.
+            # The part may still work on another model, so let another canvas supply its effects. See `effects.py`.
+            runner.part.stop_leading(self._pool.canvas_index)
 
-    def _try(self, version: PartVersion, context: FrameContext, start: Picture | None) -> bool:
+    def _try_version(self, version: PartVersion, context: FrameContext, start: Picture | None) -> bool:
         """Draw one version under guard, and return whether it worked."""
         pool = self._pool
-        # A layer may fall back on a sketch of another name, which is a part of its own.
+        # A layer may fall back on a sketch of another name. That is another part, and so has a runner of its own. This
+        # runner then treats that one as its only child: it shows its picture, and is charged with its drawing time.
         runner = self if version.part is self.part else pool.get_runner(version, self.key, context)
         effect_count = len(pool.collector.effects)
-        draw = partial(runner.draw, version, context, start, self)
+        draw = partial(runner.draw, version, context, start, self.cost)
         if not pool.services.run_guarded(pool.layer, version, self.buffer.surface, draw, pool.on_stuck):
             del pool.collector.effects[effect_count:]
             return False
         if runner is not self:
-            self.picture = runner.picture
-            self.style = runner.style
-            self._set_children({None: runner}, runner.schedule.keyframes)
+            self._copy_picture_from(runner)
+            self._set_children({"fallback": runner}, runner.schedule.keyframes)
             self.end(context.instant)
         return True
 
-    def draw(self, version: PartVersion, context: FrameContext, start: Picture | None, timed_as: Runner) -> None:
-        """Draw one frame, and time it. If the sketch raises, all is as it was after the last whole frame."""
+    def draw(self, version: PartVersion, context: FrameContext, start: Picture | None, cost: Cost) -> None:
+        """Draw one frame, and record its time in `cost`. If the sketch raises, all is as it was before the frame."""
         began = context.show.now()
         if version is self.version:
             self._draw_version(version, context, start)
         else:
             self._change_version(version, context, start)
+        self._has_new_grid = False
         if self.part.sends_midi and not context.is_fading:
-            if self.held and self.held[1] is not version:
-                self.end(context.instant, JUST_BEFORE)  # After the new version's frame: a pedal that both hold stays.
-            self.held = self._get_owner(), version, context
+            if self.sounding and self.sounding.version is not version:
+                # End the old version after the new one's messages, so that a pedal which both hold is not lifted.
+                self.end(context.instant, is_last=True)
+            self.sounding = Sounding(self._get_owner(), version, context)
         now = context.show.now()
         seconds = now - began - self._seconds_in_parts
-        self._pool.services.throttle.record(timed_as.cost, seconds, now, has_parts=bool(self.children))
+        self._pool.services.throttle.record(cost, seconds, now, has_parts=bool(self.children))
 
     def _change_version(self, version: PartVersion, context: FrameContext, start: Picture | None) -> None:
+        """Draw a version's first frame. It gets the `f.state` of the version before, unless that does not fit it."""
         state = self.buffer.state
         old = (self.version or version).layer_version
         is_newest = version.layer_version is self._pool.layer.versions[-1]
         self.buffer.forget_version()
         try:
-            with handing_over(state, old.namespaces, version.layer_version.namespaces, is_newest) as reason:
+            with handing_over(state, old.namespaces, version.layer_version.namespaces, is_newest) as why_cleared:
                 try:
                     self._draw_version(version, context, start)
                 except Exception:
                     if not (self._has_new_grid and vars(state)):
                         raise
                     vars(state).clear()
-                    reason = "it does not fit the new grid"
+                    why_cleared = "it does not fit the new grid"
                     self._draw_version(version, context, start)
         except BaseException:
             self.buffer.forget_version()
             raise
         self.version = version
-        self._has_new_grid = False
-        if reason:
-            self.advise(f"f.state starts afresh, as {reason}")
+        if why_cleared:
+            self.advise(f"f.state starts afresh, as {why_cleared}")
 
     def _draw_version(self, version: PartVersion, context: FrameContext, start: Picture | None) -> None:
         self.drawing = version
@@ -200,11 +233,12 @@ class Runner:
         self.buffer.begin(context)
         if start:
             self.buffer.put(start)
-        self.picture, opacity = self._call(version.sketch, version.opacity)
-        self.style = version.blend, opacity
+        self.picture, self.opacity = self._call_sketch(version.sketch, version.opacity)
+        self.blend = version.blend
         self._set_children(self._new_children, self._new_keyframes)
 
-    def _call(self, sketch: Sketch, opacity: Opacity = 1) -> tuple[Picture | None, float]:
+    def _call_sketch(self, sketch: Sketch, opacity: Opacity = 1) -> tuple[Picture | None, float]:
+        """Call a sketch and collect its effects. Return its picture, if it has one, and this frame's opacity."""
         buffer = self._current
         if not isinstance(sketch, Composite):
             buffer.call(sketch)
@@ -217,9 +251,10 @@ class Runner:
                 self._pool.collector.collect(buffer, self._get_owner(), self.drawing, self.key, is_late)
             if self.part.sends_midi and self.drawing.is_function and buffer.context.show.has_midi_out:
                 self._new_keyframes += get_note_keyframes(buffer, self.cost.fastest)
-        last = buffer.last
+        last_leds = buffer.last
         picture = buffer.finish()
-        if picture.leds is not last and has_wrong_scale(buffer.leds):
+        has_changed = picture.leds is not last_leds  # A still picture keeps its array.
+        if has_changed and has_wrong_scale(buffer.leds):
             self.advise(WRONG_SCALE)
         return picture, level
 
@@ -248,19 +283,19 @@ class Runner:
         self._seconds_in_parts += context.show.now() - began
         return None if runner.has_failed else runner
 
-    # A frame calls these. `FrameOwner` describes them.
+    # A frame calls these. `FrameOwner`, in `frame/frame.py`, describes them.
 
     def is_due(self, beats: float) -> bool:
         if self.context.show.has_midi_out:
             self.expect(Hits.every(beats), self.context)
-        return self._pool.collector.is_due(self.drawing, self._current, beats)
+        return self._pool.collector.answer_every(self.drawing, self._current, beats)
 
     def record_pressed_call(self) -> None:
         if not self.part.needs_each_press:
             for version in (*self.drawing.ancestors, self.drawing):
                 version.part.needs_each_press = True
 
-    # A combinator calls these. `PartRunner` describes them.
+    # A combinator calls these. `PartRunner`, in `compose/composite.py`, describes them.
 
     @property
     def frame(self) -> Frame:
@@ -312,7 +347,7 @@ class Runner:
         self._current = outer.get_inner(surface or outer.surface)
         try:
             self._current.begin(context)
-            return self._call(sketch)[0]
+            return self._call_sketch(sketch)[0]
         finally:
             self._current = outer
 

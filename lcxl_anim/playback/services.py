@@ -56,7 +56,7 @@ class Services(NamedTuple):
         finally:
             drawing.destination = destination
         version.has_worked = True
-        if surface in version.retry_at:
+        if version.has_failed_on(surface):
             del version.retry_at[surface]
             if not version.retry_at:
                 self.notices.resolve(layer.name, version.label)

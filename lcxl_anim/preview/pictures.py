@@ -1,4 +1,7 @@
-"""Writing pictures of the controllers: an animated GIF, or a contact sheet."""
+"""Writing pictures of the controllers: an animated GIF, or a contact sheet.
+
+In this module, `wall` is the number of controllers in a row, or None if they do not form a wall.
+"""
 
 import math
 from collections.abc import Callable, Iterable, Sequence
@@ -16,7 +19,7 @@ Frames = Sequence[Sequence[DeviceView]]  # Each frame has a view of every contro
 MIN_GIF_CENTISECONDS = 2
 MAX_GIF_FPS = 100 // MIN_GIF_CENTISECONDS
 PALETTE_SAMPLES = 24  # The number of frames from which a GIF's colours are chosen.
-SAMPLED_COLORS = 248  # The number of a GIF's 256 colours that are chosen from those frames.
+SAMPLED_COLORS = 248  # The number of a GIF's 256 colours that are chosen from those frames. It leaves room for these:
 FIXED_COLORS = BACKDROP_COLOR, BODY_COLOR, EDGE_COLOR, KEY_COLOR, METAL_COLOR, OLED_COLOR, "black"
 
 MAX_SHEET_FRAMES = 16
@@ -60,8 +63,9 @@ def _make_gif_palette(painter: RigPainter, frames: Frames) -> Image.Image:
     samples = [np.asarray(painter.paint(frames[index])) for index in _pick_evenly(len(frames), PALETTE_SAMPLES)]
     pixels = np.concatenate(samples)[::2, ::2].reshape(-1, 3)
     # Each colour counts once, however much of it there is.
-    packed_colors = np.unique(pixels @ np.array([65536, 256, 1]))
-    swatch = Image.fromarray((packed_colors[None, :, None] >> np.array([16, 8, 0])).astype(np.uint8))
+    packed_colors = np.unique(pixels @ np.array([0x10000, 0x100, 1]))  # Each is 0xRRGGBB.
+    colors = (packed_colors[:, None] >> np.array([16, 8, 0])) & 0xFF
+    swatch = Image.fromarray(colors[None].astype(np.uint8))
     sampled = bytes(swatch.quantize(SAMPLED_COLORS).getpalette() or [])
     fixed = b"".join(bytes(ImageColor.getrgb(color)) for color in FIXED_COLORS)
     palette = Image.new("P", (1, 1))
@@ -88,7 +92,10 @@ def write_sheet(stream: BinaryIO, frames: Frames, wall: int | None, beats: Seque
 
 
 def _make_painter(frames: Frames, wall: int | None, scale: float, zoom: int) -> RigPainter:
-    """Make a painter that shows a screen beside its controller if any frame uses that screen."""
+    """Make a painter that shows a screen beside its controller if any frame uses that screen.
+
+    `scale` is the pixels to a millimetre of the controller. `zoom` enlarges the screen beside it, and 0 leaves it out.
+    """
     surfaces = [view.surface for view in frames[0]]
     if len(surfaces) > 1:
         zoom = 1
