@@ -12,6 +12,10 @@ from .spectrum import Samples
 
 PRE_ROLL = 0.5  # A decoder needs up to this many seconds before a position to give the right samples there.
 TOLERANCE = 0.5  # A header may overstate the length by this many seconds, as encoders pad the ends.
+# A jump in the timestamps that lies between these seconds is a gap in the sound. A shorter one is rounding, and a
+# longer one is more likely a damaged timestamp.
+MIN_GAP = 0.1
+MAX_GAP = 60
 EXACT_FORMATS = ("aiff", "flac", "mov", "matroska", "asf", "caf")  # Their headers state the length.
 UNKNOWN_RIFF_SIZE = 0x7FFF_0000  # Programs that write a WAV to a pipe give it a size of this or more.
 MAX_OGG_PAGE = 65_307
@@ -24,6 +28,7 @@ class Decoder:
     def __init__(self, path: Path) -> None:
         self._av = extras.load("av", "audio")
         self._path = path
+        self.gap_at: float | None = None  # The time of the first gap that has been filled with silence.
         self._has_failed = False  # True if the latest packet could not be read or decoded.
         self._skip_to: float | None = None  # Packets before this time are passed over.
         self._offset = 0.0  # This is added to timestamps, which start again in each of several joined files.
@@ -102,17 +107,22 @@ class Decoder:
         self.close()
 
     def _open(self, opened: ExitStack) -> None:
+        if not self._path.stat().st_size:
+            raise ValueError(f"{self._path.name} is empty")
         file = opened.enter_context(self._path.open("rb"))
+        # Before version 19, PyAV refuses a file whose title is not UTF-8, unless it is given this argument.
+        is_strict = int(self._av.__version__.partition(".")[0]) < 19
+        tolerance = {"metadata_errors": "replace"} if is_strict else {}
         try:
             # With no protocol allowed, a playlist cannot make FFmpeg open other files or the network.
-            container = self._av.open(file, options={"protocol_whitelist": "none"}, metadata_errors="replace")
+            container = self._av.open(file, options={"protocol_whitelist": "none"}, **tolerance)
         except (self._av.FFmpegError, OSError):
             raise ValueError(f"{self._path.name} is not a sound file that can be read, or it is cut short") from None
         self._container = opened.enter_context(container)
         self._next_frame: Any = None
         if container.streams.audio and container.streams.audio[0].codec_context:
             self._stream = container.streams.audio[0]
-            self._frames = self._decode()
+            self._frames = self._fill_gaps(self._decode())
             opened.callback(self._frames.close)
             self._take_frame()
         if self._next_frame is None:
@@ -125,7 +135,24 @@ class Decoder:
         self._next_frame = next(self._frames, None)
         return frame
 
-    def _decode(self) -> Generator[Any, None, None]:
+    def _fill_gaps(self, frames: Iterator[Any]) -> Generator[Any, None, None]:
+        """Yield the frames, with silence in place of any that are missing, so that the rest are not played early."""
+        expected: float | None = None  # The time at which the next frame should start.
+        for frame in frames:
+            start = expected if frame.time is None else frame.time + self._offset
+            if start is not None and expected is not None and MIN_GAP < start - expected < MAX_GAP:
+                self.gap_at = self.gap_at or expected
+                yield self._make_silence(start - expected, frame.sample_rate)
+            yield frame
+            is_skipping = self._skip_to is not None
+            expected = None if start is None or is_skipping else start + frame.samples / frame.sample_rate
+
+    def _make_silence(self, seconds: float, rate: int) -> Any:
+        frame = self._av.AudioFrame.from_ndarray(np.zeros((1, round(seconds * rate)), np.float32), "flt", "mono")
+        frame.sample_rate = rate
+        return frame
+
+    def _decode(self) -> Iterator[Any]:
         """Yield the decoded frames. A damaged packet is left out, and the rest play on."""
         try:
             for packet in self._read_packets():

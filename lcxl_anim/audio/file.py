@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from ..util.files import PathLike, expand_path, find_file
+from ..util.wording import format_time
 from .decoder import Decoder
 from .spectrum import Samples
 
@@ -19,7 +20,8 @@ MAX_DECODED_SKIP = 5  # A move forward by up to this many seconds is made by dec
 def is_audio_file(text: PathLike) -> bool:
     """Return whether what is given as `audio` means a file, and not the name of an input."""
     path = expand_path(text)
-    return not isinstance(text, str) or path.suffix.lower() in SUFFIXES or bool(path.suffix and path.exists())
+    is_path = bool(path.suffix) or path.name != text  # A file that is called "default" must not replace that input.
+    return not isinstance(text, str) or path.suffix.lower() in SUFFIXES or (path.is_file() and is_path)
 
 
 class AudioFile:
@@ -29,7 +31,7 @@ class AudioFile:
         self.path = find_file(path)
         self.position = 0  # In samples.
         self.end: int | None = None  # The position of the file's end, once reading has got there.
-        self.warning = ""  # What to tell the user if that end came too soon.
+        self.warning = ""  # What to tell the user if the file turns out to be damaged.
         self._decoder = Decoder(self.path)
         self.rate = self._decoder.rate
         self.channels = self._decoder.channels
@@ -94,5 +96,6 @@ class AudioFile:
 
     def _note_end(self, decoder: Decoder, seconds: float) -> None:
         if decoder.is_cut_short(seconds):
-            minutes, rest = divmod(seconds, 60)
-            self.warning = f"{self.path.name} is cut short or damaged. Its sound ends at {minutes:.0f}:{rest:04.1f}."
+            self.warning = f"{self.path.name} is cut short or damaged. Its sound ends at {format_time(seconds)}."
+        elif decoder.gap_at is not None:
+            self.warning = f"{self.path.name} has a gap or damage at {format_time(decoder.gap_at)}, played as silence."

@@ -17,3 +17,9 @@ def format_list(choices: Collection[object]) -> str:
 def make_printable(text: str) -> str:
     """Escape control characters, so that a name or a message cannot send commands to the terminal."""
     return "".join(char if char.isprintable() or char == "\n" else ascii(char)[1:-1] for char in text)
+
+
+def format_time(seconds: float) -> str:
+    """Return a time of a song in minutes and seconds, such as "1:23.5"."""
+    minutes, tenths = divmod(round(seconds * 10), 600)
+    return f"{minutes}:{tenths / 10:04.1f}"

@@ -154,3 +154,35 @@ def test_a_playlist_cannot_make_it_open_other_files(tmp_path):
     (tmp_path / "list.mp3").write_text("ffconcat version 1.0\nfile other.wav\n")
     with pytest.raises(ValueError, match="not a sound file"):
         AudioFile(tmp_path / "list.mp3")
+
+
+@pytest.mark.parametrize("kind", ["flac", "opus", "m4a"])
+def test_damage_in_the_middle_plays_as_silence_so_that_the_rest_is_on_time(tmp_path, kind):
+    data = CUT[kind]() if kind in CUT else encode("ipod", "aac")
+    middle = len(data) * 4 // 10
+    path = tmp_path / f"a.{kind}"
+    path.write_bytes(data[:middle] + bytes(len(data) // 8) + data[middle + len(data) // 8 :])
+    with closing(AudioFile(path)) as file:
+        assert file.seconds == pytest.approx(4, abs=0.1)
+        assert "has a gap" in file.warning
+        file.read(round(3.3 * file.rate))
+        assert abs(file.read(file.rate // 2)[:, 0]).argmax() / file.rate == pytest.approx(0.2, abs=0.05)
+
+
+def test_a_title_that_is_not_utf_8_does_no_harm(tmp_path):
+    data = encode("wav", "pcm_s16le").replace(b"Lavf", b"Gr\xf6\xdf")
+    (tmp_path / "a.wav").write_bytes(data)
+    assert b"Gr\xf6\xdf" in data
+    assert len(render(lambda f: None, "lc", fps=10, audio=tmp_path / "a.wav")) == 40
+
+
+def test_a_file_with_no_suffix_plays_if_it_is_given_by_its_path(tmp_path):
+    (tmp_path / "take").write_bytes(write("WAV"))
+    assert len(render(lambda f: None, "lc", fps=10, audio=str(tmp_path / "take"))) == 40
+
+
+def test_an_empty_file_gets_one_clear_error(tmp_path, capfd):
+    (tmp_path / "a.mp3").touch()
+    with pytest.raises(ValueError, match=r"a\.mp3 is empty"):
+        AudioFile(tmp_path / "a.mp3")
+    assert capfd.readouterr().err == ""
