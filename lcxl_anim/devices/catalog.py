@@ -91,7 +91,8 @@ def number_units(units: list[Unit], model: Model) -> dict[int, Unit]:
 def _select_ports(ports: list[Port], model: Model, api: str, pattern: str) -> list[Port]:
     """Return a model's ports on one API whose names match a pattern, sorted by unit."""
     of_model = [port for port in ports if port.api == api and find_model_by_port(port.name) is model]
-    return sorted((port for port in of_model if re.search(pattern, port.name, re.I)), key=_get_unit_numbers)
+    matching = [port for port in of_model if re.search(pattern, port.name, re.I)]
+    return sorted(matching, key=lambda port: (_get_unit_numbers(port), port.name))
 
 
 def _get_unit_numbers(port: Port) -> list[int]:

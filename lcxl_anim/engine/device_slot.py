@@ -51,6 +51,8 @@ def _parse_device_spec(id: object) -> DeviceSpec:
         return DeviceSpec(model, 0, number)
     if model.surface.rows != model.surface.cols:
         raise ValueError(f"only a Launchpad can be rotated, so write {name!r} and not {id!r}")
+    if ":" in angle:
+        raise ValueError(f"in {id!r}, the number must come before the rotation, as in {model_id}:2@90")
     if angle not in ANGLES:
         raise ValueError(f"unknown angle in {id!r}: a Launchpad can be rotated by @90, @180 or @270, clockwise")
     return DeviceSpec(model, ANGLES.index(angle), number)

@@ -78,3 +78,17 @@ def test_devices_lists_the_numbers(world, cli):
 def test_a_bad_number_is_refused(devices, cause):
     with pytest.raises(ValueError, match=cause):
         Show(devices, virtual=True)
+
+
+@on("macos")
+@pytest.mark.parametrize("names", [("A", "B"), ("B", "A")])
+def test_renamed_twins_are_numbered_in_the_order_of_their_names(world, names):
+    gears = {name: world.plug(X, f"{name} Launchpad X LPX MIDI") for name in names}
+    Show([f"{X}:1", f"{X}:2"], wall=2).play(halves)
+    world.run(1)
+    assert get_sides(gears["A"], gears["B"]) == ["left", "right"]
+
+
+def test_a_number_after_a_rotation_is_refused_with_the_right_order():
+    with pytest.raises(ValueError, match="launchpad-x:2@90"):
+        Show(f"{X}@90:2", virtual=True)
