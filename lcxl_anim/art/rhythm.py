@@ -172,7 +172,7 @@ def euclid(hits: int, length: int, *, step: float = 0.25, offset: int = 0, swing
 def _parse_items(pattern: Sequence[Any]) -> ArrayLike:
     """Turn a list of numbers, colours, chords and rests into an array with one row for each step."""
     validate.integer("the number of steps", len(pattern), 1, MAX_STEPS)
-    items = [0 if item is None else item for item in pattern]
+    items = [_drop_rests(item) for item in pattern]
     rows = [np.atleast_1d(item).tolist() or [0] for item in items]  # An empty chord is a rest.
     for value in (value for row in rows for value in row):
         if isinstance(value, str) and _NOTE_NAME.fullmatch(value):
@@ -184,6 +184,13 @@ def _parse_items(pattern: Sequence[Any]) -> ArrayLike:
     # A smaller chord repeats its last note, which `f.note` plays only once.
     width = max(map(len, rows))
     return np.array([row + row[-1:] * (width - len(row)) for row in rows])
+
+
+def _drop_rests(item: Any) -> Any:
+    """Return 0 for a step that is None, and a chord without the notes in it that are None."""
+    if isinstance(item, list | tuple | set):
+        return [value for value in item if value is not None]
+    return 0 if item is None else item
 
 
 def _parse_pattern(pattern: str) -> list[float]:

@@ -391,6 +391,7 @@ def test_the_loss_and_the_return_of_the_port_are_reported(world, capsys):
     ("pattern", "expected"),
     [
         ([60, None, 62, None], [(0, 60), (2, 62)]),
+        ([[60, None], {62}, None, None], [(0, 60), (1, 62)]),
         ([[60, 64], 0, None, []], [(0, 60), (0, 64)]),
         ([[60, 64, 67], [62, 65], 72, None], [(0, 60), (0, 64), (0, 67), (1, 62), (1, 65), (2, 72)]),
     ],
