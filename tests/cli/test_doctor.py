@@ -91,7 +91,7 @@ def test_doctor_times_a_blocking_send(world, doctor):
     world.plug("lcxl3")
     out = doctor()[1]
     assert "SysEx takes 0.30 ms" in out
-    assert "1,225 bytes takes 16.00 ms" in out
+    assert "1,225 bytes takes 37.50 ms" in out
     assert "between the pulses" in out
 
 

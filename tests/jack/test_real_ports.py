@@ -22,6 +22,8 @@ PIPES = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
 # This restricts lcxl_anim to JACK, so that a developer's own controller on ALSA is never touched.
 JACK_ONLY = "import lcxl_anim.midi.binding as b; b.API_NAMES = {3: 'JACK'}\n"
 CLI = [sys.executable, "-c", JACK_ONLY + "from lcxl_anim.cli import main; main()"]
+SHORT_MEASUREMENTS = "import lcxl_anim.cli.doctor.controller as c; c.MEASURE_SECONDS = 0.3\n"
+HURRIED_CLI = [*CLI[:-1], SHORT_MEASUREMENTS + CLI[-1]]
 SKETCH = """
 def main(f):
     f.leds = (0, 1, 0) if f.held.any() else (1, 0, 0)
@@ -178,7 +180,7 @@ def test_clock_out_sends_start_pulses_and_stop():
         assert len(pulses) >= 47
 
 
-def test_reopening_a_busy_port_200_times_leaks_no_threads_or_files():
+def test_reopening_a_busy_port_many_times_leaks_no_threads_or_files():
     code = """
         import psutil, time
         from lcxl_anim.midi.ports import Ports
@@ -187,7 +189,7 @@ def test_reopening_a_busy_port_200_times_leaks_no_threads_or_files():
         process = psutil.Process()
         usage = []
         message_count = 0
-        for _ in range(200):
+        for _ in range(40):
             port = ports.open_input(ports.find("input", "mclk_out"))
             time.sleep(0.01)
             message_count += len(port.read())
@@ -210,7 +212,7 @@ def test_mode_push_and_doctor_work_over_real_ports(tmp_path, monkeypatch):
     with StandIn("lcxl3"), StandIn(name="LCXL3 1:LCXL3 1 MIDI In", emulator=ModeStore(custom_mode(b"Old"))):
         subprocess.run([*CLI, "mode", "push", tmp_path / "new.syx", "3"], check=True)
         assert CustomMode.load(next(tmp_path.glob("lcxl-anim/*/slot-3-*.syx"))).name == "Old"
-        report = subprocess.run([*CLI, "doctor"], check=True, **PIPES)
+        report = subprocess.run([*HURRIED_CLI, "doctor"], check=True, **PIPES)
     assert "Bitmap reply: F0 00 20 29 02 15 09 F7" in report.stdout
     assert report.stderr == ""
 

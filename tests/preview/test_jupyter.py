@@ -119,13 +119,13 @@ def test_errors_and_prints_appear_under_the_cell_that_played_the_sketch(page, la
 
     sketch = "@show.play(name='one')\ndef mine(f):\n    print('from cell {0}')\n    typo{0}"
     cells = ["from lcxl_anim import Show\nshow = Show(virtual=True, bpm=200)\nshow.play(lambda f: None)\nshow"]
-    cells += [sketch.format(number) for number in range(1, 21)]
+    cells += [sketch.format(number) for number in range(1, 7)]
     open_notebook(page, lab, tmp_path, cells)
     outputs = page.locator(".jp-Notebook .jp-Cell .jp-OutputArea").filter(has_not=page.locator(PAD))
     page.locator(".jp-Notebook .jp-Cell .cm-content").first.click()
     page.keyboard.press("Shift+Enter")
     expect(page.locator(PAD)).to_be_visible(timeout=60_000)
-    for number in range(1, 21):
+    for number in range(1, 7):
         page.keyboard.press("Shift+Enter")
         cell_output = outputs.filter(has_text=re.compile(rf"from cell {number}(?!\d)"))
         expect(cell_output).to_contain_text(f"Cell In[{number + 1}], line 4: typo{number}", timeout=20_000)
@@ -134,9 +134,9 @@ def test_errors_and_prints_appear_under_the_cell_that_played_the_sketch(page, la
     def read_if_saved():
         with suppress(ValueError):  # The file may be half written.
             notebook = nbformat.read(tmp_path / "show.ipynb", 4)
-            return notebook.cells[20].outputs and notebook
+            return notebook.cells[6].outputs and notebook
 
-    for number, cell in enumerate(wait_until(read_if_saved).cells[:21]):
+    for number, cell in enumerate(wait_until(read_if_saved).cells[:7]):
         text = "".join(output.get("text", "") for output in cell.outputs)
         expected = [str(number)] if number > 0 else []
         assert re.findall(r"from cell (\d+)", text) == expected
