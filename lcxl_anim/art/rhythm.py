@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..util import validate
+from ..util.calls import remember_call
 from .colors import Color, color
 from .waves import Values
 
@@ -133,6 +134,7 @@ def get_hits(rhythm: Rhythm) -> Hits:
     return rhythm._hits  # noqa: SLF001
 
 
+@remember_call
 def steps(
     pattern: str | Sequence[Color | None], step: float = 0.25, *, swing: float = 0, glide: bool = False
 ) -> Rhythm:
@@ -153,6 +155,7 @@ def steps(
     return Rhythm(_parse_items(pattern), step, swing, glide)
 
 
+@remember_call
 def euclid(hits: int, length: int, *, step: float = 0.25, offset: int = 0, swing: float = 0) -> Rhythm:
     """Make a Euclidean rhythm, whose hits are spread as evenly as possible.
 

@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 import inspect
+import os
+import reprlib
+import textwrap
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable
 from typing import Any, NamedTuple, Protocol, Self, TypeVar
@@ -13,9 +16,11 @@ from ..clock.beats import count_spans
 from ..devices.surface import Surface
 from ..frame.context import FrameContext
 from ..frame.frame import Frame, Sketch, get_owner
-from ..frame.triggers import TriggerEvent
+from ..util.calls import get_call
+from ..util.wording import make_printable
 
 T = TypeVar("T")
+MAX_REPR_LENGTH = 300
 MAX_TRIGGER_DELAY = 0.03  # A trigger that comes up to this many seconds after a boundary still counts as on it.
 
 
@@ -91,7 +96,7 @@ class Composite(ABC):
     """
 
     # Attributes in `__dict__` are copied by users' decorators, so those that others read are in slots.
-    __slots__ = ("__dict__", "__weakref__", "children", "explicit_name", "length")
+    __slots__ = ("__dict__", "__weakref__", "_call", "children", "explicit_name", "length")
 
     def __init__(
         self, default_name: str, name: str | None = None, length: float | None = None, children: Iterable[Child] = ()
@@ -115,7 +120,7 @@ class Composite(ABC):
         return self  # Like a function, it is not copied with the state that holds it.
 
     def __repr__(self) -> str:
-        return f"<sketch {self.__name__!r}>"
+        return f"<sketch {make_printable(textwrap.shorten(_describe(self), MAX_REPR_LENGTH, placeholder=' ...'))}>"
 
 
 class Overlay(Composite):
@@ -144,6 +149,21 @@ def get_name(sketch: Any) -> str:
     return str(getattr(function, "__name__", type(sketch).__name__))
 
 
+def _describe(value: Any) -> str:
+    """Return an argument of a combinator as it would be typed, such as "stack(wash, mirror(sweep))"."""
+    if call := get_call(value):
+        arguments = [*map(_describe, call.args), *(f"{name}={_describe(each)}" for name, each in call.kwargs.items())]
+        return f"{call.function.__name__}({', '.join(arguments)})"
+    if isinstance(value, list | tuple):
+        items = ", ".join(map(_describe, value))
+        return f"[{items}]" if isinstance(value, list) else f"({items})"
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key!r}: {_describe(each)}" for key, each in value.items()) + "}"
+    if isinstance(value, os.PathLike):
+        return repr(os.path.basename(value))
+    return get_name(value) if callable(value) else reprlib.repr(value)
+
+
 def get_length(sketch: Sketch) -> float | None:
     """Return a sketch's length in beats, or None if it has none."""
     sketch = inspect.unwrap(sketch)  # A user's decorator does not change the length.
@@ -154,6 +174,17 @@ def strip_wrappers(sketch: Sketch) -> Sketch:
     while isinstance(sketch, Wrapper):
         sketch = sketch.sketch
     return sketch
+
+
+def get_core(sketch: Sketch) -> Sketch:
+    """Return a sketch without its transforms, and without the user's decorators."""
+    return strip_wrappers(inspect.unwrap(strip_wrappers(sketch)))
+
+
+def get_children(sketch: Sketch) -> tuple[Child, ...]:
+    """Return the sketches that a sketch is made of. A plain function has none."""
+    core = get_core(sketch)
+    return core.children if isinstance(core, Composite) else ()
 
 
 def check_sketch(sketch: Any) -> Sketch:
@@ -190,20 +221,20 @@ def unpack_list(arguments: tuple[Any, ...]) -> tuple[Any, ...]:
     return tuple(arguments[0]) if len(arguments) == 1 and isinstance(arguments[0], list) else arguments
 
 
-def find_boundary(runner: PartRunner, quantize: float, event: TriggerEvent | None) -> float | None:
+def find_boundary(runner: PartRunner, quantize: float, age: float | None) -> float | None:
     """Return the position at which something that waits for a multiple of `quantize` starts, or None if not yet.
 
-    `event` is the press that asked for it, if that is in this frame. Frames are drawn ahead, so the press may have
-    been in time for a boundary that has been drawn already.
+    If the press that asked for it is in this frame, `age` is the beats since that press. Frames are drawn ahead, so the
+    press may have been in time for a boundary that has been drawn already.
     """
     context = runner.context
     if not quantize:
         # Notes must count from the press itself. Lights alone look better if they start from their first frame.
-        return context.beat - event.age if event and context.show.has_midi_out else context.beat
+        return context.beat - age if age is not None and context.show.has_midi_out else context.beat
     runner.expect(Hits.every(quantize), context)
     since = context.since
-    if event:
-        since = context.beat - event.age - MAX_TRIGGER_DELAY * context.speed * context.bpm / 60
+    if age is not None:
+        since = context.beat - age - MAX_TRIGGER_DELAY * context.speed * context.bpm / 60
     spans_passed = count_spans(since, quantize)
     if count_spans(context.beat, quantize) > spans_passed:
         return (spans_passed + 1) * quantize

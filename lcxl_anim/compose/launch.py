@@ -12,10 +12,12 @@ from ..frame.context import FrameContext
 from ..frame.frame import Sketch
 from ..frame.triggers import Trigger, TriggerEvent, check_trigger
 from ..util import validate
+from ..util.calls import remember_call
 from .blend import Blend, blend_pictures, check_style
 from .composite import Overlay, PartRunner, check_sketch, find_boundary, get_length, make_children
 
 
+@remember_call
 def launch(
     sketches: Mapping[Any, Sketch],
     mode: Literal["once", "hold", "toggle"] = "once",
@@ -110,7 +112,7 @@ class Launcher(Overlay):
         boundary = None
         if launch.start is None or launch.is_ending:
             # No boundary will come while the transport is stopped.
-            boundary = find_boundary(runner, 0 if context.is_stopped else self._quantize, event)
+            boundary = find_boundary(runner, 0 if context.is_stopped else self._quantize, event.age if event else None)
         if launch.is_ending:
             # A pad that goes down and up within one frame still shows its sketch for that frame.
             is_tap = launch.start is None and boundary is not None

@@ -22,6 +22,7 @@ from ..formats import palette as palette_files
 from ..formats.midi_file import read_notes
 from ..frame.frame import Sketch
 from ..util import validate
+from ..util.calls import remember_call
 from ..util.files import PathLike
 from .composite import Composite, Overlay, PartRunner
 
@@ -31,6 +32,7 @@ TINY_STEP = 1e-5  # A number of beats that is less than one tick of any MIDI fil
 MAX_NOTE_AGE = 0.5  # The beats for which a note that no frame has shown is still worth showing.
 
 
+@remember_call
 def clip(
     path: PathLike, palette: PathLike | None = None, *, loop: bool = True, mk2: bool = False, layout: Layout = "drum"
 ) -> Sketch:
@@ -51,6 +53,7 @@ def clip(
     return Clip(name, show, _load_colors(palette), loop, layout)
 
 
+@remember_call
 def notes(palette: PathLike | None = None, *, layout: Layout = "drum", mk2: bool = False) -> Sketch:
     """Light the notes that come in on `midi_in` or the clock port, as a Launchpad would.
 

@@ -15,12 +15,14 @@ from ..clock.beats import EPSILON
 from ..formats.image import Animation, read_animation
 from ..frame.frame import Sketch
 from ..util import validate
+from ..util.calls import remember_call
 from ..util.files import PathLike
 from .composite import Composite, PartRunner
 
 MAX_SIDE_PIXELS = 512  # The greatest width or height that a picture is scaled to.
 
 
+@remember_call
 def picture(
     path: PathLike,
     on: Literal["grid", "screen", "both"] = "both",

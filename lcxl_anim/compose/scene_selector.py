@@ -2,15 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Self
+from typing import NamedTuple, Self
 
 from ..clock.beats import EPSILON, count_spans
+from ..frame.context import FrameContext
+from ..frame.scene_requests import SceneRequest
 from ..frame.triggers import TriggerEvent
 from .composite import PartRunner, find_boundary
 
 SceneIds = list[frozenset[object]]  # For each scene, the identities of the parts that it is made of.
+
+
+class SceneNames(NamedTuple):
+    """The names by which `show.scene` reaches one scene."""
+
+    own: str
+    inner: tuple[str, ...]  # Those of the scenes inside it.
 
 
 @dataclass(eq=False)
@@ -45,18 +54,52 @@ class SceneSelector:
         self.playing = SceneRun(0)
         self.queued: SceneRun | None = None
         self._previous: SceneRun | None = None  # A controller that is not drawn as far ahead may still be in it.
+        self.names: Sequence[SceneNames] = ()  # One for each scene, as they were in the last frame.
         self._press_number = 0
+        self._request_number: int | None = None  # The latest request that it has seen. None until its first frame.
+        self._request_age: float | None = None  # The beats since the request that this frame has acted on, if any.
 
     def follow_edits(self, scenes: SceneIds, other_runs: Iterable[SceneRun]) -> None:
         for run in (self._previous, self.playing, self.queued, *other_runs):
             if run:
                 run.follow_edits(scenes)
 
-    def choose(self, index: int, press: TriggerEvent) -> None:
-        """Queue a scene. Pressing the one that plays starts it again, or takes back another that is queued."""
-        if press.number <= self._press_number:
-            return  # Another controller has handled this press.
-        self._press_number = press.number
+    def handle_press(self, index: int, press: TriggerEvent) -> None:
+        if press.number > self._press_number:  # If not, another controller has handled this press.
+            self._press_number = press.number
+            self._queue(index)
+
+    def handle_requests(self, names: Sequence[SceneNames], context: FrameContext) -> None:
+        """Act on the calls of `show.scene` since the last frame."""
+        self.names = names
+        requests = context.show.scene_requests.latest
+        last_seen = self._request_number
+        self._request_number = requests[-1].number if requests else 0
+        if last_seen == self._request_number or context.is_fading:
+            return
+        for request in requests:
+            if last_seen is None and not request.is_taken:
+                # These scenes are just starting, so they start with the one that was asked for.
+                index = self._find_scene(request)
+                self.playing.index = self.playing.index if index is None else index
+            elif last_seen is not None and request.number > last_seen:
+                index = self._find_scene(request)
+                if index is not None:
+                    self._queue(index)
+                    self._request_age = (context.instant.seconds - request.seconds) * context.speed * context.bpm / 60
+
+    def _find_scene(self, request: SceneRequest) -> int | None:
+        """Return the scene that a request asks for, or else the one to change to because it holds that scene."""
+        for index, names in enumerate(self.names):
+            if request.name == names.own:
+                request.is_taken = True
+                return index
+        holders = [index for index, names in enumerate(self.names) if request.name in names.inner]
+        is_reachable = self.playing.index in holders or (self.queued and self.queued.index in holders)
+        return holders[0] if holders and not is_reachable else None
+
+    def _queue(self, index: int) -> None:
+        """Queue a scene. Choosing the one that plays starts it again, or takes back another that is queued."""
         is_taken_back = self.queued and self.queued.index != index and index == self.playing.index
         self.queued = None if is_taken_back else SceneRun(index, self.playing.scene_ids)
 
@@ -81,7 +124,8 @@ class SceneSelector:
             start = count_spans(context.beat, quantize) * quantize if quantize else context.beat
         else:
             press = next((event for event in context.trigger_events if event.number == self._press_number), None)
-            start = find_boundary(runner, quantize, press)
+            start = find_boundary(runner, quantize, press.age if press else self._request_age)
+        self._request_age = None
         if start is not None:
             run.start = start
             run.is_cut = context.is_stopped

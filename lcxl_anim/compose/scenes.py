@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import count
 from typing import Any
 
@@ -16,8 +16,9 @@ from ..frame.context import FrameContext
 from ..frame.frame import Sketch
 from ..frame.triggers import Trigger, check_trigger, get_aliases, get_trigger
 from ..util import validate
-from .composite import Overlay, PartRunner, check_sketch, make_children, unpack_list
-from .scene_selector import SceneRun, SceneSelector
+from ..util.calls import remember_call
+from .composite import Child, Overlay, PartRunner, check_sketch, get_children, get_core, make_children, unpack_list
+from .scene_selector import SceneNames, SceneRun, SceneSelector
 from .transition import TRANSITIONS, Transition, apply_transition
 
 # The pads' colours. They differ on the red and green models too.
@@ -30,6 +31,7 @@ BLINKS_PER_BEAT = 2  # How fast a queued scene's pad blinks.
 MAX_VISIBLE_SCENES = 8  # The most scenes that can be fading at once. Past that, the oldest disappears.
 
 
+@remember_call
 def scenes(
     *sketches: Sketch | Mapping[Any, Sketch],
     quantize: float = 1,
@@ -86,6 +88,10 @@ class Scenes(Overlay):
         self._transition = transition
         self._fade = 0 if transition == "cut" else fade
 
+    @cached_property
+    def scene_names(self) -> list[SceneNames]:
+        return [SceneNames(get_scene_name(child), tuple(find_scene_names(child.sketch))) for child in self.children]
+
     def draw(self, runner: PartRunner) -> bool:
         f = runner.frame
         triggers = self._triggers or _find_free_pads(len(self.children), f.cols, runner.context.taken)
@@ -98,7 +104,8 @@ class Scenes(Overlay):
         for event in runner.context.trigger_events:
             chosen = [index for index, trigger in enumerate(triggers) if trigger in event.names]
             if event.is_down and chosen:
-                selector.choose(chosen[0], event)
+                selector.handle_press(chosen[0], event)
+        selector.handle_requests(self.scene_names, runner.context)
         last_drawn = visible[-1].run if visible else None
         run = selector.get_run(runner, self._quantize, last_drawn)
         if picture := self._draw_scenes(runner, _hide_triggers(triggers, runner), visible, run):
@@ -155,6 +162,19 @@ class Scenes(Overlay):
         if runner.is_broken(self.children[index]):
             return BROKEN_COLOR
         return PLAYING_COLOR if playing.index == index else IDLE_COLOR
+
+
+def get_scene_name(child: Child) -> str:
+    """Return a scene's name. Those that have the same name are numbered, as in "stack" and "stack 2"."""
+    return f"{child.name} {child.number + 1}" if child.number else child.name
+
+
+def find_scene_names(sketch: Sketch) -> list[str]:
+    """Return the names of all the scenes in a sketch, however deeply they are nested."""
+    core = get_core(sketch)
+    if isinstance(core, Scenes):
+        return [name for names in core.scene_names for name in (names.own, *names.inner)]
+    return [name for child in get_children(sketch) for name in find_scene_names(child.sketch)]
 
 
 @lru_cache(maxsize=64)

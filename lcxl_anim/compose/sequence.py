@@ -9,6 +9,7 @@ from ..art.arrays import Picture
 from ..art.rhythm import Hits
 from ..frame.frame import Sketch
 from ..util import validate
+from ..util.calls import remember_call
 from .composite import Composite, PartRunner, check_sketch, get_length, make_children, unpack_list
 from .transition import TRANSITIONS, Transition, apply_transition
 
@@ -19,6 +20,7 @@ class _Section(NamedTuple):
     transition: str
 
 
+@remember_call
 def sequence(
     *sections: Sketch | tuple[Sketch, float] | tuple[Sketch, float, Transition],
     loop: bool = True,

@@ -5,10 +5,12 @@ from __future__ import annotations
 import inspect
 
 from ..frame.frame import Sketch
+from ..util.calls import remember_call
 from .blend import Blend, Opacity, blend_pictures, check_style, get_opacity
 from .composite import Composite, Overlay, PartRunner, Wrapper, check_sketch, get_length, make_children, unpack_list
 
 
+@remember_call
 def layer(sketch: Sketch, blend: Blend = "over", opacity: Opacity = 1, *, name: str | None = None) -> Sketch:
     """Give a sketch its own way of blending with what lies under it, in a `stack` or in the show.
 
@@ -21,6 +23,7 @@ def layer(sketch: Sketch, blend: Blend = "over", opacity: Opacity = 1, *, name: 
     return Blended(check_sketch(sketch), blend, opacity, name)
 
 
+@remember_call
 def stack(*sketches: Sketch, blend: Blend = "over", name: str | None = None) -> Sketch:
     """Play sketches on top of each other. The first is the lowest.
 

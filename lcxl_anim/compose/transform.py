@@ -19,6 +19,7 @@ from ..devices.surface import MAX_GRID_SIDE, Surface
 from ..frame.context import FrameContext
 from ..frame.frame import Frame, Sketch, get_owner
 from ..util import validate
+from ..util.calls import remember_call
 from .composite import Composite, PartRunner, Wrapper, check_sketch, strip_wrappers
 from .remap import Warp, get_led_sources, get_screen_sources
 from .stack import Blended, find_layer
@@ -30,6 +31,7 @@ Pad = tuple[Cell, Surface]  # A cell, and the grid that it is counted on.
 _get_plain_surface = lru_cache(Surface.plain)
 
 
+@remember_call
 def speed(sketch: Sketch, factor: float) -> Sketch:
     """Play a sketch faster or slower.
 
@@ -40,6 +42,7 @@ def speed(sketch: Sketch, factor: float) -> Sketch:
     return _apply_transform(sketch, SpeedTransform, validate.positive("factor", factor))
 
 
+@remember_call
 def shift(sketch: Sketch, beats: float) -> Sketch:
     """Play a sketch later or earlier.
 
@@ -50,6 +53,7 @@ def shift(sketch: Sketch, beats: float) -> Sketch:
     return _apply_transform(sketch, ShiftTransform, validate.number("beats", beats))
 
 
+@remember_call
 def mirror(sketch: Sketch, axis: Literal["x", "y", "xy"] = "x", *, fold: bool = False) -> Sketch:
     """Flip a sketch, or make it symmetrical.
 
@@ -69,6 +73,7 @@ def mirror(sketch: Sketch, axis: Literal["x", "y", "xy"] = "x", *, fold: bool = 
     return _apply_transform(sketch, WarpTransform, lambda f: warp)
 
 
+@remember_call
 def rotate(sketch: Sketch, degrees: float | Callable[[Frame], float] = 90) -> Sketch:
     """Turn a sketch clockwise about the centre.
 
@@ -88,6 +93,7 @@ def rotate(sketch: Sketch, degrees: float | Callable[[Frame], float] = 90) -> Sk
     return _apply_transform(sketch, WarpTransform, get_warp)
 
 
+@remember_call
 def region(sketch: Sketch, rows: Span = None, cols: Span = None) -> Sketch:
     """Confine a sketch to part of the grid, which it sees as its whole `f.grid`.
 

@@ -13,6 +13,7 @@ from ..devices.controls import KNOBS, Controls
 from ..devices.events import Event
 from ..devices.model import Model
 from ..frame.params.params import Params
+from ..frame.scene_requests import SceneRequests
 from ..frame.show_controls import START_DELAY, ShowState
 from ..midi.named_port import NamedPort
 from ..midi.ports import Claim, Ports
@@ -66,7 +67,13 @@ class Engine:
         # The parameters need to know which frames every canvas has drawn, to tell which of them are still in use.
         self.params = Params(self.controls, lambda: min([renderer.drawn_to for renderer in self.renderers]))
         self.show_state = ShowState(
-            self.clock, timer.now, settings.beats_per_bar, self.controls, self.params, bool(settings.midi_out)
+            self.clock,
+            timer.now,
+            settings.beats_per_bar,
+            self.controls,
+            self.params,
+            SceneRequests(self.layers.list_scene_names),
+            has_midi_out=bool(settings.midi_out),
         )
 
         self.midi_ports = MidiPorts(timer)

@@ -19,6 +19,7 @@ from ..engine.device_slot import DeviceSlot
 from ..frame.context import FrameContext
 from ..frame.frame import Sketch
 from ..frame.params.params import Params
+from ..frame.scene_requests import SceneRequests
 from ..frame.show_controls import ShowState
 from ..playback.layers import Layer
 from ..playback.parts import LayerVersion
@@ -101,7 +102,9 @@ class OfflineRenderer:
         self._pool = RunnerPool(layer, services, 0, canvas)
         controls = Controls()
         params = Params(controls, lambda: self._t - 1.5 / plan.fps)
-        self._show_state = ShowState(InternalClock(plan.bpm, 0), lambda: self._t, plan.beats_per_bar, controls, params)
+        clock = InternalClock(plan.bpm, 0)
+        scene_requests = SceneRequests(layer.list_scene_names)
+        self._show_state = ShowState(clock, lambda: self._t, plan.beats_per_bar, controls, params, scene_requests)
         self._random_states = random.Random(0).getstate(), np.random.RandomState(0).get_state()
 
     def draw(self, tick: Tick) -> Picture:

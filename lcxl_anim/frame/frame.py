@@ -277,14 +277,15 @@ class Frame:
 
     @property
     def show(self) -> ShowControls:
-        """The show's tempo, transport, brightness and blackout, to read or to change.
+        """The show's tempo, transport, scenes, brightness and blackout, to read or to change.
 
             if f.pressed("mute"):
                 f.show.blackout = not f.show.blackout
 
         A change happens once, however many controllers draw the sketch, and only if the frame does not fail.
         """
-        return ShowControls(self._data.context.show, self._data.show_changes)
+        context = self._data.context
+        return ShowControls(context.show, self._data.show_changes, context.instant.seconds)
 
     @property
     def model(self) -> str:

@@ -11,11 +11,13 @@ from ..clock.base import ShowClock
 from ..devices.controls import Controls
 from ..util import validate
 from .params.params import Params
+from .scene_requests import SceneRequests
 
 T = TypeVar("T")
 START_DELAY = 0.02  # The seconds from a start to beat 0: time to draw that frame, and for followers to receive Start.
 OVERRIDE_WINDOW = 0.1  # A sketch gets a notice if it changes a setting within this many seconds of the user setting it.
 MAX_SEEK_BEAT = 1e7
+SCENE = "scene"  # The subject of a change of scene.
 
 
 @dataclass
@@ -27,6 +29,7 @@ class ShowState:
     beats_per_bar: float
     controls: Controls
     params: Params
+    scene_requests: SceneRequests
     has_midi_out: bool = False
     brightness: float = 1.0
     blackout: bool = False
@@ -37,27 +40,34 @@ class ShowState:
 class ShowChange(NamedTuple):
     """A change to the show that a sketch has asked for, and that has not been applied yet."""
 
-    subject: str  # What it changes: "tempo", "transport", "brightness" or "blackout".
+    subject: str  # What it changes: "tempo", "transport", "brightness", "blackout" or `SCENE`.
     apply: Callable[[], None]
     result: Any = None  # The value that the subject will then have, or None if that is not known.
 
 
 class ShowControls:
-    """The show as a sketch sees it in `f.show`: its tempo, transport, brightness and blackout.
+    """The show as a sketch sees it in `f.show`: its tempo, transport, scenes, brightness and blackout.
 
         f.show.brightness = f.faders[7]
         if f.pressed("record"):
             f.show.tap()
 
-    It has `bpm`, `beat`, `tap()`, `downbeat()`, `transport`, `brightness` and `blackout`. A sketch's changes are
-    applied when its frame has been drawn without an error. They happen once, however many controllers draw the sketch.
+    It has `bpm`, `beat`, `tap()`, `downbeat()`, `transport`, `scene(name)`, `brightness` and `blackout`. A sketch's
+    changes are applied when its frame has been drawn without an error. They happen once, however many controllers draw
+    the sketch.
     """
 
-    __slots__ = ("_effects", "_show_state")
+    __slots__ = ("_effects", "_frame_time", "_show_state")
 
-    def __init__(self, show_state: ShowState, deferred: list[ShowChange] | None = None) -> None:
-        """Apply changes immediately, or append them to `deferred` if it is given."""
+    def __init__(
+        self, show_state: ShowState, deferred: list[ShowChange] | None = None, frame_time: float | None = None
+    ) -> None:
+        """Apply changes immediately, or append them to `deferred` if it is given.
+
+        A sketch gives both `deferred` and `frame_time`, which is the time at which its frame is due.
+        """
         self._show_state = show_state
+        self._frame_time = frame_time
         self._effects = EffectQueue(deferred)
 
     @property
@@ -106,6 +116,19 @@ class ShowControls:
         """Make this moment the first beat of a bar. The song position jumps to the start of the nearest bar."""
         show_state = self._show_state
         self._effects.submit("transport", lambda: show_state.clock.downbeat(show_state.now(), show_state.beats_per_bar))
+
+    def scene(self, name: str) -> None:
+        """Queue a scene by its name, as a press of its pad would.
+
+            show.scene("drop")
+
+        A scene is called after its function, or after its `name=`. It starts at the next multiple of the `quantize`
+        that was given to `scenes`. If it is inside another scene that is not playing, that one is queued as well.
+        """
+        requests = self._show_state.scene_requests
+        name = requests.check_name(getattr(name, "__name__", name))  # The scene's function will do for its name.
+        seconds = self._show_state.now() if self._frame_time is None else self._frame_time
+        self._effects.submit(SCENE, lambda: requests.add(name, seconds))
 
     @property
     def brightness(self) -> float:

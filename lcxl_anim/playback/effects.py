@@ -13,7 +13,7 @@ from typing import NamedTuple
 from ..clock.beats import Instant
 from ..frame.context import FrameContext
 from ..frame.midi_requests import MidiRequest, NoteRequest
-from ..frame.show_controls import ShowChange
+from ..frame.show_controls import SCENE, ShowChange
 from ..midi.midi_out import MidiOut
 from ..midi.note_scheduler import Owner
 from .note_timing import HITS_LEFT_OUT, schedule_request
@@ -37,7 +37,11 @@ class Effects(NamedTuple):
     def apply(self, canvas: int, services: Services) -> None:
         notices = services.notices
         if notices is None:
-            return  # This is a render and not a live show, so there is no clock to change and no port to send to.
+            # This is a render and not a live show, so there is no clock to change and no port to send to.
+            for change in self.show_changes:
+                if change.subject == SCENE:
+                    change.apply()
+            return
         for change in self.show_changes:
             if self._claim(change.subject, canvas):
                 try:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ..compose.composite import Child, get_name
+from ..compose.scenes import find_scene_names
 from ..frame.frame import Sketch
 from ..util import validate
 from .matching import match_parts
@@ -64,6 +65,12 @@ class Layer:
                 candidates += [each for each in same if each.has_worked]
         return candidates
 
+    def list_scene_names(self) -> list[str]:
+        newest = self.versions[-1]
+        # The parts include the combinators that a plain function calls, which show only once it has been drawn.
+        sketches = [newest.sketch, *(part.core for part in list(newest.parts))]
+        return list(dict.fromkeys(name for sketch in sketches for name in find_scene_names(sketch)))
+
     def _add_parts(self, top: PartVersion) -> None:
         """Give each part of a new tree its identity."""
         new = list(top.walk())
@@ -99,6 +106,9 @@ class Layers:
     def stop(self, name: str) -> None:
         with self._lock:
             self.playing = {known: layer for known, layer in self.playing.items() if known != name}
+
+    def list_scene_names(self) -> list[str]:
+        return list(dict.fromkeys(name for layer in self.playing.values() for name in layer.list_scene_names()))
 
     def find_name(self, given: str | Sketch) -> str:
         """Return the name of a layer that is playing, from that name, from its sketch, or from its file's name."""

@@ -3,12 +3,11 @@
 A part is known by its name. Only between parts of the same name does it matter what they hold and where they are.
 """
 
-import inspect
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from typing import NamedTuple
 
-from ..compose.composite import Composite, get_name, strip_wrappers
+from ..compose.composite import get_children, get_name
 from ..frame.frame import Sketch
 from .parts import PartVersion
 
@@ -67,9 +66,8 @@ def _get_traits(version: PartVersion, contents: dict[PartVersion, frozenset[str]
 
 
 def _get_contents(sketch: Sketch) -> frozenset[str]:
-    core = strip_wrappers(inspect.unwrap(strip_wrappers(sketch)))
-    if isinstance(core, Composite) and core.children:
-        return frozenset().union(*(_get_contents(child.sketch) for child in core.children))
+    if children := get_children(sketch):
+        return frozenset().union(*(_get_contents(child.sketch) for child in children))
     return frozenset([get_name(sketch)])
 
 

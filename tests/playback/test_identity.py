@@ -91,7 +91,7 @@ def test_a_name_appears_in_the_repr_the_layers_and_errors(world, kind):
     world.run(0.1)
     gear.tap("pad", 0, 0)
     world.run(0.1)
-    assert repr(moss) == "<sketch 'Moss'>"
+    assert repr(moss).endswith("name='Moss')>")
     assert show.layers == ["Moss"]
     assert "Moss" in show.errors[0].text.splitlines()[0]
 
