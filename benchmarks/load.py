@@ -27,7 +27,13 @@ WARM_UP_SECONDS = 3
 MEASURE_SECONDS = 6
 RUN = [*COMMAND, "run"]
 # Each pair is a case and the case that it is compared with.
-RATIOS = ("empty", "bare"), ("terminal", "plasma"), ("panel", "plasma"), ("following", "leading")
+RATIOS = (
+    ("empty", "bare"),
+    ("terminal", "plasma"),
+    ("panel", "plasma"),
+    ("following", "leading"),
+    ("prompt-lights", "prompt"),
+)
 
 
 @contextmanager
@@ -50,19 +56,31 @@ def run_plasma():
 
 
 @contextmanager
-def run_with_terminal():
+def run_in_terminal(*arguments, typed=""):
+    """Run the command in a terminal of 120x40, and type a line at its prompt."""
+
     def drain():
         with suppress(OSError):
-            while os.read(reader, 1 << 16):
-                pass
+            while output := os.read(reader, 1 << 16):
+                if b"\x1b[6n" in output:  # IPython asks where the cursor is.
+                    os.write(reader, b"\x1b[12;1R")
 
     reader, terminal = pty.openpty()
     fcntl.ioctl(terminal, termios.TIOCSWINSZ, struct.pack("4H", 40, 120, 0, 0))
     threading.Thread(target=drain, daemon=True).start()
     env = os.environ | {"TERM": "xterm-256color", "COLORTERM": "truecolor", "NO_COLOR": "", "PYTHONUTF8": "1"}
-    with jack.running(*RUN, "plasma", "--virtual", stdin=terminal, stdout=terminal, env=env) as process:
-        os.close(terminal)
-        yield process
+    with tempfile.TemporaryDirectory() as folder:
+        options = {"stdin": terminal, "stdout": terminal, "stderr": terminal, "env": env | {"IPYTHONDIR": folder}}
+        with jack.running(*COMMAND, *arguments, "--virtual", **options) as process:
+            os.close(terminal)
+            if typed:
+                time.sleep(WARM_UP_SECONDS)
+                os.write(reader, f"{typed}\r".encode())
+            yield process
+
+
+def run_at_prompt(preview):
+    return run_in_terminal("live", "--preview", preview, typed="show.play('plasma');")
 
 
 @contextmanager
@@ -104,9 +122,11 @@ def run_on_midi_clock():
 CASES = {
     "empty": run_empty_sketch,
     "bare": run_bare_loop,
-    "terminal": run_with_terminal,
+    "terminal": lambda: run_in_terminal("run", "plasma"),
     "plasma": run_plasma,
     "panel": run_with_panel,
+    "prompt-lights": lambda: run_at_prompt("terminal"),
+    "prompt": lambda: run_at_prompt("none"),
     "following": run_on_midi_clock,
     "leading": run_on_internal_clock,
 }

@@ -31,6 +31,17 @@ from .compose.transform import mirror, region, rotate, shift, speed
 from .devices.events import Event
 from .frame.frame import Frame
 
+
+def load_ipython_extension(shell: object) -> None:
+    """Set up live coding in IPython or Jupyter. IPython calls this for `%load_ext lcxl_anim`."""
+    import_module(".ipython.extension", __name__).load(shell)
+
+
+def unload_ipython_extension(shell: object) -> None:
+    """Undo `%load_ext lcxl_anim`. IPython calls this for `%unload_ext lcxl_anim`."""
+    import_module(".ipython.extension", __name__).unload(shell)
+
+
 if TYPE_CHECKING:
     from .export.recording import Recording, render
     from .formats.custom_mode import CustomMode

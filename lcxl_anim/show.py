@@ -14,7 +14,8 @@ from weakref import WeakValueDictionary
 
 from .compose.blend import Blend, Opacity, check_style
 from .compose.composite import check_sketch, get_name
-from .compose.stack import Blended, find_layer
+from .compose.stack import find_layer
+from .compose.stack import layer as make_layer
 from .devices.any_device import AnyDevice
 from .engine.device_slot import find_device_index
 from .engine.engine import Engine
@@ -22,25 +23,31 @@ from .engine.settings import SETTINGS, Settings
 from .engine.stats import Stats
 from .engine.takeover import RunningShow
 from .engine.view import EngineView
+from .export.snapshot import Snapshot
 from .frame.frame import Sketch
+from .frame.params.values import ParamValues
 from .frame.show_controls import ShowControls
+from .playback.outline import describe_layers
 from .playback.parts import LayerVersion
+from .playback.redefine import Redefinition, list_function_names
 from .playback.source import Loaded, SketchSource
 from .playback.state import Namespaces
 from .playback.watch import Listener, Watchers
 from .runtime import process
 from .runtime.failure import Failure
-from .runtime.notices import Destination
+from .runtime.notices import Destination, drawing
 from .runtime.timing import Timer
 from .util import validate
 from .util.files import PathLike
-from .util.wording import format_list, suggest
+from .util.wording import format_list, make_printable, suggest
 
 S = TypeVar("S", bound=Sketch)
 P = ParamSpec("P")
 # The most seconds that `wait` blocks at a time. On Windows, Ctrl-C cannot interrupt a blocking wait.
 MAX_BLOCKING_WAIT = 0.1 if os.name == "nt" else 0.5
 MAX_CLOSE_WAIT = 5  # The most seconds to wait for another thread that is closing the show.
+MAX_FRAME_WAIT = 3  # The most seconds to wait for a frame, or for the beat on which a new version starts.
+FRAME_POLL_INTERVAL = 0.005
 _ENGINES: WeakValueDictionary[int, Engine] = WeakValueDictionary()  # By the `id` of the show.
 
 
@@ -81,6 +88,8 @@ class Show(ShowControls):
     The main members:
 
     - `play(sketch)`, `stop()` and `undo()` start a layer, remove layers, and go back a version. `layers` lists them.
+    - `replace(function)` changes one function, wherever it plays. `scene(name)` queues a scene.
+    - `params` has the parameters' values, and `snapshot()` is the latest frame. `save(path)` writes a sketch file.
     - `bpm`, `brightness` and `blackout` can be read and set. `beat` is the song position.
     - `transport` starts, stops and moves the clock. `tap()` taps the tempo, and `downbeat()` marks the start of a bar.
     - `preview()` shows the controllers in a browser. `device` and `devices` have their own commands.
@@ -219,7 +228,7 @@ class Show(ShowControls):
         def add_version(layer: str, destination: Destination, sketch: Sketch, loaded: Loaded | None = None) -> None:
             styled = find_layer(sketch) or sketch
             if (blend, opacity) != ("over", 1):
-                styled = Blended(sketch, blend, opacity)
+                styled = make_layer(sketch, blend, opacity)
             namespaces = Namespaces(loaded.modules if loaded else {})
             engine.notices.resolve(layer)
             version = LayerVersion(styled, sketch, quantize, fade, self.beat, device_index, destination, namespaces)
@@ -252,6 +261,23 @@ class Show(ShowControls):
 
         return start if sketch is None else start(sketch)
 
+    def replace(self, sketch: S) -> S:
+        """Swap a function in for the one of the same name, wherever that is playing, and return it.
+
+            @show.replace
+            def drop(f):
+                f.leds = hsv(f.x + f.bar, 1, square(f.beat))
+
+        It takes over on the next beat, with the old one's `f.state`. If it fails, the old one plays on. After
+        `%load_ext lcxl_anim`, and in `lcxl-anim live`, this happens by itself whenever a function is defined again.
+        """
+        name = get_name(check_sketch(sketch))
+        known_names = list_function_names(self._engine.layers)
+        if not self._engine.replace_functions([Redefinition(name, sketch)]) and name not in known_names:
+            known = f"the functions are {format_list(known_names)}" if known_names else "start it with show.play"
+            raise ValueError(f"nothing called {name!r} is playing{suggest(name, known_names)}; {known}")
+        return sketch
+
     def stop(self, name: str | Sketch | None = None) -> None:
         """Remove a layer, and discard its `f.state`.
 
@@ -262,8 +288,7 @@ class Show(ShowControls):
         layers = self.layers if name is None else [self._engine.layers.find_name(name)]
         for layer in layers:
             self._watchers.remove(layer)
-            self._engine.layers.stop(layer)
-            self._engine.notices.resolve(layer)
+            self._engine.stop_layer(layer)
 
     def undo(self, name: str | None = None) -> None:
         """Go back to a layer's previous version, at once.
@@ -274,6 +299,35 @@ class Show(ShowControls):
         """
         layer = self._engine.layers.undo(name)
         self._engine.notices.resolve(layer)
+
+    def snapshot(self) -> Snapshot:
+        """Return the next frame, with its `leds`, `grid`, `screen` and `beat`.
+
+            show.snapshot()
+
+        It displays as a picture in a notebook, and as coloured blocks in a terminal.
+        """
+        renderers = self._engine.renderers
+        wanted_count = renderers[0].frame_count + 2  # The next one may have been begun before the latest change.
+        self._wait_until(lambda: renderers[0].frame_count >= wanted_count)
+        frames = [renderer.last_offered for renderer in renderers]
+        pictures = [frame.canvas.join(frame.pictures) for frame in frames]
+        return Snapshot([frame.canvas for frame in frames], self._engine.settings.wall, pictures, frames[0].beat)
+
+    def save(self, path: PathLike, *, overwrite: bool = False) -> None:
+        """Write what is playing as a sketch file, and print the command that plays it.
+
+            show.save("jam.py")
+
+        The file has the last working version of each function, with the helpers, constants, classes and imports that
+        they need. The parameters' values go into a `remember` file beside it, here "jam.json".
+
+        A file that exists is replaced only with `overwrite=True`.
+        """
+        from .export.sketch_file.save import save_sketch_file
+
+        self._wait_for_new_layers()  # Until a version has been drawn, there is no telling whether it works.
+        print(save_sketch_file(self._engine, path, validate.boolean("overwrite", overwrite)))
 
     def wait(self, seconds: float | None = None) -> None:
         """Block while the show plays, so that a script does not end.
@@ -308,6 +362,16 @@ class Show(ShowControls):
     def layers(self) -> list[str]:
         """The names of the layers that are playing, the lowest first."""
         return list(self._engine.layers.playing)
+
+    @property
+    def params(self) -> ParamValues:
+        """The value of each parameter, by its name, to read or to set.
+
+            show.params["speed"] = 2
+
+        The parameters are those that sketches have asked for with `f.param`.
+        """
+        return ParamValues(self._engine.params, self._wait_for_new_layers)
 
     @property
     def errors(self) -> list[Failure]:
@@ -350,6 +414,17 @@ class Show(ShowControls):
             threading.Thread(target=webbrowser.open, args=(self._server.url,), daemon=True).start()
         return str(self._server.url)
 
+    def _wait_for_new_layers(self) -> None:
+        layers = self._engine.layers
+        self._wait_until(lambda: all(layer.versions[-1].has_started for layer in layers.playing.values()))
+
+    def _wait_until(self, condition: Callable[[], bool]) -> None:
+        """Give the frame thread a little time to make a condition true. A sketch is on that thread, and cannot wait."""
+        for _ in range(round(MAX_FRAME_WAIT / FRAME_POLL_INTERVAL)):
+            if condition() or self._engine.is_closed or getattr(drawing, "notices", None):
+                return
+            self.wait(FRAME_POLL_INTERVAL)
+
     def __enter__(self) -> Self:
         return self
 
@@ -359,7 +434,8 @@ class Show(ShowControls):
     def __repr__(self) -> str:
         state = "closed" if self._engine.is_closed else f"{self.bpm:.1f} BPM, playing {self.layers}"
         devices = [repr(device)[1:-1] for device in self.devices]  # Without their angle brackets.
-        return f"<Show on {format_list(devices)}; {state}>"
+        parts = [] if self._engine.is_closed else describe_layers(self._engine.layers)
+        return make_printable("\n".join([f"<Show on {format_list(devices)}; {state}>", *parts]))
 
     def _repr_mimebundle_(self, **options: Any) -> Any:
         """Return the live panel, if this runs in a notebook."""

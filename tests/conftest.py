@@ -51,6 +51,16 @@ def world(monkeypatch, request):
 
 
 @pytest.fixture
+def prompt(world, monkeypatch, tmp_path):
+    """Yield an IPython shell with the extension loaded, and a `show`. Its current folder is `tmp_path`."""
+    from tests.support.prompt import open_prompt
+
+    monkeypatch.chdir(tmp_path)
+    with open_prompt(world, monkeypatch, tmp_path) as prompt:
+        yield prompt
+
+
+@pytest.fixture
 def cli(monkeypatch, capfd):
     """Return a function that runs the command in this process, and returns its status, stdout and stderr."""
 

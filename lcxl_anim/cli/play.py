@@ -19,11 +19,6 @@ class Preview(StrEnum):
     none = "none"
 
 
-class LivePreview(StrEnum):
-    browser = "browser"
-    none = "none"
-
-
 @with_show_flags
 def run(
     sketch: SketchArgument,
@@ -51,7 +46,9 @@ def run(
 
 @with_show_flags
 def live(
-    preview: Annotated[LivePreview | None, Option(help="Open the browser panel, or never start it.")] = None,
+    preview: Annotated[
+        Preview | None, Option(help="Where to show the controller. By default, under the prompt.")
+    ] = None,
     **settings: Any,
 ) -> None:
     """Start IPython with a show that is already running."""
@@ -59,8 +56,8 @@ def live(
 
     with ignore_stray_keys(), Show(**settings) as show:
         panel_url = None
-        if preview is LivePreview.browser:
+        if preview is Preview.browser:
             panel_url = show.preview(open=True)
         elif preview is None and not show.device.connected:
             panel_url = show.preview(open=False)
-        start_shell(show, panel_url)
+        start_shell(show, panel_url, has_lights=preview in (None, Preview.terminal))

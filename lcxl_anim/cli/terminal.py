@@ -8,8 +8,8 @@ from typing import Any
 from rich.console import Console
 
 from ..engine.view import EngineView
+from ..preview.keys import KeyHandler
 from ..preview.terminal.display import Display
-from ..preview.terminal.keys import KeyHandler
 from ..runtime.console import allow_escape_codes
 from ..runtime.keyboard import keyboard
 from ..runtime.notices import Relay

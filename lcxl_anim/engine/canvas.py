@@ -41,6 +41,10 @@ class Canvas:
         """Return one controller's share of a picture."""
         return picture
 
+    def join(self, pictures: Sequence[Picture]) -> Picture:
+        """Return the whole picture, from the share of each of the canvas's controllers."""
+        return pictures[0]
+
 
 class Mirrored(Canvas):
     """One of several controllers that each show the whole picture.
@@ -118,6 +122,12 @@ class Wall(Canvas):
 
     def crop(self, picture: Picture, device_index: int) -> Picture:
         return Picture(picture.leds[self._led_indices[device_index]], picture.screen)
+
+    def join(self, pictures: Sequence[Picture]) -> Picture:
+        leds = np.zeros((len(self.surface.leds), 3), np.float32)
+        for indices, picture in zip(self._led_indices, pictures, strict=True):
+            leds[indices] = picture.leds
+        return Picture(leds, next((each.screen for each in pictures if each.screen is not None), None))
 
 
 def make_canvases(slots: Sequence[DeviceSlot], wall: int | None, side_by_side: bool = False) -> list[Canvas]:

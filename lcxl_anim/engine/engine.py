@@ -19,8 +19,10 @@ from ..midi.named_port import NamedPort
 from ..midi.ports import Claim, Ports
 from ..playback.guard import Guard
 from ..playback.layers import Layers
+from ..playback.redefine import Redefinition, replace_functions
 from ..playback.services import Services
 from ..playback.throttle import Throttle
+from ..playback.typos import warn_of_typos
 from ..runtime import notices
 from ..runtime.failure import make_failure
 from ..runtime.timing import Ticker, Timer
@@ -128,6 +130,18 @@ class Engine:
         """Start a thread for each step, to run the show in real time."""
         self._tickers += [Ticker(name, step, self._report_internal_error) for name, step in self.steps.items()]
 
+    def replace_functions(self, redefinitions: Sequence[Redefinition]) -> list[str]:
+        """Swap new functions into the layers from the next beat on. Return the names that were found there."""
+        beat = self.clock.beat_at(self.timer.now())
+        return replace_functions(self.layers, redefinitions, beat, notices.Destination())
+
+    def stop_layer(self, name: str) -> None:
+        self.layers.stop(name)
+        self.notices.resolve(name)
+        if not self._param_store:  # With `remember`, a parameter keeps its knob for the next time that it is played.
+            versions = [version for layer in self.layers.playing.values() for version in layer.versions]
+            self.params.release_knobs({part.part_id for version in versions for part in list(version.parts)})
+
     def close(self) -> None:
         self.is_closed = True
         with self._exit_stack:
@@ -175,6 +189,7 @@ class Engine:
             self._reconnect()
         self.router.report_clashes()
         self._sources.report_changes()
+        warn_of_typos(self.layers, self.notices)
         self.notices.flush(SCAN_INTERVAL / 2)
         return now + SCAN_INTERVAL / 2
 

@@ -3,10 +3,12 @@
 import math
 from collections import deque
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 from ..art.arrays import Picture
 from ..audio.reading import NO_AUDIO, OnsetLatch
 from ..clock.beats import FrameTime, Instant
+from ..compose.blend import get_dark_picture
 from ..connections.connection import Connection
 from ..connections.outbox import TIME_EPSILON
 from ..connections.pacer import SEND_TOLERANCE
@@ -30,7 +32,16 @@ MAX_DT = 1.0  # The most seconds by which `f.dt` exceeds a frame, so that sketch
 COST_WINDOW = 8  # The number of frames over which the drawing time is averaged.
 MAX_COST = 0.02  # The most seconds allowed for drawing. Starting earlier for a slow sketch would slow the pads down.
 MAX_KEYFRAME_LEAD = 0.8  # A hit is drawn this many seconds ahead at most. No sketch may take longer than that.
+SCENE_CHANGE_DELAY = 0.001  # The beats from a frame that asks for a scene to the extra frame that acts on it.
 MAX_EVENTS = 4096  # The most events that can wait for a frame.
+
+
+class OfferedFrame(NamedTuple):
+    """A frame that has been handed to the connections of a canvas."""
+
+    canvas: Canvas
+    pictures: list[Picture]  # One for each of its controllers.
+    beat: float
 
 
 class Renderer:
@@ -51,6 +62,9 @@ class Renderer:
         """Take one connection for each of the canvas's slots, in the same order."""
         self.events: deque[Event] = deque(maxlen=MAX_EVENTS)  # Turns and touches, for the next clock frame.
         self.drawn_to = -math.inf  # The `f.t` of the last whole frame.
+        self.frame_count = 0
+        dark = [get_dark_picture(len(slot.surface.leds)) for slot in canvas.slots]
+        self.last_offered = OfferedFrame(canvas, dark, 0.0)
         self._set_canvas(canvas, connections)
         self._show = show
         self._timeline = timeline
@@ -66,7 +80,7 @@ class Renderer:
         self._down: tuple[InputEvent, ...] = ()  # The press of each button that is down.
         self._has_own_input = False  # See `FrameContext.has_own_input`.
         self._hold_picture_until = -math.inf  # Until then, an input frame's picture stays on the LEDs.
-        self._frame_count = 0
+        self._scene_requests = show.scene_requests.latest  # As they were after the last frame.
         self._cost = 0.0  # The average seconds that it takes to draw a frame.
         self._keyframe_lead = 0.0  # The seconds allowed for drawing the next keyframe.
         self._rate_meter = RateMeter()  # It counts frames drawn, frames sent and screen pictures, in that order.
@@ -151,7 +165,7 @@ class Renderer:
             fps=fps,
             led_fps=led_fps,
             screen_fps=screen_fps,
-            frames=self._frame_count,
+            frames=self.frame_count,
             skipped=connection.pacer.skipped,
             messages=connection.outbox.messages_sent,
             bytes=connection.outbox.bytes_sent,
@@ -266,7 +280,14 @@ class Renderer:
     def _expect_next_keyframe(self, context: FrameContext) -> None:
         """Schedule a frame on the next keyframe. With no MIDI output, that is needed only before a slow part starts."""
         throttle = self._services.throttle
+        requests = self._show.scene_requests.latest
+        if requests is not self._scene_requests:
+            # A sketch may have asked for a scene on this very beat. Change at once, before the old one's notes leave.
+            self._scene_requests = requests
+            self._schedule.expect_keyframe(SCENE_CHANGE_DELAY)
+            return
         if not (self._show.has_midi_out or throttle.has_slow_parts):
+            self._schedule.expect_keyframe(math.inf)
             return
         beats = self._mixer.get_next_keyframe(context.free_beat) - context.free_beat
         if self._show.has_midi_out and self._schedule.is_moving:
@@ -285,10 +306,11 @@ class Renderer:
         for slot, connection, picture in zip(self.canvas.slots, self.connections, pictures, strict=True):
             connection.driver.is_blacked_out = self._show.blackout
             connection.offer(when, slot.to_device_order(picture), now)
-        self._frame_count += 1
+        self.last_offered = OfferedFrame(self.canvas, pictures, when.beat)
+        self.frame_count += 1
         first = self.connections[0]
-        frames_sent = self._frame_count - first.pacer.skipped
-        self._rate_meter.sample(now, self._frame_count, frames_sent, first.driver.count_acknowledged_bitmaps())
+        frames_sent = self.frame_count - first.pacer.skipped
+        self._rate_meter.sample(now, self.frame_count, frames_sent, first.driver.count_acknowledged_bitmaps())
 
     def _drop_frames(self) -> None:
         for connection in self.connections:

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 
 from ..connections.connection import Connection
 from ..frame.show_controls import ShowControls
+from ..playback.outline import get_scene_menus
 from ..preview.view import DeviceView, PreviewState
 from .device_slot import DeviceSlot
 from .engine import Engine
@@ -15,6 +16,7 @@ class EngineView:
 
     def __init__(self, engine: Engine) -> None:
         self._engine = engine
+        self._refusal = ""  # The notice about the last change that was refused.
 
     @property
     def is_closed(self) -> bool:
@@ -48,6 +50,7 @@ class EngineView:
             blackout=engine.show_state.blackout,
             layers=list(layers),
             hidden_layers=[name for name, layer in layers.items() if layer.is_hidden],
+            scene_menus=get_scene_menus(engine.layers),
             params=engine.params.get_visible_params(),
             error=errors[-1].text if errors else "",
             notice=clock_status or engine.notices.latest,
@@ -73,7 +76,10 @@ class EngineView:
         try:
             yield ShowControls(self._engine.show_state)
         except ValueError as error:
-            self._engine.notices.say(f"Not done: {error}.")
+            self._refusal = f"Not done: {error}."
+            self._engine.notices.say(self._refusal)
+        else:
+            self._engine.notices.withdraw(self._refusal)
 
     def _make_device_view(self, slot: DeviceSlot, connection: Connection, now: float) -> DeviceView:
         presses = map(slot.rotate_event, self._engine.router.get_presses(slot.device_index))

@@ -61,7 +61,7 @@ def save_video(
     from ..audio.file import AudioFile
     from .video import write_video
 
-    views = progress(emulate_frames(plan, frames), plan.frame_count, "Filming")
+    views = progress(emulate_frames(plan.canvases, frames), plan.frame_count, "Filming")
     surfaces = [slot.surface for slot in plan.slots]
     with atomic_write(path) as stream, ExitStack() as stack:
         audio = stack.enter_context(closing(AudioFile(plan.audio))) if plan.audio else None

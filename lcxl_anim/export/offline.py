@@ -49,12 +49,12 @@ def draw_frames(sketch: Sketch, plan: RenderPlan) -> Iterator[DrawnFrame]:
         yield DrawnFrame(tick, [renderer.draw(tick) for renderer in renderers])
 
 
-def emulate_frames(plan: RenderPlan, frames: Iterable[DrawnFrame]) -> Iterator[Sequence[DeviceView]]:
+def emulate_frames(canvases: Sequence[Canvas], frames: Iterable[DrawnFrame]) -> Iterator[Sequence[DeviceView]]:
     """Yield what every controller would show at each frame's time, given its colours, its dither and its speed."""
-    copies = itertools.tee(frames, len(plan.slots))
+    copies = itertools.tee(frames, sum(len(canvas.slots) for canvas in canvases))
     views_by_device = [
         _emulate_device(canvas_index, canvas, slot, copies[slot.device_index])
-        for canvas_index, canvas in enumerate(plan.canvases)
+        for canvas_index, canvas in enumerate(canvases)
         for slot in canvas.slots
     ]
     return zip(*views_by_device, strict=True)

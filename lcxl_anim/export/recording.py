@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import base64
 import io
+import operator
+import os
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import Any, BinaryIO
@@ -14,16 +16,18 @@ from numpy.typing import NDArray
 from ..art.arrays import SCREEN_SHAPE, Floats, Picture
 from ..art.palette import find_nearest_index
 from ..audio.reading import NO_AUDIO
-from ..compose.composite import check_sketch
+from ..compose.composite import check_sketch, get_name
 from ..compose.light_show import get_led_notes
 from ..engine.canvas import Canvas
 from ..formats.light_show import write_light_show
 from ..frame.frame import Sketch
+from ..playback.source import SketchSource
 from ..preview.view import DeviceView
 from ..util.files import PathLike, atomic_write
 from .formats import Progress, check_format, check_frame_count, save_video
 from .offline import DrawnFrame, draw_frames, emulate_frames
 from .plan import DEFAULT_BEATS, RenderPlan, Tick
+from .snapshot import Snapshot
 
 NPZ_VERSION = 1
 MAX_INLINE_GIF_FRAMES = 600  # With more, over all controllers, a notebook shows a contact sheet in place of a GIF.
@@ -41,7 +45,7 @@ _BEATS_NOT_GIVEN = _Default(DEFAULT_BEATS)
 
 
 def render(
-    sketch: Sketch,
+    sketch: Sketch | PathLike,
     device: str | Sequence[str] = "lcxl3",
     *,
     beats: float = _BEATS_NOT_GIVEN,
@@ -59,6 +63,8 @@ def render(
 
         render(wave, "launchpad-x", beats=2).save("wave.gif")
 
+    `sketch` is whatever `show.play` takes: a function, a file such as "set.py", or a bundled sketch such as "plasma".
+
     `device` is a model id, or a list of ids. The command `lcxl-anim devices` lists them. Several controllers mirror
     each other, unless they form one grid with `wall` of them to a row.
 
@@ -71,7 +77,10 @@ def render(
     """
     given_beats = None if beats is _BEATS_NOT_GIVEN else beats
     plan = RenderPlan(device, wall, given_beats, bpm, fps, beats_per_bar, audio, sync)
-    return Recording(plan, draw_frames(check_sketch(sketch), plan))
+    if isinstance(sketch, str | os.PathLike):
+        source = SketchSource(sketch)
+        return Recording(plan, draw_frames(source.load(), plan), name=source.layer)
+    return Recording(plan, draw_frames(check_sketch(sketch), plan), name=get_name(sketch))
 
 
 class _CanvasFrames:
@@ -106,9 +115,13 @@ class Recording:
 
     `beats` has the song position of each frame. `leds`, `grid` and `screen` have what the sketch drew, clipped to 0..1,
     with the frame as the first axis. They cover the whole wall if there is one, and otherwise the first controller.
+    `recording[i]` is one frame, which displays as a picture.
     """
 
-    def __init__(self, plan: RenderPlan, frames: Iterable[DrawnFrame], progress: Progress = _show_no_progress) -> None:
+    def __init__(
+        self, plan: RenderPlan, frames: Iterable[DrawnFrame], progress: Progress = _show_no_progress, name: str = ""
+    ) -> None:
+        self._name = name
         check_frame_count(plan)
         self._plan = plan
         self._progress = progress
@@ -148,9 +161,18 @@ class Recording:
     def __len__(self) -> int:
         return len(self.beats)
 
+    def __getitem__(self, index: int) -> Snapshot:
+        """Return one frame. A negative index counts from the end."""
+        if not -len(self) <= operator.index(index) < len(self):
+            raise IndexError(f"there is no frame {index}, as the recording has {len(self)}")
+        pictures = [canvas_frames[index] for canvas_frames in self._canvas_frames]
+        return Snapshot(self._plan.canvases, self._plan.wall, pictures, self.beats[index])
+
     def __repr__(self) -> str:
-        models = " and a ".join(slot.model.name for slot in self._plan.slots)
-        return f"<Recording of {len(self)} frames on a {models}>"
+        plan = self._plan
+        models = " and a ".join(slot.model.name for slot in plan.slots)
+        timing = f"{plan.beats:g} beats at {plan.bpm:g} BPM and {plan.fps:g} fps"
+        return f"<Recording of {len(self)} frames on a {models}: {self._name!r}, {timing}>"
 
     def _repr_html_(self) -> str:
         stream = io.BytesIO()
@@ -169,7 +191,7 @@ class Recording:
 
     def _emulate(self) -> list[Sequence[DeviceView]]:
         """Return, for each frame, what every controller would show."""
-        views = emulate_frames(self._plan, self._iter_frames())
+        views = emulate_frames(self._plan.canvases, self._iter_frames())
         return list(self._progress(views, len(self), "Emulating"))
 
     def _write_gif(self, stream: BinaryIO) -> None:

@@ -72,6 +72,24 @@ class LayerVersion:
     parts: list[PartVersion] = field(default_factory=list)  # The root is first. It is empty until the first frame.
     reported: set[object] = field(default_factory=set)  # The errors and the advice that have been shown for it.
     has_failures: bool = False
+    is_checked: bool = False  # True once `typos.py` has looked for undefined names in it.
+    # Once `redefine.py` has frozen it, this has each of its functions and the copy to call instead, by the first's id.
+    frozen: dict[int, tuple[Any, Any]] = field(default_factory=dict)
+
+    def make_next(self, sketch: Sketch, user_sketch: Sketch, beat: float, destination: Destination) -> LayerVersion:
+        """Return a version with other code, which takes over on the beat after `beat`."""
+        namespaces = Namespaces(self.namespaces.modules)
+        return LayerVersion(sketch, user_sketch, 1, 0, beat, self.device, destination, namespaces)
+
+    def get_frozen(self, sketch: Sketch) -> Sketch:
+        """Return what to call for one of its sketches. That is the sketch itself, unless this version is frozen."""
+        pair = self.frozen.get(id(sketch))
+        return sketch if pair is None else pair[1]
+
+    @property
+    def has_started(self) -> bool:
+        """True once its first frame has been drawn, or has failed."""
+        return bool(self.parts) and (self.parts[0].has_worked or self.parts[0].has_failed)
 
     @property
     def is_broken(self) -> bool:

@@ -87,6 +87,7 @@ class Runner:
         self.sounding: Sounding | None = None  # What `end` must release.
         self.has_failed = False  # True while no version works.
         self.is_playing = True
+        self.is_fading = False
         self.children: dict[Hashable, Runner] = {}
         self.cost = part.costs[pool.canvas_index]
         self.schedule = PartSchedule(part, self.cost, pool.services.throttle)
@@ -104,6 +105,7 @@ class Runner:
         services = self._pool.services
         is_first = version is not self.wanted
         self.wanted = version
+        self.is_fading = context.is_fading
         plays_hits = False
         if context.is_fading:  # It has been replaced. It is still seen during the transition, but no longer heard.
             self.end(context.instant)
@@ -241,7 +243,7 @@ class Runner:
         """Call a sketch and collect its effects. Return its picture, if it has one, and this frame's opacity."""
         buffer = self._current
         if not isinstance(sketch, Composite):
-            buffer.call(sketch)
+            buffer.call(self.drawing.layer_version.get_frozen(sketch))
         elif not sketch.draw(self):
             return None, 0
         level = get_opacity(buffer.frame, opacity)

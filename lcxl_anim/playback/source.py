@@ -18,7 +18,7 @@ from ..formats import image
 from ..formats.python_source import read_python_source
 from ..frame.frame import Sketch
 from ..runtime import process
-from ..runtime.failure import Failure, is_user_file, make_failure
+from ..runtime.failure import SOURCE_VARIABLE, Failure, is_user_file, make_failure
 from ..util.files import PathLike, expand_path, get_stamp, track_reads
 from ..util.wording import format_list, suggest
 from .guard import run_with_timeout
@@ -144,15 +144,9 @@ class SketchFile:
             return self._run(read_python_source(self.path))
 
     def _run(self, text: str) -> ModuleType:
-        file = self.path.resolve()
-        module = ModuleType(self._module)
-        module.__file__ = str(file)
-        importlib.invalidate_caches()
-        linecache.cache[str(file)] = (len(text), None, text.splitlines(True), str(file))
-        sys.modules[self._module] = module  # Dataclasses look for their module there.
         process.loading.file = self.path.name
         try:
-            exec(compile(text, file, "exec", dont_inherit=True), vars(module))
+            return run_as_module(text, self.path.resolve(), self._module)
         except KeyboardInterrupt:
             raise
         except BaseException as error:
@@ -162,7 +156,18 @@ class SketchFile:
             raise SketchError(make_failure(self.path.name, error)) from None
         finally:
             process.loading.file = None
-        return module
+
+
+def run_as_module(text: str, file: Path, module_name: str) -> ModuleType:
+    """Run the text of a file as a new module."""
+    module = ModuleType(module_name)
+    module.__file__ = str(file)
+    vars(module)[SOURCE_VARIABLE] = text
+    importlib.invalidate_caches()
+    linecache.cache[str(file)] = (len(text), None, text.splitlines(True), str(file))
+    sys.modules[module_name] = module  # Dataclasses look for their module there.
+    exec(compile(text, file, "exec", dont_inherit=True), vars(module))
+    return module
 
 
 def _get_files_in_traceback(error: BaseException) -> list[Path]:

@@ -13,12 +13,14 @@ The viewer sends:
     press, move  a new value for a button, or for a knob or a fader
     slide        a new position for a parameter
     hide         whether a layer is to be hidden
-    control      a change of tempo, brightness, blackout or transport
+    control      a change of tempo, brightness, blackout, transport or scene
+    key          a key, named as in `keys.py`
 
 The show stays only a limited number of frames ahead of the last "ack", so nothing piles up for a slow or closed viewer.
 """
 
 import base64
+import math
 from collections.abc import Callable
 from importlib import resources
 from typing import Any
@@ -29,6 +31,8 @@ from ..devices.controls import describe_control
 from ..devices.surface import Element, Surface
 from ..frame.params.params import Param
 from ..frame.show_controls import ShowControls
+from ..runtime.timing import Timer
+from .keys import KeyHandler
 from .view import DeviceView, PreviewState, ShowView, to_display_colors, to_glow_colors
 
 Message = dict[str, Any]
@@ -53,7 +57,9 @@ class PanelProtocol:
     def __init__(self, show: ShowView, send: Callable[[Message], object]) -> None:
         self._show = show
         self._send = send
+        self._keys = KeyHandler(show)
         self._frames_sent = 0
+        self._selected: int | None = None  # What the arrow keys have selected, once they have been used.
         self._frame_limit = 0  # The number of the last frame that may be sent before another "ack".
         self._sent_models: list[tuple[str, Surface]] = []
         self._held_buttons: set[tuple[int, int]] = set()  # The device index and the element index of each.
@@ -67,6 +73,7 @@ class PanelProtocol:
 
     def send_frame(self) -> None:
         """Send a snapshot of the show, unless the viewer is too far behind."""
+        self._keys.release_buttons(Timer.now())
         if self._frames_sent >= self._frame_limit:
             return
         state = self._show.get_state()
@@ -75,10 +82,11 @@ class PanelProtocol:
             self._sent_models = models
             self._send({"type": "models", "wall": state.wall, "models": [_encode_model(*model) for model in models]})
         self._frames_sent += 1
-        self._send({"type": "frame", "frame": self._frames_sent, **_encode_state(state)})
+        self._send({"type": "frame", "frame": self._frames_sent, "selected": self._selected, **_encode_state(state)})
 
     def release_buttons(self) -> None:
         """Release the buttons that the viewer was holding when it disconnected."""
+        self._keys.release_buttons(math.inf)
         for device, element in list(self._held_buttons):
             self.receive({"type": "press", "device": device, "element": element, "value": 0})
 
@@ -102,6 +110,10 @@ class PanelProtocol:
                     self._show.set_param_position(name, position)
             case {"type": "hide", "layer": str(layer), "value": bool(is_hidden)}:
                 self._show.set_layer_hidden(layer, is_hidden)
+            case {"type": "key", "key": str(key)}:
+                self._keys.handle(key, Timer.now())
+                if key in ("up", "down", "left", "right"):
+                    self._selected = self._keys.selected
             case {"type": "control", "name": str(name), **rest}:
                 with self._show.use_show_controls() as show_controls:
                     _apply_control(show_controls, name, rest.get("value"))
@@ -120,6 +132,8 @@ def _apply_control(show_controls: ShowControls, name: str, value: object) -> Non
     match name:
         case "bpm" | "brightness" | "blackout":
             setattr(show_controls, name, value)  # The setters check the value.
+        case "scene" if isinstance(value, str):
+            show_controls.scene(value)
         case "tap":
             show_controls.tap()
         case "downbeat":
@@ -164,6 +178,7 @@ def _encode_state(state: PreviewState) -> Message:
         "blackout": state.blackout,
         "layers": state.layers,
         "hiddenLayers": state.hidden_layers,
+        "sceneMenus": [menu._asdict() for menu in state.scene_menus],
         "error": state.error,
         "notice": state.notice,
         "knobs": state.knobs.tolist(),

@@ -1,4 +1,4 @@
-"""Writing pictures of the controllers: an animated GIF, or a contact sheet.
+"""Writing pictures of the controllers: an animated GIF, a still, or a contact sheet.
 
 In this module, `wall` is the number of controllers in a row, or None if they do not form a wall.
 """
@@ -71,6 +71,11 @@ def _make_gif_palette(painter: RigPainter, frames: Frames) -> Image.Image:
     palette = Image.new("P", (1, 1))
     palette.putpalette(fixed + sampled)
     return palette
+
+
+def write_still(stream: BinaryIO, views: Sequence[DeviceView], wall: int | None) -> None:
+    """Write a PNG of one frame."""
+    _make_painter([views], wall, scale=1.5, zoom=3).paint(views).save(stream, "PNG")
 
 
 def write_sheet(stream: BinaryIO, frames: Frames, wall: int | None, beats: Sequence[float]) -> None:

@@ -57,6 +57,14 @@ class DeviceView(NamedTuple):
         return self.screen is not None and bool(self.screen.any())
 
 
+class SceneMenu(NamedTuple):
+    """The scenes of one `scenes`."""
+
+    names: list[str]
+    playing: int  # An index into `names`.
+    queued: int | None
+
+
 @dataclass(frozen=True)
 class PreviewState:
     """A snapshot of the whole show, from which a preview draws one frame."""
@@ -76,6 +84,7 @@ class PreviewState:
     blackout: bool
     layers: list[str]
     hidden_layers: list[str]  # The names of the layers that are hidden.
+    scene_menus: list[SceneMenu]
     params: list[Param]
     error: str
     notice: str

@@ -5,12 +5,13 @@ import inspect
 import re
 import sys
 from collections.abc import Iterable
-from types import FrameType
+from types import FrameType, ModuleType
 
 from ..art.arrays import SCREEN_SHAPE
 from ..art.colors import color
 
 Shape = tuple[int, ...]
+_FLOAT_INDEX_PATTERN = r"only integers, slices|slice indices must be integers|indices must be integers.*, not .*float"
 _GRAYS_HINT = "Colours have a last axis of 3. For greys write values[..., None], or hsv(0, 0, values)."
 
 
@@ -22,8 +23,23 @@ def find_hint(error: BaseException, message: str, frame: FrameType | None) -> st
         return _explain_shapes(message)
     if match := re.search(r"convert string to float: .*?'(.*)'", message):
         return f"An array takes only numbers: write color({match[1]!r})." if _is_color(match[1]) else ""
+    if isinstance(error, IndexError | TypeError) and re.search(_FLOAT_INDEX_PATTERN, message):
+        return "An index must be a whole number: write int(...) around it."
     variables = frame.f_globals | dict(frame.f_locals) if frame else {}
     return _explain_name(error, message, variables)
+
+
+def explain_undefined_name(name: str, variables: Iterable[str]) -> str:
+    """Return a hint for a name that is misspelt or has not been imported, given the names that are defined."""
+    if name == "np":
+        return "Write 'import numpy as np' first."
+    if name in _get_package().__all__:
+        return f"Write 'from lcxl_anim import {name}' first."
+    return _suggest_closest(name, [*variables, *_get_package().__all__])
+
+
+def _get_package() -> ModuleType:
+    return sys.modules["lcxl_anim"]  # It cannot be imported here, because it imports this module.
 
 
 def _explain_shapes(message: str) -> str:
@@ -72,13 +88,9 @@ def _is_color(text: str) -> bool:
 
 def _explain_name(error: BaseException, message: str, variables: dict[str, object]) -> str:
     """Return a hint for a name, an attribute or a keyword that is misspelt or has not been imported."""
-    package = sys.modules["lcxl_anim"]  # It cannot be imported here, because it imports this module.
+    package = _get_package()
     if isinstance(error, NameError) and error.name:
-        if error.name == "np":
-            return "Write 'import numpy as np' first."
-        if error.name in package.__all__:
-            return f"Write 'from lcxl_anim import {error.name}' first."
-        return _suggest_closest(error.name, [*variables, *package.__all__])
+        return explain_undefined_name(error.name, variables)
     if match := re.match(r"cannot import name '(\w+)' from 'lcxl_anim'", message):
         return _suggest_closest(match[1], package.__all__)
     if match := re.match(r"(?:module '([\w.]+)'|'(\w+)' object) has no attribute '(\w+)'", message):

@@ -25,6 +25,13 @@ def get_cell_writer() -> Callable[[str, str], None] | None:
     return write
 
 
+def get_cells() -> list[str]:
+    """Return the Python code of the cells that have been run, the oldest first. Of `%%time` and its like, the body."""
+    history = getattr(_get_shell(), "history_manager", None)
+    cells = zip(history.input_hist_raw, history.input_hist_parsed, strict=False) if history else ()
+    return [raw.lstrip().partition("\n")[2] if raw.lstrip().startswith("%%") else parsed for raw, parsed in cells]
+
+
 def describe_source(file: str) -> str:
     """Return a file's name, or a cell's name as IPython shows it, such as "Cell In[3]"."""
     compiler = getattr(_get_shell(), "compile", None)

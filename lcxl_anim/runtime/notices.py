@@ -21,6 +21,7 @@ PRINT_INTERVAL = 2.0  # The seconds that it takes to earn one more line.
 MAX_PRINT_LENGTH = 2000  # The most characters that are shown of one print.
 MAX_PRINT_LINES = 20  # The most lines that are shown of one print.
 MAX_ERRORS = 100  # The most errors that `show.errors` keeps.
+NOTICE_SECONDS = 10  # How long the previews show a notice.
 MAX_PENDING = 50  # The most messages that wait to be written. Past that, the oldest is dropped.
 
 
@@ -44,17 +45,24 @@ class Notices:
         self.errors: deque[Failure] = deque(maxlen=MAX_ERRORS)
         # The errors of code that has not worked since. The key is the layer or file, and the part.
         self.unresolved: dict[tuple[str, str], Failure] = {}
-        self.latest = ""
+        self.latest = ""  # The notice that the previews show.
         self.is_held = False  # True while a preview has the terminal, so that nothing may be written.
         self._destination = Destination()
         self._elapsed = 0.0  # The seconds that `flush` has counted. This is the clock for the allowances.
+        self._latest_at = 0.0  # The value of `_elapsed` when the latest notice was given.
         self._said_once: set[str] = set()
         self._pending: deque[tuple[str, str, Destination]] = deque(maxlen=MAX_PENDING)
 
     def say(self, text: str, destination: Destination | None = None, stream: str = "stderr") -> None:
         """Queue a notice. By default it goes to where the show was made."""
         self.latest = make_printable(text)
+        self._latest_at = self._elapsed
         self._pending.append((self.latest, stream, destination or self._destination))
+
+    def withdraw(self, text: str) -> None:
+        """Take a notice out of the previews, because it no longer applies."""
+        if self.latest == make_printable(text):
+            self.latest = ""
 
     def say_once(self, text: str, destination: Destination | None = None) -> None:
         if text not in self._said_once:
@@ -73,9 +81,12 @@ class Notices:
         For an error in a part, `key` is the layer's name and the part's label.
         """
         key = key or (failure.name, failure.name)
-        previous = self.unresolved.pop(key, None)
+        previous = self.unresolved.get(key)
+        is_new = previous is None or previous.text != failure.text
+        if is_new and should_report:
+            self.unresolved.pop(key, None)  # The previews show the last entry. Code that fails again keeps its place.
         self.unresolved[key] = failure
-        if should_report and (previous is None or previous.text != failure.text):
+        if is_new and should_report:
             self.errors.append(failure)
             self._pending.append((make_printable(failure.text), "stderr", destination or self._destination))
 
@@ -106,6 +117,8 @@ class Notices:
     def flush(self, elapsed: float = 0) -> None:
         """Write the queued messages, unless they are being held. `elapsed` is the seconds since the last call."""
         self._elapsed += elapsed
+        if self._elapsed > self._latest_at + NOTICE_SECONDS:
+            self.latest = ""
         while self._pending and not self.is_held:
             with suppress(IndexError, OSError, ValueError, AttributeError):  # The stream may be closed or missing.
                 text, stream, destination = self._pending.popleft()

@@ -22,7 +22,7 @@ def test_the_notebooks_run(path, tmp_path):
     notebook = nbformat.read(path, 4)
     notebook.cells.insert(0, nbformat.v4.new_code_cell("import lcxl_anim.midi.binding as b; b.load = lambda: None"))
     for cell in notebook.cells:
-        if cell.cell_type == "code" and "@show.play" in cell.source:
+        if cell.cell_type == "code" and "@show.play" in cell.source and "show.wait" not in cell.source:
             cell.source += "\nshow.wait(0.7)"  # This is long enough for it to be drawn.
     notebook.cells.append(
         nbformat.v4.new_code_cell("print([e.name for e in show.errors], bool(show.layers), 'closed' in repr(show))")
@@ -30,6 +30,22 @@ def test_the_notebooks_run(path, tmp_path):
     NotebookClient(notebook, timeout=120, resources={"metadata": {"path": str(tmp_path)}}).execute()
     expected_errors = ["wave"] if "first" in path.stem else []
     assert notebook.cells[-1].outputs[0].text.strip() == f"{expected_errors} True False"
+
+
+def test_a_kernel_replaces_functions_shows_snapshots_and_saves_the_set(tmp_path):
+    cells = [
+        "%load_ext lcxl_anim\nfrom lcxl_anim import *\nshow = Show(virtual=True, bpm=600)",
+        "def verse(f): f.leds = 'red'\nshow.play(stack(scenes(mirror(verse))))",
+        "def verse(f): f.leds = hsv(2 / 3)",
+        "show.save('jam.py')\nprint(show.snapshot().grid[0, 0], render('jam.py')[0].grid[0, 0])\nshow.snapshot()",
+        "show.stop('dott')",
+    ]
+    notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells)))
+    NotebookClient(notebook, timeout=120, allow_errors=True, resources={"metadata": {"path": str(tmp_path)}}).execute()
+    *_, replaced, saved, refused = (cell.outputs for cell in notebook.cells)
+    assert replaced[0].text == "Replaced verse.\n"
+    assert "[0. 0. 1.] [0. 0. 1.]" in "".join(each.get("text", "") for each in saved) and "image/png" in saved[-1].data
+    assert refused[0].traceback == ["ValueError: unknown layer 'dott'; the choices are stack"]
 
 
 @pytest.fixture
@@ -103,6 +119,9 @@ def test_live_coding_in_jupyterlab(page, lab, tmp_path):
     page.keyboard.type("133\n")  # The notebook must not take these digits as commands.
     expect(page.get_by_label("tempo")).to_have_value("133.0")
     page.get_by_role("button", name="Pin", exact=True).click()
+    expect(page.locator(".lx-zoom")).to_be_hidden()  # The screen has not been lit.
+    unpin = page.get_by_role("button", name="Unpin").bounding_box()
+    assert unpin["y"] + unpin["height"] < page.locator(".lx-sidebar").bounding_box()["y"]
     before = page.locator(PAD).bounding_box()
     page.locator(".jp-Notebook .jp-Cell").last.scroll_into_view_if_needed()
     page.mouse.wheel(0, 5000)

@@ -8,7 +8,7 @@ import pytest
 from websockets.exceptions import ConnectionClosed, InvalidStatus
 from websockets.sync.client import connect
 
-from lcxl_anim import Show
+from lcxl_anim import Show, scenes
 from lcxl_anim.devices.catalog import MODELS
 from lcxl_anim.engine.view import EngineView
 from lcxl_anim.preview.panel import MAX_UNACKED_FRAMES, PanelProtocol
@@ -194,3 +194,31 @@ def test_the_page_fits_any_window(page, devices):
             boxes = [figure.bounding_box() for figure in page.locator("figure").all()]
             assert min(box["width"] for box in boxes) > 150
         assert len(boxes) == 1 or boxes[0]["y"] == boxes[1]["y"] < boxes[2]["y"]
+
+
+def test_the_page_has_a_button_for_each_scene_and_takes_the_terminals_keys(page):
+    from playwright.sync_api import expect
+
+    with Show("launchpad-x", virtual=True) as show:
+        show.play(scenes(fill("red", "verse"), fill("blue", "<b>drop</b>"), quantize=1000))
+        page.goto(show.preview(open=False))
+        verse = page.get_by_role("button", name="verse")
+        drop = page.get_by_role("button", name="<b>drop</b>")
+        expect(verse).to_have_attribute("aria-pressed", "true")
+        drop.click()
+        expect(drop).to_have_class("lx-queued")
+        page.keyboard.press("Space")  # A stopped transport lets the queued scene start.
+        expect(drop).to_have_attribute("aria-pressed", "true")
+        for key in ("1", "+", "b", "ArrowLeft"):
+            page.keyboard.press(key)
+        expect(verse).to_have_attribute("aria-pressed", "true")
+        expect(page.locator(".lx-layers .lx-selected")).to_have_attribute("aria-pressed", "false")
+        assert (show.bpm, show.blackout, show.transport.running) == (121, True, False)
+
+
+@pytest.mark.parametrize("value", ["nope", None, 3, ["verse"], {"__name__": "verse"}])
+def test_a_scene_that_does_not_exist_changes_nothing(world, value):
+    show = Show(virtual=True)
+    show.play(scenes(fill("red", "verse")))
+    PanelProtocol(EngineView(show._engine), print).receive({"type": "control", "name": "scene", "value": value})
+    assert show._engine.show_state.scene_requests.latest == ()

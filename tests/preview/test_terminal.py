@@ -11,11 +11,11 @@ import pyte
 import pytest
 from rich.console import Console
 
-from lcxl_anim import Show
+from lcxl_anim import Show, scenes, stack
 from lcxl_anim.devices.catalog import MODELS
 from lcxl_anim.engine.view import EngineView
+from lcxl_anim.preview.keys import KeyHandler
 from lcxl_anim.preview.terminal.display import Display
-from lcxl_anim.preview.terminal.keys import KeyHandler
 from lcxl_anim.runtime.keyboard import keyboard, parse_keys
 from tests.support.helpers import COMMAND, GREEN, RED, all_are, events, fill, get_shown_leds, spy, wait_until
 from tests.support.terminal import Terminal
@@ -206,8 +206,8 @@ def test_a_hint_is_shown_under_its_error(world):
     world.run(0.1)
     terminal = FakeTerminal()
     terminal.draw(get_state(show))
-    *_, error, hint = terminal.screen.display
-    assert "AttributeError" in error and hint.strip() == "Did you mean 'every'?"
+    *above, hint = terminal.screen.display
+    assert "AttributeError" in "".join(above[-2:]) and hint.strip() == "Did you mean 'every'?"
 
 
 def test_the_number_row_of_a_french_keyboard_presses_the_pads(world):
@@ -265,3 +265,44 @@ def test_a_grave_is_not_taken_for_the_start_of_an_arrow_key(monkeypatch):
         first_characters.append("\xe0")
         msvcrt.ungetwch("H")  # The C runtime keeps an arrow's second character in this same place.
         assert read(0) == ["up"]
+
+
+def test_a_long_error_and_its_hint_are_whole_at_80x24_and_the_scene_pads_stay_in_view(world):
+    def broken(f):
+        f.grid[2, f.beat % 8] = 1
+
+    show = Show("launchpad-x", virtual=True)
+    show.play(stack(scenes(fill(RED, "verse"), fill(RED, "drop"), quantize=8), broken))
+    world.run(0.1)
+    show.scene("drop")
+    world.run(0.1)
+    terminal = FakeTerminal()
+    terminal.draw(get_state(show))
+    text = " ".join(" ".join(terminal.screen.display).split())
+    assert str(show.errors[0].exception) in text and "write int(...) around it." in text
+    assert "▸verse →drop" in text and "00ff00" in {cell.fg for cell in terminal.cells}
+
+
+def test_the_newest_error_shows_even_while_an_older_one_keeps_failing(world, tmp_path):
+    (tmp_path / "set.py").write_text("def main(f): typo")
+    show = Show(virtual=True)
+    show.play(tmp_path / "set.py")
+    world.run(0.1)
+    (tmp_path / "set.py").write_text("def main(f) typo and more")
+    wait_until(lambda: "SyntaxError" in get_state(show).error)
+    world.run(2)
+    assert "SyntaxError" in get_state(show).error
+
+
+def test_a_notice_goes_when_it_is_resolved_or_after_a_while(world):
+    show = Show(virtual=True, fps=5)
+    view = EngineView(show._engine)
+    for bpm, is_refused in [(0.5, True), (140, False)]:
+        with view.use_show_controls() as controls:
+            controls.bpm = bpm
+        assert bool(get_state(show).notice) == is_refused
+    show.play(lambda f: print("hello"))
+    world.run(5)
+    assert get_state(show).notice == "hello"
+    world.run(6)
+    assert get_state(show).notice == ""

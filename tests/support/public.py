@@ -28,6 +28,7 @@ def owners():
             "audio": Audio,
             "event": lcxl_anim.Event("press", "pad"),
             "recording": lcxl_anim.render(lambda f: None),
+            "snapshot": show.snapshot(),
             "rhythm": lcxl_anim.steps("x"),
             "mode": mode,
             "control": mode.controls["knob1"],

@@ -42,6 +42,12 @@ class Declaration(NamedTuple):
             validate.number(f"the default of {name!r}", self.default, *sorted((self.low, self.high)))
         return parse_control(self.knob, self.fader)
 
+    def check_value(self, name: str, value: object) -> Any:
+        """Return a value that the user has set, or raise ValueError. A choice is returned as its label."""
+        if self.labels:
+            return validate.choice(f"value for {name!r}:", _make_label(value), self.labels)
+        return validate.number(f"the value of {name!r}", value, *sorted((self.low, self.high)))
+
     def value_at(self, position: float) -> Any:
         if self.labels:
             count = len(self.labels)

@@ -61,7 +61,9 @@ def parse_entry(entry: Any) -> SavedParam:
 
 def make_entry(saved: SavedParam, old: dict[str, Any]) -> dict[str, Any]:
     """Return a parameter's entry for the file. Any unknown fields of its `old` entry are kept."""
-    entry = {"value": _to_json_value(saved.value), "default": _to_json_value(saved.default)}
+    entry = {"value": _to_json_value(saved.value)}
+    if saved.default is not MISSING:
+        entry["default"] = _to_json_value(saved.default)
     if saved.control:
         row, col = saved.control
         if row is None:

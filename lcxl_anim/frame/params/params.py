@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Set
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
 
@@ -63,6 +63,7 @@ class Param:
         self.position = position  # Where it is in its range, from 0 to 1.
         self.value = declared.value_at(position)
         self.uses: dict[Hashable, _PartUses] = {}  # The keys are part ids.
+        self.is_released = False  # True if its layers have been stopped, so that another parameter may have its knob.
         self.recalled: tuple[SavedParam, float] | None = None  # The saved entry that it started from, and `f.t` then.
         # These are from the latest call by a part that is playing.
         self.latest_declaration = declared
@@ -158,6 +159,18 @@ class Params:
         if param.control and param in self.get_params_on(param.control):
             self._controls.set_position(param.control, position)
 
+    def set_value(self, param: Param, value: Any) -> None:
+        """Set a parameter from code. The value is in the range of the call that is playing."""
+        declaration = param.latest_declaration
+        self.set_position(param.name, declaration.position_of(value))
+        if declaration.has_range_of(param.base_declaration):
+            param.value = value  # Working it out again from the position could change its last digit.
+
+    def release_knobs(self, playing_part_ids: Set[Hashable]) -> None:
+        """Free the knobs of the parameters that none of these parts has used."""
+        for param in self._list_params():
+            param.is_released = playing_part_ids.isdisjoint(list(param.uses))
+
     def get_visible_params(self) -> list[Param]:
         """Return the parameters that the previews show: those that are playing, or were a moment ago."""
         return [
@@ -221,6 +234,10 @@ class Params:
     def _declare(self, param: Param, declaration: Declaration, version: Version, t: float) -> ControlId | None:
         """Record a declaration that this version of a part has not made before. Return the control that it names."""
         named_control = declaration.check(param.name)
+        if param.is_released:
+            if param.default_control in self._get_knob_use_times():  # Another parameter has taken its knob meanwhile.
+                param.default_control = named_control or self._find_free_knob(t)
+            param.is_released = False
         uses = param.uses.setdefault(version.part_id, _PartUses(version.serial))
         if version.serial < uses.serial:
             return named_control  # An older version is fading out, or is still playing on a slower controller.
@@ -276,16 +293,22 @@ class Params:
             param.set_value(fitted)
 
     def _find_free_knob(self, t: float) -> ControlId | None:
-        """Return the first knob that no parameter has had, or else the one that has been idle for longest.
+        """Return the first knob that no parameter has, or else the one that has been idle for longest.
 
         Return None if every knob is in use in this frame.
         """
-        last_used = {saved.control: -math.inf for saved in list(self.recalled.values())}
-        for param in self._list_params():
-            for control in (param.default_control, param.control):
-                last_used[control] = max(last_used.get(control, -math.inf), param.last_called)
+        last_used = self._get_knob_use_times()
         for knob in KNOBS:
             if knob not in last_used:
                 return knob
         idlest = min(KNOBS, key=lambda knob: last_used[knob])
         return idlest if last_used[idlest] < t else None
+
+    def _get_knob_use_times(self) -> dict[ControlId | None, float]:
+        """Return the `f.t` at which each knob or fader that has a parameter was last read."""
+        last_used = {saved.control: -math.inf for saved in list(self.recalled.values())}
+        for param in self._list_params():
+            if not param.is_released:
+                for control in (param.default_control, param.control):
+                    last_used[control] = max(last_used.get(control, -math.inf), param.last_called)
+        return last_used

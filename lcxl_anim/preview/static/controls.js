@@ -113,6 +113,24 @@ function addBrightnessSlider(parent, sendControl) {
   return (state) => updateSlider({ position: state.brightness, text: `${Math.round(100 * state.brightness)}%` });
 }
 
+// Add a row of buttons for each `scenes` that is playing.
+function addSceneButtons(parent, sendControl) {
+  const rows = addNode(parent, "div", { class: "lx-scenes" });
+  const getRows = makeKeyedList(rows, (names) => {
+    const row = addNode(rows, "div", { role: "group", "aria-label": "scenes" });
+    return names.map((name) => addButton(row, name, () => sendControl("scene", name), { title: name }));
+  });
+  return (state) => {
+    getRows(state.sceneMenus.map((menu) => menu.names)).forEach((buttons, row) => {
+      const { playing, queued } = state.sceneMenus[row];
+      buttons.forEach((button, index) => {
+        button.setAttribute("aria-pressed", index === playing);
+        button.classList.toggle("lx-queued", index === queued);
+      });
+    });
+  };
+}
+
 function addLayerButtons(parent, send) {
   const row = addNode(parent, "div", { class: "lx-layers" });
   let hiddenLayers = [];
@@ -124,7 +142,10 @@ function addLayerButtons(parent, send) {
   return (state) => {
     hiddenLayers = state.hiddenLayers;
     const buttons = getButtons(state.layers);
-    state.layers.forEach((layer, index) => buttons[index].setAttribute("aria-pressed", isVisible(layer)));
+    state.layers.forEach((layer, index) => {
+      buttons[index].setAttribute("aria-pressed", isVisible(layer));
+      buttons[index].classList.toggle("lx-selected", index === state.selected);
+    });
   };
 }
 
@@ -135,6 +156,9 @@ function addParamSliders(parent, send) {
   });
   return (state) => {
     const names = state.params.map((param) => param.name);
-    getUpdaters(names).forEach((updateSlider, index) => updateSlider(state.params[index]));
+    getUpdaters(names).forEach((updateSlider, index) => {
+      updateSlider(state.params[index]);
+      rows.children[index].classList.toggle("lx-selected", state.layers.length + index === state.selected);
+    });
   };
 }

@@ -168,6 +168,8 @@ function addScreen(svg, screens, [x, y]) {
     addNode(onDevice, "canvas", SCREEN_PIXELS),
     addNode(screens, "canvas", { ...SCREEN_PIXELS, class: "lx-zoom", "aria-label": "screen" }),
   ];
+  const [, enlarged] = canvases;
+  enlarged.hidden = true; // It takes no room until the screen has been lit.
   const image = new ImageData(SCREEN_PIXELS.width, SCREEN_PIXELS.height);
   const pixels = new Uint32Array(image.data.buffer);
   let shownBase64 = null;
@@ -179,6 +181,7 @@ function addScreen(svg, screens, [x, y]) {
       const isLit = bytes.charCodeAt(index >> 3) & (0x80 >> (index & 7));
       pixels[index] = isLit ? PIXEL_ON : PIXEL_OFF;
     }
+    if (pixels.includes(PIXEL_ON)) enlarged.hidden = false;
     for (const canvas of canvases) canvas.getContext("2d").putImageData(image, 0, 0);
   };
 }

@@ -10,3 +10,5 @@ const panel = mountPanel(document.body, sendToShow, "No word from the show.");
 socket.onopen = () => sendToShow({ type: "hello" });
 socket.onmessage = (event) => panel.receive(JSON.parse(event.data));
 socket.onclose = () => panel.end();
+panel.root.focus({ preventScroll: true });
+document.body.addEventListener("click", (event) => event.target === document.body && panel.root.focus());

@@ -3,12 +3,34 @@
 
 const FRAME_TIMEOUT_MS = 3000; // After this long with no frame, the panel shows a warning.
 const FRAMES_PER_ACK = 15; // This makes two acknowledgements a second.
+const ARROW_KEYS = { ArrowUp: "up", ArrowDown: "down", ArrowLeft: "left", ArrowRight: "right" };
+
+// Send the show the keys that are pressed while the panel has the focus, unless a control has its own use for them.
+function forwardKeys(root, send) {
+  root.addEventListener("keydown", (event) => {
+    const key = ARROW_KEYS[event.key] ?? event.key;
+    const isArrow = event.key in ARROW_KEYS;
+    // On many keyboards, the brackets need AltGr, which Windows reports as Ctrl and Alt together.
+    const isShortcut = event.metaKey || (event.ctrlKey && !event.altKey);
+    const isTyping = event.target.matches("input[type=number]");
+    const isForControl = event.target !== root && (isArrow || key === " ");
+    if (isShortcut || isTyping || isForControl || (key.length > 1 && !isArrow)) return;
+    event.preventDefault();
+    send({ type: "key", key });
+  });
+  // After a click on a button, Space should stop the transport, and not click that button again.
+  root.addEventListener("click", (event) => {
+    const isFromMouse = event.detail > 0;
+    if (isFromMouse && event.target.closest("button, [role=button]")) root.focus({ preventScroll: true });
+  });
+}
 
 // Build the panel in `parent`. `send` takes a message for the show, and `timeoutText` is shown when no frames arrive.
 function mountPanel(parent, send, timeoutText) {
   const sendControl = (name, value) => send({ type: "control", name, value });
 
-  const root = addNode(parent, "div", { class: "lx-panel" });
+  const root = addNode(parent, "div", { class: "lx-panel", tabindex: 0 });
+  forwardKeys(root, send);
   const banner = addNode(root, "div", { class: "lx-banner", role: "status" });
   const devices = addNode(root, "div", { class: "lx-devices" });
   const sidebar = addNode(root, "div", { class: "lx-sidebar" });
@@ -17,6 +39,7 @@ function mountPanel(parent, send, timeoutText) {
     addSourceRow(sidebar),
     addTransportButtons(sidebar, sendControl),
     addBrightnessSlider(sidebar, sendControl),
+    addSceneButtons(sidebar, sendControl),
   ];
   const screens = addNode(sidebar, "div", { class: "lx-screens" });
   controlUpdaters.push(addLayerButtons(sidebar, send), addParamSliders(sidebar, send));

@@ -1,4 +1,4 @@
-"""Drawing the whole terminal. Only changes are written, and nothing scrolls, so it does not flicker."""
+"""Drawing a show in the terminal. Only changes are written, and nothing scrolls, so it does not flicker."""
 
 from functools import lru_cache
 
@@ -7,9 +7,9 @@ from rich.console import Console
 from rich.text import Text
 
 from ..view import PreviewState
-from .layout import lay_out_device, split_terminal
+from .layout import Area, Layout, lay_out_device, split_terminal
 from .lights import ColorEncoder, DeviceDisplay, Rgb, move_to
-from .status import STATUS_HEIGHT, Line, make_status_lines
+from .status import Line, make_status_lines
 
 CLEAR_LINE = "\x1b[2K"
 # The terminals that lack true colour, by the names that `Console.color_system` gives them.
@@ -25,41 +25,66 @@ class Display:
 
     def __init__(self, console: Console) -> None:
         self._console = console
-        self._encode_color = _make_color_encoder(console)
+        self._encode_color = make_color_encoder(console)
         self._layout_key: object = None  # Everything that the current layout depends on.
         self._devices: list[DeviceDisplay] = []
         self._shown_lines: dict[int, Line] = {}  # The status lines that are in the terminal, by row.
         self._used_screens: set[int] = set()  # The indices of the controllers whose screens have ever been lit.
 
     def render_changes(self, state: PreviewState, selected: int, width: int, height: int) -> str:
-        """Return the text that brings the terminal up to date. `selected` is the layer or parameter to highlight."""
-        width -= 1  # Writing in the last column scrolls some terminals.
-        lines = make_status_lines(state, selected, width)[-height:]
-        status_top = height - len(lines)
-        codes = [self._update_layout(state, width, height, status_top)]
-        codes += [device.render_changes(view, state) for device, view in zip(self._devices, state.devices, strict=True)]
-        for row, line in enumerate(lines, status_top):
+        """Return the text that updates a whole terminal. `selected` is the layer or parameter to highlight."""
+        return self.render_area(state, make_status_lines(state, selected, width - 1), Area(0, 0, width, height))
+
+    def render_area(self, state: PreviewState, lines: list[Line], area: Area, may_crop: bool = True) -> str:
+        """Return the text that brings some rows of the terminal up to date, with the status `lines` at their bottom.
+
+        Controllers that do not fit above those lines are cropped, or are left out if `may_crop` is false.
+        """
+        width = area.width - 1  # Writing in the last column scrolls some terminals.
+        lines = lines[-area.height :]
+        lights_area = Area(0, area.top, width, area.height - len(lines))
+        codes = [self._update_layout(state, lights_area, area, may_crop)]
+        codes += [
+            device.render_changes(view, state) for device, view in zip(self._devices, state.devices, strict=False)
+        ]
+        for row, line in enumerate(lines, area.top + lights_area.height):
             if self._shown_lines.get(row) != line:
                 self._shown_lines[row] = line
                 codes.append(move_to(0, row) + self._render_line(line, width))
         return "".join(codes)
 
-    def _update_layout(self, state: PreviewState, width: int, height: int, status_top: int) -> str:
-        """Lay the controllers out again if that is needed, and in that case return codes that clear the terminal."""
-        surfaces = [view.surface for view in state.devices]
-        has_screens = self._track_used_screens(state)
-        layout_key = surfaces, has_screens, width, height, status_top
+    def measure_lights(self, state: PreviewState, width: int, max_height: int) -> int:
+        """Return how many rows the controllers would fill, or 0 if they do not fit in `max_height`."""
+        area = Area(0, 0, width - 1, max(max_height, 0))
+        parts = [part for layout, _ in self._lay_out(state, area) for part in layout.parts]
+        bottom = max(part.top + part.height for part in parts)
+        return bottom - min(part.top for part in parts) if bottom <= max_height else 0
+
+    def forget(self) -> None:
+        """Draw everything again in the next frame, because something else has written to the terminal."""
+        self._layout_key = None
+
+    def _update_layout(self, state: PreviewState, lights_area: Area, area: Area, may_crop: bool) -> str:
+        """Lay the controllers out again if that is needed, and in that case return codes that clear the area."""
+        layout_key = [view.surface for view in state.devices], self._track_used_screens(state), lights_area, area
         if layout_key == self._layout_key:
             return ""
         self._layout_key = layout_key
         self._shown_lines = {}
         self._devices = []
-        areas = split_terminal(len(surfaces), state.wall, width, max(height - STATUS_HEIGHT, 0))
-        for surface, has_screen, area in zip(surfaces, has_screens, areas, strict=True):
-            layout = lay_out_device(surface, area, has_screen)
-            visible_area = area._replace(height=min(area.height, status_top - area.top))
-            self._devices.append(DeviceDisplay(surface, layout, visible_area, self._encode_color))
-        return "".join(move_to(0, row) + CLEAR_LINE for row in range(height))
+        if may_crop or self.measure_lights(state, area.width, lights_area.height):
+            for view, (layout, device_area) in zip(state.devices, self._lay_out(state, lights_area), strict=True):
+                self._devices.append(DeviceDisplay(view.surface, layout, device_area, self._encode_color))
+        return "".join(move_to(0, row) + CLEAR_LINE for row in range(area.top, area.top + area.height))
+
+    def _lay_out(self, state: PreviewState, area: Area) -> list[tuple[Layout, Area]]:
+        """Return each controller's layout, and its share of an area."""
+        shares = split_terminal(len(state.devices), state.wall, area.width, area.height)
+        shares = [share._replace(top=area.top + share.top) for share in shares]
+        return [
+            (lay_out_device(view.surface, share, has_screen), share)
+            for view, share, has_screen in zip(state.devices, shares, self._track_used_screens(state), strict=True)
+        ]
 
     def _track_used_screens(self, state: PreviewState) -> list[bool]:
         """Return, for each controller, whether its screen needs space.
@@ -79,7 +104,7 @@ class Display:
         return capture.get()
 
 
-def _make_color_encoder(console: Console) -> ColorEncoder:
+def make_color_encoder(console: Console) -> ColorEncoder:
     """Return an encoder that uses only the colours that the terminal has."""
     if console.no_color or not console.color_system:
         return lambda color, is_foreground: ""

@@ -37,6 +37,10 @@ class Layout(NamedTuple):
     elements: dict[Element, Area]  # Each area includes the gaps to the right of the element and below it.
     screen: Area | None
 
+    @property
+    def parts(self) -> list[Area]:
+        return [*self.elements.values(), *([self.screen] if self.screen else [])]
+
 
 class _Grid(NamedTuple):
     """A controller's lights, knobs and faders, arranged in even columns and rows."""
@@ -62,6 +66,7 @@ def split_terminal(count: int, wall: int | None, width: int, height: int) -> lis
     return [Area(col * each_width, row * each_height, each_width, each_height) for row, col in cells]
 
 
+@lru_cache(maxsize=256)
 def lay_out_device(surface: Surface, area: Area, has_screen: bool) -> Layout:
     """Lay out one controller. Its screen gets the largest size at which it takes no more space than the lights."""
     if has_screen:

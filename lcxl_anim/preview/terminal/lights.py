@@ -98,7 +98,7 @@ class DeviceDisplay:
         pixels = screen.tobytes()
         if pixels == self._shown_pixels:
             return ""
-        lines = _screen_to_text(screen, area)
+        lines = screen_to_text(screen, area)
         codes = [
             move_to(area.left, area.top + row) + line
             for row, line in enumerate(lines)
@@ -151,7 +151,7 @@ def _get_width_without_gap(area: Area) -> int:
     return area.width - 1 if area.width > 1 else area.width
 
 
-def _screen_to_text(screen: NDArray[np.bool_], area: Area) -> list[str]:
+def screen_to_text(screen: NDArray[np.bool_], area: Area) -> list[str]:
     is_full_size = area.width == SCREEN_SHAPE[1]
     code_points = _to_half_blocks(screen) if is_full_size else _to_braille(screen, area)
     text = code_points.astype("<u4").tobytes().decode("utf-32-le")

@@ -1,42 +1,88 @@
 """The status lines under the lights."""
 
+import math
+import textwrap
+
 from ...devices.controls import describe_control
 from ...frame.params.params import Param
 from ...util.wording import make_printable
-from ..view import PreviewState
-from .keys import KEY_HELP
+from ..keys import KEY_HELP
+from ..view import PreviewState, SceneMenu
 
 Span = tuple[str, str]  # A text and its Rich style.
 Line = list[Span]
 
-STATUS_HEIGHT = 4  # The usual number of lines. An error's hint adds one more, which covers a row of the lights.
+MAX_ERROR_LINES = 3  # The most lines that an error is wrapped onto, not counting its hint.
 METER_WIDTH = 8  # Characters in the audio meter.
 MAX_BEAT_DOTS = 16
 LIST_MARGIN = 14  # The list of layers and parameters scrolls when the selected one ends within this of the full width.
+PLAYING_STYLE = "bold green"
+QUEUED_STYLE = "bold yellow"
 
 _KEY_HELP_LINE = [span for key, action in KEY_HELP for span in ((key, "bold"), (f" {action}  ", "dim"))]
 
 
 def make_status_lines(state: PreviewState, selected: int, width: int) -> list[Line]:
     """Return the lines with the least important first, as a short terminal shows only the last ones."""
+    help_lines = [] if state.error else [_KEY_HELP_LINE]  # An error needs the room more.
+    scene_lines = [_make_scene_line(state.scene_menus, width)] if state.scene_menus else []
+    device_names = " + ".join(view.name for view in state.devices)
+    details = [(f"  {state.fps:.0f} fps", ""), (f"  {device_names}  Ctrl-C quits", "dim")]
     return [
-        _KEY_HELP_LINE,
+        *help_lines,
         _make_list_line(state, selected, width),
-        _make_transport_line(state),
-        *_make_message_lines(state),
+        *scene_lines,
+        _make_transport_line(state) + details,
+        *_make_message_lines(state, width),
     ]
 
 
-def _make_message_lines(state: PreviewState) -> list[Line]:
-    """Return a line with the error or else the notice, and then another if the error has a hint."""
+def make_prompt_lines(state: PreviewState, hide_key: str) -> list[Line]:
+    """Return the status under a prompt. Errors and notices are printed above the prompt, so they are left out here."""
+    scenes = [span for menu in state.scene_menus for span in (("  ", ""), *_describe_choice(menu))]
+    return [[*_make_transport_line(state), *scenes, (f"  {hide_key.upper()} hides this", "dim")]]
+
+
+def _make_scene_line(menus: list[SceneMenu], width: int) -> Line:
+    """List every scene, or only those that are playing and queued if the whole list does not fit."""
+    line: Line = []
+    for menu in menus:
+        line += [("│ ", "dim")] if line else []
+        for index, name in enumerate(map(_make_one_line, menu.names)):
+            if index == menu.queued:
+                line.append((f"→{name} ", QUEUED_STYLE))
+            elif index == menu.playing:
+                line.append((f"▸{name} ", PLAYING_STYLE))
+            else:
+                line.append((f" {name} ", "dim"))
+    if _get_width(line) <= width:
+        return line
+    return [span for menu in menus for span in (*_describe_choice(menu), ("  ", ""))]
+
+
+def _describe_choice(menu: SceneMenu) -> list[Span]:
+    playing = (f"▸{_make_one_line(menu.names[menu.playing])}", PLAYING_STYLE)
+    return (
+        [playing] if menu.queued is None else [playing, (f" →{_make_one_line(menu.names[menu.queued])}", QUEUED_STYLE)]
+    )
+
+
+def _make_one_line(text: str) -> str:
+    return make_printable(text).replace("\n", " ")
+
+
+def _make_message_lines(state: PreviewState, width: int) -> list[Line]:
+    """Return the lines of the error and its hint, or else those of the notice."""
+    if not state.error:
+        notice = textwrap.wrap(state.notice.partition("\n")[0], max(width, 1)) or [""]
+        return [[(line, "yellow" if state.notice.startswith("Warning") else "dim")] for line in notice[:2]]
     # An error's text has a summary, an indented line for each location in the traceback, and perhaps an indented hint.
-    summary, *details = make_printable(state.error).splitlines() or [""]
+    summary, *details = make_printable(state.error).splitlines()
     locations = [line.strip().partition(": ")[0] for line in details if _is_location(line)]
     error = _add_location(summary, locations[-1]) if locations else summary
-    notice = state.notice.partition("\n")[0]
-    lines = [[(error, "bold red") if error else (notice, "dim")]]
+    lines = [[(line, "bold red")] for line in textwrap.wrap(error, max(width, 1))[:MAX_ERROR_LINES]]
     if details and details[-1].startswith("  ") and not _is_location(details[-1]):
-        lines.append([(details[-1].strip(), "yellow")])
+        lines += [[(line, "yellow")] for line in textwrap.wrap(details[-1].strip(), max(width, 1))[:2]]
     return lines
 
 
@@ -64,12 +110,11 @@ def _make_transport_line(state: PreviewState) -> Line:
         line += _make_meter(state.audio_level)
     if state.clock_status:
         line.append((f"  {state.clock_status}", "cyan"))
-    device_names = " + ".join(view.name for view in state.devices)
-    return [*line, (f"  {state.fps:.0f} fps", ""), (f"  {device_names}  Ctrl-C quits", "dim")]
+    return line
 
 
 def _make_beat_dots(state: PreviewState) -> list[Span]:
-    count = min(round(state.beats_per_bar), MAX_BEAT_DOTS)
+    count = min(math.ceil(state.beats_per_bar), MAX_BEAT_DOTS)
     current = int(state.beat % state.beats_per_bar)
     return [("●", "cyan") if beat == current else ("○", "dim") for beat in range(count)]
 
@@ -87,7 +132,7 @@ def _make_list_line(state: PreviewState, selected: int, width: int) -> Line:
         return []
     spans: list[Span] = []
     for index, (text, style) in enumerate(items):
-        text = make_printable(text).replace("\n", " ")
+        text = _make_one_line(text)
         is_selected = index == selected
         spans += [(f" {text} ", f"{style} reverse" if is_selected else style), (" ", "")]
         while is_selected and len(spans) > 2 and _get_width(spans) > width - LIST_MARGIN:

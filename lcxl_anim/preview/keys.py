@@ -1,10 +1,10 @@
-"""What each key does to the show."""
+"""What each key does to the show, in the terminal and in the panel."""
 
 import math
 
-from ...frame.params.params import Param
-from ...frame.show_controls import ShowControls
-from ..view import PreviewState, ShowView
+from ..frame.params.params import Param
+from ..frame.show_controls import ShowControls
+from .view import PreviewState, ShowView
 
 KEY_HELP = (
     ("1-8", "pads"),
@@ -19,6 +19,7 @@ KEY_HELP = (
 # The number row as it is without Shift on the keyboards of France, of a French Mac and Belgium, and of Czechia.
 _NUMBER_ROWS = ("12345678", "&é\"'(-è_", "&é\"'(§è!", "+ěščřžýá")
 PAD_KEYS = {key: col for row in _NUMBER_ROWS for col, key in enumerate(row) if key not in "-+"}  # Those set the tempo.
+CONTROL_KEYS = frozenset("to+=- s[]b")
 # How long a key holds its pad down. Terminals do not report a key's release, but a held key repeats sooner than this.
 HOLD_SECONDS = 0.15
 BRIGHTNESS_STEP = 0.1
@@ -41,7 +42,7 @@ class KeyHandler:
             self._move_selection(state, 1 if key == "down" else -1)
         elif key in ("left", "right"):
             self._adjust_selected(state, 1 if key == "right" else -1)
-        else:
+        elif key.lower() in CONTROL_KEYS:
             with self._show.use_show_controls() as show_controls:
                 _apply_control_key(show_controls, key.lower())
 
@@ -49,7 +50,7 @@ class KeyHandler:
         """Release the pads whose keys have stopped repeating."""
         for pad, release_time in list(self._release_times.items()):
             if release_time <= now:
-                del self._release_times[pad]
+                self._release_times.pop(pad, None)
                 self._show.operate(*pad, 0)
 
     def _press_pad(self, state: PreviewState, col: int, now: float) -> None:
