@@ -6,8 +6,8 @@ from typing import Any
 from ..compose.composite import Composite, get_name
 from ..playback.layers import Layers
 from ..playback.parts import LayerVersion
-from ..playback.redefine import Redefinition, freeze_callers
-from ..playback.references import Namespace, is_user_function
+from ..playback.redefine import Redefinition, freeze_callers, list_functions
+from ..playback.references import Namespace, find_functions, is_user_function
 from ..runtime import process
 from ..show import get_engine
 from ..util.wording import make_printable
@@ -21,6 +21,7 @@ class RedefinitionWatcher:
     def __init__(self, namespace: Namespace) -> None:
         self._namespace = namespace
         self._before: Namespace | None = None  # The variables that could be called, while a cell is running.
+        self._playing: dict[int, object] = {}  # The functions that were playing when the cell began, by their ids.
         self._frozen: list[tuple[Layers, LayerVersion]] = []  # The versions that were frozen for this cell.
 
     def before_cell(self, info: Any) -> None:
@@ -30,7 +31,9 @@ class RedefinitionWatcher:
         """
         self._before = {name: value for name, value in self._namespace.items() if callable(value)}
         names = {name for match in DEFINITION_PATTERN.findall(info.raw_cell or "") for name in match if name}
-        for layers in [get_engine(show).layers for show in process.running if names]:
+        all_layers = [get_engine(show).layers for show in process.running]
+        self._playing = {id(each): each for layers in all_layers for each in list_functions(layers)}
+        for layers in all_layers if names else ():
             self._frozen += [(layers, version) for version in freeze_callers(layers, names)]
 
     def after_cell(self, result: object) -> None:
@@ -45,7 +48,7 @@ class RedefinitionWatcher:
     def _find_redefinitions(self, before: Namespace) -> list[Redefinition]:
         known_ids = set(map(id, before.values()))  # `a = b` gives an old function another name, and defines nothing.
         return [
-            Redefinition(name, value, before.get(name))
+            Redefinition(name, value, before.get(name), self._playing)
             for name, value in list(self._namespace.items())
             if callable(value) and id(value) not in known_ids and _is_definition(name, value)
         ]
@@ -65,10 +68,15 @@ class RedefinitionWatcher:
 
 
 def _is_definition(name: str, value: object) -> bool:
-    """Return whether a variable's new value is a function that was made at the prompt, or a combinator of that name."""
-    if name.startswith("_"):  # IPython keeps its latest results in such variables.
-        return get_name(value) == name
+    """Return whether a variable's new value is a function that was defined at the prompt under that name.
+
+    So `s = make_stripe(1)` is not one: `s` may be used for one layer after another.
+    """
     if isinstance(value, Composite):
         return get_name(value) == name
-    function = getattr(value, "__wrapped__", value)  # A library's decorator, such as `cache`, returns no function.
-    return any(is_user_function(each) and each.__module__ == "__main__" for each in (value, function))
+    if getattr(value, "__module__", None) != "__main__":
+        return False
+    if is_user_function(value) and value.__code__.co_qualname == "<lambda>":
+        return not name.startswith("_")  # IPython keeps its latest results in such variables.
+    # A decorator may have hidden the function inside another.
+    return any(each.__code__.co_name == name for each in find_functions(value)) and not isinstance(value, type)

@@ -7,11 +7,14 @@ A sketch holds a function in one of two ways, and both lead to a new version of 
   that is playing is first **frozen**: it gets a copy of the globals as they are, and can still be fallen back on.
 """
 
-from collections.abc import Collection, Sequence
+import inspect
+from collections.abc import Collection, Container, Sequence
+from types import FunctionType
 from typing import Any, NamedTuple
 
 from ..compose.composite import Composite, Wrapper, get_name
 from ..frame.frame import Sketch
+from ..runtime.failure import SOURCE_VARIABLE
 from ..runtime.notices import Destination
 from .layers import Layers
 from .parts import LayerVersion
@@ -24,6 +27,9 @@ class Redefinition(NamedTuple):
     name: str
     new: Sketch
     old: object = None  # What the name stood for before, if that is known.
+    # The ids of the functions that were playing before the new one was defined, if that is known. A loop may define
+    # and play several functions of one name, and none of those is an earlier definition.
+    earlier_ids: Container[int] | None = None
 
     def supersedes(self, value: object) -> bool:
         """Return whether a value is an earlier definition of this name, with any decorators that belong to it."""
@@ -37,8 +43,10 @@ class Redefinition(NamedTuple):
             return type(value) is type(self.new)
         if isinstance(value, Composite):
             return value.explicit_name is not None
-        if not is_user_function(value):
+        if not is_user_function(value) or (self.earlier_ids is not None and id(value) not in self.earlier_ids):
             return False
+        if SOURCE_VARIABLE in value.__globals__ and (self.name == "main" or not _takes_same_arguments(value, self.new)):
+            return False  # It is from a file, and has the same name by chance.
         return not hasattr(value, "__wrapped__") or value.__code__ is getattr(self.new, "__code__", None)
 
 
@@ -111,37 +119,45 @@ def freeze_callers(layers: Layers, names: Collection[str]) -> list[LayerVersion]
 def replace_functions(
     layers: Layers, redefinitions: Sequence[Redefinition], beat: float, destination: Destination
 ) -> list[str]:
-    """Give each layer that holds one of the old functions a new version. Return the names that were replaced."""
-    replacer = _Replacer(redefinitions)
-    updates: list[tuple[Namespace, str]] = []  # The globals are changed last, when every version has been frozen.
+    """Give each layer that holds one of the old functions a new version. Return what was replaced.
+
+    That is a list of names. One that was replaced in a file says so, as in "verse in gig".
+    """
+    updates: list[tuple[Namespace, str, object]] = []  # The globals are changed last, when every version is frozen.
     new_versions = {}
-    replaced_names: set[str] = set()
+    replaced: list[str] = []
     for name, layer in layers.playing.items():
         version = layer.versions[-1]
+        replacer = _Replacer(redefinitions)
         sketch = replacer.convert(version.sketch)
-        is_changed = sketch is not version.sketch
         for namespace, variable in _find_globals(version.sketch):
             value = namespace.get(variable)
             if replacer.convert(value) is not value:
                 _freeze(version)
-                updates.append((namespace, variable))
-                is_changed = True
+                updates.append((namespace, variable, replacer.convert(value)))
             elif version.frozen and any(value is each.new for each in redefinitions):
-                replaced_names.add(variable)  # The variable has changed already, but this version was frozen before.
-                is_changed = True
-        if is_changed:
+                replacer.found_names.add(variable)  # The variable has changed already, but the version is frozen.
+        if replacer.found_names:
             new_versions[name] = version.make_next(sketch, replacer.convert(version.user_sketch), beat, destination)
-    for namespace, variable in updates:
-        namespace[variable] = replacer.convert(namespace[variable])
+            replaced += [f"{each} in {name}" if version.namespaces.modules else each for each in replacer.found_names]
+    for namespace, variable, value in updates:
+        namespace[variable] = value
     for name, version in new_versions.items():
         layers.play(name, version)
-    return [each.name for each in redefinitions if each.name in replaced_names | replacer.found_names]
+    return sorted(set(replaced))
+
+
+def list_functions(layers: Layers) -> list[FunctionType]:
+    return [each for layer in layers.playing.values() for each in find_functions(layer.versions[-1].sketch)]
 
 
 def list_function_names(layers: Layers) -> list[str]:
     """Return the names that `replace_functions` can replace."""
-    functions = [each for layer in layers.playing.values() for each in find_functions(layer.versions[-1].sketch)]
-    return sorted({each.__name__ for each in functions if each.__name__.isidentifier()})
+    return sorted({each.__name__ for each in list_functions(layers) if each.__name__.isidentifier()})
+
+
+def _takes_same_arguments(old: Sketch, new: Sketch) -> bool:
+    return len(inspect.signature(old).parameters) == len(inspect.signature(new).parameters)
 
 
 def _find_globals(sketch: Sketch) -> list[tuple[Namespace, str]]:

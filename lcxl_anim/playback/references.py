@@ -36,7 +36,7 @@ def walk_code(code: CodeType) -> Iterator[CodeType]:
             yield from walk_code(constant)
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=64)
 def find_global_uses(code: CodeType) -> list[GlobalUse]:
     uses = []
     for each in walk_code(code):

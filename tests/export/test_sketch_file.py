@@ -131,6 +131,22 @@ HISTORIES = {
         "%%writefile one.py\ndef main(f) typo",
     ],
     "a file with a part replaced": ["show.play('gig')", "def intro(f): f.leds = hsv(f.y + f.beat)"],
+    "changed attributes": [
+        "from collections import namedtuple\nSpot = namedtuple('Spot', 'row col', defaults=[1])",
+        "class Config:\n    hue = 0\n    level = 1",
+        "@show.play\ndef dot(f): f.grid[Spot(2)] = hsv(Config.hue, 1, Config.level)",
+        "Config.hue = 0.5",
+    ],
+    "arrays from arithmetic": [
+        "N = 64; Y, X = np.mgrid[0:N, 0:128] / 128\nSMALL = np.arange(8.0); COUNT = 1",
+        "@show.play\ndef ramp(f): f.grid = (X + Y)[:8, :8] + SMALL / 20 + COUNT / 9",
+        "SMALL[3] = 0; COUNT = COUNT + 1",
+    ],
+    "a function from a module": [
+        "%%writefile saved_stars.py\nimport numpy as np\nSTARS = np.random.rand(64, 128)\ndef stars(): return STARS",
+        "import sys; sys.path.append('.'); from saved_stars import stars",
+        "@show.play\ndef sky(f): f.grid = stars()[:8, :8]",
+    ],
     "a picture": [WAVE, "show.play(stack(wave, layer(picture('logo.png', 'grid'), 'multiply')))"],
 }
 
@@ -166,13 +182,16 @@ def test_every_bundled_sketch_can_be_saved(world, tmp_path, name):
 
 
 def test_the_file_is_what_a_person_would_write(prompt, capsys):
-    prompt("SPEED = 2", "def glow(f):\n    # A comment stays.\n    return pulse(f.beat * SPEED)")
+    prompt(
+        "SPEED = np.pi / 2  # Turns.",
+        "# The pulse.\ndef glow(f):\n    # A comment stays.\n    return pulse(f.beat * SPEED)",
+    )
     prompt("def verse(f): f.leds = glow(f)", "@show.play\ndef drop(f): f.leds = np.sin(f.x)")
     prompt("show.stop(); show.play(scenes(verse, drop, quantize=4)); show.play(drop, blend='add', opacity=0.5);")
     prompt("show.bpm = 132; show.save('my jam.py')")
     assert Path("my jam.py").read_text().split("\n\n", 2)[2] == (
-        "import numpy as np\n\nfrom lcxl_anim import layer, pulse, scenes, stack\n\nSPEED = 2\n\n\n"
-        "def glow(f):\n    # A comment stays.\n    return pulse(f.beat * SPEED)\n\n\n"
+        "import numpy as np\n\nfrom lcxl_anim import layer, pulse, scenes, stack\n\nSPEED = np.pi / 2  # Turns.\n\n\n"
+        "# The pulse.\ndef glow(f):\n    # A comment stays.\n    return pulse(f.beat * SPEED)\n\n\n"
         "def verse(f): f.leds = glow(f)\n\n\ndef drop(f): f.leds = np.sin(f.x)\n\n\n"
         'main = stack(scenes(verse, drop, quantize=4), layer(drop, "add", 0.5))\n'
     )

@@ -152,3 +152,33 @@ def test_a_long_cell_keeps_its_line_and_the_users_own_errors_keep_their_tracebac
     assert "line 2" in text and "layers.py" not in text
     prompt("def mine(): int('x')", "mine()")
     assert "in mine" in "".join(capsys.readouterr())
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        [
+            "rows = []\nfor n in range(2):\n    def row(f, n=n): f.grid[n] = 1\n    rows += [row]\n"
+            "show.play(stack(rows))"
+        ],
+        ["for n in range(2):\n    @show.play(name=f'r{n}')\n    def row(f, n=n): f.grid[n] = 1"],
+        [
+            "def make(n): return lambda f: f.grid[n].fill(1)",
+            *(f"s = make({n}); show.play(s, name='r{n}')" for n in (0, 1)),
+        ],
+    ],
+)
+def test_functions_that_only_share_a_name_or_a_variable_all_play(prompt, cells):
+    prompt(*cells)
+    assert prompt["show"].snapshot().grid[:2].all()
+
+
+def test_a_files_main_and_its_helpers_are_not_replaced_by_chance(prompt, capsys):
+    prompt("show.play('plasma'); show.play('gig');", "def main(f): pass", "def waves(f): pass", "def drop(f): pass")
+    assert capsys.readouterr() == ("Replaced drop in gig.\n", "")
+
+
+def test_a_decorator_need_not_keep_the_name(prompt):
+    prompt("def plain(sketch): return lambda f: sketch(f)", f"@plain\n{RED_VERSE}", "show.play(stack(verse))")
+    prompt(f"@plain\n{BLUE_VERSE}")
+    assert prompt.color == BLUE

@@ -1,5 +1,6 @@
 """A runner for the examples in the manual."""
 
+import linecache
 import re
 from pathlib import Path
 
@@ -12,9 +13,14 @@ from .files import custom_mode
 def run_examples(page, world):
     """Run a page's Python blocks in the current folder. Any `main` must light an LED, and no show may have errors."""
     Path("mixer.syx").write_bytes(custom_mode())
-    for code in re.findall(r"```python\n(.*?)```", page, re.S):
+    for number, code in enumerate(re.findall(r"```python\n(.*?)```", page, re.S)):
         namespace = {}
-        exec(compile(code, "example", "exec"), namespace)
+        if re.search(r"^show\.", code, re.M) and "Show(" not in code:  # It is meant for the prompt of `lcxl-anim live`.
+            exec("import numpy as np; from lcxl_anim import *; show = Show()", namespace)
+        file = Path(f"example{number}.py").absolute()
+        file.write_text(code, "utf-8")
+        linecache.checkcache(str(file))
+        exec(compile(code, file, "exec"), namespace)
         if "main" in namespace:
             for id in ("lcxl3", "lc", "launchpad"):
                 assert render(namespace["main"], id, beats=40, fps=4).leds.any()

@@ -3,10 +3,13 @@
 import __future__
 
 import ast
+import enum
 import inspect
+import itertools
 import linecache
 import sys
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import lru_cache
 from types import CodeType, FunctionType
 from typing import NamedTuple
@@ -46,6 +49,13 @@ class Definition(NamedTuple):
             source = ast.unparse(self.node).split("\n", len(self.decorators))[-1]  # Its text must not lose its indent.
         return source
 
+    def get_comment_above(self) -> str:
+        """Return the lines of comment that are directly above a statement at the top level."""
+        first_line = min(each.lineno for each in (self.node, *self.decorators))
+        above = reversed(self.text.split("\n")[: first_line - 1])
+        comments = list(itertools.takewhile(lambda line: line.startswith("# "), above))
+        return "".join(f"{line}\n" for line in reversed(comments))
+
     def get_decorator_source(self, decorator: ast.expr) -> str:
         return f"@{ast.get_source_segment(self.text, decorator)}\n"
 
@@ -60,7 +70,7 @@ def has_multiline_string(node: ast.AST) -> bool:
 def find_function(function: FunctionType) -> Definition:
     code = function.__code__
     for text in _list_texts(code.co_filename, function.__globals__):
-        tree, codes = _parse(text, code.co_flags & LAZY_ANNOTATIONS)
+        tree, codes = parse(text, code.co_flags & LAZY_ANNOTATIONS)
         # Comparing the code shows that this is the right cell, and that a file has not been edited since it was loaded.
         if tree and any(_summarize(each) == _summarize(code) for each in codes):
             return Definition(text, _find_node(tree, code), function.__globals__)
@@ -87,16 +97,18 @@ def find_class(kind: type) -> Definition:
     raise CannotWrite("a class whose source is not to be found. Define it in a cell of its own, or in a file")
 
 
-def find_assigned_expression(namespace: Namespace, name: str) -> str | None:
-    """Return the expression that gives a variable of a sketch file its value, if that is the work of one statement."""
-    text = namespace.get(SOURCE_VARIABLE, "")
-    tree, _ = _parse(text, 0)
-    match [each for each in (tree.body if tree else []) if _may_change(each, name)]:
-        case [ast.Assign([ast.Name()], value) | ast.AnnAssign(ast.Name(), _, value)] if value:
-            return ast.unparse(value)
-        case [ast.Assign([ast.Tuple(targets)], value)] if all(isinstance(each, ast.Name) for each in targets):
-            return f"tuple({ast.unparse(value)})[{list(map(ast.unparse, targets)).index(name)}]"
-    return None
+def find_changed_attributes(kind: type, definition: Definition) -> list[tuple[str, object]]:
+    """Return the plain attributes of a class that may differ from its statement, as after `Config.hue = 0.5`."""
+    if issubclass(kind, enum.Enum | tuple):
+        return []
+    literals = {}
+    for statement in getattr(definition.node, "body", []):
+        for name in _get_assigned_names([statement]):
+            with suppress(ValueError):
+                literals[name] = ast.literal_eval(statement.value)
+    attributes = {name: value for name, value in vars(kind).items() if not name.startswith("_")}
+    plain = {name: value for name, value in attributes.items() if isinstance(value, int | float | str | tuple | list)}
+    return [(name, value) for name, value in plain.items() if repr(literals.get(name)) != repr(value)]
 
 
 def _list_texts(file: str, namespace: Namespace) -> Iterator[str]:
@@ -108,7 +120,7 @@ def _list_texts(file: str, namespace: Namespace) -> Iterator[str]:
 
 
 @lru_cache(maxsize=32)
-def _parse(text: str, flags: int) -> tuple[ast.Module | None, list[CodeType]]:
+def parse(text: str, flags: int) -> tuple[ast.Module | None, list[CodeType]]:
     """Return a text's syntax tree, and the code of everything in it. The tree is None if the text is not Python."""
     try:
         tree = ast.parse(text)
@@ -148,7 +160,7 @@ def _find_node(tree: ast.Module, code: CodeType) -> FunctionNode:
 
 
 def _list_classes(text: str, kind: type) -> list[ast.ClassDef]:
-    tree, _ = _parse(text, 0)
+    tree, _ = parse(text, 0)
     nodes = ast.walk(tree) if tree else ()
     return [node for node in nodes if isinstance(node, ast.ClassDef) and node.name == kind.__name__]
 
@@ -157,15 +169,3 @@ def _get_assigned_names(statements: list[ast.stmt]) -> set[str]:
     assignments = [each for each in statements if isinstance(each, ast.Assign | ast.AnnAssign)]
     names = [node for each in assignments for node in ast.walk(each) if isinstance(node, ast.Name)]
     return {name.id for name in names if isinstance(name.ctx, ast.Store)}
-
-
-def _may_change(statement: ast.stmt, name: str) -> bool:
-    """Return whether a statement at the top of a file could set a variable, or change its value in place."""
-    if isinstance(statement, ast.FunctionDef | ast.ClassDef):
-        return False
-    nodes: list[ast.AST] = [statement]
-    if isinstance(statement, ast.Assign):
-        nodes = list(statement.targets)
-    elif isinstance(statement, ast.AnnAssign):
-        nodes = [statement.target]
-    return any(isinstance(each, ast.Name) and each.id == name for node in nodes for each in ast.walk(node))

@@ -52,6 +52,8 @@ def save_sketch_file(engine: Engine, path: PathLike, overwrite: bool) -> str:
         if json_file and must_write_json:
             params_file.write(json_file, {"version": params_file.VERSION, "params": entries})
     saved = f"Saved {file}, and its parameters in {json_file}." if json_file else f"Saved {file}."
+    if engine.show_state.brightness != 1:
+        working.remarks.append("The brightness is not saved. A sketch can set it, as f.show.brightness.")
     remarks = dict.fromkeys([*working.remarks, *typos])
     return make_printable("\n".join([*remarks, f"{saved} Play it with:", f"  {make_command(engine, file, json_file)}"]))
 

@@ -140,7 +140,7 @@ def find_public_home(value: Any) -> tuple[str, str] | None:
 
 
 def _is_definition(statement: str) -> bool:
-    return statement.startswith(("def ", "async def ", "class ", "@"))
+    return bool(re.search(r"^(def|async def|class) ", statement, re.M))
 
 
 def _find_names_needed_at_once(node: ast.AST) -> Iterator[str]:

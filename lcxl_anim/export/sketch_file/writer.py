@@ -5,7 +5,7 @@ import inspect
 import re
 import sys
 import textwrap
-from collections import defaultdict
+from collections import defaultdict, namedtuple
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from pathlib import Path
@@ -14,12 +14,13 @@ from typing import Any
 
 from ...playback.references import Namespace, find_functions, find_global_uses, get_cell_values, is_user_function
 from ...runtime.failure import SOURCE_VARIABLE, is_user_file
+from .assignments import find_only_assignment, find_same_assignment
 from .decorators import find_decorated
 from .definitions import (
     LAZY_ANNOTATIONS,
     CannotWrite,
     Definition,
-    find_assigned_expression,
+    find_changed_attributes,
     find_class,
     find_function,
     has_multiline_string,
@@ -52,6 +53,9 @@ class Writer:
         functions = find_functions(sketch)
         uses = [use for each in functions for use in find_global_uses(each.__code__)]
         self._assigned_names = {use.name for use in uses if use.is_assigned}
+        self._called_by_name = {
+            id(each.__globals__.get(use.name)) for each in functions for use in find_global_uses(each.__code__)
+        }
         self._user_variables = _find_user_variables(functions)
         self._check_shared_cells(functions)
         self.script.claim_name("main")
@@ -71,7 +75,7 @@ class Writer:
             return "None"  # This is the first of the two writings, whose text is not used.
         self._seen[id(value)] = value
         try:
-            return self._write_object(value, name, namespace)
+            return self._write_object(value, name, namespace, variable)
         except CannotWrite as problem:
             if not name and not callable(value):
                 raise  # It is reported under the name of whatever holds it.
@@ -83,28 +87,31 @@ class Writer:
         self._names[id(function)] = "main"
         self.script.add("main", self._resolve(*self._get_function_source(function, find_function(function))))
 
-    def _write_object(self, value: Any, name: str, namespace: Namespace) -> str:
+    def _write_object(self, value: Any, name: str, namespace: Namespace, variable: str) -> str:
+        """`variable` is one that holds the value in `namespace`, if there is any."""
         if isinstance(value, type):
-            definition = find_class(value)
-            decorators = "".join(map(definition.get_decorator_source, definition.decorators))
-            return self._define(value, value.__name__, decorators + definition.get_source(), definition.namespace)
+            return self._write_class(value)
         if decorated := find_decorated(value):
             function, definition, decorators = decorated
             source, namespace = self._get_function_source(function, definition)
-            return self._define(value, function.__code__.co_name, decorators + source, namespace)
+            return self._define(value, definition, decorators + source, namespace)
         if is_user_function(value):
             return self._write_function(value, name)
-        return self._assign(value, name, lambda: self._write_data(value, name, namespace))
+        return self._assign(value, name, lambda: self._write_data(value, variable, namespace))
 
-    def _write_data(self, value: Any, name: str, namespace: Namespace) -> str:
-        try:
-            return self._values.write_instance(value) if _is_users(type(value)) else self._values.write_data(value)
-        except CannotWrite:
-            # A sketch file runs its statements at every load, so it is safe to copy one. A prompt's may do anything.
-            expression = find_assigned_expression(namespace, name)
-            if expression is None:
-                raise
-            return self._resolve(expression, namespace)
+    def _write_data(self, value: Any, variable: str, namespace: Namespace) -> str:
+        """Write a value with the line that made it, if that still gives the same. Otherwise spell the value out."""
+        assignment = find_same_assignment(namespace, variable) if variable else None
+        if assignment is None:
+            try:
+                if is_atom(value):
+                    return write_atom(value)
+                return self._values.write_instance(value) if _is_users(type(value)) else self._values.write_data(value)
+            except CannotWrite:
+                assignment = find_only_assignment(namespace, variable)
+                if assignment is None:
+                    raise
+        return self._resolve(assignment.expression, namespace) + assignment.comment
 
     def _assign(self, value: object, name: str, make_expression: Callable[[], str]) -> str:
         """Return a value's expression, or give the value a variable if it has a name."""
@@ -114,9 +121,24 @@ class Writer:
         self.script.add(name, f"{name} = {make_expression()}")
         return name
 
-    def _define(self, value: Any, own_name: str, source: str, namespace: Namespace) -> str:
+    def _write_class(self, kind: Any) -> str:
+        if (
+            hasattr(kind, "_fields")
+            and kind.__doc__.startswith(f"{kind.__name__}(")
+            and not inspect.get_annotations(kind)
+        ):
+            arguments = kind.__name__, list(kind._fields)  # It is from `namedtuple`, and has no `class` statement.
+            options = {"defaults": list(kind._field_defaults.values())} if kind._field_defaults else {}
+            return self._assign(
+                kind, kind.__name__, lambda: self._values.write_call(self.write(namedtuple), arguments, options)
+            )
+        definition = find_class(kind)
+        decorators = "".join(map(definition.get_decorator_source, definition.decorators))
+        return self._define(kind, definition, decorators + definition.get_source(), definition.namespace)
+
+    def _define(self, value: Any, definition: Definition, source: str, namespace: Namespace) -> str:
         """Add a `def` or a `class` statement. It is renamed if another one has its name."""
-        wanted_name = own_name
+        wanted_name = own_name = getattr(definition.node, "name", "")
         if own_name == "main":  # That name is needed for the whole set, so a file's `main` is called after its file.
             wanted_name = Path(namespace.get("__file__", "main")).stem
         name = self._names[id(value)] = self.script.claim_name(wanted_name)
@@ -130,12 +152,16 @@ class Writer:
             )
         ]
         if inspect.isfunction(value):
-            lines += self._write_attributes(value, name, own_name if name == wanted_name else name)
-        self.script.add(name, "\n\n\n".join(lines))
+            # A function that is only called by others can lose its name. One that is a scene is known by it.
+            may_lose_name = name == wanted_name or id(value) in self._called_by_name
+            lines += self._write_attributes(value, name, own_name if may_lose_name else name)
+        elif isinstance(value, type):
+            lines += [f"{name}.{key} = {self.write(each)}" for key, each in find_changed_attributes(value, definition)]
+        self.script.add(name, definition.get_comment_above() + "\n\n\n".join(lines))
         return name
 
     def _write_attributes(self, function: FunctionType, name: str, defined_as: str) -> list[str]:
-        """Return statements for what has been set on a function. Its name matters, because a scene is known by it."""
+        """Return statements for what has been set on a function."""
         attributes = {key: value for key, value in vars(function).items() if not key.startswith("_")}
         if function.__name__ != defined_as:
             attributes["__name__"] = function.__name__
@@ -154,7 +180,7 @@ class Writer:
             return self._assign(function, name, lambda: self._write_closure(function, source, namespace, cells))
         if own_name == "<lambda>":
             return self._assign(function, name, lambda: self._resolve(source, namespace))
-        return self._define(function, own_name, source, namespace)
+        return self._define(function, definition, source, namespace)
 
     def _write_closure(self, function: FunctionType, source: str, namespace: Namespace, cells: Namespace) -> str:
         """Write a function that makes the closure from its variables, and return a call of that."""
@@ -225,6 +251,9 @@ class Writer:
             return self.write(value)
         if name == "__name__":
             return name
+        if _is_imported_from_users_module(value, namespace):
+            self._make_importable(sys.modules[value.__module__])
+            return self.script.add_import(value.__module__, value.__name__, name)
         if not is_atom(value) and name not in self._assigned_names:
             return self.write(value, name)
         # A frozen version has a copy of its namespace, and shares those variables that have not changed since.
@@ -235,7 +264,8 @@ class Writer:
         written = self.script.claim_name("source_file" if name == "__file__" else name)
         variables.append((namespace, value, written))
         try:
-            self.script.add(written, f"{written} = {self.write(value)}")
+            expression = self._write_data(value, name, namespace) if is_atom(value) else self.write(value)
+            self.script.add(written, f"{written} = {expression}")
         except CannotWrite as problem:
             self.problems.append(f"{name} is, or holds, {problem}.")
         return written
@@ -289,6 +319,14 @@ def _is_users(kind: object) -> bool:
     return (
         kind.__module__ == "__main__" or SOURCE_VARIABLE in module or is_user_file(module.get("__file__") or "<frozen")
     )
+
+
+def _is_imported_from_users_module(value: Any, namespace: Namespace) -> bool:
+    """Return whether a global is a function or a class that was imported from one of the user's modules."""
+    if not (is_user_function(value) or _is_users(value)) or value.__module__ in ("__main__", namespace.get("__name__")):
+        return False
+    module = getattr(sys.modules.get(value.__module__), "__dict__", {})
+    return module.get(value.__name__) is value and SOURCE_VARIABLE not in module
 
 
 def _get_own_name(value: object) -> str:
