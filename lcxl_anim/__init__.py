@@ -21,6 +21,7 @@ from .art.colors import color, gradient, hsv, mix
 from .art.rhythm import euclid, steps
 from .art.space import blur, places, polar, warp
 from .art.waves import chance, ease_in, ease_in_out, ease_out, noise, pulse, saw, sine, square, triangle
+from .compose.cues import cues
 from .compose.launch import launch
 from .compose.light_show import clip, notes
 from .compose.media import picture
@@ -66,7 +67,7 @@ else:
 
 
 __all__ = [
-    "CustomMode", "Event", "Frame", "Recording", "Show", "blur", "chance", "clip", "color", "draw", "ease_in",
+    "CustomMode", "Event", "Frame", "Recording", "Show", "blur", "chance", "clip", "color", "cues", "draw", "ease_in",
     "ease_in_out", "ease_out", "euclid", "gradient", "hsv", "launch", "layer", "mirror", "mix", "noise", "notes",
     "picture", "places", "polar", "pulse", "region", "render", "rotate", "saw", "scenes", "sequence", "shift", "sine",
     "speed", "square", "stack", "steps", "triangle", "warp",

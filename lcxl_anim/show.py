@@ -9,7 +9,7 @@ import threading
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from functools import partial
-from typing import Any, Concatenate, ParamSpec, Self, TypeVar, cast, overload
+from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, Self, TypeVar, cast, overload
 from weakref import WeakValueDictionary
 
 from .compose.blend import Blend, Opacity, check_style
@@ -38,8 +38,11 @@ from .runtime.failure import Failure
 from .runtime.notices import Destination, drawing
 from .runtime.timing import Timer
 from .util import validate
-from .util.files import PathLike
+from .util.files import PathLike, expand_path
 from .util.wording import format_list, make_printable, suggest
+
+if TYPE_CHECKING:
+    from .export.take.take import Take
 
 S = TypeVar("S", bound=Sketch)
 P = ParamSpec("P")
@@ -90,6 +93,7 @@ class Show(ShowControls):
     - `play(sketch)`, `stop()` and `undo()` start a layer, remove layers, and go back a version. `layers` lists them.
     - `replace(function)` changes one function, wherever it plays. `scene(name)` queues a scene.
     - `params` has the parameters' values, and `snapshot()` is the latest frame. `save(path)` writes a sketch file.
+    - `record(path)` records the performance as a video.
     - `bpm`, `brightness` and `blackout` can be read and set. `beat` is the song position.
     - `transport` starts, stops and moves the clock. `tap()` taps the tempo, and `downbeat()` marks the start of a bar.
     - `preview()` shows the controllers in a browser. `device` and `devices` have their own commands.
@@ -228,7 +232,7 @@ class Show(ShowControls):
         def add_version(layer: str, destination: Destination, sketch: Sketch, loaded: Loaded | None = None) -> None:
             styled = find_layer(sketch) or sketch
             if (blend, opacity) != ("over", 1):
-                styled = make_layer(sketch, blend, opacity)
+                styled = make_layer(sketch, blend) if opacity == 1 else make_layer(sketch, blend, opacity)
             namespaces = Namespaces(loaded.modules if loaded else {})
             engine.notices.resolve(layer)
             version = LayerVersion(styled, sketch, quantize, fade, self.beat, device_index, destination, namespaces)
@@ -307,10 +311,8 @@ class Show(ShowControls):
 
         It displays as a picture in a notebook, and as coloured blocks in a terminal.
         """
-        renderers = self._engine.renderers
-        wanted_count = renderers[0].frame_count + 2  # The next one may have been begun before the latest change.
-        self._wait_until(lambda: renderers[0].frame_count >= wanted_count)
-        frames = [renderer.last_offered for renderer in renderers]
+        self._wait_for_next_frame()
+        frames = [renderer.last_offered for renderer in self._engine.renderers]
         pictures = [frame.canvas.join(frame.pictures) for frame in frames]
         return Snapshot([frame.canvas for frame in frames], self._engine.settings.wall, pictures, frames[0].beat)
 
@@ -329,6 +331,28 @@ class Show(ShowControls):
         self._wait_for_new_layers()  # Until a version has been drawn, there is no telling whether it works.
         print(save_sketch_file(self._engine, path, validate.boolean("overwrite", overwrite)))
 
+    def record(self, path: PathLike) -> Take:
+        """Start to record what the controllers show, and return the take. Its `stop()` ends the recording.
+
+            take = show.record("jam.mp4")
+            take.stop()
+
+        The suffix of `path` chooses the kind of file, as in `Recording.save`. A video has the sound of the show's audio
+        file, but never that of a live input. No file is overwritten: if the name is taken, a number is added to it.
+
+        The recording also ends when the show is closed.
+        """
+        from .export.take.take import Recorder, Take
+
+        if self._engine.is_closed:
+            raise ValueError("this show is closed")
+        self._wait_for_next_frame()  # A take should start with what has just been played.
+        recorder = Recorder(self._engine, path)
+        if recorder.path != expand_path(path):
+            self._engine.notices.say(f"{path} exists already, so this take is recorded to {recorder.path}.")
+            self._engine.notices.flush()
+        return Take(recorder)
+
     def wait(self, seconds: float | None = None) -> None:
         """Block while the show plays, so that a script does not end.
 
@@ -345,7 +369,7 @@ class Show(ShowControls):
                 return
 
     def close(self) -> None:
-        """End the show, and leave each controller dark and in its own mode."""
+        """End the show, leave each controller dark and in its own mode, and finish any recording."""
         with process.defer_signals():
             if self._close_lock.acquire(blocking=False):
                 try:
@@ -357,6 +381,8 @@ class Show(ShowControls):
                 # Another thread is closing the show, and the program must not end before it has finished.
                 self._closed.wait(MAX_CLOSE_WAIT)
         process.unregister_show(self)
+        for recorder in self._engine.recorders:
+            recorder.wait()
 
     @property
     def layers(self) -> list[str]:
@@ -413,6 +439,11 @@ class Show(ShowControls):
             # Opening a browser may block, so it gets a thread.
             threading.Thread(target=webbrowser.open, args=(self._server.url,), daemon=True).start()
         return str(self._server.url)
+
+    def _wait_for_next_frame(self) -> None:
+        renderer = self._engine.renderers[0]
+        wanted_count = renderer.frame_count + 2  # The next one may have been begun before the latest change.
+        self._wait_until(lambda: renderer.frame_count >= wanted_count)
 
     def _wait_for_new_layers(self) -> None:
         layers = self._engine.layers

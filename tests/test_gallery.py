@@ -41,11 +41,11 @@ def test_the_flash_counter_detects_a_strobe():
 @pytest.mark.parametrize("name", find_bundled_sketches())
 @pytest.mark.parametrize("id", ["lcxl3", "launchpad"])
 def test_none_flashes_more_than_three_times_a_second(name, id):
-    leds = render(SketchSource(name).load(), id, beats=128 if name == "song" else 8, fps=60).leds
+    leds = render(SketchSource(name).load(), id, beats={"song": 128, "timeline": 72}.get(name, 8), fps=60).leds
     assert count_flashes_per_second((leds.max(axis=2) ** 2.2).mean(axis=1)) <= 3
 
 
-@pytest.mark.parametrize("name", ["ripples", "life", "sequencer", "song"])
+@pytest.mark.parametrize("name", ["ripples", "life", "sequencer", "song", "splash"])
 def test_the_interactive_ones_respond_to_a_press(world, name):
     pictures = []
     for is_pressed in (False, True):

@@ -36,6 +36,11 @@ class Hits(NamedTuple):
         """Return a full hit on every multiple of `beats`."""
         return cls([0], [1], beats)
 
+    @classmethod
+    def once(cls, beat: float) -> Hits:
+        """Return a single hit. Its lap is so long that it never comes round again."""
+        return cls([beat], [1], max(beat, 0) + 1e9)
+
     def count_up_to(self, beat: float) -> int:
         """Return how many hits lie at or before `beat`."""
         laps, beat_in_lap = divmod(beat + _EPSILON, self.lap)

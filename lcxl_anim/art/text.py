@@ -5,7 +5,7 @@ from __future__ import annotations
 import bisect
 import math
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from ..util import validate
 from ..util.files import PathLike
@@ -18,6 +18,7 @@ MAX_DEFAULT_SIZE = 11  # Rows. This reads well on the XL 3's screen at arm's len
 FULL_GRID_ROWS = 8  # On fewer rows the default is the smallest size, at which two letters fit across.
 MAX_CHARACTERS = 2000  # In one line.
 MAX_LINES = 100
+ALIGNMENTS = {"left": 0, "center": 0.5, "right": 1}  # The share of a line that lies to the left of `x`.
 
 
 class TextBlock(NamedTuple):
@@ -42,25 +43,33 @@ def text(
     fit: bool = False,
     wrap: bool = False,
     width: float | None = None,
+    align: Literal["left", "center", "right"] | None = None,
 ) -> None:
     """Draw one or more lines of text.
 
         draw.text(f.screen, f"Bar {int(f.bar) + 1}", y=2)
 
     `x` and `y` are its top left corner, in pixels. If you leave one out, the text is centred in that direction.
+    With `align="center"` or `"right"`, `x` is the middle or the right end of each line. With `align` and no `x`, the
+    text is at that side of the canvas.
+
     `size` is the height of a capital, up to 256. By default it is 11 on the screen, and a grid's height on a grid.
     Any size under 7 gives capitals of five rows. `font` is the path of a font file, to use in place of Inter.
     `fit=True` shrinks the text, and `wrap=True` breaks its lines, so that it stays on the canvas or within `width`.
     """
     rows, cols = get_size(canvas)
-    max_width = cols - validate.number("x", x or 0) if width is None else validate.positive("width", width)
+    default_align = "center" if x is None else "left"
+    share_left = ALIGNMENTS[validate.choice("align", align or default_align, ALIGNMENTS)]
+    x = cols * share_left if x is None else validate.number("x", x)
+    room = {0: cols - x, 0.5: 2 * min(x, cols - x), 1: x}[share_left]
+    max_width = room if width is None else validate.positive("width", width)
     max_height = rows - validate.number("y", y or 0) if fit else rows
     fit_width = max_width if fit else None
     wrap_width = max_width if wrap else None
     block = _lay_out(str(text), _check_size(size), find_font(font), max_height, fit_width, wrap_width)
     top = _find_top(block, rows, y)
     for row, line in block.lines:
-        left = (cols - line.bits.shape[1]) // 2 if x is None else x
+        left = math.floor(x - share_left * line.bits.shape[1]) if share_left else x
         _paint_line(canvas, line, left, top + row, color)
 
 

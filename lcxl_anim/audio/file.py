@@ -51,6 +51,11 @@ class AudioFile:
             self._note_end(decoder, seconds)
         return seconds
 
+    def estimate_seconds(self) -> float:
+        """Return the length to within a packet or so. This decodes nothing, and takes about a second for each hour."""
+        with Decoder(self.path) as decoder:
+            return decoder.skip_towards(MAX_HOURS * 3600 + 1)
+
     def read(self, count: int) -> Samples:
         """Return the next samples as `(count, channels)`. Past the end they are silence."""
         pieces = [self._unread]
@@ -87,8 +92,7 @@ class AudioFile:
             limits = f"{MIN_RATE:,} and {MAX_RATE:,}"
             raise ValueError(f"{self.path.name} has {self.rate:,} samples a second, and the limits are {limits}")
         if self._decoder.claimed_seconds > MAX_HOURS * 3600:
-            with Decoder(self.path) as decoder:  # The header may be wrong. Skipping is far quicker than decoding.
-                self._check_length(decoder.skip_towards(MAX_HOURS * 3600 + 1))
+            self._check_length(self.estimate_seconds())  # The header may be wrong.
 
     def _check_length(self, seconds: float) -> None:
         if seconds > MAX_HOURS * 3600:

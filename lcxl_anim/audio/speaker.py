@@ -38,9 +38,7 @@ class Speaker:
         try:
             file, stream = self._file_and_stream or self._open()
             self._file_and_stream = file, stream
-            # A write returns as soon as the output has space, so this block is heard after a full buffer.
-            heard_at = self._now() + stream.latency
-            stream.write(self._read_block(file, heard_at))
+            stream.write(self._read_block(file, stream.latency))
         except Exception as error:  # Each system raises its own types.
             self._report_change(False, f"drives the lights, but cannot be heard: {error}")
             self.close()
@@ -64,24 +62,29 @@ class Speaker:
         stream.write(_make_silence(round(stream.latency * file.rate), file.channels))
         return file, stream
 
-    def _read_block(self, file: AudioFile, heard_at: float) -> Samples:
+    def _read_block(self, file: AudioFile, latency: float) -> Samples:
         count = round(BLOCK_SECONDS * file.rate)
-        position = self._source.position_at(heard_at)
+        # A write returns as soon as the output has space, so this block is heard after a full buffer.
+        position = self._source.position_at(self._now() + latency)
         if position is None:
             return _make_silence(count, file.channels)
         if position < 0:
             samples_until_start = 1 - int(position * file.rate)
             return _make_silence(min(count, samples_until_start), file.channels)
-        read_count = count + self._correct_lag(file, position)
+        read_count = count + self._correct_lag(file, position, latency)
         indices = np.linspace(0, read_count - 1, count).round().astype(int)
         return file.read(read_count).take(indices, axis=0)
 
-    def _correct_lag(self, file: AudioFile, position: float) -> int:
+    def _correct_lag(self, file: AudioFile, position: float, latency: float) -> int:
         """Seek if the file is far from `position`. Return the extra samples that the next block reads: -1, 0 or 1."""
         lag = position - file.position / file.rate
         if abs(lag) > MAX_LAG:
             is_near_start = position < MAX_LAG  # The first beat must be heard.
+            began = self._now()
             file.move_to(0 if is_near_start else round(position * file.rate))
+            # If that took longer than the output's buffer lasts, the output has fallen behind by the rest.
+            silent_seconds = max(self._now() - began - latency, 0)
+            file.move_to(file.position + round(silent_seconds * file.rate))
             self._mean_lag = 0.0
         else:
             self._mean_lag += (lag - self._mean_lag) / SMOOTHING_BLOCKS

@@ -14,6 +14,8 @@ SketchArgument = Annotated[
     str, Argument(metavar="SKETCH", help="file.py, file.py:name, a bundled sketch, a .mid light show, or a picture.")
 ]
 LayoutFlag = Annotated[str | None, Option(metavar="drum|xy", help="How a .mid light show's notes map to pads.")]
+StartFlag = Annotated[str | None, Option(metavar="TIME", help="Start at this time of the song, such as 1:23.5.")]
+RecordFlag = Annotated[str | None, Option(metavar="FILE", help="Record the show as an .mp4, or in another format.")]
 PaletteFlag = Annotated[str | None, Option(metavar="FILE", help="A palette file, for a .mid light show.")]
 
 

@@ -9,7 +9,7 @@ from typer import Option
 from ..runtime.keyboard import ignore_stray_keys
 from ..show import Show
 from ..util import validate
-from .flags import LayoutFlag, PaletteFlag, SketchArgument, make_source, with_show_flags
+from .flags import LayoutFlag, PaletteFlag, RecordFlag, SketchArgument, StartFlag, make_source, with_show_flags
 from .signals import exit_on_signals
 
 
@@ -26,6 +26,8 @@ def run(
     preview: Annotated[Preview, Option(help="Where to show the controller.")] = Preview.terminal,
     layout: LayoutFlag = None,
     palette: PaletteFlag = None,
+    start: StartFlag = None,
+    record: RecordFlag = None,
     **settings: Any,
 ) -> None:
     """Play a sketch, and reload it on the beat after each save."""
@@ -34,6 +36,7 @@ def run(
     source.load()  # Report a broken sketch before the controller is touched.
     with exit_on_signals(), ignore_stray_keys(), Show(**settings) as show:
         show.play(source)
+        _start_and_record(show, start, record)
         if preview is Preview.browser:
             print(f"The panel is at {show.preview()}", flush=True)
         if preview is Preview.terminal and sys.stdout.isatty():
@@ -49,15 +52,25 @@ def live(
     preview: Annotated[
         Preview | None, Option(help="Where to show the controller. By default, under the prompt.")
     ] = None,
+    start: StartFlag = None,
+    record: RecordFlag = None,
     **settings: Any,
 ) -> None:
     """Start IPython with a show that is already running."""
     from .shell import start_shell
 
     with ignore_stray_keys(), Show(**settings) as show:
+        _start_and_record(show, start, record)
         panel_url = None
         if preview is Preview.browser:
             panel_url = show.preview(open=True)
         elif preview is None and not show.device.connected:
             panel_url = show.preview(open=False)
         start_shell(show, panel_url, has_lights=preview in (None, Preview.terminal))
+
+
+def _start_and_record(show: Show, start: str | None, record: str | None) -> None:
+    if start is not None:
+        show.transport.seek(seconds=validate.song_time("--start", start))
+    if record is not None:
+        show.record(record)

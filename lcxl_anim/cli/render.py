@@ -19,7 +19,7 @@ from ..runtime.failure import make_failure
 from ..util import validate
 from ..util.files import expand_path
 from ..util.wording import make_printable
-from .flags import LayoutFlag, PaletteFlag, SketchArgument, make_option, make_source
+from .flags import LayoutFlag, PaletteFlag, SketchArgument, StartFlag, make_option, make_source
 from .signals import exit_on_signals
 
 
@@ -29,6 +29,8 @@ def render(
     device: Annotated[list[str] | None, make_option("device")] = None,
     wall: Annotated[int | None, make_option("wall")] = None,
     beats: Annotated[float | None, Option(metavar="N", help="How many beats: 4, or as many as --audio lasts.")] = None,
+    seconds: Annotated[str | None, Option(metavar="N", help="How many seconds, in place of --beats.")] = None,
+    start: StartFlag = None,
     bpm: Annotated[float, make_option("bpm")] = 120,
     fps: Annotated[float, make_option("fps")] = 30,
     beats_per_bar: Annotated[float, make_option("beats_per_bar")] = 4,
@@ -46,7 +48,7 @@ def render(
     source = make_source(sketch, layout, palette)
     console = Console(stderr=True)
     with _print_warnings():
-        plan = RenderPlan(device or None, wall, beats, bpm, fps, beats_per_bar, audio, sync)
+        plan = RenderPlan(device or None, wall, beats, bpm, fps, beats_per_bar, audio, sync, start or 0, seconds)
     suffix = check_format(output, plan, size)
     inputs = [source.path]
     if plan.audio:
@@ -70,7 +72,7 @@ def render(
             Recording(plan, frames, track).save(output)
     print(make_printable(f"Saved {plan.frame_count} frames to {output}"))
     length = get_length(loaded_sketch) or 0
-    if length > plan.beats:
+    if length > plan.beats and not (start or seconds):
         print(f"That is the first {plan.beats:g} beats of {length:g}. For all of it, add --beats {length:g}")
 
 

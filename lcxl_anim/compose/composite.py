@@ -7,7 +7,7 @@ import os
 import reprlib
 import textwrap
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Collection, Hashable, Iterable
 from typing import Any, NamedTuple, Protocol, Self, TypeVar
 
 from ..art.arrays import Picture
@@ -16,6 +16,7 @@ from ..clock.beats import count_spans
 from ..devices.surface import Surface
 from ..frame.context import FrameContext
 from ..frame.frame import Frame, Sketch, get_owner
+from ..frame.triggers import Trigger, TriggerEvent
 from ..util.calls import get_call
 from ..util.wording import make_printable
 
@@ -75,6 +76,12 @@ class PartRunner(Protocol):
 
     def expect(self, hits: Hits, context: FrameContext) -> None:
         """Ask for a frame exactly on the next of some positions, because a part may start or end there."""
+
+    def name_pads(self, triggers: Collection[Trigger]) -> None:
+        """Say which triggers this part has a use for, so that no `launch` takes their presses as "pad"."""
+
+    def is_named_pad(self, event: TriggerEvent) -> bool:
+        """Return whether some part has called `name_pads` with the pad that was pressed."""
 
     def share(self, make: Callable[[], T]) -> T:
         """Return an object that is the same on every controller, for as long as this part plays."""

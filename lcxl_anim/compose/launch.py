@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
 from ..art.rhythm import Hits
 from ..clock.beats import EPSILON, JUST_BEFORE, Instant
+from ..devices.events import Event
 from ..frame.context import FrameContext
 from ..frame.frame import Sketch
-from ..frame.triggers import Trigger, TriggerEvent, check_trigger
+from ..frame.triggers import ANY_PAD, Trigger, TriggerEvent, check_trigger
 from ..util import validate
 from ..util.calls import remember_call
 from .blend import Blend, blend_pictures, check_style
 from .composite import Overlay, PartRunner, check_sketch, find_boundary, get_length, make_children
+
+MAX_PAD_LAUNCHES = 24  # The most launches from the trigger "pad" that overlap. One more ends the oldest.
 
 
 @remember_call
@@ -31,10 +34,14 @@ def launch(
 
         main = launch({(-1, 0): flash, "play": sweep, 36: flash}, quantize=0.5)
 
-    A launched sketch waits for the next multiple of `quantize` beats, and then sees `f.beat` from 0. In the mode
-    "once" it lasts for `beats`, or else for its own length, or else for one beat. In "hold" it lasts until the release,
-    and in "toggle" until the next press. `blend` is how the sketches lie on each other, as in `stack`. `name` names
-    the result, for saves and errors.
+    The trigger "pad" is every pad that no `launch` or `scenes` has named. Each pad starts a launch of its own, and up
+    to 24 of those overlap.
+
+    A launched sketch waits for the next multiple of `quantize` beats. It then sees `f.beat` from 0, and has the press
+    in `f.trigger`. In the mode "once" it lasts for `beats`, or else for its own length, or else for one beat, while
+    `f.progress` goes from 0 to 1. In "hold" it lasts until the release, and in "toggle" until the next press.
+
+    `blend` is how the sketches lie on each other, as in `stack`. `name` names the result, for saves and errors.
     """
     if not isinstance(sketches, Mapping):
         raise ValueError(
@@ -52,6 +59,8 @@ def launch(
 class _Launch:
     """One launch of a sketch. It keeps time by the free beat, so it runs on through stops and jumps of the song."""
 
+    trigger: Trigger  # As it is written in the dict of `launch`.
+    event: Event
     number: int  # The number of its press. Each launch has its own, and so starts with a new `f.state`.
     only_device_index: int | None  # The index of the one controller that received the press, if the others did not.
     start: float | None = None  # The free beat at which it started, or None while it waits to start.
@@ -79,34 +88,42 @@ class Launcher(Overlay):
         self._blend = blend
 
     def draw(self, runner: PartRunner) -> bool:
-        launches: dict[Trigger, _Launch] = runner.frame.state.setdefault("launches", {})
-        latest_events: dict[Trigger, TriggerEvent] = {}
+        runner.name_pads(self._child_for)
+        # The key of a launch is its trigger, or for "pad" the pad that was pressed, before any transform moved that.
+        launches: dict[Hashable, _Launch] = runner.frame.state.setdefault("launches", {})
+        latest_events: dict[Hashable, TriggerEvent] = {}
         for event in runner.context.trigger_events:
             trigger = next((name for name in event.names if name in self._child_for), None)
-            if trigger is not None and self._handle_event(runner, launches, trigger, event):
-                latest_events[trigger] = event
-        for trigger, launch in list(launches.items()):
+            if trigger is None or (trigger == ANY_PAD and event.is_down and runner.is_named_pad(event)):
+                continue
+            key: Hashable = (ANY_PAD, event.source[0]) if trigger == ANY_PAD else trigger
+            if self._handle_event(runner, launches.get(key), event):
+                if trigger == ANY_PAD:
+                    launches.pop(key, None)  # The newest effect is on top, and is the last to give way.
+                launches[key] = _Launch(trigger, event.event, event.number, event.only_device_index)
+            if event.is_down:
+                latest_events[key] = event
+        if latest_events:
+            from_pads = [key for key, launch in launches.items() if launch.trigger == ANY_PAD]
+            for key in from_pads[:-MAX_PAD_LAUNCHES]:
+                del launches[key]
+        for key, launch in list(launches.items()):
             # A save may have taken the trigger away.
-            if trigger not in self._child_for or not self._advance(runner, trigger, launch, latest_events.get(trigger)):
-                del launches[trigger]
+            if launch.trigger not in self._child_for or not self._advance(runner, launch, latest_events.get(key)):
+                del launches[key]
         return True
 
-    def _handle_event(
-        self, runner: PartRunner, launches: dict[Trigger, _Launch], trigger: Trigger, event: TriggerEvent
-    ) -> bool:
-        """Act on a press or a release. Return whether it asks for a start or an end at the next boundary."""
-        launch = launches.get(trigger)
+    def _handle_event(self, runner: PartRunner, launch: _Launch | None, event: TriggerEvent) -> bool:
+        """Apply a press or a release to the trigger's launch, if it has one. Return whether to start a new one."""
         if launch and event.is_down and self._mode == "toggle":
             launch.is_ending = not launch.is_ending  # One more press before the boundary takes the end back.
-            return True
+            return False
         if launch and (event.is_down or self._mode == "hold"):
             launch.is_ending = True
             runner.end_part(launch.number, runner.context.beat - event.age)
-        if event.is_down:
-            launches[trigger] = _Launch(event.number, event.only_device_index)
         return event.is_down
 
-    def _advance(self, runner: PartRunner, trigger: Trigger, launch: _Launch, event: TriggerEvent | None) -> bool:
+    def _advance(self, runner: PartRunner, launch: _Launch, event: TriggerEvent | None) -> bool:
         """Start, draw or end one launch. Return False if it has ended."""
         context = runner.context
         boundary = None
@@ -128,12 +145,13 @@ class Launcher(Overlay):
             if event and boundary > context.beat - event.age + EPSILON and context.show.has_midi_out:
                 context = context.drop_events()  # The frame is drawn ahead, and the press came before the start.
         beat = (context.free_beat - launch.start) * context.speed
-        return self._draw_launch(runner, trigger, launch, _count_from_launch(context, launch, beat))
+        return self._draw_launch(runner, launch, _count_from_launch(context, launch, beat))
 
-    def _draw_launch(self, runner: PartRunner, trigger: Trigger, launch: _Launch, context: FrameContext) -> bool:
+    def _draw_launch(self, runner: PartRunner, launch: _Launch, context: FrameContext) -> bool:
         """Draw a launch in its own time. Return False if that is past its end."""
         if self._mode == "once":
-            length = self._lengths[trigger]
+            length = self._lengths[launch.trigger]
+            context = context._replace(span=context.get_span(0, length))
             runner.expect(Hits.every(length), context)
             if context.beat + EPSILON >= length:
                 if launch.drawn_to >= 0:
@@ -141,7 +159,7 @@ class Launcher(Overlay):
                     return False
                 context = context.move_to(length - JUST_BEFORE)  # It started late, but must still be drawn once.
         launch.drawn_to = context.beat
-        if picture := runner.run_part(self._child_for[trigger], context, launch.number):
+        if picture := runner.run_part(self._child_for[launch.trigger], context, launch.number):
             runner.put(blend_pictures(runner.drawn, picture, self._blend))
         return True
 
@@ -154,6 +172,8 @@ def _count_from_launch(context: FrameContext, launch: _Launch, beat: float) -> F
         instant=Instant(context.instant.seconds),
         jump_window=None,
         is_stopped=False,
+        trigger=launch.event,
+        span=None,
         only_device_index=context.only_device_index if launch.only_device_index is None else launch.only_device_index,
     )
     # A jump takes back frames that were drawn ahead. The launch then waits, because its time never goes back.

@@ -14,7 +14,7 @@ from ..devices.events import Event
 from ..devices.surface import Surface
 from ..frame.context import FrameContext
 from ..frame.frame import Sketch
-from ..frame.triggers import Trigger, check_trigger, get_aliases, get_trigger
+from ..frame.triggers import ANY_PAD, Trigger, check_trigger, get_aliases, get_trigger
 from ..util import validate
 from ..util.calls import remember_call
 from .composite import Child, Overlay, PartRunner, check_sketch, get_children, get_core, make_children, unpack_list
@@ -53,6 +53,8 @@ def scenes(
     triggers = None
     if len(given) == 1 and isinstance(given[0], Mapping):
         triggers = tuple(map(check_trigger, given[0]))
+        if ANY_PAD in triggers:
+            raise ValueError("each scene needs a pad of its own, so 'pad' is only for launch: give a (row, col)")
         given = tuple(given[0].values())
     if not given:
         raise ValueError("scenes needs at least one sketch")
@@ -98,6 +100,7 @@ class Scenes(Overlay):
         leds = _find_trigger_leds(triggers, runner.surface)
         if not self._triggers and len(leds) < len(triggers):
             runner.advise(f"the {f.model} has too few pads for all {len(triggers)} of them")
+        runner.name_pads(triggers)
         selector = runner.share(SceneSelector)
         visible: list[_VisibleScene] = f.state.setdefault("visible_scenes", [])
         selector.follow_edits([runner.identify(child) for child in self.children], [scene.run for scene in visible])

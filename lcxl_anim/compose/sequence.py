@@ -5,13 +5,14 @@ from __future__ import annotations
 import itertools
 from typing import Any, NamedTuple
 
-from ..art.arrays import Picture
 from ..art.rhythm import Hits
+from ..frame.context import FrameContext
 from ..frame.frame import Sketch
 from ..util import validate
 from ..util.calls import remember_call
 from .composite import Composite, PartRunner, check_sketch, get_length, make_children, unpack_list
-from .transition import TRANSITIONS, Transition, apply_transition
+from .sections import SectionRun, draw_section
+from .transition import TRANSITIONS, Transition
 
 
 class _Section(NamedTuple):
@@ -33,8 +34,9 @@ def sequence(
         song = sequence((verse, 16), (chorus, 16, "wipe"), transition="crossfade", fade=2)
 
     A transition is "cut", "crossfade", "wipe" or "dissolve". It takes a section's first `fade` beats, while the one
-    before it plays on. Each section sees its own `f.beat` from 0 and starts with a new `f.state`, so what plays depends
-    on the song position alone. A clip or a sequence has a length, so it can be a section without `beats`.
+    before it plays on. Each section sees `f.beat` from 0 and `f.progress` from 0 to 1, and starts with a new
+    `f.state`. So what plays depends on the song position alone. A clip or a sequence has a length, so it can be a
+    section without `beats`.
 
     With `loop=False` the sequence is dark once the song is past its end. `name` names the result, for saves and errors.
     """
@@ -63,22 +65,15 @@ class Sequence(Composite):
         runner.expect(self._starts, context)
         if number < 0:
             return True
-        section = self._sections[number % len(self._sections)]
-        picture = self._draw_section(runner, number, context.is_fading)
-        fade = min(self._fade, section.beats)
-        beats_in = max(context.beat - self._starts.get_hit(number)[0], 0)
-        if number > 0 and section.transition != "cut" and beats_in < fade:
-            before = self._draw_section(runner, number - 1, is_fading=True)
-            picture = apply_transition(runner.frame, before, picture, section.transition, beats_in / fade)
-        if picture:
-            runner.put(picture)
-        return picture is not None
+        transition = self._sections[number % len(self._sections)].transition
+        before = self._get_run(context, number - 1) if number and transition != "cut" else None
+        return draw_section(runner, self._get_run(context, number), before, transition, self._fade)
 
-    def _draw_section(self, runner: PartRunner, number: int, is_fading: bool) -> Picture | None:
-        context = runner.context.count_from(self._starts.get_hit(number)[0])
-        if is_fading:
-            context = context._replace(is_fading=True)
-        return runner.run_part(self.children[number % len(self.children)], context, run_key=number)
+    def _get_run(self, context: FrameContext, number: int) -> SectionRun:
+        index = number % len(self._sections)
+        start, _ = self._starts.get_hit(number)
+        beats = self._sections[index].beats
+        return SectionRun(self.children[index], number, start, beats, context.get_span(start, start + beats))
 
 
 def _parse_section(section: Any, transition: str) -> _Section:

@@ -15,9 +15,11 @@ import numpy as np
 
 from ..art.arrays import Picture, make_read_only
 from ..devices.controls import Cell
+from ..devices.events import Event
 from ..devices.surface import MAX_GRID_SIDE, Surface
 from ..frame.context import FrameContext
 from ..frame.frame import Frame, Sketch, get_owner
+from ..frame.triggers import Pad, PadMove
 from ..util import validate
 from ..util.calls import remember_call
 from .composite import Composite, PartRunner, Wrapper, check_sketch, strip_wrappers
@@ -26,7 +28,6 @@ from .stack import Blended, find_layer
 
 T = TypeVar("T")
 Span = int | tuple[int | None, int | None] | slice | range | None
-Pad = tuple[Cell, Surface]  # A cell, and the grid that it is counted on.
 
 _get_plain_surface = lru_cache(Surface.plain)
 
@@ -174,10 +175,10 @@ class WarpTransform(Transform):
         context = runner.context
         warp = self._get_warp(f)
         sources = get_led_sources(runner.surface, warp)
-        if context.events or context.trigger_events or f.held.any():
+        context = _move_pads(context, runner.surface, partial(_warp_pad, warp))
+        if f.held.any():
             held_sources = sources[: f.held.size][f.held.ravel()]
             held = np.isin(np.arange(f.held.size), held_sources).reshape(f.held.shape)
-            context = _move_pad_events(context, runner.surface, partial(_warp_pad, warp))
             context = context._replace(held=make_read_only(held))
         picture = runner.run_inside(self.sketch, context)
         if picture is None:
@@ -204,7 +205,7 @@ class RegionTransform(Transform):
         if not rows or not cols:
             return True  # This model is too small to have the region.
         surface = _get_plain_surface(len(rows), len(cols))
-        context = _move_pad_events(runner.context, runner.surface, partial(_move_pad_into_region, self._area))
+        context = _move_pads(runner.context, runner.surface, partial(_move_pad_into_region, self._area))
         picture = runner.run_inside(self.sketch, context._replace(held=f.held[self._area]), surface)
         if picture is None:
             return False
@@ -229,25 +230,34 @@ def _move_pad_into_region(area: tuple[slice, slice], cell: Cell, surface: Surfac
     return None
 
 
-def _move_pad_events(
-    context: FrameContext, surface: Surface, move: Callable[[Cell, Surface], Pad | None]
-) -> FrameContext:
+def _move_pads(context: FrameContext, surface: Surface, move: PadMove) -> FrameContext:
     """Return the frame with each pad's events moved to the pad that `move` gives, or dropped if it gives None."""
-    events = []
+    events = [moved for event in context.events if (moved := _move_event(event, surface, move))]
     trigger_events = []
-    for event in context.events:
-        if event.name != "pad" or event.row is None or event.col is None:
-            events.append(event)
-        elif pad := move((event.row, event.col), surface):
-            (row, col), grid = pad
-            events.append(replace(event, row=row, col=col, x=(col + 0.5) / grid.cols, y=(row + 0.5) / grid.rows))
-    for trigger_event in context.trigger_events:
-        if not isinstance(trigger_event.trigger, tuple):
-            trigger_events.append(trigger_event)
-        elif pad := move(trigger_event.trigger, trigger_event.surface):
+    for each in context.trigger_events:
+        if not isinstance(each.trigger, tuple):
+            trigger_events.append(each)
+        elif pad := move(each.trigger, each.surface):
             cell, grid = pad
-            trigger_events.append(trigger_event._replace(trigger=cell, surface=grid))
-    return context._replace(events=tuple(events), trigger_events=tuple(trigger_events))
+            event = _move_event(each.event, surface, move) or each.event
+            trigger_events.append(each._replace(trigger=cell, surface=grid, event=event))
+    return context._replace(
+        events=tuple(events),
+        trigger_events=tuple(trigger_events),
+        trigger=context.trigger and (_move_event(context.trigger, surface, move) or context.trigger),
+        pad_moves=(*context.pad_moves, move),
+    )
+
+
+def _move_event(event: Event, surface: Surface, move: PadMove) -> Event | None:
+    if event.name != "pad" or event.row is None or event.col is None:
+        return event
+    is_on_grid = event.row < surface.rows and event.col < surface.cols  # A launch's pad may lie outside a region.
+    pad = move((event.row, event.col), surface) if is_on_grid else None
+    if pad is None:
+        return None
+    (row, col), grid = pad
+    return replace(event, row=row, col=col, x=(col + 0.5) / grid.cols, y=(row + 0.5) / grid.rows)
 
 
 def _parse_span(what: str, span: Span) -> slice:

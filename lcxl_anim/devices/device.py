@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager
 from typing import Any, Protocol
 
-from ..midi.stream import MAX_SYSEX, Splitter
+from ..midi.stream import parse_messages
 from ..util import validate
 from .controls import Cell
 from .driver import BackgroundCommand, Driver
@@ -69,7 +69,7 @@ class Device:
 
         `message` is bytes, a list of numbers, hex text or a mido message. It must hold one or more whole messages.
         """
-        self._send(*_parse_messages(message))
+        self._send(*parse_messages(message))
 
     def __repr__(self) -> str:
         return f"<{self._model.name}, {'connected' if self.connected else 'emulated'}>"
@@ -77,32 +77,3 @@ class Device:
     def _send(self, *messages: bytes) -> None:
         with self._connection.queue_commands():
             self._driver.queued += map(BackgroundCommand, messages)
-
-
-def _parse_messages(message: Any) -> list[bytes]:
-    """Split the argument of `send` into MIDI messages. Raise ValueError if any byte is left over."""
-    data = _to_bytes(message)
-    splitter = Splitter()
-    messages = []
-    valid_length = 0
-    for length, byte in enumerate(data, 1):
-        for parsed in splitter.feed(bytes([byte])):
-            messages.append(parsed)
-            if data[valid_length:length] in (parsed, parsed[1:]):  # Running status leaves out the first byte.
-                valid_length = length
-    if not data or valid_length < len(data):
-        excerpt = data[valid_length:][:12].hex(" ").upper()
-        raise ValueError(
-            f"not whole MIDI messages, from byte {valid_length} on: {excerpt!r}. "
-            f"A SysEx needs its F0 and F7, with at most {MAX_SYSEX:,} bytes of 00-7F between"
-        )
-    return messages
-
-
-def _to_bytes(message: Any) -> bytes:
-    try:
-        if isinstance(message, str):
-            return bytes.fromhex(message.replace("h", " ").replace(",", " "))
-        return bytes(list(message.bytes() if hasattr(message, "bytes") else message))
-    except (TypeError, ValueError):
-        raise ValueError(f"send takes bytes, numbers 0-255, hex text or a mido message, not {message!r:.60}") from None

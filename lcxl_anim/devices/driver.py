@@ -146,6 +146,9 @@ class Driver(ABC):
     def announce(self, control: ControlId, name: str, value: str) -> None:  # noqa: B027
         """Show the name and value of the parameter that a knob or a fader has just changed."""
 
+    def suppress_pop_up(self, control: ControlId) -> None:  # noqa: B027
+        """Keep the device from showing a display of its own when a knob or a fader moves."""
+
     # Subclasses use the following methods to decode input.
 
     def _decode_channel_message(self, message: bytes) -> Event | None:

@@ -67,6 +67,11 @@ class DeviceSlot:
     quarter_turns: int = 0  # Clockwise.
     number: int | None = None  # The number in its id, if that has one.
 
+    @property
+    def id(self) -> str:
+        """A device id that gives the same model and rotation."""
+        return f"{self.model.id}@{ANGLES[self.quarter_turns]}" if self.quarter_turns else self.model.id
+
     @cached_property
     def surface(self) -> Surface:
         """The surface as the player sees it. Its elements are in the same order as the model's."""

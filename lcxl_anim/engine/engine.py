@@ -4,7 +4,8 @@ import math
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing
 from functools import partial
-from typing import Any
+from pathlib import Path
+from typing import Any, Protocol
 
 from ..connections.connection import QUICK_POLL_INTERVAL, Connection
 from ..connections.connector import Connector
@@ -30,7 +31,7 @@ from .canvas import Canvas, make_canvases
 from .device_slot import DeviceSlot, make_slots
 from .midi_ports import MidiPorts
 from .param_store import ParamStore
-from .renderer import Renderer
+from .renderer import OfferedFrame, Renderer
 from .router import Router
 from .schedule import MIN_GAP, Timeline
 from .settings import Settings
@@ -41,6 +42,20 @@ from .thru import Thru
 SCAN_INTERVAL = 0.4  # The seconds between scans of the port list.
 MAX_SCAN_GAP = 2.0  # After this many seconds with no scan, the machine must have slept or the process was stopped.
 NO_CONTROLLER = f"No controller found: emulating a {catalog.DEFAULT_MODEL.name}."
+
+
+class Recorder(Protocol):
+    """Something that records the show. `export/take/take.py` has the one implementation."""
+
+    is_recording: bool
+
+    def add_frame(self, canvas_index: int, frame: OfferedFrame) -> None: ...
+
+    def step(self, now: float) -> None: ...
+
+    def end(self) -> None: ...
+
+    def wait(self) -> None: ...
 
 
 class Engine:
@@ -70,6 +85,7 @@ class Engine:
         self.params = Params(self.controls, lambda: min([renderer.drawn_to for renderer in self.renderers]))
         self.show_state = ShowState(
             self.clock,
+            self._sources.song,
             timer.now,
             settings.beats_per_bar,
             self.controls,
@@ -90,6 +106,7 @@ class Engine:
         self._next_frames_at = -math.inf  # When the renderers next have work.
         self._tickers: list[Ticker] = []  # The frame thread is the first.
         self._guard = Guard(replace_thread=lambda: self._tickers[0].start())
+        self.recorders: tuple[Recorder, ...] = ()  # Those whose files are not finished.
         self._thru: Thru | None = None
         self._ports: Ports | None = None
         self._port_holders: list[Connector | NamedPort[Any]] = []
@@ -126,12 +143,25 @@ class Engine:
         """The ports that this show holds."""
         return {claim for holder in self._port_holders for claim in holder.claims}
 
+    @property
+    def audio_path(self) -> Path | None:
+        """The audio file that the show plays, if it has one."""
+        return self._sources.audio_file.path if self._sources.audio_file else None
+
+    def add_recorder(self, recorder: Recorder) -> None:
+        self.recorders = (*self.recorders, recorder)
+        for index, renderer in enumerate(self.renderers):
+            renderer.on_offer = partial(self._record_frame, index)
+
+    def remove_recorder(self, recorder: Recorder) -> None:
+        self.recorders = tuple(each for each in self.recorders if each is not recorder)
+
     def start(self) -> None:
         """Start a thread for each step, to run the show in real time."""
         self._tickers += [Ticker(name, step, self._report_internal_error) for name, step in self.steps.items()]
 
     def replace_functions(self, redefinitions: Sequence[Redefinition]) -> list[str]:
-        """Swap new functions into the layers from the next beat on. Return the names that were found there."""
+        """Swap new functions into the layers from the next beat on. Return what was replaced."""
         beat = self.clock.beat_at(self.timer.now())
         return replace_functions(self.layers, redefinitions, beat, notices.Destination())
 
@@ -145,6 +175,8 @@ class Engine:
     def close(self) -> None:
         self.is_closed = True
         with self._exit_stack:
+            for recorder in self.recorders:
+                self._exit_stack.callback(recorder.end)
             # The frame thread stops before the guard, which may have to interrupt a sketch to let it stop.
             for ticker in self._tickers:
                 ticker.stop()
@@ -189,6 +221,8 @@ class Engine:
             self._reconnect()
         self.router.report_clashes()
         self._sources.report_changes()
+        for recorder in self.recorders:
+            recorder.step(now)
         warn_of_typos(self.layers, self.notices)
         self.notices.flush(SCAN_INTERVAL / 2)
         return now + SCAN_INTERVAL / 2
@@ -213,6 +247,10 @@ class Engine:
             for renderer in sorted(self.renderers, key=lambda renderer: slot not in renderer.canvas.slots):
                 renderer.draw_input_frame(frame_input)
                 self._send_due_notes()
+
+    def _record_frame(self, canvas_index: int, frame: OfferedFrame) -> None:
+        for recorder in self.recorders:
+            recorder.add_frame(canvas_index, frame)
 
     def _send_due_notes(self) -> None:
         """Send the notes that are due, so that those played by hand do not wait for the notes thread."""

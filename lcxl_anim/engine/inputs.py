@@ -54,7 +54,17 @@ class FrameInput(NamedTuple):
                 continue
             age_in_beats = max(seconds - each.seconds, 0) * bpm / 60
             only_device_index = canvas.slots[0].device_index if canvas.has_own_pads and event.name == "pad" else None
-            yield TriggerEvent(each.number, each.is_down, trigger, surface, age_in_beats, only_device_index)
+            [received] = map_events([each], canvas)
+            yield TriggerEvent(
+                each.number,
+                each.is_down,
+                trigger,
+                surface,
+                age_in_beats,
+                only_device_index,
+                received,
+                (trigger, surface),
+            )
 
 
 def map_events(inputs: Iterable[InputEvent], canvas: Canvas) -> tuple[Event, ...]:

@@ -41,7 +41,11 @@ class OfferedFrame(NamedTuple):
 
     canvas: Canvas
     pictures: list[Picture]  # One for each of its controllers.
+    time: float  # When it is due, without the show's latency. That is when the sound that goes with it is played.
     beat: float
+    bpm: float
+    song_time: float | None  # None while the song is paused.
+    is_accent: bool = False  # True for the frame of a beat or of a press.
 
 
 class Renderer:
@@ -64,7 +68,8 @@ class Renderer:
         self.drawn_to = -math.inf  # The `f.t` of the last whole frame.
         self.frame_count = 0
         dark = [get_dark_picture(len(slot.surface.leds)) for slot in canvas.slots]
-        self.last_offered = OfferedFrame(canvas, dark, 0.0)
+        self.last_offered = OfferedFrame(canvas, dark, show.now(), 0.0, timeline.clock.bpm, None)
+        self.on_offer: Callable[[OfferedFrame], None] | None = None  # It is set while the show is recorded.
         self._set_canvas(canvas, connections)
         self._show = show
         self._timeline = timeline
@@ -132,7 +137,7 @@ class Renderer:
         now = self._show.now()
         due = max(when.due + MIN_DT, now)
         self._hold_picture_until = due + 0.5 / self._timeline.fps
-        self._offer(FrameTime(due, when.beat, when.beat, when.next_beat_due), pictures, now)
+        self._offer(FrameTime(due, when.beat, when.beat, when.next_beat_due), pictures, now, is_input=True)
         for connection in self.connections:
             connection.pump(now)
 
@@ -248,6 +253,7 @@ class Renderer:
         else:  # The position stands still, so MIDI messages are timed in seconds.
             instant = Instant(seconds)
         audio = self._onset_latch.take(timeline.audio_at(seconds)) if timeline.audio_at else NO_AUDIO
+        self._show.song.update(self._show.now())
         events = tuple(self.events)
         self.events.clear()
         return FrameContext(
@@ -260,6 +266,7 @@ class Renderer:
             t=t,
             dt=dt,
             show_t=t,
+            song_time=self._show.song.get_seconds(seconds, when.beat),
             jump_window=when.jump_window,
             is_stopped=when.is_stopped,
             show=self._show,
@@ -295,7 +302,7 @@ class Renderer:
         self._schedule.expect_keyframe(beats)
         self._keyframe_lead = min(throttle.canvases * self._mixer.get_lead(), MAX_KEYFRAME_LEAD)
 
-    def _offer(self, when: FrameTime, pictures: list[Picture], now: float) -> None:
+    def _offer(self, when: FrameTime, pictures: list[Picture], now: float, is_input: bool = False) -> None:
         """Hand each controller's picture to its connection, which decides whether and when to send it."""
         if self._picture_delay:
             when = when._replace(
@@ -306,7 +313,13 @@ class Renderer:
         for slot, connection, picture in zip(self.canvas.slots, self.connections, pictures, strict=True):
             connection.driver.is_blacked_out = self._show.blackout
             connection.offer(when, slot.to_device_order(picture), now)
-        self.last_offered = OfferedFrame(self.canvas, pictures, when.beat)
+        time = when.due - self._timeline.latency
+        song_time = self._show.song.position_at(time)
+        is_accent = is_input or when.is_on_beat
+        frame = OfferedFrame(self.canvas, pictures, time, when.beat, self._show.clock.bpm, song_time, is_accent)
+        self.last_offered = frame
+        if self.on_offer:
+            self.on_offer(frame)
         self.frame_count += 1
         first = self.connections[0]
         frames_sent = self.frame_count - first.pacer.skipped

@@ -126,7 +126,10 @@ class Router:
         self._update_devices(control, None if from_panel else source)
         if not self._show_state.blackout:
             for param in self._show_state.params.get_params_on(control):
-                source.driver.announce(control, param.name, param.text)
+                if param.latest_declaration.has_popup:
+                    source.driver.announce(control, param.name, param.text)
+                else:
+                    source.driver.suppress_pop_up(control)
         return event
 
     def _enqueue(self, event: Event, slot: DeviceSlot | None, seconds: float, now: float) -> None:

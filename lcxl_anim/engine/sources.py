@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from ..clock.base import ShowClock
 from ..clock.internal import InternalClock
 from ..clock.midi_clock import MidiClock
+from ..clock.song_time import SongTime
 from ..runtime.notices import Notices
 from ..runtime.timing import Timer
 from ..util.files import PathLike
@@ -17,6 +18,8 @@ from .settings import Settings
 if TYPE_CHECKING:
     from ..audio.file import AudioFile
     from ..audio.source import AudioSource
+
+IDLE_INTERVAL = 3600  # The seconds for which a step sleeps when its work is done.
 
 
 class ClockAndAudio:
@@ -32,18 +35,24 @@ class ClockAndAudio:
         self._exit_stack = exit_stack
         self.steps: dict[str, Callable[[float], float]] = {}
         self.clock = self._make_clock()
-        self._audio_file: AudioFile | None = None
+        self.song = SongTime(self.clock)
+        self.audio_file: AudioFile | None = None
         self.audio_source = self._make_audio_source(settings.audio) if settings.audio else None
         self._reported_status = ""
 
     def report_changes(self) -> None:
         """Tell the user the clock's status if it has changed, and if the audio file has ended too soon."""
-        if self._audio_file and self._audio_file.warning:
-            self._notices.say_once(self._audio_file.warning)
+        if self.audio_file and self.audio_file.warning:
+            self._notices.say_once(self.audio_file.warning)
         status = self.clock.status
         if status != self._reported_status:
             self._reported_status = status
             self._notices.say(f"{status}.")
+
+    def _measure_file(self, now: float) -> float:
+        """Find the audio file's length. That takes seconds for a long mix, so it has a thread of its own."""
+        self.song.get_length()
+        return now + IDLE_INTERVAL
 
     def _make_clock(self) -> ShowClock:
         settings = self._settings
@@ -73,9 +82,11 @@ class ClockAndAudio:
 
         audio_source: AudioSource
         if is_audio_file(audio):
-            audio_source = FileSource(audio, self.clock, self._settings.latency)
+            audio_source = FileSource(audio, self.clock, self.song, self._settings.latency)
             self._exit_stack.callback(audio_source.close)
-            self._audio_file = audio_source.file
+            self.audio_file = audio_source.file
+            self.song.measure_file = audio_source.file.estimate_seconds
+            self.steps["length"] = self._measure_file
             speaker = Speaker(audio_source, self._timer.now, self._notices)
             self.steps["speaker"] = speaker.step
             self._exit_stack.callback(speaker.close)

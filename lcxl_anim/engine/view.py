@@ -5,8 +5,8 @@ from contextlib import contextmanager
 
 from ..connections.connection import Connection
 from ..frame.show_controls import ShowControls
-from ..playback.outline import get_scene_menus
-from ..preview.view import DeviceView, PreviewState
+from ..playback.outline import get_cues, get_scene_menus
+from ..preview.view import DeviceView, PreviewState, SongView
 from .device_slot import DeviceSlot
 from .engine import Engine
 
@@ -51,6 +51,8 @@ class EngineView:
             layers=list(layers),
             hidden_layers=[name for name, layer in layers.items() if layer.is_hidden],
             scene_menus=get_scene_menus(engine.layers),
+            song=self._make_song_view(now),
+            is_recording=any(recorder.is_recording for recorder in engine.recorders),
             params=engine.params.get_visible_params(),
             error=errors[-1].text if errors else "",
             notice=clock_status or engine.notices.latest,
@@ -80,6 +82,14 @@ class EngineView:
             self._engine.notices.say(self._refusal)
         else:
             self._engine.notices.withdraw(self._refusal)
+
+    def _make_song_view(self, now: float) -> SongView | None:
+        engine = self._engine
+        song = engine.show_state.song
+        cues = get_cues(engine.layers)
+        if song.length is None and not cues:
+            return None
+        return SongView(song.get_seconds(now, engine.clock.beat_at(now)), song.length, cues)
 
     def _make_device_view(self, slot: DeviceSlot, connection: Connection, now: float) -> DeviceView:
         presses = map(slot.rotate_event, self._engine.router.get_presses(slot.device_index))

@@ -4,13 +4,12 @@ A video is written while it is drawn. The other kinds need all the frames in mem
 """
 
 from collections.abc import Callable, Iterable
-from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 
 from ..util import extras, validate
 from ..util.files import PathLike, atomic_write, check_writable
-from .offline import DrawnFrame, emulate_frames
+from .offline import DrawnFrame
 from .plan import RenderPlan
 
 FORMATS = (".gif", ".mp4", ".png", ".npz", ".mid")
@@ -45,6 +44,13 @@ def check_format(path: PathLike, plan: RenderPlan, size: int | None) -> str:
     return kind
 
 
+def get_max_frames(kind: str, plan: RenderPlan) -> int:
+    """Return how many frames of a plan fit in a kind of file."""
+    if kind == ".mp4":
+        return round(MAX_VIDEO_HOURS * 3600 * plan.fps)
+    return (MAX_GIF_FRAMES if kind == ".gif" else MAX_FRAMES) // len(plan.slots)
+
+
 def check_frame_count(plan: RenderPlan, max_frames: int = MAX_FRAMES, limit_name: str = "the limit") -> None:
     """Raise a ValueError if all the controllers together have too many frames."""
     count = plan.frame_count * len(plan.slots)
@@ -58,11 +64,7 @@ def save_video(
     path: PathLike, plan: RenderPlan, frames: Iterable[DrawnFrame], size: int | None, progress: Progress
 ) -> None:
     """Save the frames as an MP4 of the emulated controllers, with the plan's audio if it has any."""
-    from ..audio.file import AudioFile
     from .video import write_video
 
-    views = progress(emulate_frames(plan.canvases, frames), plan.frame_count, "Filming")
-    surfaces = [slot.surface for slot in plan.slots]
-    with atomic_write(path) as stream, ExitStack() as stack:
-        audio = stack.enter_context(closing(AudioFile(plan.audio))) if plan.audio else None
-        write_video(stream.name, views, surfaces, plan.wall, plan.fps, size or DEFAULT_VIDEO_SIZE, audio)
+    with atomic_write(path) as stream:
+        write_video(stream.name, progress(frames, plan.frame_count, "Filming"), plan, size or DEFAULT_VIDEO_SIZE)

@@ -10,6 +10,7 @@ import numpy as np
 from ..art.arrays import Picture
 from ..clock.beats import JUST_BEFORE, FrameTime, Instant
 from ..clock.internal import InternalClock
+from ..clock.song_time import SongTime
 from ..compose.blend import get_dark_picture
 from ..compose.composite import get_name
 from ..connections.connection import Connection
@@ -30,6 +31,7 @@ from ..preview.view import DeviceView
 from ..runtime.timing import Timer
 from .plan import RenderPlan, Tick
 
+SET_UP_TIME = 1  # The seconds that a controller is given before the first frame.
 SETTLE_TIME = 0.002  # The emulator is read this many seconds after a frame is due.
 OFFER_MARGIN = 0.02  # A frame is offered this many seconds before its connection could need to start sending it.
 MIN_TIME_STEP = 1e-6  # The least seconds by which virtual time moves on.
@@ -65,10 +67,10 @@ def _emulate_device(
 ) -> Iterator[DeviceView]:
     """Send the frames through one controller's connection, and yield what its emulator shows at each frame's time."""
     connection = Connection(slot.model, Timer(), Controls())
-    now = -1.0
     # As in a live show, frames are offered before they are due. So a second iterator runs ahead.
     frames, frames_ahead = itertools.tee(frames)
     upcoming = next(frames_ahead, None)
+    now = upcoming.tick.t - SET_UP_TIME if upcoming else 0
     for tick, _ in frames:
         while now <= tick.t + SETTLE_TIME:
             while upcoming and upcoming.tick.t <= now + connection.pacer.longest_lead + OFFER_MARGIN:
@@ -94,7 +96,7 @@ class OfflineRenderer:
         self._canvas = canvas
         self._plan = plan
         self._t = 0.0  # The virtual time, in seconds.
-        self._last_beat = -JUST_BEFORE
+        self._last_beat: float | None = None
         self._version = LayerVersion(sketch, sketch)
         layer = Layer(get_name(sketch))
         layer.add(self._version)
@@ -104,7 +106,9 @@ class OfflineRenderer:
         params = Params(controls, lambda: self._t - 1.5 / plan.fps)
         clock = InternalClock(plan.bpm, 0)
         scene_requests = SceneRequests(layer.list_scene_names)
-        self._show_state = ShowState(clock, lambda: self._t, plan.beats_per_bar, controls, params, scene_requests)
+        song = SongTime(clock)
+        song.length = plan.audio_seconds
+        self._show_state = ShowState(clock, song, lambda: self._t, plan.beats_per_bar, controls, params, scene_requests)
         self._random_states = random.Random(0).getstate(), np.random.RandomState(0).get_state()
 
     def draw(self, tick: Tick) -> Picture:
@@ -121,7 +125,7 @@ class OfflineRenderer:
     def _make_context(self, tick: Tick) -> FrameContext:
         return FrameContext(
             beat=tick.beat,
-            since=self._last_beat,
+            since=tick.beat - JUST_BEFORE if self._last_beat is None else self._last_beat,
             free_beat=tick.beat,
             instant=Instant(tick.t),
             bpm=tick.bpm,
@@ -129,6 +133,7 @@ class OfflineRenderer:
             t=tick.t,
             dt=1 / self._plan.fps,
             show_t=tick.t,
+            song_time=tick.t,
             jump_window=None,
             is_stopped=False,
             show=self._show_state,

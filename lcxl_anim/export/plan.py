@@ -10,6 +10,7 @@ import numpy as np
 
 from ..audio.reading import NO_AUDIO, FrameAudio, OnsetLatch
 from ..clock.internal import InternalClock
+from ..clock.song_time import SongTime, check_within_sound
 from ..engine.canvas import make_canvases
 from ..engine.device_slot import make_slots, parse_device_specs
 from ..engine.settings import check_audio, check_sync, check_wall
@@ -17,6 +18,7 @@ from ..util import validate
 from ..util.files import PathLike
 
 DEFAULT_BEATS = 4  # The length of a render that is given neither `beats` nor audio.
+LEAD_IN = 10  # The seconds of audio before `start` that are listened to first, to find its levels and its beat.
 
 
 class Tick(NamedTuple):
@@ -25,6 +27,7 @@ class Tick(NamedTuple):
     t: float
     beat: float
     bpm: float
+    song_time: float | None  # The time in the audio file. In a take, it is None while the transport is stopped.
     audio: FrameAudio = NO_AUDIO
 
 
@@ -41,6 +44,8 @@ class RenderPlan:
         beats_per_bar: float,
         audio: PathLike | None = None,
         sync: str | None = None,
+        start: object = 0,
+        seconds: object = None,
     ) -> None:
         check_wall("wall", wall)
         self.wall = wall
@@ -53,10 +58,17 @@ class RenderPlan:
         _check_audio_and_sync(audio, sync)
         self.audio = audio
         self.sync = sync
+        self.start = validate.song_time("the start", start)
+        self.audio_seconds: float | None = None
         default_beats: float = DEFAULT_BEATS
         if audio:
-            self.audio, audio_seconds = _measure_audio(audio)
-            default_beats = audio_seconds * self.bpm / 60 or DEFAULT_BEATS
+            self.audio, self.audio_seconds = _measure_audio(audio)
+            check_within_sound(self.start, self.audio_seconds)
+            default_beats = (self.audio_seconds - self.start) * self.bpm / 60
+        if seconds is not None:
+            if beats is not None:
+                raise ValueError("give the length in beats or in seconds, not in both")
+            default_beats = validate.positive("seconds", validate.song_time("seconds", seconds)) * self.bpm / 60
 
         # The length is counted at `bpm`, even if the render follows another tempo in the audio.
         self.beats = default_beats if beats is None else validate.positive("beats", beats)
@@ -69,23 +81,26 @@ class RenderPlan:
         return self._add_audio(self.audio, ticks) if self.audio else ticks
 
     def _make_tick(self, index: int) -> Tick:
-        beat = float(np.round(index * self.bpm / (60 * self.fps), 12))
-        return Tick(index / self.fps, beat, self.bpm)
+        frames = self.start * self.fps + index
+        beat = float(np.round(frames * self.bpm / (60 * self.fps), 12))
+        return Tick(frames / self.fps, beat, self.bpm, frames / self.fps)
 
     def _add_audio(self, audio: PathLike, ticks: Iterator[Tick]) -> Iterator[Tick]:
         """Yield each tick with its audio. With `sync`, also take its position and its tempo from the audio."""
         from ..audio.audio_clock import AudioClock
         from ..audio.file_source import FileSource
 
-        clock = AudioClock(self.bpm, 0) if self.sync else InternalClock(self.bpm, 0)
+        now = max(self.start - LEAD_IN, 0)
+        clock = AudioClock(self.bpm, now) if self.sync else InternalClock(self.bpm, now)
+        song = SongTime(clock)
+        song.seek(now, now)
         onset_latch = OnsetLatch()
-        now = 0.0
-        with closing(FileSource(audio, clock)) as audio_source:
+        with closing(FileSource(audio, clock, song)) as audio_source:
             for tick in ticks:
                 while now <= tick.t:
                     now = audio_source.step(now)
                 if self.sync:
-                    tick = Tick(tick.t, clock.beat_at(tick.t), clock.bpm)
+                    tick = tick._replace(beat=clock.beat_at(tick.t), bpm=clock.bpm)
                 yield tick._replace(audio=onset_latch.take(audio_source.get_reading(tick.t)))
 
 

@@ -55,6 +55,8 @@ def render(
     wall: int | None = None,
     audio: PathLike | None = None,
     sync: str | None = None,
+    start: float | str = 0,
+    seconds: float | str | None = None,
 ) -> Recording:
     """Draw a sketch in virtual time, with no controller, and return its frames as a `Recording`.
 
@@ -68,15 +70,16 @@ def render(
     `device` is a model id, or a list of ids. The command `lcxl-anim devices` lists them. Several controllers mirror
     each other, unless they form one grid with `wall` of them to a row.
 
-    `beats` is the length, `bpm` the tempo, and `beats_per_bar` the length of a bar. Frame `i` is at `i / fps` seconds.
+    `beats` or `seconds` is the length, `bpm` the tempo, and `beats_per_bar` the length of a bar. `start` is the time of
+    the song to start from, as seconds or as "1:23.5". Frame `i` is `i / fps` seconds after that.
 
-    `audio` is a sound file for `f.audio`. If `beats` is left out, the render lasts as long as that file.
+    `audio` is a sound file for `f.audio`. If no length is given, the render lasts to the end of that file.
     `sync="audio"` follows its beat.
 
     An error in the sketch is raised here.
     """
     given_beats = None if beats is _BEATS_NOT_GIVEN else beats
-    plan = RenderPlan(device, wall, given_beats, bpm, fps, beats_per_bar, audio, sync)
+    plan = RenderPlan(device, wall, given_beats, bpm, fps, beats_per_bar, audio, sync, start, seconds)
     if isinstance(sketch, str | os.PathLike):
         source = SketchSource(sketch)
         return Recording(plan, draw_frames(source.load(), plan), name=source.layer)
@@ -228,9 +231,9 @@ class Recording:
         plan = self._plan
         frames = self._progress(self.leds, len(self), "Matching colours")
         palette_indices = np.array([find_nearest_index(leds) for leds in frames])
+        beats = self.beats - self.beats[0] if plan.start else self.beats
         length = plan.beats
         if plan.sync:  # The beats came from the audio, so the file ends one frame after the last of them.
-            last_tick = self._ticks[-1]
-            length = last_tick.beat + last_tick.bpm / (60 * plan.fps)
+            length = beats[-1] + self._ticks[-1].bpm / (60 * plan.fps)
         led_notes = get_led_notes(plan.canvases[0].surface)
-        write_light_show(stream, self.beats.tolist(), length, palette_indices, led_notes)
+        write_light_show(stream, beats.tolist(), length, palette_indices, led_notes)

@@ -48,7 +48,7 @@ class Snapshot:
     def _repr_png_(self) -> bytes:
         from ..preview.pictures import write_still
 
-        frame = DrawnFrame(Tick(t=0, beat=0, bpm=120), self._pictures)
+        frame = DrawnFrame(Tick(t=0, beat=0, bpm=120, song_time=None), self._pictures)
         stream = io.BytesIO()
         write_still(stream, next(emulate_frames(self._canvases, [frame])), self._wall)
         return stream.getvalue()

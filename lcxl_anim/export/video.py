@@ -1,19 +1,30 @@
 """Writing a video of the controllers: H.264 and AAC in an MP4, which phones and browsers can play."""
 
+import itertools
 from collections.abc import Iterable, Sequence
+from contextlib import ExitStack, closing
 from fractions import Fraction
 from typing import Any
+
+import numpy as np
 
 from ..audio.file import AudioFile
 from ..devices.surface import Surface
 from ..preview.painter import RigPainter
-from ..preview.view import MAX_DEVICES_PER_ROW, DeviceView
+from ..preview.view import MAX_DEVICES_PER_ROW
 from ..util import extras
+from .offline import DrawnFrame, emulate_frames
+from .plan import RenderPlan
 
 # A controller's screen is shown beside it, one step larger for each this many pixels of width that the controller has.
 # With fewer than this, it is left out.
 PIXELS_PER_ZOOM = 270
 AUDIO_SAMPLE_RATE = 48_000
+MAX_SOUND_DRIFT = 0.002  # The sound is moved if it is this many seconds from where a frame needs it.
+RENDER_OPTIONS = {"movflags": "faststart"}
+# A take is written in fragments of two seconds, so that it can be played even if the disk fills up. When it is closed,
+# it becomes an ordinary MP4.
+TAKE_OPTIONS = {"movflags": "hybrid_fragmented+delay_moov", "frag_duration": "2000000"}
 # The preset is a fast one, as painting leaves little of a frame's time. The colours are tagged, or players would guess.
 VIDEO_OPTIONS = {
     "preset": "superfast",
@@ -25,28 +36,59 @@ VIDEO_OPTIONS = {
 
 
 def write_video(
-    path: str,
-    frames: Iterable[Sequence[DeviceView]],
-    surfaces: Sequence[Surface],
-    wall: int | None,
-    fps: float,
-    long_side: int,
-    audio: AudioFile | None,
+    path: str, frames: Iterable[DrawnFrame], plan: RenderPlan, long_side: int, is_take: bool = False
 ) -> None:
-    """Paint and encode each frame as it comes. `long_side` is in pixels."""
+    """Paint and encode each frame as it comes, with the plan's audio if it has any. `long_side` is in pixels."""
     av = extras.load("av", "video")
-    painter = _make_painter(surfaces, wall, long_side)
+    painter = _make_painter([slot.surface for slot in plan.slots], plan.wall, long_side)
     width, height = _get_video_size(painter, long_side)
-    with av.open(path, "w", "mp4", options={"movflags": "faststart"}) as file:
-        video_stream = _add_video_stream(file, fps, width, height)
-        audio_stream = file.add_stream("aac", AUDIO_SAMPLE_RATE, layout="stereo", bit_rate=192_000) if audio else None
-        for frame_count, views in enumerate(frames, 1):
+    frames, frames_to_emulate = itertools.tee(frames)
+    with ExitStack() as stack:
+        file = stack.enter_context(av.open(path, "w", "mp4", options=TAKE_OPTIONS if is_take else RENDER_OPTIONS))
+        video_stream = _add_video_stream(file, plan.fps, width, height)
+        soundtrack = None
+        if plan.audio:
+            soundtrack = _Soundtrack(av, file, stack.enter_context(closing(AudioFile(plan.audio))), plan.fps)
+        for (tick, _), views in zip(frames, emulate_frames(plan.canvases, frames_to_emulate), strict=True):
             pixels = painter.paint(views, (width, height)).tobytes("raw", "RGBX")
             file.mux(video_stream.encode(av.VideoFrame.from_bytes(pixels, width, height, format="rgba")))
-            if audio and audio_stream:
-                file.mux(audio_stream.encode(_read_audio_until(av, audio, frame_count / fps)))
+            if soundtrack:
+                soundtrack.add_frame(tick.song_time)
         for stream in file.streams:
             file.mux(stream.encode())  # With no frame, this flushes the encoder.
+
+
+class _Soundtrack:
+    """The audio stream of a video. Each frame gets the sound that the song had at that frame."""
+
+    def __init__(self, av: Any, container: Any, audio: AudioFile, fps: float) -> None:
+        self._av = av
+        self._container = container
+        self._stream = container.add_stream("aac", AUDIO_SAMPLE_RATE, layout="stereo", bit_rate=192_000)
+        self._audio = audio
+        self._fps = fps
+        self._frame_count = 0
+        self._sample_count = 0
+
+    def add_frame(self, song_time: float | None) -> None:
+        """Add one frame's length of sound from a time of the song, or of silence if that is None."""
+        audio = self._audio
+        self._frame_count += 1
+        count = round(self._frame_count / self._fps * audio.rate) - self._sample_count
+        samples = np.zeros((count, audio.channels), np.float32)
+        position = -count if song_time is None else round(song_time * audio.rate)
+        if position > -count:
+            silent_count = max(-position, 0)  # The song starts during this frame.
+            if abs(position + silent_count - audio.position) > MAX_SOUND_DRIFT * audio.rate:
+                audio.move_to(position + silent_count)
+            samples[silent_count:] = audio.read(count - silent_count)
+        layout = "stereo" if audio.channels == 2 else "mono"
+        frame = self._av.AudioFrame.from_ndarray(samples.reshape(1, -1), "flt", layout)
+        frame.sample_rate = audio.rate
+        frame.pts = self._sample_count
+        frame.time_base = Fraction(1, audio.rate)
+        self._sample_count += count
+        self._container.mux(self._stream.encode(frame))
 
 
 def _add_video_stream(file: Any, fps: float, width: int, height: int) -> Any:
@@ -80,15 +122,3 @@ def _get_video_size(painter: RigPainter, long_side: int) -> tuple[int, int]:
     """Return the painter's size, with its longer side set to `long_side`, and both sides rounded up to be even."""
     width, height = (long_side if side == max(painter.size) else side for side in painter.size)
     return width + width % 2, height + height % 2
-
-
-def _read_audio_until(av: Any, audio: AudioFile, seconds: float) -> Any:
-    """Read on in the file up to a time, and return the samples as an `av.AudioFrame`."""
-    start = audio.position
-    samples = audio.read(round(seconds * audio.rate) - start)
-    layout = "stereo" if audio.channels == 2 else "mono"
-    frame = av.AudioFrame.from_ndarray(samples.reshape(1, -1), "flt", layout)
-    frame.sample_rate = audio.rate
-    frame.pts = start
-    frame.time_base = Fraction(1, audio.rate)
-    return frame

@@ -12,12 +12,19 @@ from ..audio.reading import NO_AUDIO, FrameAudio
 from ..clock.beats import EPSILON, Instant, count_spans
 from ..devices.events import Event
 from .show_controls import ShowState
-from .triggers import Trigger, TriggerEvent
+from .triggers import PadMove, Trigger, TriggerEvent
 
 MIN_DT = 1e-6  # Sketches divide by `f.dt`, so it is never 0.
 # All canvases draw the same press, and share one of these for it. The first canvas on which a part responds enters
 # its own index here, so that the other canvases do not repeat that effect. See `playback/effects.py`.
 InputClaims = dict[Hashable, int]
+
+
+class Span(NamedTuple):
+    """The free beats at which a section, a cue or a launch starts and ends."""
+
+    start: float
+    end: float
 
 
 class FrameContext(NamedTuple):
@@ -36,6 +43,7 @@ class FrameContext(NamedTuple):
     t: float
     dt: float
     show_t: float  # The value of `t` before any transform changed it.
+    song_time: float  # The seconds since the start of the song. No combinator changes it.
     jump_window: float | None  # See `FrameTime`. It is None except in the first frame after a jump.
     is_stopped: bool  # True if the transport has really stopped, and is not just pausing between two laps of a loop.
     show: ShowState
@@ -46,6 +54,9 @@ class FrameContext(NamedTuple):
     input_claims: tuple[InputClaims, ...] = ()  # An input frame has one. Frames that a slow part skipped add theirs.
     audio: FrameAudio = NO_AUDIO
     taken: frozenset[Trigger] = frozenset()  # The triggers that the enclosing `scenes` use to choose a scene.
+    pad_moves: tuple[PadMove, ...] = ()  # How each of the enclosing transforms moves a pad, the outermost first.
+    trigger: Event | None = None  # The event that started the enclosing launch.
+    span: Span | None = None  # That of the enclosing section, cue or launch, if its length is known.
     is_fading: bool = False  # True for a part that has been replaced. It still shows, but has no effects.
     speed: float = 1  # How many of its own beats pass in one of the show's.
     only_device_index: int | None = None  # The index of the one controller that draws this part, if the others do not.
@@ -60,6 +71,17 @@ class FrameContext(NamedTuple):
     def origin(self) -> float:
         """The free beat at which `beat` is 0."""
         return self.free_beat - self.beat / self.speed
+
+    @property
+    def progress(self) -> float:
+        if self.span is None:
+            return 0.0
+        start, end = self.span
+        return min(max((self.free_beat - start) / (end - start), 0.0), 1.0)
+
+    def get_span(self, start: float, end: float) -> Span:
+        """Return the span between two positions in this sketch's time."""
+        return Span(self.origin + start / self.speed, self.origin + end / self.speed)
 
     def reaches(self, beats: float) -> bool:
         """Return whether the frame covers a multiple of `beats`."""
@@ -86,6 +108,7 @@ class FrameContext(NamedTuple):
             free_beat=self.free_beat + beats / self.speed,
             instant=self.get_instant(beat),
             t=self.t + seconds,
+            song_time=self.song_time + seconds / self.speed,
             dt=max(self.dt + seconds, MIN_DT),
             trigger_events=tuple(event._replace(age=event.age + beats) for event in self.trigger_events),
         )

@@ -16,6 +16,8 @@ from ..audio.reading import Audio
 from ..devices.controls import Cell
 from ..devices.events import Event
 from ..devices.surface import SIDE_NAMES, Surface
+from ..midi.messages import RawMessage
+from ..midi.stream import parse_messages
 from ..util import validate
 from ..util.wording import format_list, suggest
 from .context import FrameContext
@@ -206,6 +208,27 @@ class Frame:
         """
         return self._data.context.dt
 
+    @property
+    def progress(self) -> float:
+        """How far the current section, cue or launch has got, from 0 at its start to 1 at its end.
+
+            f.leds = 1 - f.progress  # Fade out.
+
+        It is 0 where there is no known length: outside those, in a launch that is held or toggled, and in the last cue
+        of a show with no audio file.
+        """
+        return self._data.context.progress
+
+    @property
+    def trigger(self) -> Any:
+        """The `Event` that launched this sketch, or None if it was not started by `launch`.
+
+            f.leds = pulse(f.beat - np.hypot(f.x - f.trigger.x, f.y - f.trigger.y)) * f.trigger.value
+
+        For a pad it has the `row` and the `col`, the position as `x` and `y`, and the velocity as `value`.
+        """
+        return self._data.context.trigger
+
     def every(self, beats: float) -> bool:
         """Return True in the one frame that reaches each multiple of `beats`.
 
@@ -350,7 +373,8 @@ class Frame:
             if f.pressed((-1, 0)) or f.pressed("play") or f.pressed(36):
                 f.leds = "white"
 
-        `trigger` is a pad's `(row, col)`, with -1 for the last, or a side button's name, or a note's number.
+        `trigger` is a pad's `(row, col)`, with -1 for the last, or "pad" for any pad, or a side button's name, or a
+        note's number. Pads that go down together come in one frame, so count those with `f.events`.
         """
         trigger = check_trigger(trigger)
         self._data.owner.record_pressed_call()
@@ -366,6 +390,9 @@ class Frame:
         knob: int | Cell | None = None,
         *,
         fader: int | None = None,
+        step: float | None = None,
+        log: bool = False,
+        popup: bool = True,
     ) -> float: ...
 
     @overload
@@ -377,6 +404,7 @@ class Frame:
         knob: int | Cell | None = None,
         fader: int | None = None,
         choices: Iterable[T],
+        popup: bool = True,
     ) -> T: ...
 
     def param(
@@ -389,6 +417,9 @@ class Frame:
         *,
         fader: int | None = None,
         choices: Iterable[Any] | None = None,
+        step: float | None = None,
+        log: bool = False,
+        popup: bool = True,
     ) -> Any:
         """Return the value of a named parameter, which has a knob or a fader, and a slider in the previews.
 
@@ -399,6 +430,10 @@ class Frame:
         The value goes from `low` to `high`, or is one of up to 128 `choices`. It starts at `default`. Without one, it
         starts where its knob is, or at the first choice. It is on the given `knob` (0-23, or `(row, col)`) or `fader`
         (0-7), or else on the first free knob. The same `name` is the same parameter in every layer and scene.
+
+        With `step`, the value is `low` plus a whole number of steps. It is an `int` if both of those are. `log=True`
+        gives each doubling the same turn of the knob, as suits a speed or a frequency. The XL 3's screen shows the name
+        and the value while the knob turns, unless `popup` is False.
         """
         context = self._data.context
         labels = None
@@ -406,7 +441,7 @@ class Frame:
             choices, labels, default = label_choices(choices, default)
         if isinstance(knob, list):
             knob = tuple(knob)  # A declaration must be hashable.
-        declaration = Declaration(low, high, default, knob, fader, labels)
+        declaration = Declaration(low, high, default, knob, fader, labels, step, log, popup)
         value = context.show.params.request(str(name), declaration, self._data.owner, context.show_t, context.is_fading)
         if choices is None or labels is None:
             return value
@@ -444,6 +479,17 @@ class Frame:
         so you can call this in every frame.
         """
         self._data.midi_requests.append(make_control_change(number, value, channel))
+
+    def send(self, message: Any) -> None:
+        """Send any other MIDI message on the show's `midi_out`, such as a program change or a pitch bend.
+
+            if f.every(16):
+                f.send([0xC0, int(f.bar / 4) % 8])
+
+        `message` is a mido message, bytes, a list of numbers or hex text, and may hold several messages. It leaves at
+        the frame's musical time, in order with the frame's notes and CCs. Unlike `f.cc`, every call sends.
+        """
+        self._data.midi_requests += map(RawMessage, parse_messages(message))
 
 
 def get_owner(frame: Frame) -> Any:

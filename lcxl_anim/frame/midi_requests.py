@@ -1,11 +1,11 @@
-"""The requests that `f.note` and `f.cc` make, with their arguments checked and converted to MIDI's numbers."""
+"""The requests that a sketch makes for MIDI out, with their arguments checked and converted to MIDI's numbers."""
 
 from collections.abc import Iterable
 from itertools import islice
 from typing import Any, NamedTuple
 
 from ..art.rhythm import Hits, Rhythm, get_hits
-from ..midi.messages import ControlChange
+from ..midi.messages import ControlChange, RawMessage
 from ..util import validate
 
 MAX_NOTE_BEATS = 1024
@@ -23,7 +23,7 @@ class NoteRequest(NamedTuple):
     hits: Hits | None  # None if it is played once, with its frame.
 
 
-MidiRequest = NoteRequest | ControlChange
+MidiRequest = NoteRequest | ControlChange | RawMessage
 
 
 def make_note_request(number: Any, velocity: object, beats: object, channel: object, when: object) -> NoteRequest:

@@ -8,10 +8,12 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeVar
 
 from ..clock.base import ShowClock
+from ..clock.song_time import SongTime, check_within_sound
 from ..devices.controls import Controls
 from ..util import validate
 from .params.params import Params
 from .scene_requests import SceneRequests
+from .triggers import NamedPads
 
 T = TypeVar("T")
 START_DELAY = 0.02  # The seconds from a start to beat 0: time to draw that frame, and for followers to receive Start.
@@ -25,12 +27,14 @@ class ShowState:
     """What all the sketches of a show share, whichever controller draws them."""
 
     clock: ShowClock
+    song: SongTime
     now: Callable[[], float]
     beats_per_bar: float
     controls: Controls
     params: Params
     scene_requests: SceneRequests
     has_midi_out: bool = False
+    named_pads: NamedPads = field(default_factory=NamedPads)
     brightness: float = 1.0
     blackout: bool = False
     # When `brightness` and `blackout` were last set from the prompt or a preview, by name.
@@ -100,7 +104,7 @@ class ShowControls:
 
             show.transport.seek(16)
 
-        It has `start()`, `stop()`, `resume()`, `seek(beat)` and `running`.
+        It has `start()`, `stop()`, `resume()`, `seek(beat)`, `seek(seconds=...)` and `running`.
         """
         return Transport(self._show_state, self._effects)
 
@@ -189,6 +193,7 @@ class Transport:
 
     def __init__(self, show_state: ShowState, effects: EffectQueue) -> None:
         self._clock = show_state.clock
+        self._song = show_state.song
         self._now = show_state.now
         self._effects = effects
 
@@ -209,15 +214,27 @@ class Transport:
         """Continue playing from the position at which the transport stopped."""
         self._effects.submit("transport", lambda: self._clock.set_running(True, self._now()), True)
 
-    def seek(self, beat: float) -> None:
-        """Jump to a song position.
+    def seek(self, beat: float | None = None, *, seconds: float | str | None = None) -> None:
+        """Jump to a song position, or to a time of the song.
 
             show.transport.seek(16)
+            show.transport.seek(seconds="1:23.5")
 
-        `beat` counts from 0. A stopped transport stays stopped.
+        `beat` counts from 0, and leaves an audio file playing where it is. `seconds` is a number or text, and moves the
+        audio file together with the lights. A stopped transport stays stopped.
         """
-        beat = validate.number("beat", beat, 0, MAX_SEEK_BEAT)
-        self._effects.submit("transport", lambda: self._clock.seek(beat, self._now() + START_DELAY))
+        if (beat is None) == (seconds is None):
+            raise ValueError("seek takes either a beat, as in seek(16), or a time, as in seek(seconds=90)")
+        if seconds is None:
+            position = validate.number("beat", beat, 0, MAX_SEEK_BEAT)
+            self._effects.submit("transport", lambda: self._clock.seek(position, self._now() + START_DELAY))
+        else:
+            time = validate.song_time("the time to go to", seconds)
+            self._effects.submit("transport", lambda: self._seek_time(time))
+
+    def _seek_time(self, seconds: float) -> None:
+        check_within_sound(seconds, self._song.get_length())
+        self._song.seek(seconds, self._now() + START_DELAY)
 
 
 class EffectQueue(NamedTuple):

@@ -25,6 +25,12 @@ class ControlChange(NamedTuple):
         return bytes([CONTROL_CHANGE + self.channel, self.number, self.value])
 
 
+class RawMessage(NamedTuple):
+    """A whole MIDI message from `f.send`, which is sent as it is."""
+
+    data: bytes
+
+
 def to_velocity(level: float) -> int:
     """Turn a level in 0..1 into a velocity. Only a level of 0 gives 0, because that velocity ends a note."""
     return min(max(round(127 * level), math.ceil(min(level, 1))), 127)

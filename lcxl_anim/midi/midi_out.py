@@ -14,7 +14,7 @@ from .feedback import FeedbackDetector
 from .handles import Output
 from .messages import ControlChange
 from .named_port import NamedPort
-from .note_scheduler import Note, NoteScheduler, Owner, TimedChange
+from .note_scheduler import Note, NoteScheduler, Owner, TimedChange, TimedMessage
 from .ports import NOTES_CLIENT, Port, Ports
 
 POLL_INTERVAL = 0.005  # The seconds between looks at the transport, and for notes that have been handed in.
@@ -51,13 +51,18 @@ class MidiOut(NamedPort[Output]):
         with self._lock:
             if note.owner:
                 self._spend(2 if note.velocity else 0, now, note.owner)  # Its end is paid for, so it is never left out.
-            self._scheduler.add_note(note, now)
+            self._scheduler.add(note, now)
 
     def change(self, timed: TimedChange, now: float) -> None:
         with self._lock:
             if self._scheduler.is_new(timed, now):
                 self._spend(1, now, timed.owner)
             self._scheduler.add_change(timed, now)
+
+    def send_raw(self, timed: TimedMessage, now: float) -> None:
+        with self._lock:
+            self._spend(math.ceil(len(timed.data) / 3), now, timed.owner)  # A long SysEx counts as several messages.
+            self._scheduler.add(timed, now)
 
     def release(self, owner: Owner, instant: Instant, now: float) -> None:
         with self._lock:

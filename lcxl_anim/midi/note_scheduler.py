@@ -10,13 +10,14 @@ from typing import NamedTuple
 
 from ..clock.base import ShowClock
 from ..clock.beats import Instant
-from .messages import NOTE_OFF, NOTE_ON, ControlChange
+from .messages import CONTROL_CHANGE, NOTE_OFF, NOTE_ON, ControlChange
 
 PEDALS = (64, 66, 69)  # The CCs that hold notes on: sustain, sostenuto and hold 2.
 PEDAL_DOWN = 64  # A pedal is down from this value on.
 MAX_LATE = 0.1  # A note that is this many seconds late is better left out.
 SAME_TIME = 0.002  # Two controllers work out the time of one hit to within this many seconds.
 NOW = Instant(-math.inf)  # An instant that is always due.
+NEVER = Instant(math.inf)  # The end of a note from `f.send`. It lasts until its note-off, or until its part ends.
 Key = tuple[int, int]  # A channel, counted from 0, and a note's or a CC's number.
 Outgoing = tuple[bytes, bool]  # A message, and its `is_reply_to_midi`.
 
@@ -51,6 +52,15 @@ class TimedChange(NamedTuple):
     is_reply_to_midi: bool
 
 
+class TimedMessage(NamedTuple):
+    """A message from `f.send`, with the time at which it should leave."""
+
+    data: bytes
+    start: Instant
+    owner: Owner
+    is_reply_to_midi: bool
+
+
 class _Release(NamedTuple):
     """The time from which an owner no longer holds any pedal down."""
 
@@ -58,12 +68,15 @@ class _Release(NamedTuple):
     owner: Owner
 
 
+_Item = Note | TimedChange | TimedMessage | _Release
+
+
 class NoteScheduler:
     """A queue of timed notes and CCs. It ends every note that it starts, and lifts every pedal that it presses."""
 
     def __init__(self, clock: ShowClock) -> None:
         self._clock = clock
-        self._queue: list[Note | TimedChange | _Release] = []
+        self._queue: list[_Item] = []
         self._sounding: dict[Key, Note] = {}
         self._last_struck: dict[Key, tuple[Note, float]] = {}  # Each with the time at which it was sent.
         self._tied: set[Key] = set()  # Notes that were struck just before a stop or a jump. See `_interrupt`.
@@ -73,9 +86,9 @@ class NoteScheduler:
         self._jump = clock.last_jump
         self._was_running = clock.running
 
-    def add_note(self, note: Note, now: float) -> None:
+    def add(self, item: Note | TimedMessage, now: float) -> None:
         self._follow_transport(now)
-        self._queue.append(note)
+        self._queue.append(item)
 
     def is_new(self, timed: TimedChange, now: float) -> bool:
         """Return whether a CC differs from the last one. Sketches set most of theirs in every frame."""
@@ -91,7 +104,7 @@ class NoteScheduler:
             return
         key = timed.change.key
 
-        def is_stale(item: Note | TimedChange | _Release) -> bool:
+        def is_stale(item: _Item) -> bool:
             return isinstance(item, TimedChange) and item.change.key == key and item.owner == timed.owner
 
         # A CC that a press has set is due at once. The part's queued values were drawn before that press, and would
@@ -133,8 +146,13 @@ class NoteScheduler:
                 yield from self._start_note(item, now)
             elif isinstance(item, TimedChange):
                 yield from self._set_controller(item)
+            elif isinstance(item, TimedMessage):
+                self._record_message(item, now)
+                yield item.data, item.is_reply_to_midi
             else:
                 yield from self._release_pedals(item.owner)
+                for note in [each for each in self._sounding.values() if (each.owner, each.end) == (item.owner, NEVER)]:
+                    yield self._end_note(note)
 
     def next_start(self) -> float:
         """Return the time of the next note. CCs are left out, as a sweep has one in every frame."""
@@ -185,16 +203,35 @@ class NoteScheduler:
         return abs(self._time_of(last.start) - self._time_of(note.start)) < SAME_TIME
 
     def _set_controller(self, timed: TimedChange) -> Iterator[Outgoing]:
-        change = timed.change
+        is_new = self._sent_values.get(timed.change.key) != timed.change.value
+        self._record_change(timed.change, timed.owner)
+        if is_new:
+            yield timed.change.encode(), timed.is_reply_to_midi
+
+    def _record_change(self, change: ControlChange, owner: Owner) -> None:
+        self._sent_values[change.key] = change.value
         if change.number in PEDALS:
             holders = self._pedals.setdefault(change.key, set())
             if change.value >= PEDAL_DOWN:
-                holders.add(timed.owner)
+                holders.add(owner)
             else:
                 holders.clear()
-        if self._sent_values.get(change.key) != change.value:
-            self._sent_values[change.key] = change.value
-            yield change.encode(), timed.is_reply_to_midi
+
+    def _record_message(self, timed: TimedMessage, now: float) -> None:
+        """Keep track of a note or a CC that is sent as bytes, so that it too is ended when its part is."""
+        kind = timed.data[0] & 0xF0
+        if kind not in (NOTE_OFF, NOTE_ON, CONTROL_CHANGE):
+            return
+        status, number, value = timed.data
+        key = status & 0x0F, number
+        if kind == CONTROL_CHANGE:
+            self._record_change(ControlChange(*key, value), timed.owner)
+            self._latest_changes.pop(key, None)
+        elif kind == NOTE_ON and value:
+            note = self._sounding[key] = Note(key, value, timed.start, NEVER, timed.owner, is_from_press=True)
+            self._last_struck[key] = note, now
+        else:
+            self._sounding.pop(key, None)
 
     def _release_pedals(self, owner: Owner) -> Iterator[Outgoing]:
         for key, holders in self._pedals.items():
@@ -208,7 +245,7 @@ class NoteScheduler:
         self._queue += [_Release(NOW, owner) for owner in holders if matches(owner)]
         self._latest_changes.clear()
 
-    def _cancel(self, matches: Callable[[Note | TimedChange | _Release], bool], after: float) -> None:
+    def _cancel(self, matches: Callable[[_Item], bool], after: float) -> None:
         self._queue = [item for item in self._queue if not (matches(item) and self._time_of(item.start) > after)]
 
     def _follow_transport(self, now: float) -> None:
@@ -243,7 +280,7 @@ class NoteScheduler:
         return instant.seconds if instant.position is None else self._clock.time_at(instant.position)
 
 
-def _is_overruled(item: Note | TimedChange | _Release, later: TimedChange) -> bool:
+def _is_overruled(item: _Item, later: TimedChange) -> bool:
     """Return whether another part has set the same CC to another value in the same frame. The last to do so wins."""
     if not isinstance(item, TimedChange) or item.owner == later.owner or item.start != later.start:
         return False

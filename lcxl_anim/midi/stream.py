@@ -1,7 +1,8 @@
-"""Turning what an input port delivers into complete messages, and the times at which they arrived."""
+"""Turning bytes into complete MIDI messages, and finding the times at which those from a port arrived."""
 
 import math
 from collections import deque
+from typing import Any
 
 from ..clock.base import PULSE
 
@@ -45,6 +46,35 @@ class Splitter:
 
 def _get_length(status: int) -> int | None:
     return _LENGTHS.get(status & 0xF0 if status < 0xF0 else status)
+
+
+def parse_messages(message: Any) -> list[bytes]:
+    """Split the argument of `device.send` or `f.send` into MIDI messages. Raise ValueError if any byte is left over."""
+    data = _to_bytes(message)
+    splitter = Splitter()
+    messages = []
+    valid_length = 0
+    for length, byte in enumerate(data, 1):
+        for parsed in splitter.feed(bytes([byte])):
+            messages.append(parsed)
+            if data[valid_length:length] in (parsed, parsed[1:]):  # Running status leaves out the first byte.
+                valid_length = length
+    if not data or valid_length < len(data):
+        excerpt = data[valid_length:][:12].hex(" ").upper()
+        raise ValueError(
+            f"not whole MIDI messages, from byte {valid_length} on: {excerpt!r}. "
+            f"A SysEx needs its F0 and F7, with at most {MAX_SYSEX:,} bytes of 00-7F between"
+        )
+    return messages
+
+
+def _to_bytes(message: Any) -> bytes:
+    try:
+        if isinstance(message, str):
+            return bytes.fromhex(message.replace("h", " ").replace(",", " "))
+        return bytes(list(message.bytes() if hasattr(message, "bytes") else message))
+    except (TypeError, ValueError):
+        raise ValueError(f"send takes bytes, numbers 0-255, hex text or a mido message, not {message!r:.60}") from None
 
 
 def zero_repeated_gaps(chunks: list[tuple[list[int], float]]) -> list[float]:

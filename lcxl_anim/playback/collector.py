@@ -8,6 +8,7 @@ from ..art.rhythm import Hits
 from ..clock.beats import Instant, count_spans
 from ..frame.context import FrameContext
 from ..frame.midi_requests import MidiRequest, NoteRequest
+from ..midi.messages import ControlChange
 from ..midi.note_scheduler import Owner
 from .buffer import FrameBuffer
 from .effects import Effects, Release, plays_midi_on
@@ -106,4 +107,4 @@ def _is_rhythm(request: MidiRequest) -> bool:
 
 
 def _is_unchanged_cc(request: MidiRequest, buffer: FrameBuffer) -> bool:
-    return not isinstance(request, NoteRequest) and request in buffer.previous_requests
+    return isinstance(request, ControlChange) and request in buffer.previous_requests

@@ -65,6 +65,10 @@ class Layer:
                 candidates += [each for each in same if each.has_worked]
         return candidates
 
+    def list_parts(self) -> list[PartVersion]:
+        """Return the parts of the newest version that has started."""
+        return next((list(each.parts) for each in reversed(self.versions) if each.parts), [])
+
     def list_scene_names(self) -> list[str]:
         newest = self.versions[-1]
         # The parts include the combinators that a plain function calls, which show only once it has been drawn.

@@ -4,16 +4,16 @@ from ..clock.base import PULSES_PER_BEAT
 from ..clock.beats import Instant
 from ..frame.context import FrameContext
 from ..frame.midi_requests import MidiRequest
-from ..midi.messages import ControlChange, to_velocity
+from ..midi.messages import ControlChange, RawMessage, to_velocity
 from ..midi.midi_out import MidiOut
-from ..midi.note_scheduler import MAX_LATE, Note, Owner, TimedChange
+from ..midi.note_scheduler import MAX_LATE, Note, Owner, TimedChange, TimedMessage
 
 NEAR_HIT = 1 / PULSES_PER_BEAT  # A frame that is up to this many beats after a hit still has that hit's pitch.
 HITS_LEFT_OUT = "it cannot be drawn in time for every hit, so some of its notes are left out"
 
 
 def schedule_request(output: MidiOut, request: MidiRequest, context: FrameContext, owner: Owner) -> bool:
-    """Hand one call of `f.note` or `f.cc` to the output. Return False if any of its notes came too late to play."""
+    """Hand a request of `f.note`, `f.cc` or `f.send` to the output. Return False if a note came too late to play."""
     now = context.show.now()
     # The output watches replies to incoming MIDI, because they would feed back if its port loops to the input.
     is_reply_to_midi = any(event.name == "midi" for event in context.events)
@@ -24,6 +24,9 @@ def schedule_request(output: MidiOut, request: MidiRequest, context: FrameContex
         start = Instant(now)  # An answer to a press leaves at once.
     if isinstance(request, ControlChange):
         output.change(TimedChange(request, start, owner, is_reply_to_midi), now)
+        return True
+    if isinstance(request, RawMessage):
+        output.send_raw(TimedMessage(request.data, start, owner, is_reply_to_midi), now)
         return True
     level = request.level
     is_complete = True

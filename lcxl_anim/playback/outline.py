@@ -1,8 +1,9 @@
-"""Describing what is playing: the scenes for the previews, and the tree of parts for `repr(show)`."""
+"""Describing what is playing: the scenes and the cues for the previews, and the tree of parts for `repr(show)`."""
 
 from collections.abc import Iterator
 
 from ..compose.composite import get_children, get_core, get_name
+from ..compose.cues import Cues
 from ..compose.scene_selector import SceneSelector
 from ..compose.scenes import get_scene_name
 from ..compose.stack import Blended
@@ -16,6 +17,16 @@ INDENT = "  "
 def get_scene_menus(layers: Layers) -> list[SceneMenu]:
     """Return a menu for each `scenes` that is playing, the outer ones first."""
     return [menu for layer in layers.playing.values() for menu in _get_menus(layer).values()]
+
+
+def get_cues(layers: Layers) -> list[tuple[float, str]]:
+    """Return the time and the name of every cue in the show, in order."""
+    cores = {
+        part.core for layer in layers.playing.values() for part in layer.list_parts() if isinstance(part.core, Cues)
+    }
+    return sorted(
+        {(seconds, child.name) for core in cores for seconds, child in zip(core.times, core.children, strict=True)}
+    )
 
 
 def describe_layers(layers: Layers) -> Iterator[str]:

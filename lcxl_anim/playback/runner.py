@@ -14,7 +14,7 @@ A combinator then calls `run_part` for each of its children, which starts again 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Collection, Hashable
 from functools import partial
 from typing import NamedTuple, Protocol, TypeVar
 
@@ -27,6 +27,7 @@ from ..devices.surface import Surface
 from ..frame.context import FrameContext
 from ..frame.frame import Frame, Sketch
 from ..frame.state import State
+from ..frame.triggers import Trigger, TriggerEvent
 from ..midi.note_scheduler import Owner
 from .buffer import FrameBuffer
 from .collector import EffectCollector, get_note_keyframes, make_keyframes
@@ -78,6 +79,7 @@ class Runner:
         self.part = part
         self.key = key
         self.run = run
+        self.canvas_index = pool.canvas_index
         self.buffer = FrameBuffer(self, surface, x, State())
         self.wanted: PartVersion | None = None  # The version that it was last asked to draw.
         self.version: PartVersion | None = None  # The version that it last drew, and which has the state.
@@ -355,6 +357,12 @@ class Runner:
 
     def expect(self, hits: Hits, context: FrameContext) -> None:
         self._new_keyframes += make_keyframes(hits, context)
+
+    def name_pads(self, triggers: Collection[Trigger]) -> None:
+        self.context.show.named_pads.enter(self, triggers, self.context.pad_moves)
+
+    def is_named_pad(self, event: TriggerEvent) -> bool:
+        return self.context.show.named_pads.has(event, self.canvas_index)
 
     def share(self, make: Callable[[], T]) -> T:
         if self.run.shared is None:

@@ -4,7 +4,7 @@ import math
 
 from ..frame.params.params import Param
 from ..frame.show_controls import ShowControls
-from .view import PreviewState, ShowView
+from .view import PreviewState, ShowView, SongView
 
 KEY_HELP = (
     ("1-8", "pads"),
@@ -19,6 +19,10 @@ KEY_HELP = (
 # The number row as it is without Shift on the keyboards of France, of a French Mac and Belgium, and of Czechia.
 _NUMBER_ROWS = ("12345678", "&é\"'(-è_", "&é\"'(§è!", "+ěščřžýá")
 PAD_KEYS = {key: col for row in _NUMBER_ROWS for col, key in enumerate(row) if key not in "-+"}  # Those set the tempo.
+SKIP_KEYS = frozenset(",.<>")
+SKIP_SECONDS = 5
+# The key for the previous cue goes to the start of the one that is playing, unless that began within these seconds.
+RESTART_SECONDS = 1.5
 CONTROL_KEYS = frozenset("to+=- s[]b")
 # How long a key holds its pad down. Terminals do not report a key's release, but a held key repeats sooner than this.
 HOLD_SECONDS = 0.15
@@ -42,6 +46,9 @@ class KeyHandler:
             self._move_selection(state, 1 if key == "down" else -1)
         elif key in ("left", "right"):
             self._adjust_selected(state, 1 if key == "right" else -1)
+        elif key in SKIP_KEYS and state.song:
+            with self._show.use_show_controls() as show_controls:
+                show_controls.transport.seek(seconds=_find_skip_target(state.song, key))
         elif key.lower() in CONTROL_KEYS:
             with self._show.use_show_controls() as show_controls:
                 _apply_control_key(show_controls, key.lower())
@@ -79,9 +86,22 @@ class KeyHandler:
         if isinstance(item, str):
             self._show.set_layer_hidden(item, direction < 0)
         else:
-            step = 1 / len(item.base_declaration.labels) if item.base_declaration.labels else PARAM_STEP
+            step = max(1 / item.base_declaration.count_values(), 0 if item.base_declaration.labels else PARAM_STEP)
             position = item.position + direction * step
             self._show.set_param_position(item.name, min(max(position, 0), 1))
+
+
+def _find_skip_target(song: SongView, key: str) -> float:
+    """Return the time that a key skips to. A skip past the end, or past the last cue, stays where it is."""
+    end = song.length or math.inf
+    times = [seconds for seconds, _ in song.cues]
+    if key == ",":
+        return max(min(song.seconds, end) - SKIP_SECONDS, 0)
+    if key == "<":
+        return max([0, *(each for each in times if each < min(song.seconds - RESTART_SECONDS, end))])
+    if key == ">":
+        return next((each for each in times if each > song.seconds + 0.1), song.seconds)
+    return song.seconds + SKIP_SECONDS if song.seconds + SKIP_SECONDS < end else song.seconds
 
 
 def _apply_control_key(show_controls: ShowControls, key: str) -> None:

@@ -13,7 +13,7 @@ The viewer sends:
     press, move  a new value for a button, or for a knob or a fader
     slide        a new position for a parameter
     hide         whether a layer is to be hidden
-    control      a change of tempo, brightness, blackout, transport or scene
+    control      a change of tempo, brightness, blackout, transport, position or scene
     key          a key, named as in `keys.py`
 
 The show stays only a limited number of frames ahead of the last "ack", so nothing piles up for a slow or closed viewer.
@@ -134,6 +134,8 @@ def _apply_control(show_controls: ShowControls, name: str, value: object) -> Non
             setattr(show_controls, name, value)  # The setters check the value.
         case "scene" if isinstance(value, str):
             show_controls.scene(value)
+        case "seek" if isinstance(value, int | float):
+            show_controls.transport.seek(seconds=value)
         case "tap":
             show_controls.tap()
         case "downbeat":
@@ -179,6 +181,8 @@ def _encode_state(state: PreviewState) -> Message:
         "layers": state.layers,
         "hiddenLayers": state.hidden_layers,
         "sceneMenus": [menu._asdict() for menu in state.scene_menus],
+        "song": state.song and state.song._asdict(),
+        "isRecording": state.is_recording,
         "error": state.error,
         "notice": state.notice,
         "knobs": state.knobs.tolist(),

@@ -65,6 +65,18 @@ class SceneMenu(NamedTuple):
     queued: int | None
 
 
+class SongView(NamedTuple):
+    """Where a show is in its song. A show has one of these if it has an audio file or cues."""
+
+    seconds: float
+    length: float | None  # That of the audio file.
+    cues: list[tuple[float, str]]  # The time and the name of each, in order.
+
+    @property
+    def cue_name(self) -> str:
+        return next((name for seconds, name in reversed(self.cues) if seconds <= self.seconds), "")
+
+
 @dataclass(frozen=True)
 class PreviewState:
     """A snapshot of the whole show, from which a preview draws one frame."""
@@ -85,6 +97,8 @@ class PreviewState:
     layers: list[str]
     hidden_layers: list[str]  # The names of the layers that are hidden.
     scene_menus: list[SceneMenu]
+    song: SongView | None
+    is_recording: bool
     params: list[Param]
     error: str
     notice: str

@@ -5,13 +5,16 @@ Each returns the value, or raises a ValueError that says what is allowed. `what`
 
 import math
 import numbers
+import re
 from collections.abc import Collection
 from contextlib import suppress
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from .wording import format_list, suggest
 
 T = TypeVar("T")
+MAX_SONG_HOURS = 100
+_TIME_PATTERN = re.compile(r"\d{1,9}(:[0-5]\d){0,2}(\.\d+)?", re.ASCII)
 _REAL = (float, int, numbers.Real)  # The built-in types come first, since they are far quicker to test for.
 
 
@@ -71,3 +74,16 @@ def choice(what: str, value: T, choices: Collection[T]) -> T:
     if any(value == known for known in choices):
         return value
     raise ValueError(f"unknown {what} {value!r}{suggest(value, choices)}; the choices are {format_list(choices)}")
+
+
+def song_time(what: str, value: object) -> float:
+    """Return a time in seconds. It is given as a number, or as text such as "83.5", "1:23.5" or "1:02:03"."""
+    seconds: Any = value
+    if isinstance(value, str) and _TIME_PATTERN.fullmatch(value.strip()):
+        fields = reversed(value.split(":"))
+        seconds = sum(float(field) * 60**power for power, field in enumerate(fields))
+    if not isinstance(seconds, bool):
+        with suppress(ValueError):
+            return number(what, seconds, 0, MAX_SONG_HOURS * 3600)
+    wanted = f'seconds, or minutes and seconds such as "1:23.5", from 0 up to {MAX_SONG_HOURS} hours'
+    raise ValueError(f"{what} must be {wanted}, not {value!r:.40}")

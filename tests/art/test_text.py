@@ -115,3 +115,17 @@ def test_right_to_left_text_gives_a_warning_where_pillow_cannot_lay_it_out(monke
     monkeypatch.setattr("PIL.features.check_feature", lambda feature: False)
     with pytest.warns(UserWarning, match="drawn backwards.*FriBiDi"):
         draw.text(np.zeros((20, 40), np.float32), "לב", size=11, font=fontpkg.path("inter"))
+
+
+@pytest.mark.parametrize(
+    ("align", "x", "expected"), [("left", 40, 40), ("center", 40, 40), ("right", 40, 40), ("right", None, 128)]
+)
+def test_align_puts_each_lines_left_middle_or_right_at_x(align, x, expected):
+    screen = np.zeros((64, 128))
+    draw.text(screen, "HH\nHHHH", x, 0, align=align)
+    for line in (screen[:11], screen[12:]):
+        cols = np.flatnonzero(line.any(axis=0))
+        edges = {"left": cols[0], "center": (cols[0] + cols[-1] + 1) / 2, "right": cols[-1] + 1}
+        assert edges[align] == pytest.approx(expected, abs=1)
+    with pytest.raises(ValueError, match="did you mean 'center'"):
+        draw.text(screen, "H", align="centre")

@@ -8,12 +8,13 @@ import pytest
 from websockets.exceptions import ConnectionClosed, InvalidStatus
 from websockets.sync.client import connect
 
-from lcxl_anim import Show, scenes
+from lcxl_anim import Show, cues, scenes
 from lcxl_anim.devices.catalog import MODELS
 from lcxl_anim.engine.view import EngineView
 from lcxl_anim.preview.panel import MAX_UNACKED_FRAMES, PanelProtocol
 from lcxl_anim.preview.view import UNLIT_COLOR
 from tests.support.helpers import fill, wait_until
+from tests.support.sounds import drums, write_audio
 
 PAD = '[aria-label="pad 4 0"]'
 
@@ -222,3 +223,23 @@ def test_a_scene_that_does_not_exist_changes_nothing(world, value):
     show.play(scenes(fill("red", "verse")))
     PanelProtocol(EngineView(show._engine), print).receive({"type": "control", "name": "scene", "value": value})
     assert show._engine.show_state.scene_requests.latest == ()
+
+
+def test_the_position_bar_shows_the_cues_and_can_be_dragged(page, tmp_path):
+    from playwright.sync_api import expect
+
+    song = write_audio(tmp_path / "song.wav", drums([], 100, 8000), 8000)
+    with Show(virtual=True, audio=song) as show:
+        show.transport.stop()
+        show.play(cues({0: fill("red", "verse"), "1:10": fill("blue", "<i>drop</i>")}))
+        page.goto(show.preview(open=False))
+        page.get_by_role("button", name="<i>drop</i>, 1:10").click()
+        expect(page.locator(".lx-song-caption")).to_have_text("1:10 / 1:40<i>drop</i>")
+        expect(page.locator(f"{PAD} .lx-led")).to_have_attribute("fill", "#0000ff")
+        bar = page.get_by_label("position").bounding_box()
+        page.mouse.move(bar["x"] + 0.7 * bar["width"], bar["y"] + bar["height"] / 2)
+        page.mouse.down()
+        page.mouse.move(bar["x"] + 0.25 * bar["width"], bar["y"] + bar["height"] / 2, steps=3)
+        page.mouse.up()
+        expect(page.locator(f"{PAD} .lx-led")).to_have_attribute("fill", "#ff0000")
+        assert show.beat == pytest.approx(50, abs=4)

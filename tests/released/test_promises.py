@@ -43,6 +43,8 @@ def test_the_record_of_a_release_has_not_been_edited(release):
 def takes_every_call(new, old):
     """Whether a function with the parameters `new` can be called in every way that one with `old` could."""
     by_place = [p for p in old if p.kind is not p.KEYWORD_ONLY and p.kind is not p.VAR_KEYWORD]
+    required = {p.name for p in old if p.default is p.empty}
+    new = [p.replace(default=p.empty) if p.name in required else p for p in new]  # It may have gained a default.
     added = [p for p in new if p not in old]
     return (
         new[: len(by_place)] == by_place and all(p in new for p in old) and all(p.default is not p.empty for p in added)

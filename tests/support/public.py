@@ -9,6 +9,7 @@ from lcxl_anim.audio.reading import Audio
 from lcxl_anim.cli import app
 from lcxl_anim.clock import ClockFollower
 from lcxl_anim.devices.catalog import MODELS
+from lcxl_anim.export.take.take import Take
 from lcxl_anim.runtime.failure import Failure
 
 from .files import custom_mode
@@ -29,6 +30,7 @@ def owners():
             "event": lcxl_anim.Event("press", "pad"),
             "recording": lcxl_anim.render(lambda f: None),
             "snapshot": show.snapshot(),
+            "take": Take,
             "rhythm": lcxl_anim.steps("x"),
             "mode": mode,
             "control": mode.controls["knob1"],

@@ -188,10 +188,17 @@ class Xl3Driver(Driver):
         self.screen.offer(screen, when, self.is_blacked_out)
 
     def announce(self, control: ControlId, name: str, value: str) -> None:
-        for element in self._elements.values():
-            if element.kind != "button" and (element.row, element.col) == control:
-                self._announcement = element.number, name, value
-                return
+        for cc in self._find_ccs(control):
+            self._announcement = cc, name, value
+
+    def suppress_pop_up(self, control: ControlId) -> None:
+        if not self.is_paused:
+            self.queued += map(BackgroundCommand, self.screen.suppress_pop_ups(*self._find_ccs(control)))
+
+    def _find_ccs(self, control: ControlId) -> list[int]:
+        """Return the CC number of a knob or a fader, or nothing if this model does not have it."""
+        movable = (element for element in self._elements.values() if element.kind != "button")
+        return [element.number for element in movable if (element.row, element.col) == control]
 
     def take_screen_messages(self, now: float) -> list[bytes]:
         if self.is_paused or self.is_closing:

@@ -217,7 +217,7 @@ class Params:
         position = self._controls.get_position(control) if control else 0.5
         param = Param(name, declaration, control, position)
         if declaration.default is not None:
-            param.set_value(declaration.default)
+            param.set_value(declaration.fit(declaration.default, declaration.default))
         elif declaration.labels:
             param.set_value(declaration.labels[0])
         # A saved value stands until the default is edited.
@@ -264,12 +264,12 @@ class Params:
         value = param.get_value(before)
         param.base_declaration = declaration
         if declaration.default not in (None, before.default):
-            param.set_value(declaration.default)
+            param.set_value(declaration.fit(declaration.default, declaration.default))
         elif declaration.labels and before.labels:
             fallback = declaration.labels[0] if declaration.default is None else declaration.default
             param.set_value(declaration.fit(value, fallback))
-        elif declaration.has_range_of(before):
-            param.set_value(value)
+        elif declaration.has_limits_of(before):
+            param.set_value(declaration.fit(value, value))
         else:
             param.set_position(param.position)
         if named_control:

@@ -32,13 +32,13 @@ class ParamValues(Mapping[str, Any]):
         self._params.set_value(param, param.latest_declaration.check_value(name, value))
 
     def __iter__(self) -> Iterator[str]:
-        return iter(list(self._params.by_name))
+        return iter([name for name, param in list(self._params.by_name.items()) if not param.is_released])
 
     def __len__(self) -> int:
-        return len(self._params.by_name)
+        return len(list(iter(self)))
 
     def __contains__(self, name: object) -> bool:
-        return name in self._params.by_name
+        return any(name == known for known in self)
 
     def __repr__(self) -> str:
         return repr(dict(self))

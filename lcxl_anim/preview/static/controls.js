@@ -72,11 +72,44 @@ function addSourceRow(parent) {
     const hasAudio = state.audioLevel !== null;
     const texts = [];
     if (state.clockStatus) texts.push(state.clockStatus);
+    if (state.isRecording) texts.push("🔴 Recording");
     if (hasAudio) texts.push("Sound");
     row.hidden = texts.length === 0;
     setText(label, texts.join(" · "));
     meter.hidden = !hasAudio;
     meter.value = state.audioLevel ?? 0;
+  };
+}
+
+function formatTime(seconds) {
+  return `${Math.floor(seconds / 60)}:${String(Math.floor(seconds % 60)).padStart(2, "0")}`;
+}
+
+// Add the bar that shows the position in the audio file. It can be dragged, and has a button for each cue.
+function addSongBar(parent, sendControl) {
+  const row = addNode(parent, "div", { class: "lx-song" });
+  const marks = addNode(row, "div", { class: "lx-cues" });
+  const slider = addNode(row, "input", { type: "range", min: 0, step: 0.1, "aria-label": "position" });
+  const caption = addNode(row, "div", { class: "lx-song-caption" });
+  const time = addNode(caption, "span");
+  const cueName = addNode(caption, "span");
+  slider.addEventListener("change", () => sendControl("seek", slider.valueAsNumber));
+  const updateMarks = makeKeyedList(marks, ([seconds, name, length]) => {
+    const title = `${name}, ${formatTime(seconds)}`;
+    const mark = addButton(marks, "", () => sendControl("seek", seconds), { title, "aria-label": title });
+    mark.style.left = `${(100 * seconds) / length}%`;
+  });
+  return ({ song }) => {
+    row.hidden = !song?.length;
+    if (row.hidden) return;
+    slider.max = Math.max(song.length - 0.1, 0); // The very end cannot be gone to.
+    const isBeingDragged = slider.matches(":active");
+    if (!isBeingDragged) slider.value = song.seconds;
+    const seconds = isBeingDragged ? slider.valueAsNumber : Math.min(song.seconds, song.length);
+    const cues = song.cues.filter(([start]) => start < song.length);
+    updateMarks(cues.map((cue) => [...cue, song.length]));
+    setText(time, `${formatTime(seconds)} / ${formatTime(song.length)}`);
+    setText(cueName, cues.findLast(([start]) => start <= seconds)?.[1] ?? "");
   };
 }
 

@@ -37,6 +37,7 @@ function mountPanel(parent, send, timeoutText) {
   const controlUpdaters = [
     addTimeRow(sidebar, sendControl),
     addSourceRow(sidebar),
+    addSongBar(sidebar, sendControl),
     addTransportButtons(sidebar, sendControl),
     addBrightnessSlider(sidebar, sendControl),
     addSceneButtons(sidebar, sendControl),

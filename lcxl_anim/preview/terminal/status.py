@@ -5,9 +5,9 @@ import textwrap
 
 from ...devices.controls import describe_control
 from ...frame.params.params import Param
-from ...util.wording import make_printable
+from ...util.wording import format_time, make_printable
 from ..keys import KEY_HELP
-from ..view import PreviewState, SceneMenu
+from ..view import PreviewState, SceneMenu, SongView
 
 Span = tuple[str, str]  # A text and its Rich style.
 Line = list[Span]
@@ -15,6 +15,7 @@ Line = list[Span]
 MAX_ERROR_LINES = 3  # The most lines that an error is wrapped onto, not counting its hint.
 METER_WIDTH = 8  # Characters in the audio meter.
 MAX_BEAT_DOTS = 16
+SONG_TEXT_WIDTH = 46  # The characters that the song's line needs beside its bar.
 LIST_MARGIN = 14  # The list of layers and parameters scrolls when the selected one ends within this of the full width.
 PLAYING_STYLE = "bold green"
 QUEUED_STYLE = "bold yellow"
@@ -32,6 +33,7 @@ def make_status_lines(state: PreviewState, selected: int, width: int) -> list[Li
         *help_lines,
         _make_list_line(state, selected, width),
         *scene_lines,
+        *([_make_song_line(state.song, width)] if state.song else []),
         _make_transport_line(state) + details,
         *_make_message_lines(state, width),
     ]
@@ -40,6 +42,8 @@ def make_status_lines(state: PreviewState, selected: int, width: int) -> list[Li
 def make_prompt_lines(state: PreviewState, hide_key: str) -> list[Line]:
     """Return the status under a prompt. Errors and notices are printed above the prompt, so they are left out here."""
     scenes = [span for menu in state.scene_menus for span in (("  ", ""), *_describe_choice(menu))]
+    if state.song:
+        scenes.insert(0, (f"  {format_time(state.song.seconds)} {_make_one_line(state.song.cue_name)}".rstrip(), ""))
     return [[*_make_transport_line(state), *scenes, (f"  {hide_key.upper()} hides this", "dim")]]
 
 
@@ -58,6 +62,24 @@ def _make_scene_line(menus: list[SceneMenu], width: int) -> Line:
     if _get_width(line) <= width:
         return line
     return [span for menu in menus for span in (*_describe_choice(menu), ("  ", ""))]
+
+
+def _make_song_line(song: SongView, width: int) -> Line:
+    """Return the time of the song, with a bar that has a mark for each cue."""
+    end = song.length or max(song.cues[-1][0] * 1.1, 1)
+    bar_width = max(width - SONG_TEXT_WIDTH, 1)
+    cue_cols = {int(seconds / end * bar_width) for seconds, _ in song.cues}
+    played_width = min(int(song.seconds / end * bar_width) + 1, bar_width)
+    played = "".join("┿" if col in cue_cols else "━" for col in range(played_width))
+    rest = "".join("┼" if col in cue_cols else "─" for col in range(played_width, bar_width))
+    return [
+        (f"{format_time(song.seconds):>7} ", "bold"),
+        (played, "cyan"),
+        (f"{rest} {format_time(song.length) if song.length else ''}  ", "dim"),
+        (",.", "bold"),
+        (" skip  ", "dim"),
+        *([("<>", "bold"), (" cue  ", "dim"), (_make_one_line(song.cue_name), PLAYING_STYLE)] if song.cues else []),
+    ]
 
 
 def _describe_choice(menu: SceneMenu) -> list[Span]:
@@ -106,6 +128,8 @@ def _make_transport_line(state: PreviewState) -> Line:
         ("  ", ""),
         (" BLACKOUT ", "bold white on red") if state.blackout else (f"☼ {state.brightness:.0%}", ""),
     ]
+    if state.is_recording:
+        line.append(("  ● REC", "bold red"))
     if state.audio_level is not None:
         line += _make_meter(state.audio_level)
     if state.clock_status:

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from lcxl_anim import Show, saw, sine
+from lcxl_anim import Show, render, saw, sine
 
 
 def with_params(*names):
@@ -51,3 +51,59 @@ def test_a_stopped_layer_frees_its_knobs_unless_they_are_remembered(world, tmp_p
     world.run(0.1)
     old, new = ((0, 0), (0, 2)) if remembers else ((0, 2), (0, 0))
     assert get_knobs(show) == {"old": old, "shared": (0, 1), "new": new} and show.params["old"] == 0.25
+
+
+@pytest.mark.parametrize(
+    ("options", "values", "text"),
+    [
+        ({"low": 1, "high": 8, "step": 1}, [1, 3, 8], "8"),
+        ({"low": 0, "high": 1, "step": 0.3}, [0, 0.3, 0.9], "0.9"),
+        ({"low": 4, "high": 0, "step": 2, "default": 3.9}, [4, 4, 0], "0"),
+        ({"low": 1, "high": 10_000, "log": True}, [1, 10, 10_000], "10000"),
+    ],
+)
+def test_steps_and_logarithmic_scales(world, options, values, text):
+    seen = []
+    show = Show(virtual=True)
+    show.play(lambda f: seen.append(f.param("size", **options)))
+    for position, value in zip([0, 0.25, 1], values, strict=True):
+        world.run(0.05)
+        show._engine.params.set_position("size", position)
+        world.run(0.05)
+        assert seen[-1] == pytest.approx(value) and isinstance(seen[-1], int) == (options.get("step") in (1, 2))
+    assert show._engine.params.by_name["size"].text == text
+
+
+def test_adding_log_keeps_the_value_and_moves_the_knob(world):
+    show = Show(virtual=True)
+    show.play(lambda f: f.leds.fill(f.param("hz", 1, 100, 10)))
+    world.run(0.1)
+    show.play(lambda f: f.leds.fill(f.param("hz", 1, 100, 10, log=True)), quantize=0)
+    world.run(0.1)
+    assert (show.params["hz"], show._engine.controls.knobs[0, 0]) == pytest.approx((10, 0.5))
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"log": True}, "above 0"),
+        ({"step": 0}, "above 0"),
+        ({"step": 2}, "from 0 to 1"),
+        ({"choices": [1], "step": 1}, "not both"),
+    ],
+)
+def test_a_bad_step_or_scale_is_refused(options, words):
+    with pytest.raises(ValueError, match=words):
+        render(lambda f: f.param("size", **options))
+
+
+@pytest.mark.parametrize("popup", [True, False])
+def test_popup_false_leaves_the_screen_alone(world, popup):
+    gear = world.plug("lcxl3")
+    Show().play(lambda f: f.leds.fill(f.param("glow", popup=popup)))
+    world.run(1)
+    gear.sent()
+    gear.operate(100, "knob", 0, 0)
+    world.run(0.3)
+    sent = " ".join(gear.sent())
+    assert (b"glow".hex(" ").upper() in sent) == popup and "04 0D 04 F7" in sent  # The knob's own pop-up is off.
