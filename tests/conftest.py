@@ -4,6 +4,7 @@ import importlib
 import os
 import shutil
 import sys
+from contextlib import closing
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -12,6 +13,7 @@ from lcxl_anim.cli import main
 from lcxl_anim.runtime import process
 from lcxl_anim.util import extras
 from tests.support.helpers import require
+from tests.support.receiver import Receiver
 from tests.support.world import World
 
 settings.register_profile(
@@ -86,3 +88,10 @@ def page():
         browser = playwright.chromium.launch(executable_path=path, args=[offline, "--no-proxy-server"])
         yield browser.new_page(viewport={"width": 1300, "height": 1100})
         browser.close()
+
+
+@pytest.fixture
+def receiver(world):
+    """Yield a socket that stands in for a strip's receiver."""
+    with closing(Receiver(world)) as receiver:
+        yield receiver

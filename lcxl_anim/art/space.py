@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +12,9 @@ from numpy.typing import ArrayLike
 from ..util import validate
 from .arrays import Doubles, Floats, make_read_only
 from .canvas import get_size
+
+# Multiplying by a matrix is the quickest way to blur, but the matrix grows with the square of a side.
+MAX_MATRIX_SIDE = 256
 
 
 def places(canvas: Floats) -> tuple[Doubles, Doubles]:
@@ -77,7 +82,10 @@ def blur(picture: Floats, pixels: float = 1) -> Floats:
     rows, cols = get_size(picture)
     pixels = round(validate.number("blur's pixels", pixels, 0), 2)
     planes = np.moveaxis(picture, (0, 1), (-2, -1))
-    blurred = _get_blur_matrix(rows, pixels) @ planes @ _get_blur_matrix(cols, pixels)
+    if max(rows, cols) <= MAX_MATRIX_SIDE:
+        blurred = _get_blur_matrix(rows, pixels) @ planes @ _get_blur_matrix(cols, pixels)
+    else:
+        blurred = _blur_long_rows(_blur_long_rows(planes, pixels).swapaxes(-1, -2), pixels).swapaxes(-1, -2)
     return np.moveaxis(blurred, (-2, -1), (0, 1))
 
 
@@ -139,7 +147,32 @@ def _sample_bilinear(picture: Floats, source_x: Doubles, source_y: Doubles) -> F
 @lru_cache(maxsize=32)
 def _get_blur_matrix(size: int, pixels: float) -> Floats:
     """Return the Gaussian weights that say how much each pixel of a row or column gives to each other one."""
-    kernel = np.exp(-0.5 * (np.arange(-size, size + 1) / max(pixels, 1e-3)) ** 2)
     offsets = np.subtract.outer(range(size), range(size))
-    weights = kernel[size + offsets] / kernel.sum()
+    weights = _get_kernel(size, pixels)[size + offsets]
     return make_read_only(np.where(weights > 1e-6, weights, 0).astype(np.float32))
+
+
+def _blur_long_rows(planes: Floats, pixels: float) -> Floats:
+    size = planes.shape[-1]
+    length, spectrum = _get_blur_spectrum(size, pixels)
+    blurred = np.fft.irfft(np.fft.rfft(planes, length) * spectrum, length)[..., :size]
+    result: Floats = np.where(abs(blurred) > 1e-6, blurred, 0).astype(np.float32)
+    return result
+
+
+@lru_cache(maxsize=32)
+def _get_blur_spectrum(size: int, pixels: float) -> tuple[int, Any]:
+    """Return a length at which nothing wraps around, and the Fourier transform of the kernel at that length."""
+    reach = min(math.ceil(6 * pixels), size - 1)
+    length = (size + reach + 255) // 256 * 256 if reach else size  # Such lengths are quick to transform.
+    wrapped = np.zeros(length)
+    offsets = np.arange(-reach, reach + 1)
+    wrapped[offsets] = _get_kernel(size, pixels)[size + offsets]
+    return length, np.fft.rfft(wrapped)
+
+
+def _get_kernel(size: int, pixels: float) -> Doubles:
+    """Return the Gaussian weights for the offsets from `-size` to `size`."""
+    kernel = np.exp(-0.5 * (np.arange(-size, size + 1) / max(pixels, 1e-3)) ** 2)
+    weights: Doubles = kernel / kernel.sum()
+    return weights

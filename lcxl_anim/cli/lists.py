@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import closing
 
 from ..devices import catalog
+from ..devices.strip.model import PROTOCOLS
 from ..midi.ports import Ports
 from ..playback.source import find_bundled_sketches, read_summary
 from ..runtime.timing import Timer
@@ -28,6 +29,11 @@ def devices() -> None:
         port_names = _describe_units(catalog.number_units(units, model))
         rows.append([model.id, model.name, f"{model.surface.rows}x{model.surface.cols}", port_names or "-"])
     print_table(rows)
+    print(
+        "\nLED strips, matrices and lamps have ids like these:",
+        *(each.example for each in PROTOCOLS.values()),
+        sep="\n  ",
+    )
     print()
     if not units:
         print("No controller found. Shows will run on an emulator.")

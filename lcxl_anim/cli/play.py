@@ -1,13 +1,15 @@
 """The `run` and `live` commands, which play a show."""
 
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from enum import StrEnum
 from typing import Annotated, Any
 
 from typer import Option
 
 from ..runtime.keyboard import ignore_stray_keys
-from ..show import Show
+from ..show import Show, get_engine
 from ..util import validate
 from .flags import LayoutFlag, PaletteFlag, RecordFlag, SketchArgument, StartFlag, make_source, with_show_flags
 from .signals import exit_on_signals
@@ -22,7 +24,7 @@ class Preview(StrEnum):
 @with_show_flags
 def run(
     sketch: SketchArgument,
-    seconds: Annotated[float | None, Option(metavar="N", help="Stop after this long.")] = None,
+    seconds: Annotated[str | None, Option(metavar="N", help="Stop after this long.")] = None,
     preview: Annotated[Preview, Option(help="Where to show the controller.")] = Preview.terminal,
     layout: LayoutFlag = None,
     palette: PaletteFlag = None,
@@ -31,20 +33,20 @@ def run(
     **settings: Any,
 ) -> None:
     """Play a sketch, and reload it on the beat after each save."""
-    validate.number("--seconds", seconds or 0, 0)
+    duration = None if seconds is None else _parse_duration(seconds)
     source = make_source(sketch, layout, palette)
     source.load()  # Report a broken sketch before the controller is touched.
     with exit_on_signals(), ignore_stray_keys(), Show(**settings) as show:
-        show.play(source)
-        _start_and_record(show, start, record)
+        with _starting(show, start, record):
+            show.play(source)
         if preview is Preview.browser:
             print(f"The panel is at {show.preview()}", flush=True)
         if preview is Preview.terminal and sys.stdout.isatty():
             from .terminal import show_in_terminal
 
-            show_in_terminal(show, seconds)
+            show_in_terminal(show, duration)
         else:
-            show.wait(seconds)
+            show.wait(duration)
 
 
 @with_show_flags
@@ -60,7 +62,8 @@ def live(
     from .shell import start_shell
 
     with ignore_stray_keys(), Show(**settings) as show:
-        _start_and_record(show, start, record)
+        with _starting(show, start, record):
+            pass  # Nothing plays until the user says so.
         panel_url = None
         if preview is Preview.browser:
             panel_url = show.preview(open=True)
@@ -69,8 +72,25 @@ def live(
         start_shell(show, panel_url, has_lights=preview in (None, Preview.terminal))
 
 
-def _start_and_record(show: Show, start: str | None, record: str | None) -> None:
-    if start is not None:
-        show.transport.seek(seconds=validate.song_time("--start", start))
+@contextmanager
+def _starting(show: Show, start: str | None, record: str | None) -> Iterator[None]:
+    """Go to the start and begin to record, after the block. The song waits meanwhile, so that none of it is missed."""
+    settings = get_engine(show).settings
+    may_wait = (start, record) != (None, None) and not settings.clock and settings.sync != "link"
+    if may_wait:
+        show.transport.stop()
+    if may_wait or start is not None:
+        show.transport.seek(seconds=validate.song_time("--start", start or 0))
+    yield
     if record is not None:
         show.record(record)
+    if may_wait:
+        show.transport.resume()
+
+
+def _parse_duration(text: str) -> float:
+    try:
+        seconds = float(text)
+    except ValueError:
+        return validate.song_time("--seconds", text)
+    return validate.number("--seconds", seconds, 0)

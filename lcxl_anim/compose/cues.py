@@ -107,6 +107,8 @@ def _get_beat_at(seconds: float, context: FrameContext) -> float:
 
 def _parse_cue(time: object, section: Any, transition: str) -> Cue:
     seconds = validate.song_time("a cue's time", time)
-    if isinstance(section, tuple | list) and len(section) == 2:
+    if isinstance(section, tuple | list):
+        if len(section) != 2 or not isinstance(section[1], str):
+            raise ValueError("a cue is a sketch, or (sketch, transition); to play several at once, put them in a stack")
         section, transition = section
     return Cue(seconds, time, check_sketch(section), validate.choice("transition", transition, TRANSITIONS))

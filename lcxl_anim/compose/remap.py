@@ -32,11 +32,20 @@ def _find_source(x: Any, y: Any, warp: Warp) -> tuple[Any, Any]:
 def get_led_sources(surface: Surface, warp: Warp) -> NDArray[np.intp]:
     """Return, for each LED, the index of the LED nearest to its source. A grid cell's source is always in the grid."""
     x, y = _find_source(surface.x - 0.5, surface.y - 0.5, warp)
-    distances = np.hypot(x[:, None] + 0.5 - surface.x, y[:, None] + 0.5 - surface.y)
+    x += 0.5
+    y += 0.5
     cells = surface.rows * surface.cols
-    distances[:cells, cells:] = np.inf
-    sources: NDArray[np.intp] = distances.argmin(axis=1)
-    return sources
+    grid_sources = _find_nearest_cell(y[:cells], surface.rows) * surface.cols + _find_nearest_cell(
+        x[:cells], surface.cols
+    )
+    side_distances = np.hypot(x[cells:, None] - surface.x, y[cells:, None] - surface.y)
+    return np.append(grid_sources, side_distances.argmin(axis=1))
+
+
+def _find_nearest_cell(positions: Any, count: int) -> NDArray[np.intp]:
+    """Return the row or column for each position in 0..1. One that lies on a border goes to the earlier cell."""
+    indices: NDArray[np.intp] = np.clip(np.ceil(positions * count - 1e-9) - 1, 0, count - 1).astype(np.intp)
+    return indices
 
 
 @lru_cache(maxsize=8)

@@ -8,10 +8,13 @@ from functools import cached_property, lru_cache
 from itertools import count
 from typing import Any
 
+import numpy as np
+
 from ..art.arrays import Picture, make_read_only
 from ..clock.beats import JUST_BEFORE
+from ..devices.controls import Cell
 from ..devices.events import Event
-from ..devices.surface import Surface
+from ..devices.surface import PAD_COLS, Surface
 from ..frame.context import FrameContext
 from ..frame.frame import Sketch
 from ..frame.triggers import ANY_PAD, Trigger, check_trigger, get_aliases, get_trigger
@@ -96,9 +99,9 @@ class Scenes(Overlay):
 
     def draw(self, runner: PartRunner) -> bool:
         f = runner.frame
-        triggers = self._triggers or _find_free_pads(len(self.children), f.cols, runner.context.taken)
+        triggers = self._triggers or _find_free_pads(len(self.children), runner.surface, runner.context.taken)
         leds = _find_trigger_leds(triggers, runner.surface)
-        if not self._triggers and len(leds) < len(triggers):
+        if not self._triggers and len(leds) < len(triggers) and runner.surface.has_controls:
             runner.advise(f"the {f.model} has too few pads for all {len(triggers)} of them")
         runner.name_pads(triggers)
         selector = runner.share(SceneSelector)
@@ -181,17 +184,25 @@ def find_scene_names(sketch: Sketch) -> list[str]:
 
 
 @lru_cache(maxsize=64)
-def _find_free_pads(pad_count: int, cols: int, taken: frozenset[Trigger]) -> tuple[Trigger, ...]:
+def _find_free_pads(pad_count: int, surface: Surface, taken: frozenset[Trigger]) -> tuple[Trigger, ...]:
     """Return a run of free pads, counted along the bottom row and then along the rows above.
 
-    Scenes inside other scenes come after the pads that those have `taken`, with a gap of one pad.
+    Scenes inside other scenes come after the pads that those have `taken`, with a gap of one pad. Cells that are
+    only lights are passed over. A device that has nothing else counts as a controller would, so that the two agree.
     """
+    is_control = surface.is_control if surface.has_controls else np.ones((1, PAD_COLS), bool)
+    rows, cols = is_control.shape
+    pads = [(-1 - row, col) for row, col in np.argwhere(is_control[::-1]).tolist()]
 
-    def get_pad(number: int) -> Trigger:
-        return -1 - number // cols, number % cols
+    def get_pad(number: int) -> Cell:
+        if number < len(pads):
+            return pads[number]
+        row, col = divmod(number - len(pads), cols)  # It is above the grid, where a larger model may have a pad.
+        return -1 - rows - row, col
 
     def can_start_at(first: int) -> bool:
-        gap = 1 if first % cols else 0  # No gap is needed at the start of a row.
+        is_start_of_row = first == 0 or get_pad(first - 1)[0] != get_pad(first)[0]
+        gap = 0 if is_start_of_row else 1
         return taken.isdisjoint(map(get_pad, range(first - gap, first + pad_count)))
 
     first = next(filter(can_start_at, count()))
@@ -202,7 +213,7 @@ def _find_free_pads(pad_count: int, cols: int, taken: frozenset[Trigger]) -> tup
 def _find_trigger_leds(triggers: tuple[Trigger, ...], surface: Surface) -> list[tuple[int, int]]:
     """Return the trigger's index and the LED's index, for each trigger that has an LED on this surface."""
     leds: dict[Trigger, int] = dict(surface.names.items())
-    for led in range(surface.rows * surface.cols):
+    for led in np.flatnonzero(surface.is_control).tolist():
         cell = divmod(led, surface.cols)
         leds |= dict.fromkeys(get_aliases(cell, surface), led)
     return [(index, leds[trigger]) for index, trigger in enumerate(triggers) if trigger in leds]

@@ -16,7 +16,7 @@ import numpy as np
 from ..art.arrays import Picture, make_read_only
 from ..devices.controls import Cell
 from ..devices.events import Event
-from ..devices.surface import MAX_GRID_SIDE, Surface
+from ..devices.surface import MAX_GRID_CELLS, Surface
 from ..frame.context import FrameContext
 from ..frame.frame import Frame, Sketch, get_owner
 from ..frame.triggers import Pad, PadMove
@@ -28,8 +28,6 @@ from .stack import Blended, find_layer
 
 T = TypeVar("T")
 Span = int | tuple[int | None, int | None] | slice | range | None
-
-_get_plain_surface = lru_cache(Surface.plain)
 
 
 @remember_call
@@ -204,7 +202,7 @@ class RegionTransform(Transform):
         cols = range(f.cols)[self._area[1]]
         if not rows or not cols:
             return True  # This model is too small to have the region.
-        surface = _get_plain_surface(len(rows), len(cols))
+        surface = _get_region_surface(runner.surface, rows, cols)
         context = _move_pads(runner.context, runner.surface, partial(_move_pad_into_region, self._area))
         picture = runner.run_inside(self.sketch, context._replace(held=f.held[self._area]), surface)
         if picture is None:
@@ -212,6 +210,11 @@ class RegionTransform(Transform):
         f.grid[self._area] = picture.leds.reshape(surface.rows, surface.cols, 3)
         runner.put(Picture(f.leds, picture.screen))
         return True
+
+
+@lru_cache
+def _get_region_surface(surface: Surface, rows: range, cols: range) -> Surface:
+    return Surface.plain(surface.is_control[np.ix_(rows, cols)])
 
 
 def _warp_pad(warp: Warp, cell: Cell, surface: Surface) -> Pad:
@@ -226,7 +229,7 @@ def _move_pad_into_region(area: tuple[slice, slice], cell: Cell, surface: Surfac
     cols = range(surface.cols)[area[1]]
     row, col = cell
     if row in rows and col in cols:
-        return (rows.index(row), cols.index(col)), _get_plain_surface(len(rows), len(cols))
+        return (rows.index(row), cols.index(col)), _get_region_surface(surface, rows, cols)
     return None
 
 
@@ -271,9 +274,9 @@ def _parse_span(what: str, span: Span) -> slice:
     if isinstance(span, tuple | list) and len(span) == 2:
         start, stop = span
         return slice(_parse_span_end(what, start), _parse_span_end(what, stop))
-    index = validate.integer(f"{what}, unless it is (start, stop) or a slice,", span, -MAX_GRID_SIDE, MAX_GRID_SIDE)
+    index = validate.integer(f"{what}, unless it is (start, stop) or a slice,", span, -MAX_GRID_CELLS, MAX_GRID_CELLS)
     return slice(index, None if index == -1 else index + 1)
 
 
 def _parse_span_end(what: str, end: int | None) -> int | None:
-    return None if end is None else validate.integer(f"each end of {what}", end, -MAX_GRID_SIDE, MAX_GRID_SIDE)
+    return None if end is None else validate.integer(f"each end of {what}", end, -MAX_GRID_CELLS, MAX_GRID_CELLS)

@@ -1,19 +1,17 @@
 """The transitions from one section or scene to the next."""
 
+from functools import lru_cache
 from typing import Any, Literal
 
 import numpy as np
 
-from ..art.arrays import SCREEN_SHAPE, Picture
+from ..art.arrays import SCREEN_SHAPE, Floats, Picture
 from ..frame.frame import Frame
 from .blend import interpolate
 
 Transition = Literal["cut", "crossfade", "wipe", "dissolve"]
 TRANSITIONS = ("cut", "crossfade", "wipe", "dissolve")
 _SCREEN_X = ((np.arange(SCREEN_SHAPE[1]) + 0.5) / SCREEN_SHAPE[1]).astype(np.float32)
-# The progress at which each pixel dissolves. The fractional parts of n squared times the golden ratio give an order
-# that is fixed and evenly scattered.
-_DISSOLVE_THRESHOLDS = (np.arange(1, np.prod(SCREEN_SHAPE) + 1) ** 2 * 0.618033988749895 % 1).astype(np.float32)
 
 
 def apply_transition(f: Frame, old: Picture | None, new: Picture | None, kind: str, progress: float) -> Picture | None:
@@ -33,5 +31,15 @@ def _get_shares(f: Frame, kind: str, progress: float) -> tuple[Any, Any]:
     if kind == "wipe":
         return np.clip(f.x, 0, 0.999)[:, None] < progress, progress > _SCREEN_X
     if kind == "dissolve":
-        return _DISSOLVE_THRESHOLDS[: len(f.x), None] < progress, _DISSOLVE_THRESHOLDS.reshape(SCREEN_SHAPE) < progress
+        return _get_thresholds((len(f.x), 1)) < progress, _get_thresholds(SCREEN_SHAPE) < progress
     return progress, progress
+
+
+@lru_cache
+def _get_thresholds(shape: tuple[int, int]) -> Floats:
+    """Return the progress at which each pixel dissolves.
+
+    The fractional parts of n squared times the golden ratio give an order that is fixed and evenly scattered.
+    """
+    numbers = np.arange(1, shape[0] * shape[1] + 1).reshape(shape)
+    return (numbers**2 * 0.618033988749895 % 1).astype(np.float32)

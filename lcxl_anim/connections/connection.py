@@ -1,10 +1,11 @@
-"""The connection to one controller, or to its emulator when no hardware is plugged in."""
+"""The connection to one device, or to its emulator when no hardware is plugged in."""
 
 import math
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Protocol
 
 from ..art.arrays import Picture
 from ..clock.beats import FrameTime
@@ -17,7 +18,7 @@ from ..devices.surface import Element
 from ..midi.handles import MIN_TIMED_SIZE
 from ..runtime.timing import Timer
 from .heartbeat import PING_TIMEOUT, Heartbeat
-from .opening import MAX_REQUEST_TRIES, ControllerPorts
+from .opening import MAX_REQUEST_TRIES
 from .outbox import Outbox
 from .pacer import Pacer
 
@@ -30,6 +31,37 @@ REPLY_TIMEOUT = 1.0  # The seconds to wait for the reply to a request, over all 
 FLUSH_TIMEOUT = 3.0
 MAX_FLUSH_ROUNDS = 5  # A healthy device with many commands queued is given `FLUSH_TIMEOUT` this many times.
 LAST_REPLY_TIMEOUT = 0.4  # The seconds to wait for the reply to the last bitmap.
+
+
+class _Input(Protocol):
+    def read(self) -> list[tuple[bytes, float]]: ...
+
+
+class _Output(Protocol):
+    @property
+    def seconds_per_byte(self) -> float: ...
+
+    def send(self, messages: list[bytes]) -> None: ...
+
+
+class Hardware(Protocol):
+    """The way to a real device: a controller's `ControllerPorts`, or a strip's `UdpLink`."""
+
+    @property
+    def input(self) -> _Input: ...
+
+    @property
+    def output(self) -> _Output: ...
+
+    @property
+    def is_reachable(self) -> bool: ...
+
+    @property
+    def is_broken(self) -> bool: ...
+
+    def mark_broken(self) -> None: ...
+
+    def close(self) -> None: ...
 
 
 class Connection:
@@ -56,7 +88,7 @@ class Connection:
         self.outbox = Outbox(self.driver, Heartbeat(self.driver, timer.now()), self._write, self._get_delay_for_size)
         self.pacer = Pacer(self.driver, self.outbox)
         self.device = family.device(self)
-        self.hardware: ControllerPorts | None = None
+        self.hardware: Hardware | None = None
         # Each event is kept with its time, and with whether it came from the panel.
         self.events: deque[tuple[Event, float, bool]] = deque(maxlen=4096)
         self.on_event: Callable[[Event], None] | None = None  # Called at once, on whichever thread has read the event.
@@ -67,7 +99,7 @@ class Connection:
 
     @property
     def connected(self) -> bool:
-        return self.hardware is not None and not self.is_silent
+        return self.hardware is not None and self.hardware.is_reachable and not self.is_silent
 
     @property
     def is_silent(self) -> bool:
@@ -78,7 +110,7 @@ class Connection:
     def is_stalled(self) -> bool:
         return self.outbox.heartbeat.is_overdue or self.is_silent
 
-    def attach(self, hardware: ControllerPorts | None, is_awake: bool = True) -> None:
+    def attach(self, hardware: Hardware | None, is_awake: bool = True) -> None:
         """Change to other hardware, or to none, and set it up from scratch. It `is_awake` if it has just answered."""
         with self.lock:
             old_hardware = self.hardware
@@ -96,7 +128,7 @@ class Connection:
         if old_hardware:
             old_hardware.close()
 
-    def reopen(self, open_ports: Callable[[], ControllerPorts]) -> None:
+    def reopen(self, open_ports: Callable[[], Hardware]) -> None:
         """Reopen the same device's ports, and set it up again, as it may have been unplugged meanwhile."""
         if self.hardware:
             self._close_after_reply(self.hardware)
@@ -227,7 +259,7 @@ class Connection:
         self._controls.set_position(knob, position)
         self._controls.on_turn(knob, position)
 
-    def _close_after_reply(self, hardware: ControllerPorts) -> None:
+    def _close_after_reply(self, hardware: Hardware) -> None:
         """Close ports that can no longer be trusted.
 
         On Windows, python-rtmidi deadlocks if a SysEx arrives while an input closes. So send nothing more, and first

@@ -14,6 +14,7 @@ from .connection import Connection
 from .opening import PortPair, find_named_pair, get_claims, guess_model, identify_model, open_controller
 
 RETRY_INTERVAL = 1.0  # The seconds before a port that was busy is tried again.
+NO_CONTROLLER = f"No controller found: emulating a {catalog.DEFAULT_MODEL.name}."
 Candidate = tuple[Model | None, PortPair]  # The model that some ports probably belong to, and those ports.
 
 
@@ -56,6 +57,15 @@ class Connector:
         self._apis: dict[Model, str] = {}  # The API on which each model was found.
         self._retry_at: dict[tuple[int, PortPair], float] = {}  # When ports that failed for an index may be retried.
 
+    def connect_at_start(self) -> None:
+        """Connect the controllers that are plugged in, and tell the user which ones are emulated."""
+        self.reconnect(is_first_scan=True)
+        for device_index in self._list_waiting():
+            model = self._port_spec.models[device_index]
+            self._notices.say(f"No {model.name} found: emulating one." if model else NO_CONTROLLER)
+        if self._ports.unavailable_reason:
+            self._notices.say(f"No controller can be found, as {self._ports.unavailable_reason}.")
+
     def reconnect(self, is_first_scan: bool = False) -> None:
         """Disconnect the controllers that have gone, and connect those that have appeared.
 
@@ -76,15 +86,19 @@ class Connector:
         units = [unit for unit in catalog.find_units(inputs, outputs) if self._is_on_usual_api(unit)]
         for device_index, unit in self._assignment.apply_numbers(units).items():
             self._clear_the_way(device_index, (unit.input, unit.output))
-        for device_index in range(len(self._port_spec.models)):
-            if device_index not in self._connected:
-                candidates = self._find_candidates(device_index, units, is_first_scan)
-                self._connect_any(device_index, candidates, is_first_scan)
+        for device_index in self._list_waiting():
+            candidates = self._find_candidates(device_index, units, is_first_scan)
+            self._connect_any(device_index, candidates, is_first_scan)
 
     @property
     def claims(self) -> set[Claim]:
         """The ports that the connected controllers hold open."""
         return {claim for pair, _ in list(self._connected.values()) for claim in get_claims(pair)}
+
+    def _list_waiting(self) -> list[int]:
+        """Return the index of each controller that is not connected."""
+        indices = [index for index, model in enumerate(self._port_spec.models) if model is None or model.is_midi]
+        return [index for index in indices if index not in self._connected]
 
     def _check_health(self, device_index: int, pair: PortPair, connection: Connection) -> None:
         """Reopen a controller that is listed but does not work. A replug between two scans leaves its handles dead."""

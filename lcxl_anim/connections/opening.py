@@ -24,6 +24,10 @@ class ControllerPorts(NamedTuple):
     output: Output
 
     @property
+    def is_reachable(self) -> bool:
+        return True  # Ports that have gone are closed, and the heartbeat notices a controller that does not answer.
+
+    @property
     def is_broken(self) -> bool:
         return self.input.is_broken or self.output.is_broken
 

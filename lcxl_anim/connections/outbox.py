@@ -198,6 +198,8 @@ class Outbox:
         size = sum(map(len, messages))
         self.messages_sent += len(messages)
         self.bytes_sent += size
+        if not self._driver.model.is_midi:
+            return size
         # This is the most that they can take, as the last packet of each message may hold a single byte.
         packets = (size + 2 * len(messages)) / 3
         # A user who sets a higher rate may know that their device is faster.

@@ -39,9 +39,7 @@ class Pacer:
         self._driver = driver
         self._outbox = outbox
         self._drawn: list[_DrawnFrame] = []  # The frames whose LEDs have been neither sent nor skipped.
-        self._upcoming_screens: deque[tuple[FrameTime, Floats | None]] = (
-            deque()
-        )  # Every frame's screen, until it is due.
+        self._upcoming_screens: deque[tuple[FrameTime, Floats | None]] = deque()  # Each frame's, until it is due.
         self._next_frame_at = -math.inf  # When the device has room for the next frame.
         self._lead_set_at = -math.inf
         self._congested_until = -math.inf  # The due time of the latest frame that found the connection backed up.
@@ -62,10 +60,8 @@ class Pacer:
 
     def offer(self, when: FrameTime, picture: Picture, now: float) -> None:
         """Take a frame that has just been drawn."""
-        while (
-            self._upcoming_screens and self._upcoming_screens[-1][0].due >= when.due
-        ):  # Those were drawn before a jump.
-            self._upcoming_screens.pop()
+        while self._upcoming_screens and self._upcoming_screens[-1][0].due >= when.due:
+            self._upcoming_screens.pop()  # It was drawn before a jump.
         self._upcoming_screens.append((when, picture.screen))
         if self._drawn:
             fresh = [frame for frame in self._drawn if now - MAX_BEAT_LATENESS <= frame.when.due < when.due]
@@ -203,10 +199,11 @@ class Pacer:
     def _get_busy_times(self, old: Bytes, new: Bytes) -> tuple[float, float]:
         """Return the seconds for which a change of levels keeps the connection busy before it shows, and after."""
         rate = self._driver.rate
-        if rate == math.inf or old.tobytes() == new.tobytes():
+        max_fps = self._driver.model.max_fps
+        if min(rate, max_fps) == math.inf or old.tobytes() == new.tobytes():
             return 0, 0
         count = self._driver.count_messages(old, new)
         if count and self._driver.model.is_paced:
             lead = (count - 1) / rate + FILL_MARGIN if count > 1 else 0.0
             return lead, 1 / rate
-        return 0, count / rate
+        return 0, max(count / rate, 1 / max_fps)

@@ -10,6 +10,9 @@ from .identity import Identity
 from .model import Model
 from .redgreen import models as redgreen
 from .rgb import models as rgb
+from .strip import family as strips
+from .strip.model import PROTOCOLS, StripModel, is_strip_id, parse_strip_id
+from .surface import MAX_DEVICES
 from .xl3 import models as xl3
 
 FAMILIES = (xl3.FAMILY, *redgreen.FAMILIES, rgb.FAMILY)
@@ -42,10 +45,27 @@ class Unit(NamedTuple):
 
 
 def get_model(id: str) -> Model:
+    if is_strip_id(id):
+        return parse_strip_id(id)
     return MODELS[validate.choice("device", id, MODELS)]
 
 
+def get_numbered_model(id: str) -> tuple[Model, int | None]:
+    """Return the model of an id, and the number after its colon if it is like "launchpad-x:2"."""
+    if is_strip_id(id):
+        return get_model(id), None
+    model_id, colon, digits = id.partition(":")
+    if colon and model_id.lower() in PROTOCOLS:
+        raise ValueError(f"in {id!r}, the colon must be followed by //, as in {PROTOCOLS[model_id.lower()].example}")
+    model = get_model(model_id)
+    if colon and not (digits.isdecimal() and 1 <= int(digits) <= MAX_DEVICES):
+        raise ValueError(f"in {id!r}, the colon must be followed by a controller's number, as in {model_id}:2")
+    return model, int(digits) if colon else None
+
+
 def get_family(model: Model) -> Family:
+    if isinstance(model, StripModel):
+        return strips.FAMILIES[model.protocol]
     return next(family for family in FAMILIES if model in family.models)
 
 

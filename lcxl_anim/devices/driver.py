@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -110,6 +111,9 @@ class Driver(ABC):
         self.start()
 
     # Only some models need to override the following methods.
+
+    def join(self, others: Sequence["Driver"]) -> None:  # noqa: B027
+        """Take note of the drivers that send over the same network, and that come before this one in the show."""
 
     def handle_frame_due(self, when: FrameTime, screen: Floats | None) -> None:  # noqa: B027
         """Handle a frame that has fallen due. This is called even if there is no time to send its LEDs."""

@@ -9,7 +9,12 @@ from numpy.typing import NDArray
 from ..util import validate
 
 MAX_DEVICES = 32
-MAX_GRID_SIDE = 8 * MAX_DEVICES  # The most rows or columns that the grid of a wall can have.
+MAX_GRID_CELLS = 65_536  # The most cells that the grid of a wall can have, and so also the most rows or columns.
+PAD_COLS = 8  # Every controller has this many columns of pads.
+# Pixels are pictured this many millimetres apart, or closer if the whole would not fit in the size below.
+PIXEL_PITCH = 25
+MAX_PIXELS_SIZE = 480, 240
+MIN_PIXELS_SIDE = 12  # The pixels of a long strip are stretched to this, as they would be too thin to see.
 
 # The side buttons of every model, so that a sketch may name one that its controller lacks.
 SIDE_NAMES = frozenset(
@@ -67,16 +72,36 @@ class Surface:
         self.rows = len({element.row for element in grid})
         self.cols = len(grid) // self.rows
         self.has_screen = any(element.kind == "screen" for element in self.elements)
+        self.has_controls = any(element.kind != "lamp" for element in self.elements)
+        # This is false for a cell that is only a light, so that nothing on it can be pressed or turned.
+        self.is_control = np.array([element.kind != "lamp" for element in grid]).reshape(self.shape)
         col_centers = [element.box.x for element in grid[: self.cols]]
         row_centers = [element.box.y for element in grid[:: self.cols]]
         self.x = _to_grid_scale([element.box.x for element in self.leds], col_centers)
         self.y = _to_grid_scale([element.box.y for element in self.leds], row_centers)
 
     @classmethod
-    def plain(cls, rows: int, cols: int) -> Self:
-        """Return a surface that is only a grid of pads."""
-        boxes = {(row, col): Box(col + 0.5, row + 0.5, 1, 1) for row in range(rows) for col in range(cols)}
-        return cls(cols, rows, (Element("button", "pad", box, box, *cell) for cell, box in boxes.items()))
+    def plain(cls, is_control: NDArray[np.bool_], cell_width: float = 1, cell_height: float = 1) -> Self:
+        """Return a surface that is only a grid. It has a pad where `is_control` is true, and elsewhere a lamp."""
+        elements = []
+        for row, line in enumerate(is_control.tolist()):
+            for col, is_pad in enumerate(line):
+                box = Box((col + 0.5) * cell_width, (row + 0.5) * cell_height, cell_width, cell_height)
+                elements.append(Element("button" if is_pad else "lamp", "pad", box, box, row, col))
+        rows, cols = is_control.shape
+        return cls(cols * cell_width, rows * cell_height, elements)
+
+    @classmethod
+    def of_pixels(cls, rows: int, cols: int) -> Self:
+        """Return the surface of a strip or a matrix, in a size that looks right beside a controller."""
+        max_width, max_height = MAX_PIXELS_SIZE
+        pitch = min(PIXEL_PITCH, max_width / cols, max_height / rows)
+        cell_size = max(pitch, MIN_PIXELS_SIDE / cols), max(pitch, MIN_PIXELS_SIDE / rows)
+        return cls.plain(np.zeros((rows, cols), bool), *cell_size)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.rows, self.cols
 
     def index(self, led: str | tuple[int, int]) -> int:
         """Return the index in `leds` for a side LED's name, or for a grid cell's (row, col)."""

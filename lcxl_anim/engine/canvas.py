@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ..art.arrays import Doubles, Picture, make_read_only
 from ..devices.events import Event
-from ..devices.surface import Box, Element, Surface
+from ..devices.surface import MAX_GRID_CELLS, Box, Element, Surface
 from .device_slot import DeviceSlot
 
 
@@ -58,7 +58,8 @@ class Mirrored(Canvas):
         if event.name != "pad" or source.surface is self.surface:
             return event
         row = int(event.y * self.surface.rows)
-        return replace(event, row=row, y=(row + 0.5) / self.surface.rows)
+        col = int(event.x * self.surface.cols)
+        return replace(event, row=row, col=col, y=(row + 0.5) / self.surface.rows)
 
     def map_trigger(self, event: Event, source: DeviceSlot) -> tuple[Event, Surface]:
         return event, source.surface
@@ -80,7 +81,8 @@ class SideBySide(Canvas):
 class Wall(Canvas):
     """Several controllers that form one grid.
 
-    Each gets a tile as large as the largest grid. A smaller grid is at the bottom of its tile, nearest the hands.
+    Each gets a tile as tall as the tallest grid, and as wide as the widest in its column of the wall. A smaller grid is
+    at the bottom left of its tile, nearest the hands.
     """
 
     has_own_pads = False
@@ -88,27 +90,32 @@ class Wall(Canvas):
     def __init__(self, slots: Sequence[DeviceSlot], devices_per_row: int) -> None:
         devices_per_row = min(devices_per_row, len(slots))
         tile_rows = max(slot.surface.rows for slot in slots)
-        tile_cols = max(slot.surface.cols for slot in slots)
+        widths = [max(slot.surface.cols for slot in slots[col::devices_per_row]) for col in range(devices_per_row)]
         rows = tile_rows * math.ceil(len(slots) / devices_per_row)
-        cols = tile_cols * devices_per_row
+        cols = sum(widths)
+        if rows * cols > MAX_GRID_CELLS:
+            raise ValueError(f"that wall is {cols:,} x {rows:,} cells, and the limit is {MAX_GRID_CELLS:,} in all")
 
         self._corners: list[tuple[int, int]] = []  # The row and column of each controller's top left cell.
         self._led_indices: list[NDArray[np.intp]] = []  # Where each controller's LEDs are among the wall's.
-        elements = list(Surface.plain(rows, cols).elements)
+        # A gap counts as a pad if a controller would fill it, so that a missing one does not move the scenes' pads.
+        is_control = np.full((rows, cols), all(slot.surface.has_controls for slot in slots))
+        elements: list[Element] = []  # The side LEDs.
         for slot in slots:
             tile_row, tile_col = divmod(slot.device_index, devices_per_row)
             top = (tile_row + 1) * tile_rows - slot.surface.rows
-            left = tile_col * tile_cols
+            left = sum(widths[:tile_col])
             device_rows, device_cols = np.indices((slot.surface.rows, slot.surface.cols))
             grid_indices = (top + device_rows) * cols + left + device_cols
             side_leds = _place_side_leds(slot.surface, top, left)
-            side_indices = len(elements) + np.arange(len(side_leds))
+            is_control.put(grid_indices, slot.surface.is_control)
+            side_indices = rows * cols + len(elements) + np.arange(len(side_leds))
             elements += side_leds
             self._corners.append((top, left))
             self._led_indices.append(np.append(grid_indices, side_indices))
 
         self.slots = slots
-        self.surface = Surface(cols, rows, elements)
+        self.surface = Surface(cols, rows, [*Surface.plain(is_control).elements, *elements])
         self.x = self.surface.x
         self.none_held = _make_none_held(self.surface)
 

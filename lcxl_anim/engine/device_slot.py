@@ -1,5 +1,7 @@
 """Device slots: which model each of a show's controllers is, and how it is rotated."""
 
+import itertools
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
@@ -9,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..art.arrays import Floats, Picture
-from ..devices.catalog import DEFAULT_MODEL, get_model
+from ..devices.catalog import DEFAULT_MODEL, get_numbered_model
 from ..devices.events import Event
 from ..devices.model import Model
 from ..devices.surface import MAX_DEVICES, Box, Element, Surface
@@ -31,6 +33,8 @@ def parse_device_specs(device: object) -> tuple[DeviceSpec, ...]:
     ids = device if isinstance(device, list | tuple) else [device]
     validate.integer("the number of devices", len(ids), 1, MAX_DEVICES)
     specs = tuple(map(_parse_device_spec, ids))
+    for earlier, later in itertools.combinations([spec.model for spec in specs if spec.model], 2):
+        later.check_beside(earlier)
     numbered = [f"{spec.model.id}:{spec.number}" for spec in specs if spec.model and spec.number]
     for id in numbered:
         if numbered.count(id) > 1:
@@ -42,25 +46,21 @@ def _parse_device_spec(id: object) -> DeviceSpec:
     if id is None:
         return DeviceSpec(None)
     name, separator, angle = str(id).partition("@")
-    model_id, colon, digits = name.partition(":")
-    model = get_model(model_id)
-    if colon and not (digits.isdecimal() and 1 <= int(digits) <= MAX_DEVICES):
-        raise ValueError(f"in {id!r}, the colon must be followed by a controller's number, as in {model_id}:2")
-    number = int(digits) if colon else None
+    model, number = get_numbered_model(name)
     if not separator:
         return DeviceSpec(model, 0, number)
-    if model.surface.rows != model.surface.cols:
-        raise ValueError(f"only a Launchpad can be rotated, so write {name!r} and not {id!r}")
+    if model.surface.has_controls and model.surface.rows != model.surface.cols:
+        raise ValueError(f"of the controllers, only a Launchpad can be rotated, so write {name!r} and not {id!r}")
     if ":" in angle:
-        raise ValueError(f"in {id!r}, the number must come before the rotation, as in {model_id}:2@90")
+        raise ValueError(f"in {id!r}, the number must come before the rotation, as in {model.id}:2@90")
     if angle not in ANGLES:
-        raise ValueError(f"unknown angle in {id!r}: a Launchpad can be rotated by @90, @180 or @270, clockwise")
+        raise ValueError(f"unknown angle in {id!r}: a device can be rotated by @90, @180 or @270, clockwise")
     return DeviceSpec(model, ANGLES.index(angle), number)
 
 
 @dataclass(frozen=True, eq=False)
 class DeviceSlot:
-    """One of a show's controllers. It converts between the device's own coordinates and those that the player sees."""
+    """One of a show's devices. It converts between the device's own coordinates and those that the player sees."""
 
     device_index: int  # Its index in `show.devices`.
     model: Model
@@ -90,13 +90,18 @@ class DeviceSlot:
 
     def to_player_order(self, leds: Floats) -> Floats:
         """Reorder LEDs from the device's order to the player's."""
-        return leds[self._led_order.argsort()] if self.quarter_turns else leds
+        return leds[self._player_order] if self.quarter_turns else leds
+
+    @cached_property
+    def _player_order(self) -> NDArray[np.intp]:
+        return self._led_order.argsort()
 
     @cached_property
     def _led_order(self) -> NDArray[np.intp]:
         """For each of the device's LEDs, its index among the player's."""
         rotated = dict(zip(self.model.surface.elements, self.surface.elements, strict=True))
-        return np.array([self.surface.leds.index(rotated[led]) for led in self.model.surface.leds])
+        indices = {led: index for index, led in enumerate(self.surface.leds)}
+        return np.array([indices[rotated[led]] for led in self.model.surface.leds])
 
 
 def make_slots(device_specs: tuple[DeviceSpec, ...]) -> list[DeviceSlot]:
@@ -112,7 +117,7 @@ def find_device_index(device: object, slots: Sequence[DeviceSlot]) -> int:
     if not isinstance(device, str):
         return validate.integer("device, unless it is an id,", device, 0, len(slots) - 1)
     ids = dict.fromkeys(slot.model.id for slot in slots)
-    id = validate.choice("device in this show:", device.partition("@")[0].partition(":")[0], ids)
+    id = validate.choice("device in this show:", re.sub(r"(:\d+)?(@.*)?$", "", device), ids)
     spec = _parse_device_spec(device)
     with_same_model = [
         index for index, slot in enumerate(slots) if slot.model.id == id and spec.number in (None, slot.number)

@@ -9,7 +9,7 @@ from typing import Any, Protocol
 
 from ..connections.connection import QUICK_POLL_INTERVAL, Connection
 from ..connections.connector import Connector
-from ..devices import catalog
+from ..connections.network import NetworkConnector
 from ..devices.controls import KNOBS, Controls
 from ..devices.events import Event
 from ..devices.model import Model
@@ -41,7 +41,6 @@ from .thru import Thru
 
 SCAN_INTERVAL = 0.4  # The seconds between scans of the port list.
 MAX_SCAN_GAP = 2.0  # After this many seconds with no scan, the machine must have slept or the process was stopped.
-NO_CONTROLLER = f"No controller found: emulating a {catalog.DEFAULT_MODEL.name}."
 
 
 class Recorder(Protocol):
@@ -109,6 +108,7 @@ class Engine:
         self.recorders: tuple[Recorder, ...] = ()  # Those whose files are not finished.
         self._thru: Thru | None = None
         self._ports: Ports | None = None
+        self._network: NetworkConnector | None = None
         self._port_holders: list[Connector | NamedPort[Any]] = []
         self._param_store = ParamStore(settings.remember, self.params, self.notices) if settings.remember else None
         try:
@@ -276,6 +276,8 @@ class Engine:
             self._ports.mark_broken()  # The machine has slept, so any device may have been replugged unseen.
         for holder in self._port_holders:
             holder.reconnect()
+        if self._network:
+            self._network.reconnect()
         self._awake_at = self.timer.wall()
 
     def _prepare_connection(self, device_index: int, model: Model) -> Connection:
@@ -321,9 +323,8 @@ class Engine:
         if settings.thru and self.midi_ports.midi_out:
             self._thru = Thru(self.midi_ports.midi_out, self.slots, self.connections, self.controls, self.timer.now)
         self._add_renderers()
-        if ports and not settings.virtual:
-            self._port_holders.append(self._connect_controllers(ports))
-            self._change_models(list(self.slots))
+        if not settings.virtual:
+            self._connect_devices(ports)
         self._port_holders += self.midi_ports.all
 
     def _add_renderers(self) -> None:
@@ -352,19 +353,20 @@ class Engine:
             connection.driver.set_fader_position(col, position)
         return connection
 
-    def _connect_controllers(self, ports: Ports) -> Connector:
-        """Connect the controllers that are plugged in, and tell the user which ones are emulated."""
-        port_spec = self.settings.port_spec
-        connector = Connector(
-            port_spec, ports, self.timer, self.notices, self._prepare_connection, self.router.release_buttons
-        )
-        connector.reconnect(is_first_scan=True)
-        for expected_model, connection in zip(port_spec.models, self.connections, strict=True):
-            if not connection.connected:
-                self.notices.say(f"No {expected_model.name} found: emulating one." if expected_model else NO_CONTROLLER)
-        if ports.unavailable_reason:
-            self.notices.say(f"No controller can be found, as {ports.unavailable_reason}.")
-        return connector
+    def _connect_devices(self, ports: Ports | None) -> None:
+        if ports and self.settings.midi_models:
+            connector = Connector(
+                self.settings.port_spec,
+                ports,
+                self.timer,
+                self.notices,
+                self._prepare_connection,
+                self.router.release_buttons,
+            )
+            connector.connect_at_start()
+            self._port_holders.append(connector)
+            self._change_models(list(self.slots))
+        self._network = NetworkConnector(self.connections, self.timer, self.notices)
 
     def _close_ports(self) -> None:
         """Close the MIDI outputs, then the controllers, and then the MIDI inputs."""

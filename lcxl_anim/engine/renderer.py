@@ -80,7 +80,8 @@ class Renderer:
         # time, and only their pictures are delayed.
         self._picture_delay = max(timeline.latency, 0) if show.has_midi_out else 0
         self._latency = timeline.latency - self._picture_delay
-        self._schedule = Schedule(timeline.clock, timeline.fps, self._latency, show.now(), self._drop_frames)
+        max_fps = max(slot.model.max_fps for slot in canvas.slots)  # Frames that no device can take are not drawn.
+        self._schedule = Schedule(timeline.clock, timeline.fps, max_fps, self._latency, show.now(), self._drop_frames)
         self._last_frame: tuple[FrameTime, FrameContext] | None = None  # The last clock frame.
         self._down: tuple[InputEvent, ...] = ()  # The press of each button that is down.
         self._has_own_input = False  # See `FrameContext.has_own_input`.

@@ -39,9 +39,12 @@ class Schedule:
     at `fps`. It is held while the transport is *stopped*, but also while a running clock waits for its first pulse.
     """
 
-    def __init__(self, clock: ShowClock, fps: float, latency: float, now: float, on_jump: Callable[[], None]) -> None:
+    def __init__(
+        self, clock: ShowClock, fps: float, max_fps: float, latency: float, now: float, on_jump: Callable[[], None]
+    ) -> None:
         self._clock = clock
-        self._fps = fps
+        self._fps = min(fps, max_fps)
+        self._max_fps = max_fps
         self._latency = latency
         self._on_jump = on_jump
         self._jump = clock.last_jump
@@ -73,6 +76,8 @@ class Schedule:
 
         beats_per_second = self._clock.bpm / 60
         frames_per_beat = max(round(self._fps / beats_per_second), 1)
+        if frames_per_beat > 1 and frames_per_beat * beats_per_second > self._max_fps:
+            frames_per_beat -= 1
         beat, since = self._get_next_position(frames_per_beat)
         if since < self._clock.loop_end <= beat and not self._clock.has_reached(self._clock.loop_end, now):
             # The source has jumped back from here before, so wait and see whether it plays on this time.

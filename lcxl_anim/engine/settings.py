@@ -81,7 +81,8 @@ def _convert_latency_flag(milliseconds: float) -> float:
 
 _make_port_info = partial(SettingInfo, metavar="TEXT", check=_check_port)
 _DEVICE = SettingInfo(
-    "A model id; repeat it for several. Add :2 for the second of that model, or @90, @180 or @270 if it is rotated.",
+    "A model id, or a strip such as ddp://wled.local/60; repeat it for several. "
+    "Add :2 for the second of a model, or @90, @180 or @270 if it is rotated.",
     "ID",
     flag_type=list[str] | None,
     from_flag=lambda ids: ids or None,
@@ -147,8 +148,8 @@ class Settings:
             raise ValueError("start_stop is for Ableton Link: give --sync link too, or Show(sync='link')")
         if self.port_spec.has_named_ports and self.virtual:
             raise ValueError("a virtual show uses no real controller, so it takes no input or output port")
-        if self.port_spec.has_named_ports and len(self.models) > 1:
-            raise ValueError("an input or output port can be named for one device only")
+        if self.port_spec.has_named_ports and len(self.midi_models) != 1:
+            raise ValueError("an input or output port can be named for one controller only")
 
     @cached_property
     def device_specs(self) -> tuple[DeviceSpec, ...]:
@@ -162,13 +163,18 @@ class Settings:
         return tuple(spec.model for spec in self.device_specs)
 
     @property
+    def midi_models(self) -> list[Model | None]:
+        """The models of the devices that are reached through MIDI ports."""
+        return [model for model in self.models if model is None or model.is_midi]
+
+    @property
     def port_spec(self) -> PortSpec:
         numbers = tuple(spec.number for spec in self.device_specs)
         return PortSpec(self.models, self.in_port, self.out_port, numbers)
 
     @property
     def needs_ports(self) -> bool:
-        return not self.virtual or bool(self.named_ports)
+        return bool(self.named_ports or (self.midi_models and not self.virtual))
 
     @property
     def named_ports(self) -> list[tuple[str, Direction, str]]:

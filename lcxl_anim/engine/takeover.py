@@ -54,7 +54,7 @@ def _check_controller_ports(settings: Settings, ports: Ports, timer: Timer, held
     claims = get_claims(pair)
     if not claims & held:
         input, output = pair
-        expected_model = settings.models[0]
+        expected_model = settings.midi_models[0]
         with closing(open_controller(ports, input, output)) as hardware:
             identify_model(hardware, timer, input.name, guess_model(pair, expected_model), expected_model)
     return claims
@@ -68,8 +68,9 @@ def _conflicts_with(new: Settings, old: Settings, needs_its_port: bool) -> bool:
         return True
     if new.port_spec.has_named_ports and old.port_spec.has_named_ports:
         return False
-    takes_any_model = None in new.models or None in old.models
-    return takes_any_model or bool(set(new.models) & set(old.models))
+    if None in new.models or None in old.models:  # One of them takes any model.
+        return True
+    return bool({each and each.destination for each in new.models} & {each and each.destination for each in old.models})
 
 
 def _get_virtual_ports(settings: Settings) -> set[str]:

@@ -9,12 +9,15 @@ from typing import Any
 
 from ..util import extras, validate
 from ..util.files import PathLike, atomic_write, check_writable
+from ..util.wording import format_list
 from .offline import DrawnFrame
 from .plan import RenderPlan
 
 FORMATS = (".gif", ".mp4", ".png", ".npz", ".mid")
 MAX_FRAMES = 36_000  # This is twenty minutes at 30 frames a second, whose screen pixels take 1.2 GB of memory.
 MAX_GIF_FRAMES = 4_000  # Pillow holds them all in memory.
+MAX_COLORS = 50_000_000  # Of all the LEDs in all the frames. They take 600 MB.
+TOO_LONG_ADVICE = "lower --beats or --fps, or write an .mp4 with lcxl-anim render"
 MAX_VIDEO_HOURS = 6
 DEFAULT_VIDEO_SIZE = 1080  # The long side, in pixels.
 MIN_VIDEO_SIZE = 320
@@ -26,6 +29,8 @@ Progress = Callable[[Iterable[Any], int, str], Iterable[Any]]
 
 def check_format(path: PathLike, plan: RenderPlan, size: int | None) -> str:
     """Check that a render can be saved to `path`, and return the kind of file, such as ".gif"."""
+    if not Path(path).suffix:
+        raise ValueError(f"{path} needs a suffix, which says what kind of file it is: {format_list(FORMATS)}")
     kind = validate.choice("kind of file", Path(path).suffix.lower(), FORMATS)
     if kind == ".mp4":
         extras.load("av", "video")
@@ -48,16 +53,23 @@ def get_max_frames(kind: str, plan: RenderPlan) -> int:
     """Return how many frames of a plan fit in a kind of file."""
     if kind == ".mp4":
         return round(MAX_VIDEO_HOURS * 3600 * plan.fps)
-    return (MAX_GIF_FRAMES if kind == ".gif" else MAX_FRAMES) // len(plan.slots)
+    by_count = (MAX_GIF_FRAMES if kind == ".gif" else MAX_FRAMES) // len(plan.slots)
+    return min(by_count, MAX_COLORS // _count_leds(plan))
 
 
 def check_frame_count(plan: RenderPlan, max_frames: int = MAX_FRAMES, limit_name: str = "the limit") -> None:
     """Raise a ValueError if all the controllers together have too many frames."""
+    if plan.frame_count * _count_leds(plan) > MAX_COLORS and plan.frame_count * len(plan.slots) <= max_frames:
+        limit = f"with {_count_leds(plan):,} LEDs the limit is {MAX_COLORS // _count_leds(plan):,}"
+        raise ValueError(f"that is {plan.frame_count:,} frames, and {limit}; {TOO_LONG_ADVICE}")
     count = plan.frame_count * len(plan.slots)
     if count > max_frames:
         together = " on all the controllers together" if len(plan.slots) > 1 else ""
-        advice = "lower --beats or --fps, or write an .mp4 with lcxl-anim render"
-        raise ValueError(f"that is {count:,} frames{together}, and {limit_name} is {max_frames:,}; {advice}")
+        raise ValueError(f"that is {count:,} frames{together}, and {limit_name} is {max_frames:,}; {TOO_LONG_ADVICE}")
+
+
+def _count_leds(plan: RenderPlan) -> int:
+    return sum(len(canvas.surface.leds) for canvas in plan.canvases)
 
 
 def save_video(

@@ -114,7 +114,9 @@ def _make_painter(surfaces: Sequence[Surface], wall: int | None, long_side: int)
     # Each side grows linearly with the scale, so two trial sizes give the scale at which it reaches `long_side`.
     half_size = RigPainter(surfaces, wall, 0.5, zooms).size
     full_size = RigPainter(surfaces, wall, 1, zooms).size
-    scale = min(1 + (long_side - full) / (2 * (full - half)) for half, full in zip(half_size, full_size, strict=True))
+    scale = min(
+        1 + (long_side - full) / (2 * max(full - half, 1)) for half, full in zip(half_size, full_size, strict=True)
+    )
     return RigPainter(surfaces, wall, max(scale, 0.1) * 0.99, zooms)
 
 

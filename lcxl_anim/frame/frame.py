@@ -489,7 +489,8 @@ class Frame:
         `message` is a mido message, bytes, a list of numbers or hex text, and may hold several messages. It leaves at
         the frame's musical time, in order with the frame's notes and CCs. Unlike `f.cc`, every call sends.
         """
-        self._data.midi_requests += map(RawMessage, parse_messages(message))
+        # With running status, a program change that is padded to three bytes would be followed by one for program 0.
+        self._data.midi_requests += map(RawMessage, parse_messages(message, allows_running_status=False))
 
 
 def get_owner(frame: Frame) -> Any:

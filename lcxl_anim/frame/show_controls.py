@@ -220,10 +220,10 @@ class Transport:
             show.transport.seek(16)
             show.transport.seek(seconds="1:23.5")
 
-        `beat` counts from 0, and leaves an audio file playing where it is. `seconds` is a number or text, and moves the
-        audio file together with the lights. A stopped transport stays stopped.
+        `beat` counts from 0, and leaves an audio file playing where it is, unless it is 0. `seconds` is a number or
+        text, and moves the audio file together with the lights. A stopped transport stays stopped.
         """
-        if (beat is None) == (seconds is None):
+        if (beat is None) == (seconds is None) or isinstance(beat, str):
             raise ValueError("seek takes either a beat, as in seek(16), or a time, as in seek(seconds=90)")
         if seconds is None:
             position = validate.number("beat", beat, 0, MAX_SEEK_BEAT)

@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 
 from ..devices.controls import Cell
 from ..devices.events import Event
-from ..devices.surface import MAX_GRID_SIDE, SIDE_NAMES, Surface
+from ..devices.surface import MAX_GRID_CELLS, SIDE_NAMES, Surface
 from ..util import validate
 from ..util.wording import suggest
 
@@ -96,8 +96,8 @@ def check_trigger(trigger: Any) -> Trigger:
             raise ValueError(f"unknown button {trigger!r}{suggest(trigger, [*SIDE_NAMES, ANY_PAD])}; {kinds}")
         return trigger
     if isinstance(trigger, tuple | list) and len(trigger) == 2:
-        row = validate.integer("a pad's row", trigger[0], -MAX_GRID_SIDE, MAX_GRID_SIDE - 1)
-        col = validate.integer("a pad's col", trigger[1], -MAX_GRID_SIDE, MAX_GRID_SIDE - 1)
+        row = validate.integer("a pad's row", trigger[0], -MAX_GRID_CELLS, MAX_GRID_CELLS - 1)
+        col = validate.integer("a pad's col", trigger[1], -MAX_GRID_CELLS, MAX_GRID_CELLS - 1)
         return row, col
     subject = "a trigger is a pad's (row, col), a button's name, or a note, which"  # "... must be a whole number"
     return validate.integer(subject, trigger, 0, 127)

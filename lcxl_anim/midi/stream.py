@@ -48,7 +48,7 @@ def _get_length(status: int) -> int | None:
     return _LENGTHS.get(status & 0xF0 if status < 0xF0 else status)
 
 
-def parse_messages(message: Any) -> list[bytes]:
+def parse_messages(message: Any, allows_running_status: bool = True) -> list[bytes]:
     """Split the argument of `device.send` or `f.send` into MIDI messages. Raise ValueError if any byte is left over."""
     data = _to_bytes(message)
     splitter = Splitter()
@@ -57,13 +57,15 @@ def parse_messages(message: Any) -> list[bytes]:
     for length, byte in enumerate(data, 1):
         for parsed in splitter.feed(bytes([byte])):
             messages.append(parsed)
-            if data[valid_length:length] in (parsed, parsed[1:]):  # Running status leaves out the first byte.
+            given = data[valid_length:length]
+            if given == parsed or (allows_running_status and given == parsed[1:]):  # That leaves out the first byte.
                 valid_length = length
     if not data or valid_length < len(data):
         excerpt = data[valid_length:][:12].hex(" ").upper()
         raise ValueError(
             f"not whole MIDI messages, from byte {valid_length} on: {excerpt!r}. "
-            f"A SysEx needs its F0 and F7, with at most {MAX_SYSEX:,} bytes of 00-7F between"
+            "A message is a status byte and the right number of data bytes, each from 0 to 127 (7F). "
+            f"A SysEx needs its F0 and F7, with at most {MAX_SYSEX:,} bytes between"
         )
     return messages
 
@@ -71,7 +73,7 @@ def parse_messages(message: Any) -> list[bytes]:
 def _to_bytes(message: Any) -> bytes:
     try:
         if isinstance(message, str):
-            return bytes.fromhex(message.replace("h", " ").replace(",", " "))
+            return bytes.fromhex(message.replace("0x", " ").replace("h", " ").replace(",", " "))
         return bytes(list(message.bytes() if hasattr(message, "bytes") else message))
     except (TypeError, ValueError):
         raise ValueError(f"send takes bytes, numbers 0-255, hex text or a mido message, not {message!r:.60}") from None

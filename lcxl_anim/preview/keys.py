@@ -62,16 +62,26 @@ class KeyHandler:
 
     def _press_pad(self, state: PreviewState, col: int, now: float) -> None:
         """Press a pad in the bottom row of the first controller, or of a wall's bottom left controller."""
-        device_index = 0
+        controllers = [index for index, view in enumerate(state.devices) if view.surface.has_controls]
+        if not controllers:
+            self._choose_scene(state, col)
+            return
+        device_index = controllers[0]
         if state.wall:
-            last_row = (len(state.devices) - 1) // state.wall
-            device_index = last_row * state.wall
+            last_row = controllers[-1] // state.wall
+            device_index = next(index for index in controllers if index // state.wall == last_row)
         surface = state.devices[device_index].surface
         element = surface.leds[surface.index((surface.rows - 1, col))]
         pad = device_index, surface.elements.index(element)
         if pad not in self._release_times:
             self._show.operate(*pad, 127)
         self._release_times[pad] = now + HOLD_SECONDS
+
+    def _choose_scene(self, state: PreviewState, index: int) -> None:
+        """With no pads to press, a digit chooses one of the outermost scenes."""
+        if state.scene_menus and index < len(state.scene_menus[0].names):
+            with self._show.use_show_controls() as show_controls:
+                show_controls.scene(state.scene_menus[0].names[index])
 
     def _move_selection(self, state: PreviewState, direction: int) -> None:
         count = max(len(state.layers) + len(state.params), 1)
@@ -92,7 +102,7 @@ class KeyHandler:
 
 
 def _find_skip_target(song: SongView, key: str) -> float:
-    """Return the time that a key skips to. A skip past the end, or past the last cue, stays where it is."""
+    """Return the time that a key skips to. A skip past the end of the sound is then refused, with a notice."""
     end = song.length or math.inf
     times = [seconds for seconds, _ in song.cues]
     if key == ",":
@@ -101,7 +111,7 @@ def _find_skip_target(song: SongView, key: str) -> float:
         return max([0, *(each for each in times if each < min(song.seconds - RESTART_SECONDS, end))])
     if key == ">":
         return next((each for each in times if each > song.seconds + 0.1), song.seconds)
-    return song.seconds + SKIP_SECONDS if song.seconds + SKIP_SECONDS < end else song.seconds
+    return song.seconds + SKIP_SECONDS
 
 
 def _apply_control_key(show_controls: ShowControls, key: str) -> None:

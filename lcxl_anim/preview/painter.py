@@ -1,6 +1,5 @@
 """Painting controllers as images. What never changes is painted only once, so that a frame of video is quick."""
 
-import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -9,7 +8,8 @@ from PIL import Image, ImageChops, ImageDraw
 
 from ..art.arrays import SCREEN_SHAPE, Doubles, Floats
 from ..devices.surface import Box, Element, Surface
-from .view import MAX_DEVICES_PER_ROW, DeviceView, to_display_colors
+from .pixel_painter import PixelPainter
+from .view import BACKDROP_COLOR, MARGIN, MAX_DEVICES_PER_ROW, DeviceView, to_display_colors
 
 
 class Glow(NamedTuple):
@@ -19,14 +19,12 @@ class Glow(NamedTuple):
     strength: float
 
 
-BACKDROP_COLOR = "#0b0c0e"
 BODY_COLOR = "#141518"
 EDGE_COLOR = "#2c2e34"
 KEY_COLOR = "#1e1f23"
 METAL_COLOR = "#9a9da6"
 OLED_COLOR = "#d7ebff"
 
-MARGIN = 6  # Millimetres around a controller.
 GLOW_STEP = 2.5  # Millimetres between the points at which the glow is computed.
 PAD_GLOW = Glow(radius=3.5, strength=0.45)
 BAR_GLOW = Glow(radius=3.8, strength=2.6)  # A light bar needs a stronger glow than a pad.
@@ -189,29 +187,39 @@ def _get_glow_points(length: float) -> Doubles:
 
 
 class RigPainter:
-    """Paints all the controllers in one image, with as many in a row as their wall has.
+    """Paints all the devices in one image, with as many in a row as their wall has.
 
     They are painted smaller if there are more than `MAX_DEVICES_PER_ROW` rows or columns of them.
     """
 
     def __init__(self, surfaces: Sequence[Surface], wall: int | None, scale: float, zooms: Sequence[int]) -> None:
-        cols = min(wall or MAX_DEVICES_PER_ROW, len(surfaces))
-        rows = math.ceil(len(surfaces) / cols)
-        scale *= min(MAX_DEVICES_PER_ROW / max(cols, rows), 1)
-        self._painters = [DevicePainter(surface, scale, zoom) for surface, zoom in zip(surfaces, zooms, strict=True)]
+        # A long strip gets a row to itself, below the other devices, unless it is part of a wall.
+        long_ones = [] if wall else [index for index, each in enumerate(surfaces) if each.width > 4 * each.height]
+        others = [index for index in range(len(surfaces)) if index not in long_ones]
+        cols = min(wall or MAX_DEVICES_PER_ROW, len(others) or 1)
+        rows = [others[start : start + cols] for start in range(0, len(others), cols)]
+        scale *= min(MAX_DEVICES_PER_ROW / max(cols, len(rows)), 1)
+        self._painters = [
+            DevicePainter(surface, scale, zoom) if surface.has_controls else PixelPainter(surface, scale)
+            for surface, zoom in zip(surfaces, zooms, strict=True)
+        ]
+        sizes = [painter.size for painter in self._painters]
+        col_widths = [max((sizes[index][0] for index in others[col::cols]), default=0) for col in range(cols)]
+        row_height = max((sizes[index][1] for index in others), default=0)
+        width = max([sum(col_widths), *(sizes[index][0] for index in long_ones)])
 
-        col_widths = [max(painter.size[0] for painter in self._painters[col::cols]) for col in range(cols)]
-        row_height = max(painter.size[1] for painter in self._painters)
-        self.size = sum(col_widths), row_height * rows
-
-        # Each controller sits at the bottom right of its cell.
-        self._top_lefts: list[tuple[int, int]] = []
-        for index, painter in enumerate(self._painters):
-            row, col = divmod(index, cols)
-            right = sum(col_widths[: col + 1])
-            bottom = (row + 1) * row_height
-            width, height = painter.size
-            self._top_lefts.append((right - width, bottom - height))
+        # Each device sits at the bottom right of its cell.
+        self._top_lefts = [(0, 0)] * len(surfaces)
+        bottom = 0
+        for row in rows:
+            bottom += row_height
+            for col, index in enumerate(row):
+                right = (width - sum(col_widths)) // 2 + sum(col_widths[: col + 1])
+                self._top_lefts[index] = right - sizes[index][0], bottom - sizes[index][1]
+        for index in long_ones:
+            self._top_lefts[index] = (width - sizes[index][0]) // 2, bottom
+            bottom += sizes[index][1]
+        self.size = width, bottom
 
     def paint(self, views: Sequence[DeviceView], size: tuple[int, int] | None = None) -> Image.Image:
         """Paint one frame. If `size` is given, the controllers are centred in an image of that size."""

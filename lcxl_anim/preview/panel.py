@@ -149,8 +149,10 @@ def _apply_control(show_controls: ShowControls, name: str, value: object) -> Non
 
 
 def _encode_model(name: str, surface: Surface) -> Message:
-    elements = [_encode_element(element, surface) for element in surface.elements]
-    return {"name": name, "width": surface.width, "height": surface.height, "elements": elements}
+    model: Message = {"name": name, "width": surface.width, "height": surface.height}
+    if not surface.has_controls:  # It is drawn as one bitmap, as it may have thousands of pixels.
+        return model | {"rows": surface.rows, "cols": surface.cols}
+    return model | {"elements": [_encode_element(element, surface) for element in surface.elements]}
 
 
 def _encode_element(element: Element, surface: Surface) -> Message:
@@ -199,6 +201,11 @@ def _encode_param(param: Param) -> Message:
 
 def _encode_device(view: DeviceView) -> Message:
     """Encode what one controller shows, with six hex digits for each colour, and the screen's bits in base 64."""
+    if not view.surface.has_controls:
+        return {
+            "pixels": base64.b64encode(to_display_colors(view.leds).tobytes()).decode(),
+            "isConnected": view.connected,
+        }
     screen = None if view.screen is None else base64.b64encode(np.packbits(view.screen).tobytes()).decode()
     return {
         "ledColors": to_display_colors(view.leds).tobytes().hex(),

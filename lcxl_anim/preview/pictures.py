@@ -10,8 +10,8 @@ from typing import BinaryIO
 import numpy as np
 from PIL import Image, ImageColor, ImageDraw, ImageFont
 
-from .painter import BACKDROP_COLOR, BODY_COLOR, EDGE_COLOR, KEY_COLOR, METAL_COLOR, OLED_COLOR, RigPainter
-from .view import DeviceView
+from .painter import BODY_COLOR, EDGE_COLOR, KEY_COLOR, METAL_COLOR, OLED_COLOR, RigPainter
+from .view import BACKDROP_COLOR, DeviceView
 
 Frames = Sequence[Sequence[DeviceView]]  # Each frame has a view of every controller.
 

@@ -14,6 +14,8 @@ from ..frame.params.params import Param
 from ..frame.show_controls import ShowControls
 
 MAX_DEVICES_PER_ROW = 4  # The most controllers in a row of a picture, unless they form a wall.
+BACKDROP_COLOR = "#0b0c0e"
+MARGIN = 6  # Millimetres around a device in a picture.
 UNLIT_COLOR = 36, 38, 43  # The grey plastic of an LED that is off.
 DISPLAY_GAMMA = 0.7  # This brightens dim colours, as an LED in the dark looks brighter than its colour on a monitor.
 

@@ -25,6 +25,8 @@ def find_hint(error: BaseException, message: str, frame: FrameType | None) -> st
         return f"An array takes only numbers: write color({match[1]!r})." if _is_color(match[1]) else ""
     if isinstance(error, IndexError | TypeError) and re.search(_FLOAT_INDEX_PATTERN, message):
         return "An index must be a whole number: write int(...) around it."
+    if message.startswith("'NoneType' object has no") and frame and "trigger" in frame.f_code.co_names:
+        return "Only a sketch that launch has started has an f.trigger."
     variables = frame.f_globals | dict(frame.f_locals) if frame else {}
     return _explain_name(error, message, variables)
 

@@ -18,7 +18,7 @@ def test_messages_leave_once_on_time_and_in_order_and_repeats_are_kept(world, de
     def sketch(f):
         if f.every(1):
             f.send(mido.Message("program_change", program=5))
-            f.send(bytes([0xB0, 99, 1, 98, 2, 6, 3]))
+            f.send(bytes([0xB0, 99, 1, 0xB0, 98, 2, 0xB0, 6, 3]))
             f.note(60, beats=0.5)
             f.send("F0 7D 01 F7")
 
@@ -28,7 +28,7 @@ def test_messages_leave_once_on_time_and_in_order_and_repeats_are_kept(world, de
     assert get_log(synth) == [*((0, each) for each in messages), (0.5, "80 3c 00"), *((1, each) for each in messages)]
 
 
-@pytest.mark.parametrize("message", [[0xC0], b"\x40\x40", [0xE0, 0, 200], 5, "hello", b"", [0xF0, 1]])
+@pytest.mark.parametrize("message", [[0xC0], [0xC0, 5, 0], b"\x40\x40", [0xE0, 0, 200], 5, "hello", b"", [0xF0, 1]])
 def test_a_malformed_message_is_an_error_and_nothing_of_its_frame_is_sent(world, message):
     synth = Synth(world)
     synth.play(lambda f: (f.send([0xC0, 1]), f.send(message)), to=1)

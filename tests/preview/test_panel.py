@@ -243,3 +243,12 @@ def test_the_position_bar_shows_the_cues_and_can_be_dragged(page, tmp_path):
         page.mouse.up()
         expect(page.locator(f"{PAD} .lx-led")).to_have_attribute("fill", "#ff0000")
         assert show.beat == pytest.approx(50, abs=4)
+
+
+def test_the_page_draws_a_matrix_as_a_bitmap(page):
+    with Show(["lcxl3", "ddp://127.0.0.1/128x128"], virtual=True) as show:
+        show.play(lambda f: f.grid[-1].fill(1))
+        page.goto(show.preview(open=False))
+        read_pixel = "document.querySelector('.lx-pixels canvas')?.getContext('2d').getImageData(5, {}, 1, 1).data"
+        page.wait_for_function(f"() => {read_pixel.format(127)}[0] === 255")
+        assert page.evaluate(f"[...{read_pixel.format(0)}]") == [*UNLIT_COLOR, 255]

@@ -306,3 +306,16 @@ def test_a_notice_goes_when_it_is_resolved_or_after_a_while(world):
     assert get_state(show).notice == "hello"
     world.run(6)
     assert get_state(show).notice == ""
+
+
+@pytest.mark.parametrize("size", [(1, 1), (20, 5), (80, 24), (250, 70)])
+def test_strips_are_drawn_beside_a_controller_and_never_outside_the_terminal(world, size):
+    show = Show(["launchpad-x", "ddp://a/128x128", "ddp://b/300", "ddp://c/1x4"], virtual=True, fps=10)
+    for index, color in enumerate(["red", "green", "blue", "white"]):
+        show.play(fill(color, color), device=index, quantize=0)
+    world.run(0.3)
+    terminal = FakeTerminal(*size)
+    codes = terminal.draw(get_state(show))
+    assert all(int(row) <= size[1] and int(col) <= size[0] for row, col in re.findall(r"\[(\d+);(\d+)H", codes))
+    assert size[0] < 80 or {"ff0000", "00ff00", "0000ff", "ffffff"} <= {cell.fg for cell in terminal.cells}
+    assert not terminal.draw(get_state(show))

@@ -16,6 +16,7 @@ from .controller import check_controller
 from .prompter import Prompter
 from .sources import report_audio, report_link
 from .system import report_system
+from .wiring import show_wiring
 
 _NO_CONTROLLER_ADVICE = """No controller found.
   - Try another USB cable (some only carry power), and a port on the computer itself.
@@ -26,10 +27,13 @@ _NO_CONTROLLER_ADVICE = """No controller found.
 def doctor(
     link: Annotated[bool, typer.Option("--link", help="Join Ableton Link for a moment, and count its peers.")] = False,
     audio: Annotated[str | None, typer.Option(metavar="TEXT", help="Listen to this sound input for a moment.")] = None,
+    device: Annotated[str | None, typer.Option(metavar="ID", help="Show how this strip or matrix is wired.")] = None,
 ) -> None:
     """Check the MIDI system and each controller, and say what to do about what fails."""
     print(f"lcxl-anim {metadata.version('lcxl-anim')}, Python {platform.python_version()}, {platform.platform()}")
     prompter = Prompter()
+    if device:
+        raise typer.Exit(0 if show_wiring(device, prompter) else 1)
     with closing(Ports(Timer())) as ports:
         units = catalog.find_units(ports.scan("input"), ports.scan("output"))
         report_system(ports, units)

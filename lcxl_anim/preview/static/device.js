@@ -8,6 +8,7 @@ const NUDGE_STEP = 1 / 32; // The share of its range by which the wheel or an ar
 const KNOB_DRAG_PIXELS = 150; // A drag of this length turns a knob through its whole range.
 const KNOB_SWEEP_DEGREES = 270;
 const FADER_CAP_HEIGHT = 9;
+const MAX_SEPARATE_PIXELS = 64; // A strip with more than this in a line is drawn with no gaps between them.
 
 const SCREEN_PIXELS = { width: 128, height: 64 };
 const SCREEN_MILLIMETERS = { width: 24, height: 12 };
@@ -186,8 +187,34 @@ function addScreen(svg, screens, [x, y]) {
   };
 }
 
+// Draw a strip or a matrix as a bitmap. Return a function that updates it, as `addDevice` does.
+function addPixels(parent, { name, width, height, rows, cols }) {
+  const figure = addNode(parent, "figure", { class: "lx-pixels" });
+  const canvas = addNode(addNode(figure, "div"), "canvas", { width: cols, height: rows, "aria-label": name });
+  const caption = addNode(figure, "figcaption");
+  figure.classList.toggle("lx-wide", width > 2 * height);
+  canvas.style.aspectRatio = width / height;
+  canvas.style.maxWidth = `calc(var(--lx-size) * ${width / height})`;
+  if (Math.max(rows, cols) <= MAX_SEPARATE_PIXELS) {
+    canvas.style.mask = `radial-gradient(closest-side, #000 80%, #0003 95%) 0 0 / ${100 / cols}% ${100 / rows}%`;
+  }
+  const image = new ImageData(cols, rows);
+  image.data.fill(255);
+  return (state, device) => {
+    const bytes = atob(device.pixels); // Three to a pixel, where the image has four.
+    for (let index = 0; index < bytes.length; index++) image.data[index + Math.floor(index / 3)] = bytes.charCodeAt(index);
+    canvas.getContext("2d").putImageData(image, 0, 0);
+    setText(caption, describeDevice(name, device));
+  };
+}
+
+function describeDevice(name, device) {
+  return `${name} · ${device.isConnected ? "connected" : "emulated"}`;
+}
+
 // Draw a whole controller. Return a function that updates it from a frame, and from its own entry in that frame.
 function addDevice(parent, screens, model, send) {
+  if (!model.elements) return addPixels(parent, model);
   const figure = addNode(parent, "figure");
   const svg = addNode(figure, "svg", { viewBox: `0 0 ${model.width} ${model.height}` });
   const caption = addNode(figure, "figcaption");
@@ -211,6 +238,6 @@ function addDevice(parent, screens, model, send) {
     for (const updateLight of lightUpdaters) updateLight(device);
     drawnElements.forEach(({ update }, index) => update(state, device.pressed.includes(index)));
     updateScreen?.(device.screen);
-    setText(caption, `${model.name} · ${device.isConnected ? "connected" : "emulated"}`);
+    setText(caption, describeDevice(model.name, device));
   };
 }

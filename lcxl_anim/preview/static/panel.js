@@ -69,9 +69,12 @@ function mountPanel(parent, send, timeoutText) {
   }
 
   function rebuildDevices({ models, wall }) {
-    const columns = Math.min(wall ?? Math.ceil(Math.sqrt(models.length)), models.length);
+    // A long strip takes a row to itself, unless it is part of a wall.
+    const count = Math.max(models.filter((model) => wall || model.width <= 2 * model.height).length, 1);
+    const columns = Math.min(wall ?? Math.ceil(Math.sqrt(count)), count);
+    devices.classList.toggle("lx-wall", Boolean(wall));
     root.style.setProperty("--lx-columns", columns);
-    root.style.setProperty("--lx-rows", Math.ceil(models.length / columns));
+    root.style.setProperty("--lx-rows", Math.ceil(count / columns) + (count < models.length ? 0.4 : 0));
     devices.replaceChildren();
     screens.replaceChildren();
     deviceUpdaters = models.map((model, index) => {

@@ -18,7 +18,7 @@ def render_blocks(view: DeviceView) -> list[str]:
     """Return a controller's grid, two characters to an LED, with its screen below if that is lit."""
     encode_color = make_color_encoder(Console(file=sys.stdout))
     rows, cols = view.surface.rows, view.surface.cols
-    step = math.ceil(cols / MAX_COLS)
+    step = math.ceil(max(cols, rows) / MAX_COLS)
     colors = to_display_colors(view.leds[: rows * cols]).reshape(rows, cols, 3)[::step, ::step]
     lines = ["".join(encode_color(tuple(rgb), FOREGROUND) + "██" for rgb in row) + RESET for row in colors.tolist()]
     if view.screen is not None and view.is_screen_lit:

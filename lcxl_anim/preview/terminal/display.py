@@ -9,6 +9,7 @@ from rich.text import Text
 from ..view import PreviewState
 from .layout import Area, Layout, lay_out_device, split_terminal
 from .lights import ColorEncoder, DeviceDisplay, Rgb, move_to
+from .pixels import PixelDisplay
 from .status import Line, make_status_lines
 
 CLEAR_LINE = "\x1b[2K"
@@ -27,7 +28,7 @@ class Display:
         self._console = console
         self._encode_color = make_color_encoder(console)
         self._layout_key: object = None  # Everything that the current layout depends on.
-        self._devices: list[DeviceDisplay] = []
+        self._devices: list[DeviceDisplay | PixelDisplay] = []
         self._shown_lines: dict[int, Line] = {}  # The status lines that are in the terminal, by row.
         self._used_screens: set[int] = set()  # The indices of the controllers whose screens have ever been lit.
 
@@ -72,15 +73,19 @@ class Display:
         self._layout_key = layout_key
         self._shown_lines = {}
         self._devices = []
+        bottom = lights_area.top + lights_area.height
         if may_crop or self.measure_lights(state, area.width, lights_area.height):
             for view, (layout, device_area) in zip(state.devices, self._lay_out(state, lights_area), strict=True):
-                self._devices.append(DeviceDisplay(view.surface, layout, device_area, self._encode_color))
+                visible_area = device_area if device_area.top < bottom else device_area._replace(height=0)
+                if layout.pixels:
+                    self._devices.append(PixelDisplay(layout.pixels, visible_area, self._encode_color))
+                else:
+                    self._devices.append(DeviceDisplay(view.surface, layout, visible_area, self._encode_color))
         return "".join(move_to(0, row) + CLEAR_LINE for row in range(area.top, area.top + area.height))
 
     def _lay_out(self, state: PreviewState, area: Area) -> list[tuple[Layout, Area]]:
         """Return each controller's layout, and its share of an area."""
-        shares = split_terminal(len(state.devices), state.wall, area.width, area.height)
-        shares = [share._replace(top=area.top + share.top) for share in shares]
+        shares = split_terminal([view.surface for view in state.devices], state.wall, area)
         return [
             (lay_out_device(view.surface, share, has_screen), share)
             for view, share, has_screen in zip(state.devices, shares, self._track_used_screens(state), strict=True)

@@ -1,6 +1,7 @@
 """Where each controller's lights and screen go in the terminal. Sizes are in characters, twice as tall as wide."""
 
 import math
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -9,6 +10,8 @@ from ...devices.surface import Element, Surface
 # The widths and heights at which a screen can be drawn: the first in half blocks, and the rest in ever coarser braille.
 SCREEN_SIZES = ((128, 32), (64, 16), (32, 8), (16, 4))
 SCREEN_GAP = 1  # Characters between a screen and the lights beside it.
+MAX_PIXEL_WIDTH = 4  # The most characters across one pixel of a strip.
+MAX_PIXELS_WIDTH = 128  # The most characters across a whole strip. Each costs time in every frame.
 MIN_COLUMN_DISTANCE = 10  # Side buttons that are closer together than this, in millimetres, share a column.
 
 
@@ -36,10 +39,11 @@ class Layout(NamedTuple):
 
     elements: dict[Element, Area]  # Each area includes the gaps to the right of the element and below it.
     screen: Area | None
+    pixels: Area | None = None  # A device that has no controls has this in place of its elements.
 
     @property
     def parts(self) -> list[Area]:
-        return [*self.elements.values(), *([self.screen] if self.screen else [])]
+        return [*self.elements.values(), *filter(None, [self.screen, self.pixels])]
 
 
 class _Grid(NamedTuple):
@@ -50,8 +54,20 @@ class _Grid(NamedTuple):
     rows: int
 
 
-def split_terminal(count: int, wall: int | None, width: int, height: int) -> list[Area]:
-    """Return an area for each controller. Unless they form a wall, a row has as many as makes them largest."""
+def split_terminal(surfaces: Sequence[Surface], wall: int | None, area: Area) -> list[Area]:
+    """Return a share of an area for each device. A single row of pixels gets one line, below the others."""
+    is_line = [not wall and not surface.has_controls and surface.rows == 1 for surface in surfaces]
+    line_count = sum(is_line)
+    rest = area._replace(height=max(area.height - line_count, 0))
+    shares = iter(_split_evenly(len(surfaces) - line_count, wall, rest) if line_count < len(surfaces) else ())
+    first_line = area.top + (rest.height if line_count < len(surfaces) else rest.height // 2)
+    lines = (area._replace(top=top, height=1) for top in range(first_line, first_line + line_count))
+    return [next(lines if each else shares) for each in is_line]
+
+
+def _split_evenly(count: int, wall: int | None, area: Area) -> list[Area]:
+    """Divide an area into rows and columns. Unless the devices form a wall, a row has as many as makes them largest."""
+    _, top, width, height = area
 
     def get_size(cols: int) -> tuple[int, int]:
         return width // cols, height // math.ceil(count / cols)
@@ -63,12 +79,14 @@ def split_terminal(count: int, wall: int | None, width: int, height: int) -> lis
     cols = min(wall, count) if wall else max(range(count, 0, -1), key=get_largest_square)
     each_width, each_height = get_size(cols)
     cells = (divmod(index, cols) for index in range(count))
-    return [Area(col * each_width, row * each_height, each_width, each_height) for row, col in cells]
+    return [Area(col * each_width, top + row * each_height, each_width, each_height) for row, col in cells]
 
 
 @lru_cache(maxsize=256)
 def lay_out_device(surface: Surface, area: Area, has_screen: bool) -> Layout:
     """Lay out one controller. Its screen gets the largest size at which it takes no more space than the lights."""
+    if not surface.has_controls:
+        return Layout({}, None, _fit_pixels(surface, area))
     if has_screen:
         for width, height in SCREEN_SIZES:
             layout = _try_screen_size(surface, area, Area(0, 0, width, height))
@@ -76,6 +94,14 @@ def lay_out_device(surface: Surface, area: Area, has_screen: bool) -> Layout:
                 return layout
     lights = _fit_lights(surface, area.width, area.height)
     return Layout(_position_elements(surface, area.center(lights.width, lights.height)), None)
+
+
+def _fit_pixels(surface: Surface, area: Area) -> Area:
+    """Return the area for a grid of square pixels. A character holds two, or a pixel takes several characters."""
+    scale = min(min(area.width, MAX_PIXELS_WIDTH) / surface.cols, 2 * area.height / surface.rows, MAX_PIXEL_WIDTH)
+    if scale > 1:
+        scale = math.floor(scale)  # Otherwise some pixels would be wider than others.
+    return area.center(max(round(surface.cols * scale), 1), max(math.ceil(surface.rows * scale / 2 - 0.01), 1))
 
 
 def _try_screen_size(surface: Surface, area: Area, screen: Area) -> Layout | None:
