@@ -57,6 +57,8 @@ def get_numbered_model(id: str) -> tuple[Model, int | None]:
     model_id, colon, digits = id.partition(":")
     if colon and model_id.lower() in PROTOCOLS:
         raise ValueError(f"in {id!r}, the colon must be followed by //, as in {PROTOCOLS[model_id.lower()].example}")
+    if "." in model_id or "/" in id:  # No model's id has these, but a host and a size do.
+        raise ValueError(f"{id!r} is not a controller, and a strip needs a protocol, as in {PROTOCOLS['ddp'].example}")
     model = get_model(model_id)
     if colon and not (digits.isdecimal() and 1 <= int(digits) <= MAX_DEVICES):
         raise ValueError(f"in {id!r}, the colon must be followed by a controller's number, as in {model_id}:2")

@@ -53,6 +53,9 @@ def _parse_device_spec(id: object) -> DeviceSpec:
         raise ValueError(f"of the controllers, only a Launchpad can be rotated, so write {name!r} and not {id!r}")
     if ":" in angle:
         raise ValueError(f"in {id!r}, the number must come before the rotation, as in {model.id}:2@90")
+    if "," in angle:
+        angle, options = angle.split(",", 1)
+        raise ValueError(f"in {id!r}, the rotation must come last, as in {name},{options}@{angle}")
     if angle not in ANGLES:
         raise ValueError(f"unknown angle in {id!r}: a device can be rotated by @90, @180 or @270, clockwise")
     return DeviceSpec(model, ANGLES.index(angle), number)
@@ -116,11 +119,14 @@ def find_device_index(device: object, slots: Sequence[DeviceSlot]) -> int:
     """Return the index of a controller that is given by its id or by its index."""
     if not isinstance(device, str):
         return validate.integer("device, unless it is an id,", device, 0, len(slots) - 1)
-    ids = dict.fromkeys(slot.model.id for slot in slots)
-    id = validate.choice("device in this show:", re.sub(r"(:\d+)?(@.*)?$", "", device), ids)
+    id = re.sub(r"(:\d+)?(@.*)?$", "", device)
+    ids = [slot.model.id for slot in slots]
+    if id not in ids and "," not in id:
+        ids = [each.partition(",")[0] for each in ids]  # A strip may be named without its options.
+    validate.choice("device in this show:", id, dict.fromkeys(ids))
     spec = _parse_device_spec(device)
     with_same_model = [
-        index for index, slot in enumerate(slots) if slot.model.id == id and spec.number in (None, slot.number)
+        index for index, slot in enumerate(slots) if ids[index] == id and spec.number in (None, slot.number)
     ]
     with_same_angle = [index for index in with_same_model if slots[index].quarter_turns == spec.quarter_turns]
     matches = with_same_angle or with_same_model

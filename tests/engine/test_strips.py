@@ -61,6 +61,13 @@ def test_brightness_blackout_latency_and_a_layer_of_its_own(world, receiver):
     assert [packet[10] for packet in receiver.run(2, step=0.02)][-4:] == [0] * 4
 
 
+def test_a_layer_may_name_a_strip_without_its_options(world):
+    show = Show(["ddp://a/2", "ddp://b/3,order=grb"], virtual=True)
+    show.play(fill(RED), device="ddp://b/3")
+    world.run(0.2)
+    assert all_are(get_shown_leds(show, 1), RED) and not get_shown_leds(show, 0).any()
+
+
 def test_with_no_controller_the_digits_choose_scenes(world, capsys):
     show = Show(STRIP, virtual=True)
     show.play(region(scenes(fill(RED, "a"), fill(BLUE, "b"))))
@@ -121,5 +128,7 @@ def test_doctor_sends_its_picture_with_no_wiring_applied(world, receiver, cli, m
     monkeypatch.setattr("lcxl_anim.cli.doctor.wiring.SECONDS", 0.1)
     status, out, _ = cli("doctor", "--device", receiver.make_id("artnet", "4x4,order=fgrb,columns,address=2"))
     assert status == 0 and list(receiver.read()[0][19:31]) == [255, 255, 0, 0, 255, 0, 255, 0, 255, 0, 0, 255]
-    assert "blue, green, red  order=fbgr" in out and "/4x4,columns,order=fgrb,address=2@90" in out
+    assert "blue, green, red  order=fbgr" in out and "/4x4,columns,order=frgb,address=2@90" in out
+    lamp = cli("doctor", "--device", receiver.make_id("artnet", "1,order=frgb00"))[1]
+    assert "chart of channels" in lamp and "dot" not in lamp
     assert "takes a strip" in cli("doctor", "--device", "lcxl3")[2]

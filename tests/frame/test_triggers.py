@@ -96,7 +96,9 @@ def test_pressed_is_true_for_one_frame_and_takes_notes(world):
     assert [hit for hit in hits if any(hit)] == [(True, False)]
 
 
-@pytest.mark.parametrize(("trigger", "cause"), [("recrod", "did you mean 'record'"), ((0, 999), "col"), (128, "note")])
+@pytest.mark.parametrize(
+    ("trigger", "cause"), [("recrod", "did you mean 'record'"), ((0, 99_999), "col"), (128, "note")]
+)
 def test_an_invalid_trigger_is_an_error(trigger, cause):
     with pytest.raises(ValueError, match=cause):
         render(lambda f: f.pressed(trigger))

@@ -3,6 +3,7 @@
 import itertools
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -28,10 +29,13 @@ def show_wiring(id: str, prompter: Prompter) -> bool:
         raise ValueError("doctor finds the controllers by itself; --device takes a strip, such as ddp://wled.local/60")
     model = parse_strip_id(spec.model.id)
     rows, cols = DeviceSlot(0, model, spec.quarter_turns).surface.shape
-    print(make_printable(f"\nThe {model.name} now shows a test picture, with no wiring options applied."))
+    print(make_printable(f"\nThe {model.name} now shows a test picture."))
+    print("It ignores any colour order, layout and rotation in your id, and the steps below build a new id.")
+    model = replace(model, order=_replace_colors(model.order, "rgb"))
+    if rows * cols > len(COLORS):
+        _explain_layout(model, rows, cols)
     _explain_colors(model)
-    _explain_layout(model, rows, cols)
-    with Show(_make_id(model, rows * cols, 1, order=_replace_colors(model.order, "rgb"))) as show:
+    with Show(_make_id(model, rows * cols, 1)) as show:
         show.play(lambda f: draw_test_picture(f, max(rows, cols)))
         if prompter.is_interactive:
             input("\nPress Enter to end the picture. ")
@@ -62,42 +66,39 @@ def list_layouts(model: StripModel, rows: int, cols: int) -> Iterator[tuple[str,
         is_vertical = columns != bool(turns % 2)
         vertical_edge, horizontal_edge = corner.split()
         direction = AWAY_FROM[vertical_edge if is_vertical else horizontal_edge]
-        id = _make_id(model, native_cols, native_rows, model.order, columns)
+        id = _make_id(model, native_cols, native_rows, columns)
         yield corner, direction, f"{id}@{90 * turns}" if turns else id
-
-
-def _explain_colors(model: StripModel) -> None:
-    if len(model.surface.leds) > len(COLORS):
-        print("\n1. Find the three coloured pixels. From the end of the wire, they should be red, green and blue.")
-    else:
-        print("\n1. After each second of darkness, it should turn red, green and blue.")
-    table = [["   IF THEY ARE", "USE"]]
-    for letters in itertools.permutations("rgb"):
-        order = _replace_colors(model.order, "".join(letters))
-        table.append(
-            [
-                f"   {', '.join(COLOR_NAMES[each] for each in letters)}",
-                "no order" if order == "rgb" else f"order={order}",
-            ]
-        )
-    print_table(table)
-    if "w" not in model.order:
-        print("   If the colours are a jumble, its pixels may have a white channel too: try order=rgbw or order=grbw.")
 
 
 def _explain_layout(model: StripModel, rows: int, cols: int) -> None:
     if rows == 1:
-        print(
-            make_printable(
-                f"\n2. If the white dot runs from right to left, use {_make_id(model, cols, 1, model.order)}@180"
-            )
-        )
+        id = make_printable(_make_id(model, cols, 1))
+        print(f"\nDirection: if the white dot runs from left to right, use {id}")
+        print(f"   If it runs from right to left, use {id}@180")
         return
-    print("\n2. See in which corner the coloured pixels are, and which way the white dot runs from them.")
-    print_table([["   CORNER", "WAY", "USE"], *([f"   {a}", b, c] for a, b, c in list_layouts(model, rows, cols))])
+    print("\nLayout: see in which corner the three coloured pixels are, and which way the white dot runs from them.")
+    layouts = [[f"   {corner}", way, id] for corner, way, id in list_layouts(model, rows, cols)]
+    print_table([["   CORNER", "WAY", "USE"], *layouts])
     print(
-        "\n3. If the dot turns round at the end of the first line, and does not jump back, add ,serpentine before any @"
+        "   If the dot turns round at the end of the first line, and does not jump back, add ,serpentine before any @"
     )
+
+
+def _explain_colors(model: StripModel) -> None:
+    if len(model.surface.leds) > len(COLORS):
+        print("\nColours: read the three coloured pixels, from the first pixel on. An order goes before any @")
+    else:
+        print("\nColours: read the three colours that follow each second of darkness.")
+    table = [["   IF THEY ARE", "USE"]]
+    for letters in itertools.permutations("rgb"):
+        order = _replace_colors(model.order, "".join(letters))
+        names = ", ".join(COLOR_NAMES[each] for each in letters)
+        table.append([f"   {names}", "no order" if order == "rgb" else f"order={order}"])
+    print_table(table)
+    if model.order == "rgb":
+        print("   If the colours are a jumble, its pixels may have a white channel too: try order=rgbw or order=grbw.")
+    else:
+        print("   If the colours are a jumble, compare the order with the chart of channels in the device's manual.")
 
 
 def _replace_colors(order: str, letters: str) -> str:
@@ -106,10 +107,10 @@ def _replace_colors(order: str, letters: str) -> str:
     return re.sub("[rgb]", lambda match: next(upcoming), order)
 
 
-def _make_id(model: StripModel, cols: int, rows: int, order: str, columns: bool = False) -> str:
+def _make_id(model: StripModel, cols: int, rows: int, columns: bool = False) -> str:
     """Return an id for the same receiver with another size and wiring."""
     receiver = model.id.rpartition("/")[0]
     kept = re.findall(r"(?:gamma|universe|address)=[^,]+", model.id.lower())
     words = [f"{cols}x{rows}" if rows > 1 else str(cols), *(["columns"] if columns else [])]
-    words += [f"order={order}"] if order != "rgb" else []
+    words += [f"order={model.order}"] if model.order != "rgb" else []
     return f"{receiver}/{','.join([*words, *kept])}"

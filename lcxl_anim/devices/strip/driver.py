@@ -38,7 +38,6 @@ class StripDriver(Driver):
         self._fixed_levels = {index: 255 * (letter == "f") for index, letter in enumerate(order) if letter in "f0"}
         self._gamma = np.array(model.gamma, np.float32)
         super().__init__(model)
-        self._black = self.shown
         self._last_data = b""
         self._copies_left = 0
         self._has_just_sent = False
@@ -49,8 +48,9 @@ class StripDriver(Driver):
         self.forget()
 
     def stop(self, now: float) -> None:
+        all_off = bytes(len(self.model.surface.leds) * len(self.model.order))
         for _ in range(COPIES):
-            self.queued += [COPY_GAP, *self._make_packets(self._black.tobytes())]
+            self.queued += [COPY_GAP, *self._make_packets(all_off)]
 
     def quantize(self, leds: Floats) -> Bytes:
         model = self.model

@@ -21,6 +21,7 @@ MAX_PIXELS = 16_384
 DMX_CHANNELS = 512  # In one universe.
 DMX_FPS = 44  # A DMX line carries no more full frames a second than this.
 MAX_PIXEL_CHANNELS = 64
+OTHER_PROTOCOL_NAMES = {"wled": "ddp", "e131": "sacn", "e1.31": "sacn", "art-net": "artnet"}
 SWITCHES = ("serpentine", "columns")
 OPTIONS = (*SWITCHES, "order", "gamma", "universe", "address")
 _ID_PATTERN = re.compile(r"(?P<host>[^/:]*)(?::(?P<port>[^/]*))?(?:/(?P<size>[^,]*)(?P<options>,.*)?)?", re.S)
@@ -37,7 +38,7 @@ class Protocol(NamedTuple):
 
 
 PROTOCOLS = {
-    "ddp": Protocol("DDP", 4048, None, "ddp://wled.local/32x8,serpentine"),
+    "ddp": Protocol("DDP", 4048, None, "ddp://wled.local/32x8"),
     "sacn": Protocol("sACN", 5568, range(1, 64_000), "sacn://10.0.0.9/60,universe=2"),
     "artnet": Protocol("Art-Net", 6454, range(32_768), "artnet://10.0.0.9/4,order=frgb00,address=17"),
 }
@@ -117,12 +118,12 @@ def is_strip_id(id: str) -> bool:
 @lru_cache(maxsize=64)  # Models are compared by identity, so an id must always give the same one.
 def parse_strip_id(id: str) -> StripModel:
     scheme, _, rest = id.partition("://")
-    protocol = PROTOCOLS.get(scheme.lower(), PROTOCOLS["ddp"])
+    scheme = scheme.lower()
     try:
-        validate.choice("protocol", scheme.lower(), PROTOCOLS)
-        return _parse(id, scheme.lower(), rest)
+        return _parse(id, validate.choice("protocol", scheme, PROTOCOLS), rest)
     except ValueError as error:
-        raise ValueError(f"in the device {id!r:.120}: {error}. A right one is {protocol.example}") from None
+        meant = PROTOCOLS.get(OTHER_PROTOCOL_NAMES.get(scheme, scheme), PROTOCOLS["ddp"])
+        raise ValueError(f"in the device {id!r:.120}: {error}. For example: {meant.example}") from None
 
 
 def check_unicast(address: str) -> None:
@@ -135,8 +136,8 @@ def check_unicast(address: str) -> None:
 def _parse(id: str, scheme: str, rest: str) -> StripModel:
     protocol = PROTOCOLS[scheme]
     match = _ID_PATTERN.fullmatch(rest)
-    if not match or not _HOST_PATTERN.fullmatch(match["host"]):
-        raise ValueError("the host must be a name or an IPv4 address")
+    if not match or not _HOST_PATTERN.fullmatch(match["host"]) or "://" in rest:
+        raise ValueError("the host must be a name or an IPv4 address, with nothing before it")
     host = match["host"]
     if re.fullmatch(r"[\d.]+", host):
         check_unicast(host)
@@ -146,9 +147,12 @@ def _parse(id: str, scheme: str, rest: str) -> StripModel:
     rows, cols = _parse_size(match["size"] or "")
     options = _parse_options((match["options"] or "").split(",")[1:], protocol)
     kind = f"{cols}x{rows} matrix" if rows > 1 else f"{cols}-pixel strip"
+    name = f"{kind} at {host}"
+    if place := [f"{option} {options[option]}" for option in ("universe", "address") if option in options]:
+        name += f" ({', '.join(place)})"
     model = StripModel(
         id=id,
-        name=f"{kind} at {host}",
+        name=name,
         surface=Surface.of_pixels(rows, cols),
         max_fps=DMX_FPS if protocol.universes else math.inf,
         is_midi=False,
@@ -184,6 +188,8 @@ def _parse_options(words: list[str], protocol: Protocol) -> dict[str, Any]:
     options: dict[str, Any] = {}
     for word in filter(None, map(str.strip, words)):
         name, has_value, value = word.lower().partition("=")
+        if sorted(name) in (sorted("rgb"), sorted("rgbw")):
+            raise ValueError(f"a colour order is written order={name}")
         if name not in OPTIONS:
             raise ValueError(
                 f"unknown option {name!r:.40}{suggest(name, OPTIONS)}; the options are {format_list(OPTIONS)}"
@@ -198,16 +204,22 @@ def _parse_options(words: list[str], protocol: Protocol) -> dict[str, Any]:
 
 def _parse_value(name: str, value: str, protocol: Protocol) -> object:
     if name == "order":
-        if not re.fullmatch(rf"(?=.*[rgbw])[rgbwf0]{{1,{MAX_PIXEL_CHANNELS}}}", value):
-            letters = "r, g, b, w (white), f (always full) or 0"
-            raise ValueError(f"order has a letter for each channel of a pixel, which is {letters}, and some colour")
-        return value
+        return _check_order(value)
     if name == "gamma":
         return validate.number("gamma", _to_number(value), 0.1, 5)
     if protocol.universes is None:
         raise ValueError(f"{name} is for sACN and Art-Net, and DDP has none")
     low, high = (protocol.universes[0], protocol.universes[-1]) if name == "universe" else (1, DMX_CHANNELS)
     return validate.integer(name, _to_number(value), low, high)
+
+
+def _check_order(order: str) -> str:
+    if unknown := re.search("[^rgbwf0]", order):
+        letters = "r, g, b, w (white), f (always full) or 0 (always off)"
+        raise ValueError(f"order has a letter for each channel of a pixel, which is {letters}, and not {unknown[0]!r}")
+    if not re.search("[rgbw]", order) or len(order) > MAX_PIXEL_CHANNELS:
+        raise ValueError(f"order takes up to {MAX_PIXEL_CHANNELS} letters, and one of them must be r, g, b or w")
+    return order
 
 
 def _to_number(text: str) -> object:

@@ -60,11 +60,18 @@ def test_an_id_gives_a_grid_and_neither_a_render_nor_a_virtual_show_touches_the_
         ("sacn://239.255.0.1/60", "nothing is multicast or broadcast"),
         ("artnet://255.255.255.255/60", "nothing is multicast or broadcast"),
         ("wled://h/60", "the choices are ddp, sacn, artnet"),
+        ("e131://h/60", "For example: sacn://"),
+        ("wled.local/60", "a strip needs a protocol"),
+        ("ddp://http://wled.local/6", "with nothing before it"),
+        ("ddp://h/60,grb", "written order=grb"),
+        ("sacn://h/60,order=drgb", "and not 'd'"),
+        ("sacn://h/60,order=f00", "one of them must be"),
+        ("ddp://h/8x4@90,serpentine", "ddp://h/8x4,serpentine@90"),
         ("ddp:wled.local/60", "followed by //"),
     ],
 )
 def test_a_bad_id_says_what_is_wrong_and_shows_a_right_one(id, words):
-    with pytest.raises(ValueError, match=r"(right one is|as in) (ddp|sacn|artnet)://") as refusal:
+    with pytest.raises(ValueError, match=r"(For example:|as in) (ddp|sacn|artnet)://") as refusal:
         Show(id, virtual=True)
     assert words in str(refusal.value) and "\x1b" not in str(refusal.value)
 
