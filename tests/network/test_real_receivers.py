@@ -29,4 +29,4 @@ def test_the_sacn_package_gets_the_picture_keeps_it_and_sees_the_stream_end():
 
 def test_ola_records_a_lamp_and_its_black_at_the_end():
     frames = run_trial("ola")
-    assert "1 0,0,255,255,128,0,0,0" in frames and frames[-1] == "1 0,0,255,0,0,0,0,0"
+    assert "1 0,0,255,255,128,0,0,0" in frames and frames[-1] == "1 0,0,0,0,0,0,0,0"
