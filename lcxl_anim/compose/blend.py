@@ -12,7 +12,7 @@ from ..util import validate
 
 Blend = Literal["over", "add", "multiply", "screen", "max", "mask"]
 Opacity = float | Callable[[Frame], Any]
-DARK_SCREEN = np.zeros(SCREEN_SHAPE, np.float32)
+DARK_SCREEN = make_read_only(np.zeros(SCREEN_SHAPE, np.float32))
 # A level below this is too dim for any LED, and counts as transparent. A fading trail would never reach exactly 0.
 MIN_VISIBLE_LEVEL = np.float32(1 / 256)
 
@@ -30,6 +30,7 @@ BLENDS: dict[str, Callable[[Floats, Floats], Any]] = {
     "max": np.maximum,
     "mask": lambda below, top: below * _get_levels(top),
 }
+_MODES_THAT_IGNORE_BLACK = ("over", "add", "screen", "max")
 
 
 @cache
@@ -40,16 +41,26 @@ def get_dark_picture(leds: int) -> Picture:
 
 def blend_pictures(below: Picture, top: Picture, mode: str, opacity: float = 1) -> Picture:
     """Lay `top` on `below`. If `top` has never touched its screen, the screen below is left alone in every mode."""
-    if below is get_dark_picture(len(top.leds)) and mode == "over" and opacity == 1:
+    dark = get_dark_picture(len(top.leds))
+    if below is dark and mode == "over" and opacity == 1:
         return top
+    leds = _blend(below.leds, top.leds, mode, dark.leds)
     if top.screen is None:
         screen = below.screen
-    elif below.screen is None and mode == "over":
-        screen = top.screen
     else:
-        screen = BLENDS[mode](_get_screen_or_dark(below.screen), top.screen)
-    leds = BLENDS[mode](below.leds, top.leds)
+        screen = _blend(_get_screen_or_dark(below.screen), top.screen, mode, DARK_SCREEN)
     return interpolate(below, Picture(leds, screen), opacity)
+
+
+def _blend(below: Floats, top: Floats, mode: str, dark: Floats) -> Floats:
+    """Blend two arrays. Many parts draw nothing on the LEDs or on the screen, and then there is no work to do."""
+    if mode in _MODES_THAT_IGNORE_BLACK:
+        if top is dark:
+            return below
+        if below is dark:
+            return top
+    blended: Floats = BLENDS[mode](below, top)
+    return blended
 
 
 def interpolate(a: Picture, b: Picture, share: Any, screen_share: Any = None) -> Picture:

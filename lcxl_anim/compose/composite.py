@@ -6,7 +6,7 @@ import inspect
 import os
 import reprlib
 import textwrap
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Callable, Collection, Hashable, Iterable
 from typing import Any, NamedTuple, Protocol, Self, TypeVar
 
@@ -16,6 +16,7 @@ from ..clock.beats import count_spans
 from ..devices.surface import Surface
 from ..frame.context import FrameContext
 from ..frame.frame import Frame, Sketch, get_owner
+from ..frame.state import State
 from ..frame.triggers import Trigger, TriggerEvent
 from ..util.calls import get_call
 from ..util.wording import make_printable
@@ -37,7 +38,11 @@ class PartRunner(Protocol):
     """What a combinator draws with. `playback/runner.py` implements it."""
 
     @property
-    def frame(self) -> Frame: ...
+    def frame(self) -> Frame:
+        """The frame to draw on. Asking for it costs a copy of the picture, which `drawn` and `put` do without."""
+
+    @property
+    def state(self) -> State: ...
 
     @property
     def context(self) -> FrameContext: ...
@@ -86,8 +91,8 @@ class PartRunner(Protocol):
     def share(self, make: Callable[[], T]) -> T:
         """Return an object that is the same on every controller, for as long as this part plays."""
 
-    def identify(self, child: Child) -> frozenset[object]:
-        """Return the identities of a child and of the parts in it. They stay the same from save to save."""
+    def identify(self, children: tuple[Child, ...]) -> list[frozenset[object]]:
+        """Return the identities of each child and of the parts in it. They stay the same from save to save."""
 
     def is_broken(self, child: Child) -> bool:
         """Return whether the newest code of a child, or of a part in it, has failed."""
@@ -96,7 +101,7 @@ class PartRunner(Protocol):
         """Show the user a notice about this part, once."""
 
 
-class Composite(ABC):
+class Composite:  # It is no `ABC`, because `isinstance` is slow for those, and every frame asks.
     """A sketch that is made of other sketches, or from a file.
 
     It never changes once it is made. Its state is kept in its frame, so that it can play on many controllers at once.

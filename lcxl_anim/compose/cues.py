@@ -86,10 +86,10 @@ class Cues(Composite):
         """Return a cue's section. Its start is worked out once, so that a new tempo does not make its beat jump."""
         context = runner.context
         seconds = self.times[index]
-        starts: dict[float, float] = runner.frame.state.setdefault("starts", {})
+        starts: dict[float, float] = runner.state.setdefault("starts", {})
         jumps = context.show.clock.last_jump.number, context.show.song.move_count
-        if runner.frame.state.get("jumps") != jumps or context.jump_window is not None:
-            runner.frame.state["jumps"] = jumps
+        if runner.state.get("jumps") != jumps or context.jump_window is not None:
+            runner.state["jumps"] = jumps
             starts.clear()
         if seconds not in starts:
             starts[seconds] = min(_get_beat_at(seconds, context), context.beat)

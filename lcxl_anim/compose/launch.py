@@ -90,7 +90,7 @@ class Launcher(Overlay):
     def draw(self, runner: PartRunner) -> bool:
         runner.name_pads(self._child_for)
         # The key of a launch is its trigger, or for "pad" the pad that was pressed, before any transform moved that.
-        launches: dict[Hashable, _Launch] = runner.frame.state.setdefault("launches", {})
+        launches: dict[Hashable, _Launch] = runner.state.setdefault("launches", {})
         latest_events: dict[Hashable, TriggerEvent] = {}
         for event in runner.context.trigger_events:
             trigger = next((name for name in event.names if name in self._child_for), None)

@@ -98,28 +98,30 @@ class Scenes(Overlay):
         return [SceneNames(get_scene_name(child), tuple(find_scene_names(child.sketch))) for child in self.children]
 
     def draw(self, runner: PartRunner) -> bool:
-        f = runner.frame
-        triggers = self._triggers or _find_free_pads(len(self.children), runner.surface, runner.context.taken)
-        leds = _find_trigger_leds(triggers, runner.surface)
-        if not self._triggers and len(leds) < len(triggers) and runner.surface.has_controls:
-            runner.advise(f"the {f.model} has too few pads for all {len(triggers)} of them")
+        context = runner.context
+        surface = runner.surface
+        triggers = self._triggers or _find_free_pads(len(self.children), surface, context.taken)
+        pad_leds = _find_trigger_leds(triggers, surface)
+        if not self._triggers and len(pad_leds) < len(triggers) and surface.has_controls:
+            runner.advise(f"the {context.model} has too few pads for all {len(triggers)} of them")
         runner.name_pads(triggers)
         selector = runner.share(SceneSelector)
-        visible: list[_VisibleScene] = f.state.setdefault("visible_scenes", [])
-        selector.follow_edits([runner.identify(child) for child in self.children], [scene.run for scene in visible])
-        for event in runner.context.trigger_events:
+        visible: list[_VisibleScene] = runner.state.setdefault("visible_scenes", [])
+        selector.follow_edits(runner.identify(self.children), [scene.run for scene in visible])
+        for event in context.trigger_events:
             chosen = [index for index, trigger in enumerate(triggers) if trigger in event.names]
             if event.is_down and chosen:
                 selector.handle_press(chosen[0], event)
-        selector.handle_requests(self.scene_names, runner.context)
+        selector.handle_requests(self.scene_names, context)
         last_drawn = visible[-1].run if visible else None
         run = selector.get_run(runner, self._quantize, last_drawn)
-        if picture := self._draw_scenes(runner, _hide_triggers(triggers, runner), visible, run):
-            runner.put(picture)
+        picture = self._draw_scenes(runner, _hide_triggers(triggers, context, surface), visible, run) or runner.drawn
         # If another controller is drawn further ahead and has changed scene, the new scene is still queued on this one.
         queued = selector.queued if run is selector.playing else selector.playing
-        for index, led in leds:
-            f.leds[led] = self._get_pad_color(runner, index, run, queued)
+        leds = picture.leds.copy()
+        for index, led in pad_leds:
+            leds[led] = self._get_pad_color(runner, index, run, queued)
+        runner.put(Picture(leds, picture.screen))
         return True
 
     def _draw_scenes(
@@ -219,12 +221,10 @@ def _find_trigger_leds(triggers: tuple[Trigger, ...], surface: Surface) -> list[
     return [(index, leds[trigger]) for index, trigger in enumerate(triggers) if trigger in leds]
 
 
-def _hide_triggers(triggers: tuple[Trigger, ...], runner: PartRunner) -> FrameContext:
+def _hide_triggers(triggers: tuple[Trigger, ...], context: FrameContext, surface: Surface) -> FrameContext:
     """Return the frame as a scene sees it, without the input from the triggers that choose among the scenes."""
-    surface = runner.surface
-    context = runner.context
     context = context._replace(taken=context.taken.union(triggers))
-    if not context.trigger_events and not context.held.any():
+    if not context.trigger_events and not np.count_nonzero(context.held):
         return context
 
     def is_passed_on(names: Sequence[Trigger]) -> bool:

@@ -41,6 +41,9 @@ class FrameOwner(ParamCaller, Protocol):
     def record_pressed_call(self) -> None:
         """Record that the sketch calls `f.pressed`, which cannot count two presses in one frame."""
 
+    def advise(self, advice: str) -> None:
+        """Show the user a notice about this part, once."""
+
 
 class FrameData:
     """The arrays and values behind a `Frame`. The runner fills them in, and reads the result from here."""

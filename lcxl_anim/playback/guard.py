@@ -29,7 +29,7 @@ class TooSlow(BaseException):
         return "it ran too long and was stopped; is there an endless loop, or a sleep?"
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class _Call:
     """A guarded call that is in progress."""
 
@@ -65,8 +65,10 @@ class Guard:
                 return job()
             finally:
                 self._leave(call)
-        finally:
+        except BaseException:
             self._leave(call)  # Do it again, in case TooSlow was raised during the first attempt.
+            raise
+        finally:
             if call.is_abandoned:
                 raise Abandoned
 

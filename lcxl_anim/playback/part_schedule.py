@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ..art.arrays import make_read_only
@@ -47,15 +47,29 @@ class PartSchedule:
     def get_next_keyframe(self, free_beat: float) -> float:
         return min([keyframe.next_after(free_beat) for keyframe in self.keyframes], default=math.inf)
 
-    def select(self, context: FrameContext, is_first: bool, plays_hits: bool) -> Iterator[FrameContext]:
-        """Yield the frames to draw. The caller must draw each one before it asks for the next.
+    def select(self, context: FrameContext, is_first: bool, plays_hits: bool) -> Iterable[FrameContext]:
+        """Return the frames to draw. The caller must draw each one before it asks for the next.
 
         `is_first` is True for the first frame of a new version, which is never skipped. `plays_hits` is True if this
         canvas plays the part's notes, so that a slow part must be drawn at each hit here.
         """
+        if context.show.has_midi_out or self._is_throttled:
+            return self._select_frames(context, is_first, plays_hits)
+        self._last = context
+        return (context,)
+
+    def forget_skipped(self) -> None:
+        self._skipped = None
+        self._inputs.clear()
+
+    @property
+    def _is_throttled(self) -> bool:
+        return bool(self._skipped or self._inputs) or self._throttle.is_slow(self._cost)
+
+    def _select_frames(self, context: FrameContext, is_first: bool, plays_hits: bool) -> Iterator[FrameContext]:
         pieces = self._split_at_hits(context) if context.show.has_midi_out else [(context, False)]
         for frame, is_hit in pieces:
-            if self._skipped or self._inputs or self._throttle.is_slow(self._cost):
+            if self._is_throttled:
                 frames = self._select_for_slow_part(frame, is_first, is_hit and plays_hits)
             else:
                 frames = iter([frame])
@@ -64,10 +78,6 @@ class PartSchedule:
                 yield selected
                 self.has_missed_hit = False
             is_first = False
-
-    def forget_skipped(self) -> None:
-        self._skipped = None
-        self._inputs.clear()
 
     def _split_at_hits(self, context: FrameContext) -> Iterator[tuple[FrameContext, bool]]:
         """Split a frame that passes over hits, so that each hit is drawn with its own `f.beat`."""

@@ -115,6 +115,9 @@ class PartVersion:
         self.layer_version = layer_version
         self.has_worked = False
         self.retry_at: dict[Surface, float] = {}  # The grids on which it has failed, and when it may try again there.
+        # The last question to `Runner.identify`, and its answer, which a `scenes` needs in every frame.
+        self.identified_children: tuple[Child, ...] = ()
+        self.child_identities: list[frozenset[object]] = []
         self.set_sketch(child.sketch)
         # If a plain function calls a combinator, that is added to the children when the call is made.
         inner = self.core.children if isinstance(self.core, Composite) else ()

@@ -31,7 +31,6 @@ from ..frame.triggers import Trigger, TriggerEvent
 from ..midi.note_scheduler import Owner
 from .buffer import FrameBuffer
 from .collector import EffectCollector, get_note_keyframes, make_keyframes
-from .diagnostics import WRONG_SCALE, has_wrong_scale
 from .effects import plays_midi_on
 from .layers import Layer
 from .note_timing import HITS_LEFT_OUT
@@ -236,6 +235,7 @@ class Runner:
         self._seconds_in_parts = 0.0
         self.buffer.begin(context)
         if start:
+            self.buffer.open()  # It must be copied, because it is in the arrays that the caller goes on drawing on.
             self.buffer.put(start)
         self.picture, self.opacity = self._call_sketch(version.sketch, version.opacity)
         self.blend = version.blend
@@ -248,19 +248,14 @@ class Runner:
             buffer.call(self.drawing.layer_version.get_frozen(sketch))
         elif not sketch.draw(self):
             return None, 0
-        level = get_opacity(buffer.frame, opacity)
+        level = get_opacity(buffer.open(), opacity) if callable(opacity) else opacity
         if not buffer.context.is_fading:
             if buffer.midi_requests or buffer.show_changes:
                 is_late = self.schedule.has_missed_hit
                 self._pool.collector.collect(buffer, self._get_owner(), self.drawing, self.key, is_late)
             if self.part.sends_midi and self.drawing.is_function and buffer.context.show.has_midi_out:
                 self._new_keyframes += get_note_keyframes(buffer, self.cost.fastest)
-        last_leds = buffer.last
-        picture = buffer.finish()
-        has_changed = picture.leds is not last_leds  # A still picture keeps its array.
-        if has_changed and has_wrong_scale(buffer.leds):
-            self.advise(WRONG_SCALE)
-        return picture, level
+        return buffer.finish(), level
 
     def _get_owner(self) -> Owner:
         return Owner(self._pool.layer, self.part, self.run, self.drawing)
@@ -303,7 +298,11 @@ class Runner:
 
     @property
     def frame(self) -> Frame:
-        return self._current.frame
+        return self._current.open()
+
+    @property
+    def state(self) -> State:
+        return self._current.state
 
     @property
     def context(self) -> FrameContext:
@@ -315,7 +314,7 @@ class Runner:
 
     @property
     def drawn(self) -> Picture:
-        return Picture(self._current.leds, self._current.screen)
+        return self._current.drawn
 
     def put(self, picture: Picture) -> None:
         self._current.put(picture)
@@ -370,8 +369,12 @@ class Runner:
         shared: T = self.run.shared
         return shared
 
-    def identify(self, child: Child) -> frozenset[object]:
-        return self._pool.layer.get_child(self.drawing, child).identities
+    def identify(self, children: tuple[Child, ...]) -> list[frozenset[object]]:
+        version = self.drawing
+        if version.identified_children is not children:
+            version.child_identities = [self._pool.layer.get_child(version, child).identities for child in children]
+            version.identified_children = children
+        return version.child_identities
 
     def is_broken(self, child: Child) -> bool:
         if not self.drawing.layer_version.has_failures:

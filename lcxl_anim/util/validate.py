@@ -15,7 +15,9 @@ from .wording import format_list, suggest
 T = TypeVar("T")
 MAX_SONG_HOURS = 100
 _TIME_PATTERN = re.compile(r"\d{1,9}(:[0-5]\d){0,2}(\.\d+)?", re.ASCII)
-_REAL = (float, int, numbers.Real)  # The built-in types come first, since they are far quicker to test for.
+# The built-in types come first, since they are far quicker to test for.
+_REAL = (float, int, numbers.Real)
+_INTEGRAL = (int, numbers.Integral)
 
 
 def number(what: str, value: object, low: float = -math.inf, high: float = math.inf) -> float:
@@ -43,7 +45,7 @@ def positive(what: str, value: object) -> float:
 
 def integer(what: str, value: object, low: int, high: int) -> int:
     """Return `value` if it is an integer from `low` to `high`."""
-    if isinstance(value, numbers.Integral) and low <= int(value) <= high:
+    if isinstance(value, _INTEGRAL) and low <= int(value) <= high:
         return int(value)
     raise ValueError(f"{what} must be a whole number from {low} to {high}, not {value!r}")
 
@@ -71,7 +73,7 @@ def message_rate(rate: object) -> float:
 
 def choice(what: str, value: T, choices: Collection[T]) -> T:
     """Return `value` if it is one of `choices`."""
-    if any(value == known for known in choices):
+    if value in tuple(choices):  # Unlike a dict, a tuple can be asked about a value that has no hash.
         return value
     raise ValueError(f"unknown {what} {value!r}{suggest(value, choices)}; the choices are {format_list(choices)}")
 
