@@ -40,9 +40,8 @@ def paint(canvas: Floats, mask: Any, color: Color, area: Area = ()) -> None:
     np.copyto(canvas[area], colors, where=mask)
 
 
-def find_overlap(canvas: Floats, box_size: tuple[int, ...], x: float, y: float) -> tuple[Area, Area]:
-    """Return the area of the canvas that a box at (x, y) covers, and the matching area of the box."""
-    canvas_size = get_size(canvas)
+def find_overlap(canvas_size: tuple[int, int], box_size: tuple[int, ...], x: float, y: float) -> tuple[Area, Area]:
+    """Return the area of a canvas that a box at (x, y) covers, and the matching area of the box."""
     corner = validate.number("y", y), validate.number("x", x)
     canvas_area = []
     box_area = []

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
@@ -11,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..util import validate
 from ..util.wording import suggest
-from .arrays import Floats, clip_levels, get_brightness, make_read_only
+from .arrays import Floats, clip_levels, get_brightness
 from .palette import PALETTE
 
 Color = ArrayLike | str
@@ -73,18 +74,17 @@ def gradient(colors: str | Sequence[Color], position: ArrayLike) -> Floats:
     The preset "novation" is Novation's 128 colours, with entry n at position n / 127.
     `position` is a number or an array, in 0..1.
     """
-    positions = clip_levels(np.array(position, np.float32, ndmin=1)).reshape(np.shape(position))
+    given = np.asarray(position, np.float32)
+    positions = clip_levels(given.ravel())
     if isinstance(colors, str) and colors == "novation":
-        return PALETTE.take(np.rint(positions * 127).astype(int), axis=0)
-    stops = _get_preset(colors) if isinstance(colors, str) else np.array([color(stop) for stop in colors])
-    if not len(stops):
-        raise ValueError("a gradient needs at least one colour")
-    exact_index = positions * (len(stops) - 1)
-    index = exact_index.astype(int)
-    before = stops.take(index, axis=0)
-    after = stops.take(index + 1, axis=0, mode="clip")
-    result: Floats = (before + (after - before) * (exact_index - index)[..., None]).astype(np.float32)
-    return result
+        return PALETTE.take(np.rint(positions * 127).astype(int), axis=0).reshape(*given.shape, 3)
+    stops, slopes = _get_stops(colors)
+    positions *= len(stops) - 1
+    index = positions.astype(int)
+    result: Floats = slopes.take(index, axis=0)
+    result *= (positions - index.astype(np.float32))[:, None]
+    result += stops.take(index, axis=0)
+    return result.reshape(*given.shape, 3)
 
 
 def mix(a: Color, b: Color, amount: ArrayLike = 0.5) -> Floats:
@@ -126,9 +126,11 @@ def fit_to_canvas(canvas: NDArray[Any], value: Color) -> Floats:
 
 @lru_cache(maxsize=1024)
 def _parse_color(text: str) -> Floats:
+    name = text.lower().replace(" ", "")
+    if re.fullmatch("#[0-9a-f]{6}", name):  # This usual form is read without the wait for importing Pillow.
+        return np.divide(list(bytes.fromhex(name[1:])), 255).astype(np.float32)
     from PIL import ImageColor
 
-    name = text.lower().replace(" ", "")
     try:
         rgb = ImageColor.getrgb(_CUSTOM_COLORS.get(name, name))[:3]
     except ValueError:
@@ -137,8 +139,29 @@ def _parse_color(text: str) -> Floats:
     return np.divide(rgb, 255).astype(np.float32)
 
 
+def _get_stops(colors: str | Sequence[Color]) -> tuple[Floats, Floats]:
+    """Return a gradient's colours, and the change from each one to the next."""
+    if isinstance(colors, str):
+        return _get_preset(colors)
+    names = [stop for stop in colors if isinstance(stop, str)]
+    if len(names) == len(colors):
+        return _get_named_stops(*names)
+    return _make_stops([color(stop) for stop in colors])
+
+
+def _make_stops(colors: ArrayLike) -> tuple[Floats, Floats]:
+    stops = np.array(colors, np.float32)
+    if not len(stops):
+        raise ValueError("a gradient needs at least one colour")
+    return stops, np.diff(stops, axis=0, append=stops[-1:])
+
+
 @lru_cache
-def _get_preset(name: str) -> Floats:
+def _get_named_stops(*names: str) -> tuple[Floats, Floats]:
+    return _make_stops([color(name) for name in names])
+
+
+@lru_cache
+def _get_preset(name: str) -> tuple[Floats, Floats]:
     validate.choice("gradient", name, [*GRADIENTS, "novation"])
-    stops = [list(bytes.fromhex(stop.removeprefix("#"))) for stop in GRADIENTS[name]]
-    return make_read_only(np.divide(stops, 255).astype(np.float32))
+    return _get_named_stops(*GRADIENTS[name])

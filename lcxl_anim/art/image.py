@@ -29,7 +29,7 @@ def picture(
     rows, cols = get_size(canvas)
     height = rows if height is None else round(height)
     width = cols if width is None else round(width)
-    area, (visible_rows, visible_cols) = find_overlap(canvas, (height, width), x, y)
+    area, (visible_rows, visible_cols) = find_overlap(get_size(canvas), (height, width), x, y)
     source_rows = _find_nearest_pixels(visible_rows, height, pixels.shape[0])
     source_cols = _find_nearest_pixels(visible_cols, width, pixels.shape[1])
     # Convert whichever has fewer pixels: the whole image, or the scaled part of it that shows.

@@ -67,7 +67,7 @@ def rect(
     edges = x, y, x + width, y + height
     left, top, right, bottom = (math.floor(validate.number("an edge", edge) + 0.5) for edge in edges)
     if fill:
-        area, _ = find_overlap(canvas, (bottom - top, right - left), left, top)
+        area, _ = find_overlap(get_size(canvas), (bottom - top, right - left), left, top)
         paint(canvas, True, color, area)
     elif right > left and bottom > top:
         for col in (left, right - 1):
@@ -85,7 +85,7 @@ def circle(canvas: Floats, x: float, y: float, radius: float, color: Color = 1, 
     """
     extent = math.ceil(validate.number("radius", radius)) + 1
     side = 2 * extent + 1
-    area, _ = find_overlap(canvas, (side, side), x - extent, y - extent)
+    area, _ = find_overlap(get_size(canvas), (side, side), x - extent, y - extent)
     rows, cols = area
     dy = np.arange(rows.start, rows.stop) - y
     dx = np.arange(cols.start, cols.stop) - x

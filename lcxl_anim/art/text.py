@@ -7,10 +7,13 @@ import math
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ..util import validate
 from ..util.files import PathLike
 from .arrays import Floats
-from .canvas import find_overlap, get_size, paint
+from .canvas import Area, find_overlap, get_size, paint
 from .colors import Color
 from .font import MIN_SIZE, FontFile, TextBitmap, find_font, get_line_height, get_usable_size, render_line
 
@@ -29,6 +32,17 @@ class TextBlock(NamedTuple):
     top: int  # This includes accents.
     bottom: int  # This includes descenders.
     width: int
+
+
+class _Style(NamedTuple):
+    """The options of `text` that affect its layout."""
+
+    size: int | None
+    font: FontFile | None
+    fit: bool
+    wrap: bool
+    width: float | None
+    share_left: float  # A value of `ALIGNMENTS`.
 
 
 def text(
@@ -57,20 +71,14 @@ def text(
     Any size under 7 gives capitals of five rows. `font` is the path of a font file, to use in place of Inter.
     `fit=True` shrinks the text, and `wrap=True` breaks its lines, so that it stays on the canvas or within `width`.
     """
-    rows, cols = get_size(canvas)
+    x = None if x is None else validate.number("x", x)
+    y = None if y is None else validate.number("y", y)
+    width = None if width is None else validate.positive("width", width)
     default_align = "center" if x is None else "left"
     share_left = ALIGNMENTS[validate.choice("align", align or default_align, ALIGNMENTS)]
-    x = cols * share_left if x is None else validate.number("x", x)
-    room = {0: cols - x, 0.5: 2 * min(x, cols - x), 1: x}[share_left]
-    max_width = room if width is None else validate.positive("width", width)
-    max_height = rows - validate.number("y", y or 0) if fit else rows
-    fit_width = max_width if fit else None
-    wrap_width = max_width if wrap else None
-    block = _lay_out(str(text), _check_size(size), find_font(font), max_height, fit_width, wrap_width)
-    top = _find_top(block, rows, y)
-    for row, line in block.lines:
-        left = math.floor(x - share_left * line.bits.shape[1]) if share_left else x
-        _paint_line(canvas, line, left, top + row, color)
+    style = _Style(_check_size(size), find_font(font), bool(fit), bool(wrap), width, share_left)
+    for area, mask in _place_text(get_size(canvas), str(text), x, y, style):
+        paint(canvas, mask, color, area)
 
 
 def scroll(
@@ -98,7 +106,8 @@ def scroll(
     top = _find_top(block, rows, y)
     _, line = block.lines[0]
     for x in (left, left + period):
-        _paint_line(canvas, line, x, top, color)
+        area, mask = _place_line((rows, cols), line, x, top)
+        paint(canvas, mask, color, area)
 
 
 def _check_size(size: int | None) -> int | None:
@@ -120,9 +129,31 @@ def _find_top(block: TextBlock, rows: int, y: float | None) -> float:
     return max(top, -block.top)  # Move down if the accents would be cut off.
 
 
-def _paint_line(canvas: Floats, line: TextBitmap, x: float, y: float, color: Color) -> None:
-    canvas_area, line_area = find_overlap(canvas, line.bits.shape, x, y - line.rows_above)
-    paint(canvas, line.bits[line_area], color, canvas_area)
+@lru_cache(maxsize=64)
+def _place_text(
+    canvas_size: tuple[int, int], text: str, x: float | None, y: float | None, style: _Style
+) -> list[tuple[Area, NDArray[np.bool_]]]:
+    """Return the area of the canvas that each line covers, with the pixels to paint there."""
+    rows, cols = canvas_size
+    share_left = style.share_left
+    x = cols * share_left if x is None else x
+    room = {0: cols - x, 0.5: 2 * min(x, cols - x), 1: x}[share_left]
+    max_width = style.width or room
+    max_height = rows - (y or 0) if style.fit else rows
+    fit_width = max_width if style.fit else None
+    wrap_width = max_width if style.wrap else None
+    block = _lay_out(text, style.size, style.font, max_height, fit_width, wrap_width)
+    top = _find_top(block, rows, y)
+    placed = []
+    for row, line in block.lines:
+        left = math.floor(x - share_left * line.bits.shape[1]) if share_left else x
+        placed.append(_place_line(canvas_size, line, left, top + row))
+    return placed
+
+
+def _place_line(canvas_size: tuple[int, int], line: TextBitmap, x: float, y: float) -> tuple[Area, NDArray[np.bool_]]:
+    canvas_area, line_area = find_overlap(canvas_size, line.bits.shape, x, y - line.rows_above)
+    return canvas_area, line.bits[line_area]
 
 
 @lru_cache(maxsize=64)

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -107,20 +108,14 @@ def noise(x: ArrayLike, y: ArrayLike = 0, z: ArrayLike = 0, *, seed: int = 0) ->
     `x`, `y` and `z` are numbers or arrays, and broadcast together. The same arguments always give the same result.
     Change `seed` for another pattern.
     """
-    points = np.empty((3, *np.broadcast(x, y, z).shape))
-    points[0] = x
-    points[1] = y
-    points[2] = z
-    flat_points = points.reshape(3, -1)
-    cells = np.floor(flat_points)
-    with np.errstate(invalid="ignore"):  # NaN gives NaN, without a warning.
-        indices = (_STRIDES.dot(cells.astype(np.int64)) + _CORNERS) & (_LATTICE_SIZE - 1)
-    corners = _get_lattice(seed).take(indices)
-    # Interpolate along one axis at a time, which takes the eight corners down to four, two and one.
-    for weight in _smoothstep(flat_points - cells):
-        half = len(corners) // 2
-        corners = corners[:half] + (corners[half:] - corners[:half]) * weight
-    return corners.reshape(points.shape[1:])[()]
+    if isinstance(z, int | float) and math.isfinite(z):
+        # Usually only `z` moves from frame to frame. The two planes that it lies between are then the same for a while.
+        cell = math.floor(z)
+        near, far = _get_noise_planes(_ArrayKey.of(x), _ArrayKey.of(y), cell, seed)
+        return near + (far - near) * _smoothstep(z - cell)
+    near, far = _make_noise_planes(x, y, z, seed)
+    depth = np.asarray(z, float)
+    return near + (far - near) * _smoothstep(depth - np.floor(depth))
 
 
 def chance(step: ArrayLike, choices: Sequence[Any] | None = None, *, seed: int = 0) -> Values:
@@ -142,6 +137,45 @@ def chance(step: ArrayLike, choices: Sequence[Any] | None = None, *, seed: int =
         raise ValueError("chance needs at least one choice")
     indices = (values * len(choices)).astype(int)
     return np.array(choices)[indices] if indices.ndim else choices[int(indices)]
+
+
+class _ArrayKey(NamedTuple):
+    """The contents of an array, in a form that a cache can use as a key."""
+
+    shape: tuple[int, ...]
+    data: bytes
+
+    @classmethod
+    def of(cls, values: ArrayLike) -> _ArrayKey:
+        array = np.asarray(values, float)
+        return cls(array.shape, array.tobytes())
+
+    def to_array(self) -> NDArray[np.float64]:
+        return np.frombuffer(self.data).reshape(self.shape)
+
+
+@lru_cache(maxsize=16)
+def _get_noise_planes(x: _ArrayKey, y: _ArrayKey, z: int, seed: int) -> tuple[Values, Values]:
+    return _make_noise_planes(x.to_array(), y.to_array(), z, seed)
+
+
+def _make_noise_planes(x: ArrayLike, y: ArrayLike, z: ArrayLike, seed: int) -> tuple[Values, Values]:
+    """Return the noise at the whole number below `z`, and at the one above it."""
+    points = np.empty((3, *np.broadcast(x, y, z).shape))
+    points[0] = x
+    points[1] = y
+    points[2] = z
+    flat_points = points.reshape(3, -1)
+    cells = np.floor(flat_points)
+    with np.errstate(invalid="ignore"):  # NaN gives NaN, without a warning.
+        indices = (_STRIDES.dot(cells.astype(np.int64)) + _CORNERS) & (_LATTICE_SIZE - 1)
+    corners = _get_lattice(seed).take(indices)
+    # Interpolate along x and then along y, which takes the eight corners down to four and to two.
+    for weight in _smoothstep(flat_points[:2] - cells[:2]):
+        half = len(corners) // 2
+        corners = corners[:half] + (corners[half:] - corners[:half]) * weight
+    near, far = corners.reshape(2, *points.shape[1:])
+    return near, far
 
 
 def _smoothstep(x: Values) -> Values:
