@@ -35,6 +35,11 @@ class MidiClock(ClockFollower):
         return has_come or is_overdue or self._fit.is_missing_pulses(seconds)
 
     @property
+    def next_pulse_time(self) -> float:
+        """When the next pulse is expected. It is infinite while the position stands still."""
+        return self.time_at(self._next_pulse / PULSES_PER_BEAT)
+
+    @property
     def has_received_pulse(self) -> bool:
         return self._fit.count >= 0
 

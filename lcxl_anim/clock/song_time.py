@@ -61,9 +61,8 @@ class SongTime:
             else:
                 if now > self._updated_at + MAX_UPDATE_GAP:
                     self.start_time = now - self._mark.seconds
-                elif (
-                    self.start_time == math.inf
-                ):  # The beats and the seconds resume from where they last were together.
+                elif self.start_time == math.inf:
+                    # The beats and the seconds resume from where they last were together.
                     self.start_time = clock.time_at(self._mark.beat) - self._mark.seconds
                 self._mark = _Mark(clock.beat_at(now), max(now - self.start_time, self._mark.seconds))
             self._updated_at = now

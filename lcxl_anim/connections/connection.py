@@ -34,6 +34,8 @@ LAST_REPLY_TIMEOUT = 0.4  # The seconds to wait for the reply to the last bitmap
 
 
 class _Input(Protocol):
+    def has_unread(self) -> bool: ...
+
     def read(self) -> list[tuple[bytes, float]]: ...
 
 
@@ -156,6 +158,11 @@ class Connection:
             is_waiting_for_ack = self.outbox.waiting and self.outbox.heartbeat.is_awaiting_ack
             reply_due = now if is_waiting_for_ack else self.driver.get_reply_time()
             return min(wake_at, now + POLL_INTERVAL, max(reply_due, now + QUICK_POLL_INTERVAL))
+
+    def has_unread(self) -> bool:
+        """Return whether the device or the panel has sent anything. This is far cheaper than `poll`."""
+        hardware = self.hardware
+        return bool(self.events) or (hardware is not None and hardware.input.has_unread())
 
     def poll(self, now: float) -> None:
         """Read the input, and report the events in it."""

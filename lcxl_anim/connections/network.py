@@ -58,6 +58,9 @@ class UdpLink:
                     with suppress(OSError):  # A refusal is about an earlier packet, and this one was not sent.
                         sock.send(packet)
 
+    def has_unread(self) -> bool:
+        return False
+
     def read(self) -> list[tuple[bytes, float]]:
         return []
 

@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Protocol
 
-from ..connections.connection import QUICK_POLL_INTERVAL, Connection
+from ..connections.connection import Connection
 from ..connections.connector import Connector
 from ..connections.network import NetworkConnector
 from ..devices.controls import KNOBS, Controls
@@ -31,6 +31,7 @@ from .canvas import Canvas, make_canvases
 from .device_slot import DeviceSlot, make_slots
 from .midi_ports import MidiPorts
 from .param_store import ParamStore
+from .polling import Poller
 from .renderer import OfferedFrame, Renderer
 from .router import Router
 from .schedule import MIN_GAP, Timeline
@@ -101,6 +102,7 @@ class Engine:
         midi_interval = MIN_GAP if settings.midi_out else 1 / settings.fps
         self.router = Router(self.renderers, self.show_state, self.notices, midi_interval)
 
+        self._poller = Poller(self.midi_ports, self.connections)
         self._drawn_slots = list(self.slots)  # The slots that the renderers' canvases were made from.
         self._next_frames_at = -math.inf  # When the renderers next have work.
         self._tickers: list[Ticker] = []  # The frame thread is the first.
@@ -186,8 +188,8 @@ class Engine:
     def step_frames(self, now: float) -> float:
         """Read all input, draw the frames that are due, and send them."""
         midi_ports = self.midi_ports
-        if self._is_empty_clock_poll(now):
-            return min(self._next_frames_at, now + QUICK_POLL_INTERVAL)
+        if now < self._next_frames_at and not self._poller.has_work(now):
+            return min(self._next_frames_at, self._poller.get_next_poll(now))
         slots = list(self.slots)  # The ports thread may change them at any time.
         has_new_model = slots != self._drawn_slots
         if has_new_model:
@@ -210,9 +212,7 @@ class Engine:
             notices.drawing.notices = None
 
         self._next_frames_at = wake
-        if midi_ports.clock_in or midi_ports.midi_out:
-            return min(wake, now + QUICK_POLL_INTERVAL)
-        return wake
+        return min(wake, self._poller.get_next_poll(now))
 
     def step_ports(self, now: float) -> float:
         """Reconnect the ports that have come or gone, and write out the notices."""
@@ -229,21 +229,12 @@ class Engine:
 
     # Running the show.
 
-    def _is_empty_clock_poll(self, now: float) -> bool:
-        """Return whether this step has nothing to do.
-
-        A Start may come at any time, so the clock input is polled often, and most of those polls find nothing. With
-        MIDI output, a pad may play a note, so every poll must read the controllers too.
-        """
-        clock_in = self.midi_ports.clock_in
-        if clock_in is None or self.midi_ports.midi_out:
-            return False
-        return now < self._next_frames_at and not clock_in.has_unread()
-
     def _draw_input_frames(self, now: float) -> None:
         for frame_input in self.router.take_inputs(now):
             # The answer to a press is taken from the first canvas that gives one, so the pressed one is drawn first.
             slot = frame_input.inputs[0].slot
+            if slot:
+                self._poller.record_press(now)
             for renderer in sorted(self.renderers, key=lambda renderer: slot not in renderer.canvas.slots):
                 renderer.draw_input_frame(frame_input)
                 self._send_due_notes()

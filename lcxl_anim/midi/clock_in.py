@@ -22,6 +22,10 @@ class ClockIn(MidiIn):
         self.status = f"Waiting for MIDI clock on {self.name!r}."  # It is empty while all is well.
         notices.say(self.status)
 
+    @property
+    def next_pulse_time(self) -> float:
+        return self._clock.next_pulse_time
+
     def poll(self, now: float) -> list[TimedMessage]:
         messages = super().poll(now)
         self._update_status(now)

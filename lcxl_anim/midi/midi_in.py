@@ -25,9 +25,8 @@ class MidiIn(NamedPort[Input]):
     def poll(self, now: float) -> list[TimedMessage]:
         """Return the messages that have come in, other than clock pulses, each with the time of its arrival."""
         messages = []
-        if (
-            self._handles is not self._polled_handles
-        ):  # The port was lost with its note-offs. A reset ends the held notes.
+        if self._handles is not self._polled_handles:
+            # The port was lost with its note-offs. A reset ends the held notes.
             self._polled_handles = self._handles
             messages.append((bytes([SYSTEM_RESET]), now))
         for handle in self._polled_handles:

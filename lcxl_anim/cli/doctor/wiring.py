@@ -79,9 +79,7 @@ def _explain_layout(model: StripModel, rows: int, cols: int) -> None:
     print("\nLayout: see in which corner the three coloured pixels are, and which way the white dot runs from them.")
     layouts = [[f"   {corner}", way, id] for corner, way, id in list_layouts(model, rows, cols)]
     print_table([["   CORNER", "WAY", "USE"], *layouts])
-    print(
-        "   If the dot turns round at the end of the first line, and does not jump back, add ,serpentine before any @"
-    )
+    print("   If the dot turns round at the end of a line, and does not jump back, add ,serpentine before any @")
 
 
 def _explain_colors(model: StripModel) -> None:
