@@ -46,7 +46,7 @@ def test_the_manual_mentions_every_public_name():
 def test_heavy_libraries_are_not_imported_until_they_are_used():
     code = "import sys; from lcxl_anim import *; print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
-    assert not loaded & {"PIL", "mido", "rich", "typer", "IPython", "anywidget", "websockets", "watchfiles", "rtmidi"}
+    assert not loaded & {"PIL", "mido", "rich", "click", "IPython", "anywidget", "websockets", "watchfiles", "rtmidi"}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -2,40 +2,48 @@
 
 import sys
 from contextlib import suppress
-from importlib import metadata
-from typing import Annotated
+from importlib import import_module
 
-import typer
+import click
 
-from ..util.wording import make_printable
-from . import doctor, lists, modes, play, render
+from ..util.wording import make_printable, suggest
 
-app = typer.Typer(
-    help="Live-code light shows on Novation controllers.",
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
-for command in (play.run, render.render, play.live, lists.sketches, lists.devices, doctor.doctor):
-    app.command()(command)
-app.add_typer(modes.app, name="mode")
+# Each command's module, and its name in that module.
+_COMMANDS = {
+    "run": ("play", "run"),
+    "render": ("render", "render"),
+    "live": ("play", "live"),
+    "sketches": ("lists", "sketches"),
+    "devices": ("lists", "devices"),
+    "doctor": ("doctor", "doctor"),
+    "mode": ("modes", "group"),
+}
 
 
-def _print_version(is_requested: bool) -> None:
-    if is_requested:
-        print("lcxl-anim", metadata.version("lcxl-anim"))
-        raise typer.Exit
+class _LazyGroup(click.Group):
+    """A group of commands that imports only the one that is run, so that a show starts sooner."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _COMMANDS:
+            ctx.fail(f"No such command {cmd_name!r}{suggest(cmd_name, _COMMANDS)}")
+        module, name = _COMMANDS[cmd_name]
+        command: click.Command = getattr(import_module(f".{module}", __name__), name)
+        return command
+
+    def invoke(self, ctx: click.Context) -> object:
+        try:
+            return super().invoke(ctx)
+        except KeyboardInterrupt:  # Click would answer it with a blank line, which scrolls the terminal.
+            raise click.Abort from None
 
 
-@app.callback()
-def _declare_global_flags(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
-    ] = False,
-) -> None:
-    pass
+@click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120})
+@click.version_option(package_name="lcxl-anim", message="%(prog)s %(version)s", help="Print the version.")
+def app() -> None:
+    """Live-code light shows on Novation controllers."""
 
 
 def main() -> None:
@@ -47,13 +55,11 @@ def main() -> None:
         sys.exit(app(prog_name="lcxl-anim", standalone_mode=False, args=sys.argv[1:] or ["--help"]))
     except BrokenPipeError:
         sys.exit(1)
-    except (typer.Abort, KeyboardInterrupt):
+    except (click.Abort, KeyboardInterrupt):
         sys.exit(130)
     except (ValueError, OSError) as error:
         _exit_with_error(str(error), 1)
-    except Exception as error:
-        if not hasattr(error, "format_message"):  # Typer's usage errors have no public base class.
-            raise
+    except click.UsageError as error:
         _exit_with_error(f"{error.format_message().rstrip('.')}. See --help.", 2)
 
 

@@ -1,22 +1,19 @@
-"""The arguments and flags that several commands share. Most of the flags are generated from a show's settings."""
+"""The flags that several commands share. Most of them are generated from a show's settings."""
 
-import functools
-import inspect
 from collections.abc import Callable
-from typing import Annotated, Any
+from typing import Any, TypeVar, get_args
 
-from typer import Argument, Option
+import click
 
 from ..engine.settings import SETTINGS
 from ..playback.source import SketchSource
 
-SketchArgument = Annotated[
-    str, Argument(metavar="SKETCH", help="file.py, file.py:name, a bundled sketch, a .mid light show, or a picture.")
-]
-LayoutFlag = Annotated[str | None, Option(metavar="drum|xy", help="How a .mid light show's notes map to pads.")]
-StartFlag = Annotated[str | None, Option(metavar="TIME", help="Start at this time of the song, such as 1:23.5.")]
-RecordFlag = Annotated[str | None, Option(metavar="FILE", help="Record the show as an .mp4, or in another format.")]
-PaletteFlag = Annotated[str | None, Option(metavar="FILE", help="A palette file, for a .mid light show.")]
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+layout_flag = click.option("--layout", metavar="drum|xy", help="How a .mid light show's notes map to pads.")
+palette_flag = click.option("--palette", metavar="FILE", help="A palette file, for a .mid light show.")
+start_flag = click.option("--start", metavar="TIME", help="Start at this time of the song, such as 1:23.5.")
+record_flag = click.option("--record", metavar="FILE", help="Record the show as an .mp4, or in another format.")
 
 
 def make_source(sketch: str, layout: str | None, palette: str | None) -> SketchSource:
@@ -24,31 +21,26 @@ def make_source(sketch: str, layout: str | None, palette: str | None) -> SketchS
     return SketchSource(sketch, **{name: value for name, value in options.items() if value})
 
 
-def make_option(setting: str) -> Any:
-    """Return the Typer option for one of a show's settings."""
-    info = SETTINGS[setting].info
-    return Option(f"--{setting.replace('_', '-')}", metavar=info.metavar, help=info.help)
+def setting_flag(name: str, default: object = None) -> Callable[[Command], Command]:
+    """Return a decorator that gives a command the flag for one of a show's settings, perhaps with another default."""
+    setting = SETTINGS[name]
+    allowed_types = get_args(setting.type) or (setting.type,)
+    flag_type = next((each for each in (bool, int, float) if each in allowed_types), str)
+    return click.option(
+        f"--{name.replace('_', '-')}",
+        type=flag_type,
+        is_flag=flag_type is bool,
+        multiple=setting.info.is_repeatable,
+        default=default or setting.default,
+        show_default=bool(default or setting.default),
+        metavar=setting.info.metavar,
+        help=setting.info.help,
+        callback=lambda context, flag, value: setting.info.from_flag(value),
+    )
 
 
-def with_show_flags(command: Callable[..., None]) -> Callable[..., None]:
+def all_setting_flags(command: Command) -> Command:
     """Give a command a flag for each setting. The command gets them as `**settings`, ready to pass to `Show`."""
-
-    @functools.wraps(command)
-    def with_flags(**arguments: Any) -> None:
-        settings = {name: setting.info.from_flag(arguments[name]) for name, setting in SETTINGS.items()}
-        command(**(arguments | settings))
-
-    # Typer finds a command's flags in its signature, so the final `**settings` is replaced with one parameter each.
-    *declared, _ = inspect.signature(command).parameters.values()
-    flags = [
-        inspect.Parameter(
-            name,
-            inspect.Parameter.KEYWORD_ONLY,
-            default=default,
-            annotation=Annotated[info.flag_type or value_type, make_option(name)],
-        )
-        for name, (default, value_type, info) in SETTINGS.items()
-    ]
-    # Typer reads `__signature__`. It is set through `vars`, because mypy knows of no such attribute on a function.
-    vars(with_flags)["__signature__"] = inspect.Signature([*declared, *flags])
-    return with_flags
+    for name in reversed(SETTINGS):  # Decorators are applied from the last to the first.
+        command = setting_flag(name)(command)
+    return command

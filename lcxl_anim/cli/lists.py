@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Sequence
 from contextlib import closing
 
+import click
+
 from ..devices import catalog
 from ..devices.strip.model import PROTOCOLS
 from ..midi.ports import Ports
@@ -11,6 +13,7 @@ from ..runtime.timing import Timer
 from ..util.wording import make_printable
 
 
+@click.command()
 def sketches() -> None:
     """List the bundled sketches."""
     found = find_bundled_sketches()
@@ -18,6 +21,7 @@ def sketches() -> None:
     print(f"\nPlay one with 'lcxl-anim run NAME', or copy it from {found['plasma'].parent}")
 
 
+@click.command()
 def devices() -> None:
     """List the supported models, the MIDI ports and the sound inputs."""
     with closing(Ports(Timer())) as ports:

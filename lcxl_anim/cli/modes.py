@@ -5,9 +5,8 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from datetime import datetime
 from pathlib import Path
-from typing import Annotated
 
-from typer import Argument, Option, Typer
+import click
 
 from ..connections.opening import MAX_REQUEST_TRIES, exchange, find_named_pair, open_controller
 from ..devices import catalog
@@ -18,19 +17,22 @@ from ..midi.ports import Port, Ports
 from ..runtime.timing import Timer
 from ..util.files import check_writable
 from ..util.wording import format_list, make_printable
-from .flags import make_option
+from .flags import setting_flag
 from .lists import print_table
 
-app = Typer(help="Read and write the XL 3's Custom Modes.", rich_markup_mode=None)
-File = Annotated[Path, Argument(help="A .syx file, as Novation Components exports it.")]
-InPort = Annotated[str | None, make_option("in_port")]
-OutPort = Annotated[str | None, make_option("out_port")]
-Slot = Annotated[int, Argument(help="1-15.")]
+
+@click.group("mode", no_args_is_help=False)
+def group() -> None:
+    """Read and write the XL 3's Custom Modes."""
 
 
-@app.command()
-def show(file: File) -> None:
-    """Print a Custom Mode as a table."""
+@group.command()
+@click.argument("file", type=Path)
+def show(file: Path) -> None:
+    """Print a Custom Mode as a table.
+
+    FILE is a .syx file, as Novation Components exports it.
+    """
     mode = CustomMode.load(file)
     rows: list[list[object]] = [["CONTROL", "MESSAGE", "CHANNEL", "RANGE", "BEHAVIOR", "COLORS", "LABEL"]]
     for name, control in mode.controls.items():
@@ -46,14 +48,16 @@ def show(file: File) -> None:
     print_table(rows)
 
 
-@app.command()
-def pull(
-    slot: Slot,
-    output: Annotated[Path, Option("--output", "-o", metavar="FILE", help="Where to save it.")],
-    in_port: InPort = None,
-    out_port: OutPort = None,
-) -> None:
-    """Save a slot's Custom Mode to a file."""
+@group.command()
+@click.argument("slot", type=int)
+@click.option("--output", "-o", type=Path, required=True, metavar="FILE", help="Where to save it.")
+@setting_flag("in_port")
+@setting_flag("out_port")
+def pull(slot: int, output: Path, in_port: str | None, out_port: str | None) -> None:
+    """Save a slot's Custom Mode to a file.
+
+    SLOT is from 1 to 15.
+    """
     slots.to_slot_index(slot)  # Reject a bad slot before any port is opened.
     check_writable(output)
     with _open_mode_ports(in_port, out_port) as ask:
@@ -62,9 +66,16 @@ def pull(
     print(f"Saved slot {slot}, {mode.name!r}, to {make_printable(str(output))}")
 
 
-@app.command()
-def push(file: File, slot: Slot, in_port: InPort = None, out_port: OutPort = None) -> None:
-    """Write a Custom Mode to a slot, after backing up what the slot held."""
+@group.command()
+@click.argument("file", type=Path)
+@click.argument("slot", type=int)
+@setting_flag("in_port")
+@setting_flag("out_port")
+def push(file: Path, slot: int, in_port: str | None, out_port: str | None) -> None:
+    """Write a Custom Mode to a slot, after backing up what the slot held.
+
+    FILE is a .syx file, as Novation Components exports it. SLOT is from 1 to 15.
+    """
     slots.to_slot_index(slot)  # Reject a bad slot before any port is opened.
     mode = CustomMode.load(file)
     with _open_mode_ports(in_port, out_port) as ask:

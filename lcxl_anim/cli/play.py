@@ -3,45 +3,51 @@
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from enum import StrEnum
-from typing import Annotated, Any
+from typing import Any
 
-from typer import Option
+import click
 
 from ..runtime.keyboard import ignore_stray_keys
 from ..show import Show, get_engine
 from ..util import validate
-from .flags import LayoutFlag, PaletteFlag, RecordFlag, SketchArgument, StartFlag, make_source, with_show_flags
+from .flags import all_setting_flags, layout_flag, make_source, palette_flag, record_flag, start_flag
 from .signals import exit_on_signals
 
-
-class Preview(StrEnum):
-    terminal = "terminal"
-    browser = "browser"
-    none = "none"
+PREVIEWS = click.Choice(["terminal", "browser", "none"])
 
 
-@with_show_flags
+@click.command()
+@click.argument("sketch")
+@click.option("--seconds", metavar="N", help="Stop after this long.")
+@click.option("--preview", type=PREVIEWS, default="terminal", show_default=True, help="Where to show the controller.")
+@layout_flag
+@palette_flag
+@start_flag
+@record_flag
+@all_setting_flags
 def run(
-    sketch: SketchArgument,
-    seconds: Annotated[str | None, Option(metavar="N", help="Stop after this long.")] = None,
-    preview: Annotated[Preview, Option(help="Where to show the controller.")] = Preview.terminal,
-    layout: LayoutFlag = None,
-    palette: PaletteFlag = None,
-    start: StartFlag = None,
-    record: RecordFlag = None,
+    sketch: str,
+    seconds: str | None,
+    preview: str,
+    layout: str | None,
+    palette: str | None,
+    start: str | None,
+    record: str | None,
     **settings: Any,
 ) -> None:
-    """Play a sketch, and reload it on the beat after each save."""
+    """Play a sketch, and reload it on the beat after each save.
+
+    SKETCH is file.py, file.py:name, a bundled sketch, a .mid light show, or a picture.
+    """
     duration = None if seconds is None else _parse_duration(seconds)
     source = make_source(sketch, layout, palette)
     source.load()  # Report a broken sketch before the controller is touched.
     with exit_on_signals(), ignore_stray_keys(), Show(**settings) as show:
         with _starting(show, start, record):
             show.play(source)
-        if preview is Preview.browser:
+        if preview == "browser":
             print(f"The panel is at {show.preview()}", flush=True)
-        if preview is Preview.terminal and sys.stdout.isatty():
+        if preview == "terminal" and sys.stdout.isatty():
             from .terminal import show_in_terminal
 
             show_in_terminal(show, duration)
@@ -49,15 +55,12 @@ def run(
             show.wait(duration)
 
 
-@with_show_flags
-def live(
-    preview: Annotated[
-        Preview | None, Option(help="Where to show the controller. By default, under the prompt.")
-    ] = None,
-    start: StartFlag = None,
-    record: RecordFlag = None,
-    **settings: Any,
-) -> None:
+@click.command()
+@click.option("--preview", type=PREVIEWS, help="Where to show the controller. By default, under the prompt.")
+@start_flag
+@record_flag
+@all_setting_flags
+def live(preview: str | None, start: str | None, record: str | None, **settings: Any) -> None:
     """Start IPython with a show that is already running."""
     from .shell import start_shell
 
@@ -65,11 +68,11 @@ def live(
         with _starting(show, start, record):
             pass  # Nothing plays until the user says so.
         panel_url = None
-        if preview is Preview.browser:
+        if preview == "browser":
             panel_url = show.preview(open=True)
         elif preview is None and not show.device.connected:
             panel_url = show.preview(open=False)
-        start_shell(show, panel_url, has_lights=preview in (None, Preview.terminal))
+        start_shell(show, panel_url, has_lights=preview in (None, "terminal"))
 
 
 @contextmanager

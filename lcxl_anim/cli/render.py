@@ -5,9 +5,9 @@ import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
-from typer import Option
+import click
 
 from ..compose.composite import get_length
 from ..export.formats import check_format, save_video
@@ -19,28 +19,47 @@ from ..runtime.failure import make_failure
 from ..util import validate
 from ..util.files import expand_path
 from ..util.wording import make_printable
-from .flags import LayoutFlag, PaletteFlag, SketchArgument, StartFlag, make_option, make_source
+from .flags import layout_flag, make_source, palette_flag, setting_flag, start_flag
 from .signals import exit_on_signals
 
 
+@click.command()
+@click.argument("sketch")
+@click.option("--output", "-o", type=Path, required=True, metavar="FILE", help="A .gif, .mp4, .png, .npz or .mid file.")
+@setting_flag("device")
+@setting_flag("wall")
+@click.option("--beats", type=float, metavar="N", help="How many beats: 4, or as many as --audio lasts.")
+@click.option("--seconds", metavar="N", help="How many seconds, in place of --beats.")
+@start_flag
+@setting_flag("bpm")
+@setting_flag("fps", default=30)
+@setting_flag("beats_per_bar")
+@click.option("--audio", metavar="FILE", help="A sound file, for f.audio and for an .mp4.")
+@click.option("--sync", metavar="audio", help="Follow the beat of --audio.")
+@click.option("--size", type=int, metavar="N", help="The long side of an .mp4, in pixels: 1080.")
+@layout_flag
+@palette_flag
 def render(
-    sketch: SketchArgument,
-    output: Annotated[Path, Option("--output", "-o", metavar="FILE", help="A .gif, .mp4, .png, .npz or .mid file.")],
-    device: Annotated[list[str] | None, make_option("device")] = None,
-    wall: Annotated[int | None, make_option("wall")] = None,
-    beats: Annotated[float | None, Option(metavar="N", help="How many beats: 4, or as many as --audio lasts.")] = None,
-    seconds: Annotated[str | None, Option(metavar="N", help="How many seconds, in place of --beats.")] = None,
-    start: StartFlag = None,
-    bpm: Annotated[float, make_option("bpm")] = 120,
-    fps: Annotated[float, make_option("fps")] = 30,
-    beats_per_bar: Annotated[float, make_option("beats_per_bar")] = 4,
-    audio: Annotated[str | None, Option(metavar="FILE", help="A sound file, for f.audio and for an .mp4.")] = None,
-    sync: Annotated[str | None, Option(metavar="audio", help="Follow the beat of --audio.")] = None,
-    size: Annotated[int | None, Option(metavar="N", help="The long side of an .mp4, in pixels: 1080.")] = None,
-    layout: LayoutFlag = None,
-    palette: PaletteFlag = None,
+    sketch: str,
+    output: Path,
+    device: list[str] | None,
+    wall: int | None,
+    beats: float | None,
+    seconds: str | None,
+    start: str | None,
+    bpm: float,
+    fps: float,
+    beats_per_bar: float,
+    audio: str | None,
+    sync: str | None,
+    size: int | None,
+    layout: str | None,
+    palette: str | None,
 ) -> None:
-    """Render a sketch to a file. No controller is needed."""
+    """Render a sketch to a file. No controller is needed.
+
+    SKETCH is file.py, file.py:name, a bundled sketch, a .mid light show, or a picture.
+    """
     from rich.console import Console
     from rich.progress import Progress
 
@@ -48,7 +67,7 @@ def render(
     source = make_source(sketch, layout, palette)
     console = Console(stderr=True)
     with _print_warnings():
-        plan = RenderPlan(device or None, wall, beats, bpm, fps, beats_per_bar, audio, sync, start or 0, seconds)
+        plan = RenderPlan(device, wall, beats, bpm, fps, beats_per_bar, audio, sync, start or 0, seconds)
     suffix = check_format(output, plan, size)
     inputs = [source.path]
     if plan.audio:

@@ -24,7 +24,7 @@ class SettingInfo(NamedTuple):
     help: str
     metavar: str | None = None  # The flag's value in the help text. It is None for a switch.
     check: Callable[[str, Any], object] | None = None  # It takes the name and the value, and raises ValueError.
-    flag_type: object = None  # The flag's type, if that differs from the argument's.
+    is_repeatable: bool = False  # True if the flag may be given several times.
     from_flag: Callable[[Any], object] = lambda value: value  # It converts the flag's value to the argument's.
 
 
@@ -84,22 +84,19 @@ _DEVICE = SettingInfo(
     "A model id, or a strip such as ddp://wled.local/60; repeat it for several. "
     "Add :2 for the second of a model, or @90, @180 or @270 if it is rotated.",
     "ID",
-    flag_type=list[str] | None,
-    from_flag=lambda ids: ids or None,
+    is_repeatable=True,
+    from_flag=lambda ids: list(ids) or None,
 )
 _LATENCY = SettingInfo(
     "Delay the lights, or bring them forward if negative.",
     "MS",
     _check_latency,
-    flag_type=float,
     from_flag=_convert_latency_flag,
 )
-_REMEMBER = SettingInfo(
-    "Keep the parameters and their knobs in this JSON file.", "FILE", _check_file, flag_type=str | None
-)
+_REMEMBER = SettingInfo("Keep the parameters and their knobs in this JSON file.", "FILE", _check_file)
 _RATE = SettingInfo("The most messages a second to each controller.", "N", _check_rate)
 _SYNC = SettingInfo("Follow Ableton Link, or the beat of --audio.", "link|audio", check_sync)
-_AUDIO = SettingInfo(f"The sound for f.audio: {AUDIO_CHOICES}.", "TEXT", check_audio, flag_type=str | None)
+_AUDIO = SettingInfo(f"The sound for f.audio: {AUDIO_CHOICES}.", "TEXT", check_audio)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,7 +2,7 @@
 
 import inspect
 
-import typer
+import click
 
 import lcxl_anim
 from lcxl_anim.audio.reading import Audio
@@ -38,15 +38,16 @@ def owners():
         } | {id: devices[id] for id in ("lcxl3", "lcxl", "launchpad", "launchpad-x")}
 
 
-def commands(name="lcxl-anim", command=None):
+def commands(name="lcxl-anim", command=app):
     """Return, for each command, its arguments in order and then its flags."""
-    command = command or typer.main.get_command(app)
     words = [word for parameter in command.params for word in parameter.opts]
     arguments = [word for word in words if not word.startswith("-")]
     flags = sorted(word for word in words if word.startswith("-"))
     found = {name: arguments + flags}
-    for key, child in getattr(command, "commands", {}).items():
-        found |= commands(f"{name} {key}", child)
+    if isinstance(command, click.Group):
+        context = click.Context(command)
+        for key in command.list_commands(context):
+            found |= commands(f"{name} {key}", command.get_command(context, key))
     return found
 
 

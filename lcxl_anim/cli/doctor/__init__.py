@@ -1,11 +1,11 @@
 """The `doctor` command, which prints diagnostics for a bug report. It never asks a device for its serial number."""
 
 import platform
+import sys
 from contextlib import closing
 from importlib import metadata
-from typing import Annotated
 
-import typer
+import click
 
 from ...devices import catalog
 from ...midi.ports import Ports
@@ -24,16 +24,16 @@ _NO_CONTROLLER_ADVICE = """No controller found.
   - Without one, shows run on an emulator."""
 
 
-def doctor(
-    link: Annotated[bool, typer.Option("--link", help="Join Ableton Link for a moment, and count its peers.")] = False,
-    audio: Annotated[str | None, typer.Option(metavar="TEXT", help="Listen to this sound input for a moment.")] = None,
-    device: Annotated[str | None, typer.Option(metavar="ID", help="Show how this strip or matrix is wired.")] = None,
-) -> None:
-    """Check the MIDI system and each controller, and say what to do about what fails."""
+@click.command()
+@click.option("--link", is_flag=True, help="Join Ableton Link for a moment, and count its peers.")
+@click.option("--audio", metavar="TEXT", help="Listen to this sound input for a moment.")
+@click.option("--device", metavar="ID", help="Show how this strip or matrix is wired.")
+def doctor(link: bool, audio: str | None, device: str | None) -> None:
+    """Check the MIDI system and each controller. Say what to do about anything that fails."""
     print(f"lcxl-anim {metadata.version('lcxl-anim')}, Python {platform.python_version()}, {platform.platform()}")
     prompter = Prompter()
     if device:
-        raise typer.Exit(0 if show_wiring(device, prompter) else 1)
+        sys.exit(0 if show_wiring(device, prompter) else 1)
     with closing(Ports(Timer())) as ports:
         units = catalog.find_units(ports.scan("input"), ports.scan("output"))
         report_system(ports, units)
@@ -55,4 +55,4 @@ def doctor(
             "Run this in a terminal, unpiped, to be asked them."
         )
     if not all(passed):
-        raise typer.Exit(1)
+        sys.exit(1)
