@@ -1,13 +1,16 @@
 """Writing a video of the controllers: H.264 and AAC in an MP4, which phones and browsers can play."""
 
 import itertools
+from collections import deque
 from collections.abc import Iterable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, closing
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
+from ..art.arrays import Bytes
 from ..audio.file import AudioFile
 from ..devices.surface import Surface
 from ..preview.painter import RigPainter
@@ -19,15 +22,18 @@ from .plan import RenderPlan
 # A controller's screen is shown beside it, one step larger for each this many pixels of width that the controller has.
 # With fewer than this, it is left out.
 PIXELS_PER_ZOOM = 270
+MAX_PENDING_FRAMES = 3  # The painted frames that may wait for the encoder.
 AUDIO_SAMPLE_RATE = 48_000
 MAX_SOUND_DRIFT = 0.002  # The sound is moved if it is this many seconds from where a frame needs it.
 RENDER_OPTIONS = {"movflags": "faststart"}
 # A take is written in fragments of two seconds, so that it can be played even if the disk fills up. When it is closed,
 # it becomes an ordinary MP4.
 TAKE_OPTIONS = {"movflags": "hybrid_fragmented+delay_moov", "frag_duration": "2000000"}
-# The preset is a fast one, as painting leaves little of a frame's time. The colours are tagged, or players would guess.
+# Nothing in the picture moves, so the slower presets' searches gain nothing. Three of their other tools make the
+# file smaller. The colours are tagged, or players would guess.
 VIDEO_OPTIONS = {
-    "preset": "superfast",
+    "preset": "ultrafast",
+    "x264-params": "cabac=1:deblock=1:8x8dct=1",
     "crf": "20",
     "colorspace": "smpte170m",
     "color_primaries": "bt709",
@@ -49,11 +55,21 @@ def write_video(
         soundtrack = None
         if plan.audio:
             soundtrack = _Soundtrack(av, file, stack.enter_context(closing(AudioFile(plan.audio))), plan.fps)
-        for (tick, _), views in zip(frames, emulate_frames(plan.canvases, frames_to_emulate), strict=True):
-            pixels = painter.paint(views, (width, height)).tobytes("raw", "RGBX")
-            file.mux(video_stream.encode(av.VideoFrame.from_bytes(pixels, width, height, format="rgba")))
+
+        def encode(pixels: Bytes, song_time: float | None) -> None:
+            file.mux(video_stream.encode(av.VideoFrame.from_numpy_buffer(pixels, "rgba")))
             if soundtrack:
-                soundtrack.add_frame(tick.song_time)
+                soundtrack.add_frame(song_time)
+
+        # FFmpeg lets other threads run, so a frame is encoded while the next ones are drawn and painted.
+        worker = stack.enter_context(ThreadPoolExecutor(1, "lcxl-anim video"))
+        pending: deque[Future[None]] = deque()
+        for (tick, _), views in zip(frames, emulate_frames(plan.canvases, frames_to_emulate), strict=True):
+            pending.append(worker.submit(encode, painter.paint_pixels(views, (width, height)).copy(), tick.song_time))
+            if len(pending) > MAX_PENDING_FRAMES:
+                pending.popleft().result()
+        for job in pending:
+            job.result()
         for stream in file.streams:
             file.mux(stream.encode())  # With no frame, this flushes the encoder.
 

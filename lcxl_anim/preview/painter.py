@@ -4,11 +4,14 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from PIL import Image, ImageChops, ImageDraw
+from numpy.typing import NDArray
+from PIL import Image, ImageDraw
 
-from ..art.arrays import SCREEN_SHAPE, Doubles, Floats
+from ..art.arrays import SCREEN_SHAPE, Bytes, Doubles, Floats
+from ..art.canvas import Area
 from ..devices.surface import Box, Element, Surface
 from .pixel_painter import PixelPainter
+from .pixels import add_glow, enlarge, get_rgba, look_up, to_rgba
 from .view import BACKDROP_COLOR, MARGIN, MAX_DEVICES_PER_ROW, DeviceView, to_display_colors
 
 
@@ -19,11 +22,21 @@ class Glow(NamedTuple):
     strength: float
 
 
+class _Shades(NamedTuple):
+    """A controller's picture in the manner of painting by numbers. A shade is a mix of a fixed colour and one LED's."""
+
+    indices: NDArray[np.intp]  # The shade of each pixel.
+    fixed: Doubles  # The other three have a row for each shade.
+    led: NDArray[np.intp]
+    led_share: Doubles
+
+
 BODY_COLOR = "#141518"
 EDGE_COLOR = "#2c2e34"
 KEY_COLOR = "#1e1f23"
 METAL_COLOR = "#9a9da6"
 OLED_COLOR = "#d7ebff"
+_OLED_SHADES = to_rgba(np.linspace(0, get_rgba(OLED_COLOR)[:3], 256))
 
 GLOW_STEP = 2.5  # Millimetres between the points at which the glow is computed.
 PAD_GLOW = Glow(radius=3.5, strength=0.45)
@@ -55,53 +68,64 @@ class DevicePainter:
 
         oversampled_size = width * self._oversampling, height * self._oversampling
         lights = [element.light or element.box for element in surface.leds]
-        self._body = self._paint_body(oversampled_size)
-        self._led_mask = self._paint_led_mask(oversampled_size, lights)
-        self._led_map = self._paint_led_map(oversampled_size, lights)
+        self._shades = self._find_shades(oversampled_size, lights)
         self._glow_weights = self._compute_glow_weights(lights)
+        self._screen_bytes = b""  # The screen as it was last painted.
 
-    def paint(self, view: DeviceView) -> Image.Image:
-        image = self._body.copy()
-        self._led_map.putpalette(to_display_colors(view.leds).tobytes())
-        image.paste(self._led_map.convert("RGB"), self._led_mask)
-        image = ImageChops.screen(image, self._paint_glow(view.leds))
-        return self._add_screen(image, view) if self._zoom else image
+    def paint(self, view: DeviceView, out: Bytes) -> None:
+        """Paint onto RGBA pixels, which must be the same ones for every frame."""
+        shades = self._shades
+        colors = shades.fixed + shades.led_share * to_display_colors(view.leds)[shades.led]
+        rows, cols, led_count = self._glow_weights.shape
+        light = (self._glow_weights.reshape(-1, led_count) @ view.leds).reshape(rows, cols, 3)
+        glow = (1 - np.exp(-light)) * 255  # Glows add up, but never go past white.
+        device = out[:, self._device_left :]
+        add_glow(look_up(to_rgba(colors), shades.indices), glow.astype(np.uint8), device)
+        if self._zoom and view.screen is not None:
+            if view.screen.tobytes() != self._screen_bytes:
+                self._small_screen = self._shrink_screen(view.screen)
+                self._paint_enlarged_screen(view.screen, out[:, : self._device_left])
+                self._screen_bytes = view.screen.tobytes()
+            area, small = self._small_screen
+            np.maximum(device[area], small, out=device[area])
 
-    def _paint_glow(self, leds: Floats) -> Image.Image:
-        levels = (1 - np.exp(-(self._glow_weights @ leds))) * 255  # Glows add up, but never go past white.
-        glow = Image.fromarray(levels.astype(np.uint8))
-        # Smooth enlarging is slow, so the last step is done in blocks.
-        block_size = max(round(self._scale / 1.5), 1)
-        width, height = self._device_size
-        glow = glow.resize((width // block_size, height // block_size), Image.Resampling.BILINEAR)
-        return glow.resize(self._device_size, Image.Resampling.NEAREST)
-
-    def _add_screen(self, device_image: Image.Image, view: DeviceView) -> Image.Image:
-        """Return a wider image, with the screen's picture both on the controller and enlarged beside it."""
-        pixels = Image.fromarray(np.asarray(view.screen, np.uint8) * 255)
-        self._paste_small_screen(device_image, pixels)
-        image = Image.new("RGB", self.size, BACKDROP_COLOR)
-        image.paste(device_image, (self._device_left, 0))
-        self._paste_enlarged_screen(image, pixels)
-        return image
-
-    def _paste_small_screen(self, device_image: Image.Image, pixels: Image.Image) -> None:
-        screen = next(element.box for element in self._surface.elements if element.kind == "screen")
-        bounds = self._to_pixel_bounds(Box(screen.x, screen.y, *SCREEN_SIZE_MM))
+    def _shrink_screen(self, screen: NDArray[np.bool_]) -> tuple[Area, Bytes]:
+        """Return where the screen is on the controller, and its pixels at that size."""
+        box = next(element.box for element in self._surface.elements if element.kind == "screen")
+        bounds = self._to_pixel_bounds(Box(box.x, box.y, *SCREEN_SIZE_MM))
         left, top, right, bottom = (round(edge / self._oversampling) for edge in bounds)
-        device_image.paste(OLED_COLOR, (left, top), pixels.resize((right - left, bottom - top), Image.Resampling.BOX))
+        full_size = Image.fromarray(screen.astype(np.uint8) * 255)
+        levels = full_size.resize((right - left, bottom - top), Image.Resampling.BOX)
+        return np.s_[top:bottom, left:right], look_up(_OLED_SHADES, np.asarray(levels, np.intp))
 
-    def _paste_enlarged_screen(self, image: Image.Image, pixels: Image.Image) -> None:
+    def _paint_enlarged_screen(self, screen: NDArray[np.bool_], area: Bytes) -> None:
         width = SCREEN_WIDTH * self._zoom
         height = SCREEN_HEIGHT * self._zoom
         left = 10 * self._zoom
-        top = (image.height - height) // 2
-        border = 3 * self._zoom
-        frame = left - border, top - border, left + width + border, top + height + border
-        ImageDraw.Draw(image).rounded_rectangle(frame, border, "black", EDGE_COLOR)
-        image.paste(OLED_COLOR, (left, top), pixels.resize((width, height), Image.Resampling.NEAREST))
+        top = (len(area) - height) // 2
+        if not self._screen_bytes:
+            border = 3 * self._zoom
+            image = Image.fromarray(area).copy()
+            frame = left - border, top - border, left + width + border, top + height + border
+            ImageDraw.Draw(image).rounded_rectangle(frame, border, "black", EDGE_COLOR)
+            area[:] = np.asarray(image)
+        pixels = look_up(_OLED_SHADES, screen.astype(np.intp) * 255)
+        area[top : top + height, left : left + width] = enlarge(pixels, width, height)
 
     # These prepare what is the same in every frame.
+
+    def _find_shades(self, oversampled_size: tuple[int, int], lights: Sequence[Box]) -> _Shades:
+        """Sort the pixels by how they get their colour. There are far fewer such shades than there are pixels."""
+        body = np.asarray(self._paint_body(oversampled_size))
+        mask = np.asarray(self._paint_led_mask(oversampled_size, lights))
+        led_map = np.where(mask, np.asarray(self._paint_led_map(oversampled_size, lights)), 0)
+        layers = np.dstack([body, mask, led_map]).reshape(-1, 5)
+        keys = layers @ (256 ** np.arange(5, dtype=np.int64))
+        _, first_pixels, indices = np.unique(keys, return_index=True, return_inverse=True)
+        shades = layers[first_pixels].astype(float)
+        led_share = shades[:, 3:4] / 255
+        fixed = shades[:, :3] * (1 - led_share) + 0.5
+        return _Shades(indices.reshape(mask.shape), fixed, shades[:, 4].astype(np.intp), led_share)
 
     def _paint_body(self, oversampled_size: tuple[int, int]) -> Image.Image:
         """Paint the controller without its lights."""
@@ -123,8 +147,8 @@ class DevicePainter:
         return image.reduce(self._oversampling)
 
     def _paint_led_map(self, oversampled_size: tuple[int, int], lights: Sequence[Box]) -> Image.Image:
-        """Paint an image whose pixels are LED indices, so that setting its palette colours all the lights at once."""
-        image = Image.new("P", oversampled_size)
+        """Paint an image whose pixels are LED indices."""
+        image = Image.new("L", oversampled_size)
         pen = ImageDraw.Draw(image)
         for index, box in enumerate(lights):
             # Each is a little larger than its light, so that it covers the mask's soft edge.
@@ -220,12 +244,21 @@ class RigPainter:
             self._top_lefts[index] = (width - sizes[index][0]) // 2, bottom
             bottom += sizes[index][1]
         self.size = width, bottom
+        self._pixels = np.zeros((0, 0, 4), np.uint8)
+        self._painted: list[object] = [None] * len(surfaces)  # What each device showed when it was last painted.
 
-    def paint(self, views: Sequence[DeviceView], size: tuple[int, int] | None = None) -> Image.Image:
-        """Paint one frame. If `size` is given, the controllers are centred in an image of that size."""
-        image = Image.new("RGB", size or self.size, BACKDROP_COLOR)
-        left = (image.width - self.size[0]) // 2
-        top = (image.height - self.size[1]) // 2
-        for painter, view, (x, y) in zip(self._painters, views, self._top_lefts, strict=True):
-            image.paste(painter.paint(view), (left + x, top + y))
-        return image
+    def paint(self, views: Sequence[DeviceView]) -> Image.Image:
+        return Image.fromarray(self.paint_pixels(views, self.size)).convert("RGB")
+
+    def paint_pixels(self, views: Sequence[DeviceView], size: tuple[int, int]) -> Bytes:
+        """Return one frame as RGBA, centred in a size that is the same for every frame. The array is used again."""
+        width, height = size
+        if not self._pixels.size:
+            self._pixels = np.tile(get_rgba(BACKDROP_COLOR), (max(height, self.size[1]), max(width, self.size[0]), 1))
+        rig = self._pixels[max(height - self.size[1], 0) // 2 :, max(width - self.size[0], 0) // 2 :]
+        for index, (painter, view, (x, y)) in enumerate(zip(self._painters, views, self._top_lefts, strict=True)):
+            shown = view.leds.tobytes(), None if view.screen is None else view.screen.tobytes()
+            if shown != self._painted[index]:
+                self._painted[index] = shown
+                painter.paint(view, rig[y : y + painter.size[1], x : x + painter.size[0]])
+        return self._pixels[:height, :width]

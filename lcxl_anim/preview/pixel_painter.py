@@ -1,9 +1,11 @@
 """Painting a device that is nothing but pixels, such as a strip or a matrix."""
 
 import numpy as np
-from PIL import Image, ImageChops, ImageFilter
+from PIL import Image, ImageFilter
 
+from ..art.arrays import Bytes
 from ..devices.surface import Surface
+from .pixels import add_glow
 from .view import BACKDROP_COLOR, MARGIN, DeviceView, to_display_colors, to_glow_colors
 
 MIN_DOT_SIZE = 4  # A pixel that is fewer than this many image pixels across is painted with no gap around it.
@@ -23,22 +25,23 @@ class PixelPainter:
         self.size = self._grid_size[0] + 2 * self._margin, self._grid_size[1] + 2 * self._margin
         self._mask = self._make_mask()
 
-    def paint(self, view: DeviceView) -> Image.Image:
+    def paint(self, view: DeviceView, out: Bytes) -> None:
+        """Paint onto RGBA pixels."""
         shape = (*self._surface.shape, 3)
-        image = Image.new("RGB", self.size, BACKDROP_COLOR)
+        image = Image.new("RGBA", self.size, BACKDROP_COLOR)
         lights = Image.fromarray(to_display_colors(view.leds).reshape(shape))
         image.paste(lights.resize(self._grid_size, Image.Resampling.BOX), (self._margin, self._margin), self._mask)
         glow = Image.fromarray((to_glow_colors(view.leds) * GLOW_STRENGTH).astype(np.uint8).reshape(shape))
-        return ImageChops.screen(image, self._spread(glow))
+        add_glow(np.asarray(image), np.asarray(self._spread(glow)), out)
 
     def _spread(self, glow: Image.Image) -> Image.Image:
-        """Blur the light at a low resolution, which is quick, and enlarge that to the whole image."""
+        """Blur the light at a low resolution, which is quick."""
         width = max(round(self._surface.width / GLOW_STEP), 1)
         height = max(round(self._surface.height / GLOW_STEP), 1)
         margin = MARGIN // GLOW_STEP
         small = Image.new("RGB", (width + 2 * margin, height + 2 * margin))
         small.paste(glow.resize((width, height), Image.Resampling.BOX), (margin, margin))
-        return small.filter(ImageFilter.BoxBlur(GLOW_RADIUS)).resize(self.size, Image.Resampling.BILINEAR)
+        return small.filter(ImageFilter.BoxBlur(GLOW_RADIUS))
 
     def _make_mask(self) -> Image.Image | None:
         width, height = self._grid_size
