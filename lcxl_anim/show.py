@@ -22,8 +22,6 @@ from .engine.engine import Engine
 from .engine.settings import SETTINGS, Settings
 from .engine.stats import Stats
 from .engine.takeover import RunningShow
-from .engine.view import EngineView
-from .export.snapshot import Snapshot
 from .frame.frame import Sketch
 from .frame.params.values import ParamValues
 from .frame.show_controls import ShowControls
@@ -42,6 +40,7 @@ from .util.files import PathLike, expand_path
 from .util.wording import format_list, make_printable, suggest
 
 if TYPE_CHECKING:
+    from .export.snapshot import Snapshot
     from .export.take.take import Take
 
 S = TypeVar("S", bound=Sketch)
@@ -311,6 +310,8 @@ class Show(ShowControls):
 
         It displays as a picture in a notebook, and as coloured blocks in a terminal.
         """
+        from .export.snapshot import Snapshot
+
         self._wait_for_next_frame()
         frames = [renderer.last_offered for renderer in self._engine.renderers]
         pictures = [frame.canvas.join(frame.pictures) for frame in frames]
@@ -428,6 +429,7 @@ class Show(ShowControls):
         """
         import webbrowser
 
+        from .engine.view import EngineView
         from .preview.server import PanelServer
 
         if self._engine.is_closed:
@@ -475,6 +477,7 @@ class Show(ShowControls):
         if self._engine.is_closed or not hasattr(get_ipython(), "kernel"):
             return None
         if self._widget is None:
+            from .engine.view import EngineView
             from .preview.widget import PanelWidget
 
             self._widget = PanelWidget(EngineView(self._engine))

@@ -236,6 +236,6 @@ def _load_face(font: FontFile | None, size: int) -> Any:
 
 @lru_cache(maxsize=4)
 def _read_font(font: FontFile | None) -> bytes:
-    import fontpkg
+    import fontpkg_inter  # Asking `fontpkg` for it would search every installed package, and delay the first frame.
 
-    return read_bytes(font.path if font else fontpkg.path("inter"), MAX_FILE_BYTES)
+    return read_bytes(font.path if font else fontpkg_inter.ROOT / "files" / "Inter[opsz,wght].ttf", MAX_FILE_BYTES)

@@ -168,9 +168,10 @@ class Connection:
         """Read the input, and report the events in it."""
         with self.lock:
             self.emulator.rate = max(self.driver.rate, self.model.rate)  # The user may know that theirs is faster.
-            messages = [(message, now) for message in self.emulator.advance(now)]
-            if self.hardware:
-                messages = self.hardware.input.read()
+            replies = self.emulator.advance(now)
+            if not (replies or self.hardware):
+                return
+            messages = self.hardware.input.read() if self.hardware else [(reply, now) for reply in replies]
             for message, seconds in messages:
                 for listener in self._listeners:
                     listener(message)

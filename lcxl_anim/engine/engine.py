@@ -5,11 +5,10 @@ from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing
 from functools import partial
 from pathlib import Path
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 from ..connections.connection import Connection
 from ..connections.connector import Connector
-from ..connections.network import NetworkConnector
 from ..devices.controls import KNOBS, Controls
 from ..devices.events import Event
 from ..devices.model import Model
@@ -39,6 +38,9 @@ from .settings import Settings
 from .sources import ClockAndAudio
 from .takeover import RunningShow, close_conflicting_shows
 from .thru import Thru
+
+if TYPE_CHECKING:
+    from ..connections.network import NetworkConnector
 
 SCAN_INTERVAL = 0.4  # The seconds between scans of the port list.
 MAX_SCAN_GAP = 2.0  # After this many seconds with no scan, the machine must have slept or the process was stopped.
@@ -357,7 +359,10 @@ class Engine:
             connector.connect_at_start()
             self._port_holders.append(connector)
             self._change_models(list(self.slots))
-        self._network = NetworkConnector(self.connections, self.timer, self.notices)
+        if not all(slot.model.is_midi for slot in self.slots):
+            from ..connections import network
+
+            self._network = network.NetworkConnector(self.connections, self.timer, self.notices)
 
     def _close_ports(self) -> None:
         """Close the MIDI outputs, then the controllers, and then the MIDI inputs."""

@@ -68,7 +68,7 @@ class Renderer:
         self.drawn_to = -math.inf  # The `f.t` of the last whole frame.
         self.frame_count = 0
         dark = [get_dark_picture(len(slot.surface.leds)) for slot in canvas.slots]
-        self.last_offered = OfferedFrame(canvas, dark, show.now(), 0.0, timeline.clock.bpm, None)
+        self._last_offer = canvas, dark, FrameTime(show.now(), 0.0, 0.0), False  # What `last_offered` is made from.
         self.on_offer: Callable[[OfferedFrame], None] | None = None  # It is set while the show is recorded.
         self._set_canvas(canvas, connections)
         self._show = show
@@ -156,6 +156,14 @@ class Renderer:
         keyframe = self._schedule.get_next_keyframe()
         start = min(self._get_start_time(beat), self._get_start_time(keyframe))
         return start - now - max(connection.outbox.remaining_send_time for connection in self.connections)
+
+    @property
+    def last_offered(self) -> OfferedFrame:
+        canvas, pictures, when, is_input = self._last_offer
+        time = when.due - self._timeline.latency
+        song_time = self._show.song.position_at(time)
+        is_accent = is_input or when.is_on_beat
+        return OfferedFrame(canvas, pictures, time, when.beat, self._show.clock.bpm, song_time, is_accent)
 
     @property
     def fps(self) -> float:
@@ -314,13 +322,9 @@ class Renderer:
         for slot, connection, picture in zip(self.canvas.slots, self.connections, pictures, strict=True):
             connection.driver.is_blacked_out = self._show.blackout
             connection.offer(when, slot.to_device_order(picture), now)
-        time = when.due - self._timeline.latency
-        song_time = self._show.song.position_at(time)
-        is_accent = is_input or when.is_on_beat
-        frame = OfferedFrame(self.canvas, pictures, time, when.beat, self._show.clock.bpm, song_time, is_accent)
-        self.last_offered = frame
+        self._last_offer = self.canvas, pictures, when, is_input
         if self.on_offer:
-            self.on_offer(frame)
+            self.on_offer(self.last_offered)
         self.frame_count += 1
         first = self.connections[0]
         frames_sent = self.frame_count - first.pacer.skipped

@@ -5,7 +5,6 @@ the same thread, so sketches need no locks, and shows still run in virtual time.
 """
 
 import math
-import statistics
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -29,7 +28,8 @@ class Cost:
 
     @property
     def usual(self) -> float:
-        return statistics.median(self.latest)
+        """The median of the latest draws."""
+        return sorted(self.latest)[len(self.latest) // 2]
 
 
 @dataclass

@@ -17,6 +17,7 @@ from .source import Loaded, SketchError, SketchFile, SketchSource
 
 QUIET_MS = 40  # An editor's save is several changes, so we wait until there has been none for this long.
 POLL_MS = 500  # Files are also compared this often, because some drives report no changes.
+START_DELAY = 0.15  # The seconds from playing a file to watching it.
 LOAD_TIMEOUT = 5  # The seconds that a file may take to load.
 
 
@@ -32,11 +33,8 @@ class Watcher:
     """Loads one file after each save, and hands the result to every layer that plays from it."""
 
     def __init__(self, file: SketchFile, notices: Notices) -> None:
-        from watchfiles import watch
-
         self.file = file
         self.listeners: dict[str, Listener] = {}  # By layer.
-        self._watch = watch
         self._notices = notices
         self._stopping = threading.Event()
         self._files: set[Path] = set()
@@ -52,11 +50,17 @@ class Watcher:
         self._notices.resolve(self.file.path.name)
 
     def _run(self) -> None:
+        # Importing this takes a while, so the first frames go ahead of it. A save meanwhile is found by its stamp.
+        if self._stopping.wait(START_DELAY):
+            return
+        from watchfiles import watch
+
+        self._check()
         while not self._stopping.is_set():
             folders = self._get_folders()
             try:
                 # Watch the folders. A watch on the file itself would be lost when an editor saves by renaming.
-                for _ in self._watch(
+                for _ in watch(
                     *folders,
                     watch_filter=None,
                     recursive=False,
