@@ -99,3 +99,12 @@ def test_euclid_spreads_its_hits_evenly(hits, pattern):
     expected = steps(pattern)(beats).tolist()
     assert euclid(hits, 8)(beats).tolist() == expected
     assert euclid(hits, 8, offset=1)(beats + 0.25).tolist() == expected
+
+
+def test_noise_is_the_same_whether_z_is_a_number_or_an_array():
+    x = np.linspace(-3, 3, 20)
+    for z in (-1.5, 0, 0.25, 0.75, 7):
+        np.testing.assert_allclose(noise(x, x[:, None], z), noise(x, x[:, None], np.array(z)), atol=1e-12)
+    before = noise(x, 0, 0.5)
+    x += 0.3  # The same array with other contents must not get the cached result.
+    assert not np.allclose(noise(x, 0, 0.5), before)

@@ -61,7 +61,7 @@ def try_ola():
                 with Show("artnet://127.0.0.1/1,order=frgb00,address=3,gamma=1") as show:
                     show.play(lambda f: (1, 0.5, 0))
                     wait_until(lambda: recording.exists() and "128" in recording.read_text())
-                wait_until(lambda: "255,0,0,0,0,0" in recording.read_text().rpartition("128")[2])
+                wait_until(lambda: "0,0,0,0,0,0,0,0" in recording.read_text().rpartition("128")[2])
                 recorder.send_signal(signal.SIGINT)
         return [line for line in recording.read_text().splitlines() if line.startswith("1 ")]
 
