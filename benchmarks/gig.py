@@ -1,4 +1,7 @@
-"""The bundled gig over JACK and PulseAudio, with saves and replugs. Run: python -m benchmarks.gig [MINUTES]"""
+"""The bundled gig over JACK and PulseAudio, with a strip, a recording, saves and replugs.
+
+Run: python -m benchmarks.gig [MINUTES]
+"""
 
 import os
 import random
@@ -7,15 +10,17 @@ import sys
 import tempfile
 import time
 from collections import Counter
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from pathlib import Path
 
+import av
 import numpy as np
 import psutil
 
 from lcxl_anim.playback.source import find_bundled_sketches
 from tests.support import jack, pulse
 from tests.support.helpers import COMMAND
+from tests.support.receiver import Receiver
 from tests.support.sounds import drums, write_audio
 
 ROUND_SECONDS = 10  # Each round plays the audio clip, changes the song and saves the sketch.
@@ -30,7 +35,7 @@ main = stack(main, band)
 MODELS = "lcxl3", "launchpad-x"
 
 
-def play(folder, minutes, env, synth):
+def play(folder, minutes, env, synth, receiver):
     def save(has_typo=False):
         extra_code = EXTRA_CODE.format(note=rng.randrange(36, 52), typo="; typo" if has_typo else "")
         script.write_text(find_bundled_sketches()["gig"].read_text() + extra_code)
@@ -38,10 +43,12 @@ def play(folder, minutes, env, synth):
     rng = random.Random(1)
     script = folder / "set.py"
     memory = []
+    packet_count = 0
     plugs = [ExitStack() for _ in MODELS]
     devices = [plug.enter_context(jack.StandIn(id)) for plug, id in zip(plugs, MODELS, strict=True)]
     clip = write_audio(folder / "clip.wav", drums(np.arange(0, ROUND_SECONDS, 0.5), ROUND_SECONDS))
     flags = [*(f"--device={id}" for id in MODELS), "--wall=2", "--midi-out=synth", "--thru", "--audio=pulse"]
+    flags += [f"--device={receiver.make_id('ddp', '16x4')}", f"--record={folder / 'take.mp4'}"]
     save()
     with (
         (folder / "log").open("w") as log,
@@ -57,14 +64,23 @@ def play(folder, minutes, env, synth):
                 plugs[index].close()
                 time.sleep(1)
                 devices[index] = plugs[index].enter_context(jack.StandIn(MODELS[index]))
+            packet_count += len(receiver.read())
+            receiver.log.clear()
             memory.append(psutil.Process(show.pid).memory_full_info().uss / 1e6)
         time.sleep(3)
         print("Lit at the end:", [bool(device.leds.any()) for device in devices])
+        ended_at = time.perf_counter()
+        show.terminate()
+        show.wait()
+    with av.open(folder / "take.mp4") as take:
+        length = take.duration / av.time_base
+    print(f"The take lasts {length:.0f} s, and was finished {time.perf_counter() - ended_at:.0f} s after the show")
+    print(f"{packet_count:,} packets reached the strip")
     time.sleep(0.5)
     for plug in plugs:
         plug.close()
     report_notes(synth)
-    print("MB at each sixth:", [f"{each:.1f}" for each in memory[len(memory) // 6 - 1 :: max(len(memory) // 6, 1)]])
+    print("MB, every two minutes:", " ".join(f"{each:.1f}" for each in memory[11::12]))
     report_notices(folder / "log")
 
 
@@ -86,5 +102,5 @@ def report_notices(log):
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name, jack.server(period=256), pulse.server() as env:
         env |= {key: value for key, value in os.environ.items() if key.startswith("JACK")}
-        with jack.StandIn(name="synth:in") as synth:
-            play(Path(name), float(sys.argv[1]) if sys.argv[1:] else 30, env, synth)
+        with jack.StandIn(name="synth:in") as synth, closing(Receiver()) as receiver:
+            play(Path(name), float(sys.argv[1]) if sys.argv[1:] else 30, env, synth, receiver)

@@ -23,15 +23,22 @@ import psutil
 from tests.support import jack
 from tests.support.helpers import COMMAND
 
+from .release import ROOT, check_out_release
+
 WARM_UP_SECONDS = 3
 MEASURE_SECONDS = 6
 RUN = [*COMMAND, "run"]
+EMPTY = "def main(f): pass"
+GIG = None  # This stands for the release's own `gig.py`, which both can play.
 # Each pair is a case and the case that it is compared with.
 RATIOS = (
     ("empty", "bare"),
+    ("empty", "empty-released"),
+    ("gig", "gig-released"),
     ("terminal", "plasma"),
     ("panel", "plasma"),
     ("following", "leading"),
+    ("playing", "leading"),
     ("prompt-lights", "prompt"),
 )
 
@@ -43,11 +50,12 @@ def run_bare_loop():
 
 
 @contextmanager
-def run_empty_sketch():
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "empty.py")
-        path.write_text("def main(f): pass")
-        with jack.running(*RUN, path, "--virtual", **jack.QUIET) as process:
+def run_file(code, is_released=False):
+    """Play a sketch file with this code, or with the earlier release."""
+    with tempfile.TemporaryDirectory() as folder, check_out_release() as release:
+        path = Path(folder, "sketch.py")
+        path.write_text(code or (release / "sketches" / "gig.py").read_text())
+        with jack.running(*RUN, path, "--virtual", cwd=release if is_released else ROOT, **jack.QUIET) as process:
             yield process
 
 
@@ -107,6 +115,19 @@ def run_on_internal_clock():
 
 
 @contextmanager
+def run_with_presses():
+    """Like `run_on_internal_clock`, but a pad has just been tapped, so the controller is polled quickly."""
+    with (
+        jack.server(period=256),
+        jack.StandIn("lcxl3") as device,
+        jack.running(*RUN, "plasma", **jack.QUIET) as process,
+    ):
+        time.sleep(2)
+        device.send("B0 2D 7F", "B0 2D 00")
+        yield process
+
+
+@contextmanager
 def run_on_midi_clock():
     with (
         jack.server(period=256),
@@ -120,8 +141,11 @@ def run_on_midi_clock():
 
 
 CASES = {
-    "empty": run_empty_sketch,
+    "empty": lambda: run_file(EMPTY),
+    "empty-released": lambda: run_file(EMPTY, is_released=True),
     "bare": run_bare_loop,
+    "gig": lambda: run_file(GIG),
+    "gig-released": lambda: run_file(GIG, is_released=True),
     "terminal": lambda: run_in_terminal("run", "plasma"),
     "plasma": run_plasma,
     "panel": run_with_panel,
@@ -129,6 +153,7 @@ CASES = {
     "prompt": lambda: run_at_prompt("none"),
     "following": run_on_midi_clock,
     "leading": run_on_internal_clock,
+    "playing": run_with_presses,
 }
 
 

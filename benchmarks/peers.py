@@ -1,4 +1,6 @@
-"""The cost of sending a frame, compared with LedFx and launchpad-py. Run: python -m benchmarks.peers [PYTHON]
+"""The cost of sending a frame, compared with LedFx and launchpad-py.
+
+Run: python -m benchmarks.peers [PYTHON [MODEL ...]]
 
 PYTHON is an interpreter that has LedFx. Without it, LedFx (350 MB) is installed into .venv-ledfx.
 """
@@ -8,9 +10,7 @@ import math
 import subprocess
 import sys
 import tempfile
-import venv
 from itertools import count
-from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
@@ -29,6 +29,7 @@ from lcxl_anim.playback.source import SketchSource
 from lcxl_anim.runtime.timing import Timer
 
 from . import peer_worker
+from .install import install_ledfx
 
 
 def still(f: Frame) -> None:
@@ -47,7 +48,7 @@ SCENES = {"still": still, "dot": dot, "scroll": scroll, "plasma": SketchSource("
 
 
 def measure_lcxl_anim(id: str, frames: Any) -> dict[str, float]:
-    """Time quantising, diffing, encoding, writing and the emulator's copy. As for the others, pacing is off."""
+    """Time the whole connection: the pacer, with no limit on its rate, the driver, the port and the emulator's copy."""
     connection = Connection(MODELS[id], Timer(), Controls())
     port = peer_worker.CountingPort()
     seconds = count(2.0)
@@ -66,19 +67,23 @@ def measure_lcxl_anim(id: str, frames: Any) -> dict[str, float]:
     return peer_worker.measure(send, frames, port)
 
 
-def install_ledfx() -> str:
-    """Install LedFx into .venv-ledfx, and return the path of that environment's Python."""
-    python = Path(".venv-ledfx", "Scripts/python.exe" if sys.platform == "win32" else "bin/python").absolute()
-    if not python.exists():
-        venv.create(".venv-ledfx", with_pip=True)
-    subprocess.run([python, "-m", "pip", "install", "-q", "ledfx==2.2.1"], check=True)
-    return str(python)
+def measure_driver(id: str, frames: Any) -> dict[str, float]:
+    """Time only what the other libraries do: quantising, encoding and writing. This adds only the diffing."""
+    driver = Connection(MODELS[id], Timer(), Controls()).driver
+    port = peer_worker.CountingPort()
+
+    def send(leds: Any) -> None:
+        for message in driver.flush(driver.quantize(leds)):
+            port.send_message(message)
+
+    return peer_worker.measure(send, frames, port)
 
 
 def main() -> None:
     peers = {"LedFx": sys.argv[1] if sys.argv[1:] else install_ledfx(), "launchpad-py": sys.executable}
     print("Per frame: µs / messages / bytes\n\n| Model | Library |", " | ".join(SCENES), "|\n" + "|---" * 6 + "|")
-    for id, model in MODELS.items():
+    for id in sys.argv[2:] or MODELS:
+        model = MODELS[id]
         scenes = {name: render(sketch, id, beats=40, fps=10).leds for name, sketch in SCENES.items()}
         results = {}
         with tempfile.TemporaryDirectory() as folder:
@@ -87,10 +92,11 @@ def main() -> None:
             for peer, python in peers.items():
                 output = subprocess.run([python, peer_worker.__file__, peer, id, path], check=True, capture_output=True)
                 results[peer] = json.loads(output.stdout.splitlines()[-1])
-        results = {"lcxl_anim": {name: measure_lcxl_anim(id, frames) for name, frames in scenes.items()}} | results
+        for library, measure in (("lcxl_anim", measure_lcxl_anim), ("its driver alone", measure_driver)):
+            results[library] = {name: measure(id, frames) for name, frames in scenes.items()}
         for library, row in results.items():
             if row["still"]:
-                cells = (f"{cell['us']:.0f} / {cell['messages']:.3g} / {cell['bytes']:.0f}" for cell in row.values())
+                cells = (f"{cell['us']:.1f} / {cell['messages']:.3g} / {cell['bytes']:.0f}" for cell in row.values())
                 print(f"| {id} | {library} |", " | ".join(cells), "|", flush=True)
 
 

@@ -1,6 +1,7 @@
 """The delay from a press or a Start to its light, over JACK. Run: python -m benchmarks.response [COUNT]
 
-The show is in a process of its own. The times are from sending to the arrival of the light's last message.
+The show is in a process of its own. The times are from sending to the arrival of the light's last message. The first
+row is a bare echo, which sends each message back from the MIDI library's callback. That is what JACK itself takes.
 """
 
 import random
@@ -24,6 +25,17 @@ show.play(lambda f: f.grid[-1, 0].fill(first_step(f) if sys.argv[2] else f.held[
 print(flush=True)
 input()
 """
+ECHO = """
+from lcxl_anim.midi.binding import get_apis, load
+midi = load()
+source, target = (kind(get_apis(midi)["JACK"], "echo") for kind in (midi.MidiIn, midi.MidiOut))
+for port in (source, target):
+    port.open_port(next(index for index, name in enumerate(port.get_ports()) if "pads" in name))
+source.set_callback(lambda event, data: target.send_message(event[0]))
+print(flush=True)
+input()
+"""
+PIPES = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
 
 
 def press(device, daw):
@@ -55,12 +67,36 @@ def restart(device, daw):
     return start(device, daw, stops_first=False)
 
 
+def restart_between_pulses(device, daw):
+    daw.send("F8")
+    time.sleep(random.uniform(0.002, PULSE_SECONDS))
+    return restart(device, daw)
+
+
+def report(action, target, times, answer_times):
+    answer_times = np.append(answer_times, np.inf)  # An action that nothing follows gets an infinite delay.
+    delays = 1000 * (answer_times[np.searchsorted(answer_times, times)] - times)
+    print(f"| {action} | {target} | {np.median(delays):.1f} | {np.percentile(delays, 90):.1f} |", flush=True)
+
+
+def measure_echo(count):
+    times = []
+    # The stand-in has an emulator only so that it is read as often as in the other rows.
+    with jack.StandIn("launchpad-x", "pads:echo") as device, jack.running(sys.executable, "-c", ECHO, **PIPES) as echo:
+        echo.stdout.readline()
+        for _ in range(count):
+            time.sleep(random.uniform(0.1, 0.15))
+            times.append(time.perf_counter())
+            device.send("90 0B 7F")
+        time.sleep(0.1)
+        report("press", "a bare echo", times, [arrival for arrival, _ in device.received()])
+
+
 def measure(id, action, count):
-    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
     with (
         jack.StandIn(id) as device,
         jack.StandIn(name="daw:out") as daw,
-        jack.running(sys.executable, "-c", SHOW, id, "" if action is press else "daw", **pipes) as show,
+        jack.running(sys.executable, "-c", SHOW, id, "" if action is press else "daw", **PIPES) as show,
     ):
         show.stdout.readline()
         time.sleep(1)
@@ -69,16 +105,15 @@ def measure(id, action, count):
     model = MODELS[id]
     bottom_left = model.surface.index((model.surface.rows - 1, 0))
     light_times = find_light_times(model, log, lambda leds: leds[bottom_left].any())
-    light_times = np.append(light_times, np.inf)  # An action that no light follows gets an infinite delay.
-    delays = 1000 * (light_times[np.searchsorted(light_times, times)] - times)
-    print(f"| {action.__name__} | {id} | {np.median(delays):.1f} | {np.percentile(delays, 90):.1f} |", flush=True)
+    report(action.__name__, id, times, light_times)
 
 
 if __name__ == "__main__":
     count = int(sys.argv[1]) if sys.argv[1:] else 60
     print("| From | Model | Median, ms | 90th percentile |\n|---|---|---|---|")
     with jack.server(period=64):
+        measure_echo(count)
         for id in ("launchpad-x", "lcxl3", "lcxl", "launchpad-s"):
             measure(id, press, count)
-        for action in (start, restart):
+        for action in (start, restart, restart_between_pulses):
             measure("launchpad-x", action, count // 2)

@@ -1,14 +1,18 @@
-"""The cost of sending a strip's frame, from floats to the socket, beside LedFx's. Run: python -m benchmarks.strips
+"""The cost of sending a strip's frame, from floats to the socket. Run: python -m benchmarks.strips [PYTHON]
 
-Every frame differs from the last, and pacing is off. The packets go to a socket on 127.0.0.1. We apply gamma, and LedFx's
-sender does not: its effects have done that before, in a step that is not timed here.
+It is compared with the DDP sender in LedFx 2.2.1, and with the native senders of the package `ledfx-senders`. PYTHON is
+as in `benchmarks.peers`. Every frame differs from the last, pacing is off, and the packets go to 127.0.0.1. Ours
+includes gamma, the pacer and the copy for the previews. LedFx applies gamma in its effects, which are not timed.
 """
 
+import socket
+import subprocess
+import sys
 import time
 from contextlib import closing
+from functools import partial
 from itertools import count
 
-import ledfx_senders
 import numpy as np
 
 from lcxl_anim.art.arrays import Picture
@@ -20,6 +24,8 @@ from lcxl_anim.devices.controls import Controls
 from lcxl_anim.runtime.notices import Notices
 from lcxl_anim.runtime.timing import Timer
 from tests.support.receiver import Receiver
+
+from .install import install_ledfx
 
 HOST = "127.0.0.1"
 PIXEL_COUNTS = (300, 4096, 16_384)
@@ -38,7 +44,15 @@ def make_ours(protocol, pixels, port):
     return send, lambda: connection.emulator.advance(np.inf)
 
 
-def make_ledfx(protocol, pixels, port):
+def make_ledfx(sock, port):
+    from ledfx.devices.ddp import DDPDevice
+
+    return partial(DDPDevice.send_out, sock, HOST, port, frame_count=1, destination_id=1)
+
+
+def make_native(protocol, pixels, port):
+    import ledfx_senders
+
     if protocol == "ddp":
         return ledfx_senders.DDPSender(3 * pixels, destination=HOST, port=port).send
     layout = {
@@ -66,25 +80,26 @@ def time_frames(send, frames, receiver):
 
 
 def main():
-    print("| Protocol | Pixels | lcxl_anim, µs | LedFx, µs | Ratio |\n|---|---|---|---|---|")
-    with closing(Receiver()) as receiver:
+    print("| Protocol | Pixels | lcxl_anim, µs | ledfx-senders | LedFx |\n|---|---|---|---|---|")
+    with closing(Receiver()) as receiver, socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as sock:
         for protocol in ("ddp", "artnet"):
             for pixels in PIXEL_COUNTS:
                 frames = np.random.default_rng(0).random((50, pixels, 3))
                 send, drain_emulator = make_ours(protocol, pixels, receiver.port)
-                ledfx = make_ledfx(protocol, pixels, receiver.port)
+                cases = [
+                    (send, frames.astype(np.float32)),
+                    (make_native(protocol, pixels, receiver.port), frames * 255),
+                ]
+                if protocol == "ddp":
+                    cases.append((make_ledfx(sock, receiver.port), frames * 255))
                 rounds = []
-                for _ in range(15):  # The two take turns, because the machine's speed varies.
-                    rounds.append(
-                        (
-                            time_frames(send, frames.astype(np.float32), receiver),
-                            time_frames(ledfx, frames * 255, receiver),
-                        )
-                    )
+                for _ in range(15):  # They take turns, because the machine's speed varies.
+                    rounds.append([time_frames(*case, receiver) for case in cases])
                     drain_emulator()
-                ours, theirs = np.min(rounds, axis=0)
-                print(f"| {protocol} | {pixels:,} | {ours:.0f} | {theirs:.0f} | {ours / theirs:.2f} |", flush=True)
+                cells = " | ".join(f"{each:.0f}" for each in np.min(rounds, axis=0))
+                print(f"| {protocol} | {pixels:,} | {cells} |", flush=True)
 
 
 if __name__ == "__main__":
-    main()
+    python = sys.argv[1] if sys.argv[1:] else install_ledfx()
+    subprocess.run([python, "-c", "from benchmarks.strips import main; main()"], check=True)

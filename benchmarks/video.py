@@ -1,6 +1,9 @@
-"""The time and memory that rendering a video takes. Run, on Linux: python -m benchmarks.video [MINUTES [FLAG ...]]"""
+"""The time and memory that rendering a video takes. Run, on Linux: python -m benchmarks.video [MINUTES [FLAG ...]]
 
-import resource
+It renders `spectrum` with sound, first with this code and then with an earlier release.
+"""
+
+import os
 import subprocess
 import sys
 import tempfile
@@ -13,18 +16,39 @@ import soundfile
 from tests.support.helpers import COMMAND
 from tests.support.sounds import RATE, drums
 
-if __name__ == "__main__":
-    minutes = float(sys.argv[1]) if sys.argv[1:] else 4
-    with tempfile.TemporaryDirectory() as folder:
+from .release import RELEASE, ROOT, check_out_release
+
+
+def write_song(path, minutes):
+    bar = drums(np.arange(4) / 2, 2)
+    with soundfile.SoundFile(path, "w", RATE, 1) as file:
+        for _ in range(round(30 * minutes)):
+            file.write(bar)
+
+
+def measure(name, project, song, flags):
+    """Render with the code in the folder `project`, print what that took, and return its seconds."""
+    video = song.with_suffix(".mp4")
+    began = time.perf_counter()
+    command = [*COMMAND, "render", "spectrum", "-o", video, "--audio", song, *flags]
+    with subprocess.Popen(command, cwd=project, stdout=subprocess.DEVNULL) as process:
+        _, status, usage = os.wait4(process.pid, 0)
+    seconds = time.perf_counter() - began
+    assert status == 0
+    cpu_seconds = usage.ru_utime + usage.ru_stime
+    sizes = f"{usage.ru_maxrss / 1000:.0f} | {video.stat().st_size / 1e6:.1f}"
+    print(f"| {name} | {seconds:.1f} | {cpu_seconds:.1f} | {sizes} |", flush=True)
+    return seconds
+
+
+def main(minutes, flags):
+    with tempfile.TemporaryDirectory() as folder, check_out_release() as release:
         song = Path(folder, "song.flac")
-        video = Path(folder, "song.mp4")
-        bar = drums(np.arange(4) / 2, 2)
-        with soundfile.SoundFile(song, "w", RATE, 1) as file:
-            for _ in range(round(30 * minutes)):
-                file.write(bar)
-        began = time.perf_counter()
-        subprocess.run([*COMMAND, "render", "spectrum", "-o", video, "--audio", song, *sys.argv[2:]], check=True)
-        seconds = time.perf_counter() - began
-        memory = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1000
-        size = video.stat().st_size / 1e6
-        print(f"{minutes:g} minutes: {seconds:.0f} s, {memory:.0f} MB of memory, a file of {size:.0f} MB")
+        write_song(song, minutes)
+        print("| Code | Seconds | CPU seconds | MB of memory | MB of video |\n|---|---|---|---|---|")
+        ratio = measure("this", ROOT, song, flags) / measure(RELEASE, release, song, flags)
+    print(f"This over {RELEASE}: {ratio:.2f}")
+
+
+if __name__ == "__main__":
+    main(float(sys.argv[1]) if sys.argv[1:] else 1, sys.argv[2:])
