@@ -7,14 +7,16 @@ from lcxl_anim import Frame, draw, euclid, hsv, steps
 KICK = steps("x... ..x. x... ....")
 SNARE = steps(".... x... .... x..o")
 HAT = euclid(5, 8, step=0.5, swing=0.2)
-HUE = steps([0.0, 0.09, 0.0, -0.04], step=4, glide=True)
+HUE = steps([0.965, 0.8, 0.965, 1.05], step=4, glide=True)
 
 
 def main(f: Frame) -> None:
-    kick, snare, hat = KICK.envelope(f.beat, 1.2), SNARE.envelope(f.beat, 1), HAT.envelope(f.beat, 0.6)
+    kick = KICK.envelope(f.beat, 1.2)
+    snare = SNARE.envelope(f.beat, 1)
+    hat = HAT.envelope(f.beat, 0.6)
     from_centre = np.hypot(f.x - 0.5, f.y - 0.5)
     f.leds += hsv(HUE(f.beat), 1, np.clip(5 * (0.22 + 0.33 * kick - from_centre), 0, 1))
-    f.leds += hsv(0.39, 1, snare * (abs(f.x - 0.5) > 0.35))
+    f.leds += hsv(0.6, 1, snare * (abs(f.x - 0.5) > 0.35))
     f.grid[0, int(f.beat * 2) % f.cols] += hsv(0.16, 0.7, hat)
     for number, rhythm in ((36, KICK), (38, SNARE), (42, HAT)):
         f.note(number, 0.9, channel=10, when=rhythm)

@@ -26,6 +26,7 @@ def desk(f: Frame) -> None:
         f.show.blackout = not f.show.blackout
 
 
-MOSS, NEON = ["#002010", "#00ff66", "#e0ff60"], ["#ff0038", "#ff00c0", "#00ff66"]
+MOSS = ["black", "#000030", "#0020b0", "#00ff66", "#ffe040"]
+NEON = ["#ff0038", "#ff00c0", "#4000b0", "#00ff66"]
 songs = scenes(song("Moss", MOSS), song("Ember", "fire"), song("Neon", NEON), quantize=4)
 main = stack(songs, launch({(-1, 7): lambda f: f.leds.fill(square(f.beat * 4))}, "hold"), desk)

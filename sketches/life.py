@@ -6,12 +6,12 @@ import numpy as np
 
 from lcxl_anim import Frame, color
 
-BORN, OLD, EMBER = color(["#00ff66", "#ffb000", "#b00020"])
+BORN, OLD, EMBER = color(["#00ff66", "#ff0038", "#2000b0"])
 CELL = np.pad(np.ones((3, 3)), (0, 1))  # on the screen
 
 
 def grow(f: Frame, name: str, shape: tuple[int, int]) -> Any:
-    """Each cell's age, or 0."""
+    """Move a world on by one generation on each beat. Return the age of each cell, which is 0 if it is dead."""
     ages = f.state.setdefault(name, np.zeros(shape, int))
     if f.every(1):
         alive = ages > 0
@@ -25,6 +25,7 @@ def grow(f: Frame, name: str, shape: tuple[int, int]) -> Any:
 def main(f: Frame) -> None:
     ages = grow(f, "ages", (f.rows, f.cols))
     ages[f.held] = 1
-    embers = EMBER * f.previous(f.grid).max(axis=2, keepdims=True).clip(0, EMBER[0]) / EMBER[0] * f.decay(0.08)
+    last_brightness = f.previous(f.grid).max(axis=2, keepdims=True)
+    embers = EMBER * np.minimum(last_brightness / EMBER.max(), 1) * f.decay(0.12)
     f.grid[:] = np.select([ages[..., None] > 2, ages[..., None] > 0], [OLD, BORN], embers)
     f.screen[:] = np.kron(grow(f, "world", (16, 32)) > 0, CELL)

@@ -4,7 +4,8 @@ import numpy as np
 
 from lcxl_anim import Frame, draw, gradient, triangle
 
-WORDS, COLORS = "Hello, stage!", ["#ff0038", "#ff6000", "#ffd000"]
+WORDS = "Hello, stage!"
+COLORS = ["#a020ff", "#ff0038", "#ffc000"]
 
 
 def main(f: Frame) -> None:

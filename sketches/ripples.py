@@ -4,7 +4,8 @@ import numpy as np
 
 from lcxl_anim import Frame, chance, color, draw
 
-COLORS, LIFE = color(["#00ff66", "#ff0038", "#ffb000"]), 1.2  # the second is in seconds
+COLORS = color(["#00d0ff", "#ff0038", "#ffb000"])
+LIFE = 1.2  # The seconds for which a ring lasts.
 
 
 def main(f: Frame) -> None:

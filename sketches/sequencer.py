@@ -21,7 +21,7 @@ def main(f: Frame) -> None:
 
     now = int(f.beat * 2) % f.cols
     f.note(DRUMS[: f.rows][steps[::-1, now][:8]], 0.9, channel=10, when=0.5)
-    f.grid[:] = hsv(np.where(np.arange(f.rows) % 2, 0.39, 0.11)[:, None], 1, 0.9 * steps)
+    f.grid[:] = hsv(np.where(np.arange(f.rows) % 2, 0.39, 0.78)[:, None], 1, 0.9 * steps)
     f.grid[:, now] = np.where(steps[:, now, None], hsv(0.97, 1 - 0.7 * pulse(f.beat * 2)), (0.4, 0, 0.08))
 
     draw.picture(f.screen, steps * 0.4, height=56)

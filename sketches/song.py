@@ -4,28 +4,29 @@ import numpy as np
 
 from lcxl_anim import Frame, draw, gradient, launch, layer, mirror, noise, pulse, rotate, saw, sequence, stack
 
-GREEN, PINK = ["black", "#00a040", "#00ff66", "#e0ff60"], ["#ff0038", "#ff5000", "#ffd000", "#ff0038"]
+COLD = ["black", "#100038", "#2000b0", "#00a0b0", "#00ff66"]
+WARM = ["#ff0038", "#ff5000", "#ffd000", "#b000ff", "#ff0038"]
 
 
 def mist(f: Frame) -> None:
-    f.leds[:] = gradient(GREEN, 1.4 * noise(f.x * 3, f.y * 3, f.beat / 2) - 0.2) * min(0.5 + f.bar / 6, 1)
+    f.leds[:] = gradient(COLD, 1.4 * noise(f.x * 3, f.y * 3, f.beat / 2) - 0.2) * min(0.5 + f.bar / 6, 1)
 
 
 def rain(f: Frame) -> None:
-    f.leds[:] = gradient(GREEN, pulse(f.beat / 2 - f.y / 2 + 3 * noise(f.x * 16), 4))
+    f.leds[:] = gradient(COLD, pulse(f.beat / 2 - f.y / 2 + 3 * noise(f.x * 16), 4))
 
 
 def rise(f: Frame) -> None:
-    f.leds[:] = gradient(PINK[:3], 1 - f.y) * np.clip(6 * (f.y - 0.8 + f.bar / 4 + 0.15 * pulse(f.beat)), 0, 1)[:, None]
+    f.leds[:] = gradient(WARM[:3], 1 - f.y) * np.clip(6 * (f.y - 0.8 + f.bar / 4 + 0.15 * pulse(f.beat)), 0, 1)[:, None]
 
 
 def rings(f: Frame) -> None:
     radius = np.hypot(f.x - 0.5, f.y - 0.5)
-    f.leds[:] = gradient(PINK, saw(radius - f.bar / 2)) * pulse(f.beat - 1.5 * radius, 1.5)[:, None]
+    f.leds[:] = gradient(WARM, saw(radius - f.bar / 2)) * pulse(f.beat - 1.5 * radius, 1.5)[:, None]
 
 
 def beams(f: Frame) -> None:
-    f.leds[:] = gradient(PINK, saw(f.x + f.bar)) * pulse(f.x + f.y / 2 + f.beat / 2, 3)[:, None]
+    f.leds[:] = gradient(WARM, saw(f.x + f.bar)) * pulse(f.x + f.y / 2 + f.beat / 2, 3)[:, None]
 
 
 def counter(f: Frame) -> None:

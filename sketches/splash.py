@@ -6,7 +6,7 @@ from lcxl_anim import Frame, draw, gradient, hsv, launch, noise, stack
 
 
 def tide(f: Frame) -> None:
-    f.leds = 0.4 * gradient("ocean", noise(f.x * 2, f.y * 2, f.beat / 2))
+    f.leds = gradient(["black", "#000038", "#0020a0", "#008060"], noise(f.x * 2, f.y * 2, f.beat / 2))
     draw.text(f.screen, "Hit a pad")
 
 

@@ -2,9 +2,11 @@
 
 from lcxl_anim import Frame, cues, draw, gradient, noise, pulse
 
+DUSK = ["black", "#100038", "#3000c0", "#ff0038", "#ffb000"]
+
 
 def intro(f: Frame) -> None:
-    f.leds = gradient("ocean", noise(f.x * 3, f.y * 3, f.beat / 2) * (0.7 + f.progress / 2))
+    f.leds = gradient(DUSK, noise(f.x * 3, f.y * 3, f.beat / 2) * (1 + f.progress / 2))
     draw.text(f.screen, "Intro", size=22)
 
 
@@ -14,7 +16,7 @@ def build(f: Frame) -> None:
 
 
 def drop(f: Frame) -> None:
-    f.leds = gradient(["violet", "#ff0060", "gold"], f.x) * pulse(f.beat, 1 + 8 * abs(f.y - 0.5))[:, None]
+    f.leds = gradient(["violet", "#ff0038", "gold"], f.x) * pulse(f.beat, 1 + 8 * abs(f.y - 0.5))[:, None]
 
 
 main = cues({0: intro, 8: (build, "wipe"), "0:16": drop, "0:32": (intro, "crossfade")}, fade=2)
