@@ -2,6 +2,7 @@
 
 import linecache
 import os
+import sys
 import sysconfig
 import traceback
 from contextlib import suppress
@@ -19,7 +20,13 @@ MAX_SOURCE_LENGTH = 200  # The most characters that are shown of one line of cod
 MAX_MESSAGE_LENGTH = 500  # The most characters that are shown of an exception's message.
 
 _PACKAGE = Path(__file__).parent.parent
-_LIBRARY_PREFIXES = (f"{_PACKAGE}{os.sep}", "<frozen", sysconfig.get_path("stdlib"), sysconfig.get_path("purelib"))
+_LIBRARY_PREFIXES = (
+    f"{_PACKAGE}{os.sep}",
+    "<frozen",
+    sysconfig.get_path("stdlib"),
+    sysconfig.get_path("purelib"),
+    f"{Path(traceback.__file__).parent}{os.sep}",  # Windows' embeddable Python keeps its library in a zip file.
+)
 _BUNDLED_SKETCHES = str(_PACKAGE / "sketches")
 
 
@@ -48,6 +55,9 @@ def is_user_file(file: str) -> bool:
     """Return whether a file is the user's code or a bundled sketch, and not part of this package or of a library."""
     if file.startswith(_BUNDLED_SKETCHES):
         return True
+    # The code in a zipped standard library has relative file names. The user's files always have absolute ones.
+    if file.partition(os.sep)[0].removesuffix(".py") in sys.stdlib_module_names:
+        return False
     return not file.startswith(_LIBRARY_PREFIXES) and "site-packages" not in file
 
 
