@@ -179,10 +179,10 @@ def test_a_follower_that_joins_the_virtual_port_late_is_told_the_position():
 
 def test_without_permission_the_doctor_names_the_group(capfd):
     nobody = 65534
-    doctor()  # Whatever it imports lazily must first be read as root.
+    doctor([], standalone_mode=False)  # Whatever it imports lazily must first be read as root.
     os.setresuid(nobody, nobody, 0)
     try:
-        doctor()
+        doctor([], standalone_mode=False)
     finally:
         os.setresuid(0, 0, 0)
     allowed, refused = capfd.readouterr().out.split("lcxl-anim 0")[1:]
