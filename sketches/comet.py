@@ -1,4 +1,4 @@
-"""Two comets with tails. f.previous and f.decay."""
+"""Two comets with tails. It uses f.previous and f.decay."""
 
 import numpy as np
 

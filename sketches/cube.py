@@ -1,4 +1,4 @@
-"""A cube that turns: solid on the pads, and in wire on the screen. draw.line."""
+"""A cube that turns: solid on the pads, and in wire on the screen. It uses draw.line."""
 
 import itertools
 

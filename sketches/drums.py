@@ -1,4 +1,4 @@
-"""Kick, snare and hat. steps, euclid, envelopes and f.note."""
+"""Kick, snare and hat. It uses steps, euclid, envelopes and f.note."""
 
 import numpy as np
 

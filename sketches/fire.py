@@ -1,4 +1,4 @@
-"""Noise through a gradient. f.param puts its height on a knob."""
+"""Flames from noise and a gradient. f.param puts their height on a knob."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""Three songs of three scenes, with a strobe, tap and blackout. scenes and f.show."""
+"""Three songs of three scenes, with a strobe, tap and blackout. It uses scenes and f.show."""
 
 from collections.abc import Callable
 

@@ -1,4 +1,4 @@
-"""Mirrors round a picture that feeds on itself. polar, warp and f.previous."""
+"""Mirrors round a picture that feeds on itself. It uses polar, warp and f.previous."""
 
 from lcxl_anim import Frame, draw, gradient, polar, sine, triangle, warp
 

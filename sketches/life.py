@@ -1,4 +1,4 @@
-"""Conway's Life; hold pads to sow cells. f.every and f.held."""
+"""Conway's Life. Hold pads to sow cells. It uses f.every and f.held."""
 
 from typing import Any
 

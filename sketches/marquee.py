@@ -1,4 +1,4 @@
-"""Scrolling text; and chasing bulbs, where the lights are too far apart for letters. draw.scroll."""
+"""Scrolling text, or chasing bulbs where there is no room for letters. It uses draw.scroll."""
 
 import numpy as np
 

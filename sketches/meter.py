@@ -1,4 +1,4 @@
-"""A meter with a fader for each bar. f.faders and draw.bars."""
+"""A meter with a fader for each bar. It uses f.faders and draw.bars."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""Sine waves that add up to flowing colour. f.screen."""
+"""Sine waves that add up to flowing colour. It draws on f.screen too."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""The least that a sketch needs: colour from place and beat."""
+"""The least that a sketch needs: colour from position and beat."""
 
 from lcxl_anim import Frame, hsv, polar, pulse
 

@@ -1,4 +1,4 @@
-"""Rings from each press and each beat. f.events and f.state."""
+"""Rings from each press and each beat. It uses f.events and f.state."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""A whole show of 32 bars. sequence, stack and launch."""
+"""A whole show of 32 bars. It uses sequence, stack and launch."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""The show's sound as bars and a wave; give it --audio. f.audio."""
+"""The show's sound as bars and a wave. It needs --audio, and uses f.audio."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""A ring from every pad that you hit, over a slow tide. launch and f.trigger."""
+"""A ring from every pad that you hit, over a slow tide. It uses launch and f.trigger."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""An intro, a build and a drop, each at its time in the song. cues and f.progress."""
+"""An intro, a build and a drop, each at its time in the song. It uses cues and f.progress."""
 
 from lcxl_anim import Frame, cues, draw, gradient, noise, pulse
 
