@@ -13,7 +13,7 @@ from tests.support.examples import run_examples
 from tests.support.helpers import ROOT
 from tests.support.public import commands, owners, parameters
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def describe(name, thing):
@@ -35,12 +35,12 @@ def test_the_public_api_is_as_pinned():
     assert list_public_api() == (ROOT / "tests" / "public.txt").read_text().splitlines()
 
 
-def test_the_manual_mentions_every_public_name():
-    manual = "\n".join(page.read_text("utf-8") for page in PAGES)
+def test_the_reference_has_every_public_name():
+    manual = "\n".join((ROOT / "docs" / page).read_text("utf-8") for page in ("api.md", "devices.md"))
     names = {
         word for line in list_public_api() for word in re.findall(r"[\w-]+", line.partition("(")[0].split(".")[-1])
     }
-    assert {name for name in names if not re.search(rf"(?<![\w-]){name}\b", manual)} <= {"--output"}
+    assert {name for name in names if not re.search(rf"(?<![\w-]){name}\b", manual)} == set()
 
 
 def test_heavy_libraries_are_not_imported_until_they_are_used():

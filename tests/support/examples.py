@@ -11,7 +11,7 @@ from .files import custom_mode
 
 
 def run_examples(page, world):
-    """Run a page's Python blocks in the current folder. Any `main` must light an LED, and no show may have errors."""
+    """Run a page's Python blocks in the current folder. Any `main` must draw, and no show may have errors."""
     Path("mixer.syx").write_bytes(custom_mode())
     for number, code in enumerate(re.findall(r"```python\n(.*?)```", page, re.S)):
         namespace = {}
@@ -23,6 +23,8 @@ def run_examples(page, world):
         exec(compile(code, file, "exec"), namespace)
         if "main" in namespace:
             for id in ("lcxl3", "lc", "launchpad"):
-                assert render(namespace["main"], id, beats=40, fps=4).leds.any()
+                recording = render(namespace["main"], id, beats=40, fps=4)
+                is_for_the_screen = "f.screen" in code and "f.leds" not in code and "f.grid" not in code
+                assert (recording.screen if is_for_the_screen else recording.leds).any(), code
         world.run(3)
         assert not [error for show in process.running for error in show.errors]
