@@ -28,7 +28,7 @@ def test_the_notebooks_run(path, tmp_path):
         nbformat.v4.new_code_cell("print([e.name for e in show.errors], bool(show.layers), 'closed' in repr(show))")
     )
     NotebookClient(notebook, timeout=120, resources={"metadata": {"path": str(tmp_path)}}).execute()
-    expected_errors = ["wave"] if "first" in path.stem else []
+    expected_errors = ["drop"] if "first" in path.stem else []
     assert notebook.cells[-1].outputs[0].text.strip() == f"{expected_errors} True False"
 
 
