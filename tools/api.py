@@ -33,6 +33,7 @@ COMMAND_INTRODUCTION = """\
 `python -m lcxl_anim` is the same as `lcxl-anim`, and `--version` prints the version. The exit status is 1 for bad input
 or a failed check, and 2 for a bad flag. After Ctrl-C or SIGTERM, it is 128 plus the signal's number."""
 
+# These sections hold nothing but functions. The other functions are placed beside the classes that they return.
 FUNCTIONS = {
     "Colours": "color hsv gradient mix",
     "Waves and noise": "sine saw triangle square pulse ease_in ease_out ease_in_out noise chance",
@@ -52,9 +53,11 @@ def make_page() -> str:
 
 def _make_sections() -> Iterator[tuple[str, Iterable[str]]]:
     """Yield each section's title and its paragraphs."""
+    # Members are found on real objects, because a dataclass's fields and a device's commands are not all on its class.
     examples = owners()
 
     def describe_class(name: str, prefix: str = "") -> list[str]:
+        """Describe one of the examples. Its members are written as `prefix.member`, or else as `name.member`."""
         owner = examples[name]
         kind = owner if isinstance(owner, type) else type(owner)
         return [_get_doc(kind), *_describe_members(prefix or name, owner, _get_member_names(owner))]
@@ -93,7 +96,7 @@ def _make_device_sections(examples: dict[str, Any]) -> Iterator[tuple[str, Itera
         _get_member_names(examples[id]) for id in ("launchpad-x", "lcxl3", "lcxl", "launchpad")
     )
     groups = [
-        ("Every device", "launchpad-x", plain),
+        ("Every controller", "launchpad-x", plain),
         ("The XL 3 and the LC 3", "lcxl3", xl3 - plain),
         ("Every red and green model", "lcxl", (xl & launchpad) - plain),
         ("The red and green Launch Controls", "lcxl", xl - launchpad),
@@ -115,6 +118,8 @@ def _describe_members(prefix: str, owner: object, names: Iterable[str]) -> list[
         member = inspect.getattr_static(owner, name)
         if isinstance(member, property):
             entries.append(f"### {prefix}.{name}\n\n{_get_doc(member)}")
+        elif isinstance(member, classmethod):
+            entries.append(_describe(f"{type(owner).__name__}.{name}", getattr(owner, name)))
         elif callable(getattr(owner, name)):
             entries.append(_describe(f"{prefix}.{name}", getattr(owner, name)))
         else:
@@ -134,7 +139,10 @@ def _format_signature(name: str, function: object) -> str:
 
 
 def _get_doc(thing: object) -> str:
-    """Return a docstring as Markdown, with its indented examples as blocks of code."""
+    """Return a docstring as Markdown, with its indented examples as blocks of code.
+
+    They are marked "py", because they are fragments, and the tests run every block that is marked "python".
+    """
     doc = inspect.getdoc(thing)
     if not doc:
         raise ValueError(f"{thing} is public, but has no docstring")

@@ -67,7 +67,7 @@ def text(
     With `align="center"` or `"right"`, `x` is the middle or the right end of each line. With `align` and no `x`, the
     text is at that side of the canvas.
 
-    `size` is the height of a capital, up to 256. By default it is 11 on the screen, and a grid's height on a grid.
+    `size` is the height of a capital, up to 256. By default it is 11, or the canvas's height if that is less.
     Any size under 7 gives capitals of five rows. `font` is the path of a font file, to use in place of Inter.
     `fit=True` shrinks the text, and `wrap=True` breaks its lines, so that it stays on the canvas or within `width`.
     """

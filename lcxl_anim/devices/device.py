@@ -50,7 +50,7 @@ class Device:
 
     @property
     def rate(self) -> float:
-        """The most messages that are sent in a second, commands included. Lower it if the device falls behind.
+        """The most LED messages that are sent in a second, and the most commands. Lower it if the device falls behind.
 
             show.device.rate = 400
 

@@ -1,6 +1,6 @@
 """Redraw the pictures. Run: python -m tools.pictures [NAME...]
 
-Each NAME is a page, such as "cookbook", or one of the other jobs below. With no name, all are done. The panel needs
+Each NAME is a page, such as "cookbook.md", or one of the other jobs below. With no name, all are done. The panel needs
 Chromium, and the prompt needs Linux or macOS, with the font DejaVu Sans Mono.
 """
 
@@ -15,7 +15,7 @@ from . import DOCS, coordinates, examples, gallery, notebooks, panel, prompt
 
 def main(names: list[str]) -> None:
     jobs: dict[str, Callable[[], None]] = {
-        page.stem: partial(examples.draw_page, page) for page in sorted(DOCS.glob("*.md"))
+        page.name: partial(examples.draw_page, page) for page in sorted(DOCS.glob("*.md"))
     }
     jobs |= {
         "gallery": gallery.draw,

@@ -33,16 +33,21 @@ SECONDS_PER_BEAT = 0.5  # Every example plays at the default tempo of 120 BPM.
 SCALE = 0.7  # Pixels to a millimetre.
 SCREEN_ZOOM = 2
 QUALITY = 45
+TURN_RANGE = 16, 127  # A control is not turned quite to 0, where many examples are dark.
+BRIGHT_COLORS = range(5, 58, 4)  # The brightest entry for each hue in Novation's palette.
 
 
 @dataclass
 class Shot:
-    """What to play for one picture, and what to do to it meanwhile. All times are in beats."""
+    """What to play for one picture, and what to do to it meanwhile. All times are in beats.
+
+    An example that makes its own `show` chooses its own devices and sketches, and has no notes or audio.
+    """
 
     device: str | list[str] = "launchpad-x"
     wall: int | None = None
     sketch: str = ""  # A bundled sketch to play, in place of the example.
-    name: str = "main"  # The example's sketch, unless it makes its own show.
+    name: str = "main"  # The example's sketch.
     skip: float = 0  # The time that passes before the first frame.
     beats: float = 4  # The length. 0 gives a still.
     presses: Mapping[float, tuple[int, int] | str] = field(default_factory=dict)  # A pad or a button for each time.
@@ -55,7 +60,10 @@ class Shot:
 def find_requests(page: Path) -> Iterator[tuple[Path, str, Shot]]:
     """Yield the file, the code and the shot for each picture that a page asks for."""
     text = page.read_text("utf-8")
-    for match in REQUEST.finditer(text):
+    matches = list(REQUEST.finditer(text))
+    if len(matches) != text.count("<!-- picture"):
+        raise ValueError(f"{page.name} has a picture comment that is mistyped, or is not right under its image")
+    for match in matches:
         blocks = re.findall(r"```python\n(.*?)```", text[: match.start()], re.S)
         call: Any = ast.parse(f"Shot({match[2]})", mode="eval").body
         fields = {keyword.arg: ast.literal_eval(keyword.value) for keyword in call.keywords}
@@ -121,14 +129,14 @@ def _operate(view: EngineView, shot: Shot, number: int) -> None:
             view.operate(0, element, 0)
     if shot.turns:
         position = lcxl_anim.triangle(number / (shot.beats * FRAMES_PER_BEAT))
-        view.operate(0, elements.index(shot.turns), round(16 + 111 * float(position)))
+        view.operate(0, elements.index(shot.turns), round(np.interp(position, (0, 1), TURN_RANGE)))
 
 
 def _make_note_messages(shot: Shot, number: int) -> Iterator[bytes]:
     """Yield one frame's messages. Each note has a colour of its own, and lasts until the fourth note after it."""
     index = int(number * len(shot.notes) / (shot.beats * FRAMES_PER_BEAT))
     yield bytes([0x90, shot.notes[index - 4], 0])
-    yield bytes([0x90, shot.notes[index], 5 + 4 * (index % 14)])
+    yield bytes([0x90, shot.notes[index], BRIGHT_COLORS[index % len(BRIGHT_COLORS)]])
 
 
 def paint(frames: list[list[DeviceView]], wall: int | None, scale: float = SCALE) -> list[Image.Image]:

@@ -1,6 +1,7 @@
 """docs/gallery.md, with a moving picture of each bundled sketch."""
 
 import ast
+from dataclasses import replace
 
 from lcxl_anim.playback.source import find_bundled_sketches
 
@@ -27,7 +28,7 @@ SCALE = 0.55
 LAUNCHPADS = ["launchpad-x", "launchpad-mini"]
 LAUNCH_CONTROLS = ["lcxl3", "lcxl"]
 DRUMMING = {0: (5, 1), 1: (2, 5), 2: (6, 6), 2.5: (3, 3)}
-# These sketches need something else than two Launchpads that nobody touches.
+# These sketches need something other than two Launchpads that nobody touches.
 SHOTS = {
     "gig": Shot(LAUNCHPADS, beats=6, presses={1: (7, 6)}),
     "meter": Shot(LAUNCH_CONTROLS, turns=("fader", None, 2)),
@@ -42,8 +43,7 @@ SHOTS = {
 def draw() -> None:
     rows = []
     for name in find_bundled_sketches():
-        shot = SHOTS.get(name, Shot(LAUNCHPADS, skip=4))
-        shot.sketch = name
+        shot = replace(SHOTS.get(name, Shot(LAUNCHPADS, skip=4)), sketch=name)
         save(paint(play("", shot), None, SCALE), PICTURES / f"gallery-{name}.webp")
         about = ast.get_docstring(ast.parse((ROOT / "sketches" / f"{name}.py").read_text("utf-8")))
         rows.append(f"| [**{name}**](../sketches/{name}.py)<br>{about} | ![{name}](pictures/gallery-{name}.webp) |\n")

@@ -11,6 +11,7 @@ from . import ROOT
 
 MAX_HEIGHT = 220  # Pixels.
 WIDGET = "application/vnd.jupyter.widget-view+json"
+# The kernel runs this first, so that a controller that happens to be plugged in is left alone.
 NO_CONTROLLERS = "import lcxl_anim.midi.binding as binding; binding.load = lambda: None"
 
 
