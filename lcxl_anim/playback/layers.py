@@ -3,6 +3,7 @@
 import threading
 from collections import Counter
 from pathlib import Path
+from types import CodeType
 from typing import Any
 
 from ..compose.composite import Child, get_name
@@ -65,6 +66,21 @@ class Layer:
                 candidates += [each for each in same if each.has_worked]
         return candidates
 
+    def get_untried(self, version: PartVersion) -> list[PartVersion]:
+        """Return the earlier versions of a function that were never drawn, the latest first.
+
+        A scene may be edited, and broken, before it has played at all. These are then all that it can fall back on.
+        Each save of a file repeats the functions that it has not changed, so the same code is listed only once.
+        """
+        if not version.is_function:
+            return []
+        by_code = {_get_code(version): version}
+        for earlier in reversed(self.versions):
+            for each in earlier.parts:
+                if earlier.serial < version.serial and each.part is version.part:
+                    by_code.setdefault(_get_code(each), each)
+        return [each for each in by_code.values() if not (each is version or each.has_worked or each.has_failed)]
+
     def list_parts(self) -> list[PartVersion]:
         """Return the parts of the newest version that has started."""
         return next((list(each.parts) for each in reversed(self.versions) if each.parts), [])
@@ -88,6 +104,17 @@ class Layer:
                 self._namesakes[each.name] += 1
                 each.part = Part((self.name, each.name, self._namesakes[each.name]))
         top.layer_version.parts += new
+
+
+def _get_code(version: PartVersion) -> object:
+    """Return a value that is equal for versions of a function that have the same code, wherever in its file that is."""
+
+    def strip_position(code: CodeType) -> CodeType:
+        constants = (strip_position(each) if isinstance(each, CodeType) else each for each in code.co_consts)
+        return code.replace(co_firstlineno=1, co_consts=tuple(constants))
+
+    code = getattr(version.core, "__code__", None)
+    return strip_position(code) if isinstance(code, CodeType) else id(version.core)
 
 
 class Layers:

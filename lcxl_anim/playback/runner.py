@@ -163,6 +163,9 @@ class Runner:
         due_for_retry = [each for each in candidates if each.retry_at.get(surface, math.inf) <= context.show.now()]
         if any(self._try_version(each, context, start) for each in working + due_for_retry):
             return
+        # The user has replaced these versions, and so need not hear of any mistakes in them.
+        if any(self._try_version(each, context, start, is_quiet=True) for each in self._pool.layer.get_untried(wanted)):
+            return
         self.has_failed = True
         self.schedule.keyframes = []
         for runner in self.walk():
@@ -170,15 +173,17 @@ class Runner:
             # The part may still work on another model, so let another canvas supply its effects. See `effects.py`.
             runner.part.stop_leading(self._pool.canvas_index)
 
-    def _try_version(self, version: PartVersion, context: FrameContext, start: Picture | None) -> bool:
-        """Draw one version under guard, and return whether it worked."""
+    def _try_version(
+        self, version: PartVersion, context: FrameContext, start: Picture | None, is_quiet: bool = False
+    ) -> bool:
+        """Draw one version under guard, and return whether it worked. If it `is_quiet`, an error is not shown."""
         pool = self._pool
         # A layer may fall back on a sketch of another name. That is another part, and so has a runner of its own. This
         # runner then treats that one as its only child: it shows its picture, and is charged with its drawing time.
         runner = self if version.part is self.part else pool.get_runner(version, self.key, context)
         effect_count = len(pool.collector.effects)
         draw = partial(runner.draw, version, context, start, self.cost)
-        if not pool.services.run_guarded(pool.layer, version, self.buffer.surface, draw, pool.on_stuck):
+        if not pool.services.run_guarded(pool.layer, version, self.buffer.surface, draw, pool.on_stuck, is_quiet):
             del pool.collector.effects[effect_count:]
             return False
         if runner is not self:

@@ -34,6 +34,7 @@ class Services(NamedTuple):
         surface: Surface,
         draw: Callable[[], None],
         on_stuck: Callable[[], None],
+        is_quiet: bool,
     ) -> bool:
         """Call `draw`, note whether that version works on this grid, and return the same."""
         if self.guard is None or self.notices is None:
@@ -41,7 +42,7 @@ class Services(NamedTuple):
             return True
 
         def give_up() -> None:
-            self._fail(layer, version, surface, TooSlow())
+            self._fail(layer, version, surface, TooSlow(), is_quiet)
             on_stuck()
 
         destination = getattr(drawing, "destination", None)
@@ -51,7 +52,7 @@ class Services(NamedTuple):
         except BaseException as error:
             if isinstance(error, Abandoned) or (isinstance(error, TooSlow) and self.guard.is_interrupting_outer_call()):
                 raise
-            self._fail(layer, version, surface, error)
+            self._fail(layer, version, surface, error, is_quiet)
             return False
         finally:
             drawing.destination = destination
@@ -77,14 +78,14 @@ class Services(NamedTuple):
             text = f"{version.label} takes {seconds * 1000:.0f} ms a frame, so it is drawn less often than the rest."
             self.notices.say(text, version.layer_version.destination)
 
-    def _fail(self, layer: Layer, version: PartVersion, surface: Surface, error: BaseException) -> None:
-        """Mark a version as failed. Show the error, unless this save has had the same kind on the same line."""
+    def _fail(self, layer: Layer, version: PartVersion, surface: Surface, error: BaseException, is_quiet: bool) -> None:
+        """Mark a version as failed. Show the error, unless it `is_quiet`, or this save has had it on the same line."""
         version.retry_at[surface] = math.inf if isinstance(error, TooSlow) else self.now() + RETRY
         saved = version.layer_version
         saved.has_failures = True
         failure = make_failure(version.name, error, version.label)
         kind = version.label, type(error), failure.text.partition("\n")[2]
-        if self.notices:
+        if self.notices and not is_quiet:
             self.notices.fail(
                 failure, (layer.name, version.label), saved.destination, should_report=kind not in saved.reported
             )

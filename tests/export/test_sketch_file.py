@@ -273,3 +273,10 @@ def test_a_layer_that_is_given_to_one_controller_stays_on_that_model(prompt):
 def test_a_wrong_suffix_and_an_empty_show_are_refused(prompt, path, words):
     with pytest.raises(ValueError, match=words):
         prompt["show"].save(path)
+
+
+def test_a_scene_that_is_broken_before_it_has_played_is_saved_with_its_earlier_code(prompt, world):
+    prompt(WAVE, "def drop(f): f.leds = 'blue'", "show.play(scenes(wave, drop))", "def drop(f): f.leds = 'bleu'")
+    prompt("show.scene('drop')")
+    prompt["show"].save("jam.py")
+    assert "'blue'" in Path("jam.py").read_text()

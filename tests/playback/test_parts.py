@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from lcxl_anim import Show, hsv, launch, layer, mirror, region, render, rotate, sequence, shift, speed, stack
+from lcxl_anim import Show, hsv, launch, layer, mirror, region, render, rotate, scenes, sequence, shift, speed, stack
 from tests.support.helpers import BLACK, BLUE, GREEN, RED, all_are, fill, get_shown_leds, wait_until
 from tests.support.world import World
 
@@ -286,3 +286,21 @@ def test_a_part_that_does_not_return_fails_alone(part):
         wait_until(lambda: all_are(get_shown_leds(show)[:24], np.repeat([BLUE, GREEN, RED], 8, axis=0)))
         wait_until(lambda: threading.active_count() == before + 3)
         assert [(error.name, "ran too long" in error.text) for error in show.errors] == [(part.__name__, True)]
+
+
+def test_a_scene_that_is_broken_before_it_has_ever_played_falls_back_on_its_earlier_code(world, show):
+    tries = []
+
+    def make_drop(source):
+        namespace = {"tries": tries}
+        exec(f"def drop(f): tries.append({source!r}); {source}", namespace)
+        return namespace["drop"]
+
+    for source in ["f.leds = 'blue'", "older_typo", "older_typo", "newer_typo", "newer_typo"]:
+        show.play(scenes(fill(RED), make_drop(source), quantize=0))
+        world.run(1)
+    show.scene("drop")
+    world.run(2)
+    assert np.allclose(show.snapshot().grid[0], BLUE)
+    assert tries[:3] == ["newer_typo", "older_typo", "f.leds = 'blue'"] and set(tries[3:]) == {"f.leds = 'blue'"}
+    assert [error.exception.name for error in show.errors] == ["newer_typo"]

@@ -46,9 +46,10 @@ class WorkingSet:
     def _get_working(self, layer: Layer, part: PartVersion) -> Sketch | None:
         """Return the code that plays for a part, or None if it has never worked."""
         if _is_broken(part):
-            fallback = next((each for each in layer.get_candidates(part)[1:] if not each.has_failed), None)
+            earlier = [*layer.get_candidates(part)[1:], *layer.get_untried(part)]
+            fallback = next((each for each in earlier if not each.has_failed), None)
             if fallback:
-                self.remarks.append(f"The newest version of {part.label} does not work, so the last that did is saved.")
+                self.remarks.append(f"The newest version of {part.label} does not work, so an earlier one is saved.")
                 return self._get_working(layer, fallback)
             if part.has_failed and not part.has_worked:
                 self.remarks.append(f"{part.label} has never worked, so it is left out.")
