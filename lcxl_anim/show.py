@@ -299,7 +299,7 @@ class Show(ShowControls):
 
             show.undo()
 
-        `name` is the layer's name. Without it, this acts on the layer that was played last.
+        `name` is the layer's name. Without it, this acts on the layer that was changed last.
         """
         layer = self._engine.layers.undo(name)
         self._engine.notices.resolve(layer)
