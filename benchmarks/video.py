@@ -1,9 +1,11 @@
 """The time and memory that rendering a video takes. Run, on Linux: python -m benchmarks.video [MINUTES [FLAG ...]]
 
-It renders `spectrum` with sound, first with this code and then with an earlier release.
+It renders `spectrum` with sound, with this code and with an earlier release. The machine's speed varies, so they take
+turns, and the median of the ratios is reported.
 """
 
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -17,6 +19,8 @@ from tests.support.helpers import COMMAND
 from tests.support.sounds import RATE, drums
 
 from .release import RELEASE, ROOT, check_out_release
+
+ROUNDS = 5
 
 
 def write_song(path, minutes):
@@ -46,9 +50,9 @@ def main(minutes, flags):
         song = Path(folder, "song.flac")
         write_song(song, minutes)
         print("| Code | Seconds | CPU seconds | MB of memory | MB of video |\n|---|---|---|---|---|")
-        ratio = measure("this", ROOT, song, flags) / measure(RELEASE, release, song, flags)
-    print(f"This over {RELEASE}: {ratio:.2f}")
+        ratios = [measure("this", ROOT, song, flags) / measure(RELEASE, release, song, flags) for _ in range(ROUNDS)]
+    print(f"This over {RELEASE}: {statistics.median(ratios):.2f}, from {min(ratios):.2f} to {max(ratios):.2f}")
 
 
 if __name__ == "__main__":
-    main(float(sys.argv[1]) if sys.argv[1:] else 1, sys.argv[2:])
+    main(float(sys.argv[1]) if sys.argv[1:] else 0.5, sys.argv[2:])
