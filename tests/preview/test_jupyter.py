@@ -22,7 +22,7 @@ def test_the_notebooks_run(path, tmp_path):
     notebook = nbformat.read(path, 4)
     notebook.cells.insert(0, nbformat.v4.new_code_cell("import lcxl_anim.midi.binding as b; b.load = lambda: None"))
     for cell in notebook.cells:
-        if cell.cell_type == "code" and "@show.play" in cell.source and "show.wait" not in cell.source:
+        if cell.cell_type == "code" and "@show.play" in cell.source and "look()" not in cell.source:
             cell.source += "\nshow.wait(0.7)"  # This is long enough for it to be drawn.
     notebook.cells.append(
         nbformat.v4.new_code_cell("print([e.name for e in show.errors], bool(show.layers), 'closed' in repr(show))")
