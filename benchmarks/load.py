@@ -6,7 +6,6 @@ Each case runs in a process of its own. The machine's speed varies, so the cases
 import fcntl
 import os
 import pty
-import shutil
 import statistics
 import struct
 import subprocess
@@ -21,6 +20,7 @@ from pathlib import Path
 import psutil
 
 from tests.support import jack
+from tests.support.browser import open_page
 from tests.support.helpers import COMMAND
 
 from .release import ROOT, check_out_release
@@ -93,18 +93,14 @@ def run_at_prompt(preview):
 
 @contextmanager
 def run_with_panel():
-    from playwright.sync_api import sync_playwright
 
     options = {"stdout": subprocess.PIPE, "text": True, "env": os.environ | {"BROWSER": "true"}}
-    offline = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--no-proxy-server"]
     with (
         jack.running(*RUN, "plasma", "--virtual", "--preview", "browser", **options) as process,
-        sync_playwright() as api,
+        open_page() as page,
     ):
-        browser = api.chromium.launch(executable_path=shutil.which("chromium"), args=offline)
-        browser.new_page().goto(process.stdout.readline().split()[-1])
+        page.goto(process.stdout.readline().split()[-1])
         yield process
-        browser.close()
 
 
 @contextmanager

@@ -1,8 +1,6 @@
 """The fixtures that all tests share."""
 
 import importlib
-import os
-import shutil
 import sys
 from contextlib import closing
 
@@ -12,6 +10,7 @@ from hypothesis import HealthCheck, settings
 from lcxl_anim.cli import main
 from lcxl_anim.runtime import process
 from lcxl_anim.util import extras
+from tests.support.browser import find_chromium, open_page
 from tests.support.helpers import require
 from tests.support.receiver import Receiver
 from tests.support.world import World
@@ -78,16 +77,9 @@ def cli(monkeypatch, capfd):
 @pytest.fixture
 def page():
     """Yield a page in a headless Chromium."""
-    from playwright.sync_api import sync_playwright
-
-    found = os.environ.get("LCXL_ANIM_CHROMIUM") or shutil.which("chromium") or shutil.which("google-chrome")
-    path = require(found, "Chromium on the PATH, or in LCXL_ANIM_CHROMIUM")
-    with sync_playwright() as playwright:
-        # No name resolves, so the browser's own background traffic cannot leave the machine.
-        offline = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
-        browser = playwright.chromium.launch(executable_path=path, args=[offline, "--no-proxy-server"])
-        yield browser.new_page(viewport={"width": 1300, "height": 1100})
-        browser.close()
+    require(find_chromium(), "Chromium on the PATH, or in LCXL_ANIM_CHROMIUM")
+    with open_page(viewport={"width": 1300, "height": 1100}) as page:
+        yield page
 
 
 @pytest.fixture
