@@ -2,6 +2,7 @@
 
 import threading
 from collections import Counter
+from functools import lru_cache
 from pathlib import Path
 from types import CodeType
 from typing import Any
@@ -109,12 +110,14 @@ class Layer:
 def _get_code(version: PartVersion) -> object:
     """Return a value that is equal for versions of a function that have the same code, wherever in its file that is."""
 
-    def strip_position(code: CodeType) -> CodeType:
-        constants = (strip_position(each) if isinstance(each, CodeType) else each for each in code.co_consts)
-        return code.replace(co_firstlineno=1, co_consts=tuple(constants))
-
     code = getattr(version.core, "__code__", None)
-    return strip_position(code) if isinstance(code, CodeType) else id(version.core)
+    return _strip_position(code) if isinstance(code, CodeType) else id(version.core)
+
+
+@lru_cache(maxsize=256)  # A part that has no working version asks for these in every frame.
+def _strip_position(code: CodeType) -> CodeType:
+    constants = (_strip_position(each) if isinstance(each, CodeType) else each for each in code.co_consts)
+    return code.replace(co_firstlineno=1, co_consts=tuple(constants))
 
 
 class Layers:
