@@ -117,8 +117,8 @@ class Show(ShowControls):
 
         Timing:
 
-        - `bpm` is the tempo, `beats_per_bar` the length of a bar, and `fps` the frames a second. The first and
-          the last can be from 1 to 1,000.
+        - `bpm` is the tempo, `beats_per_bar` the length of a bar, and `fps` the frames a second. `bpm` and `fps`
+          can be from 1 to 1,000.
         - `latency` delays the lights by that many seconds, or brings them forward if it is negative.
         - `clock` is a port to follow MIDI clock on, and `clock_out` is a port to send it to.
         - `sync` is "link" to follow Ableton Link, or "audio" to follow the beat of `audio`. `start_stop=True` shares

@@ -101,7 +101,7 @@ class PartRunner(Protocol):
         """Show the user a notice about this part, once."""
 
 
-class Composite:  # It is no `ABC`, because `isinstance` is slow for those, and every frame asks.
+class Composite:  # This is not an `ABC`, because those make `isinstance` slow, and every frame calls that.
     """A sketch that is made of other sketches, or from a file.
 
     It never changes once it is made. Its state is kept in its frame, so that it can play on many controllers at once.

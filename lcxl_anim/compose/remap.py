@@ -35,9 +35,9 @@ def get_led_sources(surface: Surface, warp: Warp) -> NDArray[np.intp]:
     x += 0.5
     y += 0.5
     cells = surface.rows * surface.cols
-    grid_sources = _find_nearest_cell(y[:cells], surface.rows) * surface.cols + _find_nearest_cell(
-        x[:cells], surface.cols
-    )
+    rows = _find_nearest_cell(y[:cells], surface.rows)
+    cols = _find_nearest_cell(x[:cells], surface.cols)
+    grid_sources = rows * surface.cols + cols
     side_distances = np.hypot(x[cells:, None] - surface.x, y[cells:, None] - surface.y)
     return np.append(grid_sources, side_distances.argmin(axis=1))
 
