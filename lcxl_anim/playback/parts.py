@@ -71,7 +71,9 @@ class LayerVersion:
     serial: int = field(default_factory=next_serial)
     parts: list[PartVersion] = field(default_factory=list)  # The root is first. It is empty until the first frame.
     reported: set[object] = field(default_factory=set)  # The errors and the advice that have been shown for it.
+    undefined_names: set[str | None] = field(default_factory=set)  # The names that have raised a `NameError` in it.
     has_failures: bool = False
+    has_started: bool = False  # True once its first frame is over, whether that worked or failed.
     is_checked: bool = False  # True once `typos.py` has looked for undefined names in it.
     # Once `redefine.py` has frozen it, this has each of its functions and the copy to call instead, by the first's id.
     frozen: dict[int, tuple[Any, Any]] = field(default_factory=dict)
@@ -85,11 +87,6 @@ class LayerVersion:
         """Return what to call for one of its sketches. That is the sketch itself, unless this version is frozen."""
         pair = self.frozen.get(id(sketch))
         return sketch if pair is None else pair[1]
-
-    @property
-    def has_started(self) -> bool:
-        """True once its first frame has been drawn, or has failed."""
-        return bool(self.parts) and (self.parts[0].has_worked or self.parts[0].has_failed)
 
     @property
     def is_broken(self) -> bool:

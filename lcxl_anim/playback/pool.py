@@ -49,6 +49,8 @@ class RunnerPool:
             self.has_changed = True
         root.set_canvas(self.canvas.surface, self.canvas.x)
         root.play(top, context)
+        if not version.has_started:  # Other threads read this, so it is set only when all errors have been recorded.
+            version.has_started = top.has_worked or top.has_failed
         if self.has_changed:
             self._end_unused_runners(root, context)
         effects = self.collector.effects

@@ -83,6 +83,8 @@ class Services(NamedTuple):
         version.retry_at[surface] = math.inf if isinstance(error, TooSlow) else self.now() + RETRY
         saved = version.layer_version
         saved.has_failures = True
+        if isinstance(error, NameError):
+            saved.undefined_names.add(error.name)
         failure = make_failure(version.name, error, version.label)
         kind = version.label, type(error), failure.text.partition("\n")[2]
         if self.notices and not is_quiet:

@@ -45,8 +45,6 @@ def warn_of_typos(layers: Layers, notices: Notices) -> None:
         version = layer.versions[-1]
         if version.has_started and not version.is_checked:
             version.is_checked = True
-            errors = [each.exception for each in list(notices.unresolved.values())]
-            reported = {each.name for each in errors if isinstance(each, NameError)}
-            typos = [each for each in find_typos(version.sketch) if each.name not in reported]
+            typos = [each for each in find_typos(version.sketch) if each.name not in version.undefined_names]
             for typo in typos[:MAX_WARNINGS]:
                 notices.say(typo.text, version.destination)

@@ -5,6 +5,7 @@ import textwrap
 import pytest
 
 from lcxl_anim import Show
+from lcxl_anim.playback import services
 
 SET = """\
 from lcxl_anim import hsv, scenes
@@ -52,6 +53,31 @@ def test_code_that_is_right_gets_no_warning(world, tmp_path, capsys, code):
 def test_a_name_that_has_raised_an_error_gets_no_warning_as_well(world, tmp_path, capsys):
     messages = get_messages(world, tmp_path, capsys, "def verse(f): typo\ndrop = verse")
     assert messages[0].startswith("verse: NameError") and not any("Warning" in each for each in messages)
+
+
+def test_a_check_in_the_middle_of_the_first_frame_gives_no_warning_either(world, tmp_path, capsys, monkeypatch):
+    """The check runs on the ports thread, which may wake while the frame thread is still describing the error."""
+    make_failure = services.make_failure
+
+    def check_and_make_failure(*arguments):
+        show._engine.step_ports(show._engine.timer.now())
+        return make_failure(*arguments)
+
+    monkeypatch.setattr(services, "make_failure", check_and_make_failure)
+    show = Show(virtual=True, fps=10)
+    show.play(lambda f: typo)  # noqa: F821
+    world.run(1)
+    assert capsys.readouterr().err.count("name 'typo' is not defined") == 1
+
+
+def test_an_error_in_one_layer_does_not_hide_the_same_typo_in_another(world, tmp_path, capsys):
+    show = Show(virtual=True, fps=10)
+    show.play(lambda f: typo, name="first")  # noqa: F821
+    world.run(1)
+    (tmp_path / "set.py").write_text(SET.format("def drop(f): typo"))
+    show.play(tmp_path / "set.py")
+    world.run(3)
+    assert "Warning: set.py, line 4, in drop: name 'typo'" in capsys.readouterr().err
 
 
 def test_a_scene_that_is_defined_again_at_the_prompt_is_checked(prompt, capsys):
