@@ -5,6 +5,7 @@ Run it only in a network namespace that has nothing but loopback: python -m test
 
 import asyncio
 import json
+import os
 import subprocess
 import sys
 import threading
@@ -160,4 +161,7 @@ def run_trial(name, readings):
 
 
 if __name__ == "__main__":
-    print(json.dumps(run_trial(sys.argv[1], int(sys.argv[2]))))
+    print(json.dumps(run_trial(sys.argv[1], int(sys.argv[2]))), flush=True)
+    if "aalink" in sys.modules:
+        # aalink sometimes aborts a Python that is shutting down. The trial with LinkHut checks that a show does not.
+        os._exit(0)
