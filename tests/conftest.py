@@ -20,6 +20,20 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+FOLDERS_THAT_START_JACK = ("jack", "link")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Give all the tests of one file to the same worker, and likewise all the tests that start a JACK server.
+
+    JACK names a client's socket after the client alone. So when two servers run at once, clients of the same name can
+    take each other's sockets, and fail to connect.
+    """
+    for item in items:
+        group = "jack" if item.path.parent.name in FOLDERS_THAT_START_JACK else item.path.stem
+        item.add_marker(pytest.mark.xdist_group(group))
+
 
 def import_if_harmless(name):
     """Import a module, unless it would multicast or use the developer's microphone or speakers.
