@@ -149,6 +149,11 @@ def test_a_show_follows_jack_midi_clock():
                 messages = b"".join(message for _, message in monitor.received())
                 return messages[messages.rindex(0xFA) :].count(0xF8) / 24
 
+            def measure_bpm_sent():
+                """Return the tempo of the last two beats. On a busy machine JACK runs slow, and so does its clock."""
+                times = [seconds for seconds, message in monitor.received() if message == b"\xf8"]
+                return 2 * 60 / (times[-1] - times[-1 - 2 * 24])
+
             def is_playing_past(beat):
                 is_running, position, _ = read_state()
                 return is_running and position > beat
@@ -166,7 +171,7 @@ def test_a_show_follows_jack_midi_clock():
                 assert read_state()[1] == pytest.approx(count_beats_sent(), abs=0.25)
                 assert read_state()[1] == read_state()[1]  # The beat stands still.
             transport("play")
-            wait_until(lambda: read_state()[2] == pytest.approx(150, rel=0.02))  # A stall slows the tempo for a while.
+            wait_until(lambda: read_state()[2] == pytest.approx(measure_bpm_sent(), rel=0.02))
 
 
 def test_clock_out_sends_start_pulses_and_stop():

@@ -71,9 +71,10 @@ def test_the_show_outlives_the_sound_server():
     with ExitStack() as server:
         env = server.enter_context(pulse.server())
         with running(*command, env=env, stderr=subprocess.PIPE, text=True) as show:
-            assert "is silent" in show.stderr.readline()
+            # On a busy machine, a notice that the sketch is slow may come before either of these.
+            assert any("is silent" in line for line in show.stderr)
             server.close()
-            assert "is lost" in show.stderr.readline() and show.wait() == 0
+            assert any("is lost" in line for line in show.stderr) and show.wait() == 0
 
 
 @pytest.mark.parametrize("is_file", [False, True], ids=["input", "file"])
@@ -81,8 +82,11 @@ def test_a_script_that_ends_with_its_show_open_closes_it_before_portaudio_ends(e
     script = """
 import sys
 from lcxl_anim import Show
+from lcxl_anim.audio import sound_cards
 show = Show(virtual=True, audio=sys.argv[1])
-show.wait(0.7)
+while not sound_cards._open_streams:
+    show.wait(0.05)
+show.wait(0.3)
 import sounddevice
 sounddevice._terminate = lambda: print("closed" if show._engine.is_closed else "open") or sys.exit()
 """
