@@ -76,8 +76,9 @@ class DevicePainter:
         """Paint onto RGBA pixels, which must be the same ones for every frame."""
         shades = self._shades
         colors = shades.fixed + shades.led_share * to_display_colors(view.leds)[shades.led]
-        rows, cols, led_count = self._glow_weights.shape
-        light = (self._glow_weights.reshape(-1, led_count) @ view.leds).reshape(rows, cols, 3)
+        # This is one small product for each row. A single large one would wake BLAS's threads, which then keep the
+        # other cores busy while they wait for more.
+        light = self._glow_weights @ view.leds
         glow = (1 - np.exp(-light)) * 255  # Glows add up, but never go past white.
         device = out[:, self._device_left :]
         add_glow(look_up(to_rgba(colors), shades.indices), glow.astype(np.uint8), device)
