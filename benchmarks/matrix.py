@@ -37,17 +37,23 @@ def time_operations():
         print(f"| {name} |", " | ".join(f"{each * 1e9:.0f}" for each in seconds), "|", flush=True)
 
 
-def play_plasma(side):
+def soften(f):
+    f.grid = blur(f.grid, 2)
+
+
+def play(name, sketch, side):
+    """Print the load of the whole process, which includes any threads that numpy has woken."""
     with closing(Receiver()) as receiver, Show(receiver.make_id("ddp", f"{side}x{side}")) as show:
-        show.play("plasma")
+        show.play(sketch)
         show.wait(1)
         cpu_before = time.process_time()
         show.wait(PLAY_SECONDS)
         load = (time.process_time() - cpu_before) / PLAY_SECONDS
-        print(f"plasma at {side}x{side}: {show.stats.led_fps:.1f} frames a second sent, {load:.0%} of a core")
+        print(f"{name} at {side}x{side}: {show.stats.led_fps:.1f} frames a second sent, {load:.0%} of a core")
 
 
 if __name__ == "__main__":
     time_operations()
     for side in SIDES:
-        play_plasma(side)
+        play("plasma", "plasma", side)
+        play("blur", soften, side)

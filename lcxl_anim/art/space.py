@@ -79,13 +79,10 @@ def blur(picture: Floats, pixels: float = 1) -> Floats:
 
     `pixels` is roughly how far each pixel spreads to each side. Light that spreads past an edge is lost.
     """
-    rows, cols = get_size(picture)
+    get_size(picture)  # This raises an error if it is not a picture.
     pixels = round(validate.number("blur's pixels", pixels, 0), 2)
     planes = np.moveaxis(picture, (0, 1), (-2, -1))
-    if max(rows, cols) <= MAX_MATRIX_SIDE:
-        blurred = _get_blur_matrix(rows, pixels) @ planes @ _get_blur_matrix(cols, pixels)
-    else:
-        blurred = _blur_long_rows(_blur_long_rows(planes, pixels).swapaxes(-1, -2), pixels).swapaxes(-1, -2)
+    blurred = _blur_rows(_blur_rows(planes.swapaxes(-1, -2), pixels).swapaxes(-1, -2), pixels)
     return np.moveaxis(blurred, (-2, -1), (0, 1))
 
 
@@ -150,6 +147,16 @@ def _get_blur_matrix(size: int, pixels: float) -> Floats:
     offsets = np.subtract.outer(range(size), range(size))
     weights = _get_kernel(size, pixels)[size + offsets]
     return make_read_only(np.where(weights > 1e-6, weights, 0).astype(np.float32))
+
+
+def _blur_rows(planes: Floats, pixels: float) -> Floats:
+    size = planes.shape[-1]
+    if size > MAX_MATRIX_SIDE:
+        return _blur_long_rows(planes, pixels)
+    # This is one small product for each row. A single large one would wake BLAS's threads, which then keep the
+    # other cores busy from one frame to the next.
+    rows = np.ascontiguousarray(planes)[..., None, :]
+    return (rows @ _get_blur_matrix(size, pixels))[..., 0, :]
 
 
 def _blur_long_rows(planes: Floats, pixels: float) -> Floats:
