@@ -60,7 +60,7 @@ class Watcher:
             folders = self._get_folders()
             try:
                 # Watch the folders. A watch on the file itself would be lost when an editor saves by renaming.
-                for _ in watch(
+                for changes in watch(
                     *folders,
                     watch_filter=None,
                     recursive=False,
@@ -70,7 +70,7 @@ class Watcher:
                     yield_on_timeout=True,
                     stop_event=self._stopping,
                 ):
-                    self._check()
+                    self._check(is_quiet=bool(changes))
                     if self._get_folders() != folders:
                         break
             except (OSError, RuntimeError):  # The folder is missing, or the system has no watches left.
@@ -86,9 +86,13 @@ class Watcher:
         nearby = {file for folder in self._get_folders() for file in folder.glob("*.py")}
         return {file: get_stamp(file) for file in self._files | nearby}
 
-    def _check(self) -> None:
+    def _check(self, is_quiet: bool = False) -> None:
+        """Reload the file if anything has been saved. `is_quiet` is True if we have already waited for `QUIET_MS`."""
         before = self._stamps
         self._stamps = self._get_stamps()
+        if self._stamps != before and not is_quiet:
+            _wait_for_save_to_end()  # A poll may come just after an editor has emptied the file.
+            self._stamps = self._get_stamps()
         saved = {file for file, stamp in self._stamps.items() if before.get(file) != stamp}
         # While it is broken, the fix may be in a module that has never yet been imported.
         saved = saved if self._is_broken else saved & self._files & before.keys()
@@ -130,6 +134,10 @@ class Watcher:
             failure = Failure(name, error, str(error))
         for listener in list(self.listeners.values())[-1:]:
             self._notices.fail(failure, destination=listener.destination)
+
+
+def _wait_for_save_to_end() -> None:
+    time.sleep(QUIET_MS / 1000)
 
 
 class Watchers:

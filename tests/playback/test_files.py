@@ -8,6 +8,7 @@ import sys
 import threading
 import time
 from contextlib import contextmanager
+from functools import partial
 from types import ModuleType
 
 import pytest
@@ -104,6 +105,19 @@ def test_a_bad_save_changes_nothing_and_the_next_good_one_plays(file, playing, t
     file.write_text(make_code(GREEN), "utf-8")
     wait_until(lambda: all_are(get_shown_leds(playing), GREEN))
     assert not playing._engine.notices.unresolved
+
+
+def test_a_poll_in_the_middle_of_a_save_waits_for_the_rest_of_it(file, monkeypatch):
+    monkeypatch.setattr("lcxl_anim.playback.watch.START_DELAY", 600)  # The test polls in place of the thread.
+    file.write_text(make_code(RED), "utf-8")
+    with play_file(file) as show:
+        [watcher] = show._watchers._by_path.values()
+        file.write_text("")  # An editor empties the file, and writes the new text a moment later.
+        finish_save = partial(file.write_text, make_code(GREEN), "utf-8")
+        monkeypatch.setattr("lcxl_anim.playback.watch._wait_for_save_to_end", finish_save)
+        watcher._check()
+        assert not show.errors
+        wait_until(lambda: all_are(get_shown_leds(show), GREEN))
 
 
 def test_a_missing_module_may_be_written_afterwards(file, playing):
