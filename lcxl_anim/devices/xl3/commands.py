@@ -22,6 +22,7 @@ from .protocol import (
     FEATURES,
     FIELD_COUNTS,
     FIELD_WIDTH,
+    FONT,
     MODES,
     QUERY_STATUS,
     SERIAL_REQUEST,
@@ -229,6 +230,6 @@ def _encode_field(text: str) -> bytes:
     if len(text) > FIELD_WIDTH:
         raise ValueError(f"{text!r} is too long: a field holds {FIELD_WIDTH} characters")
     for character in text:
-        if not " " <= character <= "~" and character not in SYMBOLS:
+        if character not in FONT:
             raise ValueError(f"the screen's font has no {character!r}; it has ASCII and {' '.join(SYMBOLS)}")
-    return bytes(SYMBOLS.get(character, ord(character)) for character in text)
+    return bytes(FONT[character] for character in text)

@@ -17,6 +17,7 @@ from .protocol import (
     BUTTON_STATUS,
     FEATURE_STATUS,
     FIELD_WIDTH,
+    FONT,
     MODE,
     MODE_QUERY,
     PICKUP,
@@ -297,4 +298,4 @@ class Xl3Driver(Driver):
 def _fit_to_field(text: str) -> bytes:
     """Encode any text for the device's font. Drop accents, turn unknown characters into "?", and cut it to fit."""
     letters = [letter for letter in unicodedata.normalize("NFKD", text) if not unicodedata.combining(letter)]
-    return bytes(ord(letter) if " " <= letter <= "~" else ord("?") for letter in letters[:FIELD_WIDTH])
+    return bytes(FONT.get(letter, ord("?")) for letter in letters[:FIELD_WIDTH])

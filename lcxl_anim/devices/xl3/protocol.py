@@ -37,6 +37,7 @@ TRIGGER = 0x7F  # Bring it up, with the text that it holds.
 FIELD_WIDTH = 20  # The most characters that a text field holds.
 FIELD_COUNTS = {1: 2, 2: 3, 3: 9, 4: 1}  # How many text fields each arrangement has.
 SYMBOLS = {"☐": 0x1B, "■": 0x1C, "♭": 0x1D, "♥": 0x1E}  # The font has these characters besides ASCII.
+FONT = {chr(code): code for code in range(0x20, 0x7F)} | SYMBOLS  # The byte for each character that the screen has.
 
 MODE_QUERY = bytes([QUERY_STATUS, MODE, 0])  # It is answered only in DAW mode, so an answer confirms that too.
 ENABLE_FEATURE_REPLIES = bytes.fromhex("9F 0B 7F")  # In DAW mode, most feature controls answer only after this.

@@ -107,3 +107,15 @@ def test_popup_false_leaves_the_screen_alone(world, popup):
     world.run(0.3)
     sent = " ".join(gear.sent())
     assert (b"glow".hex(" ").upper() in sent) == popup and "04 0D 04 F7" in sent  # The knob's own pop-up is off.
+
+
+def test_a_popup_uses_the_symbols_that_the_font_of_the_screen_has(world):
+    gear = world.plug("lcxl3")
+    Show().play(lambda f: f.leds.fill(len(f.param("clé", choices=["C", "B♭ 音"])) / 4))
+    world.run(1)
+    gear.sent()
+    gear.operate(127, "knob", 0, 0)
+    world.run(0.3)
+    sent = " ".join(gear.sent())
+    assert b"cle".hex(" ").upper() in sent
+    assert b"B\x1d ?".hex(" ").upper() in sent
