@@ -114,7 +114,7 @@ class Engine:
         self._ports: Ports | None = None
         self._network: NetworkConnector | None = None
         self._port_holders: list[Connector | NamedPort[Any]] = []
-        self._param_store = ParamStore(settings.remember, self.params, self.notices) if settings.remember else None
+        self.param_store = ParamStore(settings.remember, self.params, self.notices) if settings.remember else None
         try:
             self._open(running)
         except BaseException:
@@ -137,7 +137,7 @@ class Engine:
         optional = {
             "clock": self.midi_ports.clock_out,
             "notes": self._thru or self.midi_ports.midi_out,
-            "remember": self._param_store,
+            "remember": self.param_store,
         }
         optional_steps = {name: component.step for name, component in optional.items() if component}
         return steps | self._sources.steps | optional_steps
@@ -172,7 +172,7 @@ class Engine:
     def stop_layer(self, name: str) -> None:
         self.layers.stop(name)
         self.notices.resolve(name)
-        if not self._param_store:  # With `remember`, a parameter keeps its knob for the next time that it is played.
+        if not self.param_store:  # With `remember`, a parameter keeps its knob for the next time that it is played.
             versions = [version for layer in self.layers.playing.values() for version in layer.versions]
             self.params.release_knobs({part.part_id for version in versions for part in list(version.parts)})
 
@@ -308,9 +308,9 @@ class Engine:
         ports = self._ports
         close_conflicting_shows(settings, ports, self.timer, running)
         self._exit_stack.callback(self._close_ports)
-        if self._param_store:
-            self._param_store.sync()  # A show that was closed to make way for this one has just saved its parameters.
-            self._exit_stack.callback(self._param_store.sync)
+        if self.param_store:
+            self.param_store.sync()  # A show that was closed to make way for this one has just saved its parameters.
+            self._exit_stack.callback(self.param_store.flush)
         if ports:
             self.midi_ports.open(settings, ports, self.clock, self.notices, lambda: self.layers.playing.values())
         if settings.thru and self.midi_ports.midi_out:

@@ -1,5 +1,6 @@
 """Saving a show's parameters to the file that `remember` names, and loading them from it."""
 
+import threading
 from pathlib import Path
 
 from ..frame.params import file
@@ -15,9 +16,11 @@ class ParamStore:
     """Keeps the parameters and their file the same, whichever of the two changes."""
 
     def __init__(self, path: PathLike, params: Params, notices: Notices) -> None:
-        self._path: Path = check_writable(path).absolute()
+        self.path: Path = check_writable(path).absolute()
         self._params = params
         self._notices = notices
+        self._lock = threading.Lock()  # `flush` is called from the user's thread.
+        self._is_missing = False  # True if the file was absent or empty when it was last read.
         self._stamp: object = None  # The file's time and size when `_document` was read or written.
         self._document: file.Document = {"version": file.VERSION, "params": {}}
         try:
@@ -29,14 +32,22 @@ class ParamStore:
         self.sync()
         return now + SYNC_INTERVAL
 
-    def sync(self) -> None:
+    def flush(self) -> None:
+        """Sync, and also write the file again if it has been deleted or emptied.
+
+        A routine sync leaves such a file alone, because an editor's save may remove or empty it for a moment.
+        """
+        self.sync(restores_file=True)
+
+    def sync(self, restores_file: bool = False) -> None:
         """Load the file's changes, and then save the show's. Report a failure, and do not raise it."""
-        name = self._path.name
+        name = self.path.name
         try:
-            self._read()
-            self._write()
+            with self._lock:
+                self._read()
+                self._write(is_forced=restores_file and self._is_missing)
         except (ValueError, OSError) as error:
-            cause = f"{self._path}: {error.strerror}" if isinstance(error, OSError) and error.strerror else error
+            cause = f"{self.path}: {error.strerror}" if isinstance(error, OSError) and error.strerror else error
             self._notices.fail(Failure(name, error, f"No parameter is saved until this is fixed: {cause}"))
         else:
             self._notices.resolve(name)
@@ -45,11 +56,13 @@ class ParamStore:
 
     def _read(self) -> None:
         """Apply the entries that an editor, or another show, has changed."""
-        stamp = get_stamp(self._path)
+        stamp = get_stamp(self.path)
         if stamp == self._stamp:
             return
         old_entries = self._document["params"]
-        document = file.read(self._path) or self._document  # An editor's save may remove the file for a moment.
+        found = file.read(self.path)
+        self._is_missing = found is None
+        document = found or self._document
         for name, entry in document["params"].items():
             if entry != old_entries.get(name):
                 # Only the fields that differ from before are applied, when a sketch next asks for the parameter.
@@ -58,14 +71,15 @@ class ParamStore:
         self._stamp = stamp
         self._document = document
 
-    def _write(self) -> None:
-        """Save the parameters if any has changed. Keep the entries that this show does not use."""
+    def _write(self, is_forced: bool) -> None:
+        """Save the parameters if any has changed, or if `is_forced`. Keep the entries that this show does not use."""
         old_entries = self._document["params"]
         entries = dict(old_entries)
         for name, saved in self._params.get_saved_params().items():
             entries[name] = file.make_entry(saved, old_entries.get(name, {}))
-        if entries != old_entries:
+        if entries != old_entries or (entries and is_forced):
             document = self._document | {"params": entries}
-            file.write(self._path, document)
-            self._stamp = get_stamp(self._path)
+            file.write(self.path, document)
+            self._is_missing = False
+            self._stamp = get_stamp(self.path)
             self._document = document

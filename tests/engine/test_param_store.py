@@ -235,3 +235,15 @@ def test_a_save_keeps_the_files_mode(world, path):
     Show(remember=path).play(lambda f: f.param("glow"))
     world.run(1)
     assert "glow" in path.read_text() and path.stat().st_mode & 0o777 == 0o600
+
+
+@pytest.mark.parametrize("lose", [lambda path: path.unlink(), lambda path: path.write_text("")])
+def test_a_file_that_was_deleted_or_emptied_is_written_again_when_the_show_closes(world, path, lose):
+    show, _ = start_show(world, path, "glow")
+    show.params["glow"] = 0.25
+    world.run(1)
+    lose(path)
+    world.run(1)
+    assert not path.exists() or not path.read_text()  # An editor may be in the middle of saving it.
+    show.close()
+    assert read_entries(path)["glow"]["value"] == 0.25

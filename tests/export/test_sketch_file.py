@@ -223,6 +223,14 @@ def test_the_printed_command_plays_it_with_its_parameters_in_another_process(pro
     assert output.startswith("from my module 7.0 <function saw")
 
 
+@pytest.mark.parametrize("change", ["pass", "os.mkdir('other'); os.chdir('other')", "os.remove('jam.json')"])
+def test_the_parameters_are_beside_the_file_although_the_show_remembers_them_under_that_name(prompt, change):
+    prompt("import os; show = Show(virtual=True, remember='jam.json'); show.play(lambda f: f.param('level'))")
+    prompt(change)
+    prompt("show.params['level'] = 0.25; show.save('jam.py')", seconds=0)
+    assert json.loads(Path("jam.json").read_text())["params"]["level"]["value"] == 0.25
+
+
 @pytest.mark.parametrize("existing", ["jam.py", "jam.json"])
 def test_nothing_is_overwritten_unless_that_is_asked_for(prompt, existing):
     prompt("show.play(lambda f: f.param('level'))")

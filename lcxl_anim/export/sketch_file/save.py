@@ -12,7 +12,7 @@ from ...playback.references import is_user_function
 from ...playback.source import run_as_module
 from ...playback.typos import find_typos
 from ...runtime.failure import make_failure
-from ...util.files import PathLike, atomic_write, check_writable, expand_path
+from ...util.files import PathLike, atomic_write, check_writable
 from ...util.wording import make_printable
 from .command import make_command
 from .definitions import CannotWrite
@@ -31,11 +31,10 @@ def save_sketch_file(engine: Engine, path: PathLike, overwrite: bool) -> str:
         raise ValueError(f"cannot save {path}: a sketch file ends in .py. For a video, use show.record")
     entries = _get_param_entries(engine.params)
     json_file = file.with_suffix(".json") if entries else None
-    remembered_in = engine.settings.remember and expand_path(engine.settings.remember).resolve()
-    must_write_json = (
-        json_file is not None and json_file.resolve() != remembered_in
-    )  # The show keeps its own up to date.
-    for each in (file, json_file if must_write_json else None):
+    # If that is the show's own `remember` file, the store writes it, and so keeps the entries of other sets.
+    store = engine.param_store
+    is_remember_file = bool(json_file and store and json_file.resolve() == store.path.resolve())
+    for each in (file, None if is_remember_file else json_file):
         if each and check_writable(each).exists() and not overwrite:
             raise FileExistsError(f"{each} exists already: choose another name, or add overwrite=True")
 
@@ -49,7 +48,9 @@ def save_sketch_file(engine: Engine, path: PathLike, overwrite: bool) -> str:
 
     with atomic_write(file) as stream:
         stream.write(text.encode())
-        if json_file and must_write_json:
+        if store and is_remember_file:
+            store.flush()
+        elif json_file:
             params_file.write(json_file, {"version": params_file.VERSION, "params": entries})
     saved = f"Saved {file}, and its parameters in {json_file}." if json_file else f"Saved {file}."
     if engine.show_state.brightness != 1:
