@@ -21,10 +21,14 @@ class SteeredClock(InternalClock):
             super().seek(beat, seconds, running)
 
     def _extrapolate(self, seconds: float) -> float:
-        """Return the position on the clock's line, which is behind `beat_at` while the clock waits in `_steer`."""
+        """Return the position that the source last gave, carried forward at the tempo.
+
+        It is less than `beat_at` while the clock stands still for the source to catch up.
+        """
         return (seconds - self.time_at(0)) * self.bpm / 60
 
     def _steer(self, seconds: float, beat: float, bpm: float) -> None:
-        """Follow the line that is at `beat` at this time. If the clock is ahead of that, wait for it to catch up."""
-        lead = max(self.beat_at(seconds) - beat, 0)
-        self._anchor = Anchor(seconds + lead * 60 / bpm, beat + lead, bpm, True, self.last_jump)
+        """Take the source's position and tempo. If the clock is ahead, it stands still until the source reaches it."""
+        beats_ahead = max(self.beat_at(seconds) - beat, 0)
+        # The position is held until the anchor's time, which may be in the future.
+        self._anchor = Anchor(seconds + beats_ahead * 60 / bpm, beat + beats_ahead, bpm, True, self.last_jump)

@@ -64,7 +64,7 @@ class _Launch:
     number: int  # The number of its press. Each launch has its own, and so starts with a new `f.state`.
     only_device_index: int | None  # The index of the one controller that received the press, if the others did not.
     start: float | None = None  # The free beat at which it started, or None while it waits to start.
-    drawn_to: float = -JUST_BEFORE  # Its own position in the last frame.
+    last_beat: float = -JUST_BEFORE  # Its own position in the last frame.
     is_ending: bool = False
 
 
@@ -99,7 +99,7 @@ class Launcher(Overlay):
             key: Hashable = (ANY_PAD, event.source[0]) if trigger == ANY_PAD else trigger
             if self._handle_event(runner, launches.get(key), event):
                 if trigger == ANY_PAD:
-                    launches.pop(key, None)  # The newest effect is on top, and is the last to give way.
+                    launches.pop(key, None)  # At the end of the dict, it is drawn on top and is dropped last.
                 launches[key] = _Launch(trigger, event.event, event.number, event.only_device_index)
             if event.is_down:
                 latest_events[key] = event
@@ -118,6 +118,7 @@ class Launcher(Overlay):
         if launch and event.is_down and self._mode == "toggle":
             launch.is_ending = not launch.is_ending  # One more press before the boundary takes the end back.
             return False
+        # A new press replaces the launch, and in "hold" a release ends it. Either way it ends at the event's time.
         if launch and (event.is_down or self._mode == "hold"):
             launch.is_ending = True
             runner.end_part(launch.number, runner.context.beat - event.age)
@@ -126,6 +127,7 @@ class Launcher(Overlay):
     def _advance(self, runner: PartRunner, launch: _Launch, event: TriggerEvent | None) -> bool:
         """Start, draw or end one launch. Return False if it has ended."""
         context = runner.context
+        # The boundary is the position at which the launch may start or end. It is None until a frame reaches that.
         boundary = None
         if launch.start is None or launch.is_ending:
             # No boundary will come while the transport is stopped.
@@ -135,7 +137,7 @@ class Launcher(Overlay):
             is_tap = launch.start is None and boundary is not None
             if self._mode == "hold" and not is_tap:
                 return False
-            if self._mode != "hold" and boundary is not None:
+            if self._mode != "hold" and boundary is not None:  # A toggle ends on a boundary, and not at its press.
                 runner.end_part(launch.number, boundary)
                 return False
         if launch.start is None:
@@ -143,7 +145,9 @@ class Launcher(Overlay):
                 return True
             launch.start = context.origin + boundary / context.speed
             if event and boundary > context.beat - event.age + EPSILON and context.show.has_midi_out:
-                context = context.drop_events()  # The frame is drawn ahead, and the press came before the start.
+                # The press came before the boundary, and is in this frame only because frames are drawn ahead. If the
+                # sketch received it, its notes would depend on how far ahead that is.
+                context = context.drop_events()
         beat = (context.free_beat - launch.start) * context.speed
         return self._draw_launch(runner, launch, _count_from_launch(context, launch, beat))
 
@@ -154,11 +158,11 @@ class Launcher(Overlay):
             context = context._replace(span=context.get_span(0, length))
             runner.expect(Hits.every(length), context)
             if context.beat + EPSILON >= length:
-                if launch.drawn_to >= 0:
+                if launch.last_beat >= 0:
                     runner.end_part(launch.number, runner.context.beat - context.beat + length)
                     return False
                 context = context.move_to(length - JUST_BEFORE)  # It started late, but must still be drawn once.
-        launch.drawn_to = context.beat
+        launch.last_beat = context.beat
         if picture := runner.run_part(self._child_for[launch.trigger], context, launch.number):
             runner.put(blend_pictures(runner.drawn, picture, self._blend))
         return True
@@ -168,7 +172,7 @@ def _count_from_launch(context: FrameContext, launch: _Launch, beat: float) -> F
     """Return the frame as a launched sketch sees it. Its notes are timed in seconds, so that no jump can drop them."""
     launched = context._replace(
         beat=beat,
-        since=launch.drawn_to,
+        since=launch.last_beat,
         instant=Instant(context.instant.seconds),
         jump_window=None,
         is_stopped=False,
@@ -177,5 +181,5 @@ def _count_from_launch(context: FrameContext, launch: _Launch, beat: float) -> F
         only_device_index=context.only_device_index if launch.only_device_index is None else launch.only_device_index,
     )
     # A jump takes back frames that were drawn ahead. The launch then waits, because its time never goes back.
-    earliest = max(launch.drawn_to, 0)
+    earliest = max(launch.last_beat, 0)
     return launched.move_to(earliest) if beat < earliest + EPSILON else launched

@@ -22,7 +22,7 @@ DEFAULT_MODEL = MODELS["lcxl3"]
 # The numbers in a port's name that tell two units of one model apart.
 _UNIT_NUMBER_PATTERNS = (
     r"(\d+)- ",  # The prefix that Windows adds.
-    r"LC(?:XL)?3 (\d)",  # The device id of an XL 3 or LC 3.
+    r"LC(?:XL)?3 (\d)",  # The Device ID setting of an XL 3 or LC 3.
     r" (\d+):\d+$",  # ALSA's client number.
 )
 

@@ -163,8 +163,11 @@ class Driver(ABC):
         value = 0 if kind == NOTE_OFF else message[2]
         return self._make_event(message[1], value, is_note=kind != CONTROL_CHANGE)
 
+    def _get_element(self, number: int, *, is_note: bool) -> Element | None:
+        return self._elements.get((is_note, number))
+
     def _make_event(self, number: int, value: int, *, is_note: bool) -> Event | None:
-        element = self._elements.get((is_note, number))
+        element = self._get_element(number, is_note=is_note)
         if element is None:
             return None
         if element.kind != "button":

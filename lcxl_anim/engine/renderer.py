@@ -27,11 +27,11 @@ LEAD_MARGIN = 1.15  # The time that sending a frame needs is multiplied by this,
 COST_MARGIN = 2  # A beat's frame is allowed this many times the usual drawing time, as it often has more to do.
 WAKE_MARGIN = 0.001  # The seconds by which a sleep may run over.
 NOTE_MARGIN = 0.015  # The seconds by which a note's frame is drawn early. A late note is noticed, unlike a late light.
-MAX_BEAT_DELAY = 0.015  # This many seconds after a beat, its frame has been sent, even if it was late.
+MAX_BEAT_DELAY = 0.015  # The seconds after a beat by which its frame is assumed to have been sent.
 MAX_DT = 1.0  # The most seconds by which `f.dt` exceeds a frame, so that sketches carry on after the machine sleeps.
 COST_WINDOW = 8  # The number of frames over which the drawing time is averaged.
 MAX_COST = 0.02  # The most seconds allowed for drawing. Starting earlier for a slow sketch would slow the pads down.
-MAX_KEYFRAME_LEAD = 0.8  # A hit is drawn this many seconds ahead at most. No sketch may take longer than that.
+MAX_KEYFRAME_COST = 0.8  # A hit is drawn this many seconds ahead at most. No sketch may take longer than that.
 SCENE_CHANGE_DELAY = 0.001  # The beats from a frame that asks for a scene to the extra frame that acts on it.
 MAX_EVENTS = 4096  # The most events that can wait for a frame.
 
@@ -65,7 +65,7 @@ class Renderer:
     ) -> None:
         """Take one connection for each of the canvas's slots, in the same order."""
         self.events: deque[Event] = deque(maxlen=MAX_EVENTS)  # Turns and touches, for the next clock frame.
-        self.drawn_to = -math.inf  # The `f.t` of the last whole frame.
+        self.drawn_to = -math.inf  # The `f.t` of the last frame that has finished drawing.
         self.frame_count = 0
         dark = [get_dark_picture(len(slot.surface.leds)) for slot in canvas.slots]
         self._last_offer = canvas, dark, FrameTime(show.now(), 0.0, 0.0), False  # What `last_offered` is made from.
@@ -88,7 +88,7 @@ class Renderer:
         self._hold_picture_until = -math.inf  # Until then, an input frame's picture stays on the LEDs.
         self._scene_requests = show.scene_requests.latest  # As they were after the last frame.
         self._cost = 0.0  # The average seconds that it takes to draw a frame.
-        self._keyframe_lead = 0.0  # The seconds allowed for drawing the next keyframe.
+        self._keyframe_cost = 0.0  # The seconds allowed for drawing the next keyframe.
         self._rate_meter = RateMeter()  # It counts frames drawn, frames sent and screen pictures, in that order.
 
     def step(self, now: float) -> float:
@@ -99,7 +99,8 @@ class Renderer:
             for connection in self.connections:
                 if connection.pacer.is_waiting:
                     connection.pump(now)  # Frames that are already drawn must not wait for this one.
-            if now > when.keyframe_at - self._keyframe_lead - NOTE_MARGIN / 2:
+            # Once half of a keyframe's margin has gone, there is no time to draw another frame before it.
+            if now > when.keyframe_at - self._keyframe_cost - NOTE_MARGIN / 2:
                 when = self._schedule.skip_to_keyframe(when)
             now = self._draw_clock_frame(when, now)
             wake = self._get_start_time(self._schedule.peek(now))
@@ -114,7 +115,7 @@ class Renderer:
         events = map_events(frame_input.inputs, self.canvas)
         if self.canvas.has_own_pads and any(event.name == "pad" for event in events):
             self._has_own_input = True
-        self.drawn_to += MIN_DT
+        self.drawn_to += MIN_DT  # `f.t` moves on by the smallest step, to agree with `f.dt`, which is never 0.
         context = last.drop_events()._replace(
             since=last.beat,
             t=self.drawn_to,
@@ -123,13 +124,14 @@ class Renderer:
             input_claims=(frame_input.input_claims,),
             has_own_input=self._has_own_input,
         )
-        # With negative latency the lights lead the clock, so time the press against the clock.
-        seconds = when.due - min(self._latency, 0)
+        # A press's age is counted up to the time at which the lights show this position. With negative latency the
+        # lights are ahead of the clock, so it is counted up to the time at which the clock reaches the position.
+        reached_at = when.due - min(self._latency, 0)
         contexts = {
             device_index: self._adapt_to_canvas(context, device_index)._replace(
                 held=get_held(self._down + frame_input.inputs, canvas),  # A tap counts, though it is over.
                 events=map_events(frame_input.inputs, canvas),
-                trigger_events=tuple(frame_input.get_trigger_events(canvas, seconds, context.bpm)),
+                trigger_events=tuple(frame_input.get_trigger_events(canvas, reached_at, context.bpm)),
             )
             for device_index, canvas in self._canvases.items()
         }
@@ -150,7 +152,8 @@ class Renderer:
     def get_spare_time(self, now: float) -> float:
         """Return the seconds until the frame of a beat or a note needs the thread.
 
-        The result stays negative until the last beat's frame has surely been sent.
+        A beat still counts as the next one for `MAX_BEAT_DELAY` after it is due, so the result is negative for as long
+        as its frame may be unsent.
         """
         beat = self._schedule.get_next_beat(now - MAX_BEAT_DELAY)
         keyframe = self._schedule.get_next_keyframe()
@@ -188,14 +191,17 @@ class Renderer:
         )
 
     def _get_start_time(self, when: FrameTime) -> float:
-        """Return when to start drawing a frame, so that the slowest connection can send it in time."""
+        """Return when to start drawing a frame, so that the slowest connection can send it in time.
+
+        A connection's lead is the seconds by which it must start to send a frame before that frame is due.
+        """
         lead = 0.0
         longest_lead = 0.0
         for connection in self.connections:
             lead = max(lead, connection.pacer.lead)
             longest_lead = max(longest_lead, connection.pacer.longest_lead)
         beat_lead = LEAD_MARGIN * longest_lead
-        start_for_note = when.keyframe_at - NOTE_MARGIN - self._keyframe_lead
+        start_for_note = when.keyframe_at - NOTE_MARGIN - self._keyframe_cost
         if when.is_on_beat:
             return min(when.due - beat_lead - COST_MARGIN * self._cost - WAKE_MARGIN, start_for_note)
         # A beat's frame may take the longest to send. It, and every frame before it, must be drawn in time for that.
@@ -252,7 +258,9 @@ class Renderer:
         if self._last_frame:
             last_when, last = self._last_frame
             dt = min(t - self.drawn_to, MAX_DT + dt)
-            if last_when.since < last_when.beat == when.since < when.beat and when.jump_window is None:
+            is_moving = last_when.since < last_when.beat and when.since < when.beat
+            follows_last_frame = when.since == last_when.beat and when.jump_window is None
+            if is_moving and follows_last_frame:
                 free_beat = when.beat + (last.free_beat - last.beat)
             else:  # The position has stood still or jumped, so count the time that has passed.
                 free_beat = last.free_beat + (when.due - last_when.due) * bpm / 60
@@ -309,7 +317,8 @@ class Renderer:
         if self._show.has_midi_out and self._schedule.is_moving:
             beats = min(beats, 1 - context.beat % 1)  # A sketch's very first note is most likely on a beat.
         self._schedule.expect_keyframe(beats)
-        self._keyframe_lead = min(throttle.canvases * self._mixer.get_lead(), MAX_KEYFRAME_LEAD)
+        # One thread draws the keyframe on every canvas in turn.
+        self._keyframe_cost = min(throttle.canvas_count * self._mixer.get_keyframe_cost(), MAX_KEYFRAME_COST)
 
     def _offer(self, when: FrameTime, pictures: list[Picture], now: float, is_input: bool = False) -> None:
         """Hand each controller's picture to its connection, which decides whether and when to send it."""

@@ -42,7 +42,7 @@ class Mixer:
         keyframes += [pool.root.schedule.get_next_keyframe(free_beat) for pool in self._pools if pool.root]
         return min(keyframes, default=math.inf)
 
-    def get_lead(self) -> float:
+    def get_keyframe_cost(self) -> float:
         """Return the seconds that it takes to draw every part that plays, and then the slowest of all once more.
 
         The slowest may be about to start, or may be in the middle of its turn when a hit comes up.

@@ -44,9 +44,9 @@ class _Waiting:
 class Throttle:
     """Gives slow parts their turns. One is shared by all the layers and canvases of a show."""
 
-    def __init__(self, fps: float, canvases: int, get_spare_time: Callable[[float], float]) -> None:
+    def __init__(self, fps: float, canvas_count: int, get_spare_time: Callable[[float], float]) -> None:
         """`get_spare_time` returns the seconds that are left until a beat or a hit needs the thread."""
-        self.canvases = canvases
+        self.canvas_count = canvas_count
         self.has_slow_parts = False
         self._get_spare_time = get_spare_time
         self._interval = 1 / fps
@@ -55,7 +55,7 @@ class Throttle:
         self._quick_at = -math.inf  # When a quick part was last drawn.
 
     def is_slow(self, cost: Cost) -> bool:
-        return cost.fastest * self.canvases > SLOW
+        return cost.fastest * self.canvas_count > SLOW
 
     def may_draw(self, part: object, cost: Cost, now: float, is_urgent: bool) -> bool:
         """Return whether a slow part may be drawn in this frame. An urgent one need not wait for its turn."""
@@ -80,7 +80,7 @@ class Throttle:
         cost.fastest = min(cost.latest)
         if self.is_slow(cost):
             self.has_slow_parts = True
-        elif seconds * self.canvases <= SLOW and not has_parts:
+        elif seconds * self.canvas_count <= SLOW and not has_parts:
             self._quick_at = now
         if cost.has_turn:  # A draw for a hit is no turn. Otherwise a busy rhythm would shut the other slow parts out.
             cost.has_turn = False

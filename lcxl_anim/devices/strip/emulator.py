@@ -19,6 +19,7 @@ class StripEmulator(Emulator):
         self._segments = {each.universe: each for each in model.segments} if model.protocol != "ddp" else {}
         # Each channel adds its level to some of red, green and blue.
         gains = {"r": (1, 0, 0), "g": (0, 1, 0), "b": (0, 0, 1), "w": (1, 1, 1)}
+        # A letter may occur twice in the order. Only its first channel counts, and the others give no light.
         first_uses = [letter if model.order.index(letter) == index else "0" for index, letter in enumerate(model.order)]
         self._gains = np.array([gains.get(letter, (0, 0, 0)) for letter in first_uses], np.float32) / 255
 

@@ -65,8 +65,9 @@ class Xl3Driver(Driver):
 
         self._announcement: tuple[int, str, str] | None = None  # A control's CC, a name and a value, yet to be shown.
         self._announced_at = -math.inf
-        self._bitmaps_confirmed = 0
+        self._bitmaps_confirmed = 0  # The bitmaps sent by the last `confirm_delivery`. Later ones may have been lost.
 
+        # True from a set-up until the next check sends a query. A mode report in that time may come from the set-up.
         self._is_setting_up = False
         self._is_leaving_daw_mode = False  # True while the start of a set-up may still cause a `FALLBACK_MODE` report.
         self._unanswered_queries = 0
@@ -124,7 +125,7 @@ class Xl3Driver(Driver):
         # Custom Mode, and it may not echo the mode that is then selected, so the set-up ends with a query.
         self.queued += [self._leave_daw_mode, self._enter_daw_mode, bytes([FEATURE_STATUS, MODE, self._chosen_mode])]
         self.mode = 0  # No mode has this number, so the chosen one counts as a change.
-        self.screen.sent_at = math.inf
+        self.screen.sent_at = math.inf  # Stop waiting for the reply to any bitmap that is in flight.
         self._enter_mode(self._chosen_mode)
         self.queued.append(MODE_QUERY)
         self._is_setting_up = True
@@ -135,7 +136,7 @@ class Xl3Driver(Driver):
     def _confirm_set_up(self) -> None:
         """Handle the device's echo of the message that enters DAW mode."""
         self._unanswered_queries = 0
-        self._set_ups_left = 0
+        self._set_ups_left = 0  # Silence causes no new set-up until this device has been seen to answer a query.
         self._is_leaving_daw_mode = False
         self._enter_mode(self._chosen_mode)
         self._forget_leds_and_screen()  # Colours that arrived while it was changing mode may have been lost.
@@ -270,7 +271,7 @@ class Xl3Driver(Driver):
         return self._decode_knob_or_fader(status, cc, value)
 
     def _decode_button(self, cc: int, value: int) -> Event | None:
-        element = self._elements.get((False, cc))
+        element = self._get_element(cc, is_note=False)
         if element is None or element.kind != "button":
             return None
         return self._make_event(cc, value, is_note=False)
@@ -284,7 +285,7 @@ class Xl3Driver(Driver):
         is_relative = cc - RELATIVE_CC_OFFSET in self._knob_positions
         if is_relative:
             cc -= RELATIVE_CC_OFFSET
-        element = self._elements.get((False, cc))
+        element = self._get_element(cc, is_note=False)
         if element is None or element.kind == "button":
             return None
         if status == TOUCH_STATUS:

@@ -20,10 +20,16 @@ def _make_button(
     return Element("button", name, Box(x, y, width, 11), light, row, col, cc, label=name if row is None else "")
 
 
+def _make_knob(x: float, y: float, row: int, col: int) -> Element:
+    light = Box(x, y + 10, 4, 1.8)
+    cc = 13 + 8 * row + col
+    return Element("knob", "knob", Box(x, y, 12, 12, is_round=True), light, row, col, cc)
+
+
 def _make_shared_elements(knob_rows: int, shift_y: float) -> list[Element]:
     """Return the elements that both models have."""
     knobs = [
-        Element("knob", "knob", Box(x, y, 12, 12, is_round=True), Box(x, y + 10, 4, 1.8), row, col, 13 + 8 * row + col)
+        _make_knob(x, y, row, col)
         for row, y in enumerate(_KNOB_ROW_CENTERS[:knob_rows])
         for col, x in enumerate(_COLUMN_CENTERS)
     ]
@@ -79,7 +85,8 @@ def _make_model(id: str, name: str, surface: Surface, name_pattern: str, product
         surface=surface,
         name_pattern=name_pattern,
         port_pattern="DAW|MIDI(IN|OUT)2|:.*MIDI 2",
-        identities=tuple(bytes([first_identity + n, 1]) for n in range(8)),  # Each device id has its own.
+        # The controller's own Device ID setting, from 1 to 8, changes the family code in its identity reply.
+        identities=tuple(bytes([first_identity + n, 1]) for n in range(8)),
         product=product,
         rate=1440,  # No limit is published, but 40 LEDs at 30 frames a second are known to work.
     )

@@ -96,6 +96,7 @@ def _write_layer(writer: Writer, layer: WorkingLayer) -> str:
         return bracket(f"{function}(", [writer.write(layer.sketch), f"opacity={is_shown}"], ")")
     opacity = layer.sketch.opacity
     level = f"({writer.write(opacity)})(f)" if callable(opacity) else writer.write(opacity)
+    # This gives "lambda f: f.model == ... and level", which is the opacity on that model, and False on the others.
     arguments = [writer.write(layer.sketch.sketch), write_atom(layer.sketch.blend), f"{is_shown} and {level}"]
     return bracket(f"{function}(", arguments, ")")
 
