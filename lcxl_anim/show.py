@@ -351,7 +351,9 @@ class Show(ShowControls):
         self._wait_for_next_frame()  # A take should start with what has just been played.
         recorder = Recorder(self._engine, path)
         if recorder.path != expand_path(path):
-            self._engine.notices.say(f"{path} exists already, so this take is recorded to {recorder.path}.")
+            self._engine.notices.say(
+                f"{path} exists already, so this take is recorded to {recorder.path}.", recorder.destination
+            )
             self._engine.notices.flush()
         return Take(recorder)
 

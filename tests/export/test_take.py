@@ -48,6 +48,30 @@ def test_a_take_has_the_presses_and_the_edits_of_every_controller(world, capsys)
     assert [path.name for path in Path().iterdir()] == ["jam.npz"]
 
 
+def test_the_notices_of_a_take_go_to_the_cells_that_start_it_and_stop_it(world, monkeypatch, capsys):
+    written = []
+
+    def enter_cell(number):
+        def write(text, stream):
+            written.append((number, text))
+
+        monkeypatch.setattr("lcxl_anim.runtime.notebook.get_cell_writer", lambda: write)
+
+    enter_cell(1)
+    show = Show("lc", virtual=True)
+    enter_cell(2)
+    Path("jam.npz").touch()
+    take = show.record("jam.npz")
+    world.run(0.5)
+    encoder = take._recorder._encoder
+    wait = encoder.wait
+    # The show's own thread sees that the encoder has exited before the cell that waits for it does.
+    monkeypatch.setattr(encoder, "wait", lambda seconds: (wait(), world.run(0.5)))
+    take.stop()
+    assert written == [(2, "jam.npz exists already, so this take is recorded to jam-2.npz.\n")]
+    assert "Saved jam-2.npz" in capsys.readouterr().out
+
+
 def test_the_sound_is_in_step_with_the_lights_through_seeks_and_stops(world, monkeypatch):
     FakeSoundCard(world, monkeypatch)
     monkeypatch.setattr("lcxl_anim.audio.speaker.Speaker.step", lambda speaker, now: np.inf)

@@ -14,6 +14,7 @@ from typing import Any, Self
 
 from ...engine.engine import Engine
 from ...engine.renderer import OfferedFrame
+from ...runtime.notices import Destination
 from ...util.files import PathLike, check_writable
 from ...util.wording import format_time, make_printable
 from ..formats import check_format, get_max_frames
@@ -69,7 +70,9 @@ class Recorder:
         self._max_frames = get_max_frames(check_format(path, plan, None), plan)
         self.path = _create_new_file(check_writable(path))
         self.is_recording = True
+        self.destination = Destination()  # Its notices go to where it was started.
         self._lock = threading.RLock()
+        self._is_awaited = False  # True during `wait`, which then reports the result itself.
         self._is_reported = False
         self._frame_count = 0
         self._has_other_model = False
@@ -101,8 +104,8 @@ class Recorder:
         with self._lock:
             if self._encoder.poll() is not None:
                 self._close_encoder()
-                if report := self._take_report():
-                    self._engine.notices.say(report)
+                if not self._is_awaited and (report := self._take_report()):
+                    self._engine.notices.say(report, self.destination)
             elif self.is_recording:
                 self._write_frames(now - SETTLE_TIME)
                 if self._has_other_model:
@@ -117,12 +120,14 @@ class Recorder:
 
     def wait(self) -> None:
         """Wait for the encoder, with a progress bar if it takes long, and then say how it went."""
+        self._is_awaited = True
         try:
             with suppress(subprocess.TimeoutExpired):
                 self._encoder.wait(QUIET_WAIT)
             if self._encoder.poll() is None:
                 self._show_progress()
         except KeyboardInterrupt:
+            self._is_awaited = False
             _print(f"{self.path} is still being written, and will be finished in the background.")
             raise
         with self._lock:
@@ -144,7 +149,9 @@ class Recorder:
 
     def _end_early(self, cause: str) -> None:
         if self.is_recording:
-            self._engine.notices.say(f"The recording ends at {format_time(self.seconds)}, as {cause}.")
+            self._engine.notices.say(
+                f"The recording ends at {format_time(self.seconds)}, as {cause}.", self.destination
+            )
             self._close_encoder()
 
     def _close_encoder(self) -> None:
