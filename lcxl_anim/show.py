@@ -27,7 +27,7 @@ from .frame.params.values import ParamValues
 from .frame.show_controls import ShowControls
 from .playback.outline import describe_layers
 from .playback.parts import LayerVersion
-from .playback.redefine import Redefinition, list_function_names
+from .playback.redefine import Redefinition, check_unambiguous, list_function_names
 from .playback.source import Loaded, SketchSource
 from .playback.state import Namespaces
 from .playback.watch import Listener, Watchers
@@ -276,6 +276,7 @@ class Show(ShowControls):
         `%load_ext lcxl_anim`, and in `lcxl-anim live`, this happens by itself whenever a function is defined again.
         """
         name = get_name(check_sketch(sketch))
+        check_unambiguous(self._engine.layers, sketch)
         known_names = list_function_names(self._engine.layers)
         if not self._engine.replace_functions([Redefinition(name, sketch)]) and name not in known_names:
             known = f"the functions are {format_list(known_names)}" if known_names else "start it with show.play"
@@ -301,8 +302,11 @@ class Show(ShowControls):
 
         `name` is the layer's name. Without it, this acts on the layer that was changed last.
         """
-        layer = self._engine.layers.undo(name)
+        layer, removed = self._engine.layers.undo(name)
         self._engine.notices.resolve(layer)
+        # The function may be in a scene that is not playing, and then nothing else shows that it has gone back.
+        if names := sorted({each for version in removed for each in version.replaced_names}):
+            print(make_printable(f"Undid the change to {format_list(names)}."))
 
     def snapshot(self) -> Snapshot:
         """Return the next frame, with its `leds`, `grid`, `screen` and `beat`.

@@ -26,8 +26,12 @@ class SceneRequests:
         self.latest: tuple[SceneRequest, ...] = ()
         self._list_names = list_names
 
-    def check_name(self, name: str) -> str:
+    def find_name(self, scene: str | Callable[..., object]) -> str:
+        """Return the name of a scene in the show, from that name or from the scene's function."""
+        name = str(getattr(scene, "__name__", scene))
         names = self._list_names()
+        if callable(scene) and f"{name} 2" in names:
+            raise ValueError(f"several scenes are called {name!r}; give a name instead, such as {name!r} or '{name} 2'")
         if not names:
             raise ValueError(f"there is no scene {name!r}, as no scenes are playing; make some with scenes(...)")
         return validate.choice("scene", name, names)

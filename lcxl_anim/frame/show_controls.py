@@ -130,7 +130,7 @@ class ShowControls:
         that was given to `scenes`. If it is inside another scene that is not playing, that one is queued as well.
         """
         requests = self._show_state.scene_requests
-        name = requests.check_name(getattr(name, "__name__", name))  # The scene's function will do for its name.
+        name = requests.find_name(name)
         seconds = self._show_state.now() if self._frame_time is None else self._frame_time
         self._effects.submit(SCENE, lambda: requests.add(name, seconds))
 

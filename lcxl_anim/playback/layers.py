@@ -13,6 +13,7 @@ from ..frame.frame import Sketch
 from ..util import validate
 from .matching import match_parts
 from .parts import LayerVersion, Part, PartVersion, next_serial
+from .references import find_functions
 
 HISTORY = 32  # How many versions `undo` can go back through.
 
@@ -100,16 +101,23 @@ class Layer:
         matches = match_parts(new, [each for part, each in latest.items() if part not in in_use])
         for each in new:
             if each in matches:
-                each.part = matches[each].part
+                old = matches[each]
+                each.part = old.part
+                if old.is_known_to_fail and old.is_function:
+                    each.has_failed_before = _find_code_ids(old) == _find_code_ids(each)
             else:
                 self._namesakes[each.name] += 1
                 each.part = Part((self.name, each.name, self._namesakes[each.name]))
         top.layer_version.parts += new
 
 
+def _find_code_ids(version: PartVersion) -> set[int]:
+    """Return the ids of the code of a part and of its helpers. They change when any of those is defined again."""
+    return {id(each.__code__) for each in find_functions(version.layer_version.get_frozen(version.core))}
+
+
 def _get_code(version: PartVersion) -> object:
     """Return a value that is equal for versions of a function that have the same code, wherever in its file that is."""
-
     code = getattr(version.core, "__code__", None)
     return _strip_position(code) if isinstance(code, CodeType) else id(version.core)
 
@@ -158,8 +166,8 @@ class Layers:
             name = stem if given not in self.playing and stem in self.playing else given
         return validate.choice("layer", name, self.playing)
 
-    def undo(self, name: str | None) -> str:
-        """Go back to the version before the one that plays, at once. Return the layer's name."""
+    def undo(self, name: str | None) -> tuple[str, list[LayerVersion]]:
+        """Go back to the version before the one that plays, at once. Return the layer's name, and what was removed."""
         with self._lock:
             if name is None:
                 name = self._latest if self._latest in self.playing else next(reversed(self.playing), "")
@@ -171,5 +179,7 @@ class Layers:
             version = working[-2:][0]
             version.quantize = version.fade = 0
             version.serial = next_serial()
-            layer.versions = layer.versions[: layer.versions.index(version) + 1]
-            return layer.name
+            kept_count = layer.versions.index(version) + 1
+            removed = layer.versions[kept_count:]
+            layer.versions = layer.versions[:kept_count]
+            return layer.name, removed

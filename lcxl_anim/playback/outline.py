@@ -46,7 +46,7 @@ def _describe_part(
         opacity = get_name(sketch.opacity) if callable(sketch.opacity) else f"{sketch.opacity:g}"
         notes = [*notes, sketch.blend] if sketch.blend != "over" else notes
         notes = [*notes, f"opacity {opacity}"] if opacity != "1" else notes
-    if any(part.declared is sketch and part.has_failed for part in list(layer.versions[-1].parts)):
+    if any(part.declared is sketch and part.is_known_to_fail for part in list(layer.versions[-1].parts)):
         notes = [*notes, "failed"]
     yield f"{INDENT}{name} ({', '.join(notes)})" if notes else INDENT + name
     menu = menus.get(id(get_core(sketch)))

@@ -72,6 +72,7 @@ class LayerVersion:
     parts: list[PartVersion] = field(default_factory=list)  # The root is first. It is empty until the first frame.
     reported: set[object] = field(default_factory=set)  # The errors and the advice that have been shown for it.
     undefined_names: set[str | None] = field(default_factory=set)  # The names that have raised a `NameError` in it.
+    replaced_names: list[str] = field(default_factory=list)  # The functions that `redefine.py` swapped to make it.
     has_failures: bool = False
     has_started: bool = False  # True once its first frame is over, whether that worked or failed.
     is_checked: bool = False  # True once `typos.py` has looked for undefined names in it.
@@ -111,6 +112,7 @@ class PartVersion:
         self.parent = parent
         self.layer_version = layer_version
         self.has_worked = False
+        self.has_failed_before = False  # True if this very code failed in the layer's version before.
         self.retry_at: dict[Surface, float] = {}  # The grids on which it has failed, and when it may try again there.
         # The last question to `Runner.identify`, and its answer, which a `scenes` needs in every frame.
         self.identified_children: tuple[Child, ...] = ()
@@ -138,6 +140,11 @@ class PartVersion:
     @property
     def has_failed(self) -> bool:
         return bool(self.retry_at)
+
+    @property
+    def is_known_to_fail(self) -> bool:
+        """True if its code failed when it was last tried, which for a scene may have been several edits ago."""
+        return self.has_failed or (self.has_failed_before and not self.has_worked)
 
     def has_failed_on(self, surface: Surface) -> bool:
         return surface in self.retry_at

@@ -139,6 +139,7 @@ def replace_functions(
                 replacer.found_names.add(variable)  # The variable has changed already, but the version is frozen.
         if replacer.found_names:
             new_versions[name] = version.make_next(sketch, replacer.convert(version.user_sketch), beat, destination)
+            new_versions[name].replaced_names = sorted(replacer.found_names)
             replaced += [f"{each} in {name}" if version.namespaces.modules else each for each in replacer.found_names]
     for namespace, variable, value in updates:
         namespace[variable] = value
@@ -154,6 +155,18 @@ def list_functions(layers: Layers) -> list[FunctionType]:
 def list_function_names(layers: Layers) -> list[str]:
     """Return the names that `replace_functions` can replace."""
     return sorted({each.__name__ for each in list_functions(layers) if each.__name__.isidentifier()})
+
+
+def check_unambiguous(layers: Layers, sketch: Sketch) -> None:
+    """Refuse a closure if several others from the same `def` are playing, because its name would replace them all."""
+    if not is_user_function(sketch) or hasattr(sketch, "__wrapped__"):
+        return
+    siblings = {each for each in list_functions(layers) if each.__code__ is sketch.__code__}
+    if len(siblings) > 1:
+        raise ValueError(
+            f"{len(siblings)} different functions called {sketch.__name__!r} are playing, so it is not clear which one"
+            " to replace; play the layer again with the new one in its place"
+        )
 
 
 def _takes_same_arguments(old: Sketch, new: Sketch) -> bool:

@@ -181,6 +181,39 @@ def test_every_bundled_sketch_can_be_saved(world, tmp_path, name):
     np.testing.assert_array_equal(render(tmp_path / "saved.py", fps=2).leds, render(name, fps=2).leds)
 
 
+BROKEN_SCENE = [
+    "def tint(): return 'red'",
+    "def verse(f): f.leds = 'blue'",
+    "def drop(f): f.leds = tint()",
+    "show.play(scenes(drop, verse))",
+    "def drop(f): f.leds = tint() + 'dish'",
+    "show.scene('verse')",
+]
+
+
+@pytest.mark.parametrize(
+    "edits",
+    [
+        ["show.play(scenes(drop, verse, lambda f: 'green'))"],
+        ["def verse(f): f.leds = 'cyan'", "def verse(f): f.leds = 'white'"],
+    ],
+)
+def test_a_failed_attempt_is_still_left_out_after_other_edits(prompt, capsys, edits):
+    prompt(*BROKEN_SCENE, *edits)
+    assert "drop (failed)" in repr(prompt["show"])
+    prompt["show"].save("jam.py")
+    assert "The newest version of drop does not work" in capsys.readouterr().out
+    assert "dish" not in Path("jam.py").read_text()
+
+
+@pytest.mark.parametrize("edit", ["def drop(f): f.leds = 'mended' and 'red'", "def tint(): return 'mended'"])
+def test_a_scene_that_has_been_edited_since_it_failed_is_saved_as_it_is(prompt, edit):
+    prompt(*BROKEN_SCENE, edit, "def verse(f): f.leds = 'cyan'")
+    assert "failed" not in repr(prompt["show"])
+    prompt["show"].save("jam.py")
+    assert "mended" in Path("jam.py").read_text()
+
+
 def test_the_file_is_what_a_person_would_write(prompt, capsys):
     prompt(
         "SPEED = np.pi / 2  # Turns.",

@@ -111,6 +111,30 @@ def test_undo_goes_back_and_the_next_definition_still_takes_over(prompt):
     assert prompt.color == GREEN
 
 
+def test_undo_names_the_function_that_it_has_taken_back(prompt, capsys):
+    prompt(RED_VERSE, "def drop(f): pass", "show.play(scenes(verse, drop));", BLUE_VERSE, "def drop(f): f.leds = 1")
+    capsys.readouterr()
+    prompt("show.undo()")
+    assert (prompt.color, capsys.readouterr().out) == (BLUE, "Undid the change to drop.\n")
+    prompt("show.undo()")
+    assert (prompt.color, capsys.readouterr().out) == (RED, "Undid the change to verse.\n")
+    prompt("show.play(scenes(verse));", "show.undo()")  # This edit replaces no function.
+    assert (prompt.color, capsys.readouterr().out) == (RED, "")
+
+
+@pytest.mark.parametrize(
+    ("cell", "words"),
+    [("show.scene(blue)", "'plain' or 'plain 2'"), ("show.replace(wash('cyan'))", "2 different functions")],
+)
+def test_one_of_several_sketches_from_one_function_is_not_taken_for_the_others(prompt, cell, words):
+    prompt("def wash(color):\n    def plain(f): f.leds = color\n    return plain")
+    prompt("red = wash('red'); blue = wash('blue'); show.play(scenes(red, blue));")
+    assert words in str(prompt(cell).error_in_exec)
+    assert prompt.color == RED
+    prompt("show.stop(); show.play(stack(red, red));", "show.replace(blue);")
+    assert prompt.color == BLUE
+
+
 def test_a_part_of_a_file_is_replaced_in_every_song(prompt):
     prompt("show.play('gig')", "def intro(f): f.leds = 0, 0, 1", "show.scene('Neon')", seconds=2.1)
     assert prompt.color == BLUE and "Neon (playing)" in repr(prompt["show"])

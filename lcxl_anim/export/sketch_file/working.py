@@ -47,11 +47,11 @@ class WorkingSet:
         """Return the code that plays for a part, or None if it has never worked."""
         if _is_broken(part):
             earlier = [*layer.get_candidates(part)[1:], *layer.get_untried(part)]
-            fallback = next((each for each in earlier if not each.has_failed), None)
+            fallback = next((each for each in earlier if not each.is_known_to_fail), None)
             if fallback:
                 self.remarks.append(f"The newest version of {part.label} does not work, so an earlier one is saved.")
                 return self._get_working(layer, fallback)
-            if part.has_failed and not part.has_worked:
+            if part.is_known_to_fail and not part.has_worked:
                 self.remarks.append(f"{part.label} has never worked, so it is left out.")
                 return None
         converter = Converter()
@@ -67,4 +67,4 @@ class WorkingSet:
 
 def _is_broken(part: PartVersion) -> bool:
     """Return whether a part has failed, or has not run yet and is sure to fail."""
-    return part.has_failed or (part.is_function and not part.has_worked and any(find_typos(part.core)))
+    return part.is_known_to_fail or (part.is_function and not part.has_worked and any(find_typos(part.core)))
