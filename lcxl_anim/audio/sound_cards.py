@@ -15,6 +15,7 @@ from typing import IO, Any, NamedTuple, cast
 import numpy as np
 
 from ..runtime import process
+from ..runtime.stderr import hide_native_stderr
 from ..util import extras
 from . import loopback
 from .spectrum import HOP, Samples
@@ -84,7 +85,8 @@ def open_output(rate: int, channels: int) -> Iterator[Any]:
 
 def _load_sounddevice() -> Any:
     try:
-        sounddevice = extras.load("sounddevice", "audio")
+        with hide_native_stderr():  # The import starts PortAudio. See `_rescan_devices`.
+            sounddevice = extras.load("sounddevice", "audio")
     except OSError as error:
         raise ValueError(f"no sound card can be used ({error}): install libportaudio2") from None
     # On import it has added an exit hook that ends PortAudio, which crashes any thread that is still using a stream.
@@ -129,7 +131,8 @@ def _match_devices(query: str, devices: list[DeviceInfo]) -> list[DeviceInfo]:
 def _rescan_devices() -> None:
     """Restart PortAudio, which looks for devices only as it starts. That ends every stream, even a user's own."""
     sounddevice = _load_sounddevice()
-    with _lock:
+    # sounddevice hides standard error by itself while PortAudio starts, but it would hide Python's errors too.
+    with _lock, hide_native_stderr():
         if not _open_streams:
             sounddevice._terminate()  # noqa: SLF001
             sounddevice._initialize()  # noqa: SLF001

@@ -2,10 +2,8 @@
 
 import ctypes
 import importlib
-import os
 import sys
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import suppress
 from typing import Any
 
 PACKAGES = {"rtmidi": "python-rtmidi", "supriya_midi": "supriya-midi"}  # By module, with the preferred one first.
@@ -31,16 +29,3 @@ def get_apis(module: Any) -> dict[str, Any]:
     """Return the APIs that a binding was compiled with, by name."""
     get_compiled = module.get_compiled_apis if hasattr(module, "get_compiled_apis") else module.get_compiled_api
     return {API_NAMES[int(api)]: api for api in get_compiled() if int(api) in API_NAMES}
-
-
-@contextmanager
-def silence_stderr() -> Iterator[None]:
-    """Hide what the C libraries of ALSA and JACK print to standard error. Only the MIDI thread may do this."""
-    with ExitStack() as undo:
-        with suppress(OSError):  # A windowed program has no standard error.
-            saved = os.dup(2)
-            undo.callback(os.close, saved)
-            undo.callback(os.dup2, saved, 2)
-            with open(os.devnull, "wb") as devnull:
-                os.dup2(devnull.fileno(), 2)
-        yield

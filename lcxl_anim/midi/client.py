@@ -6,6 +6,7 @@ from collections.abc import Callable
 from contextlib import nullcontext
 from typing import Any, Literal, TypeVar
 
+from ..runtime.stderr import hide_native_stderr
 from . import binding, thread
 
 T = TypeVar("T")
@@ -85,7 +86,7 @@ class Client:
             # has freed. So leak it, with a reference that not even Python's exit lets go of.
             ctypes.pythonapi.Py_IncRef(ctypes.py_object(self._raw))
         else:
-            with binding.silence_stderr():
+            with hide_native_stderr():
                 self._raw.delete()
 
     def _call_on_midi_thread(self, job: Callable[[], T], quietly: bool = False) -> T:
@@ -95,7 +96,7 @@ class Client:
         """Call `job`, and raise `ConnectionError` if it raises or if RtMidi reports an error meanwhile."""
         self._errors.clear()
         try:
-            with binding.silence_stderr() if quietly else nullcontext():
+            with hide_native_stderr() if quietly else nullcontext():
                 result = job()
         except Exception as error:
             raise ConnectionError(str(error)) from None
