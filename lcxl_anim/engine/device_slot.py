@@ -119,7 +119,9 @@ def find_device_index(device: object, slots: Sequence[DeviceSlot]) -> int:
     """Return the index of a controller that is given by its id or by its index."""
     if not isinstance(device, str):
         return validate.integer("device, unless it is an id,", device, 0, len(slots) - 1)
-    id = re.sub(r"(:\d+)?(@.*)?$", "", device)
+    id = device.partition("@")[0]
+    if "://" not in id:  # After a controller's id, a number tells twins apart. After a strip's host, it is the port.
+        id = re.sub(r":\d+$", "", id)
     ids = [slot.model.id for slot in slots]
     if id not in ids and "," not in id:
         ids = [each.partition(",")[0] for each in ids]  # A strip may be named without its options.

@@ -44,7 +44,7 @@ def check_format(path: PathLike, plan: RenderPlan, size: int | None) -> str:
     else:
         check_frame_count(plan)
     if kind == ".mid" and len(plan.slots) > 1:
-        raise ValueError("a .mid light show is for one controller: render one device, or save another kind of file")
+        raise ValueError("a .mid light show is for one controller: use one device, or save another kind of file")
     check_writable(path)
     return kind
 

@@ -87,5 +87,5 @@ def song_time(what: str, value: object) -> float:
     if not isinstance(seconds, bool):
         with suppress(ValueError):
             return number(what, seconds, 0, MAX_SONG_HOURS * 3600)
-    wanted = f'seconds, or minutes and seconds such as "1:23.5", from 0 up to {MAX_SONG_HOURS} hours'
+    wanted = f'seconds, or minutes and seconds such as "0:05" or "1:23.5", from 0 up to {MAX_SONG_HOURS} hours'
     raise ValueError(f"{what} must be {wanted}, not {value!r:.40}")

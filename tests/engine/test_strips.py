@@ -132,3 +132,9 @@ def test_doctor_sends_its_picture_with_no_wiring_applied(world, receiver, cli, m
     lamp = cli("doctor", "--device", receiver.make_id("artnet", "1,order=frgb00"))[1]
     assert "chart of channels" in lamp and "dot" not in lamp
     assert "takes a strip" in cli("doctor", "--device", "lcxl3")[2]
+
+
+def test_an_unknown_strip_is_quoted_with_its_port(world):
+    show = Show("ddp://127.0.0.1:4049/3", virtual=True)
+    with pytest.raises(ValueError, match=r"'ddp://127\.0\.0\.1:4049' \(did you mean"):
+        show.play(fill(RED), device="ddp://127.0.0.1:4049")

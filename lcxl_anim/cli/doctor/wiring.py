@@ -30,7 +30,7 @@ def show_wiring(id: str, prompter: Prompter) -> bool:
     model = parse_strip_id(spec.model.id)
     rows, cols = DeviceSlot(0, model, spec.quarter_turns).surface.shape
     print(make_printable(f"\nThe {model.name} now shows a test picture."))
-    print("It ignores any colour order, layout and rotation in your id, and the steps below build a new id.")
+    print("It ignores the layout, the rotation and the order of the colours in your id. The steps below mend those.")
     model = replace(model, order=_replace_colors(model.order, "rgb"))
     if rows * cols > len(COLORS):
         _explain_layout(model, rows, cols)
