@@ -107,14 +107,19 @@ def find_units(inputs: list[Port], outputs: list[Port], port_pattern: str | None
 def number_units(units: list[Unit], model: Model) -> dict[int, Unit]:
     """Return the controllers of one model by their numbers, which are what "launchpad-x:2" refers to."""
     of_model = [unit for unit in units if unit.model is model]
-    return dict(enumerate(sorted(of_model, key=lambda unit: unit.input.socket), 1))
+    return dict(enumerate(sorted(of_model, key=lambda unit: _get_rank(unit.input)), 1))
+
+
+def _get_rank(port: Port) -> tuple[str, list[int], list[str]]:
+    """Return what a controller is numbered by. A name is split, so that "MK2:in" comes before "MK2 2:in"."""
+    return port.socket, _get_unit_numbers(port), port.name.split(":")
 
 
 def _select_ports(ports: list[Port], model: Model, api: str, pattern: str) -> list[Port]:
     """Return a model's ports on one API whose names match a pattern, sorted by unit."""
     of_model = [port for port in ports if port.api == api and find_model_by_port(port.name) is model]
     matching = [port for port in of_model if re.search(pattern, port.name, re.I)]
-    return sorted(matching, key=lambda port: (_get_unit_numbers(port), port.name))
+    return sorted(matching, key=_get_unit_numbers)
 
 
 def _get_unit_numbers(port: Port) -> list[int]:

@@ -89,6 +89,22 @@ def test_renamed_twins_are_numbered_in_the_order_of_their_names(world, names):
     assert get_sides(gears["A"], gears["B"]) == ["left", "right"]
 
 
+@on("macos")
+def test_twins_that_are_given_no_numbers_fill_a_wall_as_the_system_lists_them(world):
+    gears = [world.plug(X, f"{name} Launchpad X LPX MIDI") for name in "BA"]
+    Show([X, X], wall=2).play(halves)
+    world.run(1)
+    assert get_sides(*gears) == ["left", "right"]
+
+
+@on("macos")
+def test_a_twin_whose_name_has_a_suffix_comes_second(world):
+    second, first = (world.plug(X, f"{name}:Launchpad X LPX MIDI") for name in ("Launchpad X 2", "Launchpad X"))
+    Show([f"{X}:1", f"{X}:2"], wall=2).play(halves)
+    world.run(1)
+    assert get_sides(first, second) == ["left", "right"]
+
+
 def test_a_number_after_a_rotation_is_refused_with_the_right_order():
     with pytest.raises(ValueError, match="launchpad-x:2@90"):
         Show(f"{X}@90:2", virtual=True)
