@@ -13,7 +13,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import lru_cache
-from types import MethodType, ModuleType, SimpleNamespace
+from itertools import pairwise
+from types import CodeType, MethodType, ModuleType, SimpleNamespace
 from typing import Any
 
 from ..frame.state import State
@@ -61,11 +62,14 @@ def handing_over(state: State, old: Namespaces, new: Namespaces, is_newest: bool
 
 def copy_state(state: State, is_deep: bool) -> State:
     result = State()
+    memo: dict[int, Any] = {}  # All entries have one memo, so that an object which two of them hold stays one object.
     for name, entry in vars(state).items():
         result[name] = entry
         if is_deep:
             with suppress(Exception):  # Files, sockets and generators cannot be copied, so they are shared.
-                result[name] = copy.deepcopy(entry)
+                attempt = dict(memo)  # A failure would leave half-made copies in the memo.
+                result[name] = copy.deepcopy(entry, attempt)
+                memo = attempt
     return result
 
 
@@ -93,11 +97,13 @@ class _Migration(pickle.Pickler):
         self._new = new
         self._is_newest = is_newest
         self._swaps: dict[int, Any] = {}  # The new classes, functions and enum members, by the ids of the old ones.
-        self._kept: list[Any] = []
+        # The objects that pickle must not copy, or their new versions. A persistent id is an index into this.
+        self._uncopied: list[Any] = []
 
     def find_swaps(self, entry: Any) -> bool:
         """Find the new version of each class and function in an entry. Return whether any has changed."""
-        # What the garbage collector does not track holds no class. That skips a long list of numbers at C's speed.
+        # An object that the garbage collector does not track, such as a number, cannot hold a user's class. So
+        # filtering with `gc.is_tracked` passes over a long list of numbers quickly.
         definitions = [thing for thing in self._walk(entry, gc.is_tracked) if self._is_definition(thing)]
         for thing in definitions:
             self._swaps[id(thing)] = self._look_up_and_record(thing)
@@ -106,11 +112,11 @@ class _Migration(pickle.Pickler):
     def rebuild(self, entries: dict[str, Any]) -> dict[str, Any]:
         for thing in self._walk(entries, lambda thing: True):
             self._prepare_object(thing)
-        kept = self._kept
+        uncopied = self._uncopied
 
         class Unpickler(pickle.Unpickler):
             def persistent_load(self, index: int) -> Any:
-                return kept[index]
+                return uncopied[index]
 
         try:
             self.dump(entries)
@@ -121,8 +127,8 @@ class _Migration(pickle.Pickler):
     def persistent_id(self, thing: Any) -> int | None:
         if type(thing) in (str, int, float) or self._is_copied(thing):
             return None
-        self._kept.append(self._swaps.get(id(thing), thing))
-        return len(self._kept) - 1
+        self._uncopied.append(self._swaps.get(id(thing), thing))
+        return len(self._uncopied) - 1
 
     def reducer_override(self, thing: Any) -> Any:
         """Pickle a bound method as its function and its object, so that both are swapped. Pickle would go by name."""
@@ -212,8 +218,18 @@ def _get_attributes(kind: Any) -> set[str]:
     for base in kind.__mro__:
         for constructor in map(vars(base).get, ("__init__", "__post_init__")):
             if inspect.isfunction(constructor):
-                names |= {step.argval for step in dis.get_instructions(constructor) if step.opname == "STORE_ATTR"}
+                names |= set(_find_assigned_attributes(constructor.__code__))
     return names
+
+
+def _find_assigned_attributes(method: CodeType) -> Iterator[str]:
+    """Yield the attributes that a method assigns on `self`, and not on any other object."""
+    steps = (step for step in dis.get_instructions(method) if step.opname != "EXTENDED_ARG")
+    for load, store in pairwise(steps):
+        # From Python 3.13 on, one instruction may load two variables. The last is the one that is assigned to.
+        loaded = load.argval[-1:] if isinstance(load.argval, tuple) else (load.argval,)
+        if store.opname == "STORE_ATTR" and loaded == method.co_varnames[:1]:
+            yield store.argval
 
 
 def _has(thing: Any, kind: type, name: str) -> bool:

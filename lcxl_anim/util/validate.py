@@ -38,8 +38,9 @@ def number(what: str, value: object, low: float = -math.inf, high: float = math.
 
 def positive(what: str, value: object) -> float:
     """Return `value` if it is a finite number above 0."""
-    if isinstance(value, _REAL) and 0 < float(value) < math.inf:
-        return float(value)
+    with suppress(OverflowError):  # An integer may be too large for a float.
+        if isinstance(value, _REAL) and 0 < float(value) < math.inf:
+            return float(value)
     raise ValueError(f"{what} must be a number above 0, not {value!r}")
 
 

@@ -244,3 +244,8 @@ def test_a_combinator_is_as_easy_to_keep_and_to_call_as_a_function():
     assert copy.deepcopy({scene: 1}) == {scene: 1}
     assert scene.__qualname__ == "filled"
     assert all_are(render_at(stack(lambda f: scene(copy.copy(f)), scene))[0], RED)
+
+
+def test_an_integer_that_is_too_large_for_a_float_is_refused():
+    with pytest.raises(ValueError, match="must be a number above 0"):
+        speed(lambda f: None, 10**400)

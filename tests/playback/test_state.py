@@ -6,8 +6,9 @@ import textwrap
 import pytest
 
 from lcxl_anim import Show
+from lcxl_anim.frame.state import State
 from lcxl_anim.playback.source import SketchSource
-from lcxl_anim.playback.state import Namespaces, _Migration, migrate_state
+from lcxl_anim.playback.state import Namespaces, _Migration, copy_state, migrate_state
 
 BALL = """
 {decorator}
@@ -124,3 +125,22 @@ def test_a_long_list_of_numbers_is_not_gone_through(monkeypatch):
     monkeypatch.setattr(_Migration, "_is_definition", lambda self, thing: looked_at.append(thing))
     migrate_state({"table": [0.5 + n for n in range(1000)]}, Namespaces(), Namespaces(), is_newest=True)
     assert 0 < len(looked_at) < 10
+
+
+def test_a_constructor_that_sets_another_objects_attribute_keeps_the_state(save, capsys):
+    save(ball("old"), MAIN, "main = part")
+    fields = f"{PLAIN}; type(self).latest = age; part.speed = 2"
+    words, age, frames = save(ball("new", fields=fields), MAIN, "main = part")
+    assert (words, age) == ("new", 1) and frames > 20
+    assert not capsys.readouterr().err
+
+
+def test_a_copy_of_the_state_keeps_an_object_that_two_entries_share():
+    state = State()
+    state.balls = [[0], [1]]
+    state.mixed = [state.balls, (n for n in [1])]  # A generator cannot be copied, so this entry is not.
+    state.alias = state.mixed
+    state.leader = state.balls[0]
+    copy = copy_state(state, is_deep=True)
+    assert copy.leader is copy.balls[0] and copy.leader is not state.leader
+    assert copy.alias is copy.mixed is state.mixed
