@@ -1,4 +1,4 @@
-"""Novation's palette of 128 colours, and gamma conversion between LED drive levels and computer-screen colours."""
+"""Novation's palette of 128 colours, and gamma conversion between LED drive levels and monitor colours."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,7 +8,7 @@ from .arrays import Bytes, Floats, make_read_only
 GAMMA = 2.2
 MAX_GRAY_SPREAD = 0.05  # A colour counts as grey if its channels differ by less than this.
 
-# numpy multiplies by a float32 array sooner than by a Python number, and `to_drive` runs on every frame.
+# numpy multiplies by a float32 array faster than by a Python number, and `to_drive` runs on every frame.
 _GAMMA = np.array(GAMMA, np.float32)
 _HALF = np.array(0.5, np.float32)
 _MAX_LEVELS = {level: np.array(level, np.float32) for level in (63, 127)}
@@ -27,13 +27,13 @@ _LEVELS = """
 
 
 def from_drive(levels: ArrayLike, max_level: int) -> Floats:
-    """Return the screen colours that LEDs show at drive levels from 0 to `max_level`."""
+    """Return the monitor colours that LEDs show at drive levels from 0 to `max_level`."""
     colors: Floats = ((np.asarray(levels) / max_level) ** (1 / GAMMA)).astype(np.float32)
     return colors
 
 
 def to_drive(colors: Floats, max_level: int) -> Bytes:
-    """Return the nearest drive levels for screen colours. `max_level` is 63 or 127."""
+    """Return the nearest drive levels for monitor colours. `max_level` is 63 or 127."""
     levels = colors**_GAMMA
     levels *= _MAX_LEVELS[max_level]
     levels += _HALF
@@ -41,7 +41,7 @@ def to_drive(colors: Floats, max_level: int) -> Bytes:
 
 
 DRIVE = np.frombuffer(bytes.fromhex(_LEVELS), np.uint8).reshape(128, 3)  # The palette as drive levels.
-PALETTE = make_read_only(from_drive(DRIVE, 255))  # The palette as screen colours.
+PALETTE = make_read_only(from_drive(DRIVE, 255))  # The palette as monitor colours.
 # This is added to the distance of each tinted entry when a grey is matched. It is more than any real distance.
 _HUE_PENALTY = np.where(np.ptp(DRIVE, axis=1) > 0, 9.0, 0.0)
 

@@ -16,6 +16,7 @@ TOLERANCE = 0.5  # A header may overstate the length by this many seconds, as en
 # longer one is more likely a damaged timestamp.
 MIN_GAP = 0.1
 MAX_GAP = 60
+MIN_RESTART = 0.5  # A timestamp that goes back by more than these seconds starts the next of several joined files.
 EXACT_FORMATS = ("aiff", "flac", "mov", "matroska", "asf", "caf")  # Their headers state the length.
 UNKNOWN_RIFF_SIZE = 0x7FFF_0000  # Programs that write a WAV to a pipe give it a size of this or more.
 MAX_OGG_PAGE = 65_307
@@ -93,7 +94,9 @@ class Decoder:
             return _is_wav_cut_short(self._path)
         if kind == "ogg":
             return _is_ogg_cut_short(self._path)
-        if kind == "mp3":  # Only a Xing header, which also sets the start, states the length. Joining files spoils it.
+        if kind == "mp3":
+            # An MP3 states its length only in a Xing header, and a start time other than 0 shows that it has one.
+            # FFmpeg's figure is inexact for joined files, so a tenth of it may be missing.
             return bool(self._stream.start_time) and seconds < 0.9 * self.claimed_seconds - TOLERANCE
         return kind in EXACT_FORMATS and seconds < self.claimed_seconds - TOLERANCE
 
@@ -112,10 +115,10 @@ class Decoder:
         file = opened.enter_context(self._path.open("rb"))
         # Before version 19, PyAV refuses a file whose title is not UTF-8, unless it is given this argument.
         is_strict = int(self._av.__version__.partition(".")[0]) < 19
-        tolerance = {"metadata_errors": "replace"} if is_strict else {}
+        metadata_arguments = {"metadata_errors": "replace"} if is_strict else {}
         try:
             # With no protocol allowed, a playlist cannot make FFmpeg open other files or the network.
-            container = self._av.open(file, options={"protocol_whitelist": "none"}, **tolerance)
+            container = self._av.open(file, options={"protocol_whitelist": "none"}, **metadata_arguments)
         except (self._av.FFmpegError, OSError):
             raise ValueError(f"{self._path.name} is not a sound file that can be read, or it is cut short") from None
         self._container = opened.enter_context(container)
@@ -173,17 +176,18 @@ class Decoder:
         time_base = float(self._stream.time_base)
         latest = -np.inf
         for packet in self._container.demux(self._stream):
-            is_new_part = False
+            starts_joined_file = False
             if packet.pts is not None:
                 time = packet.pts * time_base
-                is_new_part = time < latest - PRE_ROLL
-                if is_new_part:
+                starts_joined_file = time < latest - MIN_RESTART
+                if starts_joined_file:
                     self._offset = self._packets_end - time
                 latest = time
                 self._packets_end = self._offset + time + (packet.duration or 0) * time_base
             if self._skip_to is not None and self._packets_end >= self._skip_to:
                 self._skip_to = None
-            if self._skip_to is None or is_new_part:  # A new part's first packet brings the decoder's settings.
+            # The first packet of each joined file brings the decoder's settings, so it is never skipped.
+            if self._skip_to is None or starts_joined_file:
                 yield packet
 
 

@@ -10,13 +10,13 @@ class Assignment:
     """Remembers each slot's controller, so that a wall keeps its order in whatever order it is plugged in again."""
 
     def __init__(self, models: Sequence[Model | None], numbers: Sequence[int | None]) -> None:
-        """Both have an item for each slot. A number comes from an id such as "launchpad-x:2"."""
+        """Both lists have an item for each slot. A number chooses among twins, as the 2 in "launchpad-x:2" does."""
         self._models = models
         self._numbers = {index: number for index, number in enumerate(numbers) if number}  # Those not yet applied.
         self._addresses: dict[int, object] = {}  # By device index.
 
     def apply_numbers(self, units: list[Unit]) -> dict[int, Unit]:
-        """Give the slots that ask for a number their controllers, and return those by device index.
+        """Find the controller for each slot whose id has a number, and return those controllers by device index.
 
         A controller's number depends on the others of its model. So this waits until enough of them are plugged in,
         and is then done only once.

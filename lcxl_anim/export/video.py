@@ -19,8 +19,8 @@ from ..util import extras
 from .offline import DrawnFrame, emulate_frames
 from .plan import RenderPlan
 
-# A controller's screen is shown beside it, one step larger for each this many pixels of width that the controller has.
-# With fewer than this, it is left out.
+# A controller's screen is also shown beside it, enlarged by a whole number. That number is the controller's share of
+# the video's long side, divided by this. If it is 0, the screen is left out.
 PIXELS_PER_ZOOM = 270
 MAX_PENDING_FRAMES = 3  # The painted frames that may wait for the encoder.
 AUDIO_SAMPLE_RATE = 48_000
@@ -29,8 +29,9 @@ RENDER_OPTIONS = {"movflags": "faststart"}
 # A take is written in fragments of two seconds, so that it can be played even if the disk fills up. When it is closed,
 # it becomes an ordinary MP4.
 TAKE_OPTIONS = {"movflags": "hybrid_fragmented+delay_moov", "frag_duration": "2000000"}
-# Nothing in the picture moves, so the slower presets' searches gain nothing. Three of their other tools make the
-# file smaller. The colours are tagged, or players would guess.
+# The LEDs change colour but never change place, so the motion search of the slower presets gains nothing. CABAC,
+# deblocking and the 8x8 transform, which "ultrafast" turns off, make the file smaller. The colour space is stated,
+# or players would guess it.
 VIDEO_OPTIONS = {
     "preset": "ultrafast",
     "x264-params": "cabac=1:deblock=1:8x8dct=1",
@@ -92,6 +93,7 @@ class _Soundtrack:
         self._frame_count += 1
         count = round(self._frame_count / self._fps * audio.rate) - self._sample_count
         samples = np.zeros((count, audio.channels), np.float32)
+        # This is the song's sample at the start of the frame. At `-count` or less, the whole frame stays silent.
         position = -count if song_time is None else round(song_time * audio.rate)
         if position > -count:
             silent_count = max(-position, 0)  # The song starts during this frame.
@@ -120,7 +122,7 @@ def _add_video_stream(file: Any, fps: float, width: int, height: int) -> Any:
 
 
 def _make_painter(surfaces: Sequence[Surface], wall: int | None, long_side: int) -> RigPainter:
-    """Return a painter whose picture fills the long side.
+    """Return a painter whose picture fills the long side. `wall` is the devices in each row, if there is a wall.
 
     A screen takes about half of its controller's width, and is enlarged by a whole number.
     """
@@ -128,12 +130,13 @@ def _make_painter(surfaces: Sequence[Surface], wall: int | None, long_side: int)
     zoom = long_side // (PIXELS_PER_ZOOM * devices_per_row)
     zooms = [zoom if surface.has_screen else 0 for surface in surfaces]
     # Each side grows linearly with the scale, so two trial sizes give the scale at which it reaches `long_side`.
+    # They are 0.5 apart, so a side grows by `2 * (full - half)` for each unit of scale.
     half_size = RigPainter(surfaces, wall, 0.5, zooms).size
     full_size = RigPainter(surfaces, wall, 1, zooms).size
     scale = min(
         1 + (long_side - full) / (2 * max(full - half, 1)) for half, full in zip(half_size, full_size, strict=True)
     )
-    return RigPainter(surfaces, wall, max(scale, 0.1) * 0.99, zooms)
+    return RigPainter(surfaces, wall, max(scale, 0.1) * 0.99, zooms)  # The 1% leaves room for rounding.
 
 
 def _get_video_size(painter: RigPainter, long_side: int) -> tuple[int, int]:

@@ -7,7 +7,8 @@ from typing import NamedTuple, Self
 
 from .custom_control import CONTROL_IDS, is_button, normalize_record, pad_record
 
-# A message's header is this prefix, an operation, a page number and, in a write, a slot index.
+# A message's header is this prefix, an operation, a page number and, in a write, the index of the memory slot in which
+# the device stores the mode.
 PREFIX = bytes.fromhex("F0 00 20 29 02 15 05 00")
 _OPERATION_OFFSET = 8
 _SLOT_OFFSET = 10
@@ -22,14 +23,14 @@ WRITE_ACK = 0x15  # The answer to a write.
 PAGES = {0: range(0x10, 0x28), 3: range(0x28, 0x40)}  # The ids of the controls on each page.
 EXPORT_SLOT_INDEX = 0x7F  # An exported file has this in place of a slot's index.
 
-# The tags of items. The name's tag is followed by its length. The others have their length added to them, and are
-# followed by a control's id.
+# The tags of items. An item is two bytes and then its data. The name starts with NAME and the length of its data. A
+# definition or a label starts with the sum of its tag and that length, and then a control's id.
 NAME = 0x20
 DEFINITION = 0x40
 LABEL = 0x60
 _TAG_MASK = 0x60
 _LENGTH_MASK = 0x1F
-_MAX_SETTING_TAG = 0x21  # Up to this, any tag but the name's is a setting of the device.
+_MAX_SETTING_TAG = 0x21  # A reply may also hold the device's own settings. Their tags go up to this, with no data.
 
 MAX_NAME_LENGTH = 16
 MAX_LABEL_LENGTH = 31
@@ -147,7 +148,7 @@ def _parse_items(body: bytes, page: int, is_reply: bool) -> list[Item]:
     while body:
         end = 2 + _get_data_length(body)
         if len(body) < end:
-            raise ValueError(f"cut short: page {page} ends in the middle of a record")
+            raise ValueError(f"cut short: page {page} ends in the middle of an item")
         first_byte = body[0]
         data = body[2:end]
         if first_byte == NAME:
@@ -155,8 +156,8 @@ def _parse_items(body: bytes, page: int, is_reply: bool) -> list[Item]:
             items.append(Item(NAME, 0, data))
         elif first_byte >= DEFINITION:
             items.append(Item(first_byte & _TAG_MASK, body[1], data))
-        elif not is_reply or first_byte > _MAX_SETTING_TAG:  # Only replies hold settings, which are not in a mode.
-            raise ValueError(f"page {page} holds a record of the unknown kind {first_byte:02X}")
+        elif not is_reply or first_byte > _MAX_SETTING_TAG:  # A reply's settings are skipped: a mode has none.
+            raise ValueError(f"page {page} holds an item of the unknown kind {first_byte:02X}")
         body = body[end:]
     return items
 
