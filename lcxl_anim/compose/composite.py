@@ -94,6 +94,12 @@ class PartRunner(Protocol):
     def identify(self, children: tuple[Child, ...]) -> list[frozenset[object]]:
         """Return the identities of each child and of the parts in it. They stay the same from save to save."""
 
+    def find_chosen_parts(self, is_before_save: bool) -> frozenset[object]:
+        """Return the identities of the layer's parts that are playing in a scene.
+
+        With `is_before_save`, return only those that an earlier version of the layer drew last.
+        """
+
     def is_broken(self, child: Child) -> bool:
         """Return whether the newest code of a child, or of a part in it, has failed."""
 

@@ -34,14 +34,19 @@ class SceneRun:
     def __deepcopy__(self, memo: object) -> Self:
         return self  # It is shared by all controllers, and by a version of the layer that is fading out.
 
-    def follow_edits(self, scenes: SceneIds) -> None:
-        """Find the scene again after a save. If none of its parts is left, it may be one of the new scenes, renamed."""
+    def follow_edits(self, scenes: SceneIds, playing_parts: frozenset[object] = frozenset()) -> None:
+        """Find the scene again after a save. If none of its parts is left, it may be one of the new scenes, renamed.
+
+        A scene may have held scenes of its own, which the save has spread out. `playing_parts` decides among those.
+        """
         if self.scene_ids and scenes != self.scene_ids:
             parts = self.scene_ids[self.index]
 
-            def rate_match(index: int) -> tuple[int, bool, int]:
-                """Prefer the most parts in common, then a scene that is new, and then the nearest index."""
-                return len(parts & scenes[index]), scenes[index] not in self.scene_ids, -abs(index - self.index)
+            def rate_match(index: int) -> tuple[int, int, bool, int]:
+                """Prefer the most parts in common, the playing ones first, then a new scene, and then the nearest."""
+                common = parts & scenes[index]
+                is_new = scenes[index] not in self.scene_ids
+                return len(common & playing_parts), len(common), is_new, -abs(index - self.index)
 
             self.index = max(range(len(scenes)), key=rate_match)
         self.scene_ids = scenes
@@ -59,7 +64,13 @@ class SceneSelector:
         self._request_number: int | None = None  # The latest request that it has seen. None until its first frame.
         self._request_age: float | None = None  # The beats since the request that this frame has acted on, if any.
 
-    def follow_edits(self, scenes: SceneIds, other_runs: Iterable[SceneRun]) -> None:
+    def follow_edits(self, scenes: SceneIds, other_runs: Iterable[SceneRun], runner: PartRunner) -> None:
+        if not self.playing.scene_ids:
+            # These scenes are starting. If a save has just grouped them, the one that was playing goes on.
+            chosen = runner.find_chosen_parts(is_before_save=True)
+            self.playing.index = max(range(len(scenes)), key=lambda index: len(scenes[index] & chosen))
+        elif scenes != self.playing.scene_ids:
+            self.playing.follow_edits(scenes, runner.find_chosen_parts(is_before_save=False))
         for run in (self._previous, self.playing, self.queued, *other_runs):
             if run:
                 run.follow_edits(scenes)

@@ -107,7 +107,7 @@ class Scenes(Overlay):
         runner.name_pads(triggers)
         selector = runner.share(SceneSelector)
         visible: list[_VisibleScene] = runner.state.setdefault("visible_scenes", [])
-        selector.follow_edits(runner.identify(self.children), [scene.run for scene in visible])
+        selector.follow_edits(runner.identify(self.children), [scene.run for scene in visible], runner)
         for event in context.trigger_events:
             chosen = [index for index, trigger in enumerate(triggers) if trigger in event.names]
             if event.is_down and chosen:

@@ -68,6 +68,10 @@ class MidiOut(NamedPort[Output]):
         with self._lock:
             self._scheduler.release(owner, instant, now)
 
+    def was_taken_back(self, run: Hashable, instant: Instant, now: float) -> bool:
+        with self._lock:
+            return self._scheduler.was_taken_back(run, instant, now)
+
     def pass_on(self, change: ControlChange) -> None:
         self._unsent.append(change.encode())
 

@@ -83,6 +83,7 @@ class NoteScheduler:
         self._latest_changes: dict[Key, tuple[int, Owner]] = {}  # The latest value of each CC in the queue, or sent.
         self._sent_values: dict[Key, int] = {}
         self._pedals: dict[Key, set[Owner]] = {}  # Every pedal that has been used, with who is holding it down.
+        self._taken_back: list[_Item] = []  # What the last jump took out of the queue.
         self._jump = clock.last_jump
         self._was_running = clock.running
 
@@ -119,8 +120,15 @@ class NoteScheduler:
         """Take back what an owner has queued from an instant on, and lift its pedals then."""
         self._follow_transport(now)
         self._cancel(lambda item: item.owner == owner, after=max(self._time_of(instant), now))
-        self._queue.append(_Release(instant, owner))
+        # What is due already is still sent. The release must come after it, or a pedal in it would stay down.
+        starts = [item.start for item in self._queue if item.owner == owner]
+        self._queue.append(_Release(max([instant, *starts], key=self._time_of), owner))
         self._latest_changes = {key: each for key, each in self._latest_changes.items() if each[1] != owner}
+
+    def was_taken_back(self, run: Hashable, instant: Instant, now: float) -> bool:
+        """Return whether the last jump came before a run's messages for some instant could leave."""
+        self._follow_transport(now)
+        return any(item.owner and item.owner.run is run and item.start == instant for item in self._taken_back)
 
     def end(self, matches: Callable[[Owner | None], bool]) -> None:
         """End some owners' notes and lift their pedals, at once."""
@@ -254,6 +262,7 @@ class NoteScheduler:
         is_running = self._clock.running
         if jump != self._jump or (self._was_running and not is_running):
             self._jump = jump
+            self._taken_back = [item for item in self._queue if self._is_outdated(item.start)]
             self._queue = [item for item in self._queue if not self._is_outdated(item.start)]
             self._interrupt(now)
         self._was_running = is_running

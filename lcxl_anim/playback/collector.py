@@ -13,7 +13,7 @@ from ..midi.note_scheduler import Owner
 from .buffer import FrameBuffer
 from .effects import Effects, Release, plays_midi_on
 from .part_schedule import KeyframePattern
-from .parts import PartVersion
+from .parts import Part, PartVersion
 
 MIN_HIT_GAP = 0.004  # Hits that come closer together than this many seconds get no frames of their own.
 # How many different calls of `f.every` are remembered. If its argument comes from a knob, each value is another call.
@@ -37,7 +37,7 @@ class EffectCollector:
         self.effects: list[Effects | Release] = []
         self._canvas_index = canvas_index
         # The firings are kept here and not in a runner, because a loop may restart a section with a new runner.
-        self._firings: dict[Hashable, deque[_Firing]] = {}
+        self._firings: dict[tuple[Part, float, float], deque[_Firing]] = {}
 
     def collect(self, buffer: FrameBuffer, owner: Owner, version: PartVersion, key: Hashable, is_late: bool) -> None:
         """Take what a sketch has asked for. A frame `is_late` if it follows a hit that the part was too slow for."""
@@ -55,6 +55,9 @@ class EffectCollector:
     def release(self, owner: Owner, version: PartVersion, context: FrameContext, instant: Instant) -> None:
         if plays_midi_on(self._canvas_index, version.part, context):
             self.effects.append(Release(owner, instant, context.show.now()))
+
+    def forget_firings(self, part: Part) -> None:
+        self._firings = {key: firings for key, firings in self._firings.items() if key[0] is not part}
 
     def answer_every(self, version: PartVersion, buffer: FrameBuffer, beats: float) -> bool:
         """Return the result of `f.every(beats)`, which is true once for each multiple of `beats`.

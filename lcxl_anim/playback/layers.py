@@ -106,8 +106,8 @@ class Layer:
                 if old.is_known_to_fail and old.is_function:
                     each.has_failed_before = _find_code_ids(old) == _find_code_ids(each)
             else:
-                self._namesakes[each.name] += 1
-                each.part = Part((self.name, each.name, self._namesakes[each.name]))
+                self._namesakes[each.label] += 1
+                each.part = Part((self.name, each.label, self._namesakes[each.label]))
         top.layer_version.parts += new
 
 

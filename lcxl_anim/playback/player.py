@@ -36,7 +36,7 @@ class Player:
         self.next_change = math.inf
         if newest is not self._version:
             if _is_due(newest, context):
-                self._change_to(newest, canvases)
+                self._change_to(newest, canvases, context)
             elif newest.quantize:
                 boundary = (count_spans(context.beat, newest.quantize) + 1) * newest.quantize
                 self.next_change = context.origin + boundary
@@ -60,7 +60,7 @@ class Player:
         self._end_fade()
         self._set_pool(None)
 
-    def _change_to(self, version: LayerVersion, canvases: Canvases) -> None:
+    def _change_to(self, version: LayerVersion, canvases: Canvases, context: FrameContext) -> None:
         if not version.parts and self._services.notices:
             self._services.notices.resolve(self.layer.name)  # The errors so far were those of other versions.
         pool = self.pool
@@ -72,6 +72,8 @@ class Player:
         self._version = version
         canvas = canvases.get(version.device)
         if canvas is None:
+            if pool:
+                pool.end(context.instant)
             self._set_pool(None)
         elif pool:
             pool.canvas = canvas

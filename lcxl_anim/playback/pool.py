@@ -6,6 +6,8 @@ from collections.abc import Callable
 from typing import Protocol
 
 from ..art.arrays import Doubles, Picture
+from ..clock.beats import Instant
+from ..compose.scene_selector import SceneRun
 from ..devices.surface import Surface
 from ..frame.context import FrameContext
 from .collector import EffectCollector
@@ -53,10 +55,13 @@ class RunnerPool:
             version.has_started = top.has_worked or top.has_failed
         if self.has_changed:
             self._end_unused_runners(root, context)
-        effects = self.collector.effects
-        self.collector.effects = []
-        for effect in effects:
-            effect.apply(self.canvas_index, self.services)
+        self._apply_effects()
+
+    def end(self, instant: Instant) -> None:
+        """Release the notes and pedals of every part, because the layer is leaving this canvas."""
+        for runner in self.runners.values():
+            runner.end(instant, is_last=True)
+        self._apply_effects()
 
     def lay_on(self, below: Picture, device_index: int | None = None) -> Picture:
         """Return the layer's last whole picture, or one controller's share of it, laid on another picture."""
@@ -110,19 +115,39 @@ class RunnerPool:
         for runner in self.runners.values():
             runner.is_playing = False
 
+    def find_chosen_parts(self, other_than: LayerVersion | None) -> frozenset[object]:
+        """Return the parts that are playing in a scene, without those that one version of the layer has drawn."""
+        return frozenset(
+            runner.part
+            for runner in self.runners.values()
+            if runner.wanted and runner.wanted.layer_version is not other_than and not runner.is_fading
+            if any(isinstance(run_key, SceneRun) for _, run_key in runner.key)
+        )
+
+    def _apply_effects(self) -> None:
+        effects = self.collector.effects
+        self.collector.effects = []
+        for effect in effects:
+            effect.apply(self.canvas_index, self.services)
+
     def _take_runner_from_before_save(self, version: PartVersion, key: RunKey, is_starting: bool) -> Runner | None:
         """Return the runner that drew a part before the last save, if the save has given the part another key.
 
         For example, a save from `wave` to `scenes(wave, drop)` puts `wave` inside a scene, and one that lengthens a
         sequence changes the number of the section that is playing. Either way, the part must keep its state.
         """
+        old_keys = []
         for (part, old_key), runner in reversed(self.runners.items()):
             is_from_before_save = runner.wanted is not version
             if part is version.part and is_from_before_save:
                 has_moved = [outer for outer, _ in old_key] != [outer for outer, _ in key]
                 if has_moved or not is_starting:  # A section that starts again on the beat of a save starts afresh.
-                    return self.runners.pop((part, old_key))
-        return None
+                    old_keys.append(old_key)
+        if not old_keys:
+            return None
+        # One part may be playing several times, as overlapping launches are. Each must find its own runner.
+        closest_key = max(old_keys, key=lambda old_key: len(set(old_key) & set(key)))
+        return self.runners.pop((version.part, closest_key))
 
     def _end_unused_runners(self, root: Runner, context: FrameContext) -> None:
         in_use = set(root.walk())

@@ -35,7 +35,7 @@ from .effects import plays_midi_on
 from .layers import Layer
 from .note_timing import HITS_LEFT_OUT
 from .part_schedule import KeyframePattern, PartSchedule
-from .parts import Part, PartVersion, Run
+from .parts import LayerVersion, Part, PartVersion, Run
 from .services import Services
 from .state import copy_state, handing_over
 from .throttle import Cost
@@ -55,6 +55,8 @@ class Pool(Protocol):
     on_stuck: Callable[[], None]
 
     def get_runner(self, version: PartVersion, key: RunKey, context: FrameContext) -> Runner: ...
+
+    def find_chosen_parts(self, other_than: LayerVersion | None) -> frozenset[object]: ...
 
 
 class Sounding(NamedTuple):
@@ -94,6 +96,7 @@ class Runner:
         self.schedule = PartSchedule(part, self.cost, pool.services.throttle)
         part.runners.add(self)
         self._pool = pool
+        self._started_at: Instant | None = None  # The instant of the frame in which its `f.state` was new.
         self._has_new_grid = False  # True from a change of the grid until a frame has been drawn on the new one.
         # These change while it draws.
         self._current = self.buffer  # A transform puts an inner buffer here.
@@ -167,7 +170,7 @@ class Runner:
         if any(self._try_version(each, context, start, is_quiet=True) for each in self._pool.layer.get_untried(wanted)):
             return
         self.has_failed = True
-        self.schedule.keyframes = []
+        # It keeps its keyframes. A slow part is then tried again at one of its hits, and need not wait for a turn.
         for runner in self.walk():
             runner.end(context.instant)
             # The part may still work on another model, so let another canvas supply its effects. See `effects.py`.
@@ -195,6 +198,10 @@ class Runner:
     def draw(self, version: PartVersion, context: FrameContext, start: Picture | None, cost: Cost) -> None:
         """Draw one frame, and record its time in `cost`. If the sketch raises, all is as it was before the frame."""
         began = context.show.now()
+        if self.version is None:
+            self._started_at = context.instant
+        elif context.jump_window is not None and self._is_start_taken_back(version, began):
+            self._start_afresh(context)
         if version is self.version:
             self._draw_version(version, context, start)
         else:
@@ -208,6 +215,19 @@ class Runner:
         now = context.show.now()
         seconds = now - began - self._seconds_in_parts
         self._pool.services.throttle.record(cost, seconds, now, has_parts=bool(self.children))
+
+    def _is_start_taken_back(self, version: PartVersion, now: float) -> bool:
+        """Return whether a function's first frame was drawn ahead, and a jump has cancelled that frame's messages."""
+        midi_out = self._pool.services.midi_out
+        if not (midi_out and self._started_at and version.is_function):
+            return False
+        return midi_out.was_taken_back(self.run, self._started_at, now)
+
+    def _start_afresh(self, context: FrameContext) -> None:
+        """Make this the part's first frame, so that it sends what it sends only once, such as a program change."""
+        vars(self.buffer.state).clear()
+        self._pool.collector.forget_firings(self.part)
+        self._started_at = context.instant
 
     def _change_version(self, version: PartVersion, context: FrameContext, start: Picture | None) -> None:
         """Draw a version's first frame. It gets the `f.state` of the version before, unless that does not fit it."""
@@ -380,6 +400,9 @@ class Runner:
             version.child_identities = [self._pool.layer.get_child(version, child).identities for child in children]
             version.identified_children = children
         return version.child_identities
+
+    def find_chosen_parts(self, is_before_save: bool) -> frozenset[object]:
+        return self._pool.find_chosen_parts(self.drawing.layer_version if is_before_save else None)
 
     def is_broken(self, child: Child) -> bool:
         if not self.drawing.layer_version.has_failures:

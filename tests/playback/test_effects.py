@@ -5,7 +5,7 @@ import random
 import numpy as np
 import pytest
 
-from lcxl_anim import Show, launch, notes, scenes, sequence, speed, stack, steps
+from lcxl_anim import Show, cues, launch, notes, scenes, sequence, speed, stack, steps
 from tests.support.helpers import fill
 from tests.support.synth import Synth, playing
 
@@ -254,6 +254,80 @@ def test_a_part_that_ends_lifts_its_own_pedal_and_nobody_elses(world, ending, is
     assert synth.changes() == []
     world.run_to(synth.show, 2.05)
     assert synth.changes() == ([] if is_shared else [PEDAL_UP])
+
+
+@pytest.mark.parametrize("mode", ["hold", "toggle", "scenes"])
+@pytest.mark.parametrize("end", [1.2 + 0.0371 * number for number in range(6)])
+def test_a_pedal_that_is_set_in_every_frame_is_lifted_when_a_pad_ends_its_part(world, mode, end):
+    gear = world.plug(X)
+    synth = Synth(world, X, virtual=False)
+
+    def piano(f):
+        f.cc(64, 1)
+
+    synth.play(scenes(piano, fill(0), quantize=0) if mode == "scenes" else launch({(7, 0): piano}, mode), to=0.3)
+    gear.operate(127, "pad", 7, 0)
+    world.run_to(synth.show, end)
+    gear.operate(0, "pad", 7, 0)
+    if mode != "hold":
+        gear.tap("pad", 7, 1 if mode == "scenes" else 0)
+    world.run_to(synth.show, 2)
+    assert synth.changes()[-2:] == [PEDAL_DOWN, PEDAL_UP]
+
+
+@pytest.mark.parametrize(("before", "after"), [(0, 0), (0, 1), (None, 1), (1, 0), (1, None)])
+def test_a_pedal_is_lifted_when_its_layer_is_replaced_on_any_controller(world, before, after):
+    synth = Synth(world, ["lcxl3", X])
+    synth.show.play(ballad, name="set", device=before)
+    world.run(1)
+    synth.show.play(dance, name="set", device=after)
+    world.run(1)
+    assert synth.changes() == [PEDAL_DOWN, PEDAL_UP]
+
+
+@pytest.mark.parametrize(("device", "latency"), [(X, 0), ("launchpad", 0), (X, -0.2)])
+@pytest.mark.parametrize("kind", ["scenes", "cues"])
+@pytest.mark.parametrize("jump_at", [3.85, 4.1])
+def test_a_jump_around_the_start_of_a_part_leaves_it_one_opening_message(world, device, latency, kind, jump_at):
+    def song(f):
+        if "is_sent" not in f.state:
+            f.state.is_sent = True
+            f.send([0xC0, 2])
+        f.note(60, when=1)
+        intro(f)
+
+    def intro(f):
+        f.leds = f.beat % 1  # The original Launchpad needs a changing picture drawn far ahead.
+
+    synth = Synth(world, device, latency=latency)
+    show = synth.show
+    synth.play(scenes(intro, song, quantize=4) if kind == "scenes" else cues({0: intro, 2: song}), to=2.5)
+    if kind == "scenes":
+        show.scene("song")
+    world.run_to(show, jump_at)
+    show.transport.seek(0) if kind == "scenes" else show.transport.seek(seconds=2)
+    world.run(1)
+    statuses = [message[0] for _, message in synth.gear.log]
+    assert statuses[:2] == [0xC0, 0x90] and statuses.count(0xC0) == 1
+
+
+@pytest.mark.parametrize("cost", [0, 0.05, 0.06, 0.08])
+@pytest.mark.parametrize("mended_at", [4.3, 5.3, 6.3])
+def test_a_slow_part_plays_again_as_soon_after_its_mending_as_a_quick_one(world, cost, mended_at):
+    synth = Synth(world, X)
+    divisor = 1
+
+    def lead(f):
+        world.work(cost)
+        f.note(60 // divisor, when=0.5)
+
+    synth.play(stack(playing(42, when=0.25, beats=0.1), lead), to=2.3)
+    divisor = 0
+    world.run_to(synth.show, mended_at)
+    divisor = 1
+    world.run_to(synth.show, mended_at + 1.8)  # It is tried again about once in each beat, at its next hit.
+    assert synth.beats(60)[-1] > mended_at
+    assert np.diff(synth.beats(42)[1:]) == pytest.approx(0.25, abs=0.01)
 
 
 def test_a_stopped_layer_leaves_another_layers_pedal_down(world):

@@ -56,6 +56,62 @@ def test_scenes_keep_their_choice_when_they_are_put_into_a_stack(world):
     assert all_are(gear.grid[0], BLUE)
 
 
+@pytest.mark.parametrize("wrapper", WRAPPERS)
+def test_overlapping_launches_each_keep_their_own_state_when_they_are_wrapped(world, wrapper):
+    gear = world.plug(LAUNCHPAD_X)
+    show = Show()
+    seen = {}
+
+    def voice(f):
+        seen[f.trigger.col] = f.state.setdefault("col", (f.trigger.col, f.t))
+
+    show.play(launch({"pad": voice}, "toggle"), name="set")
+    for col in (1, 2, 3):
+        world.run(0.1)
+        gear.tap("pad", 2, col)
+    world.run(0.1)
+    before = dict(seen)
+    seen.clear()
+    show.play(WRAPPERS[wrapper](launch({"pad": voice}, "toggle")), name="set", quantize=0)
+    world.run(0.1)
+    assert seen == before and len(seen) == 3
+
+
+@pytest.mark.parametrize("is_grouped_first", [False, True])
+@pytest.mark.parametrize("chosen", ["verse", "chorus", "outro"])
+def test_the_chosen_scene_plays_on_when_scenes_are_grouped_or_taken_out_of_a_group(world, is_grouped_first, chosen):
+    colors = {"verse": RED, "chorus": GREEN, "outro": BLUE}
+    gears = [world.plug(LAUNCHPAD_X), world.plug("launchpad-mk2", number=24)]
+    show = Show([LAUNCHPAD_X, "launchpad-mk2"])
+
+    def play(is_grouped):
+        verse, chorus, outro = (fill(color, name) for name, color in colors.items())
+        show.play(scenes(scenes(verse, chorus), outro) if is_grouped else scenes(verse, chorus, outro), name="set")
+
+    play(is_grouped_first)
+    show.scene(chosen)
+    world.run(1.2)
+    play(not is_grouped_first)
+    world.run(1)
+    assert all(all_are(gear.grid[0], colors[chosen]) for gear in gears)
+
+
+def test_named_songs_keep_a_tuned_parameter_when_they_are_played_again_in_another_order(world):
+    def song(title, default):
+        def verse(f):
+            f.param("glow", default=default)
+
+        return stack(verse, name=title)
+
+    show = Show(virtual=True)
+    show.play(scenes(song("Moss", 0.2), song("Ember", 0.8)))
+    show.params["glow"] = 0.5
+    show.stop()
+    show.play(scenes(song("Ember", 0.8), song("Moss", 0.2)))
+    world.run(0.5)
+    assert show.params["glow"] == 0.5
+
+
 def test_names_distinguish_the_parts_that_one_function_makes(world):
     def song(title):
         def verse(f):
