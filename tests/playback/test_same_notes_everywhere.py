@@ -1,12 +1,11 @@
 """What a synthesizer receives depends only on the sketches, the clock and the player's input."""
 
+import random
 from itertools import count
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
-from lcxl_anim import launch, layer, mirror, scenes, sequence, shift, speed, stack, steps
+from lcxl_anim import cues, launch, layer, mirror, scenes, sequence, shift, speed, stack, steps
 from tests.support.synth import Synth
 from tests.support.world import World
 
@@ -57,11 +56,22 @@ def pedal(f, channel):
         f.cc(64, 1, channel=channel)
 
 
-LEAVES = st.sampled_from([melody, triplets, on_every, pedal])
+def held_pedal(f, channel):
+    f.cc(64, 1, channel=channel)
+
+
+def opening(f, channel):
+    if "is_sent" not in f.state:
+        f.state.is_sent = True
+        f.send([0xE0 + channel - 1, 0, 70])
+
+
+LEAVES = [melody, triplets, on_every, pedal, held_pedal, opening]
 COMBINATORS = {
     "stack": stack,
     "sequence": lambda *parts: sequence(*[(part, 1.25 + n) for n, part in enumerate(parts)]),
     "crossfade": lambda *parts: sequence(*[(part, 2) for part in parts], transition="crossfade"),
+    "cues": lambda *parts: cues({1.25 * n: part for n, part in enumerate(parts)}),
     "scenes": lambda *parts: scenes(dict(zip(TRIGGERS, parts, strict=False)), quantize=1, fade=0.5),
     "scenes at once": lambda *parts: scenes(dict(zip(TRIGGERS, parts, strict=False)), quantize=0),
     "once": lambda *parts: launch(dict(zip(TRIGGERS, parts, strict=False)), beats=1.6),
@@ -75,16 +85,17 @@ WRAPPERS = {
     "layer": lambda part: layer(part, "add", 0.5),
     "function": lambda part: lambda f: stack(part)(f),
 }
-TREES = st.recursive(
-    LEAVES,
-    lambda trees: (
-        st.tuples(st.sampled_from(list(COMBINATORS)), st.lists(trees, min_size=1, max_size=3))
-        | st.tuples(st.sampled_from(list(WRAPPERS)), trees)
-    ),
-    max_leaves=5,
-)
-PRESSES = st.lists(st.tuples(st.integers(0, 2), st.sampled_from([0.03, 0.3, 0.6])), min_size=1, max_size=5)
-CLOCK_EVENTS = st.sampled_from(["none", "start", "seek", "pause", "tempo", "daw loop"])
+CLOCK_EVENTS = ["none", "start", "seek", "pause", "tempo", "daw loop"]
+
+
+def make_tree(rng, depth=0):
+    """Return a leaf, a combinator's name with a list of trees, or a wrapper's name with one tree."""
+    roll = rng.random()
+    if depth >= 3 or (depth > 0 and roll < 0.5):
+        return rng.choice(LEAVES)
+    if roll < 0.85:
+        return rng.choice(list(COMBINATORS)), [make_tree(rng, depth + 1) for _ in range(rng.randint(1, 3))]
+    return rng.choice(list(WRAPPERS)), make_tree(rng, depth + 1)
 
 
 def build(tree, world, cost, channels):
@@ -168,7 +179,7 @@ def has_inner_triggers(tree, is_inside=False):
     kind, inside = tree
     if kind in WRAPPERS:
         return has_inner_triggers(inside, is_inside)
-    if is_inside and kind not in ("stack", "sequence", "crossfade"):
+    if is_inside and kind not in ("stack", "sequence", "crossfade", "cues"):
         return True
     return any(has_inner_triggers(each, is_inside or kind != "stack") for each in inside)
 
@@ -184,7 +195,10 @@ def find_differences(tree, presses, clock_event, rig):
     reaction_time = 4 * rig.get("cost", 0) * len(rig["ids"])  # A slow sketch must be drawn before it reacts.
     missing = []
     for message, time in expected:
-        same = [(other, at) for other, at in actual if other == message and abs(at - time) < 0.003 + reaction_time]
+        tolerance = 0.003 + reaction_time
+        if message[1:] == bytes([64, 127]) and 0 <= time - CLOCK_TIME < 0.1:
+            tolerance += 1 / rig["fps"]  # A Stop or a jump has lifted this pedal, and the next frame presses it again.
+        same = [(other, at) for other, at in actual if other == message and abs(at - time) < tolerance]
         if same:
             actual.remove(same[0])
         else:
@@ -199,7 +213,11 @@ def find_differences(tree, presses, clock_event, rig):
     return [(message, time) for message, time in starts if not any(0 <= time - at < reaction_time for at in causes)]
 
 
-@settings(max_examples=30)
-@given(TREES, PRESSES, CLOCK_EVENTS, st.sampled_from(RIGS))
-def test_any_rig_plays_the_same_midi(tree, presses, clock_event, rig):
-    assert find_differences(tree, presses, clock_event, rig) == []
+@pytest.mark.parametrize("seed", range(30))
+def test_any_rig_plays_the_same_midi(seed):
+    rng = random.Random(seed)
+    tree = make_tree(rng)
+    presses = [(rng.randrange(len(TRIGGERS)), rng.choice([0.03, 0.3, 0.6])) for _ in range(rng.randint(1, 5))]
+    clock_event = rng.choice(CLOCK_EVENTS)
+    rig = rng.choice(RIGS)
+    assert find_differences(tree, presses, clock_event, rig) == [], (tree, presses, clock_event, rig)
