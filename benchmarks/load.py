@@ -172,6 +172,7 @@ def main(rounds, names):
             before = read_usage(process)
             time.sleep(MEASURE_SECONDS)
             after = read_usage(process)
+            assert process.poll() is None, f"the case {name!r} has ended by itself"
             rates = [(end - start) / MEASURE_SECONDS for start, end in zip(before, after, strict=True)]
             results[name].append([*rates, psutil.Process(process.pid).memory_info().rss / 1e6])
     medians = {name: [statistics.median(each) for each in zip(*turns, strict=True)] for name, turns in results.items()}
