@@ -37,16 +37,21 @@ class Instant(NamedTuple):
 
     If it has a song `position`, it follows changes of tempo, and holds only until the song next jumps. Otherwise it is
     a plain time in `seconds`.
+
+    A frame that is drawn while the song stands still has a `held_position` instead. Frames are drawn ahead, so the song
+    may move on from there before `seconds`. The message then leaves at that moment, ahead of the song's first notes.
     """
 
     seconds: float
     position: float | None = None
     jump_number: int = 0  # The number of the clock's latest jump when the position was worked out.
+    held_position: float | None = None
 
     def plus(self, beats: float, bpm: float) -> "Instant":
         """Return the instant that is `beats` later."""
         position = None if self.position is None else self.position + beats
-        return Instant(self.seconds + beats * 60 / bpm, position, self.jump_number)
+        held_position = None if self.held_position is None else self.held_position + beats
+        return Instant(self.seconds + beats * 60 / bpm, position, self.jump_number, held_position)
 
 
 def count_spans(beat: float, beats: float) -> int:

@@ -268,7 +268,7 @@ class Renderer:
         if when.since < when.beat:
             instant = Instant(seconds, when.beat, self._schedule.jump_number)
         else:  # The position stands still, so MIDI messages are timed in seconds.
-            instant = Instant(seconds)
+            instant = Instant(seconds, held_position=when.beat)
         audio = self._onset_latch.take(timeline.audio_at(seconds)) if timeline.audio_at else NO_AUDIO
         self._show.song.update(self._show.now())
         events = tuple(self.events)

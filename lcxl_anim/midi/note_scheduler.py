@@ -286,7 +286,11 @@ class NoteScheduler:
         return instant.position is not None and instant.jump_number != self._jump.number
 
     def _time_of(self, instant: Instant) -> float:
-        return instant.seconds if instant.position is None else self._clock.time_at(instant.position)
+        if instant.position is not None:
+            return self._clock.time_at(instant.position)
+        if instant.held_position is not None:
+            return min(instant.seconds, self._clock.time_at(instant.held_position))
+        return instant.seconds
 
 
 def _is_overruled(item: _Item, later: TimedChange) -> bool:

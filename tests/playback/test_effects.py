@@ -311,6 +311,33 @@ def test_a_jump_around_the_start_of_a_part_leaves_it_one_opening_message(world, 
     assert statuses[:2] == [0xC0, 0x90] and statuses.count(0xC0) == 1
 
 
+@pytest.mark.parametrize(("device", "latency"), [(X, 0), ("launchpad", 0), (X, -0.05)])
+@pytest.mark.parametrize("seconds_to_first_pulse", [0.004, 0.02])
+def test_after_a_daws_start_a_program_change_leaves_before_the_first_note(
+    world, device, latency, seconds_to_first_pulse
+):
+    def patch(f):
+        if "is_sent" not in f.state:
+            f.state.is_sent = True
+            f.send([0xC0, 2])
+
+    def lights(f):
+        f.leds = f.t % 1
+
+    daw = world.plug(name="DAW 128:0")
+    synth = Synth(world, device, latency=latency, clock="daw 128")
+    synth.show.play(sequence((stack(patch, playing(60, when=1), lights), 1), (lights, 8)), quantize=0)
+    for _ in range(2):  # The second Start comes while the second section plays.
+        daw.say("FA", at=world.time)
+        world.run(seconds_to_first_pulse)
+        for _ in range(2 * 24):
+            daw.say("F8", at=world.time)
+            world.run(0.5 / 24)
+        daw.say("FC", at=world.time)
+        world.run(0.3)
+    assert [message[0] for _, message in synth.gear.log] == [0xC0, 0x90, 0x80] * 2
+
+
 @pytest.mark.parametrize("cost", [0, 0.05, 0.06, 0.08])
 @pytest.mark.parametrize("mended_at", [4.3, 5.3, 6.3])
 def test_a_slow_part_plays_again_as_soon_after_its_mending_as_a_quick_one(world, cost, mended_at):
