@@ -49,6 +49,12 @@ def test_heavy_libraries_are_not_imported_until_they_are_used():
     assert not loaded & {"PIL", "mido", "rich", "click", "IPython", "anywidget", "websockets", "watchfiles", "rtmidi"}
 
 
+def test_a_show_with_no_strip_does_not_import_the_strips_drivers():
+    code = "import sys, lcxl_anim; lcxl_anim.Show(virtual=True).close(); print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert "lcxl_anim.devices.catalog" in loaded and "lcxl_anim.devices.strip.driver" not in loaded
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_examples_run_and_the_links_lead_somewhere(world, page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -10,7 +10,6 @@ from .identity import Identity
 from .model import Model
 from .redgreen import models as redgreen
 from .rgb import models as rgb
-from .strip import family as strips
 from .strip.model import PROTOCOLS, StripModel, is_strip_id, parse_strip_id
 from .surface import MAX_DEVICES
 from .xl3 import models as xl3
@@ -67,6 +66,8 @@ def get_numbered_model(id: str) -> tuple[Model, int | None]:
 
 def get_family(model: Model) -> Family:
     if isinstance(model, StripModel):
+        from .strip import family as strips  # A show that has no strip starts sooner without these drivers.
+
         return strips.FAMILIES[model.protocol]
     return next(family for family in FAMILIES if model in family.models)
 
