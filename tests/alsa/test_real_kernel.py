@@ -7,6 +7,8 @@ import os
 import subprocess
 import sys
 import time
+from functools import cache
+from importlib import metadata
 
 import pytest
 
@@ -177,9 +179,11 @@ def test_a_follower_that_joins_the_virtual_port_late_is_told_the_position():
             assert "Continue" in next(follower.stdout)
 
 
-def test_without_permission_the_doctor_names_the_group(capfd):
+def test_without_permission_the_doctor_names_the_group(capfd, monkeypatch):
     nobody = 65534
-    doctor([], standalone_mode=False)  # Whatever it imports lazily must first be read as root.
+    # The checkout may be private. So the packages' versions, and all that is imported lazily, are first read as root.
+    monkeypatch.setattr(metadata, "version", cache(metadata.version))
+    doctor([], standalone_mode=False)
     os.setresuid(nobody, nobody, 0)
     try:
         doctor([], standalone_mode=False)
