@@ -322,7 +322,7 @@ def test_after_a_daws_start_a_program_change_leaves_before_the_first_note(
             f.send([0xC0, 2])
 
     def lights(f):
-        f.leds = f.t % 1
+        f.leds = f.t % 1  # The original Launchpad needs a changing picture drawn far ahead.
 
     daw = world.plug(name="DAW 128:0")
     synth = Synth(world, device, latency=latency, clock="daw 128")
@@ -330,9 +330,7 @@ def test_after_a_daws_start_a_program_change_leaves_before_the_first_note(
     for _ in range(2):  # The second Start comes while the second section plays.
         daw.say("FA", at=world.time)
         world.run(seconds_to_first_pulse)
-        for _ in range(2 * 24):
-            daw.say("F8", at=world.time)
-            world.run(0.5 / 24)
+        world.send_pulses(daw, 2 * 24)
         daw.say("FC", at=world.time)
         world.run(0.3)
     assert [message[0] for _, message in synth.gear.log] == [0xC0, 0x90, 0x80] * 2
