@@ -38,8 +38,9 @@ class Instant(NamedTuple):
     If it has a song `position`, it follows changes of tempo, and holds only until the song next jumps. Otherwise it is
     a plain time in `seconds`.
 
-    A frame that is drawn while the song stands still has a `held_position` instead. Frames are drawn ahead, so the song
-    may move on from there before `seconds`. The message then leaves at that moment, ahead of the song's first notes.
+    While the song stands still, an instant has no `position`, and its `held_position` says where the song stands.
+    Frames are drawn ahead, so the song may start to play before `seconds`. The message then leaves as soon as the song
+    starts, so that it comes before the first notes.
     """
 
     seconds: float
